@@ -1,0 +1,19 @@
+"""What the package raises and warns about."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The user's input cannot be used. The message says where, what and how to mend it."""
+
+
+class ScenarioWarning(UserWarning):
+    """A scenario runs, but part of it will not do what its author probably meant."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or all of them if none is near."""
+    choices = list(choices)
+    nearest = get_close_matches(str(word)[:100].lower(), choices, n=1)
+    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {', '.join(choices)}."

@@ -1,0 +1,131 @@
+"""Finds settings that cannot take effect, or not as written.
+
+A setting counts only where it differs from its default, so that a file which spells out every value
+draws the same warnings as the short one that it came from.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from abm.scenario.city import ADULT_AGE
+from abm.scenario.overrides import validate
+from abm.scenario.places import CLOSED_KINDS
+from abm.scenario.rules import RULE_NAMES
+from abm.scenario.settings import SETTINGS, Scenario
+from abm.scenario.timeline import changes_by_day, rule_days, stages
+
+_HOSPITAL_COURSE = tuple(
+    f"disease.{name}" for name in ("to_", "ward_", "intensive_care_", "hospital_by_age", "death_by_age")
+)
+_RISKS = ("disease.severity", "disease.chronic_risk")
+_JOBS = ("people.essential_jobs", "people.informal_jobs", "people.remote_jobs", "rules.essential_only.jobs")
+_VISITS = {
+    "shop": "behavior.shop_visits",
+    "leisure": "behavior.leisure_visits",
+    "open": "behavior.open_visits",
+}
+
+
+def cautions(scenario: Scenario) -> list[str]:
+    """A sentence for each thing that the author should know."""
+    timeline = [current for day, current in stages(scenario) if day < scenario.days]
+    default = validate({"disease": {"preset": scenario.disease.preset}})
+    altered = [
+        key for key in SETTINGS if any(current.value(key) != default.value(key) for current in timeline)
+    ]
+    in_force = rule_days(scenario)
+    found = []
+    for prefixes, reason in (*_idle_settings(scenario), *_idle_rules(scenario, timeline, in_force)):
+        if idle := [key for key in altered if key.startswith(prefixes)]:
+            found.append(f"{', '.join(idle)} {'has' if len(idle) == 1 else 'have'} no effect: {reason}.")
+            altered = [key for key in altered if key not in idle]
+    return [*found, *_of_changes(scenario, in_force), *_of_city(scenario)]
+
+
+def _idle_settings(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
+    city, disease = scenario.city, scenario.disease
+    if not disease.recovery:
+        course = (*_HOSPITAL_COURSE, *_RISKS)
+        if disease.r0 is None:
+            course += ("disease.illness_", "disease.fall_days")
+        yield course, "disease.recovery is false, so nobody is admitted, recovers or dies"
+    elif disease.severity == 0:
+        yield (*_HOSPITAL_COURSE, "disease.chronic_risk"), "disease.severity is 0"
+    if disease.airborne_share == 0:
+        air = [key for key in SETTINGS if key.endswith(("ceiling_m", "changes_per_hour", "decay_per_hour"))]
+        yield tuple(air), "disease.airborne_share is 0"
+    if min(disease.symptoms_by_age) == 1:
+        yield ("disease.asymptomatic_infectiousness",), "everyone infected has symptoms"
+    if city.size_km2 is None:
+        yield ("places.density_elasticity",), "with city.size_km2 left out the density is the usual one"
+    if city.n_districts == 1:
+        yield ("city.inequality",), "there is one district"
+    if city.free_area == 0:
+        yield ("places.open.", _VISITS["open"], "rules.open_places."), "city.free_area is 0"
+    if city.closed_places == 0:
+        unused = (*(f"places.{kind}." for kind in CLOSED_KINDS), "people.employment", "people.schooling")
+        unused += (*_JOBS, _VISITS["shop"], _VISITS["leisure"], "rules.closed_places.")
+        yield unused, "city.closed_places is 0"
+    for name, kind in scenario.places.closed().items():
+        if kind.places == 0:
+            own = [
+                key for key in SETTINGS if key.startswith(f"places.{name}.") and not key.endswith("places")
+            ]
+            use = {**_VISITS, "school": "people.schooling"}.get(name)
+            yield (*own, use) if use else tuple(own), f"places.{name}.places is 0"
+    if scenario.people.employment == 0:
+        yield (*_JOBS, *(f"places.{kind}.jobs" for kind in CLOSED_KINDS)), "people.employment is 0"
+
+
+def _idle_rules(
+    scenario: Scenario, timeline: list[Scenario], in_force: dict[str, list[int]]
+) -> Iterator[tuple[tuple[str, ...], str]]:
+    for name in RULE_NAMES:
+        key = f"rules.{name}"
+        enabled = [rule for current in timeline if (rule := current.value(key)).enabled]
+        if not enabled:
+            reason = f"{key}.enabled is false"
+        elif not in_force[name]:
+            reason = f"the rule is in force on none of days 0 to {scenario.days - 1}"
+        elif all(rule.compliance == 0 for rule in enabled):
+            reason = "with a compliance of 0 nobody obeys"
+        elif all(getattr(rule, "capacity", 0) == 1 for rule in enabled):
+            reason = "a capacity of 1 lets everyone in"
+        else:
+            continue
+        yield (f"{key}.",), reason
+
+
+def _of_changes(scenario: Scenario, in_force: dict[str, list[int]]) -> Iterator[str]:
+    changes = changes_by_day(scenario)
+    for (_, before), (day, after) in pairwise(stages(scenario)):
+        if day >= scenario.days:
+            yield f"The change of day {day} has no effect: the run ends on day {scenario.days - 1}."
+            continue
+        for key in changes[day]:
+            if key == "disease.transmissibility" and scenario.disease.r0 is not None:
+                continue
+            if before.value(key) == after.value(key):
+                yield f"The change of {key} on day {day} has no effect: it has that value already."
+            elif key.startswith("rules."):
+                name = key.split(".")[1]
+                rule = before.value(f"rules.{name}")
+                was_due = rule.enabled and before.days_of(rule).stop > day
+                if in_force[name] and in_force[name][-1] < day and not was_due:
+                    yield f"The change of {key} on day {day} has no effect: the rule's last day is past."
+
+
+def _of_city(scenario: Scenario) -> Iterator[str]:
+    city, disease = scenario.city, scenario.disease
+    preset = validate({"disease": {"preset": disease.preset}}).disease
+    if disease.r0 is not None and disease.transmissibility != preset.transmissibility:
+        yield "disease.transmissibility has no effect: it is solved for, because disease.r0 is given."
+    if city.n_houses > sum(city.age_shares()[ADULT_AGE:]) * city.population + 1:
+        yield (
+            f"city.age_pyramid has too few adults for {city.n_houses:,} houses, so some children are replaced "
+            "by adults. Raise city.inhabitants_per_house to keep the pyramid."
+        )
+    wanted = [name for name, kind in scenario.places.closed().items() if kind.places]
+    if 0 < city.n_closed_places < len(wanted):
+        missing = " or ".join(wanted[city.n_closed_places :])
+        yield f"city.closed_places is {city.closed_places}, too few for every kind: there is no {missing}."

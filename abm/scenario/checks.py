@@ -1,0 +1,109 @@
+"""Refuses settings that are each in range but cannot hold together. Nothing here allocates a city."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from abm.scenario.city import MAX_AGE
+from abm.scenario.rules import RULE_NAMES
+from abm.scenario.settings import Scenario
+
+MIN_M2_PER_PERSON = 0.2
+"""Five people on a square metre is a crush."""
+MAX_DENSITY_PER_KM2 = 1_000_000
+_PRESENT_AT_ONCE = {"shop": 0.2, "leisure": 0.2, "open": 0.2}
+"""Roughly the part of a place's regular visitors who are in it at its busiest."""
+
+
+def contradictions(scenario: Scenario) -> Iterator[str]:
+    """A sentence for each contradiction."""
+    yield from _of_city(scenario)
+    yield from _of_crowding(scenario)
+    yield from _of_disease(scenario)
+    for name in RULE_NAMES:
+        rule = getattr(scenario.rules, name)
+        if rule.last_day is None or "first_day" not in rule.model_fields_set:
+            continue
+        if scenario.day_number(rule.last_day) < scenario.day_number(rule.first_day):
+            yield f"rules.{name}.last_day ({rule.last_day}) is before its first_day ({rule.first_day})."
+
+
+def _of_city(scenario: Scenario) -> Iterator[str]:
+    city, people = scenario.city, scenario.people
+    if sum(city.age_pyramid) <= 0:
+        yield "city.age_pyramid has nobody in it. Give at least one band a value above 0."
+    if (len(city.age_pyramid) - 1) * city.age_band_years > MAX_AGE + 1:
+        yield (
+            f"city.age_pyramid has {len(city.age_pyramid)} bands of {city.age_band_years} years, which run "
+            "past age 100. Set city.age_band_years to their width."
+        )
+    if city.household_sizes is not None:
+        sizes = [size for size, houses in enumerate(city.household_sizes, 1) if houses > 0]
+        if not sizes:
+            yield "city.household_sizes has no house in it. Give at least one size a value above 0."
+        elif not sizes[0] <= city.inhabitants_per_house <= sizes[-1]:
+            yield (
+                f"city.inhabitants_per_house is {city.inhabitants_per_house:g}, but city.household_sizes "
+                f"only has houses of {sizes[0]} to {sizes[-1]}. Leave one of the two out."
+            )
+    if city.n_districts > city.n_houses:
+        yield f"city.districts is {city.districts}, but there are only {city.n_houses} houses. Lower it."
+    if city.n_closed_places > max(city.population, city.usual_closed_places):
+        yield (
+            f"city.closed_places is {city.closed_places:,}, more than the {city.population:,} people. "
+            "Lower it, or leave it out."
+        )
+    jobs = people.essential_jobs + people.informal_jobs + people.remote_jobs
+    if jobs > 1 + 1e-9:
+        yield (
+            f"people.essential_jobs, people.informal_jobs and people.remote_jobs sum to {jobs:g}, but they "
+            "are parts of all jobs. Lower them to a sum of at most 1."
+        )
+    if city.n_closed_places and not any(kind.places for kind in scenario.places.closed().values()):
+        yield "every places.KIND.places is 0. Raise one, or set city.closed_places = 0."
+
+
+def _of_crowding(scenario: Scenario) -> Iterator[str]:
+    city, places = scenario.city, scenario.places
+    density = city.population / city.area_km2
+    if density > MAX_DENSITY_PER_KM2:
+        yield (
+            f"city.size_km2 is {city.area_km2:g}, which puts {density:,.0f} people on each km²; the limit is "
+            f"{MAX_DENSITY_PER_KM2:,}. Raise it, or leave it out."
+        )
+        return
+    if places.house.floor_m2_per_person * scenario.house_floor_scale < MIN_M2_PER_PERSON:
+        yield "houses are too crowded to hold their people. Raise places.house.floor_m2_per_person."
+    for name, kind in places.closed().items():
+        m2 = kind.floor_m2_per_person * scenario.closed_floor_scale / _PRESENT_AT_ONCE.get(name, 1)
+        if kind.places and 0 < m2 < MIN_M2_PER_PERSON:
+            yield (
+                f"city.closed_places is {city.n_closed_places:,} for {city.population:,} people, which puts "
+                f"{1 / m2:,.1f} people on each m² of a {name}: no building holds such crowding. Raise it "
+                f"(usual: {city.usual_closed_places:,}), or places.{name}.floor_m2_per_person."
+            )
+            break
+    open_m2 = city.free_area * 1e6 / density / _PRESENT_AT_ONCE["open"]
+    if 0 < open_m2 < MIN_M2_PER_PERSON:
+        yield (
+            f"city.free_area is {city.free_area:g}, which puts {1 / open_m2:,.1f} people on each m² of open "
+            "places: no square holds such crowding. Raise it or city.size_km2, or set it to 0 for none."
+        )
+
+
+def _of_disease(scenario: Scenario) -> Iterator[str]:
+    disease, population = scenario.disease, scenario.city.population
+    immune = round(disease.initially_immune * population)
+    if disease.initial_infections > population - immune:
+        yield (
+            f"disease.initial_infections is {disease.initial_infections:,}, but the city has only "
+            f"{population - immune:,} people{' who are not immune' if immune else ''}. Lower it."
+        )
+    for milder, graver in pairwise(("symptoms", "hospital", "intensive_care", "death")):
+        risks = zip(getattr(disease, f"{milder}_by_age"), getattr(disease, f"{graver}_by_age"), strict=True)
+        for decade, (mild, grave) in enumerate(risks):
+            if grave > mild:
+                yield (
+                    f"disease.{graver}_by_age is {grave:g} from age {10 * decade}, above disease.{milder}_by_age "
+                    f"({mild:g}). Both are per infection, and the one is part of the other."
+                )
+                break

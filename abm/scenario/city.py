@@ -1,0 +1,166 @@
+"""Settings of the city, its people and their habits."""
+
+from typing import Any
+
+from pydantic import model_validator
+
+from abm.scenario.fields import ASSUMED, Number, Probability, Section, Weight, Whole, setting, share
+
+MAX_POPULATION = 50_000_000
+MAX_AGE = 99
+ADULT_AGE = 18
+USUAL_DENSITY_PER_KM2 = 5000
+USUAL_PEOPLE_PER_CLOSED_PLACE = 50
+USUAL_FREE_AREA = 0.15
+MAX_HOUSE_SIZE = 60
+
+
+class CitySettings(Section):
+    """The five numbers that build a city, and optional detail."""
+
+    population: Whole = setting(20_000, "Inhabitants.", 1, MAX_POPULATION, unit="people")
+    size_km2: Number | None = setting(
+        None,
+        "Built-up area, free area included and countryside not. Left out: 5,000 people per km².",
+        1e-6,
+        1e6,
+        unit="km²",
+    )
+    inhabitants_per_house: Number = setting(
+        3.2,
+        "Mean household size. Left out beside `household_sizes`: their mean.",
+        1,
+        30,
+        unit="people",
+        source="within 2.7 to 3.7, five Latin American countries (UN DESA 2022)",
+    )
+    closed_places: Whole | None = setting(
+        None,
+        "Workplaces, schools, shops, leisure places and hospitals. Fewer are more crowded; with 0 nobody "
+        "works or goes to school. Left out: one per 50 people.",
+        0,
+        MAX_POPULATION,
+        unit="places",
+    )
+    free_area: Number = share(
+        USUAL_FREE_AREA,
+        "Part of the area that is parks, squares and streets. Less is more crowded; with 0 there are no "
+        "open places.",
+        source=ASSUMED,
+    )
+    districts: Whole | None = setting(
+        None, "Districts, of equal numbers of houses. Left out: 8, or 16 from 200,000 people.", 1, 1000
+    )
+    inequality: Number = share(
+        0.5,
+        "How much districts differ. Deprived ones have larger households, smaller houses, more informal "
+        "work and more chronic illness; at 0 all are alike.",
+        source=ASSUMED,
+    )
+    age_pyramid: tuple[Weight, ...] = setting(
+        (14.6, 16.0, 17.4, 15.3, 12.7, 10.9, 7.4, 3.9, 1.9),
+        "Counts or shares of people in age bands from birth. A last band that starts at 60 or later is "
+        "open-ended.",
+        source="Colombia 2020 (UN World Population Prospects 2019)",
+        min_length=1,
+        max_length=MAX_AGE + 2,
+    )
+    age_band_years: Whole = setting(10, "Width of the bands of `age_pyramid`.", 1, 50, unit="years")
+    household_sizes: tuple[Weight, ...] | None = setting(
+        None,
+        "Counts or shares of houses with 1, 2, 3... people, shifted if need be to meet "
+        "`inhabitants_per_house`. Left out: one plus a Poisson number.",
+        min_length=1,
+        max_length=MAX_HOUSE_SIZE,
+    )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_mean_of_household_sizes(cls, data: Any, validate: Any) -> Any:
+        city = validate(data)
+        sizes = city.household_sizes
+        if isinstance(data, dict) and sizes and sum(sizes) > 0:
+            mean = sum(size * houses for size, houses in enumerate(sizes, 1)) / sum(sizes)
+            return cls._with_defaults(data, {"inhabitants_per_house": round(mean, 6)}, validate)
+        return city
+
+    @property
+    def area_km2(self) -> float:
+        """`size_km2`, or what follows from the population."""
+        return self.population / USUAL_DENSITY_PER_KM2 if self.size_km2 is None else self.size_km2
+
+    @property
+    def usual_closed_places(self) -> int:
+        """The number at which closed places have their stated floor area a person."""
+        return max(round(self.population / USUAL_PEOPLE_PER_CLOSED_PLACE), 5)
+
+    @property
+    def n_closed_places(self) -> int:
+        """`closed_places`, or what follows from the population."""
+        return self.usual_closed_places if self.closed_places is None else self.closed_places
+
+    @property
+    def n_houses(self) -> int:
+        """The number of houses, and of families."""
+        return max(round(self.population / self.inhabitants_per_house), 1)
+
+    @property
+    def n_districts(self) -> int:
+        """`districts`, or what follows from the population."""
+        return self.districts or min(8 if self.population < 200_000 else 16, self.n_houses)
+
+    def age_shares(self) -> list[float]:
+        """The share of people of each age in years, as the pyramid has it."""
+        people = [0.0] * (MAX_AGE + 1)
+        for band, weight in enumerate(self.age_pyramid):
+            first = band * self.age_band_years
+            if band == len(self.age_pyramid) - 1 and first >= 60:
+                # An assumed thinning of the oldest band, by a tenth a year.
+                within = {age: 0.9 ** (age - first) for age in range(first, max(first, MAX_AGE) + 1)}
+            else:
+                within = dict.fromkeys(range(first, first + self.age_band_years), 1.0)
+            whole = sum(within.values())
+            for age, part in within.items():
+                people[min(age, MAX_AGE)] += weight / sum(self.age_pyramid) * part / whole
+        return people
+
+
+class PeopleSettings(Section):
+    """Work, school and health. The three shares of jobs sum to at most 1; the other jobs are ordinary."""
+
+    employment: Number = share(
+        0.7,
+        "People of 18 to 64 who have a job.",
+        source="derived from 57.7 % of those over 15 in Colombia (World Bank 2019)",
+    )
+    essential_jobs: Number = share(
+        0.3,
+        "Jobs that are essential: in hospitals first, then in whole shops and workplaces.",
+        source="assumption; key occupations are 34 to 52 % of jobs (ILO 2023)",
+    )
+    informal_jobs: Number = share(0.4, "Jobs that are informal.", source="Bogota, 39.4 % (DANE 2019)")
+    remote_jobs: Number = share(
+        0.15, "Jobs that could be done from home, but without a rule are not.", source=ASSUMED
+    )
+    schooling: Number = share(0.95, "Children of 5 to 17 who go to school.", source=ASSUMED)
+    chronic_by_age: tuple[Probability, ...] = setting(
+        (0.02, 0.03, 0.06, 0.12, 0.2, 0.33, 0.48, 0.6, 0.68, 0.7),
+        "People with a chronic condition, by decade of age.",
+        unit="shares",
+        source=ASSUMED,
+        min_length=10,
+        max_length=10,
+    )
+
+
+def _visits(default: float, where: str) -> Any:
+    description = f"An adult's visits to {where}, one period each, as far as free time allows."
+    return setting(default, description, 0, 14, unit="a week", source=ASSUMED, live=True)
+
+
+class BehaviorSettings(Section):
+    """How often people go out when nothing stops them."""
+
+    shop_visits: Number = _visits(3.0, "shops")
+    leisure_visits: Number = _visits(2.0, "leisure places")
+    open_visits: Number = _visits(3.0, "open places")

@@ -1,0 +1,100 @@
+"""Settings of the virus and of the course of disease."""
+
+from typing import Any, Literal
+
+from pydantic import model_validator
+
+from abm.scenario.city import MAX_POPULATION
+from abm.scenario.fields import Number, Probability, Section, Switch, Weight, Whole, setting, share
+from abm.scenario.presets import PRESETS, preset_values
+
+
+def _mean(description: str, low: float = 1) -> Any:
+    return setting(..., f"Mean time {description}.", low, 100, unit="days")
+
+
+def _sd() -> Any:
+    return setting(..., "Its standard deviation.", 0, 100, unit="days")
+
+
+def _by_age(description: str, unit: str = "shares") -> Any:
+    return setting(..., f"{description}, by decade of age.", unit=unit, min_length=10, max_length=10)
+
+
+class DiseaseSettings(Section):
+    """A preset supplies whatever is not given."""
+
+    preset: Literal["covid19", "influenza", "measles"] = setting("covid19", "The disease.")
+    initial_infections: Whole = setting(
+        20, "People infected from outside on day 0.", 0, MAX_POPULATION, unit="people"
+    )
+    initially_immune: Number = share(0.0, "People who start as recovered, chosen at random.")
+    recovery: Switch = setting(
+        True,
+        "If false, the infected stay at peak infectiousness for ever: none is admitted, recovers or dies.",
+    )
+    r0: Number | None = setting(
+        None,
+        "If given, `transmissibility` is solved for this R0, in this city with no rule, nobody immune and "
+        "recovery on. Leave it out to compare cities.",
+        0,
+        30,
+    )
+    transmissibility: Number = setting(
+        ...,
+        "Rate at which an average case at its peak infects another adult in a reference room: 20 m², "
+        "2.5 m high, one air change an hour.",
+        0,
+        1000,
+        unit="per hour",
+        live=True,
+    )
+    airborne_share: Number = share(..., "Part of that rate that comes by shared air, not by close contact.")
+    air_decay_per_hour: Number = setting(..., "Loss of virus from the air.", 0, 100, unit="per hour")
+    dispersion: Number = setting(
+        ..., "Gamma shape of a person's infectiousness. Lower gives more superspreading.", 0.01, 1e6
+    )
+    asymptomatic_infectiousness: Number = setting(
+        ..., "Infectiousness of those who never have symptoms, relative to those who do.", 0, 10
+    )
+    rise_days: Number = setting(..., "Doubling time of infectiousness before onset.", 0.1, 1e6, unit="days")
+    fall_days: Number = setting(..., "Its half-life after onset.", 0.1, 1e6, unit="days")
+    stay_home_when_ill: Number = share(..., "Cases who stay at home while they have symptoms, with no rule.")
+
+    incubation_days: Number = _mean("from infection to onset of symptoms")
+    incubation_sd_days: Number = _sd()
+    presymptomatic_days: Number = _mean("infectious before onset, from the day after infection at most", 0)
+    presymptomatic_sd_days: Number = _sd()
+    illness_days: Number = _mean("from onset to recovery, outside hospital")
+    illness_sd_days: Number = _sd()
+    to_hospital_days: Number = _mean("from onset to admission")
+    to_hospital_sd_days: Number = _sd()
+    ward_days: Number = _mean("in hospital, for those who need no intensive care")
+    ward_sd_days: Number = _sd()
+    to_intensive_care_days: Number = _mean("from admission to intensive care", 0)
+    to_intensive_care_sd_days: Number = _sd()
+    intensive_care_days: Number = _mean("in intensive care, for survivors")
+    intensive_care_sd_days: Number = _sd()
+    to_death_days: Number = _mean("in intensive care, for those who die")
+    to_death_sd_days: Number = _sd()
+
+    susceptibility_by_age: tuple[Weight, ...] = _by_age("Relative susceptibility", unit="")
+    symptoms_by_age: tuple[Probability, ...] = _by_age("Infections that give symptoms")
+    hospital_by_age: tuple[Probability, ...] = _by_age("Infections that need a hospital")
+    intensive_care_by_age: tuple[Probability, ...] = _by_age("Infections that need intensive care")
+    death_by_age: tuple[Probability, ...] = _by_age("Infections that end in death")
+    severity: Number = setting(
+        1.0, "Factor on the risks of hospital, intensive care and death, up to that of symptoms.", 0, 10_000
+    )
+    chronic_risk: Number = setting(
+        ..., "Those risks with a chronic condition, relative to none. Each age's mean risk is kept.", 1, 100
+    )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _fill_in_from_preset(cls, data: Any, validate: Any) -> Any:
+        if not isinstance(data, dict):
+            return validate(data)
+        # An unknown preset is the one error to report, rather than every value that it would supply.
+        preset = str(data.get("preset"))
+        return cls._with_defaults(data, preset_values(preset if preset in PRESETS else "covid19"), validate)

@@ -1,0 +1,148 @@
+"""Finds, reads and writes scenario files."""
+
+import datetime as dt
+import os
+import re
+import tomllib
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from abm.errors import InputError, ScenarioWarning, suggest
+from abm.scenario.cautions import cautions
+from abm.scenario.fields import parse_float
+from abm.scenario.messages import show
+from abm.scenario.overrides import overlay, plain, validate
+from abm.scenario.settings import Scenario, flatten
+from abm.scenario.timeline import stages
+from abm.text import read_text
+from abm.version import __version__
+
+MAX_SCENARIO_MB = 1
+
+ScenarioSource = str | os.PathLike[str] | Scenario | Mapping[str, Any]
+
+
+def load_scenario(source: ScenarioSource = "town", overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario.
+
+    Args:
+        source: A built-in name, a TOML file, a run folder, another scenario or a dictionary of settings.
+        overrides: Values to put over it, by dotted key, such as `{"city.population": 100_000}`.
+
+    Returns:
+        The scenario. Any setting in it that cannot take effect draws a `ScenarioWarning`.
+
+    Raises:
+        InputError: Naming the file, the setting and the mend.
+    """
+    scenario = read_scenario(source, overrides)
+    for caution in cautions(scenario):
+        warnings.warn(caution, ScenarioWarning, stacklevel=2)
+    return scenario
+
+
+def as_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Like `load_scenario`, but a scenario that was loaded already does not warn again."""
+    return source if isinstance(source, Scenario) and not overrides else load_scenario(source, overrides)
+
+
+def read_scenario(
+    source: ScenarioSource, overrides: Mapping[str, Any] | None = None, overrides_origin: str = ""
+) -> Scenario:
+    """Like `load_scenario`, without the warnings. `overrides_origin` begins errors about the overrides."""
+    overrides = {} if overrides is None else overrides
+    if not isinstance(overrides, Mapping):
+        raise InputError('The overrides must be a dictionary, like {"city.population": 5000}.')
+    try:
+        data, origin = _read(source)
+        overridden = flatten(overrides)
+        scenario = validate(
+            overlay(data, overrides, overrides_origin),
+            lambda key: overrides_origin if key in overridden else origin,
+        )
+    except RecursionError:
+        raise InputError("The scenario is nested too deeply. Settings have at most three levels.") from None
+    list(stages(scenario, origin))
+    return scenario
+
+
+def _read(source: ScenarioSource) -> tuple[dict[str, Any], str]:
+    if isinstance(source, Scenario):
+        return plain(source), ""
+    if isinstance(source, Mapping):
+        return overlay({}, source), ""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"The scenario is {show(source)}, but it must be a built-in name or a file.")
+    path = _find(source)
+    label = source if path in builtin_scenarios().values() else path
+    text = read_text(path, MAX_SCENARIO_MB)
+    try:
+        data = tomllib.loads(text, parse_float=parse_float)
+    except ValueError as error:
+        raise InputError(f"{label} is not valid TOML: {error}.{_offending_line(text, error)}") from None
+    return {"name": path.stem[:200], **data}, f"{label}: "
+
+
+def _offending_line(text: str, error: Exception) -> str:
+    lines = text.split("\n")
+    number = re.search(r"line (\d+)", str(error))
+    line = lines[int(number[1]) - 1] if number else lines[-1]
+    return (
+        f"\n    {line.strip()[:100]}\nA setting is written key = value. Text takes straight quotes; numbers "
+        "take a decimal point and no separators; dates are like 2020-03-25; switches are true or false."
+    )
+
+
+def _find(source: str | os.PathLike[str]) -> Path:
+    builtin = builtin_scenarios()
+    # A name comes first, so that `--out lockdown` does not change what `abm run lockdown` means.
+    if isinstance(source, str) and source in builtin:
+        return builtin[source]
+    try:
+        path = Path(source).expanduser()
+        if path.is_dir():
+            path /= "scenario.toml"
+        if path.exists():
+            return path
+    except (OSError, ValueError, RuntimeError):
+        pass  # No file can have such a name.
+    raise InputError(
+        f"{os.fspath(source)[:200]} is neither a scenario file nor a built-in scenario. "
+        f"{suggest(Path(source).stem, builtin)}"
+    )
+
+
+def builtin_scenarios() -> dict[str, Path]:
+    """The files of the built-in scenarios, by name."""
+    here = Path(__file__).parent
+    folder = here / "shipped" if (here / "shipped").is_dir() else here.parents[1] / "scenarios"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """Split KEY=VALUE. The value is read as in a file, except that text needs no quotes."""
+    key, equals, written = (part.strip() for part in text.partition("="))
+    if not equals or not key:
+        raise InputError(f"{show(text)} must be KEY=VALUE, like city.population=5000.")
+    for candidate in (written, re.sub(r"^\.(?=\d)", "0.", written)):
+        try:
+            value = tomllib.loads(f"value = {candidate}", parse_float=parse_float)["value"]
+        except (ValueError, RecursionError):
+            continue
+        return key, written if key in ("name", "description") and not isinstance(value, str) else value
+    return key, None if written.lower() == "none" and key not in ("name", "description") else written
+
+
+def to_toml(scenario: Scenario) -> str:
+    """A file that spells out every value, so that it repeats the run whatever the defaults become."""
+    data = plain(scenario.model_dump(exclude_none=True))
+    for change in data["changes"]:
+        # TOML has no null, and the only optional value that can change is a rule's last day.
+        change["set"] = {k: dt.date(2200, 1, 1) if v is None else v for k, v in change["set"].items()}
+    if not data["changes"]:
+        del data["changes"]
+    return f"# Written by City ABM {__version__}. To repeat the run: abm run scenario.toml\n{tomli_w.dumps(data)}"

@@ -1,0 +1,103 @@
+"""Turns pydantic's errors into sentences that say where, what and the mend."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from abm.errors import suggest
+from abm.scenario.fields import note_of
+from abm.scenario.settings import SETTINGS
+
+SECTIONS = {key.rsplit(".", depth)[0] for key in SETTINGS for depth in range(1, key.count(".") + 1)}
+
+
+def show(value: Any) -> str:
+    """A value as its author would have written it, cut short if long."""
+    if isinstance(value, bool):
+        text = str(value).lower()
+    elif isinstance(value, int) and value.bit_length() > 200:
+        text = "huge"
+    elif isinstance(value, str):
+        text = f'"{value}"'
+    else:
+        text = str(list(value) if isinstance(value, tuple) else value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def unknown_key(key: str) -> str:
+    """Say that a key is no setting, and offer the nearest."""
+    key = key[:100]
+    known = [*SETTINGS, *sorted(SECTIONS)]
+    section, _, leaf = key.lower().rpartition(".")
+    siblings = [k.rpartition(".")[2] for k in known if k.rpartition(".")[0] == section]
+    prefix = f"{section}." if section else ""
+    # Best is the same name under another heading; then a like name under this one.
+    nearest = (
+        get_close_matches(key.lower(), [k for k in known if k.rpartition(".")[2] == leaf], n=1, cutoff=0)
+        or [prefix + name for name in get_close_matches(leaf, siblings, n=1)]
+        or get_close_matches(key.lower(), known, n=1, cutoff=0.7)
+    )
+    if nearest:
+        return f"{key} is not a setting. Did you mean {nearest[0]}?"
+    return f"{key} is not a setting." + (f" Choose from: {', '.join(siblings)}." if siblings else "")
+
+
+def explain(error: ValidationError) -> Iterator[tuple[str, str]]:
+    """Each fault as its dotted key and a sentence."""
+    for fault in error.errors():
+        key = ".".join(part for part in fault["loc"] if isinstance(part, str))
+        if fault["loc"][:1] == ("changes",) and fault["type"] != "value_error":
+            yield key, 'each [[changes]] has just a day and a set, like day = 60 and set = { "key" = value }.'
+        elif fault["type"] == "extra_forbidden":
+            yield key, unknown_key(key)
+        elif fault["type"] == "too_short" and len(fault["input"]) >= fault["ctx"]["min_length"]:
+            continue  # The list is short only for want of an entry that has an error of its own.
+        else:
+            place = "".join(f" (entry {part + 1})" for part in fault["loc"] if isinstance(part, int))
+            yield key, f"{key}{place} is {show(fault['input'])}, but {_requirement(key, fault)}"
+
+
+def _requirement(key: str, fault: ErrorDetails) -> str:
+    context = fault.get("ctx", {})
+    match fault["type"]:
+        case "value_error":
+            return f"{context['error']}."
+        case "greater_than_equal" | "less_than_equal":
+            return _range(key, fault["input"])
+        case "literal_error":
+            choices = re.findall(r"'(\w+)'", context["expected"])
+            return f"that is not one of its choices. {suggest(fault['input'], choices)}"
+        case "too_short":
+            return f"it needs at least {context['min_length']} values."
+        case "too_long":
+            return f"it takes at most {context['max_length']} values."
+        case "string_too_long":
+            return f"it takes at most {context['max_length']:,} characters."
+        case "tuple_type":
+            return "it must be a list, in square brackets."
+        case "string_type":
+            return "it must be text, in quotes."
+        case "model_type":
+            example = next(name for name in SETTINGS if name.startswith(f"{key}."))
+            return f"it is a group of settings. Name one of them, such as {example}."
+    return f"{fault['msg'].lower()}."
+
+
+def _range(key: str, value: float) -> str:
+    note = note_of(SETTINGS[key])
+    if key == "format" and value > 1:
+        return f"this version reads formats up to {note.high}. Upgrade city-abm."
+    if note.unit in ("share", "shares"):
+        mend = f" For {value:g} %, write {value / 100:g}." if 1 < value <= 100 else ""
+        return f"it is a share between 0 and 1.{mend}"
+    if note.low is None or note.high is None:
+        return "it must be between 0 and 1e12."
+    low, high = (
+        f"{bound:,.0f}" if isinstance(bound, float) and bound >= 1000 else f"{bound:,}"
+        for bound in (note.low, note.high)
+    )
+    return f"it must be between {low} and {high}{f' {note.unit}' if note.unit else ''}."

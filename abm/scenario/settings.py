@@ -1,0 +1,95 @@
+"""The scenario: every setting of a run, each declared once with its default, range, unit and description."""
+
+import datetime as dt
+from collections.abc import Mapping
+from functools import reduce
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from abm.scenario.city import USUAL_DENSITY_PER_KM2, BehaviorSettings, CitySettings, PeopleSettings
+from abm.scenario.disease import DiseaseSettings
+from abm.scenario.fields import MAX_DAYS, Date, Day, Section, Whole, setting, walk
+from abm.scenario.places import PlacesSettings
+from abm.scenario.rules import RuleSettings, RulesSettings
+from abm.version import FORMAT
+
+MAX_RUNS = 1_000_000
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+class Change(Section):
+    """Settings that take new values from a day on."""
+
+    day: Day
+    set: dict[str, Any]
+
+    @field_validator("set")
+    @classmethod
+    def _use_dotted_keys(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return flatten(values)
+
+
+class Scenario(Section):
+    """All the settings of a run. Make one with `abm.load_scenario`, which also derives one from another."""
+
+    format: Whole = setting(FORMAT, "Version of the file format.", 1, FORMAT)
+    name: str = setting("Town", "Title of the report. Left out of a file: the file's name.", max_length=200)
+    description: str = setting("", "A few lines under the title.", max_length=5000)
+    start: Date = setting(dt.date(2020, 3, 1), "The date of day 0. It decides which days are weekends.")
+    days: Whole = setting(180, "Length of the run: days 0 to `days` - 1.", 1, MAX_DAYS, unit="days")
+    seed: Whole = setting(1, "Fixes the city, and with the replicate's number the epidemic.", 0, 2**63 - 1)
+    replicates: Whole = setting(1, "Epidemics to run in that city.", 1, MAX_RUNS)
+    city: CitySettings = CitySettings()
+    people: PeopleSettings = PeopleSettings()
+    behavior: BehaviorSettings = BehaviorSettings()
+    places: PlacesSettings = Field(default_factory=lambda: PlacesSettings.model_validate({}))
+    disease: DiseaseSettings = Field(default_factory=lambda: DiseaseSettings.model_validate({}))
+    rules: RulesSettings = RulesSettings()
+    changes: tuple[Change, ...] = setting(
+        (),
+        "Tables of `day` (a number or a date) and `set` (dotted keys and their new values).",
+        max_length=10_000,
+    )
+
+    def value(self, key: str) -> Any:
+        """The value of a setting, by dotted key."""
+        return reduce(getattr, key.split("."), self)
+
+    def day_number(self, day: int | dt.date) -> int:
+        """The number of a day that may be given as a date. It is negative before the start."""
+        return (day - self.start).days if isinstance(day, dt.date) else day
+
+    def date_of(self, day: int) -> dt.date:
+        """The date of a day number."""
+        return self.start + dt.timedelta(day)
+
+    def days_of(self, rule: RuleSettings) -> range:
+        """The days of the run between a rule's first and last."""
+        stop = self.days if rule.last_day is None else self.day_number(rule.last_day) + 1
+        return range(max(self.day_number(rule.first_day), 0), min(stop, self.days))
+
+    @property
+    def house_floor_scale(self) -> float:
+        """Floor area of houses, relative to a city of the usual density."""
+        land = USUAL_DENSITY_PER_KM2 * self.city.area_km2 / self.city.population
+        return float(land**self.places.density_elasticity)
+
+    @property
+    def closed_floor_scale(self) -> float:
+        """Floor area in closed places, relative to a city of the usual density and number of them."""
+        return self.house_floor_scale * self.city.n_closed_places / self.city.usual_closed_places
+
+
+SETTINGS = dict(walk(Scenario))
+"""Every setting's declaration, by dotted key."""
