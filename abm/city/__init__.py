@@ -1,0 +1,1 @@
+"""Builds the city from its settings. A city never changes, so runs can share one."""

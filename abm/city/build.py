@@ -1,0 +1,112 @@
+"""Puts the parts of a city together."""
+
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from abm.city.buildings import Buildings, make_buildings
+from abm.city.city import City
+from abm.city.dealing import even_traits, stream
+from abm.city.families import house_sizes, make_families
+from abm.city.geography import district_at, district_deprivation
+from abm.city.jobs import assign_jobs, assign_routines
+from abm.kernels.codes import Kind
+from abm.kernels.columns import Array, Rooms
+from abm.kernels.rosters import count_seats, fill_rosters
+from abm.scenario.city import USUAL_DENSITY_PER_KM2, USUAL_FREE_AREA
+from abm.scenario.fields import note_of
+from abm.scenario.settings import SETTINGS, Scenario
+
+_USUAL_HOUSEHOLD = 3.2
+_USUAL_FREE_M2_PER_PERSON = USUAL_FREE_AREA * 1e6 / USUAL_DENSITY_PER_KM2
+
+_SHAPING_SETTINGS = [
+    key
+    for key, field in SETTINGS.items()
+    if key.startswith(("seed", "city.", "people.", "places.")) and not note_of(field).live
+]
+_in_use: WeakValueDictionary[tuple[object, ...], City] = WeakValueDictionary()
+
+
+def build_city(scenario: Scenario) -> City:
+    """The scenario's city. While anything holds one with the same settings, that one is shared."""
+    key = tuple(scenario.value(name) for name in _SHAPING_SETTINGS)
+    city = _in_use.get(key)
+    if city is None:
+        city = _in_use[key] = _build(scenario)
+    return city
+
+
+def _build(scenario: Scenario) -> City:
+    city, seed = scenario.city, scenario.seed
+    deprivation = district_deprivation(city, seed)
+    house_along = (np.arange(city.n_houses) + 0.5) / city.n_houses
+    house_deprivation = deprivation[district_at(house_along, len(deprivation))]
+    families = make_families(city, house_sizes(city, house_deprivation, seed), seed)
+    buildings = make_buildings(scenario, families)
+    place_kind = np.concatenate([np.full(city.n_houses, Kind.HOUSE, dtype=np.uint8), buildings.kind])
+    place_along = np.concatenate([house_along, buildings.along])
+    rooms = _make_rooms(buildings, place_kind, city.n_houses)
+    workers = buildings.workers
+    job = assign_jobs(scenario, rooms, families.age, workers, house_deprivation[families.house[workers]])
+    return City(
+        seed=seed,
+        size_km2=city.area_km2,
+        free_area=city.free_area,
+        rooms=rooms,
+        room_area_m2=_room_areas(scenario, rooms, house_deprivation),
+        place_kind=place_kind,
+        place_defiance=_place_defiance(place_kind, seed),
+        place_district=district_at(place_along, len(deprivation)),
+        place_along=place_along.astype(np.float32),
+        district_deprivation=deprivation,
+        age=families.age,
+        female=families.female,
+        chronic=_chronic(scenario, families.age, house_deprivation[families.house]),
+        job=job,
+        routine=assign_routines(rooms, families.age, job, workers, seed),
+        defiance=families.defiance,
+    )
+
+
+def _make_rooms(buildings: Buildings, place_kind: Array, houses: int) -> Rooms:
+    place = np.concatenate([np.arange(houses, dtype=np.uint32), buildings.room_place])
+    first_seat = np.zeros(len(place) + 1, dtype=np.uint32)
+    count_seats(buildings.rooms_of_person, first_seat[1:])
+    np.cumsum(first_seat, out=first_seat)
+    roster = np.empty(first_seat[-1], dtype=np.uint32)
+    fill_rosters(buildings.rooms_of_person, first_seat.copy(), roster)
+    return Rooms(buildings.rooms_of_person, first_seat, roster, place, place_kind[place])
+
+
+def _room_areas(scenario: Scenario, rooms: Rooms, house_deprivation: Array) -> Array:
+    city, places = scenario.city, scenario.places
+    m2_per_person = np.zeros(len(Kind), dtype=np.float32)
+    for name, kind in places.closed().items():
+        m2_per_person[Kind[name.upper()]] = kind.floor_m2_per_person * scenario.closed_floor_scale
+    # People gather in part of an open place however large it is, so their room grows as the root of it.
+    free_m2_per_person = city.free_area * city.area_km2 * 1e6 / city.population
+    m2_per_person[Kind.OPEN] = (free_m2_per_person * _USUAL_FREE_M2_PER_PERSON) ** 0.5
+
+    seats = np.maximum(np.diff(rooms.first_seat), 1).astype(np.float32)
+    area = seats * m2_per_person[rooms.kind]
+    usual_house_m2 = places.house.floor_m2_per_person * _USUAL_HOUSEHOLD * scenario.house_floor_scale
+    houses = slice(city.n_houses)
+    area[houses] = usual_house_m2 * np.sqrt(seats[houses] / _USUAL_HOUSEHOLD) * (1.5 - house_deprivation)
+    return area
+
+
+def _place_defiance(place_kind: Array, seed: int) -> Array:
+    defiance = np.zeros(len(place_kind), dtype=np.uint16)
+    for kind in Kind:
+        if kind > Kind.HOUSE:
+            own = place_kind == kind
+            defiance[own] = even_traits(stream(seed, f"{kind.name} defiance"), int(np.count_nonzero(own)))
+    return defiance
+
+
+def _chronic(scenario: Scenario, age: Array, deprivation: Array) -> Array:
+    prevalence = np.array(scenario.people.chronic_by_age, dtype=np.float32)[age // 10]
+    # The tilt fades toward 0 and 1, so that each age's mean stays as set.
+    prevalence += prevalence * (1 - prevalence) * (deprivation - deprivation.mean())
+    return np.asarray(stream(scenario.seed, "chronic").random(len(age), dtype=np.float32) < prevalence)

@@ -1,0 +1,148 @@
+"""Makes the closed and open places, divides them into rooms, and gives each person their regular ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.city.dealing import allot, ascending, noise, stream
+from abm.city.families import Families
+from abm.city.geography import wander
+from abm.kernels.codes import Kind, Slot
+from abm.kernels.columns import Array
+from abm.scenario.city import ADULT_AGE
+from abm.scenario.settings import Scenario
+
+SCHOOL_AGE = 5
+RETIREMENT_AGE = 65
+OPEN_PLACE_M2 = 15_000
+
+_TRAVEL = {
+    Kind.WORKPLACE: (6000, 0.4),
+    Kind.SCHOOL: (1000, 0.1),
+    Kind.SHOP: (600, 0.1),
+    Kind.LEISURE: (2000, 0.25),
+    Kind.OPEN: (600, 0.1),
+}
+"""Assumed: how many neighbors away people look for a place, and the share who go anywhere in the city."""
+
+
+@dataclass
+class Buildings:
+    """The places other than houses. Their numbers, and their rooms', follow those of the houses."""
+
+    kind: Array
+    along: Array
+    """Each place's position, as a share of the city's curve."""
+    room_place: Array
+    rooms_of_person: Array
+    """Person and slot → room. An unused slot holds the person's house."""
+    workers: Array
+
+
+def place_counts(scenario: Scenario) -> dict[Kind, int]:
+    """How many places there are of each kind that the city has."""
+    city = scenario.city
+    shares = {Kind[name.upper()]: own.places for name, own in scenario.places.closed().items() if own.places}
+    kinds = list(shares)[: city.n_closed_places]
+    counts = {}
+    if kinds:
+        # Every kind gets one place first, and the rest go where the shares are furthest from met.
+        due = np.array([shares[kind] for kind in kinds])
+        due = np.maximum(due / due.sum() * city.n_closed_places - 1, 1e-9)
+        counts = dict(zip(kinds, (1 + allot(city.n_closed_places - len(kinds), due)).tolist(), strict=True))
+    if city.free_area > 0:
+        by_area = round(city.free_area * city.area_km2 * 1e6 / OPEN_PLACE_M2)
+        counts[Kind.OPEN] = max(min(by_area, city.population // 50), 1)
+    return counts
+
+
+def make_buildings(scenario: Scenario, families: Families) -> Buildings:
+    """Lay out every place and seat everyone."""
+    houses = scenario.city.n_houses
+    counts = place_counts(scenario)
+    rooms_of_person = np.repeat(families.house.astype(np.uint32)[:, None], len(Slot), axis=1)
+    staff = _hire(scenario, families, [kind for kind in counts if kind != Kind.OPEN])
+    first_place = first_room = houses
+    along, room_place = [np.empty(0)], [np.empty(0, dtype=np.int64)]
+    for kind, count in counts.items():
+        rng = stream(scenario.seed, kind.name)
+        weights = rng.lognormal(0, 0.9 if kind == Kind.WORKPLACE else 0.5, count)
+        slot, users = _users(scenario, families, kind, staff, rng)
+        users_of_place = allot(len(users), weights)
+        if kind == Kind.SCHOOL:
+            users = _by_age_within_school(users, users_of_place, families.age, rng)
+        room_size = getattr(scenario.places, kind.name.lower()).room_size
+        place_of_room, users_of_room = _divide(users_of_place, room_size)
+        rooms = np.arange(first_room, first_room + len(place_of_room), dtype=np.uint32)
+        rooms_of_person[users, slot] = np.repeat(rooms, users_of_room)
+        if kind in (Kind.SCHOOL, Kind.SHOP, Kind.LEISURE):
+            staff_of_room = allot(len(staff[kind]), users_of_room + 1e-9)
+            rooms_of_person[staff[kind], Slot.WORK] = np.repeat(rooms, staff_of_room)
+        along.append((np.cumsum(weights) - weights / 2) / weights.sum())
+        room_place.append(first_place + place_of_room)
+        first_place += count
+        first_room += len(rooms)
+    return Buildings(
+        kind=np.repeat(np.array(list(counts), dtype=np.uint8), list(counts.values())),
+        along=np.concatenate(along),
+        room_place=np.concatenate(room_place).astype(np.uint32),
+        rooms_of_person=rooms_of_person,
+        workers=np.sort(np.concatenate([np.empty(0, dtype=np.int32), *staff.values()])),
+    )
+
+
+def _some_of(rng: np.random.Generator, eligible: Array, share: float) -> Array:
+    people = np.flatnonzero(eligible).astype(np.int32)
+    return people[ascending(rng.random(len(people), dtype=np.float32))[: round(share * len(people))]]
+
+
+def _wishes(scenario: Scenario, houses: Array, kind: Kind, rng: np.random.Generator) -> Array:
+    neighbors, far_share = _TRAVEL[kind]
+    home = (houses.astype(np.float32) + 0.5) / np.float32(scenario.city.n_houses)
+    return wander(rng, home, neighbors / scenario.city.population, far_share)
+
+
+def _hire(scenario: Scenario, families: Families, kinds: list[Kind]) -> dict[Kind, Array]:
+    """The staff of each kind of place, in order along the curve."""
+    jobs = np.array([getattr(scenario.places, kind.name.lower()).jobs for kind in kinds])
+    if not jobs.any():
+        return dict.fromkeys(kinds, np.empty(0, dtype=np.int32))
+    rng = stream(scenario.seed, "hiring")
+    of_age = (families.age >= ADULT_AGE) & (families.age < RETIREMENT_AGE)
+    workers = _some_of(rng, of_age, scenario.people.employment)
+    groups = np.split(workers, np.cumsum(allot(len(workers), jobs))[:-1])
+    return {
+        kind: group[ascending(_wishes(scenario, families.house[group], Kind.WORKPLACE, rng))]
+        for kind, group in zip(kinds, groups, strict=True)
+    }
+
+
+def _users(
+    scenario: Scenario, families: Families, kind: Kind, staff: dict[Kind, Array], rng: np.random.Generator
+) -> tuple[Slot, Array]:
+    """The people by whom a kind's rooms are measured out, in order along the curve, and the slot they use."""
+    if kind in (Kind.WORKPLACE, Kind.HOSPITAL):
+        return Slot.WORK, staff[kind]
+    if kind == Kind.SCHOOL:
+        of_age = (families.age >= SCHOOL_AGE) & (families.age < ADULT_AGE)
+        pupils = _some_of(rng, of_age, scenario.people.schooling)
+        return Slot.WORK, pupils[ascending(_wishes(scenario, families.house[pupils], kind, rng))]
+    if kind == Kind.LEISURE:
+        return Slot.LEISURE, ascending(_wishes(scenario, families.house, kind, rng))
+    # A family shares its shop and its open place.
+    wishes = _wishes(scenario, np.arange(scenario.city.n_houses), kind, rng)
+    return Slot[kind.name], ascending(wishes[families.house])
+
+
+def _by_age_within_school(pupils: Array, of_school: Array, age: Array, rng: np.random.Generator) -> Array:
+    school = np.repeat(np.arange(len(of_school)), of_school)
+    return pupils[np.lexsort((age[pupils] + noise(rng, len(pupils), 0.1), school))]
+
+
+def _divide(users_of_place: Array, room_size: int) -> tuple[Array, Array]:
+    """Each room's place and number of users: as few rooms as will do, and as equal as can be."""
+    rooms = np.maximum(-(-users_of_place // room_size), 1)
+    place = np.repeat(np.arange(len(rooms)), rooms)
+    within = np.arange(len(place)) - (np.cumsum(rooms) - rooms)[place]
+    even, over = np.divmod(users_of_place, rooms)
+    return place, even[place] + (within < over[place])

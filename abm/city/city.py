@@ -1,0 +1,153 @@
+"""The built city, and what it reports about itself."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from abm.city.dealing import stream
+from abm.city.geography import scattered
+from abm.errors import InputError
+from abm.kernels.codes import Kind, names_of
+from abm.kernels.columns import Array, Rooms
+
+KIND_NAMES = names_of(Kind)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A house, a closed place or an open place."""
+
+    index: int
+    kind: str
+    """house, workplace, school, shop, leisure, hospital or open."""
+    district: int
+    x_km: float
+    y_km: float
+    floor_area_m2: float
+
+    @property
+    def setting(self) -> str:
+        """house, closed or open."""
+        return self.kind if self.kind in ("house", "open") else "closed"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class City:
+    """A city's places and people. Places are numbered houses first, then closed places, then open ones."""
+
+    seed: int
+    size_km2: float
+    free_area: float
+    rooms: Rooms
+    room_area_m2: Array
+    """The floor over which a room's people are spread."""
+    place_kind: Array
+    place_defiance: Array
+    place_district: Array
+    place_along: Array
+    district_deprivation: Array
+    age: Array
+    female: Array
+    chronic: Array
+    job: Array
+    routine: Array
+    defiance: Array
+
+    def __post_init__(self) -> None:
+        for column in (*vars(self).values(), *self.rooms):
+            if isinstance(column, np.ndarray):
+                column.flags.writeable = False  # Runs share the city, and must not affect each other.
+
+    def __repr__(self) -> str:
+        return (
+            f"<City of {self.population:,} people on {self.size_km2:,.4g} km²: {self.n_houses:,} houses, "
+            f"{self.n_closed_places:,} closed places, {self.n_open_places:,} open places>"
+        )
+
+    @property
+    def population(self) -> int:
+        """The number of people, the dead included."""
+        return len(self.age)
+
+    @property
+    def density_per_km2(self) -> float:
+        """People per km²."""
+        return self.population / self.size_km2
+
+    @property
+    def n_houses(self) -> int:
+        """The number of houses."""
+        return len(self.numbers_of(Kind.HOUSE))
+
+    @property
+    def n_closed_places(self) -> int:
+        """The number of workplaces, schools, shops, leisure places and hospitals."""
+        return len(self.place_kind) - self.n_houses - self.n_open_places
+
+    @property
+    def n_open_places(self) -> int:
+        """The number of parks, squares and streets."""
+        return len(self.numbers_of(Kind.OPEN))
+
+    @property
+    def places(self) -> pd.DataFrame:
+        """A row for each place: `kind`, `district`, `x_km`, `y_km` and `floor_area_m2`."""
+        return pd.DataFrame(
+            {
+                "kind": pd.Categorical.from_codes(self.place_kind - 1, KIND_NAMES[1:]),
+                "district": self.place_district.astype(np.int32),
+                "x_km": self.positions_km[:, 0],
+                "y_km": self.positions_km[:, 1],
+                "floor_area_m2": self._floor_area_m2,
+            }
+        ).rename_axis("place")
+
+    @cached_property
+    def positions_km(self) -> Array:
+        """Each place's x and y."""
+        positions = scattered(self.place_along, stream(self.seed, "map"), self.n_houses) * self.size_km2**0.5
+        positions.flags.writeable = False
+        return positions
+
+    def place(self, index: int) -> Place:
+        """One place, by its number."""
+        if not 0 <= index < len(self.place_kind):
+            raise InputError(f"There is no place {index}: they are numbered 0 to {len(self.place_kind) - 1}.")
+        (x, y), area = self.positions_km[index].tolist(), float(self._floor_area_m2[index])
+        return Place(
+            int(index), KIND_NAMES[self.place_kind[index]], int(self.place_district[index]), x, y, area
+        )
+
+    @property
+    def house(self) -> Array:
+        """Each person's house."""
+        return self.rooms.of_person[:, 0]
+
+    def numbers_of(self, kind: Kind) -> range:
+        """The numbers of a kind's places, which are consecutive."""
+        return range(self._first_of_kind[kind], self._first_of_kind[kind + 1])
+
+    def nearest_hospital(self, people: Array) -> Array:
+        """The hospital that would take each of these people, or -1 in a city with none."""
+        hospitals = self.numbers_of(Kind.HOSPITAL)
+        if not hospitals:
+            return np.full(len(people), -1)
+        along = self.place_along[hospitals.start : hospitals.stop]
+        return hospitals.start + np.searchsorted(
+            (along[1:] + along[:-1]) / 2, self.place_along[self.house[people]]
+        )
+
+    @cached_property
+    def _first_of_kind(self) -> list[int]:
+        return list(np.searchsorted(self.place_kind, np.arange(len(Kind) + 1, dtype=np.uint8)).tolist())
+
+    @cached_property
+    def _floor_area_m2(self) -> Array:
+        area = np.bincount(self.rooms.place, self.room_area_m2)
+        if self.n_open_places:
+            # People use only part of an open place, but all of the free area is somebody's park or street.
+            outdoors = area[-self.n_open_places :]
+            outdoors *= self.free_area * self.size_km2 * 1e6 / outdoors.sum()
+        return area

@@ -1,0 +1,36 @@
+"""Small tools for sharing people out exactly, in the same way on every processor."""
+
+import numpy as np
+
+from abm.kernels.columns import Array
+
+
+def stream(seed: int, name: str) -> np.random.Generator:
+    """A generator for one part of the city, so that changing another part does not reshuffle it."""
+    return np.random.default_rng([seed, *name.encode()])
+
+
+def noise(rng: np.random.Generator, count: int, sd: float) -> Array:
+    """Normal noise, in single precision to save memory."""
+    return rng.standard_normal(count, dtype=np.float32) * np.float32(sd)
+
+
+def ascending(scores: Array) -> Array:
+    """The indices that sort the scores. Ties go by index."""
+    # A stable argsort is slow, and the fast one breaks ties differently on different processors.
+    keys = (scores - scores.min(initial=0)).astype(np.float32, copy=False).view(np.int32).astype(np.int64)
+    keys <<= 32
+    keys |= np.arange(len(keys), dtype=np.int32)
+    keys.sort()
+    return keys.astype(np.int32)
+
+
+def allot(total: int, weights: Array) -> Array:
+    """Whole numbers that sum to `total`, each within 1 of its share by weight."""
+    reached = np.cumsum(weights, dtype=np.float64)
+    return np.diff(np.rint(reached / reached[-1] * total).astype(np.int64), prepend=0)
+
+
+def even_traits(rng: np.random.Generator, count: int) -> Array:
+    """Shuffled 16-bit traits, evenly spaced so that any compliance is met as nearly as it can be."""
+    return rng.permutation(((np.arange(count) + 0.5) * (65536 / max(count, 1))).astype(np.uint16))

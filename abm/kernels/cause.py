@@ -1,0 +1,37 @@
+"""The cause of an infection, packed in one number so that the earliest of several is the smallest.
+
+From high bits to low: the period, the moment within it, the infector and the kind of place. The smallest
+cause wins whatever order the hits arrive in, and each infector wins in proportion to their hazard.
+"""
+
+import numpy as np
+
+from abm.kernels.columns import Array
+from abm.kernels.jit import inline
+
+IMPORTED = 0
+NOT_INFECTED = np.iinfo(np.int64).max
+
+KIND_MASK = 7
+_INFECTOR_SHIFT = 3
+_MOMENT_SHIFT = 29  # 26 bits hold the 50 million people that a city may have.
+_PERIOD_SHIFT = 58
+_MOMENTS = float(1 << 28)
+
+
+@inline
+def pack_cause(period: int, moment: float, infector: int, kind: int) -> int:
+    """`moment` runs from 0 to 1 through the period."""
+    when = period << _PERIOD_SHIFT | int(moment * _MOMENTS) << _MOMENT_SHIFT
+    return when | np.int64(infector) << _INFECTOR_SHIFT | np.int64(kind)  # type: ignore[return-value]
+
+
+@inline
+def period_of(cause: int) -> int:
+    """The period of one cause."""
+    return cause >> _PERIOD_SHIFT
+
+
+def infectors_of(causes: Array) -> Array:
+    """The infector of each cause, or -1 where it is imported."""
+    return np.where(causes == IMPORTED, -1, (causes & (1 << _MOMENT_SHIFT) - 1) >> _INFECTOR_SHIFT)

@@ -1,0 +1,123 @@
+"""The meaning of the small whole numbers in the columns."""
+
+from enum import IntEnum
+
+
+class State(IntEnum):
+    """Where a person is in the course of disease. Kernels test ranges, so the order matters."""
+
+    SUSCEPTIBLE = 0
+    EXPOSED = 1
+    ASYMPTOMATIC = 2
+    PRESYMPTOMATIC = 3
+    SYMPTOMATIC = 4
+    WARD = 5
+    INTENSIVE_CARE = 6
+    DEAD = 7
+    RECOVERED = 8
+
+
+STATE_NAMES = tuple(
+    "hospitalized" if state in (State.WARD, State.INTENSIVE_CARE) else state.name.lower() for state in State
+)
+"""What users call each state."""
+
+
+class Fate(IntEnum):
+    """The worst that an infection will come to. Each includes the ones before."""
+
+    NO_SYMPTOMS = 0
+    SYMPTOMS = 1
+    WARD = 2
+    INTENSIVE_CARE = 3
+    DEATH = 4
+
+
+class Duration(IntEnum):
+    """The stretches of the course, named as in the settings."""
+
+    INCUBATION = 0
+    PRESYMPTOMATIC = 1
+    ILLNESS = 2
+    TO_HOSPITAL = 3
+    WARD = 4
+    TO_INTENSIVE_CARE = 5
+    INTENSIVE_CARE = 6
+    TO_DEATH = 7
+
+
+class Kind(IntEnum):
+    """Kinds of place, and the outside world as a source of infection."""
+
+    IMPORTED = 0
+    HOUSE = 1
+    WORKPLACE = 2
+    SCHOOL = 3
+    SHOP = 4
+    LEISURE = 5
+    HOSPITAL = 6
+    OPEN = 7
+
+
+class Slot(IntEnum):
+    """A person's five regular rooms. A visit to any but the house is a trip."""
+
+    HOUSE = 0
+    WORK = 1
+    """A job or a class."""
+    SHOP = 2
+    LEISURE = 3
+    OPEN = 4
+
+
+class Period(IntEnum):
+    """The parts of a day. The night is always spent at home."""
+
+    MORNING = 0
+    AFTERNOON = 1
+    EARLY_EVENING = 2
+    EVENING = 3
+    NIGHT = 4
+
+
+HOURS = (4.0, 4.0, 3.0, 3.0, 10.0)
+"""The length of each period."""
+
+
+class Job(IntEnum):
+    """What a person does by day."""
+
+    NONE = 0
+    PUPIL = 1
+    ORDINARY = 2
+    ESSENTIAL = 3
+    REMOTE = 4
+    INFORMAL = 5
+
+
+class Routine(IntEnum):
+    """Whose weekly timetable a person follows."""
+
+    INFANT = 0
+    PUPIL = 1
+    DAY_SHIFT = 2
+    LATE_SHIFT = 3
+    EVENING_SHIFT = 4
+    AT_HOME = 5
+    OLD = 6
+
+
+class Purpose(IntEnum):
+    """What a random number is for. Each purpose is an independent stream."""
+
+    SEEDING = 0
+    IMMUNITY = 1
+    ROUTINE = 2
+    ADMISSION = 3
+    CONTACT = 4
+    COURSE = 5
+
+
+def names_of(codes: type[IntEnum]) -> tuple[str, ...]:
+    """What users call each code."""
+    return tuple(code.name.lower() for code in codes)

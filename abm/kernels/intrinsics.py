@@ -1,0 +1,57 @@
+"""Three machine operations that numba has no words for. They are portable LLVM, tied to no processor."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+LANES = 64
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
+
+
+@intrinsic
+def atomic_min(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """`array[index] = min(array[index], value)` on int64, safe while other threads do the same."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target = _address(context, builder, array, arguments[0], arguments[1])
+        builder.atomic_rmw("min", target, arguments[2], "monotonic")
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp, types.int64), generate
+
+
+@intrinsic
+def lanes_between(typing: Any, array: Any, start: Any, low: Any, high: Any) -> Any:
+    """A mask whose bit i tells if `low <= array[start + i] <= high`, for `LANES` whole numbers at once."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(context.get_value_type(array.dtype), LANES)
+
+        def in_every_lane(value: Any) -> Any:
+            first = builder.insert_element(ir.Constant(vector, None), value, ir.IntType(32)(0))
+            return builder.shuffle_vector(
+                first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
+            )
+
+        address = _address(context, builder, array, arguments[0], arguments[1])
+        values = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+        above_low = builder.sub(values, in_every_lane(arguments[2]))
+        width = in_every_lane(builder.sub(arguments[3], arguments[2]))
+        return builder.bitcast(builder.icmp_unsigned("<=", above_low, width), ir.IntType(LANES))
+
+    return types.uint64(array, types.intp, array.dtype, array.dtype), generate
+
+
+@intrinsic
+def lowest_bit(typing: Any, mask: Any) -> Any:
+    """The position of the lowest bit that is set."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.uint64), generate

@@ -1,0 +1,32 @@
+"""Finding the few people who need work today, without touching the others one by one.
+
+People are walked in blocks, in index order. Of `shares` threads, each takes every `shares`-th block, so
+that an outbreak in one part of the city is divided evenly.
+"""
+
+import numpy as np
+
+from abm.kernels.columns import Array
+from abm.kernels.intrinsics import LANES, lanes_between, lowest_bit
+from abm.kernels.jit import inline
+
+BLOCK = 4096
+
+
+@inline
+def find_in_block(column: Array, low: int, high: int, start: int, found: Array) -> int:
+    """List in `found` the block's people whose value is from `low` to `high`. Returns how many."""
+    stop = min(start + BLOCK, len(column))
+    count = 0
+    while start + LANES <= stop:
+        mask = lanes_between(column, start, low, high)
+        while mask:
+            found[count] = start + lowest_bit(mask)
+            count += 1
+            mask &= mask - np.uint64(1)
+        start += LANES
+    for person in range(start, stop):
+        if low <= column[person] <= high:
+            found[count] = person
+            count += 1
+    return count
