@@ -1,0 +1,93 @@
+"""Organizations: the state's, which act each day, and the firms that run the city's private places."""
+
+from typing import TYPE_CHECKING
+
+import mesa
+import numpy as np
+
+from abm.agents.person import Person
+from abm.city.city import Place
+from abm.engine.resources import whole_number
+from abm.errors import InputError
+from abm.kernels.codes import Slot
+from abm.policy.restrictions import threshold
+
+if TYPE_CHECKING:
+    from abm.model import CityModel
+
+
+class Organization(mesa.Agent):
+    """Subclass it, or one of its two kinds, and write `step`. Once made, it acts on every day."""
+
+    model: "CityModel"
+
+    def __init__(self, model: "CityModel") -> None:
+        super().__init__(model)
+        if type(self).step is not Organization.step:
+            model._acting.append(self)
+
+    def step(self) -> None:
+        """Act, after today's changes of illness and before anyone goes out. See `model.restrictions`."""
+
+    def remove(self) -> None:
+        """Leave the model, and act no more."""
+        if self in self.model._acting:
+            self.model._acting.remove(self)
+        super().remove()
+
+
+class StateOrganization(Organization):
+    """An organization of the state."""
+
+
+class PrivateOrganization(Organization):
+    """An organization that is not the state's. The city has one for each workplace, shop and leisure place.
+
+    Attributes:
+        index: The number of the place that it runs, or None for one with no premises.
+    """
+
+    def __init__(self, model: "CityModel", index: int | None = None) -> None:
+        if index is not None:
+            index = whole_number("index", index, model.city.n_houses, len(model.city.place_kind) - 1)
+        self.index = index
+        super().__init__(model)
+
+    @property
+    def place(self) -> Place | None:
+        """Its premises."""
+        return None if self.index is None else self.model.city.place(self.index)
+
+    @property
+    def employees(self) -> list[Person]:
+        """The people who work there."""
+        if self.index is None:
+            return []
+        rooms = self.model.city.rooms
+        first, stop = rooms.first_seat[rooms.place.searchsorted(np.uint32([self.index, self.index + 1]))]
+        staff = [
+            self.model.person(seat >> 3)
+            for seat in rooms.roster[first:stop].tolist()
+            if seat & 7 == Slot.WORK
+        ]
+        return [person for person in staff if person.job != "pupil"]
+
+    @property
+    def capacity(self) -> float:
+        """The share of its usual people that it chooses to let in, whatever the rules. Set it to 0 to shut."""
+        return self.model._plans.capacity.get(self._premises(), 1.0)
+
+    @capacity.setter
+    def capacity(self, share: float) -> None:
+        threshold("capacity", share)
+        self.model._plans.capacity[self._premises()] = float(share)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it let anyone in on the day last simulated."""
+        return self.model.restrictions.capacity_of(self._premises()) > 0
+
+    def _premises(self) -> int:
+        if self.index is None:
+            raise InputError("This organization has no premises. Give it the number of a place as its index.")
+        return self.index

@@ -1,0 +1,163 @@
+"""A person, and a family."""
+
+import numpy as np
+
+from abm.agents.base import View
+from abm.city.city import Place
+from abm.engine.resources import whole_number
+from abm.errors import InputError
+from abm.kernels.codes import STATE_NAMES, Job, Kind, Period, Slot, State
+from abm.kernels.columns import CERTAIN, NEVER
+from abm.policy.restrictions import JOB_NAMES, PERIOD_NAMES, SLOT_NAMES, code_of, threshold
+from abm.scenario.city import ADULT_AGE, MAX_AGE
+from abm.scenario.fields import MAX_DAYS
+
+
+class Person(View):
+    """One inhabitant. Setting `state`, `age`, `job`, `chronic` or `defiance` changes the run.
+
+    Attributes:
+        index: The person's number, as in the line list.
+    """
+
+    @property
+    def state(self) -> str:
+        """As in the daily table. It can be set to "exposed" (an imported infection), "recovered" or "dead"."""
+        return STATE_NAMES[self.model._engine.people.state[self.index]]
+
+    @state.setter
+    def state(self, state: str) -> None:
+        code_of("state", state, STATE_NAMES)
+        who = np.array([self.index])
+        if state == self.state:
+            return
+        if state == "exposed" and self.state == "susceptible":
+            self.model._engine.infect(who, self.model.day)
+        elif state in ("recovered", "dead") and self.state != "dead":
+            self.model._engine.settle(who, State[state.upper()])
+        else:
+            raise InputError(
+                f"{self} is {self.state} and cannot be made {state}. The susceptible can be made exposed, and "
+                "the living recovered or dead."
+            )
+
+    @property
+    def age(self) -> int:
+        """In years. It sets susceptibility, risk and which rules bind, but not the person's places."""
+        return int(self.model._engine.people.age[self.index])
+
+    @age.setter
+    def age(self, years: int) -> None:
+        self.model._engine.people.age[self.index] = whole_number("age", years, 0, MAX_AGE)
+
+    @property
+    def sex(self) -> str:
+        """female or male."""
+        return "female" if self.model.city.female[self.index] else "male"
+
+    @property
+    def chronic(self) -> bool:
+        """Whether the person has a chronic condition, which raises the risk of an infection yet to come."""
+        return bool(self.model._engine.people.chronic[self.index])
+
+    @chronic.setter
+    def chronic(self, chronic: bool) -> None:
+        self.model._engine.people.chronic[self.index] = chronic
+
+    @property
+    def job(self) -> str:
+        """none, pupil, ordinary, essential, remote or informal. A worker's can be set to another worker's."""
+        return JOB_NAMES[self.model._engine.people.job[self.index]]
+
+    @job.setter
+    def job(self, job: str) -> None:
+        code = code_of("job", job, JOB_NAMES)
+        if job != self.job and min(code, JOB_NAMES.index(self.job)) < Job.ORDINARY:
+            raise InputError(f"{self} cannot go from job {self.job!r} to {job!r}: who works where is fixed.")
+        self.model._engine.people.job[self.index] = code
+
+    @property
+    def defiance(self) -> float:
+        """From 0 to just under 1. The person obeys any rule whose compliance is higher."""
+        return int(self.model._engine.people.defiance[self.index]) / CERTAIN
+
+    @defiance.setter
+    def defiance(self, defiance: float) -> None:
+        self.model._engine.people.defiance[self.index] = min(threshold("defiance", defiance), CERTAIN - 1)
+
+    @property
+    def infected_day(self) -> int | None:
+        """The day of infection, if there was one."""
+        day = int(self.model._engine.people.infected_day[self.index])
+        return None if day == NEVER else day
+
+    @property
+    def family(self) -> "Family":
+        """The people of the same house."""
+        return self.model.family(int(self.model.city.house[self.index]))
+
+    @property
+    def regular_places(self) -> dict[str, Place]:
+        """Those of house, work (or school), shop, leisure and open that the person has."""
+        city = self.model.city
+        rooms = city.rooms.of_person[self.index]
+        return {
+            name: city.place(city.rooms.place[rooms[slot]])
+            for slot, name in enumerate(SLOT_NAMES)
+            if slot == Slot.HOUSE or city.rooms.kind[rooms[slot]] != Kind.HOUSE
+        }
+
+    @property
+    def place(self) -> Place | None:
+        """Where the person is in `model.period` of the day last simulated. None if dead."""
+        return self.place_at(self.model.period)
+
+    def place_at(self, period: str) -> Place | None:
+        """Where the person was in a period of the day last simulated. None if dead."""
+        place = self.model._locate(period, np.array([self.index]))[0]
+        return None if place < 0 else self.model.city.place(place)
+
+    def move(self, to: str, period: str = "morning") -> None:
+        """Go to one of `regular_places` in a period of the coming day, unless a rule or illness forbids it."""
+        slot = code_of("to", to, SLOT_NAMES)
+        if to not in self.regular_places:
+            raise InputError(f"{self} has no regular {to} place, only {', '.join(self.regular_places)}.")
+        self.model._plans.moves[self.index, code_of("period", period, PERIOD_NAMES[: Period.NIGHT])] = slot
+
+    def stay_home(self, days: int = 1) -> None:
+        """Stay at home for this many days, from the coming one. It replaces any earlier resolve."""
+        self.model._plans.home_until[self.index] = self.model.day + whole_number("days", days, 0, MAX_DAYS)
+
+
+class Family(View):
+    """The people of one house.
+
+    Attributes:
+        index: The house's number.
+    """
+
+    @property
+    def house(self) -> Place:
+        """Where the family lives."""
+        return self.model.city.place(self.index)
+
+    @property
+    def members(self) -> list[Person]:
+        """Everyone of the house, the dead included. The first is an adult."""
+        first, stop = self.model.city.rooms.first_seat[self.index : self.index + 2].tolist()
+        return [self.model.person(index) for index in range(first, stop)]
+
+    @property
+    def size(self) -> int:
+        """The number of members."""
+        return int(np.diff(self.model.city.rooms.first_seat[self.index : self.index + 2])[0])
+
+    @property
+    def children(self) -> list[Person]:
+        """The members under 18."""
+        return [member for member in self.members if member.age < ADULT_AGE]
+
+    def stay_home(self, days: int = 1) -> None:
+        """Keep every member at home for this many days, from the coming one."""
+        for member in self.members:
+            member.stay_home(days)

@@ -1,0 +1,75 @@
+"""The course of disease as tables of quantiles, from which the kernel draws by looking up."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammainc, gammaincinv, ndtri
+
+from abm.engine.exposure import infectiousness_profile
+from abm.kernels.codes import Duration
+from abm.kernels.columns import NEVER, PROFILE_PEAK, QUANTILE_BITS, Array, Course
+from abm.scenario.disease import DiseaseSettings
+
+_QUANTILES = 1 << QUANTILE_BITS
+_LONGEST_DAYS = 365
+_MAY_BE_ZERO = (Duration.PRESYMPTOMATIC, Duration.TO_INTENSIVE_CARE)
+
+
+@lru_cache(maxsize=8)
+def make_course(disease: DiseaseSettings, chronic_by_age: tuple[float, ...]) -> Course:
+    """The tables of a disease. They are shared between runs, and so read-only."""
+    days = np.stack([_whole_days(disease, duration) for duration in Duration])
+    if not disease.recovery:
+        days[Duration.ILLNESS] = NEVER
+    tables = days, _gamma_with_mean_one(disease.dispersion), _risks(disease, np.array(chronic_by_age))
+    for table in tables:
+        table.flags.writeable = False
+    return Course(*tables, disease.asymptomatic_infectiousness, disease.stay_home_when_ill)
+
+
+def _whole_days(disease: DiseaseSettings, duration: Duration) -> Array:
+    """Quantiles of a lognormal duration, rounded up or down so as to keep its mean."""
+    mean, sd = (getattr(disease, f"{duration.name.lower()}{part}_days") for part in ("", "_sd"))
+    variance = np.log1p((sd / max(mean, 1e-3)) ** 2)
+    rank = np.arange(_QUANTILES)
+    days = mean * np.exp(np.sqrt(variance) * ndtri((rank + 0.5) / _QUANTILES) - variance / 2)
+    evenly_spread = rank * (5**0.5 - 1) / 2 % 1
+    shortest = 0 if duration in _MAY_BE_ZERO else 1
+    return np.asarray(np.clip(np.floor(days + evenly_spread), shortest, _LONGEST_DAYS), dtype=np.int16)
+
+
+@lru_cache(maxsize=8)
+def _gamma_with_mean_one(shape: float) -> Array:
+    """The mean within each quantile rather than its midpoint, so that the long tail keeps its weight."""
+    edges = gammaincinv(shape, np.linspace(0, 1, _QUANTILES + 1))
+    return np.asarray(np.diff(gammainc(shape + 1, edges)) * _QUANTILES, dtype=np.float32)
+
+
+def _risks(disease: DiseaseSettings, prevalence: Array) -> Array:
+    symptoms = np.array(disease.symptoms_by_age)[:, None]
+    grave = np.array([disease.hospital_by_age, disease.intensive_care_by_age, disease.death_by_age]).T
+    grave = np.minimum(grave * disease.severity * disease.recovery, symptoms)
+    prevalence = np.minimum(prevalence, 1 - 1e-9)[:, None]
+    chronic = grave * disease.chronic_risk / (1 + prevalence * (disease.chronic_risk - 1))
+    # Nobody is admitted without symptoms. What that cap takes from the chronically ill goes to the others.
+    chronic = np.minimum(chronic, symptoms)
+    others = (grave - prevalence * chronic) / (1 - prevalence)
+    by_decade = np.stack([np.hstack([symptoms, others]), np.hstack([symptoms, chronic])], axis=1)
+    return np.repeat(by_decade, 10, axis=0)
+
+
+@lru_cache(maxsize=8)
+def generation_weights(disease: DiseaseSettings) -> Array:
+    """Days since infection → the share of a case's infectiousness that falls on that day."""
+    incubation, lead, illness = (
+        np.bincount(_whole_days(disease, duration), minlength=3 * _LONGEST_DAYS) / _QUANTILES
+        for duration in (Duration.INCUBATION, Duration.PRESYMPTOMATIC, Duration.ILLNESS)
+    )
+    # The chance of being infectious, by day from onset.
+    before = np.cumsum(lead[::-1])[::-1][_LONGEST_DAYS:0:-1]
+    after = 1 - np.cumsum(illness)[:_LONGEST_DAYS]
+    profile = infectiousness_profile(disease)[PROFILE_PEAK - _LONGEST_DAYS : PROFILE_PEAK + _LONGEST_DAYS]
+    weights = np.convolve(incubation, np.concatenate([before, after]) * profile)[_LONGEST_DAYS:]
+    weights[0] = 0
+    weights /= weights.sum()
+    return np.asarray(weights[: np.searchsorted(np.cumsum(weights), 1 - 1e-9) + 1])

@@ -1,0 +1,58 @@
+"""How much of the machine a run may use."""
+
+import os
+from pathlib import Path
+
+import psutil
+
+from abm.errors import InputError
+from abm.scenario.settings import Scenario
+
+MAX_THREADS = 256
+PEAK_BYTES_PER_PERSON = 160
+"""Measured by the benchmark, with a margin."""
+_ALWAYS_FITS_BYTES = 20e6
+_PEOPLE_PER_THREAD = 100_000
+
+
+def choose_threads(threads: int | None, population: int) -> int:
+    """The number asked for, or else as many as the machine has and the city can keep busy."""
+    if threads is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return max(min(cores, population // _PEOPLE_PER_THREAD), 1)
+    return whole_number("threads", threads, 1, MAX_THREADS)
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """An argument as an int, if it is a whole number in range."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value.__index__() <= high:
+        raise InputError(f"{name} is {value!r}, but it must be a whole number from {low:,} to {high:,}.")
+    return int(value.__index__())
+
+
+def require_memory_for(scenario: Scenario) -> None:
+    """Refuse a city that would not fit in the free memory."""
+    city = scenario.city
+    needed = city.population * PEAK_BYTES_PER_PERSON
+    if needed > _ALWAYS_FITS_BYTES:
+        require_memory(
+            needed, f"city.population is {city.population:,}, which", "Lower it, or free some memory."
+        )
+
+
+def require_memory(needed_bytes: float, what: str, mend: str) -> None:
+    """Refuse work that would not fit in the free memory."""
+    free = _free_bytes()
+    if needed_bytes > free:
+        raise InputError(
+            f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are free. {mend}"
+        )
+
+
+def _free_bytes() -> int:
+    free = int(psutil.virtual_memory().available)
+    try:  # A container may allow less than its host has.
+        limit = int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii"))
+    except (OSError, ValueError):
+        return free
+    return min(free, limit - int(psutil.Process().memory_info().rss))

@@ -1,0 +1,1 @@
+"""Rules, and the restrictions that all rules reduce to."""

@@ -1,0 +1,1 @@
+"""The tables of a run, their statistics, and run folders."""

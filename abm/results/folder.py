@@ -1,0 +1,135 @@
+"""Run folders. `summary.json` is the first file to go and the last to come, so it vouches for the rest."""
+
+import json
+import os
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from abm.errors import InputError
+from abm.results.results import RULE_DAYS_COLUMNS, TABLES, Results
+from abm.results.storage import Writer, prepare_folder, text_writer, write_together
+from abm.scenario.files import read_scenario, to_toml
+from abm.text import read_text
+from abm.version import FORMAT, __version__
+
+REPORT = "report.html"
+_SUMMARY, _SCENARIO, _BASELINE = "summary.json", "scenario.toml", "baseline"
+_OF_ONE_RUN = (_SUMMARY, _SCENARIO, *(f"{table}.csv" for table in TABLES))
+RUN_FILES = (*_OF_ONE_RUN, REPORT, *(f"{_BASELINE}/{name}" for name in _OF_ONE_RUN))
+
+_COLUMN_TYPES: dict[str, dict[str, str]] = {
+    "daily": {"rt": "float64"},
+    "districts": {},
+    "rule_days": RULE_DAYS_COLUMNS,
+    "infections": {
+        **dict.fromkeys(("replicate", "person", "day", "age", "house", "house_size", "district"), "int32"),
+        **dict.fromkeys(("infector", "onset_day"), "Int32"),
+        **dict.fromkeys(("setting", "place_kind", "sex"), "category"),
+        "chronic": "bool",
+    },
+}
+
+
+def write_tables(results: Results, folder: Path, overwrite: bool) -> None:
+    """Write all of a run folder but its report."""
+    if results.daily.empty:
+        raise InputError("There is nothing to save: no day has been simulated.")
+    prepare_folder(folder, RUN_FILES, overwrite)
+    files = _files_of(results)
+    if results.baseline:
+        files = {f"{_BASELINE}/{name}": write for name, write in _files_of(results.baseline).items()} | files
+    write_together(folder, files, replacing=RUN_FILES if overwrite else ())
+    if overwrite and not results.baseline:
+        with suppress(OSError):
+            (folder / _BASELINE).rmdir()
+
+
+def _files_of(results: Results) -> dict[str, Writer]:
+    files: dict[str, Writer] = {
+        f"{name}.csv": partial(table.to_csv, index=False, lineterminator="\n", encoding="utf-8")
+        for name in TABLES
+        if (table := getattr(results, name)) is not None
+    }
+    # The file must repeat the replicates that were run, which may not be the ones first asked for.
+    scenario = results.scenario.model_copy(update={"replicates": int(results.daily["replicate"].max()) + 1})
+    files[_SCENARIO] = text_writer(to_toml(scenario))
+    files[_SUMMARY] = text_writer(json.dumps(_summary_of(results), indent=2, allow_nan=False) + "\n")
+    return files
+
+
+def _summary_of(results: Results) -> dict[str, Any]:
+    def by_outcome(table: pd.DataFrame) -> Any:
+        return table.astype(object).where(table.notna(), None).to_dict("index")
+
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "name": results.scenario.name,
+        "population": results.scenario.city.population,
+        "days": int(results.daily["day"].max()) + 1,
+        "replicates": results.replicates,
+        "transmissibility": results.transmissibility,
+        "outcomes": by_outcome(results.summary),
+        "averted": by_outcome(results.averted) if results.baseline else None,
+        "runs": results.outcomes.to_dict("records"),
+        "tables": {name: len(table) for name in TABLES if (table := getattr(results, name)) is not None},
+        "remarks": list(results.remarks),
+        "warnings": results.warnings,
+    }
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Read a run folder back.
+
+    Raises:
+        InputError: If it is no run folder, is damaged, or is from a later format.
+    """
+    return _load(Path(folder), with_baseline=True)
+
+
+def _load(folder: Path, with_baseline: bool) -> Results:
+    path = folder / _SUMMARY
+    if not path.is_file():
+        raise InputError(f"{folder} is not a finished run folder: it has no {_SUMMARY}.")
+    text = read_text(path, limit_mb=500)
+    try:
+        summary = json.loads(text)
+        newer = summary["format"] > FORMAT
+        if not newer:
+            rows = {name: int(summary["tables"][name]) for name in TABLES if name != "infections"}
+            rows |= {name: int(count) for name, count in summary["tables"].items() if name == "infections"}
+            transmissibility, remarks = (
+                float(summary["transmissibility"]),
+                tuple(map(str, summary["remarks"])),
+            )
+            has_baseline = with_baseline and summary["averted"] is not None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise InputError(f"{path} is damaged, or was not written by abm run ({error!r}).") from None
+    if newer:
+        raise InputError(
+            f"{folder} has format {summary['format']}, but this version reads up to {FORMAT}. Upgrade it."
+        )
+    return Results(
+        scenario=read_scenario(folder / _SCENARIO),
+        transmissibility=transmissibility,
+        remarks=remarks,
+        baseline=_load(folder / _BASELINE, with_baseline=False) if has_baseline else None,
+        **{name: _read_table(folder / f"{name}.csv", count) for name, count in rows.items()},
+    )
+
+
+def _read_table(path: Path, rows: int) -> pd.DataFrame:
+    mend = f"Run abm run {path.parent} to make the results again."
+    try:
+        table = pd.read_csv(path, dtype=_COLUMN_TYPES[path.stem], encoding="utf-8-sig")
+        if path.stem == "daily":
+            table["date"] = pd.to_datetime(table["date"], format="%Y-%m-%d").astype("datetime64[s]")
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        raise InputError(f"{path} is missing or was altered ({str(error)[:80]}). {mend}") from None
+    if "replicate" not in table or len(table) != rows:
+        raise InputError(f"{path} was altered: it should have {rows:,} rows, as abm run wrote it. {mend}")
+    return table

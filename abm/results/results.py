@@ -1,0 +1,109 @@
+"""What a run returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from abm.errors import InputError
+from abm.results.outcomes import OUTCOMES, mean_with_interval, outcomes_of, still_running
+from abm.scenario.cautions import cautions
+from abm.scenario.settings import Scenario
+
+RULE_DAYS_COLUMNS = {
+    "replicate": "int64",
+    "rule": "object",
+    "first_day": "int64",
+    "last_day": "int64",
+    "compliance": "float64",
+}
+TABLES = ("daily", "districts", "rule_days", "infections")
+_AVERTABLE = [outcome for outcome in OUTCOMES if outcome != "peak_day"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Results:
+    """The tables of one or more replicates.
+
+    Attributes:
+        scenario: What was run.
+        transmissibility: As set, or as solved for `disease.r0`.
+        daily: A row for each replicate and day.
+        districts: A row for each replicate and district.
+        rule_days: A row for each spell of a rule.
+        infections: A row for each infection, if the line list was asked for.
+        baseline: The same replicates with no rule, if they were asked for.
+        remarks: How the run departed from its scenario, such as by being interrupted.
+    """
+
+    scenario: Scenario
+    transmissibility: float
+    daily: pd.DataFrame
+    districts: pd.DataFrame
+    rule_days: pd.DataFrame
+    infections: pd.DataFrame | None = None
+    baseline: "Results | None" = None
+    remarks: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.scenario.name!r}: {self.replicates} replicate(s), {self.daily['day'].nunique()} days>"
+
+    @property
+    def replicates(self) -> int:
+        """The number of replicates in the tables."""
+        return int(self.daily["replicate"].nunique())
+
+    @property
+    def outcomes(self) -> pd.DataFrame:
+        """A row of outcomes for each replicate."""
+        return outcomes_of(self.daily, self.scenario.city.population)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each outcome: its `mean` over replicates, and that mean's 95 % interval `low` to `high`."""
+        return mean_with_interval(self.outcomes.set_index("replicate"))
+
+    @property
+    def averted(self) -> pd.DataFrame:
+        """Like `summary`, of the baseline minus this run, replicate by replicate."""
+        if self.baseline is None:
+            raise InputError("These results have no baseline. Run with baseline=True.")
+        with_rules, without = (
+            run.outcomes.set_index("replicate")[_AVERTABLE] for run in (self, self.baseline)
+        )
+        return mean_with_interval(without - with_rules)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of these results should know."""
+        found = [*self.remarks, *cautions(self.scenario)]
+        if self.scenario.disease.recovery:
+            if running := still_running(self.daily):
+                found.append(
+                    f"The epidemic is still running on the last day{self._in(running)}, so totals are not final"
+                    f"{' and infections that were only delayed count as averted' if self.baseline else ''}. "
+                    "Raise days to see its end."
+                )
+            elif self.baseline and (running := still_running(self.baseline.daily)):
+                found.append(
+                    f"With no rule the epidemic is still running on the last day{self._in(running)}."
+                )
+        if self.baseline and self.rule_days.empty:
+            found.append(
+                "No rule was in force on any day, so the comparison with no rule shows no rule's effect."
+            )
+        return found
+
+    def _in(self, count: int) -> str:
+        return f" in {count} of {self.replicates} replicates" if self.replicates > 1 else ""
+
+
+def combine(runs: Sequence[Results]) -> Results:
+    """The results of several replicates of one scenario, as one."""
+    tables = {
+        name: pd.concat([getattr(run, name) for run in runs], ignore_index=True)
+        for name in TABLES
+        if getattr(runs[0], name) is not None
+    }
+    baselines = [run.baseline for run in runs if run.baseline is not None]
+    return replace(runs[0], **tables, baseline=combine(baselines) if baselines else None)
