@@ -1,0 +1,51 @@
+"""The `abm` command: parse, call, print. Heavy libraries are imported only by the command that needs them."""
+
+import sys
+
+import typer
+
+from abm.cli.run import run
+from abm.cli.scenarios import scenarios
+from abm.cli.terminal import complain
+from abm.errors import InputError
+from abm.version import __version__
+
+app = typer.Typer(
+    help="What does a rule do to this city's epidemic? Start with: abm run lockdown --baseline --replicates 20",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(run)
+app.command()(scenarios)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"City ABM {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", help="Show the version.", callback=_show_version, is_eager=True
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line. Bad input is exit status 2, and a failure of the machine 1."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A legacy code page cannot show every name.
+    try:
+        app(prog_name="abm")
+    except InputError as error:
+        complain("Error", str(error))
+        sys.exit(2)
+    except (OSError, MemoryError) as error:
+        complain("Error", str(error) or "The machine ran out of memory.")
+        sys.exit(1)

@@ -1,0 +1,53 @@
+"""The arguments of every command that takes a scenario."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from abm.scenario.settings import Scenario
+
+Source = Annotated[
+    str, typer.Argument(metavar="[SCENARIO]", help="A file, a run folder, or a name from `abm scenarios`.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Override a setting, like city.population=5000. Repeatable."
+    ),
+]
+Seed = Annotated[str | None, typer.Option(metavar="N", help="Fixes the city and its epidemics.")]
+Days = Annotated[str | None, typer.Option(metavar="N", help="Days to simulate.")]
+Replicates = Annotated[str | None, typer.Option(metavar="N", help="Epidemics to run in the same city.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where to write. Left out: a new folder in runs/.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the result that is in --out.")]
+
+
+def scenario_from(source: str, assignments: list[str] | None, flags: Mapping[str, str | None]) -> "Scenario":
+    """The scenario with `--set` over it, and flags such as `--days` over that."""
+    from abm.scenario.files import parse_assignment, read_scenario
+
+    written = [*(assignments or []), *(f"{key}={value}" for key, value in flags.items() if value is not None)]
+    return read_scenario(source, dict(map(parse_assignment, written)), "on the command line, ")
+
+
+@contextmanager
+def output_folder(out: Path | None, source: str) -> Iterator[Path]:
+    """`--out`, or a new folder named after the scenario. One that stays empty is not left behind."""
+    from abm.results.storage import new_folder
+
+    name = re.sub(r"[^\w-]+", "-", Path(source).stem).strip("-")[:80] or "run"
+    existed = out is not None and out.exists()
+    folder = new_folder(Path("runs", name)) if out is None else out
+    try:
+        yield folder
+    finally:
+        if not existed:
+            with suppress(OSError):
+                folder.rmdir()

@@ -1,0 +1,63 @@
+"""Printing. Users' text is shown as it is, never read as markup or as terminal codes."""
+
+import re
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+
+def console(stderr: bool = False) -> Console:
+    """Results go to standard output; progress, warnings and errors do not."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def printable(text: str) -> str:
+    """The text without control characters."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(text: str, style: str | None = None) -> None:
+    """Print a line unbroken, so that a path in it can be copied."""
+    console().print(printable(text), style=style, soft_wrap=True)
+
+
+def complain(kind: str, message: str) -> None:
+    """Print an error or a warning."""
+    label = (f"{kind}: ", "bold red" if kind == "Error" else "bold yellow")
+    console(stderr=True).print(Text.assemble(label, printable(message)), soft_wrap=True)
+
+
+def progress_bar() -> Progress:
+    """A bar with the time left. Where it cannot redraw, as in a log, it prints once when done."""
+    return Progress(
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(elapsed_when_finished=True),
+        console=console(stderr=True),
+    )
+
+
+@contextmanager
+def interrupt_flag() -> Iterator[threading.Event]:
+    """Make Ctrl-C set a flag, so that work stops at a clean point. A second Ctrl-C stops it at once."""
+    asked = threading.Event()
+
+    def ask(*_: object) -> None:
+        if asked.is_set():
+            raise KeyboardInterrupt
+        asked.set()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield asked
+        return
+    previous = signal.signal(signal.SIGINT, ask)
+    try:
+        yield asked
+    finally:
+        signal.signal(signal.SIGINT, previous)

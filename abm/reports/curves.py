@@ -1,0 +1,208 @@
+"""The figures of a run over time."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from abm.errors import InputError
+from abm.reports import style
+from abm.results.results import Results
+
+BAND = (0.05, 0.95)
+_INFECTED = ["exposed", "asymptomatic", "presymptomatic", "symptomatic", "hospitalized"]
+
+
+def plot(results: Results) -> Figure:
+    """Draw a run's curves, rules, Rt and places of infection.
+
+    Lines are means over replicates, and bands hold the middle 90 % of them. In a script, follow it with
+    `matplotlib.pyplot.show()` or call `savefig` on the figure that it returns.
+    """
+    from matplotlib import pyplot  # Reports draw without it, and so never need a screen.
+
+    if not isinstance(results, Results) or results.daily.empty:
+        raise InputError(
+            "plot takes the results of at least one day, such as abm.run() or model.run() returns."
+        )
+    return draw_overview(results, pyplot.figure())
+
+
+def draw_overview(results: Results, figure: Figure) -> Figure:
+    """Fill a figure with every panel."""
+    rules = results.rule_days["rule"].nunique()
+    strip = 0.75 + 0.24 * rules if rules else 0
+    height = 9 + strip
+    figure.set_size_inches(10.5, height)
+    margins = {"left": 0.075, "right": 0.98, "wspace": 0.3}
+    grid = figure.add_gridspec(
+        3, 2, top=1 - (strip + 0.35) / height, bottom=0.5 / height, hspace=0.42, **margins
+    )
+    new, states, hospital, deaths, rt, where = grid.subplots().flat  # type: ignore[union-attr]
+    _draw_against_baseline(new, results, "new_infections", "New infections a day")
+    _draw_states(states, results)
+    _draw_against_baseline(hospital, results, "hospitalized", "In hospital")
+    _draw_against_baseline(deaths, results, "dead", "Deaths so far")
+    _draw_rt(rt, results)
+    _draw_where(where, results)
+    if results.baseline:
+        new.legend(frameon=False, fontsize=9)
+    over_time = [new, states, hospital, deaths, rt]
+    for axes in over_time:
+        _shade_rule_days(axes, results)
+    if rules:
+        top = figure.add_gridspec(
+            1, 1, top=1 - 0.3 / height, bottom=1 - (strip - 0.4) / height, left=0.2, right=0.98
+        )
+        over_time.append(figure.add_subplot(top[0]))
+        _draw_rule_days(over_time[-1], results)
+    for axes in over_time:
+        axes.set_xlim(-0.5, results.daily["day"].max() + 0.5)
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 5, 10], min_n_ticks=1))
+    for axes in over_time[:5]:
+        axes.set_xlabel(f"Days since {results.scenario.start}", fontsize=9, color=style.MUTED, labelpad=2)
+    return figure
+
+
+def _by_day(daily: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+    return daily.assign(value=values).pivot(index="day", columns="replicate", values="value")
+
+
+def _draw_band(axes: Axes, by_day: pd.DataFrame, color: str, label: str, dashed: bool = False) -> None:
+    marker = "o" if len(by_day) == 1 else None
+    axes.plot(
+        by_day.mean(axis=1), color=color, label=label, lw=1.6, ls="--" if dashed else "-", marker=marker
+    )
+    if by_day.shape[1] > 1:
+        low, high = by_day.quantile(list(BAND), axis=1).to_numpy(dtype=float)
+        axes.fill_between(by_day.index, low, high, color=color, alpha=0.2, lw=0)
+
+
+def _runs(results: Results) -> list[tuple[Results, str, str]]:
+    own = (results, style.BLUE, "This scenario")
+    return [(results.baseline, style.MUTED, "No rule"), own] if results.baseline else [own]
+
+
+def _from_zero(axes: Axes) -> None:
+    axes.set_ylim(0, max(axes.get_ylim()[1], 1))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+
+
+def _draw_against_baseline(axes: Axes, results: Results, column: str, title: str) -> None:
+    style.dress(axes, title)
+    for run, color, label in _runs(results):
+        _draw_band(axes, _by_day(run.daily, run.daily[column]), color, label, dashed=run is not results)
+    _from_zero(axes)
+
+
+def _draw_states(axes: Axes, results: Results) -> None:
+    style.dress(axes, "The population")
+    daily = results.daily
+    for state, color in style.STATE_COLORS.items():
+        people = daily[_INFECTED].sum(axis=1) if state == "infected" else daily[state]
+        _draw_band(axes, _by_day(daily, people / results.scenario.city.population), color, state.capitalize())
+    axes.set_ylim(0, 1.18)
+    axes.set_yticks(np.linspace(0, 1, 5))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend(
+        frameon=False, fontsize=9, ncols=4, loc="upper left", borderaxespad=0, handlelength=1, columnspacing=1
+    )
+
+
+def _draw_rt(axes: Axes, results: Results) -> None:
+    style.dress(axes, "Reproduction number Rt, over the past week")
+    for run, color, label in _runs(results):
+        rt = _by_day(run.daily, run.daily["rt"])
+        # Where most replicates have died out, the few that go on would stand for all of them.
+        rt[rt.notna().mean(axis=1) < 0.5] = np.nan
+        _draw_band(axes, rt, color, label, dashed=run is not results)
+    axes.axhline(1, color=style.INK, lw=0.8)
+    axes.set_ylim(0, max(axes.get_ylim()[1], 2))
+    if results.daily["rt"].isna().all():
+        _say(
+            axes,
+            "Too few infections to tell"
+            if results.scenario.disease.recovery
+            else "Undefined with no recovery",
+        )
+
+
+def _draw_where(axes: Axes, results: Results) -> None:
+    style.dress(axes, "Where infections happened")
+    columns = [f"infections_{kind}" for kind in style.KIND_LABELS]
+    runs = _runs(results)[::-1]
+    rows = np.arange(len(columns))
+    for number, (run, color, _) in enumerate(runs):
+        counts = run.daily[columns].sum() / run.replicates
+        thickness = 0.8 / len(runs)
+        offset = (number - (len(runs) - 1) / 2) * thickness
+        bars = axes.barh(rows + offset, counts, thickness, color=color, alpha=1 if run is results else 0.4)
+        if counts.sum():
+            labels = [f"{count:,.0f} ({count / counts.sum():.0%})" for count in counts]
+            axes.bar_label(bars, labels, padding=3, fontsize=8, color=style.MUTED)
+    axes.set_yticks(rows, list(style.KIND_LABELS.values()))
+    axes.set_xlim(0, max(axes.get_xlim()[1] * 1.3, 1))
+    axes.set_xticks([])
+    axes.spines["bottom"].set_visible(False)
+    axes.grid(False)
+    axes.invert_yaxis()
+    if not any(run.daily[columns].to_numpy().any() for run, _, _ in runs):
+        _say(axes, "Nobody was infected in the city")
+
+
+def _say(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.7, text, transform=axes.transAxes, ha="center", color=style.MUTED)
+
+
+def _share_in_force(results: Results, spells: pd.DataFrame) -> np.ndarray:
+    """By day, the share of replicates with any of these spells in force."""
+    in_force = np.zeros(results.daily["day"].max() + 1)
+    for _, own in spells.groupby("replicate"):
+        days = np.zeros(len(in_force), dtype=bool)
+        for first, last in zip(own["first_day"], own["last_day"], strict=True):
+            days[first : last + 1] = True
+        in_force += days
+    return in_force / results.replicates
+
+
+def _stretches(share: np.ndarray) -> list[tuple[float, float, float]]:
+    """The start, length and value of each stretch of days with one value above 0."""
+    edges = np.flatnonzero(np.diff(share, prepend=-1, append=-1))
+    return [
+        (first - 0.5, stop - first, share[first])
+        for first, stop in zip(edges, edges[1:], strict=False)
+        if share[first]
+    ]
+
+
+def _shade_rule_days(axes: Axes, results: Results) -> None:
+    for start, length, share in _stretches(_share_in_force(results, results.rule_days)):
+        axes.axvspan(start, start + length, color=style.ORANGE, alpha=0.13 * share, lw=0, zorder=0)
+
+
+def _draw_rule_days(axes: Axes, results: Results) -> None:
+    style.dress(axes, "Days of each rule (any rule is shaded below)")
+    present = list(results.rule_days["rule"].unique())
+    names = [name for name in style.RULE_LABELS if name in present]
+    names += [name for name in present if name not in names]
+    days = results.daily["day"].max() + 1
+    for row, name in enumerate(names):
+        spells = results.rule_days[results.rule_days["rule"] == name]
+        for compliance, own in spells.groupby("compliance", dropna=False):
+            for start, length, share in _stretches(_share_in_force(results, own)):
+                axes.barh(
+                    row, length, 0.8, left=start, color=style.ORANGE, alpha=0.55 * share, edgecolor="white"
+                )
+                if pd.notna(compliance) and length > 0.09 * days:
+                    axes.text(
+                        start + length / 2,
+                        row,
+                        f"{compliance:.0%} obey",
+                        ha="center",
+                        va="center",
+                        fontsize=8,
+                    )
+    axes.set_yticks(range(len(names)), [style.RULE_LABELS.get(name, name) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False)

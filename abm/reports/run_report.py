@@ -1,0 +1,53 @@
+"""The report of a run, and saving a run with it."""
+
+import os
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from abm.city.build import build_city
+from abm.reports.city_map import draw_map, sampling_step
+from abm.reports.curves import draw_overview
+from abm.reports.html import embedded, render
+from abm.reports.style import RULE_LABELS
+from abm.reports.tables import outcome_table
+from abm.results.folder import REPORT, write_tables
+from abm.results.results import Results
+from abm.results.storage import text_writer, write_together
+from abm.scenario.files import to_toml
+
+_MOST_SPELLS_LISTED = 30
+
+
+def save_results(results: Results, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+    """Write a run folder, as `abm run` does, and return the path of its report.
+
+    Raises:
+        InputError: If the folder holds a result already and `overwrite` is false.
+    """
+    folder = Path(folder)
+    write_tables(results, folder, overwrite)  # First, so that nothing in drawing can lose them.
+    write_together(folder, {REPORT: text_writer(run_report(results))})
+    return folder / REPORT
+
+
+def run_report(results: Results) -> str:
+    """The page."""
+    scenario = results.scenario
+    city = build_city(scenario)
+    spells = results.rule_days.drop(columns="replicate").drop_duplicates()
+    return render(
+        "run.html",
+        title=scenario.name,
+        scenario=scenario,
+        results=results,
+        city=city,
+        days=results.daily["day"].max() + 1,
+        table=outcome_table(results),
+        overview=embedded(draw_overview(results, Figure())),
+        map=embedded(draw_map(results, city, Figure()), "png"),
+        sampling_step=sampling_step(city),
+        spells=spells.to_dict("records") if len(spells) <= _MOST_SPELLS_LISTED else [],
+        rule_labels=RULE_LABELS,
+        toml=to_toml(scenario),
+    )

@@ -1,0 +1,45 @@
+"""Colors, names and the look of axes, for every figure. The colors are Okabe and Ito's, safe for the color-blind."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+
+INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
+BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
+
+STATE_COLORS = {"susceptible": SKY, "infected": RED, "recovered": GREEN, "dead": INK}
+KIND_COLORS = {
+    "house": "#9aa5b1",
+    "workplace": BLUE,
+    "school": ORANGE,
+    "shop": SKY,
+    "leisure": PINK,
+    "hospital": RED,
+    "open": GREEN,
+}
+KIND_LABELS = {
+    "house": "Houses",
+    "workplace": "Workplaces",
+    "school": "Schools",
+    "shop": "Shops",
+    "leisure": "Leisure places",
+    "hospital": "Hospitals (staff)",
+    "open": "Open places",
+}
+RULE_LABELS = {
+    "essential_only": "1 Essential personnel only",
+    "one_per_house": "2 One person per house",
+    "isolate_infected": "3 Infected stay at home",
+    "closed_places": "4 Closed places restricted",
+    "open_places": "5 Open places restricted",
+}
+
+
+def dress(axes: Axes, title: str) -> None:
+    """Give axes the common look."""
+    axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK)
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.spines["bottom"].set_color(MUTED)
+    axes.tick_params(colors=MUTED, labelsize=9, left=False)
+    axes.grid(axis="y", color=FAINT)
+    axes.set_axisbelow(True)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
