@@ -126,7 +126,7 @@ class CityModel(LazyAgentsModel):
         self.government._add_rule(rule, name)
 
     def change(self, values: Mapping[str, Any]) -> None:
-        """Change settings by dotted key, from the next day to begin. `settings` gains it as a `[[changes]]`."""
+        """Change settings by dotted key, from the next day to begin. It joins `settings.changes`."""
         self.settings = with_change(self.settings, self.day + self._mid_day, values)
         self._changes = changes_by_day(self.settings)
 

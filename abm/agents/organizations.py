@@ -64,7 +64,8 @@ class PrivateOrganization(Organization):
         if self.index is None:
             return []
         rooms = self.model.city.rooms
-        first, stop = rooms.first_seat[rooms.place.searchsorted(np.uint32([self.index, self.index + 1]))]
+        bounds = np.array([self.index, self.index + 1], dtype=rooms.place.dtype)
+        first, stop = rooms.first_seat[rooms.place.searchsorted(bounds)]
         staff = [
             self.model.person(seat >> 3)
             for seat in rooms.roster[first:stop].tolist()
@@ -74,7 +75,7 @@ class PrivateOrganization(Organization):
 
     @property
     def capacity(self) -> float:
-        """The share of its usual people that it chooses to let in, whatever the rules. Set it to 0 to shut."""
+        """The share of its usual people that it chooses to let in, rules apart. Set it to 0 to shut."""
         return self.model._plans.capacity.get(self._premises(), 1.0)
 
     @capacity.setter

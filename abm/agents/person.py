@@ -22,7 +22,7 @@ class Person(View):
 
     @property
     def state(self) -> str:
-        """As in the daily table. It can be set to "exposed" (an imported infection), "recovered" or "dead"."""
+        """As in the daily table. It can be set to "exposed" (from outside), "recovered" or "dead"."""
         return STATE_NAMES[self.model._engine.people.state[self.index]]
 
     @state.setter
@@ -37,8 +37,8 @@ class Person(View):
             self.model._engine.settle(who, State[state.upper()])
         else:
             raise InputError(
-                f"{self} is {self.state} and cannot be made {state}. The susceptible can be made exposed, and "
-                "the living recovered or dead."
+                f"{self} is {self.state} and cannot be made {state}. The susceptible can be made exposed, "
+                "and the living recovered or dead."
             )
 
     @property
@@ -118,7 +118,7 @@ class Person(View):
         return None if place < 0 else self.model.city.place(place)
 
     def move(self, to: str, period: str = "morning") -> None:
-        """Go to one of `regular_places` in a period of the coming day, unless a rule or illness forbids it."""
+        """Go to one of `regular_places` in a period of the coming day, unless a rule or illness bars it."""
         slot = code_of("to", to, SLOT_NAMES)
         if to not in self.regular_places:
             raise InputError(f"{self} has no regular {to} place, only {', '.join(self.regular_places)}.")

@@ -81,10 +81,10 @@ class LazyAgentsModel(mesa.Model):
         view = self._views.get((kind, index))
         if view is None:
             others = self._other_ids
-            # A view's id follows from what it stands for, so that it does not depend on who was asked for first.
+            # A view's id follows from what it stands for, and not from who was asked for first.
             self._other_ids = itertools.count(index + 1 + (0 if kind is Person else self.city.population))
             try:
-                view = self._views[kind, index] = kind(self, index)  # type: ignore[arg-type]
+                view = self._views[kind, index] = kind(self, index)
             finally:
                 self._other_ids = others
         return view

@@ -11,7 +11,7 @@ from abm.errors import InputError
 from abm.version import __version__
 
 app = typer.Typer(
-    help="What does a rule do to this city's epidemic? Start with: abm run lockdown --baseline --replicates 20",
+    help="What does a rule do to this city's epidemic?\n\nTry: abm run lockdown --baseline --replicates 20",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from abm.scenario.settings import Scenario
 
 Source = Annotated[
-    str, typer.Argument(metavar="[SCENARIO]", help="A file, a run folder, or a name from `abm scenarios`.")
+    str, typer.Argument(metavar="SCENARIO", help="A file, a run folder, or a name from `abm scenarios`.")
 ]
 Assignments = Annotated[
     list[str] | None,

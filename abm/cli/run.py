@@ -99,7 +99,8 @@ def _simulate(
         complain("Interrupted", "no replicate had finished, so nothing was written.")
         raise typer.Exit(INTERRUPTED)
     if len(finished) < settings.replicates:
-        remark = f"The run was interrupted: these are the first {len(finished):,} of {settings.replicates:,} replicates."
+        done = f"{len(finished):,} of {settings.replicates:,}"
+        remark = f"The run was interrupted: these are the first {done} replicates."
         return replace(combine(finished), remarks=(remark,))
     return combine(finished)
 

@@ -10,7 +10,7 @@ from abm.errors import InputError, suggest
 
 
 def scenarios(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this one's file.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Print this one's file.")] = None,
 ) -> None:
     """List the built-in scenarios, or print one to start your own from.
 

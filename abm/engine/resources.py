@@ -45,7 +45,8 @@ def require_memory(needed_bytes: float, what: str, mend: str) -> None:
     free = _free_bytes()
     if needed_bytes > free:
         raise InputError(
-            f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are free. {mend}"
+            f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
+            f"free. {mend}"
         )
 
 

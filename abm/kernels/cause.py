@@ -7,7 +7,7 @@ cause wins whatever order the hits arrive in, and each infector wins in proporti
 import numpy as np
 
 from abm.kernels.columns import Array
-from abm.kernels.jit import inline
+from abm.kernels.jit import inline, signed
 
 IMPORTED = 0
 NOT_INFECTED = np.iinfo(np.int64).max
@@ -23,7 +23,7 @@ _MOMENTS = float(1 << 28)
 def pack_cause(period: int, moment: float, infector: int, kind: int) -> int:
     """`moment` runs from 0 to 1 through the period."""
     when = period << _PERIOD_SHIFT | int(moment * _MOMENTS) << _MOMENT_SHIFT
-    return when | np.int64(infector) << _INFECTOR_SHIFT | np.int64(kind)  # type: ignore[return-value]
+    return when | signed(infector) << _INFECTOR_SHIFT | signed(kind)
 
 
 @inline

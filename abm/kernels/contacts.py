@@ -15,7 +15,7 @@ from abm.kernels.codes import HOURS, Purpose, State
 from abm.kernels.columns import PROFILE_PEAK, Day, Exposure, People, Rooms, Scratch
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.intrinsics import atomic_min
-from abm.kernels.jit import inline, kernel, stage
+from abm.kernels.jit import inline, kernel, signed, stage
 from abm.kernels.scan import BLOCK, find_in_block
 from abm.kernels.whereabouts import itinerary, slot_in
 
@@ -36,7 +36,7 @@ def meet(
             people.state, State.ASYMPTOMATIC.value, State.SYMPTOMATIC.value, start, scratch.found
         )
         for index in range(count):
-            queued = _aim(people, rooms, exposure, day, scratch, np.int64(scratch.found[index]), queued)
+            queued = _aim(people, rooms, exposure, day, scratch, signed(scratch.found[index]), queued)
     _land(people, rooms, exposure, day, scratch, queued)
 
 
@@ -65,8 +65,8 @@ def _aim(
     for period in range(PERIODS):
         hazard = scratch.hazard[period]
         room = rooms.of_person[source, slot_in(trips, period)]
-        first = np.int64(rooms.first_seat[room])
-        seats = np.int64(rooms.first_seat[room + 1]) - first
+        first = signed(rooms.first_seat[room])
+        seats = signed(rooms.first_seat[room + 1]) - first
         if hazard > seats:
             # More attempts than seats. One try at each seat has the same law, and bounds the work.
             for seat in range(first, first + seats):
@@ -126,7 +126,7 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
         )
         kept += (people.state[target] == State.SUSCEPTIBLE) & passes
     for index in range(kept):
-        target, slot = np.int64(scratch.seats[index] >> 3), scratch.seats[index] & 7
+        target, slot = signed(scratch.seats[index] >> 3), scratch.seats[index] & 7
         cause = scratch.causes[index]
         if slot_in(itinerary(people, rooms, day, target), period_of(cause)) == slot:
             atomic_min(people.cause, target, cause)

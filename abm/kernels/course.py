@@ -9,7 +9,7 @@ from abm.kernels.cause import KIND_MASK
 from abm.kernels.codes import Duration, Fate, Purpose, State
 from abm.kernels.columns import NEVER, QUANTILE_BITS, Array, Course, People, Scratch, Tally
 from abm.kernels.draws import bits, branch, draw, uniform
-from abm.kernels.jit import inline, kernel
+from abm.kernels.jit import inline, kernel, signed
 from abm.kernels.scan import BLOCK, find_in_block
 
 # A person's draws are numbered: first one for each duration, then these.
@@ -46,7 +46,7 @@ def advance(
 
 @inline
 def _days(course: Course, key: np.uint64, duration: int) -> int:
-    return int(course.days[duration, bits(branch(key, np.int64(duration)), 0, QUANTILE_BITS)])
+    return int(course.days[duration, bits(branch(key, signed(duration)), 0, QUANTILE_BITS)])
 
 
 @inline
@@ -55,7 +55,7 @@ def _begin_infection(people: People, course: Course, key: np.uint64, day: int, p
     luck = uniform(branch(key, _FATE))
     fate = 0
     for worse in range(Fate.DEATH.value):
-        fate += luck < course.risk[people.age[person], np.int64(people.chronic[person]), worse]
+        fate += luck < course.risk[people.age[person], signed(people.chronic[person]), worse]
     infectiousness = course.infectiousness[bits(branch(key, _INFECTIOUSNESS), 0, QUANTILE_BITS)]
     incubation = _days(course, key, Duration.INCUBATION)
     people.fate[person] = fate

@@ -5,7 +5,7 @@ The hash is the finalizer of SplitMix64 (Steele, Lea and Flood 2014), applied on
 
 import numpy as np
 
-from abm.kernels.jit import inline
+from abm.kernels.jit import inline, signed
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -22,13 +22,13 @@ def branch(key: np.uint64, number: int) -> np.uint64:
 @inline
 def draw(run_key: np.uint64, purpose: int, day: int, person: int) -> np.uint64:
     """A person's draw for a purpose on a day."""
-    return branch(branch(branch(run_key, np.int64(purpose)), day), person)
+    return branch(branch(branch(run_key, signed(purpose)), day), person)
 
 
 @inline
 def bits(drawn: np.uint64, first: int, count: int) -> int:
     """Some of a draw's bits, as a whole number."""
-    return np.int64((drawn >> np.uint64(first)) & np.uint64((1 << count) - 1))  # type: ignore[return-value]
+    return signed((drawn >> np.uint64(first)) & np.uint64((1 << count) - 1))
 
 
 @inline

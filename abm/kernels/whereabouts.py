@@ -10,7 +10,7 @@ from abm.kernels.cause import IMPORTED
 from abm.kernels.codes import Job, Purpose, Slot, State
 from abm.kernels.columns import Array, Day, People, Rooms
 from abm.kernels.draws import bits, draw
-from abm.kernels.jit import inline, kernel
+from abm.kernels.jit import inline, kernel, signed
 
 TRIPS = 4
 ALL_DAY = 0x1111
@@ -37,8 +37,8 @@ def _routine(people: People, day: Day, person: int) -> int:
         undecided = passed
     trips = bits(chosen * _LANES_TO_NIBBLES, 48, 16)
     if day.anyone_moved:
-        moved = np.int64(day.moved[person])
-        trips = trips & ~(moved >> 16) | moved & 0xFFFF  # type: ignore[assignment]
+        moved = signed(day.moved[person])
+        trips = trips & ~(moved >> 16) | moved & 0xFFFF
     return trips
 
 
@@ -52,24 +52,24 @@ def _over_the_limit(day: Day, person: int, trip: int, allowed: int) -> int:
 
 @inline
 def _barred_by_orders(people: People, day: Day, person: int) -> int:
-    state = np.int64(people.state[person])
+    state = signed(people.state[person])
     if (
         state == State.EXPOSED
         and people.infected_day[person] == day.number
         and people.cause[person] != IMPORTED
     ):
-        state = np.int64(State.SUSCEPTIBLE)  # As they were when the day began.
+        state = signed(State.SUSCEPTIBLE)  # As they were when the day began.
     barred = 0
     for index in range(len(day.orders)):
         order = day.orders[index]
         binds = (
             (people.defiance[person] < order.compliance)
-            & (order.states >> state & order.jobs >> np.int64(people.job[person]) & 1 == 1)
+            & (order.states >> state & order.jobs >> signed(people.job[person]) & 1 == 1)
             & (order.min_age <= people.age[person])
             & (people.age[person] <= order.max_age)
         )
         if order.selection:
-            binds &= np.int64(day.selected[person]) & order.selection != 0
+            binds &= signed(day.selected[person]) & order.selection != 0
         trips = order.trips
         if order.allowed:
             refused = 0
@@ -116,7 +116,7 @@ def itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
         if claim == 0:
             return 0
         house = rooms.of_person[person, Slot.HOUSE]
-        for other in range(np.int64(rooms.first_seat[house]), np.int64(rooms.first_seat[house + 1])):
+        for other in range(signed(rooms.first_seat[house]), signed(rooms.first_seat[house + 1])):
             if other != person and people.age[other] >= ADULT_AGE:
                 rival = _claim_to_go_out(people, other, _own_itinerary(people, rooms, day, other))
                 if rival > claim or (rival == claim and other < person):

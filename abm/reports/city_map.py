@@ -75,7 +75,7 @@ def _draw_districts(axes: Axes, results: Results, grid: np.ndarray, side: float)
     bar = axes.figure.colorbar(image, ax=axes, fraction=0.045, format=PercentFormatter(1))
     bar.ax.set_ylim(0, min(image.get_clim()[1], 1))
     bar.ax.tick_params(colors=style.MUTED, labelsize=9)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
     if len(districts) <= _MOST_DISTRICTS_LABELLED:
         for district, deprivation in enumerate(districts["deprivation"]):
             own = grid == district

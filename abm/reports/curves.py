@@ -1,5 +1,7 @@
 """The figures of a run over time."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -170,9 +172,7 @@ def _stretches(share: np.ndarray) -> list[tuple[float, float, float]]:
     """The start, length and value of each stretch of days with one value above 0."""
     edges = np.flatnonzero(np.diff(share, prepend=-1, append=-1))
     return [
-        (first - 0.5, stop - first, share[first])
-        for first, stop in zip(edges, edges[1:], strict=False)
-        if share[first]
+        (first - 0.5, stop - first, share[first]) for first, stop in pairwise(edges.tolist()) if share[first]
     ]
 
 

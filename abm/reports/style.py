@@ -1,4 +1,4 @@
-"""Colors, names and the look of axes, for every figure. The colors are Okabe and Ito's, safe for the color-blind."""
+"""Colors, names and the look of axes. The colors are Okabe and Ito's, safe for the color-blind."""
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter

@@ -35,8 +35,8 @@ def outcome_table(results: Results) -> OutcomeTable:
     else:
         paired = "; averted is paired by replicate" if results.baseline else ""
         caption = (
-            f"Means of {results.replicates:,} replicates with their 95 % intervals{paired}. The intervals cover "
-            "chance alone, not doubt about the settings."
+            f"Means of {results.replicates:,} replicates with their 95 % intervals{paired}. The intervals "
+            "cover chance alone, not doubt about the settings."
         )
     return OutcomeTable(list(columns), rows, caption)
 

@@ -46,7 +46,8 @@ class Results:
     remarks: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Results of {self.scenario.name!r}: {self.replicates} replicate(s), {self.daily['day'].nunique()} days>"
+        days = self.daily["day"].nunique()
+        return f"<Results of {self.scenario.name!r}: {self.replicates} replicate(s), {days} days>"
 
     @property
     def replicates(self) -> int:
@@ -60,7 +61,7 @@ class Results:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row for each outcome: its `mean` over replicates, and that mean's 95 % interval `low` to `high`."""
+        """A row for each outcome: its `mean` over replicates, with a 95 % interval from `low` to `high`."""
         return mean_with_interval(self.outcomes.set_index("replicate"))
 
     @property
@@ -79,10 +80,10 @@ class Results:
         found = [*self.remarks, *cautions(self.scenario)]
         if self.scenario.disease.recovery:
             if running := still_running(self.daily):
+                delayed = " and infections that were only delayed count as averted" if self.baseline else ""
                 found.append(
-                    f"The epidemic is still running on the last day{self._in(running)}, so totals are not final"
-                    f"{' and infections that were only delayed count as averted' if self.baseline else ''}. "
-                    "Raise days to see its end."
+                    f"The epidemic is still running on the last day{self._in(running)}, so totals are not "
+                    f"final{delayed}. Raise days to see its end."
                 )
             elif self.baseline and (running := still_running(self.baseline.daily)):
                 found.append(

@@ -122,8 +122,8 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
         yield "disease.transmissibility has no effect: it is solved for, because disease.r0 is given."
     if city.n_houses > sum(city.age_shares()[ADULT_AGE:]) * city.population + 1:
         yield (
-            f"city.age_pyramid has too few adults for {city.n_houses:,} houses, so some children are replaced "
-            "by adults. Raise city.inhabitants_per_house to keep the pyramid."
+            f"city.age_pyramid has too few adults for {city.n_houses:,} houses, so some children are "
+            "replaced by adults. Raise city.inhabitants_per_house to keep the pyramid."
         )
     wanted = [name for name, kind in scenario.places.closed().items() if kind.places]
     if 0 < city.n_closed_places < len(wanted):

@@ -103,7 +103,7 @@ def _of_disease(scenario: Scenario) -> Iterator[str]:
         for decade, (mild, grave) in enumerate(risks):
             if grave > mild:
                 yield (
-                    f"disease.{graver}_by_age is {grave:g} from age {10 * decade}, above disease.{milder}_by_age "
-                    f"({mild:g}). Both are per infection, and the one is part of the other."
+                    f"disease.{graver}_by_age is {grave:g} from age {10 * decade}, above "
+                    f"disease.{milder}_by_age ({mild:g}). Both are per infection, so it cannot be."
                 )
                 break

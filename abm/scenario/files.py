@@ -145,4 +145,5 @@ def to_toml(scenario: Scenario) -> str:
         change["set"] = {k: dt.date(2200, 1, 1) if v is None else v for k, v in change["set"].items()}
     if not data["changes"]:
         del data["changes"]
-    return f"# Written by City ABM {__version__}. To repeat the run: abm run scenario.toml\n{tomli_w.dumps(data)}"
+    heading = f"# Written by City ABM {__version__}. To repeat the run: abm run scenario.toml"
+    return f"{heading}\n{tomli_w.dumps(data)}"

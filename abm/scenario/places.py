@@ -24,7 +24,8 @@ class _Indoors(_Place):
     floor_m2_per_person: Number = setting(
         ...,
         "Floor area for each inhabitant, worker, pupil or regular customer, in a city of the usual "
-        "density and number of closed places. For houses it holds at 3.2 people; area goes with the root of size.",
+        "density and number of closed places. For houses it holds at 3.2 people; area goes with the root "
+        "of size.",
         0.01,
         10_000,
         unit="m²",
