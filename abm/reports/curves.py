@@ -1,7 +1,5 @@
 """The figures of a run over time."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,6 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from abm.errors import InputError
 from abm.reports import style
+from abm.reports.rule_days import draw_rule_days, shade_rule_days
 from abm.results.results import Results
 
 BAND = (0.05, 0.95)
@@ -51,14 +50,14 @@ def draw_overview(results: Results, figure: Figure) -> Figure:
     if results.baseline:
         new.legend(frameon=False, fontsize=9)
     over_time = [new, states, hospital, deaths, rt]
-    for axes in over_time:
-        _shade_rule_days(axes, results)
+    if rules:
+        shade_rule_days(over_time, results)
     if rules:
         top = figure.add_gridspec(
             1, 1, top=1 - 0.3 / height, bottom=1 - (strip - 0.4) / height, left=0.2, right=0.98
         )
         over_time.append(figure.add_subplot(top[0]))
-        _draw_rule_days(over_time[-1], results)
+        draw_rule_days(over_time[-1], results)
     for axes in over_time:
         axes.set_xlim(-0.5, results.daily["day"].max() + 0.5)
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 5, 10], min_n_ticks=1))
@@ -155,54 +154,3 @@ def _draw_where(axes: Axes, results: Results) -> None:
 
 def _say(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.7, text, transform=axes.transAxes, ha="center", color=style.MUTED)
-
-
-def _share_in_force(results: Results, spells: pd.DataFrame) -> np.ndarray:
-    """By day, the share of replicates with any of these spells in force."""
-    in_force = np.zeros(results.daily["day"].max() + 1)
-    for _, own in spells.groupby("replicate"):
-        days = np.zeros(len(in_force), dtype=bool)
-        for first, last in zip(own["first_day"], own["last_day"], strict=True):
-            days[first : last + 1] = True
-        in_force += days
-    return in_force / results.replicates
-
-
-def _stretches(share: np.ndarray) -> list[tuple[float, float, float]]:
-    """The start, length and value of each stretch of days with one value above 0."""
-    edges = np.flatnonzero(np.diff(share, prepend=-1, append=-1))
-    return [
-        (first - 0.5, stop - first, share[first]) for first, stop in pairwise(edges.tolist()) if share[first]
-    ]
-
-
-def _shade_rule_days(axes: Axes, results: Results) -> None:
-    for start, length, share in _stretches(_share_in_force(results, results.rule_days)):
-        axes.axvspan(start, start + length, color=style.ORANGE, alpha=0.13 * share, lw=0, zorder=0)
-
-
-def _draw_rule_days(axes: Axes, results: Results) -> None:
-    style.dress(axes, "Days of each rule (any rule is shaded below)")
-    present = list(results.rule_days["rule"].unique())
-    names = [name for name in style.RULE_LABELS if name in present]
-    names += [name for name in present if name not in names]
-    days = results.daily["day"].max() + 1
-    for row, name in enumerate(names):
-        spells = results.rule_days[results.rule_days["rule"] == name]
-        for compliance, own in spells.groupby("compliance", dropna=False):
-            for start, length, share in _stretches(_share_in_force(results, own)):
-                axes.barh(
-                    row, length, 0.8, left=start, color=style.ORANGE, alpha=0.55 * share, edgecolor="white"
-                )
-                if pd.notna(compliance) and length > 0.09 * days:
-                    axes.text(
-                        start + length / 2,
-                        row,
-                        f"{compliance:.0%} obey",
-                        ha="center",
-                        va="center",
-                        fontsize=8,
-                    )
-    axes.set_yticks(range(len(names)), [style.RULE_LABELS.get(name, name) for name in names])
-    axes.set_ylim(len(names) - 0.5, -0.5)
-    axes.grid(False)

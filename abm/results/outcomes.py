@@ -38,6 +38,14 @@ def mean_with_interval(values: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"mean": mean, "low": mean - half, "high": mean + half}).rename_axis("outcome")
 
 
+def far_apart(infections: pd.Series, population: int) -> bool:
+    """Whether replicates split so, as when some outbreaks die out, that their mean stands for few."""
+    if len(infections) < 5:
+        return False
+    low, high = infections.quantile([0.1, 0.9])
+    return bool(high > 4 * low and high - low > 0.1 * population)
+
+
 def still_running(daily: pd.DataFrame) -> int:
     """How many replicates end with at least 1 in 100 of their infections still able to spread."""
     runs = daily.groupby("replicate")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results.outcomes import OUTCOMES, mean_with_interval, outcomes_of, still_running
+from abm.results.outcomes import OUTCOMES, far_apart, mean_with_interval, outcomes_of, still_running
 from abm.scenario.cautions import cautions
 from abm.scenario.settings import Scenario
 
@@ -89,6 +89,12 @@ class Results:
                 found.append(
                     f"With no rule the epidemic is still running on the last day{self._in(running)}."
                 )
+        infections = self.outcomes["infections"]
+        if far_apart(infections, self.scenario.city.population):
+            found.append(
+                f"Chance decides much here: replicates range from {infections.min():,} to "
+                f"{infections.max():,} infections, so few may be near the mean."
+            )
         if self.baseline and self.rule_days.empty:
             found.append(
                 "No rule was in force on any day, so the comparison with no rule shows no rule's effect."
