@@ -1,0 +1,1 @@
+"""Measurements of the simulator: its speed beside a peer, and its epidemiology."""
