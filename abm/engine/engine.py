@@ -74,23 +74,22 @@ class Engine:
     def progress_disease(self, day: int) -> None:
         """Move on everyone whose state changes today."""
         self._in_parallel(
-            lambda share: advance(
+            lambda thread, cursor: advance(
                 self.people,
                 self._course,
                 self.run_key,
                 day,
-                self._tallies[share],
-                self._scratch[share],
-                share,
-                self.threads,
+                self._tallies[thread],
+                self._scratch[thread],
+                cursor,
             )
         )
 
     def meet(self, day: Day) -> None:
         """Let people meet through the day, and start the infections that result."""
         self._in_parallel(
-            lambda share: meet(
-                self.people, self.city.rooms, self._exposure, day, self._scratch[share], share, self.threads
+            lambda thread, cursor: meet(
+                self.people, self.city.rooms, self._exposure, day, self._scratch[thread], cursor
             )
         )
         self.progress_disease(day.number)
@@ -125,16 +124,20 @@ class Engine:
         """The running totals so far; see `split_counters`."""
         return np.asarray(self._totals[:, :_COUNTERS].sum(axis=0))
 
-    def _in_parallel(self, work: Callable[[int], None]) -> None:
+    def _in_parallel(self, work: Callable[[int, Array], None]) -> None:
         # Plain threads over kernels that release the GIL. Numba's own parallel loops can abort the process
         # when two models run at once, and do not survive a fork.
+        cursor = np.zeros(1, dtype=np.int64)
         if self._pool is None:
-            work(0)
+            work(0, cursor)
             return
-        others = [self._pool.submit(work, share) for share in range(1, self.threads)]
+        others = [self._pool.submit(work, thread, cursor) for thread in range(1, self.threads)]
         try:
-            work(0)
+            work(0, cursor)
         finally:
+            others = [
+                other for other in others if not other.cancel()
+            ]  # Those yet to start have no work left.
             wait(others)
         for other in others:
             other.result()

@@ -12,11 +12,11 @@ import numpy as np
 
 from abm.kernels.cause import pack_cause, period_of
 from abm.kernels.codes import HOURS, Purpose, State
-from abm.kernels.columns import PROFILE_PEAK, Day, Exposure, People, Rooms, Scratch
+from abm.kernels.columns import PROFILE_PEAK, Array, Day, Exposure, People, Rooms, Scratch
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.intrinsics import atomic_min
 from abm.kernels.jit import inline, kernel, signed, stage
-from abm.kernels.scan import BLOCK, find_in_block
+from abm.kernels.scan import claim_block, find_in_block
 from abm.kernels.whereabouts import itinerary, slot_in
 
 QUEUE = 1024
@@ -26,17 +26,17 @@ _SUSCEPTIBILITY_BITS = 24
 
 
 @kernel
-def meet(
-    people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, share: int, shares: int
-) -> None:
-    """Let one thread's share of the infectious meet others. The infected get a cause, and are due today."""
+def meet(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, cursor: Array) -> None:
+    """Let the infectious meet others. Those whom they infect get a cause, and are due today."""
     queued = 0
-    for start in range(share * BLOCK, len(people.state), shares * BLOCK):
+    start = claim_block(cursor)
+    while start < len(people.state):
         count = find_in_block(
             people.state, State.ASYMPTOMATIC.value, State.SYMPTOMATIC.value, start, scratch.found
         )
         for index in range(count):
             queued = _aim(people, rooms, exposure, day, scratch, signed(scratch.found[index]), queued)
+        start = claim_block(cursor)
     _land(people, rooms, exposure, day, scratch, queued)
 
 

@@ -10,7 +10,7 @@ from abm.kernels.codes import Duration, Fate, Purpose, State
 from abm.kernels.columns import NEVER, QUANTILE_BITS, Array, Course, People, Scratch, Tally
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.jit import inline, kernel, signed
-from abm.kernels.scan import BLOCK, find_in_block
+from abm.kernels.scan import claim_block, find_in_block
 
 # A person's draws are numbered: first one for each duration, then these.
 _FATE, _INFECTIOUSNESS, _BEDRIDDEN = range(len(Duration), len(Duration) + 3)
@@ -24,11 +24,11 @@ def advance(
     day: int,
     tally: Tally,
     scratch: Scratch,
-    share: int,
-    shares: int,
+    cursor: Array,
 ) -> None:
-    """Move on one thread's share of the people who are due today. A susceptible person is due if hit."""
-    for start in range(share * BLOCK, len(people.state), shares * BLOCK):
+    """Move on the people who are due today. A susceptible person is due if hit."""
+    start = claim_block(cursor)
+    while start < len(people.state):
         for index in range(find_in_block(people.next_day, day, day, start, scratch.found)):
             person = scratch.found[index]
             key = draw(run_key, Purpose.COURSE, 0, person)
@@ -42,6 +42,7 @@ def advance(
                 tally.entered[state] += 1
                 people.state[person] = state
                 people.next_day[person] = min(day + days, NEVER)
+        start = claim_block(cursor)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Three machine operations that numba has no words for. They are portable LLVM, tied to no processor."""
+"""Machine operations that numba has no words for. They are portable LLVM, tied to no processor."""
 
 from typing import Any
 
@@ -23,6 +23,17 @@ def atomic_min(typing: Any, array: Any, index: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.intp, types.int64), generate
+
+
+@intrinsic
+def atomic_add(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """`array[index] += value` on int64, safe while other threads do the same. Returns the value before."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target = _address(context, builder, array, arguments[0], arguments[1])
+        return builder.atomic_rmw("add", target, arguments[2], "monotonic")
+
+    return types.int64(array, types.intp, types.int64), generate
 
 
 @intrinsic

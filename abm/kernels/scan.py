@@ -1,16 +1,22 @@
 """Finding the few people who need work today, without touching the others one by one.
 
-People are walked in blocks, in index order. Of `shares` threads, each takes every `shares`-th block, so
-that an outbreak in one part of the city is divided evenly.
+People are walked in blocks, in index order. Each thread claims the next block when it is free, so an
+outbreak in one part of the city, or a slow core, holds nobody up.
 """
 
 import numpy as np
 
 from abm.kernels.columns import Array
-from abm.kernels.intrinsics import LANES, lanes_between, lowest_bit
-from abm.kernels.jit import inline
+from abm.kernels.intrinsics import LANES, atomic_add, lanes_between, lowest_bit
+from abm.kernels.jit import inline, signed
 
-BLOCK = 4096
+BLOCK = 8192
+
+
+@inline
+def claim_block(cursor: Array) -> int:
+    """The first person of a block that no other thread will take."""
+    return signed(atomic_add(cursor, 0, BLOCK))
 
 
 @inline

@@ -34,7 +34,7 @@ def test_a_large_well_mixed_room_gives_the_classic_final_size(r0):
 
 
 def final_sizes(others, escape):
-    """The chance that one case leads to 0, 1... more. `escape(n)` is the chance that it spares n given people.
+    """The chances that one case leads to 0, 1... more, if it spares n given people with chance `escape(n)`.
 
     These are the triangular equations of the chain binomial, in the form that Ball (1986) gave them.
     """
