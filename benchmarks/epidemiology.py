@@ -13,6 +13,13 @@ from abm.city.build import build_city
 EARLY = 0.02
 """Cases count as early until this share of the city has been infected."""
 FOLLOW_UP_DAYS = 45
+ROOMY_TO_CROWDED = {
+    "population": (10_000, 20_000, 40_000),
+    "size_km2": (8, 4, 2),
+    "inhabitants_per_house": (2.2, 3.2, 4.5),
+    "closed_places": (800, 400, 200),
+    "free_area": (0.4, 0.15, 0.04),
+}
 
 
 def early_tree(scenario: abm.Scenario, replicate: int, early: float) -> pd.DataFrame:
@@ -87,6 +94,12 @@ def _fit_dispersion(counts: np.ndarray) -> float:
     return float(optimize.minimize_scalar(misfit, bounds=(0.01, 100), method="bounded").x)
 
 
+def attack_rates(number: str, value: float) -> pd.Series:
+    """The share infected in 20 replicates of the town, with one of its five numbers changed."""
+    five = {name: values[1] for name, values in ROOMY_TO_CROWDED.items()}
+    return abm.run({"city": five | {number: value}}, 20).outcomes["attack_rate"]
+
+
 def main() -> None:
     """Print the figures of docs/validation.md."""
     large = {"city.population": 1_000_000}
@@ -103,6 +116,8 @@ def main() -> None:
         ),
     }
     print(pd.DataFrame(columns).round(3).to_string())
+    for number, values in ROOMY_TO_CROWDED.items():
+        print(number, *(f"{value}: {attack_rates(number, value).mean():.1%}" for value in values), sep="   ")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The `abm` command: parse, call, print. Heavy libraries are imported only by the command that needs them."""
 
+import gc
 import sys
 
 import typer
@@ -41,6 +42,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A legacy code page cannot show every name.
+    # Collecting garbage while the large libraries load, and again at exit, slows a short run.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="abm")
     except InputError as error:
@@ -49,3 +52,5 @@ def main() -> None:
     except (OSError, MemoryError) as error:
         complain("Error", str(error) or "The machine ran out of memory.")
         sys.exit(1)
+    finally:
+        gc.freeze()

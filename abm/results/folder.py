@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results.results import RULE_DAYS_COLUMNS, TABLES, Results
+from abm.results.results import TABLES, Results
 from abm.results.storage import Writer, prepare_folder, text_writer, write_together
 from abm.scenario.files import read_scenario, to_toml
 from abm.text import read_text
@@ -21,17 +21,8 @@ _SUMMARY, _SCENARIO, _BASELINE = "summary.json", "scenario.toml", "baseline"
 _OF_ONE_RUN = (_SUMMARY, _SCENARIO, *(f"{table}.csv" for table in TABLES))
 RUN_FILES = (*_OF_ONE_RUN, REPORT, *(f"{_BASELINE}/{name}" for name in _OF_ONE_RUN))
 
-_COLUMN_TYPES: dict[str, dict[str, str]] = {
-    "daily": {"rt": "float64"},
-    "districts": {},
-    "rule_days": RULE_DAYS_COLUMNS,
-    "infections": {
-        **dict.fromkeys(("replicate", "person", "day", "age", "house", "house_size", "district"), "int32"),
-        **dict.fromkeys(("infector", "onset_day"), "Int32"),
-        **dict.fromkeys(("setting", "place_kind", "sex"), "category"),
-        "chronic": "bool",
-    },
-}
+_DATE = "datetime64[s]"
+_COLUMN_TYPES = {"int64", "int32", "Int32", "float64", "bool", "category", "object", _DATE}
 
 
 def write_tables(results: Results, folder: Path, overwrite: bool) -> None:
@@ -76,7 +67,9 @@ def _summary_of(results: Results) -> dict[str, Any]:
         "outcomes": by_outcome(results.summary),
         "averted": by_outcome(results.averted) if results.baseline else None,
         "runs": results.outcomes.to_dict("records"),
-        "tables": {name: len(table) for name in TABLES if (table := getattr(results, name)) is not None},
+        "tables": {
+            name: _shape_of(table) for name in TABLES if (table := getattr(results, name)) is not None
+        },
         "remarks": list(results.remarks),
         "warnings": results.warnings,
     }
@@ -100,12 +93,10 @@ def _load(folder: Path, with_baseline: bool) -> Results:
         summary = json.loads(text)
         newer = summary["format"] > FORMAT
         if not newer:
-            rows = {name: int(summary["tables"][name]) for name in TABLES if name != "infections"}
-            rows |= {name: int(count) for name, count in summary["tables"].items() if name == "infections"}
-            transmissibility, remarks = (
-                float(summary["transmissibility"]),
-                tuple(map(str, summary["remarks"])),
-            )
+            stored = [name for name in TABLES if name != "infections" or name in summary["tables"]]
+            shapes = {name: _checked_shape(summary["tables"][name]) for name in stored}
+            transmissibility = float(summary["transmissibility"])
+            remarks = tuple(map(str, summary["remarks"]))
             has_baseline = with_baseline and summary["averted"] is not None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise InputError(f"{path} is damaged, or was not written by abm run ({error!r}).") from None
@@ -118,18 +109,31 @@ def _load(folder: Path, with_baseline: bool) -> Results:
         transmissibility=transmissibility,
         remarks=remarks,
         baseline=_load(folder / _BASELINE, with_baseline=False) if has_baseline else None,
-        **{name: _read_table(folder / f"{name}.csv", count) for name, count in rows.items()},
+        **{name: _read_table(folder / f"{name}.csv", *shape) for name, shape in shapes.items()},
     )
 
 
-def _read_table(path: Path, rows: int) -> pd.DataFrame:
-    mend = f"Run abm run {path.parent} to make the results again."
+def _shape_of(table: pd.DataFrame) -> dict[str, Any]:
+    return {"rows": len(table), "columns": table.dtypes.astype(str).to_dict()}
+
+
+def _checked_shape(shape: Any) -> tuple[int, dict[str, str]]:
+    if unknown := set(shape["columns"].values()) - _COLUMN_TYPES:
+        raise ValueError(f"unknown column type {unknown.pop()}")
+    return int(shape["rows"]), shape["columns"]
+
+
+def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
+    mend = f"To make the results again: abm run {path.parent} --out ANOTHER_FOLDER"
+    types = {name: "object" if kind == _DATE else kind for name, kind in columns.items()}
     try:
-        table = pd.read_csv(path, dtype=_COLUMN_TYPES[path.stem], encoding="utf-8-sig")
-        if path.stem == "daily":
-            table["date"] = pd.to_datetime(table["date"], format="%Y-%m-%d").astype("datetime64[s]")
-    except (OSError, ValueError, LookupError, TypeError) as error:
+        table = pd.read_csv(
+            path, dtype=types, usecols=list(types), encoding="utf-8-sig", float_precision="round_trip"
+        )
+        for name in (name for name, kind in columns.items() if kind == _DATE):
+            table[name] = pd.to_datetime(table[name], format="%Y-%m-%d").astype(_DATE)
+    except (OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"{path} is missing or was altered ({str(error)[:80]}). {mend}") from None
-    if "replicate" not in table or len(table) != rows:
-        raise InputError(f"{path} was altered: it should have {rows:,} rows, as abm run wrote it. {mend}")
-    return table
+    if len(table) != rows:
+        raise InputError(f"{path} was altered: it should have {rows:,} rows. {mend}")
+    return table[list(columns)]

@@ -78,7 +78,7 @@ def _idle_settings(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
 
 
 def _idle_rules(
-    scenario: Scenario, timeline: list[Scenario], in_force: dict[str, list[int]]
+    scenario: Scenario, timeline: list[Scenario], in_force: dict[str, dict[int, float]]
 ) -> Iterator[tuple[tuple[str, ...], str]]:
     for name in RULE_NAMES:
         key = f"rules.{name}"
@@ -91,12 +91,19 @@ def _idle_rules(
             reason = "with a compliance of 0 nobody obeys"
         elif all(getattr(rule, "capacity", 0) == 1 for rule in enabled):
             reason = "a capacity of 1 lets everyone in"
+        elif name == "open_places" and all(
+            in_force["essential_only"].get(day, 0) >= obeyed for day, obeyed in in_force[name].items()
+        ):
+            reason = "on all its days, rule 1 already keeps the same people out of open places"
         else:
             continue
         yield (f"{key}.",), reason
+    counted = [set(current.rules.essential_only.jobs) for current in timeline if in_force["essential_only"]]
+    if all(len({job in jobs for job in ("ordinary", "informal", "remote")}) == 1 for jobs in counted):
+        yield ("people.informal_jobs", "people.remote_jobs"), "no rule tells these jobs from ordinary ones"
 
 
-def _of_changes(scenario: Scenario, in_force: dict[str, list[int]]) -> Iterator[str]:
+def _of_changes(scenario: Scenario, in_force: dict[str, dict[int, float]]) -> Iterator[str]:
     changes = changes_by_day(scenario)
     for (_, before), (day, after) in pairwise(stages(scenario)):
         if day >= scenario.days:
@@ -111,7 +118,7 @@ def _of_changes(scenario: Scenario, in_force: dict[str, list[int]]) -> Iterator[
                 name = key.split(".")[1]
                 rule = before.value(f"rules.{name}")
                 was_due = rule.enabled and before.days_of(rule).stop > day
-                if in_force[name] and in_force[name][-1] < day and not was_due:
+                if in_force[name] and max(in_force[name]) < day and not was_due:
                     yield f"The change of {key} on day {day} has no effect: the rule's last day is past."
 
 

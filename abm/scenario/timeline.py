@@ -62,15 +62,17 @@ def without_rules(scenario: Scenario) -> Scenario:
     return validate({**given, "changes": [change for change in kept if change["set"]]})
 
 
-def rule_days(scenario: Scenario) -> dict[str, list[int]]:
-    """The days on which each rule is switched on and between its first and last day."""
+def rule_days(scenario: Scenario) -> dict[str, dict[int, float]]:
+    """The days on which each rule is switched on and between its first and last day, with its compliance."""
     starts = list(stages(scenario))
     stops = [day for day, _ in starts[1:]] + [scenario.days]
-    days: dict[str, list[int]] = {name: [] for name in RULE_NAMES}
+    days: dict[str, dict[int, float]] = {name: {} for name in RULE_NAMES}
     for (start, current), stop in zip(starts, stops, strict=True):
         for name in RULE_NAMES:
             rule = getattr(current.rules, name)
             if rule.enabled:
                 span = current.days_of(rule)
-                days[name] += range(max(start, span.start), min(stop, span.stop))
+                days[name] |= dict.fromkeys(
+                    range(max(start, span.start), min(stop, span.stop)), rule.compliance
+                )
     return days

@@ -1,0 +1,69 @@
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from abm.kernels.cause import KIND_MASK, infectors_of, pack_cause, period_of
+from abm.kernels.draws import draw, uniform
+from abm.kernels.scan import BLOCK, find_in_block
+
+COUNT = 200_000
+
+
+@numba.njit
+def numbers(key, purpose, day):
+    return np.array([uniform(draw(np.uint64(key), purpose, day, person)) for person in range(COUNT)])
+
+
+@numba.njit
+def packed(period, moment, infector, kind):
+    cause = pack_cause(period, moment, infector, kind)
+    return cause, period_of(cause)
+
+
+@numba.njit
+def found_in(column, low, high, start):
+    found = np.empty(BLOCK, dtype=np.uint32)
+    return found[: find_in_block(column, low, high, start, found)]
+
+
+def test_draws_are_uniform():
+    assert stats.kstest(numbers(1, 2, 3), "uniform").pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("other", "shift"),
+    [((2, 2, 3), 0), ((1, 3, 3), 0), ((1, 2, 4), 0), ((1, 3, 2), 0), ((1, 2, 3), 1), ((1, 2, 4), 1)],
+)
+def test_draws_with_neighboring_keys_are_independent(other, shift):
+    table = np.histogram2d(numbers(1, 2, 3), np.roll(numbers(*other), shift), bins=16)[0]
+    assert stats.chi2_contingency(table).pvalue > 0.001
+
+
+causes = st.tuples(
+    st.integers(0, 4), st.floats(0, 1, exclude_max=True), st.integers(0, 50_000_000), st.integers(1, 7)
+)
+
+
+@given(causes, causes)
+def test_a_cause_keeps_its_parts_and_the_earlier_is_the_smaller(one, other):
+    cause, period = packed(*one)
+    assert (period, infectors_of(np.array([cause]))[0], cause & KIND_MASK) == (one[0], *one[2:])
+    if one[0] + one[1] < other[0] + other[1] - 1e-8:
+        assert cause < packed(*other)[0]
+
+
+@given(
+    st.integers(0, 2 * BLOCK + 100),
+    st.integers(0, 8),
+    st.integers(0, 3),
+    st.sampled_from([np.uint8, np.int16]),
+)
+def test_the_scan_finds_what_numpy_finds(length, low, width, kind):
+    column = np.random.default_rng(length).integers(0, 12, length).astype(kind)
+    found = [
+        person for start in range(0, length, BLOCK) for person in found_in(column, low, low + width, start)
+    ]
+    assert found == np.flatnonzero((low <= column) & (column <= low + width)).tolist()

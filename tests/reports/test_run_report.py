@@ -1,0 +1,70 @@
+import json
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+import abm
+from tests.support.browser import browser_page
+from tests.support.scenarios import rule, small
+
+MARKUP = "<script>document.title = 'ran'</script><img src=x> $\\frac{$ {{ 7 * 7 }}"
+
+
+@pytest.fixture(scope="module")
+def results():
+    scenario = small(
+        {"name": MARKUP, "description": MARKUP}, rule("closed_places", first_day=15, last_day=40)
+    )
+    return abm.run(scenario, 5, baseline=True)
+
+
+def test_the_report_is_one_offline_file_that_shows_the_results_and_keeps_text_as_text(results, tmp_path):
+    address = abm.save_results(results, tmp_path).as_uri()
+    requests = []
+    with browser_page(width=400) as page:
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address)
+        assert page.inner_text("h1") == MARKUP
+        assert page.locator("script").count() == 0
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True, True]
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400
+        infections = page.get_by_role("row").filter(has_text="Infections").first.inner_text()
+        assert "2020-03-16 to 2020-04-10" in page.inner_text("main")
+    for table in (results.summary, results.baseline.summary, results.averted):
+        assert "{mean:,.0f} ({low:,.0f} to {high:,.0f})".format(**table.loc["infections"]) in infections
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+
+
+def test_the_plot_draws_the_means_their_bands_and_the_days_of_the_rule(results):
+    figure = abm.plot(results)
+    panels = {axes.get_title("left"): axes for axes in figure.axes}
+    new = panels["New infections a day"]
+    by_day = results.daily.groupby("day")["new_infections"]
+    assert new.lines[-1].get_ydata() == pytest.approx(by_day.mean().to_numpy())
+    assert new.collections[-1].get_paths()[0].vertices[:, 1].max() == pytest.approx(
+        by_day.quantile(0.95).max()
+    )
+    assert [(patch.get_x(), patch.get_width()) for patch in new.patches] == [(14.5, 26)]
+    houses = panels["Where infections happened"].patches[0]
+    assert houses.get_width() == pytest.approx(results.daily["infections_house"].sum() / 5)
+    assert np.isfinite(panels["Reproduction number Rt, over the past week"].lines[1].get_ydata()).any()
+    pyplot.close(figure)
+
+
+@pytest.mark.parametrize(
+    ("settings", "infections"),
+    [
+        ({"disease.initial_infections": 0}, 0),
+        ({"disease.transmissibility": 0}, 20),
+        ({"days": 1}, 20),
+        ({"city.population": 1, "disease.initial_infections": 1, "disease.recovery": False}, 1),
+    ],
+)
+def test_a_run_with_no_epidemic_gives_valid_files_and_a_report(settings, infections, tmp_path):
+    results = abm.run(small(settings, rule("open_places")), 2, baseline=True, line_list=True)
+    page = abm.save_results(results, tmp_path).read_text(encoding="utf-8")
+    summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"), parse_constant=pytest.fail)
+    assert summary["outcomes"]["infections"] == {"mean": infections, "low": infections, "high": infections}
+    assert len(abm.load_results(tmp_path).infections) == 2 * infections
+    assert ">nan" not in page

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import abm
+from tests.support.scenarios import rule, small
+
+
+@pytest.fixture(scope="module")
+def results():
+    return abm.run(small({"days": 200}, rule("closed_places", first_day=15, capacity=0.6)), 6, baseline=True)
+
+
+def test_outcomes_are_read_from_the_daily_table(results):
+    one = results.daily.query("replicate == 4")
+    infections = one["new_infections"].sum()
+    assert results.outcomes.iloc[4].to_dict() == {
+        **results.outcomes.iloc[4].to_dict(),
+        "replicate": 4,
+        "infections": infections,
+        "attack_rate": infections / 2000,
+        "deaths": one["dead"].max(),
+        "peak_hospitalized": one["hospitalized"].max(),
+        "peak_day": np.argmax(one["new_infections"]),
+    }
+
+
+def test_the_baseline_is_the_same_replicates_with_no_rule(results):
+    assert results.baseline.daily.equals(abm.run(small({"days": 200}), 6).daily)
+
+
+def test_the_baseline_drops_rules_that_changes_switch_on_and_keeps_other_changes():
+    habits = {"behavior.shop_visits": 1}
+    scenario = small({"changes": [{"day": 5, "set": habits | rule("closed_places")}]})
+    expected = abm.run(small({"changes": [{"day": 5, "set": habits}]})).daily
+    assert abm.run(scenario, baseline=True).baseline.daily.equals(expected)
+
+
+def test_what_was_averted_has_the_paired_student_interval(results):
+    with_rule, without = results.outcomes["infections"], results.baseline.outcomes["infections"]
+    low, high = stats.ttest_rel(without, with_rule).confidence_interval()
+    expected = [without.mean() - with_rule.mean(), low, high]
+    assert results.averted.loc["infections"].tolist() == pytest.approx(expected)
+
+
+def test_one_replicate_gives_no_interval():
+    assert abm.run(small()).summary[["low", "high"]].isna().all(axis=None)
+
+
+def test_a_finished_epidemic_draws_no_warning(results):
+    assert results.warnings == []
+
+
+def test_an_unfinished_epidemic_warns_that_delayed_infections_look_averted():
+    (warning,) = abm.run(small({"days": 20}, rule("open_places")), baseline=True).warnings
+    assert "only delayed" in warning
+
+
+def test_replicates_that_split_draw_a_warning():
+    (warning,) = abm.run(small({"days": 200, "disease.initial_infections": 1}), 20).warnings
+    assert "Chance decides much" in warning
