@@ -16,7 +16,7 @@ def shade_rule_days(panels: Iterable[Axes], results: Results) -> None:
     rules = np.sum([_share_in_force(results, own) for _, own in results.rule_days.groupby("rule")], axis=0)
     for axes in panels:
         for start, length, count in _stretches(rules):
-            alpha = 0.2 * (count / rules.max()) ** 2 + 0.03
+            alpha = 0.2 * (count / rules.max()) ** 3 + 0.02
             axes.axvspan(start, start + length, color=style.ORANGE, alpha=alpha, lw=0, zorder=0)
 
 

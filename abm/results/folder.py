@@ -127,9 +127,7 @@ def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
     mend = f"To make the results again: abm run {path.parent} --out ANOTHER_FOLDER"
     types = {name: "object" if kind == _DATE else kind for name, kind in columns.items()}
     try:
-        table = pd.read_csv(
-            path, dtype=types, usecols=list(types), encoding="utf-8-sig", float_precision="round_trip"
-        )
+        table = pd.read_csv(path, dtype=types, usecols=list(types), encoding="utf-8-sig")
         for name in (name for name, kind in columns.items() if kind == _DATE):
             table[name] = pd.to_datetime(table[name], format="%Y-%m-%d").astype(_DATE)
     except (OSError, ValueError, TypeError, OverflowError) as error:

@@ -24,8 +24,8 @@ def test_a_run_prints_its_outcomes_and_writes_a_folder_whose_scenario_repeats_it
 
     daily, cases = pd.read_csv(folder / "daily.csv"), pd.read_csv(folder / "infections.csv")
     assert " ".join(daily.columns[:16]) == (
-        "replicate day date susceptible exposed asymptomatic presymptomatic symptomatic hospitalized recovered "
-        "dead new_infections infections_house infections_closed infections_open infections_imported"
+        "replicate day date susceptible exposed asymptomatic presymptomatic symptomatic hospitalized "
+        "recovered dead new_infections infections_house infections_closed infections_open infections_imported"
     )
     assert (
         " ".join(cases.columns[:9]) == "replicate person day infector setting age house house_size onset_day"

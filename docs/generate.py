@@ -1,0 +1,127 @@
+"""Rewrites the generated parts of the docs: the tables of settings.md, and the README's picture."""
+
+import datetime as dt
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+import abm
+from abm.scenario.fields import note_of
+from abm.scenario.presets import PRESETS
+from abm.scenario.rules import RULE_NAMES, RuleSettings
+from abm.scenario.settings import SETTINGS
+
+HERE = Path(__file__).parent
+MARK = "<!-- What follows is generated: make docs -->\n"
+TOWN = abm.load_scenario({})
+KINDS = ("house", "workplace", "school", "shop", "leisure", "hospital", "open")
+
+
+def shown(value: Any) -> str:
+    """A value as it is written in a file."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(shown, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return str(value)
+    if isinstance(value, float):
+        return f"{value:f}".rstrip("0").rstrip(".")
+    if isinstance(value, dt.date):
+        return str(value)
+    return "" if value is None else f'"{value}"'
+
+
+def choices(annotation: Any) -> list[str]:
+    """The names that a setting may take, if it is a choice."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [name for part in get_args(annotation) for name in choices(part)]
+
+
+def row(name: str, default: str, field: FieldInfo) -> str:
+    """One setting."""
+    note = note_of(field)
+    limits = (
+        ", ".join(choices(field.annotation))
+        if note.low is None
+        else f"{shown(note.low)} to {shown(note.high)}"
+    )
+    source = f" *({note.source})*" if note.source else ""
+    cells = (
+        f"`{name}`{' †' * note.live}",
+        default,
+        f"{limits} {note.unit}".strip(),
+        f"{field.description}{source}",
+    )
+    return f"| {' | '.join(cells)} |"
+
+
+def heading(title: str, *columns: str) -> Iterator[str]:
+    """The start of a table."""
+    columns = columns or ("Setting", "Default", "Range and unit", "Meaning")
+    yield from (f"\n## {title}\n", f"| {' | '.join(columns)} |", "|---" * len(columns) + "|")
+
+
+def settings_tables() -> Iterator[str]:
+    """Every setting, by section."""
+    for section, keys in groupby(SETTINGS, lambda key: key.split(".")[0] if "." in key else ""):
+        if section == "places":
+            yield from place_tables()
+            continue
+        own = list(keys)
+        if section == "":
+            if own == ["changes"]:
+                continue
+            own.append("changes")
+        yield from heading(f"[{section}]" if section else "Top level")
+        for key in own:
+            name = key.removeprefix(f"{section}.")
+            if section == "rules" and name.split(".")[1] in RuleSettings.model_fields:
+                if not name.startswith(RULE_NAMES[0]):
+                    continue
+                name = f"RULE.{name.split('.')[1]}"
+            by_preset = section == "disease" and name in PRESETS["covid19"]
+            yield row(name, "preset" if by_preset else shown(TOWN.value(key)), SETTINGS[key])
+    yield from heading("Presets", "Setting", *PRESETS)
+    for name in PRESETS["covid19"]:
+        cells = (f"{shown(preset[name].value)} *({preset[name].source})*" for preset in PRESETS.values())
+        yield f"| `{name}` | {' | '.join(cells)} |"
+
+
+def place_tables() -> Iterator[str]:
+    """The settings that kinds of place share, and then each kind's defaults."""
+    names = [key.split(".")[2] for key in SETTINGS if key.startswith("places.workplace.")]
+    yield from heading("[places]")
+    yield row(
+        "density_elasticity", shown(TOWN.places.density_elasticity), SETTINGS["places.density_elasticity"]
+    )
+    for name in names:
+        yield row(f"KIND.{name}", "by kind", SETTINGS[f"places.workplace.{name}"])
+    yield from heading("Defaults by kind of place", "KIND", *(f"`{name}`" for name in names))
+    for kind in KINDS:
+        own = TOWN.value(f"places.{kind}")
+        yield f"| {kind} | {' | '.join(shown(getattr(own, name, None)) for name in names)} |"
+
+
+def settings_page() -> str:
+    """The written head of settings.md, with fresh tables under it."""
+    head = (HERE / "settings.md").read_text(encoding="utf-8").split(MARK)[0]
+    return head + MARK + "\n".join(settings_tables()) + "\n"
+
+
+def draw_picture() -> None:
+    """The top of the lockdown's plot."""
+    from matplotlib.transforms import Bbox
+
+    figure = abm.plot(abm.run("lockdown", 20, baseline=True))
+    width, height = figure.get_size_inches()
+    figure.savefig(HERE / "lockdown.png", dpi=100, bbox_inches=Bbox([[0, 6.05], [width, height]]))
+
+
+if __name__ == "__main__":
+    (HERE / "settings.md").write_text(settings_page(), encoding="utf-8", newline="\n")
+    draw_picture()

@@ -1,0 +1,99 @@
+"""The docs' examples run, and their references are complete."""
+
+import json
+import re
+import runpy
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import abm
+from docs.generate import settings_page
+from tests.support.scenarios import rule, small
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+
+
+def text_of(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text_of(page), flags=re.DOTALL)
+
+
+def scripts():
+    """Each page's blocks of Python as one script, apart from those that are whole scripts themselves."""
+    for page in PAGES:
+        whole = [block for block in blocks(page, "python") if "__main__" in block]
+        joined = "\n".join(block for block in blocks(page, "python") if block not in whole)
+        yield from (pytest.param(script, id=page) for script in [joined, *whole] if script)
+
+
+@pytest.mark.parametrize("script", list(scripts()))
+def test_the_python_in_the_docs_runs(script, elsewhere):
+    (elsewhere / "page.py").write_text(script, encoding="utf-8")
+    done = subprocess.run([sys.executable, "page.py"], capture_output=True, encoding="utf-8", timeout=240)
+    assert done.returncode == 0, done.stderr
+    assert "ScenarioWarning" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "example", [block for page in PAGES for block in blocks(page, "toml")], ids=lambda text: text[:20]
+)
+def test_a_scenario_in_the_docs_loads_with_no_warning(example):
+    assert abm.load_scenario(tomllib.loads(example)) != abm.load_scenario({})
+
+
+def example(words, folder):
+    (code,) = [block for block in blocks("python.md", "python") if words in block]
+    assert len(code.splitlines()) < 20
+    (folder / "example.py").write_text(code, encoding="utf-8")
+    return runpy.run_path(str(folder / "example.py"), {"abm": abm})
+
+
+def test_the_documented_rule_acts_at_weekends_and_averts_infections(tmp_path):
+    results = example("def weekend_curfew", tmp_path)["curfew"]
+    assert {results.scenario.date_of(day).weekday() for day in results.rule_days["last_day"][:5]} == {6}
+    assert results.averted.loc["infections", "low"] > 0
+
+
+def test_the_documented_organization_shuts_schools_and_averts_infections(tmp_path):
+    results = example("class SchoolBoard", tmp_path)["board"]
+    assert results.daily["infections_school"].sum() < results.baseline.daily["infections_school"].sum() / 4
+    assert results.averted.loc["infections", "low"] > 0
+
+
+def test_the_settings_reference_is_current():
+    assert text_of("settings.md") == settings_page(), "run: make docs"
+
+
+def test_every_column_and_key_of_the_outputs_is_documented(tmp_path):
+    results = abm.run(small(rule("open_places")), line_list=True)
+    abm.save_results(results, tmp_path)
+    names = {*json.loads((tmp_path / "summary.json").read_text(encoding="utf-8")), *results.outcomes}
+    for table in tmp_path.glob("*.csv"):
+        names |= {table.name, *table.read_text(encoding="utf-8").splitlines()[0].split(",")}
+    assert {name for name in names if f"`{name}`" not in text_of("outputs.md")} == set()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page))
+    assert [link for link in links if not (PAGES[page].parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+def test_a_notebook_runs_and_draws_its_pictures(path, elsewhere, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, timeout=600).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) >= 2
+    assert not [output for output in outputs if "ScenarioWarning" in output.get("text", "")]
