@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from abm.experiments.replicates import run
     from abm.model import CityModel
     from abm.policy.restrictions import Restrictions
-    from abm.reports.curves import plot
+    from abm.reports.plot import plot
     from abm.reports.run_report import save_results
     from abm.results.folder import load_results
     from abm.results.results import Results
@@ -58,7 +58,7 @@ _MODULES = {
     "StateOrganization": "agents.organizations",
     "load_results": "results.folder",
     "load_scenario": "scenario.files",
-    "plot": "reports.curves",
+    "plot": "reports.plot",
     "run": "experiments.replicates",
     "save_results": "reports.run_report",
 }

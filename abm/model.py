@@ -1,10 +1,12 @@
 """CityModel: the order of a day."""
 
 import datetime as dt
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import mesa
 import numpy as np
@@ -12,20 +14,32 @@ import pandas as pd
 
 from abm.agents.columns import Columns
 from abm.agents.government import Government, UserRule
+from abm.agents.health_authority import HealthAuthority
+from abm.agents.hospitals import Hospitals
 from abm.agents.organizations import Organization
 from abm.agents.registry import LazyAgentsModel
+from abm.agents.vaccination import VaccinationCampaign
+from abm.checkpoints import files, forks
 from abm.city.build import build_city
+from abm.city.city import City
 from abm.engine import records
+from abm.engine.arrivals import import_infections
+from abm.engine.economy import Economy
 from abm.engine.engine import Engine
+from abm.engine.journal import Journal
+from abm.engine.ledger import Ledger
 from abm.engine.reproduction import with_solved_transmissibility
 from abm.engine.resources import choose_threads, require_memory_for, whole_number
 from abm.errors import InputError
 from abm.kernels.codes import Period
-from abm.kernels.columns import Array, Day
+from abm.kernels.columns import CERTAIN, Array, Day
+from abm.policy.arguments import PERIOD_NAMES, code_of
 from abm.policy.plans import Plans
-from abm.policy.restrictions import PERIOD_NAMES, Restrictions, code_of
+from abm.policy.responses import caution
+from abm.policy.restrictions import Restrictions
 from abm.results.results import RULE_DAYS_COLUMNS, Results
 from abm.scenario.files import ScenarioSource, as_scenario
+from abm.scenario.settings import Scenario
 from abm.scenario.timeline import changed, changes_by_day, with_change
 
 
@@ -45,7 +59,7 @@ class CityModel(LazyAgentsModel):
         city: Its places and its measures.
         day: The number of days simulated, which is also the number of the coming day.
         period: The period of the day that `Person.place` shows.
-        government: The `StateOrganization` that puts rules in force.
+        government, health_authority, hospitals: Its `StateOrganization`s.
         restrictions: Today's, for organizations to add to.
         columns: Everyone's attributes as arrays.
         datacollector: Mesa's, with the day and the count of each state. Replace it to collect more.
@@ -69,26 +83,39 @@ class CityModel(LazyAgentsModel):
         threads = choose_threads(threads, settings.city.population)
         require_memory_for(settings)
         current = with_solved_transmissibility(settings)
-        super().__init__(build_city(settings), seed=settings.seed << 64 | replicate)
+        self._assemble(settings, current, build_city(settings), replicate, threads)
+        disease = settings.disease
+        self._engine.seed(disease.initial_infections, round(disease.initially_immune * self.city.population))
 
+    def _assemble(
+        self, settings: Scenario, current: Scenario, city: City, replicate: int, threads: int
+    ) -> None:
+        """Make the model of day 0, with nobody infected."""
+        LazyAgentsModel.__init__(self, city, seed=settings.seed << 64 | replicate)
+        # Mesa counts a step before it takes it, and from 3.5 takes no more once one has failed.
+        self.step = partial(self._step_if_able, self.step)  # type: ignore[method-assign]
         self.settings, self.current, self.replicate = settings, current, replicate
         self.day = 0
         self.period = "morning"
         self._transmissibility = current.disease.transmissibility
         self._changes = changes_by_day(settings)
-        self._engine = Engine(current, self.city, replicate, threads)
-        self._engine.seed(
-            settings.disease.initial_infections,
-            round(settings.disease.initially_immune * self.city.population),
+        self._engine = Engine(current, city, replicate, threads)
+        self._journal = Journal()
+        self._ledger = Ledger(self._engine, current)
+        self._economy = (
+            Economy(self._engine, self._ledger, self._journal, current) if current.economy.enabled else None
         )
         self._today: Day | None = None
         self._mid_day = False
-        self._totals: list[Array] = []
+        self._remarks: tuple[str, ...] = ()
         self._plans = Plans()
         self._acting: list[Organization] = []
         self.columns = Columns(self._engine)
-        self.restrictions = Restrictions(self.city)
+        self.restrictions = Restrictions(city)
         self.government = Government(self)
+        self.health_authority = HealthAuthority(self)
+        self.hospitals = Hospitals(self)
+        self._campaign = VaccinationCampaign(self)
         self.datacollector = mesa.DataCollector(
             {name: partial(_reported, name) for name in ("day", *records.STATES)}
         )
@@ -98,8 +125,11 @@ class CityModel(LazyAgentsModel):
         self._begin_day()
         self._take_up_changes()
         self._engine.progress_disease(self.day)
-        today = self._let_organizations_act()
+        import_infections(self._engine, self.current, self.day)
+        today = self._let_agents_decide()
+        self._ledger.count(today)
         self._engine.meet(today)
+        self._settle_accounts()
         self._end_day()
 
     def run(self, *, line_list: bool = False) -> Results:
@@ -110,15 +140,19 @@ class CityModel(LazyAgentsModel):
 
     def results(self, *, line_list: bool = False) -> Results:
         """The results of the days so far, with a row for each infection if `line_list` is true."""
-        totals = np.array(self._totals, dtype=np.int64).reshape(self.day, len(self._engine.totals()))
+        engine, journal = self._engine, self._journal.table()
         spells = [{"replicate": self.replicate, **asdict(spell)} for spell in self.government._spells]
         return Results(
             scenario=self.settings,
             transmissibility=self._transmissibility,
-            daily=records.daily_table(self.settings, self.replicate, totals),
-            districts=records.district_table(self._engine, self.replicate, self.day),
+            daily=records.daily_table(self.settings, self.replicate, journal),
+            districts=records.district_table(engine, self._ledger, self.replicate, self.day),
             rule_days=pd.DataFrame(spells, columns=list(RULE_DAYS_COLUMNS)).astype(RULE_DAYS_COLUMNS),
-            infections=records.line_list(self._engine, self.replicate, self.day) if line_list else None,
+            compliance=records.compliance_table(self.replicate, journal),
+            infections=records.line_list(engine, self.settings, self.replicate, self.day)
+            if line_list
+            else None,
+            remarks=self._remarks,
         )
 
     def add_rule(self, rule: UserRule, name: str | None = None) -> None:
@@ -126,9 +160,35 @@ class CityModel(LazyAgentsModel):
         self.government._add_rule(rule, name)
 
     def change(self, values: Mapping[str, Any]) -> None:
-        """Change settings by dotted key, from the next day to begin. It joins `settings.changes`."""
+        """Change settings by dotted key, from the next day to begin. It joins `settings.changes`.
+
+        `days` can be among them, to make the run longer or shorter.
+        """
+        before = self.settings.days
         self.settings = with_change(self.settings, self.day + self._mid_day, values)
         self._changes = changes_by_day(self.settings)
+        if self.settings.days != before:
+            self.current = self.current.model_copy(update={"days": self.settings.days})
+            self.running = self.day < self.settings.days
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a checkpoint. It holds the city and the run so far, but no rule or organization in Python."""
+        files.save(self, Path(path), overwrite)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], threads: int | None = None) -> Self:
+        """The model of a checkpoint, which goes on exactly as the saved one would have.
+
+        Raises:
+            InputError: If the file is no checkpoint, is damaged, or is from a later format.
+        """
+        return files.load(cls, Path(path), threads)
+
+    def fork(self, changes: Mapping[str, Any] | None = None) -> Self:
+        """A copy, users' agents included, that goes on with the same luck. `changes` are as in `change`."""
+        copy = forks.fork(self)
+        copy.change({} if changes is None else changes)
+        return copy
 
     @property
     def date(self) -> dt.date:
@@ -150,32 +210,60 @@ class CityModel(LazyAgentsModel):
             return self._engine.locate(self._engine.free_day(self.day), Period.NIGHT.value, who)
         return self._engine.locate(self._today, code, who)
 
-    def _begin_day(self) -> None:
+    def _require_economy(self) -> Economy:
+        if self._economy is None:
+            raise InputError("Nobody has savings or reserves in this scenario. Set economy.enabled to true.")
+        return self._economy
+
+    def _require_whole_day(self) -> None:
         if self._mid_day:
             raise InputError(
-                f"Day {self.day} was begun and not finished, so this model cannot go on. Make a new one."
+                f"Day {self.day} was begun and not finished, so this model cannot be used for that."
             )
+
+    def _step_if_able(self, step: Callable[[], None]) -> None:
+        self._require_whole_day()
         if self.day >= self.settings.days:
             raise InputError(f"The run is over: the scenario has {self.settings.days} days. Set days higher.")
+        step()
+
+    def _begin_day(self) -> None:
         self._mid_day = True
         self._today = None
 
     def _take_up_changes(self) -> None:
         if values := self._changes.get(self.day):
             self.current = changed(self.current, values)
-            self._engine.tune(self.current)
+            self._tune()
 
-    def _let_organizations_act(self) -> Day:
+    def _tune(self) -> None:
+        self._engine.tune(self.current)
+        self._ledger.tune(self.current)
+        self.government._tune()
+        self._campaign._forget_queue()
+
+    def _let_agents_decide(self) -> Day:
+        """Families and firms by their money, then each organization in turn, then people by their fears."""
         self.restrictions._open()
+        if self._economy:
+            self.restrictions._reopened = self._economy.act_on_decisions()
         for organization in list(self._acting):
             organization.step()
         self._plans.apply(self.day, self.restrictions)
-        self._today = self.restrictions._close(self._engine.free_day(self.day))
+        given_up = round(caution(self._journal, self.day, self.current) * CERTAIN)
+        self._journal.write(caution=given_up)
+        self._today = self.restrictions._close(self._engine.free_day(self.day), given_up)
+        self._engine.ventilate(self.restrictions._air)
         return self._today
 
+    def _settle_accounts(self) -> None:
+        if self._economy:
+            self._economy.settle(self.current.economy)
+        self._journal.close_day(self._engine.totals(), self._ledger.costs.sum(axis=(0, 1)))
+
     def _end_day(self) -> None:
-        self._totals.append(self._engine.totals())
-        self._last_row = {"day": self.day, **self.counts}
+        counts = records.count_states(self._journal.rows[self.day]).tolist()
+        self._last_row = {"day": self.day, **dict(zip(records.STATES, counts, strict=True))}
         self.day += 1
         self._mid_day = False
         if self.day == self.settings.days:

@@ -3,9 +3,18 @@
 import numpy as np
 
 from abm.engine.engine import Engine
-from abm.kernels.codes import STATE_NAMES
-from abm.kernels.columns import Array
-from abm.policy.restrictions import JOB_NAMES, bits_of
+from abm.kernels.codes import STATE_NAMES, Flag
+from abm.kernels.columns import NEVER, Array
+from abm.policy.arguments import JOB_NAMES, bits_of
+
+STATUSES = {
+    "confirmed": Flag.CONFIRMED,
+    "quarantined": Flag.QUARANTINED,
+    "in_isolation_center": Flag.IN_CENTER,
+    "out_of_savings": Flag.OUT_OF_SAVINGS,
+    "laid_off": Flag.LAID_OFF,
+    "called_in": Flag.CALLED_IN,
+}
 
 
 class Columns:
@@ -37,7 +46,22 @@ class Columns:
     @property
     def district(self) -> Array:
         """The number of the house's district."""
-        return np.asarray(self._engine.city.place_district[self._engine.city.house], dtype=np.int32)
+        return self._engine.people.district.astype(np.int32)
+
+    @property
+    def identity_digit(self) -> Array:
+        """The last digit of the identity card."""
+        return self._engine.people.group.astype(np.int32) % 10
+
+    @property
+    def vaccinated(self) -> Array:
+        """Whether each person has had a dose."""
+        return np.asarray(self._engine.people.protected_day != NEVER)
+
+    def has_status(self, *statuses: str) -> Array:
+        """Whether each person has one of these: see `Person.status`."""
+        bits_of("status", statuses, list(STATUSES))
+        return np.asarray(self._engine.people.flags & sum({STATUSES[name].value for name in statuses}) != 0)
 
     def in_state(self, *states: str) -> Array:
         """Whether each person is in one of these states."""

@@ -1,4 +1,4 @@
-"""The government, which puts rules in force and keeps the record of when they were."""
+"""The government, which puts rules in force, pays transfers and keeps the record of its rules."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,18 +6,24 @@ from typing import TYPE_CHECKING
 
 from abm.agents.organizations import StateOrganization
 from abm.errors import InputError
+from abm.kernels.columns import CERTAIN
+from abm.policy.responses import is_triggered, obeyed
 from abm.policy.restrictions import Restrictions
-from abm.policy.rules import RULES
+from abm.policy.rules import RULES, Terms
+from abm.scenario.rules import RuleSettings
+from abm.scenario.settings import RULE_KEYS
 
 if TYPE_CHECKING:
     from abm.model import CityModel
+
+_UNMOVED_BY_MONEY = ("masks", "ventilation", "school_closure")
 
 UserRule = Callable[["CityModel", Restrictions], None]
 
 
 @dataclass
 class Spell:
-    """Consecutive days of one rule at one compliance. A user's rule has none on record."""
+    """Consecutive days of one rule at one stated compliance. A user's rule has none on record."""
 
     rule: str
     first_day: int
@@ -33,6 +39,10 @@ class Government(StateOrganization):
         self._user_rules: dict[str, UserRule] = {}
         self._spells: list[Spell] = []
         self._running: dict[str, Spell] = {}
+        self._days_on_end = dict.fromkeys(RULES, 0)
+        self._weary_days = dict.fromkeys(RULES, 0)
+        self._rules: dict[str, RuleSettings] = {}
+        self._tune()
 
     @property
     def rules_in_force(self) -> list[str]:
@@ -43,16 +53,44 @@ class Government(StateOrganization):
         """Turn the rules in force into today's restrictions."""
         model, today = self.model, self.model.restrictions
         yesterday, self._running = self._running, {}
-        for name, restrict in RULES.items():
-            rule = getattr(model.current.rules, name)
-            if rule.enabled and model.day in model.current.days_of(rule):
-                restrict(rule, today)
+        for name, rule in self._rules.items():
+            due = rule.enabled and model.current.is_due(rule, model.day)
+            if due and is_triggered(
+                rule.trigger, self._days_on_end[name], model._journal, model.day, model.current
+            ):
+                self._enforce(name, rule)
                 self._record(name, rule.compliance, yesterday.get(name))
+                self._days_on_end[name] += 1
+                self._weary_days[name] += 1
+            elif self._weary_days[name]:
+                self._days_on_end[name] = 0
+                self._weary_days[name] -= 1
+        transfers = model.current.transfers
+        if model._economy and model.current.is_due(transfers, model.day):
+            model._economy.pay_transfers(transfers.amount, transfers.coverage)
         for name, user_rule in list(self._user_rules.items()):
             before = today._count
             user_rule(model, today)
             if today._count > before:
                 self._record(name, None, yesterday.get(name))
+
+    def _tune(self) -> None:
+        self._rules = {name: self.model.current.value(key) for name, key in RULE_KEYS.items()}
+
+    def _enforce(self, name: str, rule: RuleSettings) -> None:
+        model = self.model
+        compliance = obeyed(rule.compliance, model.current, self._weary_days[name])
+        RULES[name](
+            rule,
+            model.restrictions,
+            Terms(compliance=compliance, districts=rule.districts or None),
+            model.date,
+        )
+        if name == "closed_places":
+            compliance -= model.restrictions._share_reopened
+        elif model._economy and name not in _UNMOVED_BY_MONEY:
+            compliance -= model._economy.share_lapsed(compliance, rule.districts)
+        model._journal.write(**{f"compliance_{name}": max(round(compliance * CERTAIN), 0)})
 
     def _add_rule(self, rule: UserRule, name: str | None) -> None:
         if not callable(rule):

@@ -7,10 +7,11 @@ import numpy as np
 
 from abm.agents.person import Person
 from abm.city.city import Place
+from abm.engine.ledger import MONEY
 from abm.engine.resources import whole_number
 from abm.errors import InputError
-from abm.kernels.codes import Slot
-from abm.policy.restrictions import threshold
+from abm.kernels.codes import Firm, Slot, names_of
+from abm.policy.arguments import amount, threshold
 
 if TYPE_CHECKING:
     from abm.model import CityModel
@@ -63,14 +64,9 @@ class PrivateOrganization(Organization):
         """The people who work there."""
         if self.index is None:
             return []
-        rooms = self.model.city.rooms
-        bounds = np.array([self.index, self.index + 1], dtype=rooms.place.dtype)
-        first, stop = rooms.first_seat[rooms.place.searchsorted(bounds)]
-        staff = [
-            self.model.person(seat >> 3)
-            for seat in rooms.roster[first:stop].tolist()
-            if seat & 7 == Slot.WORK
-        ]
+        staff = map(
+            self.model.person, self.model.city.regulars_of(np.array([self.index]), Slot.WORK).tolist()
+        )
         return [person for person in staff if person.job != "pupil"]
 
     @property
@@ -87,6 +83,25 @@ class PrivateOrganization(Organization):
     def is_open(self) -> bool:
         """Whether it let anyone in on the day last simulated."""
         return self.model.restrictions.capacity_of(self._premises()) > 0
+
+    @property
+    def reserves(self) -> float:
+        """In days of mean income. It needs `economy.enabled`. If it is set, the outside world pays."""
+        return int(self.model._require_economy().purses.reserves[self._purse()]) / MONEY
+
+    @reserves.setter
+    def reserves(self, days: float) -> None:
+        economy = self.model._require_economy()
+        economy.set_balance(economy.purses.reserves, self._purse(), amount("reserves", days, 1e9))
+
+    @property
+    def standing(self) -> str:
+        """On the day last simulated: trading, reopened (against the rules) or laid_off (its formal staff)."""
+        economy = self.model._economy
+        return names_of(Firm)[economy.acting_standing[self._purse()] if economy else Firm.TRADING]
+
+    def _purse(self) -> int:
+        return self._premises() - self.model.city.n_houses
 
     def _premises(self) -> int:
         if self.index is None:

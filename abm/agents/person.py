@@ -3,12 +3,15 @@
 import numpy as np
 
 from abm.agents.base import View
+from abm.agents.columns import STATUSES
 from abm.city.city import Place
+from abm.engine.ledger import MONEY, PERIODS_A_DAY
+from abm.engine.records import variant_names
 from abm.engine.resources import whole_number
 from abm.errors import InputError
 from abm.kernels.codes import STATE_NAMES, Job, Kind, Period, Slot, State
 from abm.kernels.columns import CERTAIN, NEVER
-from abm.policy.restrictions import JOB_NAMES, PERIOD_NAMES, SLOT_NAMES, code_of, threshold
+from abm.policy.arguments import JOB_NAMES, PERIOD_NAMES, SLOT_NAMES, amount, code_of, threshold
 from abm.scenario.city import ADULT_AGE, MAX_AGE
 from abm.scenario.fields import MAX_DAYS
 
@@ -34,7 +37,7 @@ class Person(View):
         if state == "exposed" and self.state == "susceptible":
             self.model._engine.infect(who, self.model.day)
         elif state in ("recovered", "dead") and self.state != "dead":
-            self.model._engine.settle(who, State[state.upper()])
+            self.model._engine.settle(who, State[state.upper()], self.model.day)
         else:
             raise InputError(
                 f"{self} is {self.state} and cannot be made {state}. The susceptible can be made exposed, "
@@ -49,6 +52,7 @@ class Person(View):
     @age.setter
     def age(self, years: int) -> None:
         self.model._engine.people.age[self.index] = whole_number("age", years, 0, MAX_AGE)
+        self.model._campaign._forget_queue()
 
     @property
     def sex(self) -> str:
@@ -63,6 +67,7 @@ class Person(View):
     @chronic.setter
     def chronic(self, chronic: bool) -> None:
         self.model._engine.people.chronic[self.index] = chronic
+        self.model._campaign._forget_queue()
 
     @property
     def job(self) -> str:
@@ -75,6 +80,7 @@ class Person(View):
         if job != self.job and min(code, JOB_NAMES.index(self.job)) < Job.ORDINARY:
             raise InputError(f"{self} cannot go from job {self.job!r} to {job!r}: who works where is fixed.")
         self.model._engine.people.job[self.index] = code
+        self.model._campaign._forget_queue()
 
     @property
     def defiance(self) -> float:
@@ -87,9 +93,35 @@ class Person(View):
 
     @property
     def infected_day(self) -> int | None:
-        """The day of infection, if there was one."""
+        """The day of the latest infection, if there was one."""
         day = int(self.model._engine.people.infected_day[self.index])
         return None if day == NEVER else day
+
+    @property
+    def variant(self) -> str | None:
+        """That of the latest infection: "original", or a name from the scenario."""
+        code = self.model._engine.people.variant[self.index]
+        return None if self.infected_day is None else variant_names(self.model.settings)[code]
+
+    @property
+    def vaccinated(self) -> bool:
+        """Whether the person has had a dose."""
+        return bool(self.model._engine.people.protected_day[self.index] != NEVER)
+
+    @property
+    def status(self) -> set[str]:
+        """Any of confirmed, quarantined, in_isolation_center, out_of_savings, laid_off and called_in."""
+        return {name for name, flag in STATUSES.items() if self.model._engine.has(flag, self.index)}
+
+    @property
+    def pay(self) -> float:
+        """For a working day, in days of mean income."""
+        people = self.model._engine.people
+        return (
+            int(self.model._ledger.pay[people.district[self.index], people.job[self.index]])
+            * PERIODS_A_DAY
+            / MONEY
+        )
 
     @property
     def family(self) -> "Family":
@@ -156,6 +188,26 @@ class Family(View):
     def children(self) -> list[Person]:
         """The members under 18."""
         return [member for member in self.members if member.age < ADULT_AGE]
+
+    @property
+    def income(self) -> float:
+        """Its members' pay for a working day, in days of mean income."""
+        return sum(member.pay for member in self.members)
+
+    @property
+    def has_connection(self) -> bool:
+        """Whether its children can follow school from home."""
+        return not self.model.city.offline[self.model.city.rooms.first_seat[self.index]]
+
+    @property
+    def savings(self) -> float:
+        """In days of mean income. It needs `economy.enabled`. If it is set, the outside world pays."""
+        return int(self.model._require_economy().purses.savings[self.index]) / MONEY
+
+    @savings.setter
+    def savings(self, days: float) -> None:
+        economy = self.model._require_economy()
+        economy.set_balance(economy.purses.savings, self.index, amount("savings", days, 1e6))
 
     def stay_home(self, days: int = 1) -> None:
         """Keep every member at home for this many days, from the coming one."""

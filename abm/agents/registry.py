@@ -1,6 +1,5 @@
 """A Mesa model whose many agents are made only when first asked for."""
 
-import itertools
 from typing import Any, TypeVar
 
 import mesa
@@ -10,11 +9,9 @@ from abm.agents.organizations import PrivateOrganization
 from abm.agents.person import Family, Person
 from abm.city.city import City
 from abm.engine.resources import require_memory, whole_number
-from abm.kernels.codes import Kind
 
 V = TypeVar("V", Person, Family, PrivateOrganization)
 
-_PRIVATE_KINDS = (Kind.WORKPLACE, Kind.SHOP, Kind.LEISURE)
 _BYTES_PER_AGENT = 700
 
 
@@ -26,7 +23,7 @@ class LazyAgentsModel(mesa.Model):
         self.city = city
         self._views: dict[tuple[type, int], Any] = {}
         self._all_made = False
-        self._other_ids = itertools.count(city.population + len(city.place_kind) + 1)
+        self._next_id = city.population + len(city.place_kind) + 1
 
     def person(self, index: int) -> Person:
         """One person, without making the others."""
@@ -49,9 +46,7 @@ class LazyAgentsModel(mesa.Model):
     @property
     def firms(self) -> AgentSet:
         """The `PrivateOrganization` of every workplace, shop and leisure place."""
-        return self._all_of(
-            PrivateOrganization, [n for kind in _PRIVATE_KINDS for n in self.city.numbers_of(kind)]
-        )
+        return self._all_of(PrivateOrganization, self.city.firms.tolist())
 
     @property
     def agents(self) -> AgentSet:
@@ -75,18 +70,19 @@ class LazyAgentsModel(mesa.Model):
         super().register_agent(agent)
         # Mesa 3.3 numbers agents in a class-level table, which would keep this model alive for ever.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        agent.unique_id = next(self._other_ids)
+        agent.unique_id = self._next_id
+        self._next_id += 1
 
     def _view(self, kind: type[V], index: int) -> V:
         view = self._views.get((kind, index))
         if view is None:
-            others = self._other_ids
+            others = self._next_id
             # A view's id follows from what it stands for, and not from who was asked for first.
-            self._other_ids = itertools.count(index + 1 + (0 if kind is Person else self.city.population))
+            self._next_id = index + 1 + (0 if kind is Person else self.city.population)
             try:
                 view = self._views[kind, index] = kind(self, index)
             finally:
-                self._other_ids = others
+                self._next_id = others
         return view
 
     def _all_of(self, kind: type[V], indices: range | list[int]) -> AgentSet:

@@ -49,6 +49,8 @@ def _build(scenario: Scenario) -> City:
     rooms = _make_rooms(buildings, place_kind, city.n_houses)
     workers = buildings.workers
     job = assign_jobs(scenario, rooms, families.age, workers, house_deprivation[families.house[workers]])
+    place_district = district_at(place_along, len(deprivation))
+    digit = stream(seed, "identity").integers(0, 10, city.population, dtype=np.uint8)
     return City(
         seed=seed,
         size_km2=city.area_km2,
@@ -57,7 +59,7 @@ def _build(scenario: Scenario) -> City:
         room_area_m2=_room_areas(scenario, rooms, house_deprivation),
         place_kind=place_kind,
         place_defiance=_place_defiance(place_kind, seed),
-        place_district=district_at(place_along, len(deprivation)),
+        place_district=place_district,
         place_along=place_along.astype(np.float32),
         district_deprivation=deprivation,
         age=families.age,
@@ -66,6 +68,11 @@ def _build(scenario: Scenario) -> City:
         job=job,
         routine=assign_routines(rooms, families.age, job, workers, seed),
         defiance=families.defiance,
+        group=digit + np.uint8(10) * families.female,
+        district=place_district[families.house],
+        offline=~_tilted(np.float32(scenario.people.connection), -2 * house_deprivation, seed, "connection")[
+            families.house
+        ],
     )
 
 
@@ -107,6 +114,10 @@ def _place_defiance(place_kind: Array, seed: int) -> Array:
 
 def _chronic(scenario: Scenario, age: Array, deprivation: Array) -> Array:
     prevalence = np.array(scenario.people.chronic_by_age, dtype=np.float32)[age // 10]
-    # The tilt fades toward 0 and 1, so that each age's mean stays as set.
-    prevalence += prevalence * (1 - prevalence) * (deprivation - deprivation.mean())
-    return np.asarray(stream(scenario.seed, "chronic").random(len(age), dtype=np.float32) < prevalence)
+    return _tilted(prevalence, deprivation, scenario.seed, "chronic")
+
+
+def _tilted(chance: Array | np.float32, tilt: Array, seed: int, name: str) -> Array:
+    """Who has a trait whose chance rises with `tilt`. That fades toward 0 and 1, so the mean stays as set."""
+    chance = chance + chance * (1 - chance) * (tilt - tilt.mean())
+    return np.asarray(stream(seed, name).random(len(tilt), dtype=np.float32) < chance)

@@ -9,10 +9,11 @@ import pandas as pd
 from abm.city.dealing import stream
 from abm.city.geography import scattered
 from abm.errors import InputError
-from abm.kernels.codes import Kind, names_of
+from abm.kernels.codes import Kind, Slot, names_of
 from abm.kernels.columns import Array, Rooms
 
 KIND_NAMES = names_of(Kind)
+PRIVATE_KINDS = (Kind.WORKPLACE, Kind.SHOP, Kind.LEISURE)
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,9 @@ class City:
     job: Array
     routine: Array
     defiance: Array
+    group: Array
+    district: Array
+    offline: Array
 
     def __post_init__(self) -> None:
         for column in (*vars(self).values(), *self.rooms):
@@ -129,6 +133,29 @@ class City:
         """The numbers of a kind's places, which are consecutive."""
         return range(self._first_of_kind[kind], self._first_of_kind[kind + 1])
 
+    @cached_property
+    def firms(self) -> Array:
+        """The numbers of the places that are run by private organizations."""
+        return np.flatnonzero(np.isin(self.place_kind, PRIVATE_KINDS))
+
+    @cached_property
+    def district_bounds(self) -> Array:
+        """District → its first inhabitant. The next district's first is its end."""
+        return np.searchsorted(self.district, np.arange(len(self.district_deprivation) + 1, dtype=np.uint16))
+
+    def members_of(self, houses: Array) -> Array:
+        """The people of these houses."""
+        return _ranges(self.rooms.first_seat[houses], self.rooms.first_seat[houses + 1])
+
+    def regulars_of(self, places: Array, slot: Slot) -> Array:
+        """The people who have one of these places in a slot."""
+        rooms = self.rooms
+        first, stop = (
+            rooms.place.searchsorted(places.astype(rooms.place.dtype), side) for side in ("left", "right")
+        )
+        seated = rooms.roster[_ranges(rooms.first_seat[first], rooms.first_seat[stop])]
+        return np.asarray(seated[seated & 7 == slot] >> 3, dtype=np.int64)
+
     def nearest_hospital(self, people: Array) -> Array:
         """The hospital that would take each of these people, or -1 in a city with none."""
         hospitals = self.numbers_of(Kind.HOSPITAL)
@@ -151,3 +178,11 @@ class City:
             outdoors = area[-self.n_open_places :]
             outdoors *= self.free_area * self.size_km2 * 1e6 / outdoors.sum()
         return area
+
+
+def _ranges(first: Array, stop: Array) -> Array:
+    """Every number from each `first` up to its `stop`."""
+    lengths = (stop - first).astype(np.int64)
+    return np.asarray(
+        np.repeat(stop.astype(np.int64) - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+    )

@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from abm.cli.resume import resume
 from abm.cli.run import run
 from abm.cli.scenarios import scenarios
 from abm.cli.terminal import complain
@@ -19,6 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(resume)
 app.command()(scenarios)
 
 

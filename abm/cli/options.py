@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,15 +26,30 @@ Replicates = Annotated[str | None, typer.Option(metavar="N", help="Epidemics to 
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. Left out: a new folder in runs/.")
 ]
+LineList = Annotated[bool, typer.Option("--line-list", help="Also write infections.csv.")]
+Threads = Annotated[
+    int | None, typer.Option(metavar="N", help="Left out: as many as help. Results do not depend on it.")
+]
+Checkpoints = Annotated[
+    list[int] | None,
+    typer.Option(metavar="DAYS", help="Save each replicate after this many days. Repeatable."),
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the result that is in --out.")]
 
 
-def scenario_from(source: str, assignments: list[str] | None, flags: Mapping[str, str | None]) -> "Scenario":
-    """The scenario with `--set` over it, and flags such as `--days` over that."""
-    from abm.scenario.files import parse_assignment, read_scenario
+def assigned(assignments: list[str] | None, flags: Mapping[str, str | None]) -> dict[str, Any]:
+    """The values of `--set`, with flags such as `--days` over them."""
+    from abm.scenario.files import parse_assignment
 
     written = [*(assignments or []), *(f"{key}={value}" for key, value in flags.items() if value is not None)]
-    return read_scenario(source, dict(map(parse_assignment, written)), "on the command line, ")
+    return dict(map(parse_assignment, written))
+
+
+def scenario_from(source: str, assignments: list[str] | None, flags: Mapping[str, str | None]) -> "Scenario":
+    """The scenario with the command line's values over it."""
+    from abm.scenario.files import read_scenario
+
+    return read_scenario(source, assigned(assignments, flags), "on the command line, ")
 
 
 @contextmanager

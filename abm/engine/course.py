@@ -21,21 +21,29 @@ def make_course(disease: DiseaseSettings, chronic_by_age: tuple[float, ...]) -> 
     days = np.stack([_whole_days(disease, duration) for duration in Duration])
     if not disease.recovery:
         days[Duration.ILLNESS] = NEVER
-    tables = days, _gamma_with_mean_one(disease.dispersion), _risks(disease, np.array(chronic_by_age))
+    immune_days = np.full(_QUANTILES, NEVER, dtype=np.int16)
+    if mean := disease.immunity_days:
+        sd = mean / 2 if disease.immunity_sd_days is None else disease.immunity_sd_days
+        immune_days = _lognormal_days(mean, sd, 1, NEVER)
+    risks = _risks(disease, np.array(chronic_by_age))
+    tables = days, _gamma_with_mean_one(disease.dispersion), immune_days, risks
     for table in tables:
         table.flags.writeable = False
     return Course(*tables, disease.asymptomatic_infectiousness, disease.stay_home_when_ill)
 
 
 def _whole_days(disease: DiseaseSettings, duration: Duration) -> Array:
-    """Quantiles of a lognormal duration, rounded up or down so as to keep its mean."""
     mean, sd = (getattr(disease, f"{duration.name.lower()}{part}_days") for part in ("", "_sd"))
+    return _lognormal_days(mean, sd, 0 if duration in _MAY_BE_ZERO else 1, _LONGEST_DAYS)
+
+
+def _lognormal_days(mean: float, sd: float, shortest: int, longest: int) -> Array:
+    """Quantiles, rounded up or down so as to keep the mean."""
     variance = np.log1p((sd / max(mean, 1e-3)) ** 2)
     rank = np.arange(_QUANTILES)
     days = mean * np.exp(np.sqrt(variance) * ndtri((rank + 0.5) / _QUANTILES) - variance / 2)
     evenly_spread = rank * (5**0.5 - 1) / 2 % 1
-    shortest = 0 if duration in _MAY_BE_ZERO else 1
-    return np.asarray(np.clip(np.floor(days + evenly_spread), shortest, _LONGEST_DAYS), dtype=np.int16)
+    return np.asarray(np.clip(np.floor(days + evenly_spread), shortest, longest), dtype=np.int16)
 
 
 @lru_cache(maxsize=8)

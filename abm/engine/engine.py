@@ -2,114 +2,152 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
 
 import numpy as np
 
 from abm.city.city import City
 from abm.engine.course import make_course
 from abm.engine.exposure import make_exposure
+from abm.engine.lots import Lots
+from abm.engine.people import Notes, healthy_people
 from abm.engine.timetable import pack, trip_chances
-from abm.kernels.cause import IMPORTED, NOT_INFECTED
-from abm.kernels.codes import Kind, Purpose, State
-from abm.kernels.columns import NEVER, ORDER, Array, Day, People, Scratch, Tally
+from abm.kernels.cause import IMPORTED
+from abm.kernels.codes import Flag, Kind, Purpose, State, names_of
+from abm.kernels.columns import ORDER, Array, Day, Scratch, Tally
 from abm.kernels.contacts import PERIODS, QUEUE, meet
-from abm.kernels.course import advance, pick
+from abm.kernels.course import advance, settle
 from abm.kernels.scan import BLOCK
 from abm.kernels.whereabouts import locate
-from abm.scenario.settings import Scenario
+from abm.scenario.settings import MAX_VARIANTS, Scenario
 
-_COUNTERS = 2 * len(State) + len(Kind)
-_CACHE_LINE_WORDS = 16
+COUNTERS = (
+    *(f"{way}_{state}" for way in ("entered", "left") for state in names_of(State)),
+    *(f"infections_{kind}" for kind in names_of(Kind)),
+    *(f"variant_{number}" for number in range(1 + MAX_VARIANTS)),
+    "reinfections",
+)
+"""The running totals, in the order of the parts of a `Tally`."""
+_PARTS = np.cumsum([0, len(State), len(State), len(Kind), 1 + MAX_VARIANTS, 1]).tolist()
+CACHE_LINE_WORDS = 16
+
+INFECTION_COLUMNS = ("infected_day", "peak_day", "fate", "cause", "variant", "infections")
 
 
 class Engine:
-    """It knows days, rooms and restrictions, but nothing of rules, agents or Mesa."""
+    """It knows days, rooms and restrictions, but nothing of rules, agents or Mesa.
+
+    Attributes:
+        earlier: For infections whose person has had another since: `person` and the `INFECTION_COLUMNS`.
+    """
 
     def __init__(self, settings: Scenario, city: City, replicate: int, threads: int = 1) -> None:
         self.city = city
         self.threads = threads
-        self.run_key = np.random.SeedSequence(settings.seed, spawn_key=(replicate,)).generate_state(
-            1, np.uint64
-        )[0]
-        self.people = _healthy_people(city)
+        seeds = np.random.SeedSequence(settings.seed, spawn_key=(replicate,))
+        self.run_key = seeds.generate_state(1, np.uint64)[0]
+        escape = any(variant.immune_escape for variant in settings.variants.values())
+        self.people = healthy_people(city, reinfection=escape or settings.disease.immunity_days is not None)
+        self.notes = Notes(city.population)
+        self.lots = Lots(self.run_key, city.population)
+        self.earlier: list[dict[str, Array]] = []
+        self.any_vaccinated = False
         self._course = make_course(settings.disease, settings.people.chronic_by_age)
         self._first_weekday = settings.start.weekday()
+        self._air: Array | None = None
         self.tune(settings)
         # A row for each thread, padded so that no two write to one cache line.
-        self._totals = np.zeros((threads, _COUNTERS + _CACHE_LINE_WORDS), dtype=np.int64)
-        self._tallies = [split_counters(row) for row in self._totals]
+        self.counters = np.zeros((threads, len(COUNTERS) + CACHE_LINE_WORDS), dtype=np.int64)[
+            :, : len(COUNTERS)
+        ]
+        self._tallies = [split_counters(row) for row in self.counters]
         self._tallies[0].entered[State.SUSCEPTIBLE] = city.population
-        self._scratch = [_new_scratch() for _ in range(threads)]
+        self.scratch = [_new_scratch() for _ in range(threads)]
         self._pool = ThreadPoolExecutor(threads - 1, "abm") if threads > 1 else None
 
     def tune(self, settings: Scenario) -> None:
         """Take up the settings that can change during a run."""
-        self._exposure = make_exposure(settings, self.city)
+        self._settings = settings
+        self._exposure = make_exposure(settings, self.city, self._air, self.any_vaccinated)
         self._timetables = list(pack(trip_chances(settings.behavior, self.city)))
+
+    def ventilate(self, air: Array | None) -> None:
+        """Take up the air changes that are added today, by place."""
+        if (air is None) != (self._air is None) or (air is not None and (air != self._air).any()):
+            self._air = None if air is None else air.copy()
+            self.tune(self._settings)
+
+    def vaccinate(self, who: Array, protected_day: int) -> None:
+        """Protect people from a day on."""
+        self.people.protected_day[who] = protected_day
+        if not self.any_vaccinated:
+            self.any_vaccinated = True
+            self.tune(self._settings)
 
     def free_day(self, number: int) -> Day:
         """A day with no restriction."""
-        return Day(
+        return _FREE_DAY._replace(
             number=number,
             run_key=self.run_key,
             timetable=self._timetables[(self._first_weekday + number) % 7],
-            orders=_NO_ORDERS,
-            selected=_UNUSED,
-            one_per_house=0,
-            any_place_limited=False,
-            capacity=_UNUSED,
-            anyone_moved=False,
-            moved=_UNUSED,
         )
 
     def seed(self, infections: int, immune: int) -> None:
         """Infect some people at random on day 0, and make others immune."""
-        taken = np.zeros(self.city.population, dtype=bool)
-        infected, spared = np.empty(infections, dtype=np.int32), np.empty(immune, dtype=np.int32)
-        pick(self.run_key, Purpose.SEEDING.value, taken, infected)
-        pick(self.run_key, Purpose.IMMUNITY.value, taken, spared)
-        self.settle(spared, State.RECOVERED)
+        eligible = np.ones(self.city.population, dtype=bool)
+        infected = self.lots.pick(Purpose.SEEDING, 0, eligible, infections)
+        if immune:
+            self.settle(self.lots.pick(Purpose.IMMUNITY, 0, eligible, immune), State.RECOVERED, day=0)
         self.infect(infected, day=0)
 
     def progress_disease(self, day: int) -> None:
         """Move on everyone whose state changes today."""
-        self._in_parallel(
+        self.in_parallel(
             lambda thread, cursor: advance(
                 self.people,
                 self._course,
+                self._exposure.immunity,
                 self.run_key,
                 day,
                 self._tallies[thread],
-                self._scratch[thread],
+                self.scratch[thread],
                 cursor,
             )
         )
 
     def meet(self, day: Day) -> None:
         """Let people meet through the day, and start the infections that result."""
-        self._in_parallel(
+        self.in_parallel(
             lambda thread, cursor: meet(
-                self.people, self.city.rooms, self._exposure, day, self._scratch[thread], cursor
+                self.people, self.city.rooms, self._exposure, day, self.scratch[thread], cursor
             )
         )
+        if self.people.hit is not self.people.cause:
+            self._keep_earlier(self.lots.find(self.people.next_day, day.number))
         self.progress_disease(day.number)
 
-    def infect(self, who: Array, day: int) -> None:
-        """Infect susceptible people from outside the city."""
-        self.people.cause[who] = IMPORTED
+    def infect(self, who: Array, day: int, variant: int = 0) -> None:
+        """Infect people from outside the city. They must be open to it."""
+        self._keep_earlier(who)
+        self.people.hit[who] = IMPORTED
+        self.people.variant[who] = variant
         self.people.next_day[who] = day
         self.progress_disease(day)
 
-    def settle(self, who: Array, state: State) -> None:
+    def settle(self, who: Array, state: State, day: int) -> None:
         """End people's course here and now, as recovered or dead."""
-        tally = self._tallies[0]
-        before = self.people.state[who]
-        tally.left[:] += np.bincount(before, minlength=len(State))
-        tally.entered[state] += len(who)
-        # With their course cut short, these never reach onset.
-        self.people.peak_day[who[(before >= State.EXPOSED) & (before <= State.PRESYMPTOMATIC)]] = NEVER
-        self.people.state[who] = state
-        self.people.next_day[who] = NEVER
+        settle(self.people, self._course, self.run_key, day, self._tallies[0], who, state == State.DEAD)
+
+    def has(self, flag: Flag, who: Array | int) -> Array:
+        """Whether each of these people has a flag."""
+        return np.asarray(self.people.flags[who] & flag.value != 0)
+
+    def set_flag(self, flag: Flag, who: Array, on: bool) -> None:
+        """Give people a flag, or take it away."""
+        if on:
+            self.people.flags[who] |= np.uint16(flag)
+        else:
+            self.people.flags[who] &= ~np.uint16(flag)
 
     def locate(self, day: Day, period: int, who: Array) -> Array:
         """The place of each of these people; -1 for the dead, and for patients in a city with no hospital."""
@@ -121,10 +159,11 @@ class Engine:
         return places
 
     def totals(self) -> Array:
-        """The running totals so far; see `split_counters`."""
-        return np.asarray(self._totals[:, :_COUNTERS].sum(axis=0))
+        """The `COUNTERS` so far."""
+        return np.asarray(self.counters.sum(axis=0))
 
-    def _in_parallel(self, work: Callable[[int, Array], None]) -> None:
+    def in_parallel(self, work: Callable[[int, Array], None]) -> None:
+        """Call `work` on each thread, with the thread's number and the cursor from which it claims blocks."""
         # Plain threads over kernels that release the GIL. Numba's own parallel loops can abort the process
         # when two models run at once, and do not survive a fork.
         cursor = np.zeros(1, dtype=np.int64)
@@ -142,42 +181,42 @@ class Engine:
         for other in others:
             other.result()
 
+    def _keep_earlier(self, who: Array) -> None:
+        again = who[self.people.infections[who] > 0]
+        if len(again):
+            columns = {name: getattr(self.people, name)[again] for name in INFECTION_COLUMNS}
+            self.earlier.append({"person": again.astype(np.int32), **columns})
+
 
 def split_counters(counters: Array) -> Tally:
-    """Name the parts of running totals, along their last axis."""
-    states = len(State)
-    return Tally(
-        counters[..., :states], counters[..., states : 2 * states], counters[..., 2 * states : _COUNTERS]
-    )
+    """Name the parts of `COUNTERS`, along their last axis."""
+    return Tally(*(counters[..., first:stop] for first, stop in pairwise(_PARTS)))
 
 
-_NO_ORDERS = np.empty(0, dtype=ORDER)
 _UNUSED = np.empty(0, dtype=np.uint32)
-
-
-def _healthy_people(city: City) -> People:
-    count = city.population
-    return People(
-        age=city.age.copy(),
-        chronic=city.chronic.copy(),
-        job=city.job.copy(),
-        routine=city.routine.copy(),
-        defiance=city.defiance.copy(),
-        state=np.zeros(count, dtype=np.uint8),
-        next_day=np.full(count, NEVER, dtype=np.int16),
-        infected_day=np.full(count, NEVER, dtype=np.int16),
-        peak_day=np.full(count, NEVER, dtype=np.int16),
-        fate=np.zeros(count, dtype=np.uint8),
-        bedridden=np.zeros(count, dtype=bool),
-        infectiousness=np.zeros(count, dtype=np.float32),
-        cause=np.full(count, NOT_INFECTED, dtype=np.int64),
-    )
+_FREE_DAY = Day(
+    number=0,
+    run_key=np.uint64(0),
+    timetable=_UNUSED,
+    orders=np.empty(0, dtype=ORDER),
+    selected=_UNUSED,
+    caution=0,
+    any_one_per_house=False,
+    one_per_house=_UNUSED,
+    any_masks=False,
+    masks=np.empty((0, 3), dtype=np.uint32),
+    any_place_limited=False,
+    capacity=_UNUSED,
+    anyone_moved=False,
+    moved=_UNUSED,
+)
 
 
 def _new_scratch() -> Scratch:
     return Scratch(
         found=np.empty(BLOCK, dtype=np.uint32),
-        hazard=np.empty(PERIODS + _CACHE_LINE_WORDS),
+        trips=np.empty(BLOCK, dtype=np.uint16),
+        reach=np.empty(PERIODS + CACHE_LINE_WORDS),
         seats=np.empty(QUEUE, dtype=np.uint32),
         draws=np.empty(QUEUE, dtype=np.uint32),
         causes=np.empty(QUEUE, dtype=np.int64),

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.city.city import City
 from abm.kernels.codes import Kind
-from abm.kernels.columns import PROFILE_PEAK, Array, Exposure
+from abm.kernels.columns import PROFILE_PEAK, Array, Exposure, Immunity
 from abm.scenario.disease import DiseaseSettings
 from abm.scenario.settings import Scenario
 
@@ -13,30 +13,53 @@ REFERENCE_CEILING_M = 2.5
 REFERENCE_AIR_CHANGES_PER_HOUR = 1.0
 
 
-def make_exposure(settings: Scenario, city: City) -> Exposure:
-    """The tables for the settings in force."""
+def make_exposure(settings: Scenario, city: City, air: Array | None, any_vaccinated: bool) -> Exposure:
+    """The tables for the settings in force, with `air` more changes an hour in each place."""
     by_age = np.repeat(settings.disease.susceptibility_by_age, 10)
     highest = by_age.max() or 1.0
-    seats = np.diff(city.rooms.first_seat)
-    room_rate = (_hourly_rate_on_one_m2(settings) * highest).astype(np.float32)[city.rooms.kind]
+    rooms = city.rooms
+    by_kind = _hourly_rate_on_one_m2(settings, np.arange(len(Kind)), 0.0)
+    room_rate = (by_kind * highest).astype(np.float32)[rooms.kind]
+    if air is not None:
+        aired = np.flatnonzero(air[rooms.place])
+        room_rate[aired] = (
+            _hourly_rate_on_one_m2(settings, rooms.kind[aired], air[rooms.place[aired]]) * highest
+        )
+    seats = np.diff(rooms.first_seat)
     room_rate *= np.where(seats > 1, seats, 0)  # Alone, one infects nobody.
     room_rate /= city.room_area_m2
-    return Exposure(room_rate, infectiousness_profile(settings.disease), by_age / highest)
+    profile = infectiousness_profile(settings.disease)
+    return Exposure(room_rate, profile, by_age / highest, _immunity(settings, any_vaccinated))
 
 
-def _hourly_rate_on_one_m2(settings: Scenario) -> Array:
-    """By kind of place. Both parts of the rate go inversely with floor area."""
+def _hourly_rate_on_one_m2(settings: Scenario, kinds: Array, added_air: Array | float) -> Array:
+    """Both parts of the rate go inversely with floor area."""
     disease = settings.disease
+    places = [getattr(settings.places, kind.name.lower(), None) for kind in Kind]
+
+    def of_each(name: str, missing: float) -> Array:
+        return np.asarray(np.array([getattr(place, name, missing) for place in places])[kinds])
+
+    # Outdoors there is no ceiling, and so no shared air.
+    clearance = of_each("ceiling_m", np.inf) * (
+        of_each("air_changes_per_hour", 1) + added_air + disease.air_decay_per_hour
+    )
     reference_clearance = REFERENCE_CEILING_M * (REFERENCE_AIR_CHANGES_PER_HOUR + disease.air_decay_per_hour)
-    rates = np.zeros(len(Kind))
-    for kind in list(Kind)[Kind.HOUSE :]:
-        place = getattr(settings.places, kind.name.lower())
-        relative = 1 - disease.airborne_share
-        if kind != Kind.OPEN:
-            clearance = place.ceiling_m * (place.air_changes_per_hour + disease.air_decay_per_hour)
-            relative += disease.airborne_share * reference_clearance / clearance
-        rates[kind] = disease.transmissibility * place.contact * relative * REFERENCE_AREA_M2
-    return rates
+    relative = 1 - disease.airborne_share + disease.airborne_share * reference_clearance / clearance
+    return np.asarray(disease.transmissibility * of_each("contact", 0) * relative * REFERENCE_AREA_M2)
+
+
+def _immunity(settings: Scenario, any_vaccinated: bool) -> Immunity:
+    vaccine = settings.vaccination
+    variants = [(own.transmissibility, own.severity, own.immune_escape) for _, own in settings.arrivals]
+    return Immunity(
+        matters=any_vaccinated or any(escape for _, _, escape in variants),
+        variants=np.array([(1.0, 1.0, 0.0), *variants]),
+        against_infection=vaccine.against_infection,
+        fading=1 / vaccine.half_life_days if vaccine.half_life_days else 0.0,
+        vaccinated_severity=(1 - vaccine.against_severe) / max(1 - vaccine.against_infection, 1e-9),
+        reinfection_severity=settings.disease.reinfection_severity,
+    )
 
 
 def infectiousness_profile(disease: DiseaseSettings) -> Array:

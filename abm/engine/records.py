@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from abm.engine.course import generation_weights
-from abm.engine.engine import Engine, split_counters
+from abm.engine.engine import COUNTERS, INFECTION_COLUMNS, Engine, split_counters
+from abm.engine.journal import ABSENT, BEDS, COMPLIANCE, FIGURES, HARDSHIP, HEALTH, MONEY_FIGURES
+from abm.engine.ledger import MONEY, PERIODS_A_DAY, UNITS, Ledger
 from abm.kernels.cause import KIND_MASK, infectors_of
-from abm.kernels.codes import STATE_NAMES, Fate, Kind, State, names_of
-from abm.kernels.columns import Array
+from abm.kernels.codes import STATE_NAMES, Cost, Fate, Job, Kind, State, names_of
+from abm.kernels.columns import CERTAIN, Array
 from abm.scenario.places import CLOSED_KINDS
-from abm.scenario.settings import Scenario
+from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
 
 STATES = (
     "susceptible",
@@ -39,8 +41,15 @@ def count_states(totals: Array) -> Array:
     return np.asarray((tally.entered - tally.left) @ _STATE_TO_COLUMN)
 
 
-def daily_table(scenario: Scenario, replicate: int, totals: Array) -> pd.DataFrame:
-    """A row for each day, from the running totals at each day's end."""
+def variant_names(scenario: Scenario) -> list[str]:
+    """By the engine's numbers."""
+    return [ORIGINAL, *(name for name, _ in scenario.arrivals)]
+
+
+def daily_table(scenario: Scenario, replicate: int, journal: Array) -> pd.DataFrame:
+    """A row for each day."""
+    totals, figures = journal[:, : len(COUNTERS)], dict(zip(FIGURES, journal.T, strict=True))
+    costs = np.diff(journal[:, len(COUNTERS) :][:, : len(Cost)], axis=0, prepend=0)
     total = split_counters(totals)
     new = split_counters(np.diff(totals, axis=0, prepend=0))
     new_infections = new.infections.sum(axis=1)
@@ -62,6 +71,39 @@ def daily_table(scenario: Scenario, replicate: int, totals: Array) -> pd.DataFra
             "new_hospitalized": new.entered[:, State.WARD],
             "new_deaths": new.entered[:, State.DEAD],
             "rt": _rt(scenario, new_infections, new_infections - new.infections[:, Kind.IMPORTED]),
+            "reinfections": new.reinfections[:, 0],
+            **{name: figures[name] for name in HEALTH},
+            **{name: np.where(figures[name] == ABSENT, np.nan, figures[name]) for name in BEDS[:2]},
+            **{name: figures[name] for name in (*BEDS[2:], *HARDSHIP)},
+            "outings_given_up": (figures["caution"] / CERTAIN).round(4),
+            **_in_table_units(costs),
+            **{name: (figures[name] / MONEY).round(3) for name in MONEY_FIGURES},
+            **{
+                f"variant_{name}": new.variants[:, code]
+                for code, name in enumerate(variant_names(scenario))
+                if code
+            },
+        }
+    )
+
+
+def _in_table_units(costs: Array) -> dict[str, Array]:
+    return {
+        name: own if unit == 1 else (own / unit).round(3)
+        for name, own, unit in zip(names_of(Cost), costs.T, UNITS, strict=True)
+    }
+
+
+def compliance_table(replicate: int, journal: Array) -> pd.DataFrame:
+    """A row for each day of each rule and measure."""
+    shares = journal[:, -len(COMPLIANCE) :]
+    day, rule = np.nonzero(shares != ABSENT)
+    return pd.DataFrame(
+        {
+            "replicate": np.full(len(day), replicate),
+            "day": day,
+            "rule": pd.Categorical.from_codes(rule, list(RULE_KEYS)),
+            "compliance": (shares[day, rule] / CERTAIN).round(4),
         }
     )
 
@@ -84,19 +126,28 @@ def _rt(scenario: Scenario, infections: Array, local: Array) -> Array:
     return rt.round(3)
 
 
-def line_list(engine: Engine, replicate: int, days: int) -> pd.DataFrame:
+def _all_infections(engine: Engine, days: int) -> dict[str, Array]:
+    """`person` and the `INFECTION_COLUMNS` for each infection of the first `days` days."""
+    who = np.flatnonzero(engine.people.infections).astype(np.int32)
+    latest = {"person": who, **{name: getattr(engine.people, name)[who] for name in INFECTION_COLUMNS}}
+    cases = {name: np.concatenate([part[name] for part in (*engine.earlier, latest)]) for name in latest}
+    order = np.lexsort((cases["person"], cases["infected_day"]))[
+        : np.count_nonzero(cases["infected_day"] < days)
+    ]
+    return {name: column[order] for name, column in cases.items()}
+
+
+def line_list(engine: Engine, scenario: Scenario, replicate: int, days: int) -> pd.DataFrame:
     """A row for each infection of the first `days` days, in order of day and person."""
-    people, city = engine.people, engine.city
-    who = np.flatnonzero(people.infected_day < days).astype(np.int32)
-    who = who[np.argsort(people.infected_day[who], kind="stable")]
-    causes, house, onset = people.cause[who], city.house[who].astype(np.int32), people.peak_day[who]
-    infector = infectors_of(causes).astype(np.int32)
-    no_onset = (people.fate[who] == Fate.NO_SYMPTOMS) | (onset >= days)
+    people, city, cases = engine.people, engine.city, _all_infections(engine, days)
+    who, causes, onset = cases["person"], cases["cause"], cases["peak_day"]
+    house, infector = city.house[who].astype(np.int32), infectors_of(causes).astype(np.int32)
+    no_onset = (cases["fate"] == Fate.NO_SYMPTOMS) | (onset >= days)
     return pd.DataFrame(
         {
             "replicate": np.full(len(who), replicate, dtype=np.int32),
             "person": who,
-            "day": people.infected_day[who].astype(np.int32),
+            "day": cases["infected_day"].astype(np.int32),
             "infector": pd.arrays.IntegerArray(infector, infector < 0),
             "setting": pd.Categorical.from_codes(_SETTING_OF_KIND[causes & KIND_MASK], SETTING_NAMES),
             "age": people.age[who].astype(np.int32),
@@ -107,27 +158,35 @@ def line_list(engine: Engine, replicate: int, days: int) -> pd.DataFrame:
             "district": city.place_district[house].astype(np.int32),
             "sex": pd.Categorical.from_codes(city.female[who].astype(np.int8), ("male", "female")),
             "chronic": people.chronic[who],
+            "variant": pd.Categorical.from_codes(cases["variant"].astype(np.int8), variant_names(scenario)),
+            "vaccinated": people.protected_day[who] <= cases["infected_day"],
+            "reinfection": cases["infections"] > 1,
         }
     )
 
 
-def district_table(engine: Engine, replicate: int, days: int) -> pd.DataFrame:
+def district_table(engine: Engine, ledger: Ledger, replicate: int, days: int) -> pd.DataFrame:
     """A row for each district, with what befell its inhabitants in the first `days` days."""
-    people, city = engine.people, engine.city
-    districts = np.arange(len(city.district_deprivation))
-    first_house = np.searchsorted(city.place_district[: city.n_houses], districts.astype(np.uint16))
-    first_person = city.rooms.first_seat[first_house].astype(np.int64)
+    people, bounds = engine.people, engine.city.district_bounds
+    costs, jobs = ledger.by_district(), ledger.jobs
 
-    def count(among: Array) -> list[int]:
-        return [int(np.count_nonzero(part)) for part in np.split(among, first_person[1:])]
+    def add_up(column: Array) -> list[int]:
+        return [int(part.sum()) for part in np.split(column, bounds[1:-1])]
 
+    # An infection that was started by hand since the last day ended belongs to the next.
+    begun_since = (people.infected_day >= days) & (people.infections > 0)
     return pd.DataFrame(
         {
             "replicate": replicate,
-            "district": districts,
-            "deprivation": city.district_deprivation.astype(float).round(4),
-            "population": np.diff(first_person, append=city.population),
-            "infections": count(people.infected_day < days),
-            "deaths": count(people.state == State.DEAD),
+            "district": np.arange(len(costs)),
+            "deprivation": engine.city.district_deprivation.astype(float).round(4),
+            "population": np.diff(bounds),
+            "infections": add_up(people.infections - begun_since),
+            "deaths": add_up(people.state == State.DEAD),
+            "people_infected": add_up(people.infections > begun_since),
+            "workers": jobs[:, Job.ORDINARY :].sum(axis=1),
+            "pupils": jobs[:, Job.PUPIL],
+            "usual_income": ((jobs * ledger.pay).sum(axis=1) * PERIODS_A_DAY / MONEY).round(3),
+            **_in_table_units(costs),
         }
     )

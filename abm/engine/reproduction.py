@@ -55,6 +55,7 @@ def pilot_of(scenario: Scenario) -> Scenario:
         **{f"places.{name}.places": 0 for name in CLOSED_KINDS if Kind[name.upper()] not in present},
         "disease.r0": None,
         "disease.recovery": True,
+        "disease.immunity_days": None,
         "disease.initial_infections": 0,
         "disease.initially_immune": 0,
     }
@@ -116,7 +117,7 @@ def _run_pilot(engine: Engine, seeds: int) -> tuple[int, float]:
         new: Array = np.flatnonzero(people.infected_day == day)
         generation[new] = generation[infectors_of(people.cause[new])] + 1
         last = new[generation[new] > _COUNTED_GENERATION]
-        engine.settle(last, State.RECOVERED)
+        engine.settle(last, State.RECOVERED, day)
         cases += int(np.count_nonzero(generation[new] == _COUNTED_GENERATION))
         offspring += len(last) / (1 - min(infected / len(generation), 0.9))
         infected += len(new)

@@ -10,12 +10,12 @@ from abm.model import CityModel
 from abm.results.results import Results, combine
 from abm.scenario.files import ScenarioSource, as_scenario, read_scenario
 from abm.scenario.settings import Scenario
-from abm.scenario.timeline import without_rules
+from abm.scenario.timeline import baseline_of
 
 Setup = Callable[[CityModel], object]
 
 # Held twice over while the replicates' tables are joined.
-_BYTES_PER_DAILY_ROW = 400
+_BYTES_PER_DAILY_ROW = 1000
 _BYTES_PER_INFECTION = 90
 _BYTES_PER_RUN = 30_000
 _PEOPLE_WORTH_COLLECTING = 2_000_000
@@ -68,11 +68,11 @@ def run_replicates(
     line_list: bool = False,
     threads: int | None = None,
     setup: Setup | None = None,
-    after_each_day: Callable[[], object] = lambda: None,
+    after_each_day: Callable[[CityModel], object] = lambda model: None,
 ) -> Iterator[Results]:
     """The results of each replicate in turn."""
     city = build_city(scenario)  # Held here, so that every model shares it.
-    no_rules = without_rules(scenario)
+    no_rules = baseline_of(scenario)
 
     def simulate(settings: Scenario, replicate: int, setup: Setup | None) -> Results:
         model = CityModel(settings, replicate, threads)
@@ -80,7 +80,7 @@ def run_replicates(
             setup(model)
         while model.running:
             model.step()
-            after_each_day()
+            after_each_day(model)
         results = model.results(line_list=line_list)
         # A Mesa model refers to itself, so its columns would wait for the next collection.
         del model

@@ -32,6 +32,12 @@ def period_of(cause: int) -> int:
     return cause >> _PERIOD_SHIFT
 
 
+@inline
+def infector_of(cause: int) -> int:
+    """The infector of one cause that is not imported."""
+    return (cause & (1 << _MOMENT_SHIFT) - 1) >> _INFECTOR_SHIFT
+
+
 def infectors_of(causes: Array) -> Array:
     """The infector of each cause, or -1 where it is imported."""
     return np.where(causes == IMPORTED, -1, (causes & (1 << _MOMENT_SHIFT) - 1) >> _INFECTOR_SHIFT)

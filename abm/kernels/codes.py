@@ -23,6 +23,57 @@ STATE_NAMES = tuple(
 """What users call each state."""
 
 
+class Flag(IntEnum):
+    """Bits of `People.flags`: what else there is to know of a person today."""
+
+    RECOVERED_BEFORE = 1
+    ESCAPED = 2
+    """Infected while still recovered."""
+    CONFIRMED = 4
+    """Within the days of isolation that follow a positive result."""
+    QUARANTINED = 8
+    IN_CENTER = 16
+    NO_BED = 32
+    OUT_OF_SAVINGS = 64
+    LAID_OFF = 128
+    CALLED_IN = 256
+    """Works for a firm that has reopened against the rules."""
+    LAID_UP = 512
+    """Too ill to go out, in hospital or dead. It is the highest, so that a scan for a range finds it."""
+
+
+class Cost(IntEnum):
+    """What the ledger adds up, named as in the tables."""
+
+    CONFINED_DAYS = 0
+    WORK_DAYS_LOST = 1
+    INCOME_LOST = 2
+    SCHOOL_DAYS_LOST = 3
+    TESTS = 4
+    BED_DAYS = 5
+
+
+class Trade(IntEnum):
+    """What the ledger adds up for each place, over one day."""
+
+    PAY_DUE = 0
+    """To its formal staff, had they all come."""
+    PAY_EARNED = 1
+    PAY_GIVEN = 2
+    PAY_BARRED = 3
+    """For the time that restrictions forbade."""
+    VISITS_USUAL = 4
+    VISITS_MADE = 5
+
+
+class Firm(IntEnum):
+    """How a firm stands."""
+
+    TRADING = 0
+    REOPENED = 1
+    LAID_OFF = 2
+
+
 class Fate(IntEnum):
     """The worst that an infection will come to. Each includes the ones before."""
 
@@ -116,6 +167,19 @@ class Purpose(IntEnum):
     ADMISSION = 3
     CONTACT = 4
     COURSE = 5
+    CAUTION = 6
+    IMPORT = 7
+    ASKING = 8
+    OTHER_ILLNESS = 9
+    SCREENING = 10
+    TEST_QUEUE = 11
+    TEST_RESULT = 12
+    TRACING = 13
+    BED_QUEUE = 14
+    NO_BED = 15
+    REFUSAL = 16
+    VACCINE_QUEUE = 17
+    VARIANT = 18
 
 
 def names_of(codes: type[IntEnum]) -> tuple[str, ...]:

@@ -25,20 +25,29 @@ class People(NamedTuple):
     chronic: Array
     job: Array
     routine: Array
+    group: Array
+    """The last digit of the identity card, plus 10 for a woman."""
+    district: Array
     defiance: Array
     """A person obeys a rule if this is below its compliance."""
     state: Array
+    flags: Array
     next_day: Array
     """When the state next changes."""
     infected_day: Array
     peak_day: Array
     """The day of onset, or when it would be for someone with no symptoms."""
     fate: Array
-    bedridden: Array
-    """Whether symptoms keep the person at home with no rule."""
+    infections: Array
+    """How many the person has had. The other columns describe the latest."""
+    variant: Array
+    protected_day: Array
+    """When a vaccine takes effect."""
     infectiousness: Array
     cause: Array
     """When, by whom and where the person was infected; see `abm.kernels.cause`."""
+    hit: Array
+    """The cause of an infection that is about to begin. If nobody can have two, it is `cause` itself."""
 
 
 class Rooms(NamedTuple):
@@ -59,9 +68,14 @@ ORDER = np.dtype(
         ("trips", np.int64),  # The itinerary bits that it bars.
         ("jobs", np.int64),  # A bit for each job that it applies to.
         ("states", np.int64),  # A bit for each state.
+        ("groups", np.int64),  # A bit for each group.
+        ("flags", np.int64),  # It applies only to people with one of these, or to all if 0.
+        ("spares", np.int64),  # The flags of those who ignore it.
         ("min_age", np.int64),
         ("max_age", np.int64),
         ("selection", np.int64),  # A bit of Day.selected, or 0 for everyone.
+        ("first_person", np.int64),  # The people of neighboring districts have consecutive indices.
+        ("stop_person", np.int64),
         ("compliance", np.int64),
         ("allowed", np.int64),  # The share of those trips that may still be made.
     ]
@@ -79,14 +93,34 @@ class Day(NamedTuple):
     orders: Array
     selected: Array
     """Person → a bit for each order that names people one by one."""
-    one_per_house: int
-    """The compliance with that restriction."""
+    caution: int
+    """The share of outings that people give up of their own accord."""
+    any_one_per_house: bool
+    one_per_house: Array
+    """District → the compliance with that restriction."""
+    any_masks: bool
+    masks: Array
+    """District → the compliance with masks, and the shares that they let out and in."""
     any_place_limited: bool
     capacity: Array
     """Place → the share of its usual people that it lets in."""
     anyone_moved: bool
     moved: Array
     """Person → periods whose routine is replaced << 16 | the trips that replace it."""
+
+
+class Immunity(NamedTuple):
+    """What variants, vaccines and past infections do to a person's risks."""
+
+    matters: bool
+    """False while all who are susceptible are fully so, and nobody else is."""
+    variants: Array
+    """Variant → its transmissibility, severity and immune escape."""
+    against_infection: float
+    fading: float
+    """Halvings of that a day."""
+    vaccinated_severity: float
+    reinfection_severity: float
 
 
 class Exposure(NamedTuple):
@@ -98,6 +132,7 @@ class Exposure(NamedTuple):
     """Infectiousness by day relative to onset."""
     susceptibility: Array
     """By age, as a share of the highest, which is part of `room_rate`."""
+    immunity: Immunity
 
 
 class Course(NamedTuple):
@@ -107,6 +142,8 @@ class Course(NamedTuple):
     """Duration and quantile → days."""
     infectiousness: Array
     """Quantile → a person's infectiousness."""
+    immune_days: Array
+    """Quantile → days from recovery until immunity is gone."""
     risk: Array
     """Age, chronic condition and fate - 1 → the chance of that fate or a worse one."""
     asymptomatic_infectiousness: float
@@ -118,8 +155,10 @@ class Scratch(NamedTuple):
 
     found: Array
     """People of the current block."""
-    hazard: Array
-    """One source's expected attempts in each period."""
+    trips: Array
+    """Their itineraries."""
+    reach: Array
+    """Period → one source's expected attempts until its end."""
     seats: Array
     draws: Array
     causes: Array
@@ -134,3 +173,50 @@ class Tally(NamedTuple):
     """By state."""
     infections: Array
     """By kind of place."""
+    variants: Array
+    """Infections by variant."""
+    reinfections: Array
+
+
+class Prices(NamedTuple):
+    """What a period of absence from work or school costs."""
+
+    pay: Array
+    """District and job → pay for a period."""
+    paid_leave: int
+    offline: Array
+    """Person → whether their family has no connection."""
+    schooling_lost: Array
+    """With and without a connection → the share of a period's schooling lost at home."""
+
+
+class Books(NamedTuple):
+    """What one thread's ledger writes. The last three are empty unless something needs them."""
+
+    costs: Array
+    """District and `Cost` → the running total."""
+    free: Array
+    allowed: Array
+    willing: Array
+    trips: Array
+    """These four hold the itineraries of the current block, at each stage."""
+    last_duty: Array
+    """Person → the last day at work or school."""
+    earned: Array
+    """House → today's pay."""
+    trade: Array
+    """Place, from the first that is no house, and `Trade` → today's sum."""
+
+
+class Purses(NamedTuple):
+    """The money of families, by house, and of firms, by place from the first that is no house."""
+
+    savings: Array
+    usual_savings: Array
+    usual_spending: Array
+    out_of_savings: Array
+    reserves: Array
+    usual_reserves: Array
+    standing: Array
+    free_days: Array
+    """How long a firm has gone with no rule against it."""

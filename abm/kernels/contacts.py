@@ -10,10 +10,11 @@ import math
 
 import numpy as np
 
-from abm.kernels.cause import pack_cause, period_of
-from abm.kernels.codes import HOURS, Purpose, State
-from abm.kernels.columns import PROFILE_PEAK, Array, Day, Exposure, People, Rooms, Scratch
+from abm.kernels.cause import infector_of, pack_cause, period_of
+from abm.kernels.codes import HOURS, Flag, Purpose, Slot, State
+from abm.kernels.columns import CERTAIN, PROFILE_PEAK, Array, Day, Exposure, Immunity, People, Rooms, Scratch
 from abm.kernels.draws import bits, branch, draw, uniform
+from abm.kernels.immunity import unprotected
 from abm.kernels.intrinsics import atomic_min
 from abm.kernels.jit import inline, kernel, signed, stage
 from abm.kernels.scan import claim_block, find_in_block
@@ -22,69 +23,137 @@ from abm.kernels.whereabouts import itinerary, slot_in
 QUEUE = 1024
 """Attempts gathered before any is tested."""
 PERIODS = len(HOURS)
+MASK_COMPLIANCE, MASK_OUT, MASK_IN = range(3)
+"""The columns of `Day.masks`."""
 _SUSCEPTIBILITY_BITS = 24
+_MOST_EXPECTED = 50.0
 
 
 @kernel
 def meet(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, cursor: Array) -> None:
-    """Let the infectious meet others. Those whom they infect get a cause, and are due today."""
+    """Let the infectious meet others. Those whom they infect are hit, and due today."""
     queued = 0
     start = claim_block(cursor)
     while start < len(people.state):
         count = find_in_block(
             people.state, State.ASYMPTOMATIC.value, State.SYMPTOMATIC.value, start, scratch.found
         )
-        for index in range(count):
-            queued = _aim(people, rooms, exposure, day, scratch, signed(scratch.found[index]), queued)
+        for index in range(_sift(people, rooms, exposure, day, scratch, count)):
+            source, trips = signed(scratch.found[index]), signed(scratch.trips[index])
+            queued = _aim(people, rooms, exposure, day, scratch, source, trips, queued)
         start = claim_block(cursor)
     _land(people, rooms, exposure, day, scratch, queued)
 
 
 @inline
+def _strength(people: People, exposure: Exposure, day: Day, source: int) -> float:
+    since_onset = day.number - people.peak_day[source]
+    return people.infectiousness[source] * exposure.profile[since_onset + PROFILE_PEAK]
+
+
+@inline
+def _through_mask(people: People, day: Day, person: int, slot: int, way: int) -> float:
+    if not day.any_masks or slot == Slot.HOUSE:
+        return 1.0
+    district = people.district[person]
+    return (
+        day.masks[district, way] / CERTAIN
+        if people.defiance[person] < day.masks[district, MASK_COMPLIANCE]
+        else 1.0
+    )
+
+
+@inline
+def _open_to(people: People, immunity: Immunity, day: Day, seated: int, source: int) -> float:
+    """The part of the hazard that gets past the immunity and the mask of whoever has a seat."""
+    target = seated >> 3
+    left = unprotected(people, immunity, day.number, target, people.variant[source])
+    return left * _through_mask(people, day, target, seated & 7, MASK_IN)
+
+
+@inline
+def _sift(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, count: int) -> int:
+    """Drop the sources who surely make no attempt today, which is about half. Returns how many are left."""
+    # It hardly branches on what it reads, so that the cache misses of many sources overlap.
+    kept = 0
+    for index in range(count):
+        source = signed(scratch.found[index])
+        trips = itinerary(people, rooms, day, source)
+        rate = 0.0
+        for period in range(PERIODS):
+            rate += HOURS[period] * exposure.room_rate[rooms.of_person[source, slot_in(trips, period)]]
+        scratch.found[kept], scratch.trips[kept] = source, trips
+        # The chance of any attempt, 1 - exp(-expected), is below the number expected.
+        expected = rate * _strength(people, exposure, day, source)
+        may_try = 1.0 - uniform(draw(day.run_key, Purpose.CONTACT, day.number, source)) < expected
+        kept += may_try & (people.flags[source] & signed(Flag.IN_CENTER) == 0)
+    return kept
+
+
+@inline
 def _aim(
-    people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, source: int, queued: int
+    people: People,
+    rooms: Rooms,
+    exposure: Exposure,
+    day: Day,
+    scratch: Scratch,
+    source: int,
+    trips: int,
+    queued: int,
 ) -> int:
     """Queue one source's attempts of the day. Returns the new length of the queue."""
-    trips = itinerary(people, rooms, day, source)
-    strength = (
-        people.infectiousness[source] * exposure.profile[day.number - people.peak_day[source] + PROFILE_PEAK]
-    )
-    total = 0.0
-    for period in range(PERIODS):
-        room = rooms.of_person[source, slot_in(trips, period)]
-        scratch.hazard[period] = strength * HOURS[period] * exposure.room_rate[room]
-        total += scratch.hazard[period]
-
-    # The periods lie end to end on a line measured in expected attempts, with exponential gaps between the
-    # attempts. On most days the first gap is longer than the line, and -log(u) > 1 - u shows it cheaply.
     key = draw(day.run_key, Purpose.CONTACT, day.number, source)
-    if 1.0 - uniform(key) >= total:
-        return queued
-    gap = -math.log(uniform(key))
-    used = 0
+    strength = _strength(people, exposure, day, source)
+    total, used, luck = 0.0, 0, uniform(key)
     for period in range(PERIODS):
-        hazard = scratch.hazard[period]
-        room = rooms.of_person[source, slot_in(trips, period)]
+        slot = slot_in(trips, period)
+        room = rooms.of_person[source, slot]
+        hazard = (
+            strength
+            * HOURS[period]
+            * exposure.room_rate[room]
+            * _through_mask(people, day, source, slot, MASK_OUT)
+        )
         first = signed(rooms.first_seat[room])
         seats = signed(rooms.first_seat[room + 1]) - first
         if hazard > seats:
             # More attempts than seats. One try at each seat has the same law, and bounds the work.
             for seat in range(first, first + seats):
-                susceptibility = exposure.susceptibility[people.age[rooms.roster[seat] >> 3]]
-                moment = -math.log(uniform(branch(key, used))) * seats / (hazard * susceptibility)
+                seated = signed(rooms.roster[seat])
+                own = exposure.susceptibility[people.age[seated >> 3]] * _open_to(
+                    people, exposure.immunity, day, seated, source
+                )
+                moment = -math.log(uniform(branch(key, used))) * seats / (hazard * own)
                 used += 1
                 if moment < 1.0:
                     cause = pack_cause(period, moment, source, rooms.kind[room])
                     queued = _queue(people, rooms, exposure, day, scratch, queued, seat, np.uint64(0), cause)
-            continue
-        while gap < hazard:
-            target = branch(key, used)
-            seat = first + (bits(target, 32, 32) * seats >> 32)
-            cause = pack_cause(period, gap / hazard, source, rooms.kind[room])
-            queued = _queue(people, rooms, exposure, day, scratch, queued, seat, target, cause)
-            gap -= math.log(uniform(branch(key, used + 1)))
+        else:
+            total += hazard
+        scratch.reach[period] = total
+
+    # The number of attempts is Poisson, drawn by inversion, in parts small enough for exp().
+    left = total
+    while left > 0:
+        expected = min(left, _MOST_EXPECTED)
+        chance, made = math.exp(-expected), 0
+        while luck > chance > 0:
+            luck -= chance
+            made += 1
+            chance *= expected / made
+            when, whom = branch(key, used), branch(key, used + 1)
             used += 2
-        gap -= hazard
+            along, period = bits(when, 32, 32) * 2.0**-32 * total, 0
+            for earlier in range(PERIODS - 1):
+                period += along >= scratch.reach[earlier]
+            room = rooms.of_person[source, slot_in(trips, period)]
+            first = signed(rooms.first_seat[room])
+            seat = first + (bits(whom, 32, 32) * (signed(rooms.first_seat[room + 1]) - first) >> 32)
+            cause = pack_cause(period, bits(when, 0, 32) * 2.0**-32, source, rooms.kind[room])
+            queued = _queue(people, rooms, exposure, day, scratch, queued, seat, whom, cause)
+        left -= expected
+        luck = uniform(branch(key, used))
+        used += 1
     return queued
 
 
@@ -117,17 +186,18 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
         scratch.seats[index] = rooms.roster[scratch.seats[index]]
     kept = 0
     for index in range(queued):
-        seated = scratch.seats[index]
-        target = seated >> 3
-        scratch.seats[kept] = seated
-        scratch.causes[kept] = scratch.causes[index]
-        passes = (
-            scratch.draws[index] < exposure.susceptibility[people.age[target]] * 2.0**_SUSCEPTIBILITY_BITS
-        )
-        kept += (people.state[target] == State.SUSCEPTIBLE) & passes
+        seated, cause = signed(scratch.seats[index]), scratch.causes[index]
+        chance = exposure.susceptibility[people.age[seated >> 3]]
+        if exposure.immunity.matters or day.any_masks:
+            chance *= _open_to(people, exposure.immunity, day, seated, infector_of(cause))
+        else:
+            chance *= people.state[seated >> 3] == State.SUSCEPTIBLE
+        scratch.seats[kept], scratch.causes[kept] = seated, cause
+        kept += scratch.draws[index] < chance * 2.0**_SUSCEPTIBILITY_BITS
     for index in range(kept):
         target, slot = signed(scratch.seats[index] >> 3), scratch.seats[index] & 7
         cause = scratch.causes[index]
-        if slot_in(itinerary(people, rooms, day, target), period_of(cause)) == slot:
-            atomic_min(people.cause, target, cause)
+        there = slot_in(itinerary(people, rooms, day, target), period_of(cause)) == slot
+        if there and not people.flags[target] & signed(Flag.IN_CENTER):
+            atomic_min(people.hit, target, cause)
             people.next_day[target] = day.number

@@ -5,44 +5,100 @@ The draws are keyed by person and not by day, so a person has the same illness u
 
 import numpy as np
 
-from abm.kernels.cause import KIND_MASK
-from abm.kernels.codes import Duration, Fate, Purpose, State
-from abm.kernels.columns import NEVER, QUANTILE_BITS, Array, Course, People, Scratch, Tally
+from abm.kernels.cause import IMPORTED, KIND_MASK, NOT_INFECTED, infector_of
+from abm.kernels.codes import Duration, Fate, Flag, Purpose, State
+from abm.kernels.columns import NEVER, QUANTILE_BITS, Array, Course, Immunity, People, Scratch, Tally
 from abm.kernels.draws import bits, branch, draw, uniform
+from abm.kernels.immunity import TRANSMISSIBILITY, severity
 from abm.kernels.jit import inline, kernel, signed
 from abm.kernels.scan import claim_block, find_in_block
 
 # A person's draws are numbered: first one for each duration, then these.
-_FATE, _INFECTIOUSNESS, _BEDRIDDEN = range(len(Duration), len(Duration) + 3)
+_FATE, _INFECTIOUSNESS, _BEDRIDDEN, _IMMUNE_DAYS = range(len(Duration), len(Duration) + 4)
 
 
 @kernel
 def advance(
     people: People,
     course: Course,
+    immunity: Immunity,
     run_key: np.uint64,
     day: int,
     tally: Tally,
     scratch: Scratch,
     cursor: Array,
 ) -> None:
-    """Move on the people who are due today. A susceptible person is due if hit."""
+    """Move on the people who are due today. Someone who was hit is due."""
     start = claim_block(cursor)
     while start < len(people.state):
         for index in range(find_in_block(people.next_day, day, day, start, scratch.found)):
-            person = scratch.found[index]
-            key = draw(run_key, Purpose.COURSE, 0, person)
+            person = signed(scratch.found[index])
             while people.next_day[person] == day:  # A stretch may last no time at all.
-                if people.state[person] == State.SUSCEPTIBLE:
-                    tally.infections[people.cause[person] & KIND_MASK] += 1
-                    state, days = State.EXPOSED, _begin_infection(people, course, key, day, person)
+                before = people.state[person]
+                if before == State.SUSCEPTIBLE or (
+                    before == State.RECOVERED and people.hit[person] != NOT_INFECTED
+                ):
+                    _note_infection(people, tally, person)
+                    key = _key(people, run_key, person)
+                    state, days = State.EXPOSED, _begin_infection(people, course, immunity, key, day, person)
                 else:
-                    state, days = _next_stretch(people, course, key, day, person)
-                tally.left[people.state[person]] += 1
-                tally.entered[state] += 1
-                people.state[person] = state
-                people.next_day[person] = min(day + days, NEVER)
+                    state, days = _next_stretch(people, course, _key(people, run_key, person), day, person)
+                _enter(people, course, run_key, tally, person, state, day + days)
         start = claim_block(cursor)
+
+
+@kernel
+def settle(
+    people: People, course: Course, run_key: np.uint64, day: int, tally: Tally, who: Array, dead: bool
+) -> None:
+    """End these people's course here and now, as dead or else as recovered."""
+    for person in who:
+        if State.EXPOSED <= people.state[person] <= State.PRESYMPTOMATIC:
+            people.peak_day[person] = NEVER  # They never reach onset.
+        state, days = _end(course, _key(people, run_key, person), dead)
+        _enter(people, course, run_key, tally, person, state, day + days)
+
+
+@inline
+def _key(people: People, run_key: np.uint64, person: int) -> np.uint64:
+    return draw(run_key, Purpose.COURSE, signed(people.infections[person]), person)
+
+
+@inline
+def _enter(
+    people: People, course: Course, run_key: np.uint64, tally: Tally, person: int, state: State, until: int
+) -> None:
+    tally.left[people.state[person]] += 1
+    tally.entered[state] += 1
+    people.state[person] = state
+    people.next_day[person] = min(until, NEVER)
+    laid_up = State.WARD <= people.state[person] <= State.DEAD
+    if state == State.SYMPTOMATIC:
+        laid_up = uniform(branch(_key(people, run_key, person), _BEDRIDDEN)) < course.bedridden
+    flags = people.flags[person] & ~signed(Flag.LAID_UP) | signed(Flag.LAID_UP) * laid_up
+    people.flags[person] = flags | signed(Flag.RECOVERED_BEFORE) * (state == State.RECOVERED)
+
+
+@inline
+def _note_infection(people: People, tally: Tally, person: int) -> None:
+    cause = people.hit[person]
+    people.hit[person] = NOT_INFECTED
+    people.cause[person] = cause
+    if cause != IMPORTED:
+        people.variant[person] = people.variant[infector_of(cause)]
+    escaped = signed(Flag.ESCAPED) * (people.state[person] == State.RECOVERED)
+    people.flags[person] = people.flags[person] & ~signed(Flag.ESCAPED) | escaped
+    tally.infections[cause & KIND_MASK] += 1
+    tally.variants[people.variant[person]] += 1
+    tally.reinfections[0] += people.infections[person] > 0
+    people.infections[person] += 1
+
+
+@inline
+def _end(course: Course, key: np.uint64, dead: bool) -> tuple[State, int]:
+    if dead:
+        return State.DEAD, int(NEVER)
+    return State.RECOVERED, int(course.immune_days[bits(branch(key, _IMMUNE_DAYS), 0, QUANTILE_BITS)])
 
 
 @inline
@@ -51,17 +107,21 @@ def _days(course: Course, key: np.uint64, duration: int) -> int:
 
 
 @inline
-def _begin_infection(people: People, course: Course, key: np.uint64, day: int, person: int) -> int:
+def _begin_infection(
+    people: People, course: Course, immunity: Immunity, key: np.uint64, day: int, person: int
+) -> int:
     """Draw what the infection will be like. Returns the days until it is infectious."""
-    luck = uniform(branch(key, _FATE))
-    fate = 0
-    for worse in range(Fate.DEATH.value):
-        fate += luck < course.risk[people.age[person], signed(people.chronic[person]), worse]
+    luck, age, chronic = uniform(branch(key, _FATE)), people.age[person], signed(people.chronic[person])
+    factor = severity(people, immunity, day, person)
+    fate = 1
+    for worse in range(Fate.SYMPTOMS.value, Fate.DEATH.value):
+        fate += luck < course.risk[age, chronic, worse] * factor
+    fate *= luck < course.risk[age, chronic, 0]
     infectiousness = course.infectiousness[bits(branch(key, _INFECTIOUSNESS), 0, QUANTILE_BITS)]
+    infectiousness *= immunity.variants[people.variant[person], TRANSMISSIBILITY]
     incubation = _days(course, key, Duration.INCUBATION)
     people.fate[person] = fate
     people.infectiousness[person] = infectiousness * (1.0 if fate else course.asymptomatic_infectiousness)
-    people.bedridden[person] = uniform(branch(key, _BEDRIDDEN)) < course.bedridden
     people.infected_day[person] = day
     people.peak_day[person] = day + incubation
     return max(incubation - _days(course, key, Duration.PRESYMPTOMATIC), 1)
@@ -87,18 +147,6 @@ def _next_stretch(people: People, course: Course, key: np.uint64, day: int, pers
     if state == State.WARD and fate >= Fate.INTENSIVE_CARE:
         stay = Duration.TO_DEATH if fate == Fate.DEATH else Duration.INTENSIVE_CARE
         return State.INTENSIVE_CARE, _days(course, key, stay)
-    return State.DEAD if fate == Fate.DEATH else State.RECOVERED, int(NEVER)
-
-
-@kernel
-def pick(run_key: np.uint64, purpose: int, taken: Array, picked: Array) -> None:
-    """Fill `picked` with random people who are not yet `taken`. A longer list begins with the shorter."""
-    tries = 0
-    for index in range(len(picked)):
-        while True:
-            person = bits(draw(run_key, purpose, 0, tries), 0, 62) % len(taken)
-            tries += 1
-            if not taken[person]:
-                break
-        taken[person] = True
-        picked[index] = person
+    if state == State.RECOVERED:
+        return State.SUSCEPTIBLE, int(NEVER)
+    return _end(course, key, fate == Fate.DEATH)

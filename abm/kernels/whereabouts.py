@@ -4,10 +4,12 @@ An *itinerary* is 16 bits: four for each period of daytime, one for each trip. A
 bits is set, and with none the person is at home. Restrictions only ever clear bits, so the stricter wins.
 """
 
+from typing import Any
+
 import numpy as np
 
 from abm.kernels.cause import IMPORTED
-from abm.kernels.codes import Job, Purpose, Slot, State
+from abm.kernels.codes import Flag, Job, Purpose, Slot, State
 from abm.kernels.columns import Array, Day, People, Rooms
 from abm.kernels.draws import bits, draw
 from abm.kernels.jit import inline, kernel, signed
@@ -15,6 +17,7 @@ from abm.kernels.jit import inline, kernel, signed
 TRIPS = 4
 ALL_DAY = 0x1111
 """The itinerary bits of the first trip, in every period. Shift it for the others."""
+WHOLE_DAY = 0xFFFF
 ADULT_AGE = 18
 
 TIMETABLE_CERTAIN = 1 << 15
@@ -23,104 +26,158 @@ _LANES_TO_NIBBLES = np.uint64(1 << 48 | 1 << 36 | 1 << 24 | 1 << 12)
 
 
 @inline
-def _routine(people: People, day: Day, person: int) -> int:
+def routine(people: People, day: Day, person: int) -> int:
     """The trips that the person would make with nothing to stop them."""
     # One draw serves all four periods, as four 15-bit lanes. Subtracting the timetable's lanes leaves a
     # lane's top bit set where the draw has passed that trip's cumulative chance.
     drawn = draw(day.run_key, Purpose.ROUTINE, day.number, person) | _TOP_OF_EACH_LANE
-    routine = people.routine[person]
+    own = people.routine[person]
     undecided = _TOP_OF_EACH_LANE
     chosen = np.uint64(0)
     for trip in range(TRIPS):
-        passed = (drawn - day.timetable[routine, trip]) & _TOP_OF_EACH_LANE
+        passed = (drawn - day.timetable[own, trip]) & _TOP_OF_EACH_LANE
         chosen |= (undecided & ~passed) >> np.uint64(15 - trip)
         undecided = passed
-    trips = bits(chosen * _LANES_TO_NIBBLES, 48, 16)
-    if day.anyone_moved:
-        moved = signed(day.moved[person])
-        trips = trips & ~(moved >> 16) | moved & 0xFFFF
-    return trips
+    return bits(chosen * _LANES_TO_NIBBLES, 48, 16)
 
 
 @inline
-def _over_the_limit(day: Day, person: int, trip: int, allowed: int) -> int:
+def as_moved(day: Day, person: int, trips: int) -> int:
+    """The routine, with the periods that the person has planned otherwise."""
+    moved = signed(day.moved[person])
+    return trips & ~(moved >> 16) | moved & WHOLE_DAY
+
+
+@inline
+def turns_of(day: Day, person: int) -> np.uint64:
+    """The person's place in today's queue for each trip, in 16 bits each."""
+    # All limits share this draw, so that two of them leave the lower share and not their product.
+    return draw(day.run_key, Purpose.ADMISSION, day.number, person)
+
+
+@inline
+def _over_the_limit(turns: np.uint64, trip: int, allowed: int) -> int:
     """The trip's bits if the person is not among the share allowed today, or else 0."""
-    # All limits share one draw a day, so that two of them leave the lower share and not their product.
-    turn = bits(draw(day.run_key, Purpose.ADMISSION, day.number, person), 16 * trip, 16)
-    return ALL_DAY << trip if turn >= allowed else 0
+    return (ALL_DAY << trip) * (bits(turns, 16 * trip, 16) >= allowed)
 
 
 @inline
-def _barred_by_orders(people: People, day: Day, person: int) -> int:
+def _state_at_dawn(people: People, day: Day, person: int) -> int:
+    """An infection does not change where the person was on its own day."""
     state = signed(people.state[person])
     if (
         state == State.EXPOSED
         and people.infected_day[person] == day.number
         and people.cause[person] != IMPORTED
     ):
-        state = signed(State.SUSCEPTIBLE)  # As they were when the day began.
-    barred = 0
-    for index in range(len(day.orders)):
-        order = day.orders[index]
-        binds = (
-            (people.defiance[person] < order.compliance)
-            & (order.states >> state & order.jobs >> signed(people.job[person]) & 1 == 1)
-            & (order.min_age <= people.age[person])
-            & (people.age[person] <= order.max_age)
-        )
-        if order.selection:
-            binds &= signed(day.selected[person]) & order.selection != 0
-        trips = order.trips
-        if order.allowed:
-            refused = 0
-            for trip in range(TRIPS):
-                refused |= _over_the_limit(day, person, trip, order.allowed)
-            trips &= refused
-        barred |= trips if binds else 0
-    return barred
+        return signed(State.RECOVERED if people.flags[person] & signed(Flag.ESCAPED) else State.SUSCEPTIBLE)
+    return state
+
+
+@inline
+def barred_by(order: Any, people: People, day: Day, person: int, state: int) -> int:
+    """The trips from which an order keeps the person."""
+    flags = signed(people.flags[person])
+    among = (
+        order.states >> state
+        & order.jobs >> signed(people.job[person])
+        & order.groups >> signed(people.group[person])
+    )
+    binds = (
+        (among & 1 == 1)
+        & (people.defiance[person] < order.compliance)
+        & (order.min_age <= people.age[person])
+        & (people.age[person] <= order.max_age)
+        & (order.first_person <= person)
+        & (person < order.stop_person)
+        & ((order.flags == 0) | (flags & order.flags != 0))
+        & (flags & order.spares & signed(Flag.OUT_OF_SAVINGS) == 0)
+    )
+    if order.selection:
+        binds &= signed(day.selected[person]) & order.selection != 0
+    trips = order.trips & ~(ALL_DAY * (flags & order.spares & signed(Flag.CALLED_IN) != 0))
+    if order.allowed:
+        turns, refused = turns_of(day, person), 0
+        for trip in range(TRIPS):
+            refused |= _over_the_limit(turns, trip, order.allowed)
+        trips &= refused
+    return trips * binds
+
+
+@inline
+def turned_away(rooms: Rooms, day: Day, person: int, trips: int) -> int:
+    """Those of these trips that end at a place which is shut or full."""
+    turns, refused = turns_of(day, person), 0
+    for trip in range(TRIPS):
+        # A trip that is not made reads the first place, which is cheaper than a branch that is mispredicted.
+        room = rooms.of_person[person, trip + 1] * (trips & ALL_DAY << trip != 0)
+        refused |= _over_the_limit(turns, trip, day.capacity[rooms.place[room]])
+    return refused
+
+
+@inline
+def given_up(people: People, day: Day, person: int) -> int:
+    """The trips that the person would not make even with no restriction: ill, laid off or afraid."""
+    flags = signed(people.flags[person])
+    trips = WHOLE_DAY * (flags & signed(Flag.LAID_UP) != 0) | ALL_DAY * (flags & signed(Flag.LAID_OFF) != 0)
+    if day.caution:
+        drawn = draw(day.run_key, Purpose.CAUTION, day.number, person)
+        for period in range(4):
+            trips |= (0b1110 << TRIPS * period) * (bits(drawn, 16 * period, 16) < day.caution)
+    return trips
 
 
 @inline
 def _own_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
     """The itinerary before the family has settled who goes out."""
-    state = people.state[person]
-    if State.WARD <= state <= State.DEAD or (state == State.SYMPTOMATIC) & people.bedridden[person]:
+    if people.flags[person] & (signed(Flag.LAID_UP) | signed(Flag.IN_CENTER)):
         return 0
-    trips = _routine(people, day, person)
+    trips = routine(people, day, person)
+    if day.anyone_moved:
+        trips = as_moved(day, person, trips)
+    trips &= ~given_up(people, day, person)
     if len(day.orders):
-        trips &= ~_barred_by_orders(people, day, person)
-    if day.any_place_limited:
-        for trip in range(TRIPS):
-            if trips & ALL_DAY << trip:
-                place = rooms.place[rooms.of_person[person, trip + 1]]
-                trips &= ~_over_the_limit(day, person, trip, day.capacity[place])
+        state = _state_at_dawn(people, day, person)
+        for index in range(len(day.orders)):
+            trips &= ~barred_by(day.orders[index], people, day, person, state)
+    if day.any_place_limited and trips:
+        trips &= ~turned_away(rooms, day, person, trips)
     return trips
 
 
 @inline
-def _claim_to_go_out(people: People, person: int, trips: int) -> int:
+def claim_to_go_out(people: People, person: int, trips: int) -> int:
     """Essential work comes first, then other work, then errands. Children have no claim."""
-    if trips == 0 or people.age[person] < ADULT_AGE:
-        return 0
-    if trips & ALL_DAY:
-        return 3 if people.job[person] == Job.ESSENTIAL else 2
-    return 1
+    works = trips & ALL_DAY != 0
+    claim = signed(trips != 0) + signed(works) + signed(works & (people.job[person] == Job.ESSENTIAL))
+    return claim * (people.age[person] >= ADULT_AGE)
+
+
+@inline
+def left_if_not_chosen(people: People, day: Day, person: int, trips: int) -> int:
+    """What one per house leaves to a person who is not their house's chosen one."""
+    flags = signed(people.flags[person])
+    obeys = people.defiance[person] < day.one_per_house[people.district[person]]
+    obeys &= flags & signed(Flag.OUT_OF_SAVINGS) == 0
+    return trips & (ALL_DAY * (flags & signed(Flag.CALLED_IN) != 0) | WHOLE_DAY * (not obeys))
 
 
 @inline
 def itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
     """The trips that the person makes today."""
     trips = _own_itinerary(people, rooms, day, person)
-    if day.one_per_house and trips and people.defiance[person] < day.one_per_house:
-        claim = _claim_to_go_out(people, person, trips)
-        if claim == 0:
-            return 0
-        house = rooms.of_person[person, Slot.HOUSE]
-        for other in range(signed(rooms.first_seat[house]), signed(rooms.first_seat[house + 1])):
-            if other != person and people.age[other] >= ADULT_AGE:
-                rival = _claim_to_go_out(people, other, _own_itinerary(people, rooms, day, other))
-                if rival > claim or (rival == claim and other < person):
-                    return 0
+    if not day.any_one_per_house:
+        return trips
+    left = left_if_not_chosen(people, day, person, trips)
+    claim = claim_to_go_out(people, person, trips)
+    if left == trips or claim == 0:
+        return left
+    house = rooms.of_person[person, Slot.HOUSE]
+    for other in range(signed(rooms.first_seat[house]), signed(rooms.first_seat[house + 1])):
+        if other != person and people.age[other] >= ADULT_AGE:
+            rival = claim_to_go_out(people, other, _own_itinerary(people, rooms, day, other))
+            if rival > claim or (rival == claim and other < person):
+                return left
     return trips
 
 
@@ -134,10 +191,10 @@ def slot_in(trips: int, period: int) -> int:
 
 @kernel
 def locate(people: People, rooms: Rooms, day: Day, period: int, who: Array, places: Array) -> None:
-    """Fill `places` with the place of each of `who`, or -1 for those in hospital or dead."""
+    """Fill `places` with the place of each of `who`, or -1 for those in hospital, in a center or dead."""
     for index in range(len(who)):
         person = who[index]
-        if State.WARD <= people.state[person] <= State.DEAD:
+        if State.WARD <= people.state[person] <= State.DEAD or people.flags[person] & signed(Flag.IN_CENTER):
             places[index] = -1
         else:
             trips = itinerary(people, rooms, day, person)

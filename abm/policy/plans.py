@@ -18,6 +18,7 @@ class Plans:
 
     def apply(self, day: int, today: Restrictions) -> None:
         """Add the plans to today's restrictions."""
+        today._voluntary = True  # Want of money does not undo what one has resolved oneself.
         if self.home_until:
             self.home_until = {person: until for person, until in self.home_until.items() if until > day}
             today.keep_home(list(self.home_until))

@@ -1,52 +1,69 @@
-"""Today's restrictions: the three things that any rule, built in or a user's, can do."""
-
-from collections.abc import Iterable, Sequence
-from numbers import Real
-from typing import Any
+"""Today's restrictions: the few things that any rule, built in or a user's, can do."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from abm.city.city import KIND_NAMES, City
-from abm.errors import InputError, suggest
-from abm.kernels.codes import STATE_NAMES, Job, Kind, Period, Slot, names_of
+from abm.errors import InputError
+from abm.kernels.codes import STATE_NAMES, Flag, Kind, Period, State
 from abm.kernels.columns import CERTAIN, ORDER, Array, Day
+from abm.kernels.contacts import MASK_COMPLIANCE, MASK_OUT
 from abm.kernels.whereabouts import ALL_DAY, TRIPS
+from abm.policy.arguments import (
+    JOB_NAMES,
+    PERIOD_NAMES,
+    SLOT_NAMES,
+    Names,
+    age_range,
+    amount,
+    bits_of,
+    groups_of,
+    indices,
+    threshold,
+)
 
-Names = str | Iterable[str] | None
-
-JOB_NAMES = names_of(Job)
-PERIOD_NAMES = names_of(Period)
-SLOT_NAMES = names_of(Slot)
 _MAX_SELECTIONS = 32
+_NO_MASKS = (0, CERTAIN, CERTAIN)
 
 
 class Restrictions:
     """What is forbidden today. It starts empty each day, and where two restrictions meet the stricter wins.
 
     Compliance is a trait: whoever obeys at a compliance of 0.6 also obeys at 0.8, every day and every rule.
+    Families out of savings and firms that have reopened do not obey. Every method takes `districts`, the
+    numbers of those whose people or places are bound.
     """
 
     def __init__(self, city: City) -> None:
         self._city = city
+        districts = len(city.district_deprivation)
         self._orders: list[tuple[int, ...]] = []
         self._selections: dict[tuple[int, ...], int] = {}
         self._selected = np.zeros(city.population, dtype=np.uint32)
-        self._one_per_house = 0
-        self._any_place_limited = False
+        self._one_per_house = np.zeros(districts, dtype=np.uint32)
+        self._masks = np.full((districts, len(_NO_MASKS)), _NO_MASKS, dtype=np.uint32)
         self._capacity = np.full(len(city.place_kind), CERTAIN, dtype=np.uint32)
+        self._air: Array | None = None
         self._moves: list[int] = []
         self._moved = np.zeros(city.population, dtype=np.uint32)
+        self._any_place_limited = self._any_one_per_house = self._any_masks = False
+        self._reopened = np.empty(0, dtype=np.int64)
+        self._share_reopened = 0.0
         self._count = 0
         self._closed = True
+        self._voluntary = False
 
     def keep_home(
         self,
         who: ArrayLike | None = None,
         *,
         ages: tuple[int, int] | None = None,
+        sex: Names = None,
+        digits: ArrayLike | None = None,
         jobs: Names = None,
         states: Names = None,
+        status: Names = None,
+        districts: ArrayLike | None = None,
         trips: Names = None,
         periods: Names = None,
         allowed: float = 0.0,
@@ -57,8 +74,12 @@ class Restrictions:
         Args:
             who: Indices of people, or a true-or-false value for each person.
             ages: The youngest and the oldest age bound.
+            sex: female or male.
+            digits: Last digits of the identity card.
             jobs: Among none, pupil, ordinary, essential, remote and informal.
             states: Such as "symptomatic".
+            status: Among confirmed and quarantined.
+            districts: Where they live.
             trips: Among work (which covers school), shop, leisure and open.
             periods: Among morning, afternoon, early_evening and evening.
             allowed: The share of those trips that may still be made.
@@ -68,32 +89,50 @@ class Restrictions:
         of_trips = bits_of("trips", trips, SLOT_NAMES[1:])
         of_periods = bits_of("periods", periods, PERIOD_NAMES)
         barred = sum(of_trips << TRIPS * period for period in range(Period.NIGHT) if of_periods >> period & 1)
+        of_states = bits_of("states", states, STATE_NAMES)
+        flags = (
+            0 if status is None else bits_of("status", status, ("confirmed", "quarantined")) * Flag.CONFIRMED
+        )
+        # A firm calls its staff in against a lockdown, but not against their isolation.
+        on_the_healthy = status is None and of_states >> State.SUSCEPTIBLE & 1
+        spares = 0 if self._voluntary else Flag.OUT_OF_SAVINGS | Flag.CALLED_IN * on_the_healthy
         whom = (
             barred,
             bits_of("jobs", jobs, JOB_NAMES),
-            bits_of("states", states, STATE_NAMES),
-            *_ages(ages),
+            of_states,
+            groups_of(sex, digits),
+            flags,
+            spares,
+            *age_range(ages),
         )
         terms = (threshold("compliance", compliance), threshold("allowed", allowed))
-        people = None if who is None else _indices("who", who, self._city.population)
-        if compliance == 0 or allowed == 1 or (people is not None and not len(people)):
+        people = None if who is None else indices("who", who, self._city.population)
+        stretches = self._stretches_of_people(districts)
+        if (
+            compliance == 0
+            or allowed == 1
+            or (people is not None and not len(people))
+            or (status is not None and not flags)
+        ):
             return
         self._count += 1
         if people is None:
-            self._orders.append((*whom, 0, *terms))
+            self._orders += [(*whom, 0, *stretch, *terms) for stretch in stretches]
             return
-        if whom + terms not in self._selections:  # Orders on the same terms share one bit.
+        key = (*whom, *terms, *np.ravel(stretches))
+        if key not in self._selections:  # Orders on the same terms share one bit.
             if len(self._selections) == _MAX_SELECTIONS:
                 raise InputError(f"keep_home(who=...) takes at most {_MAX_SELECTIONS} sets of terms a day.")
-            self._selections[whom + terms] = 1 << len(self._selections)
-            self._orders.append((*whom, self._selections[whom + terms], *terms))
-        self._selected[people] |= self._selections[whom + terms]
+            self._selections[key] = 1 << len(self._selections)
+            self._orders += [(*whom, self._selections[key], *stretch, *terms) for stretch in stretches]
+        self._selected[people] |= self._selections[key]
 
     def limit_places(
         self,
         kinds: Names = None,
         *,
         places: ArrayLike | None = None,
+        districts: ArrayLike | None = None,
         capacity: float = 0.0,
         compliance: float = 1.0,
     ) -> None:
@@ -102,31 +141,60 @@ class Restrictions:
         Args:
             kinds: Among workplace, school, shop, leisure, hospital and open. Left out: all of them.
             places: Numbers of places, or a true-or-false value for each, to narrow it further.
+            districts: Where the places are.
             capacity: The share let in.
             compliance: The share of places that obey.
         """
-        self._check_open()
-        chosen = bits_of("kinds", kinds, KIND_NAMES[Kind.WORKPLACE :]) << Kind.WORKPLACE
-        obeying, let_in = threshold("compliance", compliance), threshold("capacity", capacity)
-        city = self._city
-        if places is None:
-            numbers = np.arange(city.n_houses, len(city.place_kind))
-        else:
-            numbers = _indices("places", places, len(city.place_kind))
-        bound = (np.int64(chosen) >> city.place_kind[numbers] & 1 == 1) & (
-            city.place_defiance[numbers] < obeying
-        )
-        numbers = numbers[bound]
+        let_in = threshold("capacity", capacity)
+        bound, numbers = self._obeying(kinds, places, districts, compliance)
+        self._share_reopened = 0.0
+        if len(self._reopened) and len(numbers) and not self._voluntary:
+            reopened = np.isin(numbers, self._reopened, kind="table")
+            self._share_reopened, numbers = np.count_nonzero(reopened) / bound, numbers[~reopened]
         if len(numbers) and capacity < 1:
             self._count += 1
             self._any_place_limited = True
             self._capacity[numbers] = np.minimum(self._capacity[numbers], let_in)
 
-    def one_per_house(self, *, compliance: float = 1.0) -> None:
+    def ventilate(
+        self,
+        kinds: Names = None,
+        *,
+        air_changes_per_hour: float,
+        places: ArrayLike | None = None,
+        districts: ArrayLike | None = None,
+        compliance: float = 1.0,
+    ) -> None:
+        """Add to the ventilation of closed places, which are chosen as in `limit_places`."""
+        added = amount("air_changes_per_hour", air_changes_per_hour, 1000)
+        _, numbers = self._obeying(kinds, places, districts, compliance)
+        if len(numbers) and added:
+            self._count += 1
+            if self._air is None:
+                self._air = np.zeros(len(self._capacity), dtype=np.float32)
+            self._air[numbers] = np.maximum(self._air[numbers], added)
+
+    def one_per_house(self, *, districts: ArrayLike | None = None, compliance: float = 1.0) -> None:
         """Let only one adult of each house go out: one with essential work, else other work, else errands."""
         self._check_open()
-        self._one_per_house = max(self._one_per_house, threshold("compliance", compliance))
-        self._count += compliance > 0
+        where, obeying = self._districts(districts), threshold("compliance", compliance)
+        if obeying:
+            self._count += 1
+            self._any_one_per_house = True
+            self._one_per_house[where] = np.maximum(self._one_per_house[where], obeying)
+
+    def wear_masks(
+        self, *, outward: float, inward: float, districts: ArrayLike | None = None, compliance: float = 1.0
+    ) -> None:
+        """Have people wear masks away from home, which stop these shares of what goes out and comes in."""
+        self._check_open()
+        where, obeying = self._districts(districts), threshold("compliance", compliance)
+        let_through = CERTAIN - threshold("outward", outward), CERTAIN - threshold("inward", inward)
+        if obeying:
+            self._count += 1
+            self._any_masks = True
+            self._masks[where, MASK_COMPLIANCE] = np.maximum(self._masks[where, MASK_COMPLIANCE], obeying)
+            self._masks[where, MASK_OUT:] = np.minimum(self._masks[where, MASK_OUT:], let_through)
 
     def capacity_of(self, place: int) -> float:
         """The share of its usual people that a place lets in today."""
@@ -138,6 +206,35 @@ class Restrictions:
                 "Restrictions last one day, so set them during it: in a rule given to model.add_rule, or in "
                 "an organization's step()."
             )
+
+    def _districts(self, districts: ArrayLike | None) -> Array:
+        """Whether each district is among these."""
+        among = np.full(len(self._one_per_house), districts is None)
+        if districts is not None:
+            among[indices("districts", districts, len(among))] = True
+        return among
+
+    def _stretches_of_people(self, districts: ArrayLike | None) -> list[list[int]]:
+        if districts is None:
+            return [[0, self._city.population]]
+        edges = np.flatnonzero(np.diff(self._districts(districts), prepend=False, append=False))
+        return list(self._city.district_bounds[edges].reshape(-1, 2).tolist())
+
+    def _obeying(
+        self, kinds: Names, places: ArrayLike | None, districts: ArrayLike | None, compliance: float
+    ) -> tuple[int, Array]:
+        """How many places are bound, and the numbers of those that obey."""
+        self._check_open()
+        city = self._city
+        chosen = bits_of("kinds", kinds, KIND_NAMES[Kind.WORKPLACE :]) << Kind.WORKPLACE
+        if places is None:
+            numbers = np.arange(city.n_houses, len(city.place_kind))
+        else:
+            numbers = indices("places", places, len(city.place_kind))
+        numbers = numbers[np.int64(chosen) >> city.place_kind[numbers] & 1 == 1]
+        if districts is not None:
+            numbers = numbers[self._districts(districts)[city.place_district[numbers]]]
+        return len(numbers), numbers[city.place_defiance[numbers] < threshold("compliance", compliance)]
 
     def _move(self, person: int, period: int, slot: int) -> None:
         of_period = 0xF << TRIPS * period
@@ -151,68 +248,29 @@ class Restrictions:
             self._selected.fill(0)
         if self._any_place_limited:
             self._capacity[self._city.n_houses :] = CERTAIN
+        if self._any_one_per_house:
+            self._one_per_house.fill(0)
+        if self._any_masks:
+            self._masks[:] = _NO_MASKS
         if self._moves:
             self._moved[self._moves] = 0
-        self._orders, self._selections, self._moves = [], {}, []
-        self._one_per_house = self._count = 0
-        self._any_place_limited = self._closed = False
+        self._orders, self._selections, self._moves, self._air, self._count = [], {}, [], None, 0
+        self._any_place_limited = self._any_one_per_house = self._any_masks = False
+        self._closed = self._voluntary = False
 
-    def _close(self, free: Day) -> Day:
+    def _close(self, free: Day, caution: int) -> Day:
         """The day as the kernels will see it."""
         self._closed = True
         return free._replace(
             orders=np.array(self._orders, dtype=ORDER) if self._orders else free.orders,
             selected=self._selected,
+            caution=caution,
+            any_one_per_house=self._any_one_per_house,
             one_per_house=self._one_per_house,
+            any_masks=self._any_masks,
+            masks=self._masks,
             any_place_limited=self._any_place_limited,
             capacity=self._capacity,
             anyone_moved=bool(self._moves),
             moved=self._moved,
         )
-
-
-def code_of(argument: str, name: object, choices: Sequence[str]) -> int:
-    """The position of a name among the choices."""
-    if name not in choices:
-        raise InputError(f"{argument} cannot be {name!r}. {suggest(name, dict.fromkeys(choices))}")
-    return choices.index(name)
-
-
-def bits_of(argument: str, names: Names, choices: Sequence[str]) -> int:
-    """A bit for each of the choices that is named; for all of them if `names` is None."""
-    if names is None:
-        return (1 << len(choices)) - 1
-    names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    for name in names:
-        code_of(argument, name, choices)
-    return sum(1 << code for code, choice in enumerate(choices) if choice in names)
-
-
-def threshold(argument: str, share: Any) -> int:
-    """A share as the whole number that kernels compare with."""
-    if not isinstance(share, Real) or not 0 <= float(share) <= 1:
-        raise InputError(f"{argument} is {share!r}, but it is a share between 0 and 1.")
-    return round(float(share) * CERTAIN)
-
-
-def _ages(ages: Any) -> tuple[int, int]:
-    if ages is None:
-        return 0, 255
-    if not (isinstance(ages, tuple | list) and len(ages) == 2 and all(isinstance(age, Real) for age in ages)):
-        raise InputError(f"ages is {ages!r}, but it must be the youngest and the oldest age, like (70, 120).")
-    if not ages[0] <= ages[1]:
-        raise InputError(f"ages is {ages!r}, but the youngest age comes first.")
-    return int(np.ceil(min(max(ages[0], 0), 255))), int(min(max(ages[1], -1), 255))
-
-
-def _indices(argument: str, chosen: ArrayLike, count: int) -> Array:
-    values = np.atleast_1d(np.asarray(chosen))
-    if values.dtype == bool and values.shape == (count,):
-        return np.flatnonzero(values)
-    if values.size == 0:
-        return np.empty(0, dtype=np.int64)
-    if values.dtype.kind in "iu" and values.ndim == 1 and values.min() >= 0 and values.max() < count:
-        return values
-    raise InputError(
-        f"{argument} must be numbers from 0 to {count - 1:,}, or {count:,} true-or-false values."
-    )

@@ -62,7 +62,7 @@ def _draw_places(axes: Axes, city: City) -> None:
 
 def _draw_districts(axes: Axes, results: Results, grid: np.ndarray, side: float) -> None:
     districts = results.districts.groupby("district").mean()
-    infected = (districts["infections"] / districts["population"]).to_numpy()
+    infected = (districts["people_infected"] / districts["population"]).to_numpy()
     # The scale starts at 0, so that small differences between districts look small.
     image = axes.imshow(
         infected[grid],

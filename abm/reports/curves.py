@@ -1,33 +1,16 @@
 """The figures of a run over time."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
-from abm.errors import InputError
 from abm.reports import style
+from abm.reports.bands import by_day, compared, day_axis, draw_band, from_zero
 from abm.reports.rule_days import draw_rule_days, shade_rule_days
 from abm.results.results import Results
 
-BAND = (0.05, 0.95)
 _INFECTED = ["exposed", "asymptomatic", "presymptomatic", "symptomatic", "hospitalized"]
-
-
-def plot(results: Results) -> Figure:
-    """Draw a run's curves, rules, Rt and places of infection.
-
-    Lines are means over replicates, and bands hold the middle 90 % of them. In a script, follow it with
-    `matplotlib.pyplot.show()` or call `savefig` on the figure that it returns.
-    """
-    from matplotlib import pyplot  # Reports draw without it, and so never need a screen.
-
-    if not isinstance(results, Results) or results.daily.empty:
-        raise InputError(
-            "plot takes the results of at least one day, such as abm.run() or model.run() returns."
-        )
-    return draw_overview(results, pyplot.figure())
 
 
 def draw_overview(results: Results, figure: Figure) -> Figure:
@@ -58,43 +41,16 @@ def draw_overview(results: Results, figure: Figure) -> Figure:
         )
         over_time.append(figure.add_subplot(top[0]))
         draw_rule_days(over_time[-1], results)
-    for axes in over_time:
-        axes.set_xlim(-0.5, results.daily["day"].max() + 0.5)
-        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 5, 10], min_n_ticks=1))
-    for axes in over_time[:5]:
-        axes.set_xlabel(f"Days since {results.scenario.start}", fontsize=9, color=style.MUTED, labelpad=2)
+    for number, axes in enumerate(over_time):
+        day_axis(axes, results, labeled=number < 5)
     return figure
-
-
-def _by_day(daily: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
-    return daily.assign(value=values).pivot(index="day", columns="replicate", values="value")
-
-
-def _draw_band(axes: Axes, by_day: pd.DataFrame, color: str, label: str, dashed: bool = False) -> None:
-    marker = "o" if len(by_day) == 1 else None
-    axes.plot(
-        by_day.mean(axis=1), color=color, label=label, lw=1.6, ls="--" if dashed else "-", marker=marker
-    )
-    if by_day.shape[1] > 1:
-        low, high = by_day.quantile(list(BAND), axis=1).to_numpy(dtype=float)
-        axes.fill_between(by_day.index, low, high, color=color, alpha=0.2, lw=0)
-
-
-def _runs(results: Results) -> list[tuple[Results, str, str]]:
-    own = (results, style.BLUE, "This scenario")
-    return [(results.baseline, style.MUTED, "No rule"), own] if results.baseline else [own]
-
-
-def _from_zero(axes: Axes) -> None:
-    axes.set_ylim(0, max(axes.get_ylim()[1], 1))
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
 
 
 def _draw_against_baseline(axes: Axes, results: Results, column: str, title: str) -> None:
     style.dress(axes, title)
-    for run, color, label in _runs(results):
-        _draw_band(axes, _by_day(run.daily, run.daily[column]), color, label, dashed=run is not results)
-    _from_zero(axes)
+    for run, color, label in compared(results):
+        draw_band(axes, by_day(run.daily, run.daily[column]), color, label, dashed=run is not results)
+    from_zero(axes)
 
 
 def _draw_states(axes: Axes, results: Results) -> None:
@@ -102,7 +58,7 @@ def _draw_states(axes: Axes, results: Results) -> None:
     daily = results.daily
     for state, color in style.STATE_COLORS.items():
         people = daily[_INFECTED].sum(axis=1) if state == "infected" else daily[state]
-        _draw_band(axes, _by_day(daily, people / results.scenario.city.population), color, state.capitalize())
+        draw_band(axes, by_day(daily, people / results.scenario.city.population), color, state.capitalize())
     axes.set_ylim(0, 1.18)
     axes.set_yticks(np.linspace(0, 1, 5))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -113,11 +69,11 @@ def _draw_states(axes: Axes, results: Results) -> None:
 
 def _draw_rt(axes: Axes, results: Results) -> None:
     style.dress(axes, "Reproduction number Rt, over the past week")
-    for run, color, label in _runs(results):
-        rt = _by_day(run.daily, run.daily["rt"])
+    for run, color, label in compared(results):
+        rt = by_day(run.daily, run.daily["rt"])
         # Where most replicates have died out, the few that go on would stand for all of them.
         rt[rt.notna().mean(axis=1) < 0.5] = np.nan
-        _draw_band(axes, rt, color, label, dashed=run is not results)
+        draw_band(axes, rt, color, label, dashed=run is not results)
     axes.axhline(1, color=style.INK, lw=0.8)
     axes.set_ylim(0, max(axes.get_ylim()[1], 2))
     if results.daily["rt"].isna().all():
@@ -132,7 +88,7 @@ def _draw_rt(axes: Axes, results: Results) -> None:
 def _draw_where(axes: Axes, results: Results) -> None:
     style.dress(axes, "Where infections happened")
     columns = [f"infections_{kind}" for kind in style.KIND_LABELS]
-    runs = _runs(results)[::-1]
+    runs = compared(results)[::-1]
     rows = np.arange(len(columns))
     for number, (run, color, _) in enumerate(runs):
         counts = run.daily[columns].sum() / run.replicates

@@ -22,7 +22,7 @@ def shade_rule_days(panels: Iterable[Axes], results: Results) -> None:
 
 def draw_rule_days(axes: Axes, results: Results) -> None:
     """A bar for each spell of a rule, fainter where only some replicates had it."""
-    style.dress(axes, "Days of each rule, and the share who obey")
+    style.dress(axes, "Days of each rule, and its stated compliance")
     present = list(results.rule_days["rule"].unique())
     names = [name for name in style.RULE_LABELS if name in present]
     names += [name for name in present if name not in names]
@@ -31,8 +31,9 @@ def draw_rule_days(axes: Axes, results: Results) -> None:
         spells = results.rule_days[results.rule_days["rule"] == name]
         for compliance, own in spells.groupby("compliance", dropna=False):
             for start, length, share in _stretches(_share_in_force(results, own)):
-                axes.barh(row, length, 0.8, left=start, color=style.ORANGE, alpha=0.55 * share, ec="white")
-                if pd.notna(compliance) and length > 0.045 * days:
+                edge = "white" if share == 1 else "none"
+                axes.barh(row, length, 0.8, left=start, color=style.ORANGE, alpha=0.55 * share, ec=edge)
+                if pd.notna(compliance) and share == 1 and length > 0.045 * days:
                     middle = start + length / 2
                     axes.text(middle, row, f"{compliance:.0%}", ha="center", va="center", fontsize=8)
     axes.set_yticks(range(len(names)), [style.RULE_LABELS.get(name, name) for name in names])

@@ -3,6 +3,8 @@
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
+from abm.results.results import Results
+
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
 
@@ -31,7 +33,19 @@ RULE_LABELS = {
     "isolate_infected": "3 Infected stay at home",
     "closed_places": "4 Closed places restricted",
     "open_places": "5 Open places restricted",
+    "masks": "Masks",
+    "ventilation": "Ventilation",
+    "school_closure": "School closure",
+    "curfew": "Curfew",
+    "alternating_days": "Alternating days",
+    "shielding": "Shielding the old",
 }
+SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK)
+
+
+def baseline_label(results: Results) -> str:
+    """What to call the baseline."""
+    return "No rule" if set(results.scenario.baseline_without) == {"rules", "measures"} else "Baseline"
 
 
 def dress(axes: Axes, title: str) -> None:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from abm.results.outcomes import OUTCOMES
+from abm.reports.style import baseline_label
+from abm.results.outcomes import COSTS, OUTCOMES
 from abm.results.results import Results
 
 
@@ -28,8 +29,13 @@ def outcome_table(results: Results) -> OutcomeTable:
     """The outcomes, beside those with no rule and the difference if there is a baseline."""
     columns = {"This scenario": results.summary}
     if results.baseline:
-        columns |= {"No rule": results.baseline.summary, "Averted": results.averted}
-    rows = {label: [_cell(table, name) for table in columns.values()] for name, label in OUTCOMES.items()}
+        columns |= {baseline_label(results): results.baseline.summary, "Averted": results.averted}
+    shown = [
+        name
+        for name in OUTCOMES
+        if name not in COSTS or any(table.loc[name, "mean"] for table in columns.values())
+    ]
+    rows = {OUTCOMES[name]: [_cell(table, name) for table in columns.values()] for name in shown}
     if results.replicates == 1:
         caption = "One replicate, so there is no interval. Ask for more to see what is chance."
     else:
@@ -37,6 +43,10 @@ def outcome_table(results: Results) -> OutcomeTable:
         caption = (
             f"Means of {results.replicates:,} replicates with their 95 % intervals{paired}. The intervals "
             "cover chance alone, not doubt about the settings."
+        )
+    if results.baseline:
+        caption += (
+            f" The comparison is without {results.left_out}; a negative number averted is an added cost."
         )
     return OutcomeTable(list(columns), rows, caption)
 

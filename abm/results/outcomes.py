@@ -4,12 +4,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+COSTS = {
+    "confined_days": "Person-days confined",
+    "work_days_lost": "Work days lost",
+    "income_lost": "Days of income lost",
+    "school_days_lost": "School days lost",
+    "tests": "Tests",
+    "bed_days": "Bed-days",
+}
 OUTCOMES = {
     "infections": "Infections",
     "attack_rate": "Share infected",
     "deaths": "Deaths",
     "peak_hospitalized": "Most in hospital at once",
     "peak_day": "Day of most new infections",
+    **COSTS,
 }
 """Each outcome's column and its label."""
 
@@ -23,10 +32,11 @@ def outcomes_of(daily: pd.DataFrame, population: int) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "infections": infections,
-            "attack_rate": infections / population,
+            "attack_rate": (infections - runs["reinfections"].sum()) / population,
             "deaths": runs["dead"].last(),
             "peak_hospitalized": runs["hospitalized"].max(),
             "peak_day": daily["day"].to_numpy()[daily.index.get_indexer(runs["new_infections"].idxmax())],
+            **runs[list(COSTS)].sum().round(3),
         }
     ).reset_index()
 

@@ -17,7 +17,7 @@ RULE_DAYS_COLUMNS = {
     "last_day": "int64",
     "compliance": "float64",
 }
-TABLES = ("daily", "districts", "rule_days", "infections")
+TABLES = ("daily", "districts", "rule_days", "compliance", "infections")
 _AVERTABLE = [outcome for outcome in OUTCOMES if outcome != "peak_day"]
 
 
@@ -31,8 +31,9 @@ class Results:
         daily: A row for each replicate and day.
         districts: A row for each replicate and district.
         rule_days: A row for each spell of a rule.
+        compliance: A row for each day of each rule.
         infections: A row for each infection, if the line list was asked for.
-        baseline: The same replicates with no rule, if they were asked for.
+        baseline: The same replicates with none of the scenario's `baseline_without`, if they were asked for.
         remarks: How the run departed from its scenario, such as by being interrupted.
     """
 
@@ -41,6 +42,7 @@ class Results:
     daily: pd.DataFrame
     districts: pd.DataFrame
     rule_days: pd.DataFrame
+    compliance: pd.DataFrame
     infections: pd.DataFrame | None = None
     baseline: "Results | None" = None
     remarks: tuple[str, ...] = ()
@@ -53,6 +55,12 @@ class Results:
     def replicates(self) -> int:
         """The number of replicates in the tables."""
         return int(self.daily["replicate"].nunique())
+
+    @property
+    def left_out(self) -> str:
+        """What the baseline goes without, in words."""
+        *others, last = dict.fromkeys(self.scenario.baseline_without)
+        return f"{', '.join(others)} and {last}" if others else last
 
     @property
     def outcomes(self) -> pd.DataFrame:
@@ -87,7 +95,7 @@ class Results:
                 )
             elif self.baseline and (running := still_running(self.baseline.daily)):
                 found.append(
-                    f"With no rule the epidemic is still running on the last day{self._in(running)}."
+                    f"In the baseline the epidemic is still running on the last day{self._in(running)}."
                 )
         infections = self.outcomes["infections"]
         if far_apart(infections, self.scenario.city.population):
@@ -95,9 +103,10 @@ class Results:
                 f"Chance decides much here: replicates range from {infections.min():,} to "
                 f"{infections.max():,} infections, so few may be near the mean."
             )
-        if self.baseline and self.rule_days.empty:
+        if self.baseline and self.daily.equals(self.baseline.daily):
             found.append(
-                "No rule was in force on any day, so the comparison with no rule shows no rule's effect."
+                f"The baseline equals the scenario: leaving out {self.left_out} changes nothing. "
+                "To leave out something else, set baseline_without."
             )
         return found
 
@@ -112,5 +121,6 @@ def combine(runs: Sequence[Results]) -> Results:
         for name in TABLES
         if getattr(runs[0], name) is not None
     }
+    remarks = tuple(dict.fromkeys(remark for run in runs for remark in run.remarks))
     baselines = [run.baseline for run in runs if run.baseline is not None]
-    return replace(runs[0], **tables, baseline=combine(baselines) if baselines else None)
+    return replace(runs[0], **tables, remarks=remarks, baseline=combine(baselines) if baselines else None)

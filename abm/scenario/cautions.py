@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from abm.scenario.city import ADULT_AGE
+from abm.scenario.idle_policy import Due, idle_policy
 from abm.scenario.overrides import validate
 from abm.scenario.places import CLOSED_KINDS
-from abm.scenario.rules import RULE_NAMES
-from abm.scenario.settings import SETTINGS, Scenario
-from abm.scenario.timeline import changes_by_day, rule_days, stages
+from abm.scenario.settings import SETTINGS, Scenario, flatten
+from abm.scenario.timeline import changes_by_day, days_due, stages
 
 _HOSPITAL_COURSE = tuple(
     f"disease.{name}" for name in ("to_", "ward_", "intensive_care_", "hospital_by_age", "death_by_age")
@@ -30,41 +30,51 @@ def cautions(scenario: Scenario) -> list[str]:
     """A sentence for each thing that the author should know."""
     timeline = [current for day, current in stages(scenario) if day < scenario.days]
     default = validate({"disease": {"preset": scenario.disease.preset}})
-    altered = [
-        key for key in SETTINGS if any(current.value(key) != default.value(key) for current in timeline)
-    ]
-    in_force = rule_days(scenario)
+    usual = flatten(default.model_dump())
+    dumps = [flatten(current.model_dump(exclude={"changes"})) for current in timeline]
+    altered = [key for key in dumps[0] if any(values[key] != usual.get(key) for values in dumps)]
+    due = days_due(scenario)
     found = []
-    for prefixes, reason in (*_idle_settings(scenario), *_idle_rules(scenario, timeline, in_force)):
+    for prefixes, reason in (*_idle_settings(scenario), *idle_policy(timeline, due)):
         if idle := [key for key in altered if key.startswith(prefixes)]:
             found.append(f"{', '.join(idle)} {'has' if len(idle) == 1 else 'have'} no effect: {reason}.")
             altered = [key for key in altered if key not in idle]
-    return [*found, *_of_changes(scenario, in_force), *_of_city(scenario)]
+    return [*found, *_of_changes(scenario, due), *_of_city(scenario)]
 
 
 def _idle_settings(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
     city, disease = scenario.city, scenario.disease
     if not disease.recovery:
-        course = (*_HOSPITAL_COURSE, *_RISKS)
+        course = (*_HOSPITAL_COURSE, *_RISKS, "disease.immunity_", "hospitals.")
         if disease.r0 is None:
             course += ("disease.illness_", "disease.fall_days")
         yield course, "disease.recovery is false, so nobody is admitted, recovers or dies"
     elif disease.severity == 0:
         yield (*_HOSPITAL_COURSE, "disease.chronic_risk"), "disease.severity is 0"
+    if disease.immunity_days is None:
+        yield ("disease.immunity_sd_days",), "disease.immunity_days is left out"
+        if not any(variant.immune_escape for variant in scenario.variants.values()):
+            yield ("disease.reinfection_severity",), "nobody can be infected twice"
+    for name, variant in scenario.variants.items():
+        if scenario.day_number(variant.first_day) >= scenario.days:
+            yield (f"variants.{name}.",), f"the run ends on day {scenario.days - 1}"
     if disease.airborne_share == 0:
         air = [key for key in SETTINGS if key.endswith(("ceiling_m", "changes_per_hour", "decay_per_hour"))]
-        yield tuple(air), "disease.airborne_share is 0"
+        yield (*air, "measures.ventilation."), "disease.airborne_share is 0"
     if min(disease.symptoms_by_age) == 1:
         yield ("disease.asymptomatic_infectiousness",), "everyone infected has symptoms"
     if city.size_km2 is None:
         yield ("places.density_elasticity",), "with city.size_km2 left out the density is the usual one"
     if city.n_districts == 1:
-        yield ("city.inequality",), "there is one district"
+        yield ("city.inequality", "costs.income_gap"), "there is one district"
+    elif city.inequality == 0:
+        yield ("costs.income_gap",), "city.inequality is 0"
     if city.free_area == 0:
         yield ("places.open.", _VISITS["open"], "rules.open_places."), "city.free_area is 0"
     if city.closed_places == 0:
         unused = (*(f"places.{kind}." for kind in CLOSED_KINDS), "people.employment", "people.schooling")
-        unused += (*_JOBS, _VISITS["shop"], _VISITS["leisure"], "rules.closed_places.")
+        unused += (*_JOBS, _VISITS["shop"], _VISITS["leisure"], "rules.closed_places.", "costs.")
+        unused += ("measures.ventilation.", "measures.school_closure.", "people.connection")
         yield unused, "city.closed_places is 0"
     for name, kind in scenario.places.closed().items():
         if kind.places == 0:
@@ -77,33 +87,7 @@ def _idle_settings(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
         yield (*_JOBS, *(f"places.{kind}.jobs" for kind in CLOSED_KINDS)), "people.employment is 0"
 
 
-def _idle_rules(
-    scenario: Scenario, timeline: list[Scenario], in_force: dict[str, dict[int, float]]
-) -> Iterator[tuple[tuple[str, ...], str]]:
-    for name in RULE_NAMES:
-        key = f"rules.{name}"
-        enabled = [rule for current in timeline if (rule := current.value(key)).enabled]
-        if not enabled:
-            reason = f"{key}.enabled is false"
-        elif not in_force[name]:
-            reason = f"the rule is in force on none of days 0 to {scenario.days - 1}"
-        elif all(rule.compliance == 0 for rule in enabled):
-            reason = "with a compliance of 0 nobody obeys"
-        elif all(getattr(rule, "capacity", 0) == 1 for rule in enabled):
-            reason = "a capacity of 1 lets everyone in"
-        elif name == "open_places" and all(
-            in_force["essential_only"].get(day, 0) >= obeyed for day, obeyed in in_force[name].items()
-        ):
-            reason = "on all its days, rule 1 already keeps the same people out of open places"
-        else:
-            continue
-        yield (f"{key}.",), reason
-    counted = [set(current.rules.essential_only.jobs) for current in timeline if in_force["essential_only"]]
-    if all(len({job in jobs for job in ("ordinary", "informal", "remote")}) == 1 for jobs in counted):
-        yield ("people.informal_jobs", "people.remote_jobs"), "no rule tells these jobs from ordinary ones"
-
-
-def _of_changes(scenario: Scenario, in_force: dict[str, dict[int, float]]) -> Iterator[str]:
+def _of_changes(scenario: Scenario, due: Due) -> Iterator[str]:
     changes = changes_by_day(scenario)
     for (_, before), (day, after) in pairwise(stages(scenario)):
         if day >= scenario.days:
@@ -114,11 +98,11 @@ def _of_changes(scenario: Scenario, in_force: dict[str, dict[int, float]]) -> It
                 continue
             if before.value(key) == after.value(key):
                 yield f"The change of {key} on day {day} has no effect: it has that value already."
-            elif key.startswith("rules."):
-                name = key.split(".")[1]
-                rule = before.value(f"rules.{name}")
+            elif key.startswith(("rules.", "measures.")):
+                name = ".".join(key.split(".")[:2])
+                rule = before.value(name)
                 was_due = rule.enabled and before.days_of(rule).stop > day
-                if in_force[name] and max(in_force[name]) < day and not was_due:
+                if due[name] and max(due[name]) < day and not was_due:
                     yield f"The change of {key} on day {day} has no effect: the rule's last day is past."
 
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from abm.scenario.city import MAX_AGE
-from abm.scenario.rules import RULE_NAMES
-from abm.scenario.settings import Scenario
+from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
 
 MIN_M2_PER_PERSON = 0.2
 """Five people on a square metre is a crush."""
@@ -19,12 +18,38 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     yield from _of_city(scenario)
     yield from _of_crowding(scenario)
     yield from _of_disease(scenario)
-    for name in RULE_NAMES:
-        rule = getattr(scenario.rules, name)
+    yield from _of_policy(scenario)
+
+
+def _of_policy(scenario: Scenario) -> Iterator[str]:
+    for key in RULE_KEYS.values():
+        rule = scenario.value(key)
+        if rule.districts and max(rule.districts) >= scenario.city.n_districts:
+            last = scenario.city.n_districts - 1
+            yield f"{key}.districts has {max(rule.districts)}, but the districts are numbered 0 to {last}."
+        trigger = rule.trigger
+        if trigger.signal and trigger.on is None:
+            yield f"{key}.trigger.signal is given, so give {key}.trigger.on, at which the rule starts."
+        if trigger.on is not None and trigger.off is not None and trigger.off > trigger.on:
+            yield f"{key}.trigger.off is {trigger.off:g}, but it cannot be above trigger.on ({trigger.on:g})."
+        if trigger.signal in ("ward_load", "intensive_care_load"):
+            beds = f"hospitals.{trigger.signal.removesuffix('_load')}_beds_per_100k"
+            if not scenario.per_100k(scenario.value(beds) or 0):
+                yield f"{key}.trigger.signal is {trigger.signal}, which needs beds to count. Set {beds}."
+            elif (trigger.on or 0) > 10:
+                yield f"{key}.trigger.on is {trigger.on:g}, but a load of 1 is full. For 70 %, write 0.7."
+    vaccine = scenario.vaccination
+    if vaccine.against_severe < vaccine.against_infection:
+        yield (
+            f"vaccination.against_severe is {vaccine.against_severe:g}, but it includes the infections "
+            f"prevented. Raise it to at least vaccination.against_infection ({vaccine.against_infection:g})."
+        )
+    for key in (*RULE_KEYS.values(), *PROGRAMS):
+        rule = scenario.value(key)
         if rule.last_day is None or "first_day" not in rule.model_fields_set:
             continue
         if scenario.day_number(rule.last_day) < scenario.day_number(rule.first_day):
-            yield f"rules.{name}.last_day ({rule.last_day}) is before its first_day ({rule.first_day})."
+            yield f"{key}.last_day ({rule.last_day}) is before its first_day ({rule.first_day})."
 
 
 def _of_city(scenario: Scenario) -> Iterator[str]:

@@ -143,6 +143,9 @@ class PeopleSettings(Section):
         0.15, "Jobs that could be done from home, but without a rule are not.", source=ASSUMED
     )
     schooling: Number = share(0.95, "Children of 5 to 17 who go to school.", source=ASSUMED)
+    connection: Number = share(
+        0.65, "Families with a connection for remote schooling; fewer in deprived districts.", source=ASSUMED
+    )
     chronic_by_age: tuple[Probability, ...] = setting(
         (0.02, 0.03, 0.06, 0.12, 0.2, 0.33, 0.48, 0.6, 0.68, 0.7),
         "People with a chronic condition, by decade of age.",
@@ -159,8 +162,23 @@ def _visits(default: float, where: str) -> Any:
 
 
 class BehaviorSettings(Section):
-    """How often people go out when nothing stops them."""
+    """How often people go out when nothing stops them, and how they respond to the epidemic."""
 
     shop_visits: Number = _visits(3.0, "shops")
     leisure_visits: Number = _visits(2.0, "leisure places")
     open_visits: Number = _visits(3.0, "open places")
+    risk_perception: Number = setting(
+        0.0,
+        "Those visits are divided by 1 plus this times the past week's deaths per 100,000. At 0.05, 20 "
+        "deaths halve them.",
+        0,
+        1000,
+        source=ASSUMED,
+        live=True,
+    )
+    fatigue: Number = share(
+        0.0,
+        "Those obeying a rule who give up in each 30 days of it. A day without it undoes a day with it.",
+        source=ASSUMED,
+        live=True,
+    )

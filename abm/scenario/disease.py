@@ -5,7 +5,19 @@ from typing import Any, Literal
 from pydantic import model_validator
 
 from abm.scenario.city import MAX_POPULATION
-from abm.scenario.fields import Number, Probability, Section, Switch, Weight, Whole, setting, share
+from abm.scenario.fields import (
+    ASSUMED,
+    MAX_DAYS,
+    Day,
+    Number,
+    Probability,
+    Section,
+    Switch,
+    Weight,
+    Whole,
+    setting,
+    share,
+)
 from abm.scenario.presets import PRESETS, preset_values
 
 
@@ -29,6 +41,31 @@ class DiseaseSettings(Section):
         20, "People infected from outside on day 0.", 0, MAX_POPULATION, unit="people"
     )
     initially_immune: Number = share(0.0, "People who start as recovered, chosen at random.")
+    imports_per_day: Number = setting(
+        0.0,
+        "Mean number of the susceptible infected from outside each day, with the latest variant to arrive.",
+        0,
+        1e6,
+        unit="people",
+        live=True,
+    )
+    immunity_days: Number | None = setting(
+        None,
+        "Mean time from recovery until one is susceptible again. Left out: immunity lasts.",
+        1,
+        MAX_DAYS,
+        unit="days",
+    )
+    immunity_sd_days: Number | None = setting(
+        None, "Its standard deviation. Left out: half the mean.", 0, MAX_DAYS, unit="days"
+    )
+    reinfection_severity: Number = setting(
+        0.3,
+        "Risks of hospital and death in someone who has recovered before, relative to others.",
+        0,
+        10,
+        source=ASSUMED,
+    )
     recovery: Switch = setting(
         True,
         "If false, the infected stay at peak infectiousness for ever: none is admitted, recovers or dies.",
@@ -98,3 +135,17 @@ class DiseaseSettings(Section):
         # An unknown preset is the one error to report, rather than every value that it would supply.
         preset = str(data.get("preset"))
         return cls._with_defaults(data, preset_values(preset if preset in PRESETS else "covid19"), validate)
+
+
+class Variant(Section):
+    """A variant of the virus. It has the same durations as the original."""
+
+    first_day: Day = setting(0, "The day of its arrival: a day number or a date.")
+    initial_infections: Whole = setting(
+        10, "People infected with it from outside on that day.", 0, MAX_POPULATION, unit="people"
+    )
+    transmissibility: Number = setting(1.0, "Relative to the original virus.", 0, 100)
+    severity: Number = setting(1.0, "Risks of hospital and death, relative to the original virus.", 0, 100)
+    immune_escape: Number = share(
+        0.0, "Part of the protection against infection, from a vaccine or an earlier variant, that it evades."
+    )

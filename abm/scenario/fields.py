@@ -6,11 +6,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic.fields import FieldInfo
 
 MAX_DAYS = 3650
 ASSUMED = "assumption"
+LEFT_OUT = "none"
+"""Written for an optional setting, it leaves it out. TOML has no null."""
 TUNED = "tuned; see validation"
 
 
@@ -86,6 +96,12 @@ def _names(value: Any) -> Any:
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
+def _one_or_more(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"\d{1,9}(\s*,\s*\d{1,9})+", value):
+        return [int(number) for number in value.split(",")]
+    return [value] if isinstance(value, int) else value
+
+
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Switch = Annotated[bool, BeforeValidator(_switch)]
@@ -94,6 +110,7 @@ Day = Annotated[int | dt.date, PlainValidator(_day)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
 Weight = Annotated[Number, Field(ge=0, le=1e12)]
 CommaSeparated = BeforeValidator(_names)
+OneOrMore = BeforeValidator(_one_or_more)
 
 
 @dataclass(frozen=True)
@@ -139,6 +156,12 @@ class Section(BaseModel):
     """A group of settings. It cannot be altered, and remembers which of its values were given."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_none(cls, value: Any, info: ValidationInfo) -> Any:
+        optional = cls.model_fields[str(info.field_name)].default is None
+        return None if optional and isinstance(value, str) and value.lower() == LEFT_OUT else value
 
     def given(self) -> dict[str, Any]:
         """The values that the user gave, as nested dictionaries."""

@@ -1,6 +1,5 @@
 """Finds, reads and writes scenario files."""
 
-import datetime as dt
 import os
 import re
 import tomllib
@@ -13,7 +12,7 @@ import tomli_w
 
 from abm.errors import InputError, ScenarioWarning, suggest
 from abm.scenario.cautions import cautions
-from abm.scenario.fields import parse_float
+from abm.scenario.fields import LEFT_OUT, parse_float
 from abm.scenario.messages import show
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.settings import Scenario, flatten
@@ -134,16 +133,16 @@ def parse_assignment(text: str) -> tuple[str, Any]:
         except (ValueError, RecursionError):
             continue
         return key, written if key in ("name", "description") and not isinstance(value, str) else value
-    return key, None if written.lower() == "none" and key not in ("name", "description") else written
+    return key, written
 
 
 def to_toml(scenario: Scenario) -> str:
     """A file that spells out every value, so that it repeats the run whatever the defaults become."""
     data = plain(scenario.model_dump(exclude_none=True))
     for change in data["changes"]:
-        # TOML has no null, and the only optional value that can change is a rule's last day.
-        change["set"] = {k: dt.date(2200, 1, 1) if v is None else v for k, v in change["set"].items()}
-    if not data["changes"]:
-        del data["changes"]
+        change["set"] = {key: LEFT_OUT if value is None else value for key, value in change["set"].items()}
+    for optional in ("changes", "variants"):
+        if not data[optional]:
+            del data[optional]
     heading = f"# Written by City ABM {__version__}. To repeat the run: abm run scenario.toml"
     return f"{heading}\n{tomli_w.dumps(data)}"

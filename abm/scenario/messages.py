@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 from abm.errors import suggest
 from abm.scenario.fields import note_of
-from abm.scenario.settings import SETTINGS
+from abm.scenario.settings import SETTINGS, declared_key
 
 SECTIONS = {key.rsplit(".", depth)[0] for key in SETTINGS for depth in range(1, key.count(".") + 1)}
 
@@ -32,7 +32,7 @@ def unknown_key(key: str) -> str:
     """Say that a key is no setting, and offer the nearest."""
     key = key[:100]
     known = [*SETTINGS, *sorted(SECTIONS)]
-    section, _, leaf = key.lower().rpartition(".")
+    section, _, leaf = declared_key(key.lower()).rpartition(".")
     siblings = [k.rpartition(".")[2] for k in known if k.rpartition(".")[0] == section]
     prefix = f"{section}." if section else ""
     # Best is the same name under another heading; then a like name under this one.
@@ -81,14 +81,14 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
             return "it must be a list, in square brackets."
         case "string_type":
             return "it must be text, in quotes."
-        case "model_type":
-            example = next(name for name in SETTINGS if name.startswith(f"{key}."))
+        case "model_type" | "dict_type":
+            example = next(name for name in SETTINGS if name.startswith(f"{declared_key(key)}."))
             return f"it is a group of settings. Name one of them, such as {example}."
     return f"{fault['msg'].lower()}."
 
 
 def _range(key: str, value: float) -> str:
-    note = note_of(SETTINGS[key])
+    note = note_of(SETTINGS[declared_key(key)])
     if key == "format" and value > 1:
         return f"this version reads formats up to {note.high}. Upgrade city-abm."
     if note.unit in ("share", "shares"):

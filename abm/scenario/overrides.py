@@ -10,7 +10,7 @@ from abm.errors import InputError
 from abm.scenario.checks import contradictions
 from abm.scenario.messages import SECTIONS, explain, unknown_key
 from abm.scenario.presets import PRESETS, preset_values
-from abm.scenario.settings import SETTINGS, Scenario, flatten
+from abm.scenario.settings import SETTINGS, Scenario, declared_key, flatten
 
 _MOST_FAULTS_SHOWN = 10
 
@@ -35,7 +35,7 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
     if "disease.preset" in flat and isinstance(merged.get("disease"), dict):
         merged["disease"] = _without_preset_values(merged["disease"])
     for key, value in flat.items():
-        if key not in SETTINGS and key not in SECTIONS:
+        if declared_key(key) not in SETTINGS and declared_key(key) not in SECTIONS:
             raise InputError(origin + unknown_key(key))
         *sections, name = key.split(".")
         table = merged

@@ -1,20 +1,33 @@
 """The scenario: every setting of a run, each declared once with its default, range, unit and description."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from functools import reduce
-from typing import Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from abm.scenario.city import USUAL_DENSITY_PER_KM2, BehaviorSettings, CitySettings, PeopleSettings
-from abm.scenario.disease import DiseaseSettings
-from abm.scenario.fields import MAX_DAYS, Date, Day, Section, Whole, setting, walk
+from abm.scenario.disease import DiseaseSettings, Variant
+from abm.scenario.fields import MAX_DAYS, CommaSeparated, Date, Day, Section, Whole, setting, walk
+from abm.scenario.health import HospitalsSettings, TestingSettings, TracingSettings, VaccinationSettings
+from abm.scenario.measures import MEASURE_NAMES, MeasuresSettings
+from abm.scenario.money import CostsSettings, EconomySettings, GovernmentSettings, TransfersSettings
 from abm.scenario.places import PlacesSettings
-from abm.scenario.rules import RuleSettings, RulesSettings
+from abm.scenario.rules import RULE_NAMES, Dated, RulesSettings
 from abm.version import FORMAT
 
 MAX_RUNS = 1_000_000
+MAX_VARIANTS = 15
+ORIGINAL = "original"
+
+RULE_KEYS = {name: f"rules.{name}" for name in RULE_NAMES} | {
+    name: f"measures.{name}" for name in MEASURE_NAMES
+}
+"""Where each rule and measure is among the settings."""
+PROGRAMS = ("testing", "tracing", "vaccination", "transfers")
+Policy = Literal["rules", "measures", "testing", "tracing", "vaccination", "transfers"]
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -50,21 +63,56 @@ class Scenario(Section):
     days: Whole = setting(180, "Length of the run: days 0 to `days` - 1.", 1, MAX_DAYS, unit="days")
     seed: Whole = setting(1, "Fixes the city, and with the replicate's number the epidemic.", 0, 2**63 - 1)
     replicates: Whole = setting(1, "Epidemics to run in that city.", 1, MAX_RUNS)
+    baseline_without: Annotated[tuple[Policy, ...], CommaSeparated] = setting(
+        ("rules", "measures"), "What `--baseline` leaves out.", min_length=1
+    )
     city: CitySettings = CitySettings()
     people: PeopleSettings = PeopleSettings()
     behavior: BehaviorSettings = BehaviorSettings()
     places: PlacesSettings = Field(default_factory=lambda: PlacesSettings.model_validate({}))
     disease: DiseaseSettings = Field(default_factory=lambda: DiseaseSettings.model_validate({}))
+    variants: dict[str, Variant] = setting({}, "Tables named `[variants.NAME]`.", max_length=MAX_VARIANTS)
     rules: RulesSettings = RulesSettings()
+    measures: MeasuresSettings = MeasuresSettings()
+    government: GovernmentSettings = GovernmentSettings()
+    testing: TestingSettings = TestingSettings()
+    tracing: TracingSettings = TracingSettings()
+    hospitals: HospitalsSettings = HospitalsSettings()
+    vaccination: VaccinationSettings = VaccinationSettings()
+    costs: CostsSettings = CostsSettings()
+    economy: EconomySettings = EconomySettings()
+    transfers: TransfersSettings = TransfersSettings()
     changes: tuple[Change, ...] = setting(
         (),
         "Tables of `day` (a number or a date) and `set` (dotted keys and their new values).",
         max_length=10_000,
     )
 
+    @field_validator("variants")
+    @classmethod
+    def _have_plain_names(cls, variants: dict[str, Variant]) -> dict[str, Variant]:
+        # The names head columns, so none may read as a formula or as a missing value.
+        for name in variants:
+            if not re.fullmatch(r"[a-z][a-z0-9_]{0,29}", name) or name in (
+                ORIGINAL,
+                "nan",
+                "null",
+                "true",
+                "false",
+            ):
+                raise ValueError(f"a variant needs a lowercase name like delta or ba_2, not {name[:40]!r}")
+        return variants
+
+    def __hash__(self) -> int:
+        return hash((self.seed, self.city, self.disease))
+
     def value(self, key: str) -> Any:
         """The value of a setting, by dotted key."""
-        return reduce(getattr, key.split("."), self)
+        return reduce(
+            lambda part, name: part[name] if isinstance(part, dict) else getattr(part, name),
+            key.split("."),
+            self,
+        )
 
     def day_number(self, day: int | dt.date) -> int:
         """The number of a day that may be given as a date. It is negative before the start."""
@@ -74,10 +122,23 @@ class Scenario(Section):
         """The date of a day number."""
         return self.start + dt.timedelta(day)
 
-    def days_of(self, rule: RuleSettings) -> range:
+    def days_of(self, rule: Dated) -> range:
         """The days of the run between a rule's first and last."""
         stop = self.days if rule.last_day is None else self.day_number(rule.last_day) + 1
         return range(max(self.day_number(rule.first_day), 0), min(stop, self.days))
+
+    def is_due(self, rule: Dated, day: int) -> bool:
+        """Whether a rule or a program is switched on, and the day is between its first and last."""
+        return rule.enabled and day in self.days_of(rule)
+
+    def per_100k(self, rate: float) -> int:
+        """A number per 100,000 people, as a whole number in this city."""
+        return round(rate * self.city.population / 100_000)
+
+    @property
+    def arrivals(self) -> list[tuple[str, Variant]]:
+        """The variants in order of arrival. The engine numbers them from 1, after the original virus."""
+        return sorted(self.variants.items(), key=lambda item: (self.day_number(item[1].first_day), item[0]))
 
     @property
     def house_floor_scale(self) -> float:
@@ -91,5 +152,10 @@ class Scenario(Section):
         return self.house_floor_scale * self.city.n_closed_places / self.city.usual_closed_places
 
 
-SETTINGS = dict(walk(Scenario))
+SETTINGS = dict(walk(Scenario)) | dict(walk(Variant, "variants.NAME."))
 """Every setting's declaration, by dotted key."""
+
+
+def declared_key(key: str) -> str:
+    """The key under which a setting is declared, which has NAME for a variant's name."""
+    return re.sub(r"^variants\.[^.]+", "variants.NAME", key)

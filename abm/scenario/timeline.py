@@ -7,8 +7,7 @@ from abm.errors import InputError
 from abm.scenario.fields import note_of
 from abm.scenario.messages import unknown_key
 from abm.scenario.overrides import overlay, plain, validate
-from abm.scenario.rules import RULE_NAMES
-from abm.scenario.settings import SETTINGS, Scenario
+from abm.scenario.settings import PROGRAMS, RULE_KEYS, SETTINGS, Scenario, declared_key, flatten
 
 
 def changes_by_day(scenario: Scenario) -> dict[int, dict[str, Any]]:
@@ -22,11 +21,11 @@ def changes_by_day(scenario: Scenario) -> dict[int, dict[str, Any]]:
 def changed(current: Scenario, values: Mapping[str, Any], origin: str = "") -> Scenario:
     """The settings in force after a change. They list no changes of their own."""
     for key in values:
-        if key not in SETTINGS:
+        if declared_key(key) not in SETTINGS:
             raise InputError(origin + unknown_key(key))
-        if not note_of(SETTINGS[key]).live:
+        if not note_of(SETTINGS[declared_key(key)]).live:
             raise InputError(
-                f"{origin}{key} cannot change during a run. Rules, behavior, disease.transmissibility and "
+                f"{origin}{key} cannot change during a run. Policies, behavior, disease.transmissibility and "
                 "the contact and ventilation of places can."
             )
     given = current.model_dump(exclude_unset=True, exclude={"changes"})
@@ -43,36 +42,41 @@ def stages(scenario: Scenario, origin: str = "") -> Iterator[tuple[int, Scenario
 
 
 def with_change(scenario: Scenario, day: int, values: Mapping[str, Any]) -> Scenario:
-    """The scenario with one more change, checked together with the others."""
-    given = plain(scenario)
-    given["changes"] = [*given.get("changes", []), {"day": day, "set": plain(values)}]
+    """The scenario with one more change, checked together with the others. `days` changes its length."""
+    if not isinstance(values, Mapping):
+        raise InputError('Changes are a dictionary, like {"rules.closed_places.enabled": True}.')
+    given, values = plain(scenario), flatten(plain(values))
+    if "days" in values:
+        given["days"] = values.pop("days")
+    if values:
+        given["changes"] = [*given.get("changes", []), {"day": day, "set": values}]
     extended = validate(given)
+    if extended.days < day:
+        raise InputError(f"days is {extended.days}, but {day} have been simulated already. Raise it.")
     list(stages(extended))
     return extended
 
 
-def without_rules(scenario: Scenario) -> Scenario:
-    """The baseline: the same scenario with no rule on any day."""
-    given = plain(scenario)
-    given.pop("rules", None)
+def baseline_of(scenario: Scenario) -> Scenario:
+    """The same scenario with none of `baseline_without` on any day."""
+    dropped = scenario.baseline_without
+    given = {section: values for section, values in plain(scenario).items() if section not in dropped}
     kept = [
-        {"day": change.day, "set": {k: v for k, v in change.set.items() if not k.startswith("rules.")}}
+        {"day": change.day, "set": {k: v for k, v in change.set.items() if k.split(".")[0] not in dropped}}
         for change in scenario.changes
     ]
     return validate({**given, "changes": [change for change in kept if change["set"]]})
 
 
-def rule_days(scenario: Scenario) -> dict[str, dict[int, float]]:
-    """The days on which each rule is switched on and between its first and last day, with its compliance."""
+def days_due(scenario: Scenario) -> dict[str, dict[int, Any]]:
+    """For the key of each rule, measure and program: the days on which it is due, with its settings then."""
     starts = list(stages(scenario))
     stops = [day for day, _ in starts[1:]] + [scenario.days]
-    days: dict[str, dict[int, float]] = {name: {} for name in RULE_NAMES}
+    days: dict[str, dict[int, Any]] = {key: {} for key in (*RULE_KEYS.values(), *PROGRAMS)}
     for (start, current), stop in zip(starts, stops, strict=True):
-        for name in RULE_NAMES:
-            rule = getattr(current.rules, name)
+        for key, own_days in days.items():
+            rule = current.value(key)
             if rule.enabled:
                 span = current.days_of(rule)
-                days[name] |= dict.fromkeys(
-                    range(max(start, span.start), min(stop, span.stop)), rule.compliance
-                )
+                own_days |= dict.fromkeys(range(max(start, span.start), min(stop, span.stop)), rule)
     return days

@@ -1,0 +1,110 @@
+"""The health authority, which tests, isolates, traces and quarantines."""
+
+import numpy as np
+
+from abm.agents.organizations import StateOrganization
+from abm.agents.testing import choose_whom_to_test, take_samples
+from abm.kernels.codes import Flag, Kind, State
+from abm.kernels.columns import NEVER, Array
+from abm.kernels.tracing import trace
+from abm.policy.responses import obeyed
+
+_LOOK_BACK_DAYS = 7
+
+
+class HealthAuthority(StateOrganization):
+    """After its last day it takes no samples, but results still come and isolations run their course."""
+
+    def step(self) -> None:
+        """Do a morning's work."""
+        model = self.model
+        testing = model.current.is_due(model.current.testing, model.day)
+        if not testing and "result_day" not in model._engine.notes:
+            return
+        self._release()
+        if testing:
+            tested = choose_whom_to_test(model._engine, model.current, model.day)
+            take_samples(model._engine, model.current, model.day, tested)
+            model._ledger.count_tests(tested)
+            self._diagnose_patients()
+        self._confirm()
+        if model.current.is_due(model.current.tracing, model.day):
+            self._trace()
+        self._give_orders()
+
+    def _release(self) -> None:
+        engine, day = self.model._engine, self.model.day
+        isolated = engine.lots.find(engine.notes["isolated_until"], day)
+        engine.set_flag(Flag.CONFIRMED, isolated, False)
+        engine.set_flag(Flag.IN_CENTER, isolated, False)
+        engine.set_flag(Flag.QUARANTINED, engine.lots.find(engine.notes["quarantined_until"], day), False)
+
+    def _diagnose_patients(self) -> None:
+        """Whoever needs a hospital is recognized there at once, and takes none of the day's tests."""
+        engine = self.model._engine
+        patients = engine.lots.find(engine.people.state, State.WARD, State.INTENSIVE_CARE)
+        unknown = patients[engine.notes["confirmed_day"][patients] < engine.people.infected_day[patients]]
+        engine.notes["result_day"][unknown] = self.model.day
+        engine.notes["result_is_false"][unknown] = False
+
+    def _confirm(self) -> None:
+        engine, day, testing = self.model._engine, self.model.day, self.model.current.testing
+        cases = engine.lots.find(engine.notes["result_day"], day)
+        engine.notes["confirmed_day"][cases] = day
+        engine.notes["isolated_until"][cases] = day + testing.isolation_days
+        engine.notes["quarantined_until"][cases] = 0
+        engine.set_flag(Flag.QUARANTINED, cases, False)
+        engine.set_flag(Flag.CONFIRMED, cases, True)
+        engine.set_flag(Flag.IN_CENTER, cases, testing.isolation_center)
+        false = int(engine.notes["result_is_false"][cases].sum())
+        self.model._journal.write(reported_cases=len(cases), false_positives=false)
+
+    def _trace(self) -> None:
+        engine, day, tracing = self.model._engine, self.model.day, self.model.current.tracing
+        notes, confirmed_day = engine.notes, day - tracing.delay_days
+        found = np.zeros(len(Kind))
+        found[Kind.HOUSE :] = tracing.work
+        found[[Kind.HOUSE, Kind.SCHOOL]] = tracing.house, tracing.school
+        cases = engine.lots.find(notes["confirmed_day"], confirmed_day)
+        since = confirmed_day - _LOOK_BACK_DAYS
+        trace(
+            engine.city.rooms,
+            engine.run_key,
+            day,
+            cases,
+            found,
+            notes["last_duty"],
+            since,
+            notes["traced_day"],
+        )
+        contacts = engine.lots.find(notes["traced_day"], day)
+        contacts = contacts[~engine.has(Flag.CONFIRMED, contacts)]
+        notes["quarantined_until"][contacts] = day + tracing.quarantine_days
+        engine.set_flag(Flag.QUARANTINED, contacts, True)
+
+    def _give_orders(self) -> None:
+        model, settings = self.model, self.model.current
+        isolated, quarantined = (
+            self._outside_hospital("isolated_until"),
+            self._outside_hospital("quarantined_until"),
+        )
+        if len(isolated):
+            model.restrictions.keep_home(
+                status="confirmed", compliance=obeyed(settings.testing.compliance, settings)
+            )
+        if len(quarantined):
+            model.restrictions.keep_home(
+                status="quarantined", compliance=obeyed(settings.tracing.compliance, settings)
+            )
+        in_center = int(np.count_nonzero(model._engine.has(Flag.IN_CENTER, isolated)))
+        if in_center:
+            model._ledger.watch_everyone_today()
+        model._journal.write(
+            isolated=len(isolated), in_isolation_center=in_center, quarantined=len(quarantined)
+        )
+
+    def _outside_hospital(self, until: str) -> Array:
+        engine = self.model._engine
+        who = engine.lots.find(engine.notes[until], self.model.day + 1, NEVER)
+        state = engine.people.state[who]
+        return np.asarray(who[(state < State.WARD) | (state == State.RECOVERED)])

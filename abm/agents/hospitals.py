@@ -1,0 +1,46 @@
+"""The hospitals, which share out the city's beds."""
+
+import numpy as np
+
+from abm.agents.organizations import StateOrganization
+from abm.kernels.codes import Flag, Purpose, State
+
+
+class Hospitals(StateOrganization):
+    """A patient keeps their bed, and free ones go by lot. Those without one wait apart, and may die."""
+
+    def step(self) -> None:
+        """Give out today's beds."""
+        settings, engine = self.model.current.hospitals, self.model._engine
+        limits = settings.ward_beds_per_100k, settings.intensive_care_beds_per_100k
+        if limits == (None, None) and "bed" not in engine.notes:
+            return
+        bed = engine.notes["bed"]  # The state for which each patient holds one.
+        holders = engine.lots.find(bed, State.WARD, State.INTENSIVE_CARE)
+        bed[holders[engine.people.state[holders] != bed[holders]]] = 0
+        without = self._admit(State.WARD, limits[0], settings.death_without_ward_bed)
+        self.model._journal.write(without_ward_bed=without)
+        without = self._admit(State.INTENSIVE_CARE, limits[1], settings.death_without_intensive_care)
+        self.model._journal.write(without_intensive_care=without)
+
+    def _admit(self, state: State, per_100k: float | None, risk: float) -> int:
+        """Returns how many patients are left waiting."""
+        engine, day = self.model._engine, self.model.day
+        lots, bed = engine.lots, engine.notes["bed"]
+        patients = lots.find(engine.people.state, state)
+        beds = len(patients)
+        if per_100k is not None:
+            beds = self.model.current.per_100k(per_100k)
+            self.model._journal.write(**{f"{state.name.lower()}_beds": beds})
+        holds = bed[patients] == state
+        staying = lots.winners(Purpose.BED_QUEUE, day, patients[holds], beds)  # Beds can be taken away.
+        admitted = lots.winners(Purpose.BED_QUEUE, day, patients[~holds], beds - len(staying))
+        bed[patients] = 0
+        bed[np.concatenate([staying, admitted])] = state
+        waiting = patients[bed[patients] == 0]
+        engine.set_flag(Flag.NO_BED, patients, False)
+        engine.set_flag(Flag.NO_BED, waiting, True)
+        dying = waiting[lots.draw(Purpose.NO_BED, day, waiting) < risk]
+        if len(dying):
+            engine.settle(dying, State.DEAD, day)
+        return len(waiting) - len(dying)

@@ -1,0 +1,85 @@
+"""Who is tested on a day, and what their tests will say."""
+
+import numpy as np
+
+from abm.engine.engine import Engine
+from abm.kernels.codes import Purpose, State
+from abm.kernels.columns import NEVER, Array
+from abm.scenario.settings import Scenario
+
+# Kucirka 2020 gives days 4 to 21. The two ends are assumed.
+_PCR_BY_DAY = {2: 0.0, 4: 0.29, 5: 0.61, 8: 0.81, 14: 0.63, 21: 0.37, 30: 0.0}
+_PCR_INCUBATION_DAYS = 5.8
+_LEAST_DAYS_TO_RETEST = 30
+
+
+def sensitivity_by_day(settings: Scenario) -> Array:
+    """Days since infection → the chance of a positive. The last is 0, and stands for all later days."""
+    if settings.testing.sensitivity_by_day is not None:
+        return np.array([*settings.testing.sensitivity_by_day, 0.0])
+    days = np.array(list(_PCR_BY_DAY)) * settings.disease.incubation_days / _PCR_INCUBATION_DAYS
+    return np.asarray(np.interp(np.arange(np.ceil(days[-1]) + 1), days, list(_PCR_BY_DAY.values())))
+
+
+def choose_whom_to_test(engine: Engine, settings: Scenario, day: int) -> Array:
+    """Those with symptoms, then traced contacts, then the screened. Where tests run out, lots decide."""
+    testing, lots, notes = settings.testing, engine.lots, engine.notes
+    # While a confirmed infection can still show, another positive would count it twice.
+    retest_days = max(len(sensitivity_by_day(settings)), _LEAST_DAYS_TO_RETEST)
+    requests = (
+        lambda: _each_once(
+            _with_symptoms(engine, settings, day),
+            lots.sample(Purpose.OTHER_ILLNESS, day, testing.other_illness),
+        ),
+        lambda: _contacts(engine, settings, day),
+        lambda: lots.sample(Purpose.SCREENING, day, testing.screening),
+    )
+    tested, left = [np.empty(0, dtype=np.int64)], settings.per_100k(testing.tests_per_100k)
+    for request in requests:
+        if left:
+            who = request()
+            state = engine.people.state[who]
+            at_large = (state < State.WARD) | (state == State.RECOVERED)
+            pending = (notes["tested_day"][who] == day) | (notes["result_day"][who] >= day)
+            who = who[at_large & ~pending & (notes["confirmed_day"][who] < day - retest_days)]
+            tested.append(lots.winners(Purpose.TEST_QUEUE, day, who, left))
+            notes["tested_day"][tested[-1]] = day
+            left -= len(tested[-1])
+    return np.concatenate(tested)
+
+
+def take_samples(engine: Engine, settings: Scenario, day: int, who: Array) -> None:
+    """Note the day on which each positive result will come. A negative one changes nothing."""
+    by_day = sensitivity_by_day(settings)
+    infected_day = engine.people.infected_day[who].astype(np.int64)
+    since = np.where(infected_day == NEVER, len(by_day), day - infected_day)
+    sensitivity = by_day[np.minimum(since, len(by_day) - 1)]
+    luck = engine.lots.draw(Purpose.TEST_RESULT, day, who)
+    positive = luck < np.where(sensitivity > 0, sensitivity, settings.testing.false_positives)
+    engine.notes["result_day"][who[positive]] = day + settings.testing.delay_days
+    engine.notes["result_is_false"][who[positive]] = sensitivity[positive] == 0
+
+
+def _with_symptoms(engine: Engine, settings: Scenario, day: int) -> Array:
+    people, testing = engine.people, settings.testing
+    ill = engine.lots.find(people.state, State.SYMPTOMATIC)
+    onset = people.peak_day[ill]
+    ill = ill[(onset <= day - testing.ask_after_days) & (engine.notes["tested_day"][ill] < onset)]
+    return np.asarray(
+        ill[engine.lots.draw(Purpose.ASKING, people.infections[ill], ill) < testing.symptomatic]
+    )
+
+
+def _contacts(engine: Engine, settings: Scenario, day: int) -> Array:
+    if "traced_day" not in engine.notes or not settings.tracing.test_contacts:
+        return np.empty(0, dtype=np.int64)
+    notes = engine.notes
+    contacts = engine.lots.find(notes["quarantined_until"], day + 1, NEVER)
+    return np.asarray(contacts[notes["tested_day"][contacts] <= notes["traced_day"][contacts]])
+
+
+def _each_once(ordered: Array, others: Array) -> Array:
+    if not len(ordered):
+        return others
+    nearest = ordered[np.minimum(np.searchsorted(ordered, others), len(ordered) - 1)]
+    return np.concatenate([ordered, others[nearest != others]])

@@ -1,0 +1,1 @@
+"""Saving, loading and copying a model between two days."""

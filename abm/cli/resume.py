@@ -1,0 +1,81 @@
+"""`abm resume`."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from abm.cli import options
+from abm.cli.running import CHECKPOINTS, AfterEachDay, Job, carry_out
+from abm.errors import InputError, ScenarioWarning
+
+if TYPE_CHECKING:
+    from abm.model import CityModel
+    from abm.results.results import Results
+
+
+def resume(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="CHECKPOINT", help="A checkpoint, or a run folder for each replicate's latest."
+        ),
+    ],
+    assignments: options.Assignments = None,
+    days: options.Days = None,
+    line_list: options.LineList = False,
+    checkpoint: options.Checkpoints = None,
+    threads: options.Threads = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Go on from a checkpoint. --set acts from its day on, and --days counts from day 0.
+
+    \b
+    Example:
+      abm run town --days 30 --checkpoint 30 --out month
+      abm resume month --days 180 --set rules.closed_places.enabled=true
+    """
+    from abm.model import CityModel
+    from abm.scenario.files import to_toml
+
+    changes = options.assigned(assignments, {"days": days})
+
+    def load(path: Path) -> "CityModel":
+        with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # The results repeat it.
+            model = CityModel.load(path, threads)
+        model.change(changes)
+        return model
+
+    def simulate(after_each_day: AfterEachDay) -> Iterator["Results"]:
+        for path in paths:
+            model = load(path)
+            while model.running:
+                model.step()
+                after_each_day(model)
+            yield model.results(line_list=line_list)
+
+    paths = _checkpoints_in(source)
+    starts = [(model.settings, model.day) for model in map(load, paths)]  # All are checked before any work.
+    settings, first_day = starts[0]
+    if len({to_toml(own) for own, _ in starts}) > 1:
+        raise InputError(f"The checkpoints in {source} are of different runs or days. Name one of them.")
+    if early := [day for day in checkpoint or () if day <= first_day]:
+        raise InputError(f"--checkpoint is {early[0]}, but {first_day} days have been simulated already.")
+    job = Job(settings, len(paths), sum(settings.days - day for _, day in starts), simulate, checkpoint or ())
+    with options.output_folder(out, f"{source.stem}-resumed") as folder:
+        carry_out(job, folder, overwrite)
+
+
+def _checkpoints_in(source: Path) -> list[Path]:
+    if not source.is_dir():
+        return [source]
+    found = [*source.glob(CHECKPOINTS), *source.glob(Path(CHECKPOINTS).name)]
+    numbers = {path: re.fullmatch(r"replicate-(\d+)-day-(\d+)", path.stem) for path in found}
+    in_order = sorted((int(match[1]), int(match[2]), path) for path, match in numbers.items() if match)
+    if not in_order:
+        raise InputError(f"{source} holds no checkpoint. To make one: abm run SCENARIO --checkpoint DAYS")
+    return list({replicate: path for replicate, _, path in in_order}.values())

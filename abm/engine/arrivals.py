@@ -1,0 +1,32 @@
+"""Infections from outside the city: the first ones, those of every day, and new variants."""
+
+import math
+
+import numpy as np
+from scipy.special import pdtrik
+
+from abm.engine.engine import Engine
+from abm.kernels.codes import Purpose, State
+from abm.scenario.settings import Scenario
+
+
+def import_infections(engine: Engine, settings: Scenario, day: int) -> None:
+    """Start those of a day. They need people who can be infected, and are fewer if there are too few."""
+    people, latest = engine.people, 0
+    for number, (_, variant) in enumerate(settings.arrivals, 1):
+        arrival = max(settings.day_number(variant.first_day), 0)
+        latest = number if arrival <= day else latest
+        if arrival == day:
+            eligible = people.state == State.SUSCEPTIBLE
+            if variant.immune_escape:
+                eligible |= (people.state == State.RECOVERED) & (people.variant < number)
+            engine.infect(
+                engine.lots.pick(Purpose.VARIANT, number, eligible, variant.initial_infections), day, number
+            )
+    if mean := settings.disease.imports_per_day:
+        chance = engine.lots.chance(Purpose.IMPORT, day)
+        if chance > math.exp(-mean):
+            count = int(np.ceil(pdtrik(chance, mean)))  # The Poisson number of that quantile.
+            engine.infect(
+                engine.lots.pick(Purpose.IMPORT, day, people.state == State.SUSCEPTIBLE, count), day, latest
+            )

@@ -1,0 +1,66 @@
+"""A day in the budgets of families and of firms. Money is whole numbers, so that none is lost to rounding."""
+
+from abm.kernels.codes import Firm, Trade
+from abm.kernels.columns import CERTAIN, Array, Purses
+from abm.kernels.jit import kernel
+
+RECOVERY_DAYS = 7
+"""A family that ran out of savings obeys again once it has this many days of its needs."""
+
+
+@kernel
+def settle_families(purses: Purses, earned: Array, needs: int) -> tuple[int, int]:
+    """Take in each family's pay, and let it spend. Returns all the pay and all the spending."""
+    paid = spent = 0
+    for house in range(len(earned)):
+        has = purses.savings[house] + earned[house]
+        usual = purses.usual_spending[house]
+        least = usual * needs // CERTAIN
+        spends = min(usual if has - usual >= purses.usual_savings[house] else least, has)
+        purses.savings[house] = has - spends
+        still_short = purses.out_of_savings[house] & (has - spends < RECOVERY_DAYS * least)
+        purses.out_of_savings[house] = (spends < least) | still_short
+        paid += earned[house]
+        spent += spends
+        earned[house] = 0
+    return paid, spent
+
+
+@kernel
+def settle_firms(
+    purses: Purses,
+    trade: Array,
+    firms: Array,
+    would_reopen: Array,
+    wage_share: float,
+    margin: float,
+    rehire_days: int,
+) -> tuple[int, int, int]:
+    """Book each firm's day, and let it decide. Returns wages, the net sum from outside, and revenue lost."""
+    wages = from_outside = revenue_lost = 0
+    for firm in firms:
+        due, visits = trade[firm, Trade.PAY_DUE], trade[firm, Trade.VISITS_USUAL]
+        custom = trade[firm, Trade.VISITS_MADE] / visits if visits else 1.0
+        revenue = int(trade[firm, Trade.PAY_EARNED] * custom * (1 + margin) / wage_share)
+        revenue_lost += int(due * (1 + margin) / wage_share) - revenue
+        barred = 2 * trade[firm, Trade.PAY_BARRED] > due
+        purses.free_days[firm] = 0 if barred else purses.free_days[firm] + 1
+        before, usual = purses.reserves[firm], purses.usual_reserves[firm]
+        if purses.standing[firm] == Firm.LAID_OFF:
+            if purses.free_days[firm] >= rehire_days:  # Its owners put up its usual reserves again.
+                purses.standing[firm] = Firm.TRADING
+                purses.reserves[firm] = usual
+        else:
+            other_costs = int(due / wage_share) - due
+            left = before + revenue - other_costs - trade[firm, Trade.PAY_GIVEN]
+            purses.reserves[firm] = min(left, max(usual, before))  # Any more is paid out as profit.
+            if purses.standing[firm] == Firm.TRADING and left < 0 and barred and would_reopen[firm]:
+                purses.standing[firm] = Firm.REOPENED
+            elif left < (-max(usual, 7 * due) if purses.standing[firm] == Firm.REOPENED else 0):
+                purses.standing[firm] = Firm.LAID_OFF
+                purses.free_days[firm] = 0
+            elif left >= usual:
+                purses.standing[firm] = Firm.TRADING
+        wages += trade[firm, Trade.PAY_GIVEN]
+        from_outside += purses.reserves[firm] - before + trade[firm, Trade.PAY_GIVEN]
+    return wages, from_outside, revenue_lost

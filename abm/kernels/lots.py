@@ -1,0 +1,50 @@
+"""Finding people and drawing lots, for code that then works on them with NumPy."""
+
+import numpy as np
+
+from abm.kernels.columns import Array
+from abm.kernels.draws import bits, draw, uniform
+from abm.kernels.jit import kernel, signed
+from abm.kernels.scan import BLOCK, find_in_block
+
+
+@kernel
+def find(column: Array, low: int, high: int, found: Array) -> int:
+    """List in `found` everyone whose value is from `low` to `high`. Returns how many."""
+    count = 0
+    for start in range(0, len(column), BLOCK):
+        count += find_in_block(column, low, high, start, found[count:])
+    return count
+
+
+@kernel
+def draw_for_each(run_key: np.uint64, purpose: int, occasions: Array, who: Array, drawn: Array) -> None:
+    """Give each person a number between 0 and 1, which depends on the occasion and not on the others."""
+    for index in range(len(who)):
+        drawn[index] = uniform(draw(run_key, purpose, occasions[index % len(occasions)], who[index]))
+
+
+@kernel
+def pick(run_key: np.uint64, purpose: int, day: int, eligible: Array, picked: Array) -> None:
+    """Fill `picked` with random people who are `eligible`, and strike them off. There must be enough.
+
+    A longer list begins with the shorter, and two runs pick the same people as far as they are eligible.
+    """
+    tries = 0
+    for index in range(len(picked)):
+        while True:
+            person = bits(draw(run_key, purpose, day, tries), 0, 62) % len(eligible)
+            tries += 1
+            if eligible[person]:
+                break
+        eligible[person] = False
+        picked[index] = person
+
+
+@kernel
+def count_flagged(flags: Array, defiance: Array, flag: int, compliance: int) -> int:
+    """How many of those who would obey have a flag."""
+    count = 0
+    for person in range(len(flags)):
+        count += (signed(flags[person]) & flag != 0) & (defiance[person] < compliance)
+    return count

@@ -1,0 +1,79 @@
+"""Checks the arguments of users' rules and organizations, and turns them into the kernels' codes."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from abm.errors import InputError, suggest
+from abm.kernels.codes import Job, Period, Slot, names_of
+from abm.kernels.columns import CERTAIN, Array
+
+Names = str | Iterable[str] | None
+
+JOB_NAMES = names_of(Job)
+PERIOD_NAMES = names_of(Period)
+SLOT_NAMES = names_of(Slot)
+
+
+def code_of(argument: str, name: object, choices: Sequence[str]) -> int:
+    """The position of a name among the choices."""
+    if name not in choices:
+        raise InputError(f"{argument} cannot be {name!r}. {suggest(name, dict.fromkeys(choices))}")
+    return choices.index(name)
+
+
+def bits_of(argument: str, names: Names, choices: Sequence[str]) -> int:
+    """A bit for each of the choices that is named; for all of them if `names` is None."""
+    if names is None:
+        return (1 << len(choices)) - 1
+    names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    for name in names:
+        code_of(argument, name, choices)
+    return sum(1 << code for code, choice in enumerate(choices) if choice in names)
+
+
+def threshold(argument: str, share: Any) -> int:
+    """A share as the whole number that kernels compare with."""
+    if not isinstance(share, Real) or not 0 <= float(share) <= 1:
+        raise InputError(f"{argument} is {share!r}, but it is a share between 0 and 1.")
+    return round(float(share) * CERTAIN)
+
+
+def age_range(ages: Any) -> tuple[int, int]:
+    if ages is None:
+        return 0, 255
+    if not (isinstance(ages, tuple | list) and len(ages) == 2 and all(isinstance(age, Real) for age in ages)):
+        raise InputError(f"ages is {ages!r}, but it must be the youngest and the oldest age, like (70, 120).")
+    if not ages[0] <= ages[1]:
+        raise InputError(f"ages is {ages!r}, but the youngest age comes first.")
+    return int(np.ceil(min(max(ages[0], 0), 255))), int(min(max(ages[1], -1), 255))
+
+
+def indices(argument: str, chosen: ArrayLike, count: int) -> Array:
+    values = np.atleast_1d(np.asarray(chosen))
+    if values.dtype == bool and values.shape == (count,):
+        return np.flatnonzero(values)
+    if values.size == 0:
+        return np.empty(0, dtype=np.int64)
+    if values.dtype.kind in "iu" and values.ndim == 1 and values.min() >= 0 and values.max() < count:
+        return values
+    raise InputError(
+        f"{argument} must be numbers from 0 to {count - 1:,}, or {count:,} true-or-false values."
+    )
+
+
+def groups_of(sex: Names, digits: ArrayLike | None) -> int:
+    """A bit for each group of that sex and those last digits."""
+    of_digits = 0x3FF if digits is None else sum({1 << int(digit) for digit in indices("digits", digits, 10)})
+    sexes = bits_of("sex", sex, ("male", "female"))
+    return of_digits * (sexes & 1) | of_digits * (sexes >> 1) << 10
+
+
+def amount(argument: str, value: Any, high: float) -> float:
+    """A number from 0 to `high`."""
+    if not isinstance(value, Real) or not 0 <= float(value) <= high:
+        raise InputError(f"{argument} is {value!r}, but it must be a number from 0 to {high:,.0f}.")
+    return float(value)

@@ -1,0 +1,43 @@
+"""The figure of who bears the costs."""
+
+from matplotlib.figure import Figure
+
+from abm.reports import style
+from abm.reports.bands import compared
+from abm.results.results import Results
+
+_PANELS = {
+    "Days confined\nper person": ("confined_days", "population"),
+    "Work days lost\nper worker": ("work_days_lost", "workers"),
+    "Income lost, in days\nof their own pay": ("income_lost", "usual_income"),
+    "School days lost\nper pupil": ("school_days_lost", "pupils"),
+}
+
+
+def draw_costs(results: Results, figure: Figure) -> Figure:
+    """Fill a figure with each cost against deprivation: a point a district, as a mean of replicates."""
+    figure.set_size_inches(10.5, 3)
+    figure.subplots_adjust(left=0.05, right=0.99, top=0.83, bottom=0.16, wspace=0.3)
+    panels = figure.subplots(1, len(_PANELS))
+    for run, color, label in compared(results):
+        districts = run.districts.groupby("district").mean().sort_values("deprivation")
+        for axes, (cost, among) in zip(panels, _PANELS.values(), strict=True):
+            each = districts[cost] / districts[among].where(districts[among] > 0)
+            axes.plot(
+                districts["deprivation"],
+                each,
+                "o",
+                color=color,
+                label=label,
+                ms=5 if len(each) < 50 else 2,
+                clip_on=False,
+            )
+    for axes, title in zip(panels, _PANELS, strict=True):
+        style.dress(axes, title)
+        axes.set_ylim(0, max(axes.get_ylim()[1] * 1.1, 1))
+        axes.set_xlim(0, 1)
+        axes.set_xticks([0, 0.5, 1])
+        axes.set_xlabel("District's deprivation", fontsize=9, color=style.MUTED, labelpad=2)
+    if results.baseline:
+        panels[0].legend(frameon=False, fontsize=9, handletextpad=0)
+    return figure
