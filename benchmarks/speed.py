@@ -59,23 +59,26 @@ def main() -> None:
     arguments = parser.parse_args()
 
     peer, own = covasim_python(arguments.covasim_env), Path(sys.executable)
-    timed(own, "city_abm", 2000, 1)  # Compiling takes memory, which would hide part of the next peak.
+    for name in ("town", "everything"):  # Compiling takes memory, which would hide part of the next peak.
+        timed(own, name, 5000, 1)
     plan = {
         "covasim": (peer, "covasim", 1),
-        "1 thread": (own, "city_abm", 1),
-        "2 threads": (own, "city_abm", 2),
+        "town, 1 thread": (own, "town", 1),
+        "town, 2 threads": (own, "town", 2),
+        "everything, 1 thread": (own, "everything", 1),
+        "everything, 2 threads": (own, "everything", 2),
     }
     rows = []
-    for label in ["covasim", *["1 thread", "2 threads"] * 3] * arguments.rounds:
+    for label in ["covasim", *list(plan)[1:] * 3] * arguments.rounds:
         python, name, threads = plan[label]
         rows.append({"simulator": label, **timed(python, name, arguments.people, threads)})
     table = pd.DataFrame(rows).groupby(["simulator", "version"], sort=False).median()
-    covasim, one, two = (row for _, row in table.iterrows())
+    covasim, one, two, *_ = (row for _, row in table.iterrows())
+    table["against_covasim"] = covasim.run_s / table["run_s"]
     first, later = command_seconds(5)
 
     print(f"{arguments.people:,} people; medians; {platform.platform()}, {os.cpu_count()} cores")
     print(table.round(3).to_string())
-    print(f"One thread against covasim:  {covasim.run_s / one.run_s:.1f} times")
     print(f"Two threads against one:     {one.run_s / two.run_s:.2f} times")
     print(f"Building against covasim's:  {one.build_s / covasim.build_s:.2f} of the time")
     print(f"abm run town:                {first:.1f} s at first, then {later:.1f} s")

@@ -13,18 +13,18 @@ DAYS = 180
 SEEDS = 20
 
 
-def city_abm(threads: int) -> tuple[str, Build, Run]:
-    """The default town with only its population changed."""
+def city_abm(scenario: str, threads: int) -> tuple[str, Build, Run]:
+    """A built-in scenario with only its population and its length changed."""
     import abm
 
     def build(people: int) -> Any:
         settings = {"city.population": people, "days": DAYS, "disease.initial_infections": SEEDS}
-        return abm.CityModel(abm.load_scenario("town", settings), threads=threads)
+        return abm.CityModel(abm.load_scenario(scenario, settings), threads=threads)
 
     return abm.__version__, build, lambda model: int(model.run().daily["new_infections"].sum())
 
 
-def covasim(threads: int) -> tuple[str, Build, Run]:
+def covasim() -> tuple[str, Build, Run]:
     """Houses, schools, workplaces and community, with the default transmissibility and no waning."""
     import covasim as cv
 
@@ -41,10 +41,10 @@ def peak_bytes() -> int:
 
 
 def main() -> None:
-    """Arguments: the simulator, people and threads."""
+    """Arguments: covasim or a scenario of City ABM, people and threads."""
     name, people, threads = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
-    version, build, run = {"city_abm": city_abm, "covasim": covasim}[name](threads)
-    run(build(2000))  # Compiles, or loads compiled code, outside the timing.
+    version, build, run = covasim() if name == "covasim" else city_abm(name, threads)
+    run(build(5000))  # Compiles, or loads compiled code, outside the timing.
     before, start = peak_bytes(), time.perf_counter()
     model = build(people)
     built = time.perf_counter()

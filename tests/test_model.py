@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
-from tests.support.scenarios import DAYTIME, RULES, daily, rule, small
+from tests.support.scenarios import DAYTIME, RULES, as_bytes, daily, everything, rule, small
 
 SETTINGS = ["infections_house", "infections_closed", "infections_open", "infections_imported"]
 
@@ -23,6 +23,14 @@ def test_results_do_not_depend_on_the_number_of_threads():
     for other in others:
         assert other.daily.to_csv() == one.daily.to_csv()
         assert other.infections.equals(one.infections)
+
+
+def test_nor_do_who_is_tested_admitted_vaccinated_and_paid():
+    scenario = everything({"city.population": 30_000, "disease.initial_infections": 300})
+    one, other = (abm.CityModel(scenario, threads=n) for n in (1, 3))
+    assert as_bytes(one.run(line_list=True)) == as_bytes(other.run(line_list=True))
+    assert (one.columns.vaccinated == other.columns.vaccinated).all()
+    assert (one.columns.has_status("confirmed") == other.columns.has_status("confirmed")).all()
 
 
 def test_replicates_differ_and_do_not_depend_on_how_many_were_asked_for():

@@ -6,6 +6,8 @@ import tomllib
 import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +22,7 @@ from abm.errors import InputError, ScenarioWarning
 from abm.kernels.columns import Array, Rooms
 from abm.results.storage import prepare_folder, write_together
 from abm.scenario.files import read_scenario, to_toml
+from abm.scenario.settings import Scenario
 from abm.version import FORMAT, __version__
 
 if TYPE_CHECKING:
@@ -42,6 +45,7 @@ def save(model: "CityModel", path: Path, overwrite: bool) -> None:
     arrays |= {f"rooms/{name}": column for name, column in model.city.rooms._asdict().items()}
     in_python = [*model.government._user_rules, *(type(own).__name__ for own in users_organizations(model))]
     manifest = {"kind": _KIND, "format": FORMAT, "version": __version__, "in_python": in_python, **values}
+    manifest["arrays"] = list(arrays)  # Some are optional, and the loss of one would go unnoticed.
 
     def write(aside: Path) -> None:
         with zipfile.ZipFile(aside, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -57,32 +61,22 @@ def save(model: "CityModel", path: Path, overwrite: bool) -> None:
 
 def load(kind: type[M], path: Path, threads: int | None) -> M:
     """Read and check a checkpoint."""
-    try:
-        with _open(path) as archive:
-            manifest = _read_manifest(archive, path)
+    with _open(path) as archive:
+        with _as_damage(path):
+            has_manifest = _MANIFEST in archive.namelist()
+            manifest: Any = json.loads(_read_text(archive, _MANIFEST)) if has_manifest else None
+        _check_format(manifest, path)
+        with _as_damage(path):
             scenario = read_scenario(tomllib.loads(_read_text(archive, _SCENARIO)))
-            threads = choose_threads(threads, scenario.city.population)
-            require_memory_for(scenario)
-            require_memory(
-                sum(member.file_size for member in archive.infolist()), f"Opening {path}", "Free some memory."
-            )
-            arrays = {
-                name[:-4]: _read_array(archive, name) for name in archive.namelist() if name.endswith(".npy")
-            }
-        city = City(
-            seed=scenario.seed,
-            size_km2=scenario.city.area_km2,
-            free_area=scenario.city.free_area,
-            rooms=Rooms(*(arrays[f"rooms/{name}"] for name in Rooms._fields)),
-            **{name: arrays[f"city/{name}"] for name in _CITY_COLUMNS},
+        threads = choose_threads(threads, scenario.city.population)
+        require_memory_for(scenario)
+        require_memory(
+            sum(own.file_size for own in archive.infolist()), f"Opening {path}", "Free some memory."
         )
-        check_city(city, scenario)
-        model = revive(kind, scenario, city, Snapshot(manifest, arrays), threads)
-        in_python = ", ".join(manifest["in_python"])
-    except InputError:
-        raise
-    except _FAULTS as error:
-        raise InputError(f"{path} is a damaged checkpoint ({str(error)[:100]}). Use another copy.") from None
+        with _as_damage(path):
+            arrays = {name: _read_array(archive, f"{name}.npy") for name in manifest["arrays"]}
+            model = revive(kind, scenario, _city_of(arrays, scenario), Snapshot(manifest, arrays), threads)
+            in_python = ", ".join(manifest["in_python"])
     if in_python:
         remark = f"The checkpoint of day {model.day} does not hold what was written in Python: {in_python}."
         warnings.warn(f"{remark} Add it again.", ScenarioWarning, stacklevel=3)
@@ -92,18 +86,29 @@ def load(kind: type[M], path: Path, threads: int | None) -> M:
     return model
 
 
+@contextmanager
+def _as_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except _FAULTS as error:
+        raise InputError(f"{path} is a damaged checkpoint ({str(error)[:100]}). Use another copy.") from None
+
+
 def _open(path: Path) -> zipfile.ZipFile:
     try:
         return zipfile.ZipFile(path)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except zipfile.BadZipFile:
+    except _FAULTS:
         raise InputError(f"{path} is not a City ABM checkpoint, or was cut off before its end.") from None
 
 
-def _read_manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
-    manifest = json.loads(_read_text(archive, _MANIFEST)) if _MANIFEST in archive.namelist() else None
-    if not isinstance(manifest, dict) or manifest.get("kind") != _KIND:
+def _check_format(manifest: Any, path: Path) -> None:
+    if (
+        not isinstance(manifest, dict)
+        or manifest.get("kind") != _KIND
+        or type(manifest.get("format")) is not int
+    ):
         raise InputError(
             f"{path} is not a City ABM checkpoint. Those come from model.save or abm run --checkpoint."
         )
@@ -111,7 +116,18 @@ def _read_manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path} has format {manifest['format']}, but this version reads up to {FORMAT}. Upgrade it."
         )
-    return manifest
+
+
+def _city_of(arrays: dict[str, Array], scenario: Scenario) -> City:
+    city = City(
+        seed=scenario.seed,
+        size_km2=scenario.city.area_km2,
+        free_area=scenario.city.free_area,
+        rooms=Rooms(*(arrays[f"rooms/{name}"] for name in Rooms._fields)),
+        **{name: arrays[f"city/{name}"] for name in _CITY_COLUMNS},
+    )
+    check_city(city, scenario)
+    return city
 
 
 def _read_text(archive: zipfile.ZipFile, name: str) -> str:

@@ -35,6 +35,8 @@ def fork(model: M) -> M:
     copy.datacollector = deepcopy(model.datacollector, memo)
     copy._acting = [deepcopy(organization, memo) for organization in model._acting]
     for organization in users_organizations(copy):
+        copy._next_id = organization.unique_id
         copy.register_agent(organization)
+    copy._next_id = model._next_id
     copy.running = model.running
     return copy

@@ -8,7 +8,7 @@ from abm.city.city import City
 from abm.engine.engine import Engine
 from abm.engine.ledger import LARGEST_HOUSE
 from abm.kernels.cause import NOT_INFECTED
-from abm.kernels.codes import Job, Kind, Routine, Slot, State
+from abm.kernels.codes import Flag, Job, Kind, Routine, Slot, State
 from abm.kernels.columns import NEVER, PROFILE_PEAK, Array
 from abm.scenario.city import MAX_AGE
 from abm.scenario.settings import Scenario
@@ -92,6 +92,7 @@ def check_people(engine: Engine, variants: int) -> None:
     """Raise `ValueError` unless the kernels can take these people."""
     people, rooms = engine.people, engine.city.rooms
     require(_below(people.age, MAX_AGE + 1) and _below(people.job, len(Job)), "ages or jobs")
+    require(_below(people.flags, 2 * Flag.LAID_UP), "flags")
     require(_below(people.state, len(State)) and _below(people.variant, variants + 1), "states")
     require((rooms.kind[rooms.of_person[people.job >= Job.ORDINARY, Slot.WORK]] != Kind.HOUSE).all(), "jobs")
     require(((people.infectiousness >= 0) & (people.infectiousness < np.inf)).all(), "infectiousness")

@@ -14,9 +14,10 @@ from abm.engine.people import Notes, healthy_people
 from abm.engine.timetable import pack, trip_chances
 from abm.kernels.cause import IMPORTED
 from abm.kernels.codes import Flag, Kind, Purpose, State, names_of
-from abm.kernels.columns import ORDER, Array, Day, Scratch, Tally
+from abm.kernels.columns import Array, Day, Scratch, Tally
 from abm.kernels.contacts import PERIODS, QUEUE, meet
 from abm.kernels.course import advance, settle
+from abm.kernels.orders import ORDERS
 from abm.kernels.scan import BLOCK
 from abm.kernels.whereabouts import locate
 from abm.scenario.settings import MAX_VARIANTS, Scenario
@@ -198,8 +199,8 @@ _FREE_DAY = Day(
     number=0,
     run_key=np.uint64(0),
     timetable=_UNUSED,
-    orders=np.empty(0, dtype=ORDER),
-    selected=_UNUSED,
+    orders=np.empty(0, dtype=ORDERS),
+    selected=np.empty(0, dtype=np.int64),
     caution=0,
     any_one_per_house=False,
     one_per_house=_UNUSED,

@@ -63,26 +63,6 @@ class Rooms(NamedTuple):
     kind: Array
 
 
-ORDER = np.dtype(
-    [
-        ("trips", np.int64),  # The itinerary bits that it bars.
-        ("jobs", np.int64),  # A bit for each job that it applies to.
-        ("states", np.int64),  # A bit for each state.
-        ("groups", np.int64),  # A bit for each group.
-        ("flags", np.int64),  # It applies only to people with one of these, or to all if 0.
-        ("spares", np.int64),  # The flags of those who ignore it.
-        ("min_age", np.int64),
-        ("max_age", np.int64),
-        ("selection", np.int64),  # A bit of Day.selected, or 0 for everyone.
-        ("first_person", np.int64),  # The people of neighboring districts have consecutive indices.
-        ("stop_person", np.int64),
-        ("compliance", np.int64),
-        ("allowed", np.int64),  # The share of those trips that may still be made.
-    ]
-)
-"""An order to stay at home: whom it binds, and from which trips."""
-
-
 class Day(NamedTuple):
     """Today's luck, timetable and restrictions: all that whereabouts depend on besides a person's row."""
 
@@ -91,8 +71,9 @@ class Day(NamedTuple):
     timetable: Array
     """Routine and trip → the cumulative chance of that trip or an earlier one, packed by period."""
     orders: Array
+    """Empty, or one record of `abm.kernels.orders.ORDERS`."""
     selected: Array
-    """Person → a bit for each order that names people one by one."""
+    """Person → a bit for each order that names them."""
     caution: int
     """The share of outings that people give up of their own accord."""
     any_one_per_house: bool

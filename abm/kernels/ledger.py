@@ -1,7 +1,7 @@
 """What a day costs: everyone's itinerary, against the one that they would have had.
 
-The stages are those of `whereabouts.itinerary`, but each runs over a whole block of people, which lets the
-compiler do many at once. Work and school take two periods a day, and are counted by the period.
+The stages are those of `whereabouts.itinerary`, but each runs over a whole block of people, which keeps
+the loops short and free of branches. Work and school take two periods a day, and are counted by the period.
 """
 
 from abm.kernels.codes import Cost, Flag, Job, Kind, Slot, State, Trade
@@ -11,7 +11,7 @@ from abm.kernels.scan import BLOCK, claim_block, find_in_block
 from abm.kernels.whereabouts import (
     ALL_DAY,
     as_moved,
-    barred_by,
+    barred_by_orders,
     claim_to_go_out,
     given_up,
     left_if_not_chosen,
@@ -75,12 +75,10 @@ def _lay_out(people: People, rooms: Rooms, day: Day, books: Books, first: int, s
     for index in range(stop - first):
         books.allowed[index] = books.free[index]
         books.willing[index] = books.free[index] & ~given_up(people, day, first + index)
-    for number in range(len(day.orders)):
-        order = day.orders[number]
-        if order.first_person < stop and first < order.stop_person:
-            for index in range(stop - first):
-                person = first + index
-                books.allowed[index] &= ~barred_by(order, people, day, person, signed(people.state[person]))
+    if len(day.orders):
+        for index in range(stop - first):
+            person = first + index
+            books.allowed[index] &= ~barred_by_orders(people, day, person, signed(people.state[person]))
     if day.any_place_limited:
         for index in range(stop - first):
             books.allowed[index] &= ~turned_away(rooms, day, first + index, books.allowed[index])

@@ -4,8 +4,6 @@ An *itinerary* is 16 bits: four for each period of daytime, one for each trip. A
 bits is set, and with none the person is at home. Restrictions only ever clear bits, so the stricter wins.
 """
 
-from typing import Any
-
 import numpy as np
 
 from abm.kernels.cause import IMPORTED
@@ -13,6 +11,7 @@ from abm.kernels.codes import Flag, Job, Purpose, Slot, State
 from abm.kernels.columns import Array, Day, People, Rooms
 from abm.kernels.draws import bits, draw
 from abm.kernels.jit import inline, kernel, signed
+from abm.kernels.orders import binding
 
 TRIPS = 4
 ALL_DAY = 0x1111
@@ -75,33 +74,20 @@ def _state_at_dawn(people: People, day: Day, person: int) -> int:
 
 
 @inline
-def barred_by(order: Any, people: People, day: Day, person: int, state: int) -> int:
-    """The trips from which an order keeps the person."""
-    flags = signed(people.flags[person])
-    among = (
-        order.states >> state
-        & order.jobs >> signed(people.job[person])
-        & order.groups >> signed(people.group[person])
-    )
-    binds = (
-        (among & 1 == 1)
-        & (people.defiance[person] < order.compliance)
-        & (order.min_age <= people.age[person])
-        & (people.age[person] <= order.max_age)
-        & (order.first_person <= person)
-        & (person < order.stop_person)
-        & ((order.flags == 0) | (flags & order.flags != 0))
-        & (flags & order.spares & signed(Flag.OUT_OF_SAVINGS) == 0)
-    )
-    if order.selection:
-        binds &= signed(day.selected[person]) & order.selection != 0
-    trips = order.trips & ~(ALL_DAY * (flags & order.spares & signed(Flag.CALLED_IN) != 0))
-    if order.allowed:
-        turns, refused = turns_of(day, person), 0
-        for trip in range(TRIPS):
-            refused |= _over_the_limit(turns, trip, order.allowed)
-        trips &= refused
-    return trips * binds
+def barred_by_orders(people: People, day: Day, person: int, state: int) -> int:
+    """The trips from which today's orders keep the person. There must be some."""
+    table = day.orders[0]
+    bound, barred = binding(table, people, day.selected, person, state), 0
+    for byte in range(table.bytes):
+        barred |= table.trips[byte, bound >> 8 * byte & 0xFF]
+    if table.rationed:
+        turns = turns_of(day, person)
+        for index in range(table.rationed):
+            refused = 0
+            for trip in range(TRIPS):
+                refused |= _over_the_limit(turns, trip, table.rations[index, 2])
+            barred |= refused & table.rations[index, 1] & -(bound >> table.rations[index, 0] & 1)
+    return barred
 
 
 @inline
@@ -109,8 +95,8 @@ def turned_away(rooms: Rooms, day: Day, person: int, trips: int) -> int:
     """Those of these trips that end at a place which is shut or full."""
     turns, refused = turns_of(day, person), 0
     for trip in range(TRIPS):
-        # A trip that is not made reads the first place, which is cheaper than a branch that is mispredicted.
-        room = rooms.of_person[person, trip + 1] * (trips & ALL_DAY << trip != 0)
+        # A trip that is not made reads the first room, which is cheaper than a mispredicted branch.
+        room = rooms.of_person[person, trip + 1] * np.uint32(trips & ALL_DAY << trip != 0)
         refused |= _over_the_limit(turns, trip, day.capacity[rooms.place[room]])
     return refused
 
@@ -137,9 +123,7 @@ def _own_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
         trips = as_moved(day, person, trips)
     trips &= ~given_up(people, day, person)
     if len(day.orders):
-        state = _state_at_dawn(people, day, person)
-        for index in range(len(day.orders)):
-            trips &= ~barred_by(day.orders[index], people, day, person, state)
+        trips &= ~barred_by_orders(people, day, person, _state_at_dawn(people, day, person))
     if day.any_place_limited and trips:
         trips &= ~turned_away(rooms, day, person, trips)
     return trips

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from abm.errors import InputError, suggest
 from abm.kernels.codes import Job, Period, Slot, names_of
 from abm.kernels.columns import CERTAIN, Array
+from abm.kernels.orders import DEFIANCE_STEP
 
 Names = str | Iterable[str] | None
 
@@ -40,6 +41,11 @@ def threshold(argument: str, share: Any) -> int:
     if not isinstance(share, Real) or not 0 <= float(share) <= 1:
         raise InputError(f"{argument} is {share!r}, but it is a share between 0 and 1.")
     return round(float(share) * CERTAIN)
+
+
+def obedience(compliance: Any) -> int:
+    """A compliance as the whole number that kernels compare defiance with."""
+    return round(threshold("compliance", compliance) / DEFIANCE_STEP) * DEFIANCE_STEP
 
 
 def age_range(ages: Any) -> tuple[int, int]:

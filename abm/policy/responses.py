@@ -21,7 +21,8 @@ def reported(signal: str, journal: Journal, day: int, settings: Scenario) -> flo
     }
     if signal.endswith("_load"):
         state = signal.removesuffix("_load")
-        return patients[state] / settings.per_100k(settings.value(f"hospitals.{state}_beds_per_100k"))
+        beds = settings.per_100k(settings.value(f"hospitals.{state}_beds_per_100k"))
+        return patients[state] / max(beds, 1e-9)  # With no bed, one patient is over any threshold.
     return per_100k * (sum(patients.values()) if signal == "hospital" else patients["intensive_care"])
 
 

@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 from abm.city.city import KIND_NAMES, City
 from abm.errors import InputError
 from abm.kernels.codes import STATE_NAMES, Flag, Kind, Period, State
-from abm.kernels.columns import CERTAIN, ORDER, Array, Day
+from abm.kernels.columns import CERTAIN, Array, Day
 from abm.kernels.contacts import MASK_COMPLIANCE, MASK_OUT
+from abm.kernels.orders import MAX_ORDERS, ORDER, ORDERS, tabulate
 from abm.kernels.whereabouts import ALL_DAY, TRIPS
 from abm.policy.arguments import (
     JOB_NAMES,
@@ -19,10 +20,10 @@ from abm.policy.arguments import (
     bits_of,
     groups_of,
     indices,
+    obedience,
     threshold,
 )
 
-_MAX_SELECTIONS = 32
 _NO_MASKS = (0, CERTAIN, CERTAIN)
 
 
@@ -37,9 +38,10 @@ class Restrictions:
     def __init__(self, city: City) -> None:
         self._city = city
         districts = len(city.district_deprivation)
-        self._orders: list[tuple[int, ...]] = []
-        self._selections: dict[tuple[int, ...], int] = {}
-        self._selected = np.zeros(city.population, dtype=np.uint32)
+        self._orders: dict[tuple[tuple[int, ...], bytes], int] = {}
+        self._tabulated = (self._orders, np.empty(0, dtype=ORDERS))
+        self._anyone_selected = False
+        self._selected = np.zeros(city.population, dtype=np.int64)
         self._one_per_house = np.zeros(districts, dtype=np.uint32)
         self._masks = np.full((districts, len(_NO_MASKS)), _NO_MASKS, dtype=np.uint32)
         self._capacity = np.full(len(city.place_kind), CERTAIN, dtype=np.uint32)
@@ -93,39 +95,32 @@ class Restrictions:
         flags = (
             0 if status is None else bits_of("status", status, ("confirmed", "quarantined")) * Flag.CONFIRMED
         )
-        # A firm calls its staff in against a lockdown, but not against their isolation.
-        on_the_healthy = status is None and of_states >> State.SUSCEPTIBLE & 1
-        spares = 0 if self._voluntary else Flag.OUT_OF_SAVINGS | Flag.CALLED_IN * on_the_healthy
-        whom = (
-            barred,
-            bits_of("jobs", jobs, JOB_NAMES),
-            of_states,
-            groups_of(sex, digits),
-            flags,
-            spares,
-            *age_range(ages),
-        )
-        terms = (threshold("compliance", compliance), threshold("allowed", allowed))
+        whom = (bits_of("jobs", jobs, JOB_NAMES), of_states, groups_of(sex, digits), flags)
+        terms = (*age_range(ages), obedience(compliance), threshold("allowed", allowed), who is not None)
         people = None if who is None else indices("who", who, self._city.population)
-        stretches = self._stretches_of_people(districts)
-        if (
-            compliance == 0
-            or allowed == 1
-            or (people is not None and not len(people))
-            or (status is not None and not flags)
-        ):
+        where = self._districts(districts).tobytes()
+        nobody = (people is not None and not len(people)) or (status is not None and not flags)
+        if compliance == 0 or allowed == 1 or nobody:
             return
         self._count += 1
-        if people is None:
-            self._orders += [(*whom, 0, *stretch, *terms) for stretch in stretches]
-            return
-        key = (*whom, *terms, *np.ravel(stretches))
-        if key not in self._selections:  # Orders on the same terms share one bit.
-            if len(self._selections) == _MAX_SELECTIONS:
-                raise InputError(f"keep_home(who=...) takes at most {_MAX_SELECTIONS} sets of terms a day.")
-            self._selections[key] = 1 << len(self._selections)
-            self._orders += [(*whom, self._selections[key], *stretch, *terms) for stretch in stretches]
-        self._selected[people] |= self._selections[key]
+        spares = 0 if self._voluntary else Flag.OUT_OF_SAVINGS.value
+        parts = [(barred, spares)]
+        # A firm calls its staff in against a lockdown, but not against their isolation.
+        if spares and len(self._reopened) and status is None and of_states >> State.SUSCEPTIBLE & 1:
+            parts = [(barred & ~ALL_DAY, spares), (barred & ALL_DAY, spares | Flag.CALLED_IN.value)]
+        for part, spared in parts:
+            if part:
+                self._order((part, *whom, spared, *terms), where, people)
+
+    def _order(self, order: tuple[int, ...], where: bytes, people: Array | None) -> None:
+        number = self._orders.setdefault((order, where), len(self._orders))  # The same terms share one bit.
+        if number >= MAX_ORDERS:
+            raise InputError(
+                f"A day takes at most {MAX_ORDERS} different orders. Name their people with who=."
+            )
+        if people is not None:
+            self._selected[people] |= 1 << number
+            self._anyone_selected = True
 
     def limit_places(
         self,
@@ -177,7 +172,7 @@ class Restrictions:
     def one_per_house(self, *, districts: ArrayLike | None = None, compliance: float = 1.0) -> None:
         """Let only one adult of each house go out: one with essential work, else other work, else errands."""
         self._check_open()
-        where, obeying = self._districts(districts), threshold("compliance", compliance)
+        where, obeying = self._districts(districts), obedience(compliance)
         if obeying:
             self._count += 1
             self._any_one_per_house = True
@@ -188,7 +183,7 @@ class Restrictions:
     ) -> None:
         """Have people wear masks away from home, which stop these shares of what goes out and comes in."""
         self._check_open()
-        where, obeying = self._districts(districts), threshold("compliance", compliance)
+        where, obeying = self._districts(districts), obedience(compliance)
         let_through = CERTAIN - threshold("outward", outward), CERTAIN - threshold("inward", inward)
         if obeying:
             self._count += 1
@@ -214,12 +209,6 @@ class Restrictions:
             among[indices("districts", districts, len(among))] = True
         return among
 
-    def _stretches_of_people(self, districts: ArrayLike | None) -> list[list[int]]:
-        if districts is None:
-            return [[0, self._city.population]]
-        edges = np.flatnonzero(np.diff(self._districts(districts), prepend=False, append=False))
-        return list(self._city.district_bounds[edges].reshape(-1, 2).tolist())
-
     def _obeying(
         self, kinds: Names, places: ArrayLike | None, districts: ArrayLike | None, compliance: float
     ) -> tuple[int, Array]:
@@ -234,7 +223,7 @@ class Restrictions:
         numbers = numbers[np.int64(chosen) >> city.place_kind[numbers] & 1 == 1]
         if districts is not None:
             numbers = numbers[self._districts(districts)[city.place_district[numbers]]]
-        return len(numbers), numbers[city.place_defiance[numbers] < threshold("compliance", compliance)]
+        return len(numbers), numbers[city.place_defiance[numbers] < obedience(compliance)]
 
     def _move(self, person: int, period: int, slot: int) -> None:
         of_period = 0xF << TRIPS * period
@@ -244,7 +233,7 @@ class Restrictions:
 
     def _open(self) -> None:
         """Begin a day with nothing forbidden."""
-        if self._selections:
+        if self._anyone_selected:
             self._selected.fill(0)
         if self._any_place_limited:
             self._capacity[self._city.n_houses :] = CERTAIN
@@ -254,15 +243,22 @@ class Restrictions:
             self._masks[:] = _NO_MASKS
         if self._moves:
             self._moved[self._moves] = 0
-        self._orders, self._selections, self._moves, self._air, self._count = [], {}, [], None, 0
+        self._orders, self._moves, self._air, self._count = {}, [], None, 0
         self._any_place_limited = self._any_one_per_house = self._any_masks = False
-        self._closed = self._voluntary = False
+        self._closed = self._voluntary = self._anyone_selected = False
 
     def _close(self, free: Day, caution: int) -> Day:
         """The day as the kernels will see it."""
         self._closed = True
+        if self._orders != self._tabulated[0]:
+            tables = np.zeros(min(len(self._orders), 1), dtype=ORDERS)
+            if self._orders:
+                orders, where = zip(*self._orders, strict=True)
+                districts = np.array([np.frombuffer(own, dtype=bool) for own in where])
+                tabulate(np.array(list(orders), dtype=ORDER), districts, tables)
+            self._tabulated = self._orders, tables
         return free._replace(
-            orders=np.array(self._orders, dtype=ORDER) if self._orders else free.orders,
+            orders=self._tabulated[1],
             selected=self._selected,
             caution=caution,
             any_one_per_house=self._any_one_per_house,

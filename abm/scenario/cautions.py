@@ -19,6 +19,11 @@ _HOSPITAL_COURSE = tuple(
 )
 _RISKS = ("disease.severity", "disease.chronic_risk")
 _JOBS = ("people.essential_jobs", "people.informal_jobs", "people.remote_jobs", "rules.essential_only.jobs")
+_WHOLE_THINGS = {
+    "hospitals.ward_beds_per_100k": "bed",
+    "hospitals.intensive_care_beds_per_100k": "bed",
+    "testing.tests_per_100k": "test",
+}
 _VISITS = {
     "shop": "behavior.shop_visits",
     "leisure": "behavior.leisure_visits",
@@ -116,6 +121,10 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
             f"city.age_pyramid has too few adults for {city.n_houses:,} houses, so some children are "
             "replaced by adults. Raise city.inhabitants_per_house to keep the pyramid."
         )
+    for key, thing in _WHOLE_THINGS.items():
+        rate = scenario.value(key)
+        if rate and not scenario.per_100k(rate) and (thing == "bed" or scenario.testing.enabled):
+            yield f"{key} is {rate:g}, which comes to no whole {thing} for {city.population:,} people."
     wanted = [name for name, kind in scenario.places.closed().items() if kind.places]
     if 0 < city.n_closed_places < len(wanted):
         missing = " or ".join(wanted[city.n_closed_places :])

@@ -34,7 +34,7 @@ def _of_policy(scenario: Scenario) -> Iterator[str]:
             yield f"{key}.trigger.off is {trigger.off:g}, but it cannot be above trigger.on ({trigger.on:g})."
         if trigger.signal in ("ward_load", "intensive_care_load"):
             beds = f"hospitals.{trigger.signal.removesuffix('_load')}_beds_per_100k"
-            if not scenario.per_100k(scenario.value(beds) or 0):
+            if scenario.value(beds) is None:
                 yield f"{key}.trigger.signal is {trigger.signal}, which needs beds to count. Set {beds}."
             elif (trigger.on or 0) > 10:
                 yield f"{key}.trigger.on is {trigger.on:g}, but a load of 1 is full. For 70 %, write 0.7."

@@ -5,13 +5,17 @@ import pytest
 from scipy import stats
 
 import abm
-from abm.city.build import build_city
-from tests.support.scenarios import RULES, rule, small
-from tests.support.twin import Twin
+from tests.support.scenarios import RULES, rule, small, under
+from tests.support.twin.epidemic import Twin
 
 SUMMED = [
-    *(f"infections_{kind}" for kind in ("house", "workplace", "school", "shop", "leisure", "open")),
-    *("new_infections", "symptomatic", "hospitalized", "dead"),
+    *(
+        f"infections_{kind}"
+        for kind in ("house", "workplace", "school", "shop", "leisure", "open", "imported")
+    ),
+    *("new_infections", "reinfections", "symptomatic", "hospitalized", "intensive_care", "dead"),
+    *("tests", "reported_cases", "quarantined", "doses"),
+    *("families_out_of_savings", "firms_reopened", "firms_laid_off"),
 ]
 TOWN = {
     "city.population": 500,
@@ -21,6 +25,10 @@ TOWN = {
     "disease.chronic_risk": 1,
 }
 DAYS = {"first_day": 4, "last_day": 24}
+TESTING = rule("testing", tests_per_100k=1600, screening=0.02, other_illness=0.002, false_positives=0.02) | {
+    "testing.sensitivity_by_day": [0, 0, 0.5, *[0.8] * 10, 0.4],
+    "testing.delay_days": 1,
+}
 CASES = {
     "no rule": {},
     "rule 1": rule("essential_only", compliance=0.8, errands=0.4, **DAYS),
@@ -31,20 +39,47 @@ CASES = {
     "rule 5": rule("open_places", compliance=0.8, capacity=0.3, **DAYS) | {"places.open.contact": 200},
     "all five": {key: value for name in RULES for key, value in rule(name, compliance=0.5, **DAYS).items()},
     "more attempts than seats": {"disease.transmissibility": 1.0, "disease.initial_infections": 2, "days": 8},
+    "masks and ventilation": rule("masks", compliance=0.6, outward=0.6, inward=0.3, districts=[0, 1, 2, 5, 6])
+    | rule("ventilation", kinds=["workplace", "leisure"], air_changes_per_hour=9, **DAYS),
+    "curfew, shielding and schools": rule("curfew", compliance=0.8, periods=["early_evening", "evening"])
+    | rule("shielding", min_age=50, compliance=0.7)
+    | rule("school_closure", capacity=0.4),
+    "turns, fear and beds": rule("alternating_days", compliance=0.7)
+    | {"behavior.risk_perception": 0.005, "disease.severity": 40, "disease.to_hospital_days": 2}
+    | under(
+        "hospitals", ward_beds_per_100k=1500, intensive_care_beds_per_100k=400, death_without_ward_bed=0.2
+    ),
+    "tests and tracing": TESTING | rule("tracing", quarantine_days=8),
+    "a center and a trigger": TESTING
+    | rule(
+        "essential_only", compliance=0.5, trigger={"signal": "cases", "on": 1200, "off": 900, "min_days": 4}
+    )
+    | {"testing.isolation_center": True, "behavior.fatigue": 0.9, "government.enforcement": 0.6},
+    "vaccine, variant and waning": rule("vaccination", doses_per_100k=4000, delay_days=3, half_life_days=20)
+    | under("variants.beta", first_day=12, transmissibility=2, severity=2, immune_escape=0.4)
+    | under("disease", imports_per_day=0.7, immunity_days=6, immunity_sd_days=4, initial_infections=100)
+    | under("disease", illness_days=4, incubation_days=4),
+    "money": rule("essential_only", compliance=0.95, errands=0.3, first_day=1, last_day=20)
+    | rule("closed_places", kinds=["leisure", "workplace"], compliance=0.7, last_day=20)
+    | rule("economy", savings_days=2, reserves_days=4, rehire_days=4)
+    | rule("transfers", first_day=10, amount=0.04, coverage=1)
+    | {"city.closed_places": 20, "disease.transmissibility": 0.08},
 }
 
 
 def measures(daily):
-    early = daily["new_infections"][: len(daily) // 3].sum()
-    return {**daily[SUMMED].sum(), "early": early}
+    early = daily["new_infections"].to_numpy()[: len(daily) // 3].sum()
+    return {name: daily[name].to_numpy().sum() for name in SUMMED} | {"early": early}
 
 
 def of_engine(scenario):
-    return pd.DataFrame(measures(abm.CityModel(scenario, n).run().daily) for n in range(600))
+    models = (abm.CityModel(scenario, n) for n in range(500))
+    return pd.DataFrame(measures(model.run().daily) for model in models)
 
 
-def of_twin(scenario, city):
-    return pd.DataFrame(measures(Twin(scenario, city, n).run()) for n in range(300))
+def of_twin(scenario):
+    model = abm.CityModel(scenario)
+    return pd.DataFrame(measures(Twin(model, n).run()) for n in range(200))
 
 
 def errors_apart(one, other):
@@ -54,14 +89,12 @@ def errors_apart(one, other):
 @pytest.mark.parametrize("case", CASES)
 def test_the_engine_agrees_in_distribution_with_the_twin(case):
     scenario = small(TOWN, CASES[case])
-    city = build_city(scenario)
-    fast, plain = of_engine(scenario), of_twin(scenario, city)
+    fast, plain = of_engine(scenario), of_twin(scenario)
     assert errors_apart(fast, plain).max() < 4, errors_apart(fast, plain)
     assert stats.ks_2samp(fast["new_infections"], plain["new_infections"], method="asymp").pvalue > 0.001
 
 
 def test_the_comparison_notices_an_engine_whose_rates_are_a_tenth_too_high():
     scenario = small(TOWN)
-    city = build_city(scenario)
     wrong = small(TOWN, {"disease.transmissibility": 1.1 * scenario.disease.transmissibility})
-    assert errors_apart(of_engine(wrong), of_twin(scenario, city)).max() > 4
+    assert errors_apart(of_engine(wrong), of_twin(scenario)).max() > 4

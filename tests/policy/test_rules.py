@@ -6,29 +6,11 @@ import numpy as np
 import pytest
 
 import abm
-from tests.support.scenarios import DAYTIME, RULES, daily, places_by_period, rule, small
+from tests.support.days import NO_VIRUS, beside_no_rule, each_day, is_out
+from tests.support.scenarios import DAYTIME, MEASURES, RULES, daily, rule, small
 
 BUSY = {"disease.initial_infections": 200, "days": 15}
-NO_VIRUS = {"disease.initial_infections": 0, "days": 14}
 ILL = ("exposed", "asymptomatic", "presymptomatic", "symptomatic")
-
-
-def each_day(*settings):
-    model = abm.CityModel(small(*settings))
-    while model.running:
-        model.step()
-        yield model, places_by_period(model)
-
-
-def beside_no_rule(*settings):
-    """With no virus, a twin model shows where each person would have been."""
-    for (model, ruled), (_, free) in zip(each_day(NO_VIRUS, *settings), each_day(NO_VIRUS), strict=True):
-        assert ((ruled == free) | (ruled == "house")).all(), "a rule can only send people home"
-        yield model, ruled, free
-
-
-def is_out(model, kinds):
-    return (kinds != "house").any(axis=0) & ~model.columns.in_state("hospitalized", "dead")
 
 
 def test_under_rule_1_only_essential_personnel_leave_and_they_all_go_to_work():
@@ -148,7 +130,7 @@ def test_two_policies_are_identical_until_the_first_day_on_which_they_differ(nam
     assert ruled["new_infections"][14] < free["new_infections"][14]
 
 
-@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("name", RULES + MEASURES)
 def test_a_rule_that_nobody_obeys_changes_nothing(name):
     assert daily(rule(name, compliance=0)).equals(daily())
 

@@ -6,8 +6,8 @@ import pytest
 
 import abm
 from abm.scenario.fields import note_of
-from abm.scenario.settings import SETTINGS
-from tests.support.scenarios import RULES, rule, small
+from abm.scenario.settings import RULE_KEYS, SETTINGS
+from tests.support.scenarios import MEASURES, RULES, rule, small, under
 
 EVENTFUL = {
     "city.size_km2": 0.3,
@@ -15,11 +15,31 @@ EVENTFUL = {
     "disease.initial_infections": 100,
     "disease.severity": 10,
     "places.hospital.contact": 30,
-    "rules.essential_only.jobs": ["essential", "ordinary"],
     "days": 50,
 }
-for number, name in enumerate(RULES):
-    EVENTFUL |= rule(name, first_day=10, last_day=25, compliance=0.2 + number / 10)
+DAYS = {"first_day": 10, "last_day": 25}
+TRIGGER = {"signal": "deaths", "on": 100, "off": 90, "delay_days": 4, "min_days": 2}
+TRICKLE = under("disease", imports_per_day=3, immunity_days=5, transmissibility=0.005) | {"days": 100}
+TESTING = rule("testing", tests_per_100k=2000, other_illness=0.005, false_positives=0.1, **DAYS)
+POOR = rule("economy", savings_days=3, reserves_days=3, rehire_days=6) | rule("essential_only", **DAYS)
+WANING = under("disease", immunity_days=6, immunity_sd_days=4)
+BY_PREFIX = {
+    **{f"{RULE_KEYS[name]}.trigger": rule(name, trigger=TRIGGER) | TRICKLE for name in RULES + MEASURES},
+    **{RULE_KEYS[name]: rule(name, compliance=0.8, **DAYS) for name in RULES + MEASURES},
+    **dict.fromkeys(("disease.immunity", "disease.reinfection"), WANING),
+    **dict.fromkeys(
+        ("behavior.fatigue", "government", "people", "costs", "baseline"),
+        rule("essential_only", compliance=0.8, **DAYS),
+    ),
+    "variants": under("variants.beta", first_day=10, transmissibility=2),
+    "testing": TESTING,
+    "tracing": TESTING | rule("tracing", first_day=14, last_day=22),
+    "hospitals": under("hospitals", ward_beds_per_100k=1000, intensive_care_beds_per_100k=200),
+    "vaccination": rule("vaccination", doses_per_100k=5000, first_day=2, last_day=15, delay_days=2),
+    "economy": POOR,
+    "transfers": POOR | rule("transfers", **DAYS),
+}
+"""What else a setting needs in order to apply, by the first prefix of its key that is here."""
 
 OTHER_VALUE = {
     "start": dt.date(2020, 3, 4),
@@ -37,46 +57,67 @@ OTHER_VALUE = {
     "places.hospital.places": 20,
     "places.open.room_size": 50,
     "places.shop.room_size": 50,
+    "vaccination.against_severe": 1,
+    "vaccination.priority": ["pupil", "informal"],
+    "vaccination.half_life_days": 5,
+    "testing.sensitivity_by_day": [1] * 20,
     "rules.essential_only.jobs": ["informal"],
     "rules.isolate_infected.who": "all",
-    "rules.closed_places.kinds": ["shop"],
+    "measures.curfew.periods": ["afternoon"],
+    "measures.alternating_days.by": "digit",
+}
+OTHER_BY_NAME = {
+    "kinds": ["shop"],
+    "districts": [1, 2],
+    "signal": "hospital",
+    "on": 4000,
+    "off": 0,
+    "min_days": 90,
 }
 ONLY_LABELS = {"format", "name", "description"}
+KEYS = {key.replace("NAME", "beta"): field for key, field in SETTINGS.items()}
 
 
 def outputs(scenario):
     return abm.run(scenario).daily.drop(columns=["date", "rt"])
 
 
-@pytest.fixture(scope="module")
-def usual():
-    return outputs(small(EVENTFUL))
+def context_of(key):
+    return EVENTFUL | next((own for prefix, own in BY_PREFIX.items() if key.startswith(prefix)), {})
 
 
 def other_value(key):
-    value = small(EVENTFUL).value(key)
-    if key in OTHER_VALUE:
-        return OTHER_VALUE[key]
+    value = small(context_of(key)).value(key)
+    if (listed := OTHER_VALUE.get(key, OTHER_BY_NAME.get(key.split(".")[-1]))) is not None:
+        return listed
     if isinstance(value, bool):
         return not value
     if isinstance(value, tuple):
         return [part / 2 for part in value]
     if isinstance(value, int):
-        return value // 2
-    return max(value / 2, note_of(SETTINGS[key]).low) if value else 0.5
+        return 18 if key.endswith("last_day") else value // 2
+    return max(value / 2, note_of(KEYS[key]).low) if value else 0.5
 
 
-@pytest.mark.parametrize("key", sorted(SETTINGS.keys() - ONLY_LABELS))
-def test_every_setting_changes_the_daily_table(key, usual):
-    assert not outputs(small(EVENTFUL, {key: other_value(key)})).equals(usual)
+@pytest.mark.parametrize("key", sorted(KEYS.keys() - ONLY_LABELS - {"baseline_without", "variants"}))
+def test_every_setting_changes_the_daily_table_and_alike_as_a_change_on_day_0(key):
+    context, value = context_of(key), {key: other_value(key)}
+    outright = outputs(small(context, value))
+    assert not outright.equals(outputs(small(context)))
+    if note_of(KEYS[key]).live:
+        assert outputs(small(context, {"changes": [{"day": 0, "set": value}]})).equals(outright)
 
 
-@pytest.mark.parametrize("key", [key for key, field in SETTINGS.items() if note_of(field).live])
-def test_a_change_on_day_0_equals_setting_the_value_outright(key):
-    value = {key: other_value(key)}
-    assert outputs(small(EVENTFUL, {"changes": [{"day": 0, "set": value}]})).equals(
-        outputs(small(EVENTFUL, value))
-    )
+def test_a_rate_that_comes_to_no_whole_bed_draws_a_warning_and_any_patient_is_then_an_overload():
+    no_bed = {"hospitals.ward_beds_per_100k": 20} | rule("curfew", trigger={"signal": "ward_load", "on": 5})
+    with pytest.warns(abm.ScenarioWarning, match="no whole bed for 2,000 people"):
+        results = abm.run(abm.load_scenario(small(), no_bed))
+    assert results.rule_days["first_day"][0] == 1 + (results.daily["without_ward_bed"] > 0).idxmax()
+
+
+def test_the_baseline_goes_without_what_is_named():
+    both = small(rule("masks"), TESTING, {"baseline_without": "testing"})
+    assert abm.run(both, baseline=True).baseline.daily.equals(abm.run(small(rule("masks"))).daily)
 
 
 @pytest.mark.parametrize(
@@ -92,7 +133,17 @@ def test_a_change_on_day_0_equals_setting_the_value_outright(key):
         ({"city.free_area": 0}, rule("open_places"), "free_area is 0"),
         ({"city.closed_places": 0}, rule("closed_places"), "closed_places is 0"),
         (rule("essential_only", compliance=0.5), rule("open_places", compliance=0.5), "rule 1 already"),
-        ({}, {"people.remote_jobs": 0}, "no rule tells"),
+        ({}, rule("tracing"), "testing is off"),
+        ({}, rule("transfers"), "economy.enabled is false"),
+        ({}, {"economy.savings_days": 1}, "economy.enabled is false"),
+        ({}, rule("vaccination", doses_per_100k=20), "no whole dose"),
+        ({}, rule("curfew", trigger={"signal": "cases", "on": 1}), "testing is off"),
+        (rule("curfew"), {"measures.curfew.trigger.on": 5}, "signal is left out"),
+        (rule("curfew"), {"government.enforcement": 0.5}, "no compliance is between"),
+        ({}, {"behavior.fatigue": 0.5}, "no rule to tire of"),
+        ({}, {"hospitals.death_without_ward_bed": 1}, "is left out"),
+        ({}, {"disease.reinfection_severity": 1}, "infected twice"),
+        ({"disease.airborne_share": 0}, rule("ventilation"), "airborne_share is 0"),
         ({"city.districts": 1}, {"city.inequality": 1}, "one district"),
         ({"disease.recovery": False}, {"disease.illness_days": 3}, "recovery is false"),
         ({"disease.airborne_share": 0}, {"places.school.air_changes_per_hour": 9}, "airborne_share is 0"),

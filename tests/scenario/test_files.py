@@ -143,7 +143,6 @@ def test_another_preset_replaces_the_values_that_a_complete_file_spells_out(writ
         ("a=2020-03-25", dt.date(2020, 3, 25)),
         ("a=all", "all"),
         ("a=[1,2]", [1, 2]),
-        ("a=none", None),
         ("name=2020", "2020"),
     ],
 )
@@ -177,3 +176,8 @@ def test_any_value_is_either_refused_clearly_or_kept_exactly(overrides):
     again = read_scenario(tomllib.loads(to_toml(scenario)))
     assert again.model_dump() == scenario.model_dump()
     assert cautions(again) == cautions(scenario)
+
+
+def test_the_word_none_leaves_an_optional_setting_out():
+    sized = abm.load_scenario({"city.size_km2": 2})
+    assert abm.load_scenario(sized, dict([parse_assignment("city.size_km2=none")])).city.size_km2 is None

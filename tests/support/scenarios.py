@@ -1,9 +1,14 @@
 """Small scenarios, and short ways to run them."""
 
+from dataclasses import replace
+
 import abm
+from abm.results.results import TABLES
 from abm.scenario.files import read_scenario
+from abm.scenario.settings import RULE_KEYS
 
 RULES = ("essential_only", "one_per_house", "isolate_infected", "closed_places", "open_places")
+MEASURES = ("masks", "ventilation", "school_closure", "curfew", "alternating_days", "shielding")
 DAYTIME = ("morning", "afternoon", "early_evening", "evening")
 
 UNIFORM = {
@@ -34,9 +39,21 @@ def small(*overrides):
     return read_scenario("town", merged)
 
 
+def under(section, **own):
+    """Settings of one section, by dotted key."""
+    return {f"{section}.{key}": value for key, value in own.items()}
+
+
 def rule(name, **own):
-    """The settings that switch a rule on."""
-    return {f"rules.{name}.{key}": value for key, value in {"enabled": True, **own}.items()}
+    """The settings that switch a rule, a measure or a program on."""
+    return under(RULE_KEYS.get(name, name), **{"enabled": True, **own})
+
+
+def averted(policy, *context, replicates=8):
+    """What a policy averts in a town of 5,000, pair by pair: `mean`, `low` and `high` of each outcome."""
+    town = {"city.population": 5000, "days": 150}
+    with_it, without = (abm.run(small(town, *context, *own), replicates) for own in ([policy], []))
+    return replace(with_it, baseline=without).averted
 
 
 def daily(*overrides, replicate=0):
@@ -47,3 +64,23 @@ def places_by_period(model):
     """The kind of place that each person was in, by period of daytime."""
     kinds = model.city.places["kind"].to_numpy(dtype=str)
     return kinds[[model.whereabouts(period) for period in DAYTIME]]
+
+
+def everything(*overrides):
+    """The built-in scenario in a small town, poor and short of beds, so that every mechanism has work."""
+    merged = {"city.population": 3000, "days": 200, "disease.immunity_days": 60, "disease.severity": 4}
+    merged |= {"economy.savings_days": 5, "economy.reserves_days": 5}
+    for values in overrides:
+        merged |= values
+    return read_scenario("everything", merged)
+
+
+def stepped(model, days):
+    for _ in range(days):
+        model.step()
+    return model
+
+
+def as_bytes(results):
+    """Every table, as it would be written."""
+    return {name: getattr(results, name).to_csv() for name in TABLES if getattr(results, name) is not None}

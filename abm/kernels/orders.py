@@ -1,0 +1,104 @@
+"""Orders to stay at home, as tables that cost the same to read however many orders there are.
+
+Each order has a bit. For each trait of a person there is a table of the orders that apply to its value, and
+the bits that all of a person's entries share are the orders that bind them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from abm.kernels.codes import Flag, Job, State
+from abm.kernels.columns import Array, People
+from abm.kernels.jit import inline, kernel, signed
+
+MAX_ORDERS = 63
+DEFIANCE_STEP = 16
+"""Compliance is rounded to a multiple of this, which keeps its table small."""
+
+ORDER = np.dtype(
+    [
+        ("trips", np.int64),  # The itinerary bits that it bars.
+        ("jobs", np.int64),  # A bit for each job that it applies to.
+        ("states", np.int64),
+        ("groups", np.int64),
+        ("flags", np.int64),  # It applies only to people with one of these, or to all if 0.
+        ("spares", np.int64),  # The flags of those who ignore it.
+        ("min_age", np.int64),
+        ("max_age", np.int64),
+        ("compliance", np.int64),
+        ("allowed", np.int64),  # The share of those trips that may still be made.
+        ("by_name", np.int64),  # Whether it applies only to those who have its bit in `Day.selected`.
+    ]
+)
+"""One order: whom it binds, and from which trips."""
+
+ORDERS = np.dtype(
+    [
+        ("by_job", np.int64, len(Job)),
+        ("by_state", np.int64, len(State)),
+        ("by_group", np.int64, 20),
+        ("by_age", np.int64, 100),
+        ("by_flags", np.int64, 2 * Flag.LAID_UP),
+        ("by_defiance", np.int64, (1 << 16) // DEFIANCE_STEP),
+        ("by_district", np.int64, 1000),
+        ("by_name", np.int64),
+        ("bytes", np.int64),  # How many bytes the bits fill.
+        ("trips", np.uint16, (8, 256)),  # Byte and its value → what those orders bar outright.
+        ("rationed", np.int64),  # How many orders allow a share of their trips.
+        ("rations", np.int64, (MAX_ORDERS, 3)),  # The position of each one's bit, its trips and that share.
+    ]
+)
+
+
+@kernel
+def tabulate(orders: Array, districts: Array, tables: Array) -> None:
+    """Fill a blank record of `ORDERS`. `districts` tells if each order applies in each district."""
+    table = tables[0]
+    table.bytes = (len(orders) + 7) // 8
+    for number in range(len(orders)):
+        order, bit = orders[number], 1 << number
+        _mark(table.by_job, order.jobs, bit)
+        _mark(table.by_state, order.states, bit)
+        _mark(table.by_group, order.groups, bit)
+        for age in range(order.min_age, min(order.max_age + 1, len(table.by_age))):
+            table.by_age[age] |= bit
+        for flags in range(len(table.by_flags)):
+            table.by_flags[flags] |= bit * (
+                (order.flags == 0 or flags & order.flags != 0) and flags & order.spares == 0
+            )
+        for step in range(order.compliance // DEFIANCE_STEP):
+            table.by_defiance[step] |= bit
+        for district in range(districts.shape[1]):
+            table.by_district[district] |= bit * districts[number, district]
+        table.by_name |= bit * order.by_name
+        if order.allowed:
+            ration = table.rations[table.rationed]
+            ration[0], ration[1], ration[2] = number, order.trips, order.allowed
+            table.rationed += 1
+        else:
+            for value in range(256):
+                table.trips[number // 8, value] |= order.trips * (value >> number % 8 & 1)
+
+
+@inline
+def _mark(entries: Array, chosen: int, bit: int) -> None:
+    for value in range(len(entries)):
+        entries[value] |= bit * (chosen >> value & 1)
+
+
+@inline
+def binding(table: Any, people: People, selected: Array, person: int, state: int) -> int:
+    """The bits of the orders that a person is bound by, and obeys."""
+    bound = (
+        table.by_job[people.job[person]]
+        & table.by_state[np.uint8(state)]
+        & table.by_group[people.group[person]]
+        & table.by_age[people.age[person]]
+        & table.by_flags[people.flags[person]]
+        & table.by_defiance[people.defiance[person] // np.uint16(DEFIANCE_STEP)]
+        & table.by_district[people.district[person]]
+    )
+    if table.by_name:
+        bound &= selected[person] | ~table.by_name
+    return signed(bound)

@@ -1,0 +1,142 @@
+"""The twin's government, and where its people go."""
+
+from collections import Counter
+
+import numpy as np
+
+from abm.engine.timetable import trip_chances
+from abm.kernels.codes import Job, Kind
+from abm.scenario.settings import RULE_KEYS
+
+HOUSE, WORK, SHOP, LEISURE, OPEN = range(5)
+PERIODS = ("morning", "afternoon", "early_evening", "evening")
+
+
+def is_due(rule, day):
+    return rule.enabled and rule.first_day <= day and (rule.last_day is None or day <= rule.last_day)
+
+
+class Rules:
+    def __init__(self, twin):
+        self.twin, self.city, self.scenario = twin, twin.city, twin.scenario
+        self.chances = trip_chances(self.scenario.behavior, self.city).cumsum(axis=3)
+        self.enabled = {name: self.scenario.value(key) for name, key in RULE_KEYS.items()}
+        self.enabled = {name: rule for name, rule in self.enabled.items() if rule.enabled}
+        self.days_on_end, self.weary_days = Counter(), Counter()
+        self.in_force = {}
+
+    def past_week(self, figure, last_day):
+        """Per 100,000 people."""
+        rows = self.twin.rows[: max(last_day + 1, 0)]
+        if figure == "cases":
+            count = sum(row["reported_cases"] for row in rows[-7:])
+        else:
+            count = (rows[-1]["dead"] if rows else 0) - (rows[-8]["dead"] if len(rows) > 7 else 0)
+        return count * 100_000 / self.city.population
+
+    def enforced(self, compliance):
+        disobeying = (1 - compliance) * (1 - self.scenario.government.enforcement)
+        return compliance / (compliance + disobeying)
+
+    def decide(self, day):
+        self.in_force = {}
+        for name, rule in self.enabled.items():
+            on, trigger, so_far = is_due(rule, day), rule.trigger, self.days_on_end[name]
+            if on and trigger.signal:
+                figure = self.past_week(trigger.signal, day - 1 - trigger.delay_days)
+                on = (so_far < trigger.min_days or figure > trigger.off) if so_far else figure >= trigger.on
+            if on:
+                rested = (1 - self.scenario.behavior.fatigue) ** (self.weary_days[name] / 30)
+                self.in_force[name] = self.enforced(rule.compliance * rested)
+            self.days_on_end[name] = so_far + 1 if on else 0
+            self.weary_days[name] = max(self.weary_days[name] + (1 if on else -1), 0)
+
+    def obeying(self, name, defiance, district):
+        named = self.enabled[name].districts
+        return (defiance / 65536 < self.in_force[name]) & (np.isin(district, named) if named else True)
+
+    def people_obeying(self, name):
+        return self.obeying(name, self.city.defiance, self.city.district)
+
+    def places_obeying(self, name, kinds):
+        affected = np.isin(self.city.place_kind, [Kind[kind.upper()] for kind in kinds])
+        return affected & self.obeying(name, self.city.place_defiance, self.city.place_district)
+
+    def added_air(self):
+        """By room."""
+        if "ventilation" not in self.in_force:
+            return np.zeros(1)
+        rule = self.enabled["ventilation"]
+        return (
+            rule.air_changes_per_hour * self.places_obeying("ventilation", rule.kinds)[self.city.rooms.place]
+        )
+
+    def through_masks(self):
+        """By person, outward and inward."""
+        if "masks" not in self.in_force:
+            return np.ones((2, self.city.population))
+        rule, worn = self.enabled["masks"], self.people_obeying("masks")
+        return 1 - rule.outward * worn, 1 - rule.inward * worn
+
+    def forbidden(self, name, day, plans, turn):
+        """The trips that a rule for everyone forbids."""
+        rule, city, outing = self.enabled[name], self.city, plans >= SHOP
+        match name:
+            case "essential_only":
+                essential = np.isin(city.job, [Job[job.upper()] for job in rule.jobs])
+                errand = (plans == SHOP) & (city.age >= 18) & (turn < rule.errands)
+                return ~((plans == WORK) & essential | errand)
+            case "open_places":
+                return (plans == OPEN) & (turn >= rule.capacity)
+            case "curfew":
+                return np.isin(PERIODS, rule.periods)[:, None] & (outing | (city.job != Job.ESSENTIAL))
+            case "alternating_days":
+                date = self.scenario.date_of(day)
+                if rule.by == "digit":
+                    return outing & (city.group % 2 == date.day % 2)
+                return outing & ~np.where(
+                    city.female, date.weekday() in (0, 2, 4), date.weekday() in (1, 3, 5)
+                )
+            case "shielding":
+                return city.age >= rule.min_age
+        return False
+
+    def plans(self, day, states):
+        """Period and person → which of their five rooms they are in: as usual, as allowed and in fact."""
+        twin, city, everyone = self.twin, self.city, self.twin.everyone
+        health, money = twin.health, twin.money
+        chances = self.chances[self.scenario.date_of(day).weekday()][city.routine]
+        passed = (twin.rng.random((len(everyone), 4, 1)) >= chances).sum(axis=2).T
+        usual = np.where(passed == 4, HOUSE, passed + 1)
+        turn = twin.rng.random((5, len(everyone)))[usual, everyone]
+        place = city.rooms.place[city.rooms.of_person[everyone, usual]]
+        can_afford, called_in = ~money.out_of_savings[city.house], money.called_in & (usual == WORK)
+
+        barred = np.broadcast_to(can_afford & health.held(day), usual.shape).copy()
+        for name in self.in_force:
+            rule = self.enabled[name]
+            if name in ("closed_places", "school_closure"):
+                shut = self.places_obeying(name, getattr(rule, "kinds", ["school"])) & ~money.reopened
+                barred |= shut[place] & (turn >= rule.capacity)
+            elif name == "isolate_infected":
+                known = states["symptomatic" if rule.who == "known" else "at_large"] | health.confirmed(day)
+                barred |= self.people_obeying(name) & can_afford & known
+            else:
+                bound = self.people_obeying(name) & can_afford & ~called_in
+                barred |= bound & self.forbidden(name, day, usual, turn)
+        allowed = np.where(barred, HOUSE, usual)
+
+        plans = allowed.copy()
+        laid_up = states["symptomatic"] & twin.bedridden | states["hospitalized"] | states["dead"]
+        plans[:, laid_up | health.in_center] = HOUSE
+        plans[money.laid_off & (plans == WORK)] = HOUSE
+        if fear := self.scenario.behavior.risk_perception * self.past_week("deaths", day - 1):
+            plans[(plans >= SHOP) & (twin.rng.random(plans.shape) > 1 / (1 + fear))] = HOUSE
+        if "one_per_house" in self.in_force:
+            works = (plans == WORK).any(axis=0)
+            claim = (city.age >= 18) * (plans.any(axis=0) * 1 + works + (works & (city.job == Job.ESSENTIAL)))
+            ranked = np.lexsort((everyone, -claim, city.house))
+            chosen = ranked[np.unique(city.house[ranked], return_index=True)[1]]
+            passed_over = ~(np.isin(everyone, chosen) & (claim > 0))
+            plans[self.people_obeying("one_per_house") & can_afford & ~called_in & passed_over] = HOUSE
+        return usual, allowed, plans

@@ -1,0 +1,38 @@
+"""What users stored with an earlier version opens whole."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import abm
+from abm.results.results import TABLES
+from abm.version import FORMAT
+
+SAMPLES = [Path(__file__).parent / "samples" / f"format-{number}" for number in range(1, FORMAT + 1)]
+pytestmark = pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
+
+
+def assert_holds_all_of(results, folder):
+    for name in TABLES:
+        stored = pd.read_csv(folder / f"{name}.csv", dtype=str, keep_default_na=False)
+        written = getattr(results, name)[list(stored)].to_csv(index=False, lineterminator="\n")
+        assert written == (folder / f"{name}.csv").read_text(encoding="utf-8"), name
+
+
+def test_a_run_folder_opens_and_can_be_saved_and_run_again(folder, tmp_path):
+    results = abm.load_results(folder)
+    assert_holds_all_of(results, folder)
+    assert_holds_all_of(results.baseline, folder / "baseline")
+    assert abm.save_results(results, tmp_path).is_file()
+    assert len(abm.run(results.scenario).daily) == len(results.daily)
+
+
+def test_a_checkpoint_opens_with_all_its_days_and_goes_on(folder):
+    model = abm.CityModel.load(folder / "checkpoints" / "replicate-0-day-160.abm")
+    assert_holds_all_of(model.results(line_list=True), folder)
+    table = model.fork({"days": 260}).run().daily
+    assert (table.loc[:, "susceptible":"dead"].sum(axis=1) == 300).all()
+    assert table[["new_infections", "tests", "doses"]][160:].any().all()
+    money = table[["family_savings", "firm_reserves", "treasury", "outside_world"]].sum(axis=1)
+    assert money.to_numpy() == pytest.approx(money[0], abs=0.004)
