@@ -1,4 +1,4 @@
-"""City ABM: what does a rule do to this city's epidemic, and how sure is that?
+"""City ABM: what does a rule do to this city's epidemic, how sure is that, and what does it cost?
 
 import abm
 

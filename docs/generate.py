@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -11,12 +10,13 @@ from pydantic.fields import FieldInfo
 import abm
 from abm.scenario.fields import note_of
 from abm.scenario.presets import PRESETS
-from abm.scenario.rules import RULE_NAMES, RuleSettings
+from abm.scenario.rules import RuleSettings
 from abm.scenario.settings import SETTINGS
 
 HERE = Path(__file__).parent
 MARK = "<!-- What follows is generated: make docs -->\n"
 TOWN = abm.load_scenario({})
+TITLES = {"": "Top level", "RULE": "Every rule and measure", "RULE.trigger": "Its trigger"}
 KINDS = ("house", "workplace", "school", "shop", "leisure", "hospital", "open")
 
 
@@ -32,7 +32,7 @@ def shown(value: Any) -> str:
         return f"{value:f}".rstrip("0").rstrip(".")
     if isinstance(value, dt.date):
         return str(value)
-    return "" if value is None else f'"{value}"'
+    return "" if value in (None, {}) else f'"{value}"'
 
 
 def choices(annotation: Any) -> list[str]:
@@ -66,26 +66,30 @@ def heading(title: str, *columns: str) -> Iterator[str]:
     yield from (f"\n## {title}\n", f"| {' | '.join(columns)} |", "|---" * len(columns) + "|")
 
 
+def section_of(key: str) -> str:
+    """The heading under which a setting is listed."""
+    if ".trigger." in key:
+        return "RULE.trigger"
+    if key.startswith(("rules.", "measures.")) and key.split(".")[2] in RuleSettings.model_fields:
+        return "RULE"
+    return "variants.NAME" if key.startswith("variants.") else key.split(".")[0] * ("." in key)
+
+
 def settings_tables() -> Iterator[str]:
-    """Every setting, by section."""
-    for section, keys in groupby(SETTINGS, lambda key: key.split(".")[0] if "." in key else ""):
+    """Every setting, by section. Those that all rules and measures share are listed once."""
+    sections: dict[str, dict[str, str]] = {}
+    for key in SETTINGS:
+        section = section_of(key)
+        name = key.split(".")[-1] if section.startswith("RULE") else key.removeprefix(f"{section}.")
+        sections.setdefault(section, {}).setdefault(name, key)
+    for section, keys in sections.items():
         if section == "places":
             yield from place_tables()
             continue
-        own = list(keys)
-        if section == "":
-            if own == ["changes"]:
-                continue
-            own.append("changes")
-        yield from heading(f"[{section}]" if section else "Top level")
-        for key in own:
-            name = key.removeprefix(f"{section}.")
-            if section == "rules" and name.split(".")[1] in RuleSettings.model_fields:
-                if not name.startswith(RULE_NAMES[0]):
-                    continue
-                name = f"RULE.{name.split('.')[1]}"
+        yield from heading(TITLES.get(section, f"[{section}]"))
+        for name, key in keys.items():
             by_preset = section == "disease" and name in PRESETS["covid19"]
-            yield row(name, "preset" if by_preset else shown(TOWN.value(key)), SETTINGS[key])
+            yield row(name, "preset" if by_preset else shown(SETTINGS[key].default), SETTINGS[key])
     yield from heading("Presets", "Setting", *PRESETS)
     for name in PRESETS["covid19"]:
         cells = (f"{shown(preset[name].value)} *({preset[name].source})*" for preset in PRESETS.values())

@@ -6,11 +6,11 @@ from pathlib import Path
 import psutil
 
 from abm.errors import InputError
-from abm.scenario.settings import Scenario
+from abm.scenario.settings import PROGRAMS, Scenario
 
 MAX_THREADS = 256
-PEAK_BYTES_PER_PERSON = 160
-"""Measured by the benchmark, with a margin."""
+_PLAIN_BYTES_PER_PERSON, _MOST_BYTES_PER_PERSON = 140, 240
+"""The benchmark's peaks for `town` and for `everything`, with a margin."""
 _ALWAYS_FITS_BYTES = 20e6
 _PEOPLE_PER_THREAD = 100_000
 
@@ -30,10 +30,17 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     return int(value.__index__())
 
 
+def peak_bytes(scenario: Scenario) -> int:
+    """The most memory that one model is expected to take."""
+    switched_on = any(scenario.value(key).enabled for key in (*PROGRAMS, "economy"))
+    plain = not (switched_on or scenario.variants or scenario.disease.immunity_days)
+    return scenario.city.population * (_PLAIN_BYTES_PER_PERSON if plain else _MOST_BYTES_PER_PERSON)
+
+
 def require_memory_for(scenario: Scenario) -> None:
     """Refuse a city that would not fit in the free memory."""
     city = scenario.city
-    needed = city.population * PEAK_BYTES_PER_PERSON
+    needed = peak_bytes(scenario)
     if needed > _ALWAYS_FITS_BYTES:
         require_memory(
             needed, f"city.population is {city.population:,}, which", "Lower it, or free some memory."

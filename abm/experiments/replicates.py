@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from abm.city.build import build_city
-from abm.engine.resources import PEAK_BYTES_PER_PERSON, choose_threads, require_memory, require_memory_for
+from abm.engine.resources import choose_threads, peak_bytes, require_memory, require_memory_for
 from abm.model import CityModel
 from abm.results.results import Results, combine
 from abm.scenario.files import ScenarioSource, as_scenario, read_scenario
@@ -56,7 +56,7 @@ def check_resources(scenario: Scenario, baseline: bool, line_list: bool, threads
         _BYTES_PER_RUN + scenario.days * _BYTES_PER_DAILY_ROW + line_list * population * _BYTES_PER_INFECTION
     )
     require_memory(
-        population * PEAK_BYTES_PER_PERSON + scenario.replicates * (1 + baseline) * of_one,
+        peak_bytes(scenario) + scenario.replicates * (1 + baseline) * of_one,
         f"Keeping the results of {scenario.replicates:,} replicates",
         f"Ask for fewer replicates{' or no line list' if line_list else ''}.",
     )

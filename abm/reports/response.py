@@ -18,6 +18,7 @@ from abm.results.results import Results
 
 Panel = Callable[[Axes, Results], None]
 _ROW_INCHES = 3.0
+_MOST_RULES_COMPARED = 3
 
 
 def response_panels(results: Results) -> list[Panel]:
@@ -91,10 +92,8 @@ def _reported(axes: Axes, results: Results) -> None:
 
 
 def _held(axes: Axes, results: Results) -> None:
-    series = {
-        "Quarantined contacts": results.daily["quarantined"],
-        "Isolated cases": results.daily["isolated"],
-    }
+    labels = {"quarantined": "Quarantined contacts", "isolated": "Isolated cases"}
+    series = {label: results.daily[name] for name, label in labels.items() if results.daily[name].any()}
     _draw(axes, results, "Told to isolate", series)
 
 
@@ -116,6 +115,12 @@ def _compliance(axes: Axes, results: Results) -> None:
     for number, ((name, own), color) in enumerate(zip(rules, cycle(style.SERIES))):
         shares = by_day(own, own["compliance"]).reindex(days)
         draw_band(axes, shares, color, style.RULE_LABELS[name], dashed=number >= len(style.SERIES))
+        if results.baseline and len(rules) <= _MOST_RULES_COMPARED:
+            other = results.baseline.compliance[results.baseline.compliance["rule"] == name]
+            if not other.empty and not (without := by_day(other, other["compliance"]).reindex(days)).equals(
+                shares
+            ):
+                draw_band(axes, without, color, "The same in the baseline", dashed=True)
     _finish(axes, shares=True)
 
 

@@ -11,6 +11,7 @@ COSTS = {
     "school_days_lost": "School days lost",
     "tests": "Tests",
     "bed_days": "Bed-days",
+    "transfers": "State transfers",
 }
 OUTCOMES = {
     "infections": "Infections",

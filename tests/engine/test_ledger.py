@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import abm
-from abm.results.outcomes import COSTS
 from tests.support.days import NO_VIRUS, beside_no_rule, each_day, is_out
 from tests.support.scenarios import DAYTIME, MEASURES, RULES, daily, rule, small, under
 
+COSTS = ["confined_days", "work_days_lost", "income_lost", "school_days_lost", "tests", "bed_days"]
 MONDAY = NO_VIRUS | {"start": "2020-03-02", "days": 1}
 ALL_AT_HOME = rule("essential_only", jobs=[])
 POLICIES = {name: rule(name, compliance=0.7) for name in (*RULES[:2], *RULES[3:], *MEASURES[2:])}
@@ -62,7 +62,7 @@ def test_work_income_and_school_lost_follow_from_the_periods_missed(policy):
 
 
 def test_with_no_rule_and_no_virus_nothing_is_lost():
-    assert not daily(NO_VIRUS)[list(COSTS)].to_numpy().any()
+    assert not daily(NO_VIRUS)[COSTS].to_numpy().any()
 
 
 def test_illness_costs_work_school_and_beds_and_confines_nobody():
@@ -100,7 +100,7 @@ def test_the_deprived_lose_more_of_their_income_and_their_schooling():
 
 def test_days_districts_and_outcomes_agree_on_every_cost():
     results = abm.run(abm.load_scenario("everything", {"city.population": 3000}))
-    by_day, by_district = (table[list(COSTS)].sum() for table in (results.daily, results.districts))
+    by_day, by_district = (table[COSTS].sum() for table in (results.daily, results.districts))
     assert by_day.to_numpy() == pytest.approx(by_district.to_numpy(), abs=0.1)
-    assert by_day.to_numpy() == pytest.approx(results.outcomes.loc[0, list(COSTS)].to_numpy())
+    assert by_day.to_numpy() == pytest.approx(results.outcomes.loc[0, COSTS].to_numpy())
     assert (by_day > 0).all()

@@ -6,7 +6,6 @@ import psutil
 import pytest
 
 import abm
-from abm.engine.resources import PEAK_BYTES_PER_PERSON
 from tests.support.scenarios import small
 
 
@@ -17,7 +16,7 @@ def test_a_city_too_large_for_the_free_memory_is_refused_before_allocating(monke
     try:
         with pytest.raises(abm.InputError, match=r"city.population is 30,000,000.*1.0 GB are free"):
             model_class({"city.population": 30_000_000})
-        assert tracemalloc.get_traced_memory()[1] < 30_000_000 * PEAK_BYTES_PER_PERSON / 1000
+        assert tracemalloc.get_traced_memory()[1] < 5_000_000
     finally:
         tracemalloc.stop()
 

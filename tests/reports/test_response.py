@@ -47,3 +47,12 @@ def test_a_run_gets_only_the_panels_that_it_has_a_use_for():
     assert set(lines_of(abm.run(small(rule("masks"))), "response")) == {("Share who obey", "Masks")}
     with pytest.raises(abm.InputError, match="no response"):
         abm.plot(abm.run(small()), "response")
+
+
+def test_compliance_is_shown_beside_the_baselines_where_they_differ():
+    scenario = abm.load_scenario("lockdown_with_transfers", {"city.population": 3000})
+    lines = lines_of(abm.run(scenario, baseline=True), "response")
+    paid, unpaid = (
+        lines["Share who obey", own] for own in ("1 Essential personnel only", "The same in the baseline")
+    )
+    assert paid.get_ydata()[-1] > unpaid.get_ydata()[-1] + 0.1
