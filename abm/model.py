@@ -238,7 +238,7 @@ class CityModel(LazyAgentsModel):
 
     def _tune(self) -> None:
         self._engine.tune(self.current)
-        self._ledger.tune(self.current)
+        self._ledger.tune(self.current, self.day)
         self.government._tune()
         self._campaign._forget_queue()
 
@@ -257,6 +257,7 @@ class CityModel(LazyAgentsModel):
         return self._today
 
     def _settle_accounts(self) -> None:
+        self.health_authority._take_census()
         if self._economy:
             self._economy.settle(self.current.economy)
         self._journal.close_day(self._engine.totals(), self._ledger.costs.sum(axis=(0, 1)))

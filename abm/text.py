@@ -13,10 +13,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_CODE_PAGES = ("cp1252", "mac_roman", "cp850")
+_LIKELY_LETTERS = frozenset("áéíóúñüãõâêôçàÁÉÍÓÚÑ")
 
 
 def read_text(path: Path, limit_mb: int) -> str:
     """The file's text, with plain line ends and no byte-order mark."""
+    return decode(read_bytes(path, limit_mb), path)
+
+
+def read_bytes(path: Path, limit_mb: int) -> bytes:
+    """The file's content, unless it is too large."""
     limit = limit_mb * 1_000_000
     try:
         with path.open("rb") as file:
@@ -25,6 +32,11 @@ def read_text(path: Path, limit_mb: int) -> str:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if len(raw) > limit:
         raise InputError(f"{path} is larger than the limit of {limit_mb} MB. Is it the right file?")
+    return raw
+
+
+def decode(raw: bytes, path: Path) -> str:
+    """Like `read_text`, for content that is read already."""
     for encoding in _likely_encodings(raw):
         try:
             text = raw.decode(encoding)
@@ -43,4 +55,11 @@ def _likely_encodings(raw: bytes) -> tuple[str, ...]:
     if b"\0" in raw:
         # Latin text in UTF-16 has a zero in every other byte.
         return ("utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be",)
-    return ("utf-8", "cp1252")
+    accented = raw[:1_000_000].translate(None, bytes(range(128)))
+
+    def likely_letters(code_page: str) -> int:
+        return sum(letter in _LIKELY_LETTERS for letter in accented.decode(code_page, "replace"))
+
+    # Windows' code page, unless nearly all the odd bytes are Spanish or Portuguese letters in another.
+    best = max(_CODE_PAGES, key=likely_letters)
+    return ("utf-8", best if likely_letters(best) > 0.8 * len(accented) else "cp1252")

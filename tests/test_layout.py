@@ -14,10 +14,10 @@ ROWS = [
     ["model"],
     ["checkpoints"],
     ["agents"],
-    ["policy"],
+    ["policy", "comparison"],
     ["engine"],
     ["city", "results"],
-    ["scenario", "kernels"],
+    ["scenario", "kernels", "tables"],
     ["text"],
     ["errors", "version"],
 ]

@@ -89,7 +89,7 @@ class Government(StateOrganization):
         if name == "closed_places":
             compliance -= model.restrictions._share_reopened
         elif model._economy and name not in _UNMOVED_BY_MONEY:
-            compliance -= model._economy.share_lapsed(compliance, rule.districts)
+            compliance -= model._economy.share_lapsed(compliance, rule.districts, getattr(rule, "min_age", 0))
         model._journal.write(**{f"compliance_{name}": max(round(compliance * CERTAIN), 0)})
 
     def _add_rule(self, rule: UserRule, name: str | None) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.agents.organizations import StateOrganization
 from abm.agents.testing import choose_whom_to_test, take_samples
-from abm.kernels.codes import Flag, Kind, State
+from abm.kernels.codes import Fate, Flag, Kind, State
 from abm.kernels.columns import NEVER, Array
 from abm.kernels.tracing import trace
 from abm.policy.responses import obeyed
@@ -55,7 +55,8 @@ class HealthAuthority(StateOrganization):
         engine.notes["quarantined_until"][cases] = 0
         engine.set_flag(Flag.QUARANTINED, cases, False)
         engine.set_flag(Flag.CONFIRMED, cases, True)
-        engine.set_flag(Flag.IN_CENTER, cases, testing.isolation_center)
+        isolated = engine.lots.find(engine.notes["isolated_until"], day + 1, NEVER)
+        engine.set_flag(Flag.IN_CENTER, isolated, testing.isolation_center)
         false = int(engine.notes["result_is_false"][cases].sum())
         self.model._journal.write(reported_cases=len(cases), false_positives=false)
 
@@ -96,11 +97,30 @@ class HealthAuthority(StateOrganization):
             model.restrictions.keep_home(
                 status="quarantined", compliance=obeyed(settings.tracing.compliance, settings)
             )
-        in_center = int(np.count_nonzero(model._engine.has(Flag.IN_CENTER, isolated)))
-        if in_center:
-            model._ledger.watch_everyone_today()
         model._journal.write(
-            isolated=len(isolated), in_isolation_center=in_center, quarantined=len(quarantined)
+            isolated=len(isolated), in_isolation_center=len(isolated) * settings.testing.isolation_center
+        )
+
+    def _take_census(self) -> None:
+        """Count, at the day's end, who is in its care. It knows less than this; the counts are the truth."""
+        engine, day = self.model._engine, self.model.day
+        if "result_day" not in engine.notes:
+            return
+        people, quarantined = engine.people, self._outside_hospital("quarantined_until")
+        state = people.state[quarantined]
+        carriers = quarantined[(state > State.SUSCEPTIBLE) & (state < State.DEAD)]
+        infected = engine.lots.find(people.state, State.EXPOSED, State.INTENSIVE_CARE)
+        cases = infected[engine.notes["confirmed_day"][infected] > people.infected_day[infected]]
+        cases = cases[~engine.has(Flag.QUARANTINED, cases) | (people.state[cases] >= State.WARD)]
+        self.model._journal.write(
+            quarantined=len(quarantined),
+            quarantined_infected=len(carriers),
+            quarantined_recovered=int(np.count_nonzero(state == State.RECOVERED)),
+            active_cases=len(cases),
+            new_active_cases=int(np.count_nonzero(engine.notes["confirmed_day"][cases] == day)),
+            held_silent=sum(
+                int(np.count_nonzero(people.fate[own] == Fate.NO_SYMPTOMS)) for own in (carriers, cases)
+            ),
         )
 
     def _outside_hospital(self, until: str) -> Array:

@@ -101,7 +101,9 @@ class Economy:
             sizes = np.diff(city.rooms.first_seat[: city.n_houses + 1]).astype(np.int64)
             shuffled = stream(city.seed, "transfers").permutation(len(sizes))  # So that ties go by lot.
             poorest_first = shuffled[ascending((self.purses.usual_spending / sizes)[shuffled])]
-            sizes[poorest_first[round(coverage * len(sizes)) :]] = 0
+            earning = self.purses.usual_spending > 0  # The others have no budget for it to help.
+            poorest_first = poorest_first[earning[poorest_first]]
+            sizes[poorest_first[round(coverage * len(poorest_first)) :]] = sizes[~earning] = 0
             self._transfer = (amount, coverage), sizes * round(amount * MONEY)
         paid = self._transfer[1]
         self.purses.savings[:] += paid
@@ -138,12 +140,12 @@ class Economy:
         self.accounts[OUTSIDE] -= balance - balances[index]
         balances[index] = balance
 
-    def share_lapsed(self, compliance: float, districts: tuple[int, ...]) -> float:
-        """The share of these districts' people, or of all, who would obey but are out of savings."""
+    def share_lapsed(self, compliance: float, districts: tuple[int, ...], min_age: int) -> float:
+        """Of the people of these districts, or of all, the share who would obey but are out of savings."""
         people, bounds = self._engine.people, self._city.district_bounds
-        parts = [slice(*bounds[district : district + 2]) for district in set(districts)] or [slice(None)]
         obeying, flag = round(compliance * CERTAIN), Flag.OUT_OF_SAVINGS.value
-        lapsed = sum(
-            count_flagged(people.flags[part], people.defiance[part], flag, obeying) for part in parts
+        spans = [bounds[district : district + 2] for district in set(districts)] or [bounds[[0, -1]]]
+        lapsed, bound = np.sum(
+            [count_flagged(people, first, stop, min_age, flag, obeying) for first, stop in spans], axis=0
         )
-        return lapsed / sum(len(people.flags[part]) for part in parts)
+        return float(lapsed / max(bound, 1))

@@ -27,9 +27,10 @@ COUNTERS = (
     *(f"infections_{kind}" for kind in names_of(Kind)),
     *(f"variant_{number}" for number in range(1 + MAX_VARIANTS)),
     "reinfections",
+    "exposed_silently",
 )
 """The running totals, in the order of the parts of a `Tally`."""
-_PARTS = np.cumsum([0, len(State), len(State), len(Kind), 1 + MAX_VARIANTS, 1]).tolist()
+_PARTS = np.cumsum([0, len(State), len(State), len(Kind), 1 + MAX_VARIANTS, 1, 1]).tolist()
 CACHE_LINE_WORDS = 16
 
 INFECTION_COLUMNS = ("infected_day", "peak_day", "fate", "cause", "variant", "infections")

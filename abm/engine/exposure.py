@@ -57,7 +57,7 @@ def _immunity(settings: Scenario, any_vaccinated: bool) -> Immunity:
         variants=np.array([(1.0, 1.0, 0.0), *variants]),
         against_infection=vaccine.against_infection,
         fading=1 / vaccine.half_life_days if vaccine.half_life_days else 0.0,
-        vaccinated_severity=(1 - vaccine.against_severe) / max(1 - vaccine.against_infection, 1e-9),
+        against_severe=vaccine.against_severe,
         reinfection_severity=settings.disease.reinfection_severity,
     )
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from abm.city.city import City
 from abm.engine.engine import Engine
+from abm.engine.people import LONG_AGO
 from abm.kernels.codes import Cost, Job, Trade
 from abm.kernels.columns import CERTAIN, Array, Books, Day, Prices
 from abm.kernels.ledger import count_everyone, count_the_ill
@@ -44,33 +45,33 @@ class Ledger:
         places = len(city.place_kind) - city.n_houses
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
         self._itineraries = np.empty((engine.threads, 4, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
-        self._watches_today = False
-        self.tune(settings)
+        self.tune(settings, 0)
 
-    def tune(self, settings: Scenario) -> None:
-        """Take up the settings that can change during a run."""
+    def tune(self, settings: Scenario, day: int) -> None:
+        """Take up, from a day on, the settings that can change during a run."""
         costs = settings.costs
         lost = np.rint(CERTAIN * (1 - np.array([costs.remote_schooling, costs.offline_schooling])))
         self._prices = Prices(
             self.pay, round(costs.paid_leave * CERTAIN), self._engine.city.offline, lost.astype(np.int64)
         )
-        last_duty = (
-            self._engine.notes["last_duty"] if settings.tracing.enabled else np.empty(0, dtype=np.int16)
-        )
+        notes = self._engine.notes
+        # It is kept for testing too, since tracing may be switched on at any time and looks back.
+        if (settings.testing.enabled or settings.tracing.enabled) and "last_duty" not in notes:
+            notes["last_duty"][self._engine.people.job != Job.NONE] = day - 1 if day else LONG_AGO
+        last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
         self._books = [
             Books(costs, free, allowed, willing, trips, last_duty, self.earned, trade)
             for costs, (free, allowed, willing, trips), trade in zip(
                 self.costs, self._itineraries, self.trade, strict=True
             )
         ]
-        self._watches_everyone = settings.tracing.enabled or settings.economy.enabled
+        self._watches_everyone = "last_duty" in notes or settings.economy.enabled
 
     def count(self, day: Day) -> None:
         """Add a day's costs. Caution costs none, since it cancels no work or school."""
         engine, prices, books = self._engine, self._prices, self._books
         restricted = len(day.orders) or day.any_one_per_house or day.any_place_limited or day.anyone_moved
-        if restricted or self._watches_everyone or self._watches_today:
-            self._watches_today = False
+        if restricted or self._watches_everyone:
             engine.in_parallel(
                 lambda thread, cursor: count_everyone(
                     engine.people, engine.city.rooms, day, prices, books[thread], cursor
@@ -82,10 +83,6 @@ class Ledger:
                     engine.people, day, prices, books[thread], engine.scratch[thread], cursor
                 )
             )
-
-    def watch_everyone_today(self) -> None:
-        """Say that people are held by something that today's restrictions do not show."""
-        self._watches_today = True
 
     def count_tests(self, who: Array) -> None:
         """Add a test for each of these people."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm.engine.course import generation_weights
 from abm.engine.engine import COUNTERS, INFECTION_COLUMNS, Engine, split_counters
-from abm.engine.journal import ABSENT, BEDS, COMPLIANCE, FIGURES, HARDSHIP, HEALTH, MONEY_FIGURES
+from abm.engine.journal import ABSENT, BEDS, CENSUS, COMPLIANCE, FIGURES, HARDSHIP, HEALTH, MONEY_FIGURES
 from abm.engine.ledger import MONEY, PERIODS_A_DAY, UNITS, Ledger
 from abm.kernels.cause import KIND_MASK, infectors_of
 from abm.kernels.codes import STATE_NAMES, Cost, Fate, Job, Kind, State, names_of
@@ -53,7 +53,9 @@ def daily_table(scenario: Scenario, replicate: int, journal: Array) -> pd.DataFr
     total = split_counters(totals)
     new = split_counters(np.diff(totals, axis=0, prepend=0))
     new_infections = new.infections.sum(axis=1)
-    days = np.arange(len(totals))
+    days, now = np.arange(len(totals)), total.entered - total.left
+    silent = total.exposed_silently[:, 0] + now[:, State.ASYMPTOMATIC] - figures["held_silent"]
+    held = figures["active_cases"] + figures["quarantined_infected"]
     return pd.DataFrame(
         {
             "replicate": np.full(len(days), replicate),
@@ -66,13 +68,15 @@ def daily_table(scenario: Scenario, replicate: int, journal: Array) -> pd.DataFr
                 for code, name in enumerate(SETTING_NAMES)
             },
             **{f"infections_{kind}": new.infections[:, Kind[kind.upper()]] for kind in CLOSED_KINDS},
-            "intensive_care": (total.entered - total.left)[:, State.INTENSIVE_CARE],
+            "intensive_care": now[:, State.INTENSIVE_CARE],
             "new_symptomatic": new.entered[:, State.SYMPTOMATIC],
             "new_hospitalized": new.entered[:, State.WARD],
             "new_deaths": new.entered[:, State.DEAD],
             "rt": _rt(scenario, new_infections, new_infections - new.infections[:, Kind.IMPORTED]),
             "reinfections": new.reinfections[:, 0],
-            **{name: figures[name] for name in HEALTH},
+            **{name: figures[name] for name in (*HEALTH, *CENSUS)},
+            "undetected_asymptomatic": silent,
+            "undetected_symptomatic": now[:, State.EXPOSED : State.DEAD].sum(axis=1) - held - silent,
             **{name: np.where(figures[name] == ABSENT, np.nan, figures[name]) for name in BEDS[:2]},
             **{name: figures[name] for name in (*BEDS[2:], *HARDSHIP)},
             "outings_given_up": (figures["caution"] / CERTAIN).round(4),

@@ -41,6 +41,17 @@ def with_solved_transmissibility(scenario: Scenario) -> Scenario:
     return validate(overlay(scenario.given(), {"disease.r0": None, "disease.transmissibility": solved}))
 
 
+def r0_of(scenario: Scenario) -> float:
+    """The R0 of a scenario's virus in its city: as given, or measured to within a few percent."""
+    return _measured(pilot_of(scenario)) if scenario.disease.r0 is None else scenario.disease.r0
+
+
+@lru_cache(maxsize=256)
+def _measured(pilot: Scenario) -> float:
+    city = build_city(pilot)
+    return measure_r0(pilot, city, expected=measure_r0(pilot, city, expected=6, pilots=7), pilots=28)
+
+
 def pilot_of(scenario: Scenario) -> Scenario:
     """A large city of the same kind, with no rule, nobody immune and recovery on."""
     city = scenario.city

@@ -100,7 +100,7 @@ class Immunity(NamedTuple):
     against_infection: float
     fading: float
     """Halvings of that a day."""
-    vaccinated_severity: float
+    against_severe: float
     reinfection_severity: float
 
 
@@ -157,6 +157,8 @@ class Tally(NamedTuple):
     variants: Array
     """Infections by variant."""
     reinfections: Array
+    exposed_silently: Array
+    """Those now exposed who will have no symptoms. One thread's part may be negative."""
 
 
 class Prices(NamedTuple):

@@ -70,6 +70,10 @@ def _enter(
 ) -> None:
     tally.left[people.state[person]] += 1
     tally.entered[state] += 1
+    if people.fate[person] == Fate.NO_SYMPTOMS:
+        tally.exposed_silently[0] += signed(state == State.EXPOSED) - signed(
+            people.state[person] == State.EXPOSED
+        )
     people.state[person] = state
     people.next_day[person] = min(until, NEVER)
     laid_up = State.WARD <= people.state[person] <= State.DEAD

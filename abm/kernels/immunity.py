@@ -17,19 +17,27 @@ def unprotected(people: People, immunity: Immunity, day: int, person: int, varia
         if people.state[person] != State.RECOVERED or people.variant[person] >= variant:
             return 0.0
         left = escape
+    return left * _past_vaccine(people, immunity, day, person, escape)
+
+
+@inline
+def _past_vaccine(people: People, immunity: Immunity, day: int, person: int, escape: float) -> float:
     protected_for = day - people.protected_day[person]
-    if protected_for >= 0:
-        fresh = 0.5 ** (protected_for * immunity.fading) if immunity.fading else 1.0
-        left *= 1 - immunity.against_infection * fresh * (1 - escape)
-    return left
+    if protected_for < 0:
+        return 1.0
+    fresh = 0.5 ** (protected_for * immunity.fading) if immunity.fading else 1.0
+    return 1 - immunity.against_infection * fresh * (1 - escape)
 
 
 @inline
 def severity(people: People, immunity: Immunity, day: int, person: int) -> float:
     """The factor on the risks of hospital and death, for an infection that begins today."""
-    factor = immunity.variants[people.variant[person], SEVERITY]
+    variant = people.variant[person]
+    factor = immunity.variants[variant, SEVERITY]
     if people.protected_day[person] <= day:
-        factor *= immunity.vaccinated_severity
+        # What the vaccine no longer does against infection, it makes up for here.
+        got_past = _past_vaccine(people, immunity, day, person, immunity.variants[variant, ESCAPE])
+        factor *= (1 - immunity.against_severe) / max(got_past, 1e-9)
     if people.flags[person] & signed(Flag.RECOVERED_BEFORE):
         factor *= immunity.reinfection_severity
     return factor

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.kernels.columns import Array
+from abm.kernels.columns import Array, People
 from abm.kernels.draws import bits, draw, uniform
 from abm.kernels.jit import kernel, signed
 from abm.kernels.scan import BLOCK, find_in_block
@@ -42,9 +42,14 @@ def pick(run_key: np.uint64, purpose: int, day: int, eligible: Array, picked: Ar
 
 
 @kernel
-def count_flagged(flags: Array, defiance: Array, flag: int, compliance: int) -> int:
-    """How many of those who would obey have a flag."""
-    count = 0
-    for person in range(len(flags)):
-        count += (signed(flags[person]) & flag != 0) & (defiance[person] < compliance)
-    return count
+def count_flagged(
+    people: People, first: int, stop: int, min_age: int, flag: int, compliance: int
+) -> tuple[int, int]:
+    """Of the people of an age and over: how many would obey and have a flag, and how many there are."""
+    age, flags, defiance = people.age[first:stop], people.flags[first:stop], people.defiance[first:stop]
+    count = among = 0
+    for index in range(len(age)):
+        of_age = age[index] >= min_age
+        count += of_age & (signed(flags[index]) & flag != 0) & (defiance[index] < compliance)
+        among += of_age
+    return count, among

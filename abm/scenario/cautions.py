@@ -24,6 +24,7 @@ _WHOLE_THINGS = {
     "hospitals.intensive_care_beds_per_100k": "bed",
     "testing.tests_per_100k": "test",
 }
+_OF_EVERY_DOSE = [f"vaccination.{name}" for name in ("against_infection", "against_severe", "half_life_days")]
 _VISITS = {
     "shop": "behavior.shop_visits",
     "leisure": "behavior.leisure_visits",
@@ -103,6 +104,8 @@ def _of_changes(scenario: Scenario, due: Due) -> Iterator[str]:
                 continue
             if before.value(key) == after.value(key):
                 yield f"The change of {key} on day {day} has no effect: it has that value already."
+            elif key in _OF_EVERY_DOSE and min(due["vaccination"], default=day) < day:
+                yield f"The change of {key} on day {day} also applies to the doses given before it."
             elif key.startswith(("rules.", "measures.")):
                 name = ".".join(key.split(".")[:2])
                 rule = before.value(name)
@@ -125,6 +128,12 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
         rate = scenario.value(key)
         if rate and not scenario.per_100k(rate) and (thing == "bed" or scenario.testing.enabled):
             yield f"{key} is {rate:g}, which comes to no whole {thing} for {city.population:,} people."
+    for (earlier, one), (later, other) in pairwise(scenario.arrivals):
+        if other.immune_escape and scenario.day_number(one.first_day) == scenario.day_number(other.first_day):
+            yield (
+                f"The variants {earlier} and {later} arrive on one day, so {later} counts as the later by "
+                f"its name: it can reinfect those who had {earlier}, and not the reverse."
+            )
     wanted = [name for name, kind in scenario.places.closed().items() if kind.places]
     if 0 < city.n_closed_places < len(wanted):
         missing = " or ".join(wanted[city.n_closed_places :])

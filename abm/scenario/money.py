@@ -79,7 +79,7 @@ class TransfersSettings(Dated):
         0.1, "For each member, each day.", 0, 100, unit="days of mean income", source=ASSUMED, live=True
     )
     coverage: Number = share(
-        0.5, "Families paid, from the lowest usual earnings a member up.", source=ASSUMED, live=True
+        0.5, "Working families paid, from the lowest usual earnings a member up.", source=ASSUMED, live=True
     )
 
 

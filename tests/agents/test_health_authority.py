@@ -166,3 +166,38 @@ def test_each_step_from_testing_to_a_center_averts_more_infections():
     for step in (PERFECT | {"testing.delay_days": 0}, rule("tracing"), {"testing.isolation_center": True}):
         assert averted(step, so_far, replicates=16).loc["infections", "low"] > 0
         so_far |= step
+
+
+def test_tracing_that_is_switched_on_by_a_change_looks_back_as_if_it_had_been_planned():
+    switched = {"changes": [{"day": 20, "set": rule("tracing")}]}
+    assert daily(rule("testing"), switched).equals(daily(rule("testing"), rule("tracing", first_day=20)))
+
+
+def test_a_center_that_opens_takes_in_those_who_are_isolated_already():
+    table = daily(PERFECT, {"changes": [{"day": 20, "set": {"testing.isolation_center": True}}]})
+    assert table["in_isolation_center"][19:21].tolist() == [0, table["isolated"][20]] != [0, 0]
+
+
+def test_the_census_parts_the_infected_by_what_is_known_and_by_what_will_come():
+    model, people = (
+        abm.CityModel(small({"days": 120}, rule("testing", tests_per_100k=2000), rule("tracing"))),
+        [],
+    )
+    while model.running:
+        model.step()
+        columns = model.columns
+        infected = ~columns.in_state("susceptible", "recovered", "dead")
+        people.append((infected, columns.has_status("confirmed"), columns.has_status("quarantined")))
+    results = model.results(line_list=True)
+    will_show = np.isin(np.arange(2000), results.infections.dropna(subset="onset_day")["person"])
+    infected, confirmed, quarantined = np.array(people).transpose(1, 0, 2)
+    ever_infected = np.logical_or.accumulate(infected)
+    known = np.logical_or.accumulate(confirmed & np.roll(ever_infected, 1, axis=0))
+    free = infected & ~known & ~quarantined
+    table = results.daily[:70]
+    assert table["undetected_asymptomatic"].tolist() == (free & ~will_show).sum(axis=1)[:70].tolist()
+    assert table["undetected_symptomatic"].tolist() == (free & will_show).sum(axis=1)[:70].tolist()
+    assert table["active_cases"].to_numpy() == pytest.approx((infected & known).sum(axis=1)[:70], abs=2)
+    parts = ["undetected_asymptomatic", "undetected_symptomatic", "active_cases", "quarantined_infected"]
+    assert table[parts].sum(axis=1).tolist() == infected.sum(axis=1)[:70].tolist()
+    assert (table[parts].max() > 20).all()

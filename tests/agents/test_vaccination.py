@@ -97,12 +97,13 @@ def test_a_vaccine_cuts_the_hazard_as_stated_less_what_has_faded_or_is_evaded(ow
     assert vaccinated / others == pytest.approx(left, abs=0.03)
 
 
-def test_the_two_effects_together_cut_severe_disease_as_a_trial_would_state_it():
+@pytest.mark.parametrize("escape", [0, 0.5, 1])
+def test_the_two_effects_together_cut_severe_disease_as_stated_whatever_a_variant_evades(escape):
     town = {"city.population": 50_000, "disease.initial_infections": 0, "disease.transmissibility": 0}
-    town |= under("variants.beta", first_day=1, initial_infections=50_000, severity=2)
+    town |= under("variants.beta", first_day=1, initial_infections=50_000, severity=2, immune_escape=escape)
     vaccine = AT_ONCE | under("vaccination", against_infection=0.6, against_severe=0.9)
     once_infected = daily(town, vaccine)["new_hospitalized"].sum() / daily(town)["new_hospitalized"].sum()
-    assert (1 - 0.6) * once_infected == pytest.approx(1 - 0.9, abs=0.01)
+    assert (1 - 0.6 * (1 - escape)) * once_infected == pytest.approx(1 - 0.9, abs=0.01)
 
 
 def test_a_campaign_averts_infections_and_deaths_and_the_old_first_averts_more_deaths():

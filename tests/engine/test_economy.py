@@ -93,14 +93,22 @@ def test_a_family_goes_out_from_the_day_after_its_savings_fail_and_no_other_does
     assert results.compliance["compliance"].iloc[[0, -1]].tolist() == pytest.approx([1, 1 - in_want.mean()])
 
 
-def test_transfers_go_to_the_poorest_share_and_by_their_number_of_members():
+def test_transfers_go_to_the_poorest_working_families_and_by_their_number_of_members():
     paid, unpaid = (first(own) for own in (rule("transfers", amount=2, coverage=0.3), {}))
     paid.step(), unpaid.step()
     got = np.subtract(paid.families.get("savings"), unpaid.families.get("savings"))
     size, income = np.array(paid.families.get(["size", "income"])).T
-    assert (got > 0).mean() == pytest.approx(0.3, abs=0.001)
-    assert (income / size)[got > 0].max() <= (income / size)[got == 0].min() + 1e-9
+    assert (got > 0).sum() == (got > 0)[income > 0].sum() == round(0.3 * (income > 0).sum())
+    assert (income / size)[got > 0].max() <= (income / size)[(got == 0) & (income > 0)].min() + 1e-9
     assert paid.results().daily["transfers"][0] == 2 * size[got > 0].sum()
+
+
+def test_the_compliance_with_shielding_is_that_of_the_old():
+    model = stepped(first(LOCKDOWN, rule("shielding"), {"economy.savings_days": 5}), 40)
+    recorded = model.results().compliance.query("rule == 'shielding'")["compliance"].iloc[-1]
+    in_want = model.columns.has_status("out_of_savings")
+    assert recorded == pytest.approx(1 - in_want[model.columns.age >= 70].mean(), abs=1e-4)
+    assert recorded > 1.05 - in_want.mean()
 
 
 def test_transfers_postpone_running_out():

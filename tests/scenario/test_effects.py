@@ -115,6 +115,21 @@ def test_a_rate_that_comes_to_no_whole_bed_draws_a_warning_and_any_patient_is_th
     assert results.rule_days["first_day"][0] == 1 + (results.daily["without_ward_bed"] > 0).idxmax()
 
 
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"variants": {"b": {"immune_escape": 0.5}, "a": {"severity": 2}}}, "b counts as the later"),
+        (
+            rule("vaccination") | {"changes": [{"day": 9, "set": {"vaccination.against_severe": 1}}]},
+            "doses given before",
+        ),
+    ],
+)
+def test_a_setting_that_does_more_than_it_seems_to_draws_a_warning(settings, words):
+    with pytest.warns(abm.ScenarioWarning, match=words):
+        abm.load_scenario(settings)
+
+
 def test_the_baseline_goes_without_what_is_named():
     both = small(rule("masks"), TESTING, {"baseline_without": "testing"})
     assert abm.run(both, baseline=True).baseline.daily.equals(abm.run(small(rule("masks"))).daily)

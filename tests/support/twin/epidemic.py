@@ -67,7 +67,9 @@ class Twin:
             return
         disease, decade, luck = self.disease, self.city.age[who] // 10, self.rng.random(len(who))
         severity = (
-            disease.severity * self.of_variants("severity", 1)[variant] * self.health.severity(who, day)
+            disease.severity
+            * self.of_variants("severity", 1)[variant]
+            * self.health.severity(who, day, self.of_variants("immune_escape", 0)[variant])
         )
         severity *= np.where(self.infections[who] > 0, disease.reinfection_severity, 1)
         has_symptoms = luck < np.array(disease.symptoms_by_age)[decade]

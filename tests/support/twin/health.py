@@ -119,7 +119,8 @@ class Health:
         left = 0.5 ** (np.maximum(since, 0) / own.half_life_days) if own.half_life_days else 1
         return own.against_infection * left * (since >= 0)
 
-    def severity(self, who, day):
-        own = self.scenario.vaccination
-        once_infected = (1 - own.against_severe) / (1 - own.against_infection)
+    def severity(self, who, day, escape):
+        once_infected = (1 - self.scenario.vaccination.against_severe) / (
+            1 - self.protection(day)[who] * (1 - escape)
+        )
         return np.where(self.protected_from[who] <= day, once_infected, 1)

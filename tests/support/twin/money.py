@@ -63,7 +63,7 @@ class Money:
         has, transfers = self.savings + earned, self.scenario.transfers
         if is_due(transfers, day):
             assert transfers.coverage == 1, "The twin pays every family."
-            has += np.bincount(self.city.house) * transfers.amount * MONEY
+            has += np.bincount(self.city.house) * transfers.amount * MONEY * (self.usual_spending > 0)
         needs = np.floor(self.usual_spending * self.scenario.economy.needs)
         at_ease = has - self.usual_spending >= self.usual_savings
         self.savings = np.maximum(has - np.where(at_ease, self.usual_spending, needs), 0)
