@@ -9,27 +9,37 @@ abm.plot(results)
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from abm.errors import InputError, ScenarioWarning
+from abm.errors import FitError, InputError, ScenarioWarning
 from abm.version import __version__
 
 if TYPE_CHECKING:
     from abm.agents.organizations import Organization, PrivateOrganization, StateOrganization
     from abm.agents.person import Family, Person
+    from abm.comparison.equations import EquationModel
+    from abm.comparison.fitting import fit
+    from abm.comparison.models import equations
+    from abm.comparison.parameters import Parameter
+    from abm.comparison.result import Fit
     from abm.experiments.replicates import run
     from abm.model import CityModel
     from abm.policy.restrictions import Restrictions
     from abm.reports.plot import plot
-    from abm.reports.run_report import save_results
+    from abm.reports.saving import save_results
     from abm.results.folder import load_results
     from abm.results.results import Results
     from abm.scenario.files import load_scenario
     from abm.scenario.settings import Scenario
+    from abm.tables.cases import read_cases
 
 __all__ = [
     "CityModel",
+    "EquationModel",
     "Family",
+    "Fit",
+    "FitError",
     "InputError",
     "Organization",
+    "Parameter",
     "Person",
     "PrivateOrganization",
     "Restrictions",
@@ -38,9 +48,12 @@ __all__ = [
     "ScenarioWarning",
     "StateOrganization",
     "__version__",
+    "equations",
+    "fit",
     "load_results",
     "load_scenario",
     "plot",
+    "read_cases",
     "run",
     "save_results",
 ]
@@ -48,19 +61,25 @@ __all__ = [
 # Imported on first use: Mesa, numba and matplotlib take seconds, which `abm --help` should not.
 _MODULES = {
     "CityModel": "model",
+    "EquationModel": "comparison.equations",
     "Family": "agents.person",
+    "Fit": "comparison.result",
     "Organization": "agents.organizations",
+    "Parameter": "comparison.parameters",
     "Person": "agents.person",
     "PrivateOrganization": "agents.organizations",
     "Restrictions": "policy.restrictions",
     "Results": "results.results",
     "Scenario": "scenario.settings",
     "StateOrganization": "agents.organizations",
+    "equations": "comparison.models",
+    "fit": "comparison.fitting",
     "load_results": "results.folder",
     "load_scenario": "scenario.files",
     "plot": "reports.plot",
+    "read_cases": "tables.cases",
     "run": "experiments.replicates",
-    "save_results": "reports.run_report",
+    "save_results": "reports.saving",
 }
 
 

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The user's input cannot be used. The message says where, what and how to mend it."""
 
 
+class FitError(InputError):
+    """An equation model could not be solved or fitted with what it was given."""
+
+
 class ScenarioWarning(UserWarning):
     """A scenario runs, but part of it will not do what its author probably meant."""
 

@@ -5,6 +5,8 @@ import sys
 
 import typer
 
+from abm.cli.equations import equations
+from abm.cli.fit import fit
 from abm.cli.resume import resume
 from abm.cli.run import run
 from abm.cli.scenarios import scenarios
@@ -22,6 +24,8 @@ app = typer.Typer(
 app.command()(run)
 app.command()(resume)
 app.command()(scenarios)
+app.command()(fit)
+app.command()(equations)
 
 
 def _show_version(wanted: bool) -> None:

@@ -104,7 +104,7 @@ def _simulate(job: Job, folder: Path, saved: list[Path], is_interrupted: Callabl
 
 
 def _save(results: "Results", folder: Path, overwrite: bool) -> Path:
-    from abm.reports.run_report import save_results
+    from abm.reports.saving import save_results
     from abm.results.storage import new_folder
 
     try:

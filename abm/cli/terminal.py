@@ -5,10 +5,16 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
+from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
 from rich.text import Text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def console(stderr: bool = False) -> Console:
@@ -30,6 +36,18 @@ def complain(kind: str, message: str) -> None:
     """Print an error or a warning."""
     label = (f"{kind}: ", "bold red" if kind == "Error" else "bold yellow")
     console(stderr=True).print(Text.assemble(label, printable(message)), soft_wrap=True)
+
+
+def print_frame(frame: "pd.DataFrame") -> None:
+    """Print a table of text, with its index as the first column."""
+    table = Table(str(frame.index.name), box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in frame.columns:
+        table.add_column(
+            heading, justify="left" if heading in ("Meaning", "Caution") else "right", overflow="fold"
+        )
+    for row in frame.itertuples():
+        table.add_row(*map(printable, row))
+    console().print(table)
 
 
 def progress_bar() -> Progress:

@@ -1,7 +1,4 @@
-"""The report of a run, and saving a run with it."""
-
-import os
-from pathlib import Path
+"""The report of a run."""
 
 from matplotlib.figure import Figure
 
@@ -13,24 +10,10 @@ from abm.reports.html import embedded, render
 from abm.reports.response import draw_response, response_panels
 from abm.reports.style import RULE_LABELS
 from abm.reports.tables import outcome_table
-from abm.results.folder import REPORT, write_tables
 from abm.results.results import Results
-from abm.results.storage import text_writer, write_together
 from abm.scenario.files import to_toml
 
 _MOST_SPELLS_LISTED = 30
-
-
-def save_results(results: Results, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-    """Write a run folder, as `abm run` does, and return the path of its report.
-
-    Raises:
-        InputError: If the folder holds a result already and `overwrite` is false.
-    """
-    folder = Path(folder)
-    write_tables(results, folder, overwrite)  # First, so that nothing in drawing can lose them.
-    write_together(folder, {REPORT: text_writer(run_report(results))})
-    return folder / REPORT
 
 
 def run_report(results: Results) -> str:

@@ -1,0 +1,184 @@
+"""`abm fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from abm.cli import options
+from abm.cli.terminal import console, print_frame, printable, say
+from abm.errors import InputError
+
+if TYPE_CHECKING:
+    from abm.comparison.result import Fit
+
+
+def _option(*names: str, shown: str, help: str) -> Any:
+    return typer.Option(*names, metavar=shown, help=help)
+
+
+def fit(
+    source: Annotated[
+        Path, typer.Argument(metavar="SOURCE", help="A run folder, or a CSV, TSV or xlsx table.")
+    ],
+    model: Annotated[
+        str, _option(shown="NAME", help="One of `abm equations`; or all, or a,b,c to rank them.")
+    ] = "sair",
+    series: Annotated[
+        list[str] | None,
+        _option(
+            shown="NAME=COLUMN",
+            help="NAME is new_cases, confirmed, active, quarantine, recovered or deaths. Repeatable.",
+        ),
+    ] = None,
+    population: Annotated[
+        str | None, _option(shown="N", help="The people that a table's cases come from.")
+    ] = None,
+    start: Annotated[
+        str | None, _option("--from", shown="DATE", help="The first date, or day number, to fit.")
+    ] = None,
+    end: Annotated[str | None, _option("--to", shown="DATE", help="The last.")] = None,
+    horizon: Annotated[
+        int, _option(shown="DAYS", help="Forecast this far, and back-test such forecasts.")
+    ] = 0,
+    backtests: Annotated[int, _option(shown="N", help="How many earlier forecasts to score.")] = 5,
+    preset: Annotated[
+        str | None, _option(shown="NAME", help="Start from these values, with the paper's bounds.")
+    ] = None,
+    free: Annotated[str | None, _option(shown="A,B,C", help="Fit only these parameters, or none.")] = None,
+    fix: Annotated[
+        list[str] | None, _option(shown="NAME[=VALUE]", help="Hold a parameter. Repeatable.")
+    ] = None,
+    bounds: Annotated[
+        list[str] | None, _option(shown="NAME=LOW:HIGH", help="Fit one within these. Repeatable.")
+    ] = None,
+    weight: Annotated[list[str] | None, _option(shown="SERIES=W", help="Left out: 1. Repeatable.")] = None,
+    method: Annotated[
+        str, _option(shown="NAME", help="least-squares, annealing or evolution.")
+    ] = "least-squares",
+    starts: Annotated[
+        int | None, _option(shown="N", help="Of least squares. Left out: 8 for most models.")
+    ] = None,
+    seed: Annotated[int, _option(shown="N", help="Of the random starts.")] = 0,
+    max_seconds: Annotated[float, _option(shown="S", help="Stop a search after this long.")] = 120,
+    where: Annotated[
+        list[str] | None, _option(shown="[COLUMN=]VALUE", help="Read only these rows. Repeatable.")
+    ] = None,
+    counts: Annotated[
+        str | None, _option(shown="KIND", help="new or cumulative, where headers do not say.")
+    ] = None,
+    repeated: Annotated[
+        str | None, _option(shown="HOW", help="sum, first or last, for rows of one date.")
+    ] = None,
+    date_column: Annotated[str | None, _option(shown="COLUMN", help="If several hold dates.")] = None,
+    date_order: Annotated[str | None, _option(shown="ORDER", help="dmy or mdy.")] = None,
+    decimal: Annotated[str | None, _option(shown="MARK", help="point or comma.")] = None,
+    sheet: Annotated[str | None, _option(shown="NAME", help="Of a workbook.")] = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Fit an equation model to a run of the city, or to a table of cases.
+
+    \b
+    Examples:
+      abm run town --replicates 10 --out town_run
+      abm fit town_run --model all
+      abm fit cases.csv --model seirqdp --population 4e6 --to 2020-05-06 --horizon 14
+    """
+    from abm.comparison import fitting
+    from abm.comparison.folder import prepare_fit_folder
+    from abm.reports.saving import save_results
+
+    reading = {"where": where, "counts": counts, "repeated": repeated, "date_column": date_column}
+    reading |= {"date_order": date_order, "decimal": decimal, "sheet": sheet}
+    chosen: dict[str, Any] = {
+        "series": _pairs("--series", series, "active=casos_activos") or None,
+        "population": None if population is None else _population(population),
+        "free": None if free is None else [name for name in _names(free) if name != "none"],
+        "fixed": {name: _value(own) if own else None for name, own in _pairs("--fix", fix).items()},
+        "bounds": {
+            name: tuple(map(_value, own.split(":")))
+            for name, own in _pairs("--bounds", bounds, "beta=0.1:2").items()
+        },
+        "weights": {name: _value(own) for name, own in _pairs("--weight", weight, "deaths=2").items()},
+        **{name: own for name, own in reading.items() if own},
+    }
+    with options.output_folder(out, f"{source.resolve().stem.replace('.', '-')}-fit") as folder:
+        prepare_fit_folder(folder, overwrite)
+        with console(stderr=True).status("Reading") as status:
+            result = fitting.fit(
+                source,
+                _names(model) if "," in model else model,
+                start=start,
+                end=end,
+                preset=preset,
+                method=method,
+                starts=starts,
+                seed=seed,
+                max_seconds=max_seconds,
+                horizon=horizon,
+                backtests=backtests,
+                progress=status.update,
+                **chosen,
+            )
+        report = save_results(result, folder, overwrite=overwrite)
+    _print(result)
+    say(f"Report: {report.resolve()}")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _pairs(option: str, given: list[str] | None, example: str = "") -> dict[str, str]:
+    """With no example, the value may be left out."""
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if example and not value:
+            raise InputError(f"{option} is {text[:60]!r}, but it must be like {example}.")
+        if name in pairs:
+            raise InputError(f"{option} is given twice for {name}. Leave one out.")
+        pairs[name] = value
+    return pairs
+
+
+def _value(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _population(text: str) -> float:
+    from abm.tables.numbers import number
+
+    whole = {own for mark in ".," if (own := number(text, mark)) is not None and own == int(own)}
+    if len(whole) != 1:
+        raise InputError(
+            f"--population is {text[:40]!r}, but it must be a plain whole number, like 20000 or 4.2e6."
+        )
+    return whole.pop()
+
+
+def _print(result: "Fit") -> None:
+    from abm.reports.fit_tables import backtest_table, estimate_table, ranking_table
+
+    say(result.source, "bold")
+    for note in result.notes:
+        say(f"  {note}", "dim")
+    if result.ranking is not None:
+        table = ranking_table(result)
+        print_frame(table.drop(columns=["Series", "Note"], errors="ignore"))
+        if any("?" in own for own in table.get("R0", [])):
+            say("An R0 with a question mark is not determined by the data.", "dim")
+        for name, note in table.get("Note", {}).items():
+            if note:
+                say(f"{name}: {note}", "dim")
+    errors = ", ".join(f"{name} {error:.4f}" for name, error in result.errors.items())
+    say(f"\n{result.model}: joint error {result.error:.4f} ({errors})", "bold")
+    for table in (estimate_table(result).drop(columns="Meaning", errors="ignore"), backtest_table(result)):
+        if not table.empty:
+            print_frame(table)
+    for finding in result.findings:
+        console().print(printable(f"- {finding}"))

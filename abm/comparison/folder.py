@@ -1,0 +1,71 @@
+"""The files of a fit."""
+
+import json
+import math
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from abm.comparison.result import Fit
+from abm.errors import InputError
+from abm.results.folder import REPORT, RUN_FILES
+from abm.results.storage import Writer, prepare_folder, text_writer, write_together
+from abm.version import FORMAT, __version__
+
+FIT_FILES = ("fit.json", "curves.csv", "backtest.csv", "ranking.csv", REPORT)
+
+
+def prepare_fit_folder(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder that holds a fit, unless it may be replaced, or a run, whose report would be lost."""
+    if (folder / RUN_FILES[0]).exists():
+        raise InputError(f"{folder} holds a run, whose report a fit would replace. Choose another folder.")
+    prepare_folder(folder, FIT_FILES, overwrite)
+
+
+def write_fit(fit: Fit, folder: Path, overwrite: bool) -> None:
+    """Write all but the report."""
+    prepare_fit_folder(folder, overwrite)
+    fits = list(fit.fits.values()) or [fit]
+    tables = {"curves.csv": pd.concat([own.curves for own in fits])}
+    if tested := {own.model: own.backtest for own in fits if own.backtest is not None}:
+        tables["backtest.csv"] = pd.concat(tested, names=["model"]).reset_index("model")
+    if fit.ranking is not None:
+        tables["ranking.csv"] = fit.ranking.reset_index()
+    files: dict[str, Writer] = {
+        name: partial(table.to_csv, index=False, lineterminator="\n", encoding="utf-8", float_format="%.8g")
+        for name, table in tables.items()
+    }
+    summary = {"format": FORMAT, "version": __version__, "source": fit.source, **_summary_of(fit)}
+    if fit.ranking is not None:
+        summary["ranking"] = fit.ranking.reset_index().to_dict("records")
+        summary["fits"] = {own.model: _summary_of(own) for own in fits}
+    files["fit.json"] = text_writer(json.dumps(_plain(summary), indent=2, allow_nan=False) + "\n")
+    write_together(folder, files, replacing=FIT_FILES if overwrite else ())
+
+
+def _summary_of(fit: Fit) -> dict[str, Any]:
+    names = (
+        "model",
+        "error",
+        "errors",
+        "checks",
+        "r0",
+        "interval",
+        "parameters",
+        "details",
+        "horizon",
+        "findings",
+        "notes",
+    )
+    return {name: getattr(fit, name) for name in names} | {"estimates": fit.estimates.to_dict("index")}
+
+
+def _plain(value: Any) -> Any:
+    """With null for what JSON has no number for."""
+    if isinstance(value, dict):
+        return {key: _plain(own) for key, own in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(own) for own in value]
+    return None if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)) else value

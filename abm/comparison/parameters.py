@@ -1,0 +1,69 @@
+"""A parameter of an equation model."""
+
+import math
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, Self
+
+from abm.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A value, and the bounds within which a fit looks for a better one.
+
+    Attributes:
+        value: Where a fit starts, or what is used if it is not fitted.
+        low, high: Left out, it is not fitted.
+        meaning: A few words.
+        fixed: Whether it is held in spite of having bounds, until a user frees it.
+        limits: The values that make sense at all. Left out: any that is not negative, unless `low` is.
+        choices: Names for the values 0, 1, 2...
+        city_rate: The name of the city's own rate that it stands for.
+    """
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+    meaning: str = ""
+    fixed: bool = False
+    limits: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    city_rate: str = ""
+
+    @property
+    def free(self) -> bool:
+        """Whether it is fitted."""
+        return self.low is not None and self.high is not None and self.low < self.high and not self.fixed
+
+    def within(self, low: float, high: float, value: float | None = None) -> Self:
+        """Fitted between other bounds."""
+        start = min(max(self.value if value is None else value, low), high)
+        return replace(self, value=start, low=low, high=high, fixed=False)
+
+    def held(self, value: float | None = None) -> Self:
+        """Not fitted."""
+        return replace(self, value=self.value if value is None else value, fixed=True)
+
+    def checked(self, name: str, value: Any) -> float:
+        """A user's value for it, as a number."""
+        if self.choices:
+            if value not in self.choices:
+                raise InputError(f"{name} cannot be {value!r}. {suggest(value, self.choices)}")
+            return self.choices.index(value)
+        if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1e300:
+            raise InputError(f"{name} is {value!r}, but it must be a number with a decimal point, like 0.25.")
+        least, most = self.limits or (-math.inf if min(self.value, self.low or 0) < 0 else 0, math.inf)
+        if not least <= float(value) <= most:
+            wanted = f"at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
+            raise InputError(f"{name} is {value:g}, but it must be {wanted}.")
+        return float(value)
+
+    def shown(self, value: float) -> float | str:
+        """A value as users write it."""
+        return self.choices[int(value)] if self.choices else float(value)
+
+
+def share(value: float, meaning: str, fixed: bool = False, city_rate: str = "") -> Parameter:
+    """One that is between 0 and 1."""
+    return Parameter(value, 0, 1, meaning, fixed, (0, 1), city_rate=city_rate)

@@ -1,0 +1,233 @@
+"""What is fitted: a run of the city or a table of cases, between two days."""
+
+import datetime as dt
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from abm.comparison.data import Data
+from abm.comparison.equations import EquationModel, terms_of
+from abm.errors import FitError, InputError
+from abm.kernels.columns import Array
+from abm.results.folder import load_results
+from abm.results.results import Results
+from abm.tables.cases import Cases, read_cases
+from abm.tables.layouts import FLOWS
+from abm.tables.table import TableSource
+
+FitSource: TypeAlias = Results | Cases | TableSource
+When = str | int | dt.date | None
+INFECTED = "exposed + asymptomatic + presymptomatic + symptomatic + hospitalized"
+TOTAL_OF = {flow: total for total, flow in FLOWS.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The rows from the first that is fitted, by day from 0. They go on past `last_day` if there are more.
+
+    Attributes:
+        rows: A table's series, or the mean of a run's daily columns.
+        first_day, first_date: The date of day 0, and its number in a run or in a table with no dates.
+        asked: The series that the user named.
+        run: If the rows are its true compartments.
+    """
+
+    name: str
+    rows: pd.DataFrame
+    last_day: int
+    first_day: int
+    first_date: dt.date | None
+    step_days: int
+    population: float | None
+    notes: tuple[str, ...]
+    asked: tuple[str, ...] = ()
+    run: Results | None = None
+
+    def data_for(self, model: EquationModel) -> Data:
+        """All its rows, as the series that a model has."""
+        return self._of_run(model) if self.run else self._of_table(model)
+
+    def columns_for(self, model: EquationModel) -> dict[str, str]:
+        """Series of a run → the sum of its daily columns."""
+        states = terms_of(model.infected)
+        # As far as the model tells them apart: SAIR does not know who in quarantine is infected.
+        own = set(states) <= set(model.compartments)
+        infected = " + ".join(model.compartments[state] for state in states) if own else INFECTED
+        return {**model.compartments, **({"infected": infected} if states else {})}
+
+    def dates_of(self, days: pd.Series) -> Array:
+        """NaT if it has no dates."""
+        return np.asarray(np.datetime64(self.first_date, "D") + days.to_numpy(dtype=int), "datetime64[s]")
+
+    def in_words(self, expression: str) -> str:
+        """A sum of a run's columns, less those that are always 0."""
+        terms = [(name, sign) for name, sign in terms_of(expression).items() if self.rows[name].any()]
+        return " ".join(f"{'+' if sign > 0 else '-'} {name}" for name, sign in terms).removeprefix("+ ")
+
+    def _of_run(self, model: EquationModel) -> Data:
+        if model.has_people and not model.compartments:
+            raise FitError(
+                f"{model.name} has no compartments to compare with a run. Name columns with --series."
+            )
+        series = pd.DataFrame({name: summed(self.rows, own) for name, own in self.columns_for(model).items()})
+        empty = [name for name in model.compartments if series.loc[: self.last_day, name].abs().max() < 1e-9]
+        series = series.drop(columns=empty)
+        if not summed(self.rows, INFECTED).loc[: self.last_day].any():
+            raise FitError("Nobody is infected in this run, so there is nothing to fit.")
+        assert self.run is not None
+        compared = ("infected", *model.bookkeeping) if model.has_people else ()
+        return Data(
+            series,
+            {name: model.infected if name == "infected" else name for name in series},
+            fitted=tuple(name for name in series if name not in compared),
+            population=self.population,
+            from_city=True,
+            imports_per_day=float(self.rows.loc[1 : self.last_day, "infections_imported"].mean()),
+            asymptomatic_infectiousness=self.run.scenario.disease.asymptomatic_infectiousness,
+            unused=frozenset(state for name in empty for state in terms_of(name)),
+        )
+
+    def _of_table(self, model: EquationModel) -> Data:
+        shown = [name for name in self.rows if self.rows.loc[: self.last_day, name].fillna(0).any()]
+        if empty := [name for name in self.asked if name not in shown]:
+            raise FitError(f"{empty[0]} has nothing but zeros and gaps on the days fitted.")
+        if not model.has_people:
+            wanted = self.asked or shown
+            name = "new_cases" if "new_cases" in wanted else wanted[0]
+            return Data(self.rows[[name]], {name: model.infected}, (name,), self.step_days)
+        sums = {
+            name: model.series[TOTAL_OF.get(name, name)]
+            for name in shown
+            if TOTAL_OF.get(name, name) in model.series
+        }
+        fitted = [name for name in self.asked if name in sums] or [
+            name for name in sums if TOTAL_OF.get(name) not in sums
+        ]
+        if not fitted:
+            has = ", ".join(model.series) or "none"
+            raise FitError(
+                f"{model.name} has none of the series {', '.join(self.asked or shown)}. It has: {has}."
+            )
+        rows = self.rows[list(sums)].copy()
+        rows.loc[0, rows.columns.isin(list(TOTAL_OF))] = np.nan  # These cases came before the model begins.
+        unseen = [
+            model.series[name] for name in ("quarantine",) if name in model.series and name not in fitted
+        ]
+        return Data(
+            rows,
+            sums,
+            tuple(fitted),
+            self.step_days,
+            self.population,
+            unused=frozenset(unseen),
+        )
+
+
+def summed(daily: pd.DataFrame, expression: str) -> pd.Series:
+    """A sum of a run's columns."""
+    terms = terms_of(expression)
+    if unknown := set(terms) - set(daily):
+        raise InputError(f"The run has no daily column {unknown.pop()!r}.")
+    return sum(sign * daily[name] for name, sign in terms.items())
+
+
+def open_source(
+    source: FitSource,
+    series: Mapping[str, str] | None,
+    population: float | None,
+    start: When,
+    end: When,
+    reading: Mapping[str, Any],
+) -> Source:
+    """`reading` is the options of `read_cases`. With `series`, a run is read as a table of those columns."""
+    if isinstance(source, str | os.PathLike) and Path(source).expanduser().is_dir():
+        source = load_results(Path(source).expanduser())
+    if isinstance(source, Results | Cases) and (reading or (series and isinstance(source, Cases))):
+        raise InputError(
+            f"{next(iter(reading), 'series')} is for reading a table, and this source needs no reading."
+        )
+    if not isinstance(source, Results):
+        cases = source if isinstance(source, Cases) else read_cases(source, series, **reading)
+        return _of_cases(cases, tuple(series or ()), population, start, end)
+    if source.daily.empty:
+        raise InputError("There is nothing to fit: no day has been simulated.")
+    scenario, mean = source.scenario, source.daily.drop(columns="date").groupby("day").mean()
+    mean.index = pd.Timestamp(scenario.start) + pd.to_timedelta(mean.index, "D")
+    name = scenario.name
+    notes = [f"The curves are the mean of {source.replicates} replicates."] * (source.replicates > 1)
+    if series:
+        cases = read_cases(mean.rename_axis("date"), series)
+        cases = Cases(name, cases.series, 1, (*notes, *cases.notes))
+        return _of_cases(cases, tuple(series), population or scenario.city.population, start, end)
+    if population not in (None, scenario.city.population):
+        raise InputError(f"The run has a population of {scenario.city.population:,}. Leave --population out.")
+    rows, last_day, first_day, first_date = _window(mean, start, end, 0)
+    return Source(
+        name, rows, last_day, first_day, first_date, 1, scenario.city.population, tuple(notes), run=source
+    )
+
+
+def _of_cases(
+    cases: Cases, asked: tuple[str, ...], population: float | None, start: When, end: When
+) -> Source:
+    if missing := [name for name in asked if name not in cases.series]:
+        raise InputError(
+            f"{missing[0]} cannot be had from a column with gaps or uneven dates. Fit "
+            f"{', '.join(cases.series)}."
+        )
+    begun = cases.series.fillna(0).any(axis=1).to_numpy()
+    if not begun.any():
+        raise FitError(f"{cases.name} has nothing but zeros, so there is nothing to fit.")
+    rows, last_day, first_day, first_date = _window(cases.series, start, end, int(begun.argmax()))
+    first_day = 0 if first_date else first_day
+    notes = list(cases.notes)
+    if start is None and begun.argmax():
+        notes.append(f"The fit starts with the first case, on {first_date or f'day {first_day}'}.")
+    name = Path(cases.name).name if os.path.isfile(cases.name) else cases.name  # noqa: PTH113
+    highest = rows.loc[:last_day].max()
+    if population is not None and highest.max() > population:
+        raise InputError(
+            f"The population is {population:,.0f}, but {highest.idxmax()} reaches {highest.max():,.0f}."
+        )
+    return Source(
+        name, rows, last_day, first_day, first_date, cases.step_days, population, tuple(notes), asked
+    )
+
+
+def _window(
+    table: pd.DataFrame, start: When, end: When, skipped: int
+) -> tuple[pd.DataFrame, int, int, dt.date | None]:
+    """The rows from the start, by day from 0; the last day to fit; and the number and date of day 0."""
+    dated = isinstance(table.index, pd.DatetimeIndex)
+    origin = table.index[0].date() if dated else None
+    days = (table.index - table.index[0]).days if dated else table.index
+    first = days[skipped] if start is None else _day_number("--from", start, origin)
+    last = days[-1] if end is None else _day_number("--to", end, origin)
+    within = days[(days >= first) & (days <= last)]
+    if len(within) < 3:
+        span = " to ".join(str(own)[:10] for own in table.index[[0, -1]])
+        raise InputError(
+            f"--from and --to leave {len(within)} rows, and a curve needs 3. The data run from {span}."
+        )
+    rows = table.set_axis(pd.Index(days - within[0], name="day")).loc[0:]
+    return rows, int(within[-1] - within[0]), int(within[0]), origin and origin + dt.timedelta(int(within[0]))
+
+
+def _day_number(option: str, when: When, origin: dt.date | None) -> int:
+    text = str(when).strip()
+    if text.isdecimal() and len(text) < 7:
+        return int(text)
+    try:
+        date = dt.datetime.fromisoformat(text).date()
+    except ValueError:
+        raise InputError(
+            f"{option} is {text[:40]!r}, but it must be a date like 2020-03-25, or a day number."
+        ) from None
+    if origin is None:
+        raise InputError(f"{option} is a date, but the table has only day numbers.")
+    return (date - origin).days

@@ -1,0 +1,70 @@
+"""Reading numbers, with either decimal mark and any grouping of thousands."""
+
+import re
+from collections.abc import Iterable
+
+_MISSING = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "–",
+        "—",
+        ".",
+        "..",
+        "...",
+        "?",
+        "na",
+        "n/a",
+        "#n/a",
+        "#n/d",
+        "n.a.",
+        "nan",
+        "null",
+        "none",
+    ]
+) | {"nd", "n/d", "n.d.", "sd", "s/d", "missing", "sin dato", "sin datos", "sem dados", "sem dado", "\\n"}
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|[1-9]\d{{0,2}}(?:[ ']\d{{3}})+|\d+)(?:[{mark}]\d*)?"
+        rf"|[{mark}]\d+)(?:e[-+]?\d{{1,3}})?"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell says that there is no value."""
+    return cell.casefold() in _MISSING
+
+
+def number(cell: str, mark: str) -> float | None:
+    """The cell's value if its decimal mark is this one, or None if it cannot be read so."""
+    text = re.sub(r"\s", " ", cell.lower()).replace("−", "-").replace("’", "'")
+    text = re.sub(r"^\((.*)\)$", r"-\1", text)  # Accountants' negative numbers.
+    if len(text) > 40 or not _FORMS[mark].fullmatch(text):
+        return None
+    value = float(re.sub(rf"[^\d{mark}e+-]", "", text).replace(",", "."))
+    return value if abs(value) < 1e30 else None
+
+
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return any(number(cell, mark) is not None for mark in _FORMS)
+
+
+def decimal_marks(cells: Iterable[str]) -> str:
+    """The decimal marks with which all the numbers among these cells can be read, and differently."""
+    readings = [(cell, number(cell, "."), number(cell, ",")) for cell in cells]
+    readings = [own for own in readings if own[1:] != (None, None)]
+    marks = "." * all(point is not None for _, point, _ in readings)
+    marks += "," * all(comma is not None for _, _, comma in readings)
+    unclear = [cell for cell, point, comma in readings if point != comma]
+    if len(marks) < 2 or not unclear:
+        return marks[:1]
+    # Only the likes of 1.234 are left. Beside whole numbers that all stop short of 1000, they are thousands.
+    whole = [abs(point or 0) for _, point, comma in readings if point == comma]
+    signs = set(re.findall("[.,]", "".join(unclear)))
+    if len(signs) == 1 and whole and 0 < max(whole) < 1000:
+        return "," if signs == {"."} else "."
+    return marks

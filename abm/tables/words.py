@@ -1,0 +1,76 @@
+"""What headers mean, in English, Spanish and Portuguese."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+
+def words_of(text: str) -> list[str]:
+    """In lowercase and without accents. `newCases` is two words."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("º", " ").replace("°", " "))
+    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+|%", bare.casefold())
+
+
+def same(one: str, other: str) -> bool:
+    """Whether two names differ only in case, accents and punctuation."""
+    return "".join(words_of(one)) == "".join(words_of(other))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# The first subject that is found wins, so that "active cases" is no count of cases.
+_SUBJECTS = {
+    "deaths": _words(
+        "deaths death dead died deceased fatalities muertes muerte muertos fallecidos fallecimientos "
+        "defunciones defuncion decesos obitos obito mortes morte mortos falecidos"
+    ),
+    "recovered": _words(
+        "recovered recoveries recovery cured recuperados recuperacion recuperacao curados altas"
+    ),
+    "quarantine": _words("quarantine quarantined cuarentena quarentena"),
+    "active": _words("active activos activas ativos"),
+    "confirmed": _words(
+        "cases confirmed positives positive infections incidence casos confirmados confirmadas "
+        "positivos contagios"
+    ),
+}
+_CUMULATIVE = _words(
+    "total totals totales totais cumulative cum acumulado acumulados acumuladas acumulada acum"
+)
+_NEW = _words(
+    "new daily weekly incidence nuevos nuevas diarios diarias semanales novos novas semanais day dia "
+    "week semana"
+)
+_FILLERS = _words(
+    "of by per in the no n nr number count reported covid covid19 19 onset date current people "
+    "de del do da dos en em por numero num cantidad quantidade reportados notificados personas pessoas"
+)
+DATE = _words("date dates fecha fechas data dt datum daterep time timestamp")
+DAY, WEEK, YEAR = _words("day days dia dias t"), _words("week epiweek semana se"), _words("year ano anio")
+TOTALS = _words("total totals totales totais subtotal sum suma soma")
+
+
+class Meaning(NamedTuple):
+    """What a column counts, and whether its header says that it is cumulative (true) or new (false)."""
+
+    subject: str
+    cumulative: bool | None
+
+
+def subject_of(header: str) -> str | None:
+    """What a header is about, whatever else it says."""
+    words = set(words_of(header))
+    return next((subject for subject, own in _SUBJECTS.items() if words & own), None)
+
+
+def meaning_of(header: str) -> Meaning | None:
+    """Any unknown word, as in `deaths_under_20` or `pct_recovered`, makes it some other column."""
+    words, subject = set(words_of(header)), subject_of(header)
+    if subject is None or words - _SUBJECTS[subject] - _SUBJECTS["confirmed"] - _CUMULATIVE - _NEW - _FILLERS:
+        return None
+    if subject in ("active", "quarantine"):
+        return None if words & _NEW else Meaning(subject, None)
+    return Meaning(subject, False if words & _NEW else True if words & _CUMULATIVE else None)
