@@ -18,13 +18,10 @@ class Hospitals(StateOrganization):
         bed = engine.notes["bed"]  # The state for which each patient holds one.
         holders = engine.lots.find(bed, State.WARD, State.INTENSIVE_CARE)
         bed[holders[engine.people.state[holders] != bed[holders]]] = 0
-        without = self._admit(State.WARD, limits[0], settings.death_without_ward_bed)
-        self.model._journal.write(without_ward_bed=without)
-        without = self._admit(State.INTENSIVE_CARE, limits[1], settings.death_without_intensive_care)
-        self.model._journal.write(without_intensive_care=without)
+        self._admit(State.WARD, "ward_bed", limits[0], settings.death_without_ward_bed)
+        self._admit(State.INTENSIVE_CARE, "intensive_care", limits[1], settings.death_without_intensive_care)
 
-    def _admit(self, state: State, per_100k: float | None, risk: float) -> int:
-        """Returns how many patients are left waiting."""
+    def _admit(self, state: State, need: str, per_100k: float | None, risk: float) -> None:
         engine, day = self.model._engine, self.model.day
         lots, bed = engine.lots, engine.notes["bed"]
         patients = lots.find(engine.people.state, state)
@@ -43,4 +40,6 @@ class Hospitals(StateOrganization):
         dying = waiting[lots.draw(Purpose.NO_BED, day, waiting) < risk]
         if len(dying):
             engine.settle(dying, State.DEAD, day)
-        return len(waiting) - len(dying)
+        self.model._journal.write(
+            **{f"without_{need}": len(waiting) - len(dying), f"deaths_without_{need}": len(dying)}
+        )

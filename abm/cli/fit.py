@@ -67,6 +67,9 @@ def fit(
     counts: Annotated[
         str | None, _option(shown="KIND", help="new or cumulative, where headers do not say.")
     ] = None,
+    gaps: Annotated[
+        str | None, _option(shown="HOW", help="missing or added (to the next row), for absent dates.")
+    ] = None,
     repeated: Annotated[
         str | None, _option(shown="HOW", help="sum, first or last, for rows of one date.")
     ] = None,
@@ -90,7 +93,7 @@ def fit(
     from abm.reports.saving import save_results
 
     reading = {"where": where, "counts": counts, "repeated": repeated, "date_column": date_column}
-    reading |= {"date_order": date_order, "decimal": decimal, "sheet": sheet}
+    reading |= {"gaps": gaps, "date_order": date_order, "decimal": decimal, "sheet": sheet}
     chosen: dict[str, Any] = {
         "series": _pairs("--series", series, "active=casos_activos") or None,
         "population": None if population is None else _population(population),

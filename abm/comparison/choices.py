@@ -99,6 +99,9 @@ def _observed_on_day_0(model: EquationModel, p: Parameters, data: Data, guess: b
         # A model with no other way in needs someone infected, even if the data start with nobody.
         if values.index[0] or (rest == 0 and p[key].free and guess and not data.from_city):
             found[key] = p[key].within(0, 2 * rest + 1, rest + 0.5)
+        elif len(open_states) > 1 and p[key].free and guess:  # The sum is known, but not its parts.
+            other = f"initial_{open_states[1]}"
+            found |= {key: p[key].within(0, 3 * rest + 10, rest), other: p[other].within(0, rest, 0)}
         else:
             found[key] = Parameter(float(rest), 0, 3 * rest + 10, p[key].meaning, fixed=True)
     if guess and "confirmed" in levels and "active" not in levels and "active" in model.series:

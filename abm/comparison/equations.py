@@ -126,6 +126,10 @@ class EquationModel:
                 raise InputError(
                     f"{type(self).__name__} needs the attribute {attribute}. See help(abm.EquationModel)."
                 )
+        if wrong := [name for name, own in self.parameters.items() if not isinstance(own, Parameter)]:
+            raise InputError(
+                f"The parameter {wrong[0]} of {self.name} must be like abm.Parameter(0.3, 0.01, 3)."
+            )
         for expression in (*self.series.values(), *self.compartments, self.infected):
             if unknown := set(terms_of(expression)) - set(self.states):
                 raise InputError(
@@ -218,7 +222,10 @@ class EquationModel:
         try:
             # Compiled code checks no index, so it is first tried in Python.
             with np.errstate(all="ignore"):
-                count = len(self.derivatives(0.5, np.ones(len(self.states)), record.view(np.recarray)[0]))
+                rates = self.derivatives(0.5, np.ones(len(self.states)), record.view(np.recarray)[0])
+            if whole := [own for own in rates if isinstance(own, int)]:
+                raise TypeError(f"write {whole[0]}.0 for {whole[0]}")
+            count = len(rates)
             if count != len(self.states):
                 raise ValueError(f"it returns {count} values for {len(self.states)} states")
             return compiled(self.derivatives, tuple(self.declared), count)

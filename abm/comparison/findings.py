@@ -133,7 +133,7 @@ def _of_city(fit: Fit, source: Source, city: dict[str, float]) -> Iterator[str]:
     window = run.rule_days["first_day"].between(source.first_day + 1, source.first_day + source.last_day)
     if window.any() and fit.error > _CLOSE:
         first = run.rule_days.loc[window, "first_day"].min()
-        yield f"The city's rules start on set days, the first on day {first}. The equations are not told of them."
+        yield f"The city's rules start on set days, from day {first}. The equations are not told of them."
     if run.daily["reinfections"].any() or run.daily["doses"].any():
         yield "The city has reinfections or vaccines. Of the built-in equations, none has either."
     if far_apart(run.outcomes["infections"], run.scenario.city.population):

@@ -210,6 +210,11 @@ def _notes(model: EquationModel, source: Source, data: Data, choices: Choices) -
     if source.run:
         parts = [f"{name} is {source.in_words(source.columns_for(model)[name])}" for name in data.fitted]
         notes.append(f"In {model.name}, {'; '.join(parts)}.")
+    if model.has_people and data.population is None and "N" not in choices.fixed:
+        notes.append(
+            f"The population is the preset's, {model.values(choices.preset).N:,.0f}. For another, "
+            "give --population."
+        )
     if data.unused and (source.run or choices.preset is None):
         reason = "the run has nobody there" if source.run else "no series tells of it"
         notes.append(f"{model.name} holds {listed(sorted(data.unused))} at zero, since {reason}.")

@@ -12,7 +12,7 @@ import pandas as pd
 
 from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, terms_of
-from abm.errors import FitError, InputError
+from abm.errors import FitError, InputError, suggest
 from abm.kernels.columns import Array
 from abm.results.folder import load_results
 from abm.results.results import Results
@@ -161,7 +161,16 @@ def open_source(
     name = scenario.name
     notes = [f"The curves are the mean of {source.replicates} replicates."] * (source.replicates > 1)
     if series:
-        cases = read_cases(mean.rename_axis("date"), series)
+        if unknown := [column for column in series.values() if column not in mean]:
+            raise InputError(
+                f"The run has no daily column {unknown[0]!r}. {suggest(unknown[0], mean.columns)}"
+            )
+        said = {
+            own: f"{own} ({'cumulative' if own in ('dead', 'recovered') else 'daily'})"
+            for own in series.values()
+        }
+        named = {name: said[column] for name, column in series.items()}
+        cases = read_cases(mean[list(said)].rename(columns=said).rename_axis("date"), named)
         cases = Cases(name, cases.series, 1, (*notes, *cases.notes))
         return _of_cases(cases, tuple(series), population or scenario.city.population, start, end)
     if population not in (None, scenario.city.population):
@@ -182,7 +191,7 @@ def _of_cases(
         )
     begun = cases.series.fillna(0).any(axis=1).to_numpy()
     if not begun.any():
-        raise FitError(f"{cases.name} has nothing but zeros, so there is nothing to fit.")
+        raise FitError(f"{cases.name}: {cases.series.columns[0]} is always 0, so there is nothing to fit.")
     rows, last_day, first_day, first_date = _window(cases.series, start, end, int(begun.argmax()))
     first_day = 0 if first_date else first_day
     notes = list(cases.notes)

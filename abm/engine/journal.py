@@ -10,7 +10,8 @@ from abm.scenario.settings import RULE_KEYS
 ABSENT = -1
 HEALTH = ("reported_cases", "false_positives", "isolated", "in_isolation_center", "quarantined", "doses")
 CENSUS = ("active_cases", "new_active_cases", "quarantined_infected", "quarantined_recovered")
-BEDS = ("ward_beds", "intensive_care_beds", "without_ward_bed", "without_intensive_care")
+_WANT = ("without_ward_bed", "without_intensive_care")
+BEDS = ("ward_beds", "intensive_care_beds", *_WANT, *(f"deaths_{name}" for name in _WANT))
 HARDSHIP = ("families_out_of_savings", "firms_reopened", "firms_laid_off")
 MONEY_FIGURES = ("transfers", "revenue_lost", "family_savings", "firm_reserves", "treasury", "outside_world")
 COMPLIANCE = tuple(f"compliance_{name}" for name in RULE_KEYS)

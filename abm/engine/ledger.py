@@ -44,7 +44,7 @@ class Ledger:
         self.earned = np.zeros(city.n_houses * on, dtype=np.int64)
         places = len(city.place_kind) - city.n_houses
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
-        self._itineraries = np.empty((engine.threads, 4, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
+        self._itineraries = np.empty((engine.threads, 5, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
         self.tune(settings, 0)
 
     def tune(self, settings: Scenario, day: int) -> None:
@@ -59,9 +59,10 @@ class Ledger:
         if (settings.testing.enabled or settings.tracing.enabled) and "last_duty" not in notes:
             notes["last_duty"][self._engine.people.job != Job.NONE] = day - 1 if day else LONG_AGO
         last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
+        bounds = self._engine.city.district_bounds
         self._books = [
-            Books(costs, free, allowed, willing, trips, last_duty, self.earned, trade)
-            for costs, (free, allowed, willing, trips), trade in zip(
+            Books(costs, free, allowed, willing, trips, marks, bounds, last_duty, self.earned, trade)
+            for costs, (free, allowed, willing, trips, marks), trade in zip(
                 self.costs, self._itineraries, self.trade, strict=True
             )
         ]

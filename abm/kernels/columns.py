@@ -183,6 +183,9 @@ class Books(NamedTuple):
     willing: Array
     trips: Array
     """These four hold the itineraries of the current block, at each stage."""
+    marks: Array
+    """Working memory for the same people."""
+    district_bounds: Array
     last_duty: Array
     """Person → the last day at work or school."""
     earned: Array

@@ -4,7 +4,9 @@ The stages are those of `whereabouts.itinerary`, but each runs over a whole bloc
 the loops short and free of branches. Work and school take two periods a day, and are counted by the period.
 """
 
-from abm.kernels.codes import Cost, Flag, Job, Kind, Slot, State, Trade
+import numpy as np
+
+from abm.kernels.codes import Cost, Flag, Job, Slot, State, Trade
 from abm.kernels.columns import CERTAIN, Array, Books, Day, People, Prices, Rooms, Scratch
 from abm.kernels.jit import inline, kernel, signed, stage
 from abm.kernels.scan import BLOCK, claim_block, find_in_block
@@ -18,6 +20,8 @@ from abm.kernels.whereabouts import (
     routine,
     turned_away,
 )
+
+_UNABLE = Flag.LAID_UP.value | Flag.IN_CENTER.value | Flag.LAID_OFF.value
 
 
 @kernel
@@ -45,7 +49,9 @@ def count_everyone(
         _lay_out(people, rooms, day, books, first, stop)
         if day.any_one_per_house:
             _choose_one_per_house(people, rooms, day, books, first, stop)
-        _add_up(people, rooms, day, prices, books, first, stop)
+        _add_up(people, day, prices, books, first, stop)
+        if len(books.earned):
+            _trade(people, rooms, prices, books, first, stop)
         start = claim_block(cursor)
 
 
@@ -91,90 +97,129 @@ def _lay_out(people: People, rooms: Rooms, day: Day, books: Books, first: int, s
 def _choose_one_per_house(
     people: People, rooms: Rooms, day: Day, books: Books, first: int, stop: int
 ) -> None:
-    head = first
-    while head < stop:
-        end = signed(rooms.first_seat[rooms.of_person[head, Slot.HOUSE] + 1])
-        best, chosen, chosen_trips = 0, head, 0
-        for person in range(head, end):
-            trips = signed(books.trips[person - first])
-            claim = claim_to_go_out(people, person, trips)
-            if claim > best:
-                best, chosen, chosen_trips = claim, person, trips
-            books.trips[person - first] = left_if_not_chosen(people, day, person, trips)
-        books.trips[chosen - first] |= chosen_trips
-        head = end
+    # A loop over each house would be mispredicted at its end, so the best claim is carried along instead.
+    first = max(first, 0)
+    best, house = 0, -1
+    for index in range(stop - first):
+        own_house = signed(rooms.of_person[first + index, Slot.HOUSE])
+        claim = claim_to_go_out(people, first + index, signed(books.trips[index]))
+        best *= own_house == house
+        books.marks[index] = (claim > best) | (own_house != house) << 1
+        best, house = max(best, claim), own_house
+    taken = 0
+    for back in range(stop - first):  # The last of a house to have bettered the claim is its chosen one.
+        index = max(stop - first - 1 - back, 0)
+        mark, trips = signed(books.marks[index]), signed(books.trips[index])
+        books.trips[index] = left_if_not_chosen(people, day, first + index, trips) | trips & -(
+            mark & ~taken & 1
+        )
+        taken = (taken | mark) & ~(mark >> 1) & 1
 
 
 @stage
-def _add_up(
-    people: People, rooms: Rooms, day: Day, prices: Prices, books: Books, first: int, stop: int
-) -> None:
-    houses = len(books.earned)
-    for person in range(first, stop):
-        index = person - first
-        free, trips = signed(books.free[index]), signed(books.trips[index])
-        books.costs[people.district[person], Cost.CONFINED_DAYS] += (books.willing[index] != 0) & (trips == 0)
-        missed, pay_lost = _periods(free & ~trips), 0
-        if missed or people.flags[person] & signed(Flag.LAID_UP):
-            missed, pay_lost = _charge(people, prices, books, person, missed)
-        if len(books.last_duty) and trips & ALL_DAY:
-            books.last_duty[person] = day.number
-        if houses and free:
-            _trade(people, rooms, prices, books, person, index, missed, pay_lost)
+def _add_up(people: People, day: Day, prices: Prices, books: Books, first: int, stop: int) -> None:
+    start = first = max(first, 0)
+    while start < stop:
+        district = signed(people.district[start])
+        end = min(signed(books.district_bounds[district + 1]), stop)
+        _add_up_the_able(people, prices, books, district, first, start, end)
+        start = end
+    for index in range(stop - first):
+        if people.flags[first + index] & _UNABLE:
+            _charge(people, prices, books, first + index, _periods(books.free[index] & ~books.trips[index]))
+    if len(books.last_duty):
+        for index in range(stop - first):
+            last = books.last_duty[first + index]
+            books.last_duty[first + index] = day.number if books.trips[index] & ALL_DAY else last
 
 
 @inline
-def _charge(people: People, prices: Prices, books: Books, person: int, missed: int) -> tuple[int, int]:
-    """Charge a bed, and the periods missed. Returns the periods of work and the pay that were lost."""
-    district, job, flags, state = (
-        people.district[person],
-        people.job[person],
-        people.flags[person],
-        people.state[person],
+def _add_up_the_able(
+    people: People, prices: Prices, books: Books, district: int, first: int, start: int, end: int
+) -> None:
+    """They differ only by job and connection, so their periods are counted first and priced after."""
+    # Sixteen bits hold a block's sums, and let the processor take sixteen people at once.
+    confined = online = offline = ordinary = essential = informal = np.uint16(0)
+    start, skipped = max(start, 0), max(start - first, 0)
+    for step in range(end - start):
+        person, index = start + step, skipped + step
+        trips, job = books.trips[index], people.job[person]
+        confined = np.uint16(confined + ((books.willing[index] != 0) & (trips == 0)))
+        missed = _periods(books.free[index] & ~trips) * (people.flags[person] & _UNABLE == 0)
+        online = np.uint16(online + missed * ((job == Job.PUPIL) & ~prices.offline[person]))
+        offline = np.uint16(offline + missed * ((job == Job.PUPIL) & prices.offline[person]))
+        ordinary = np.uint16(ordinary + missed * (job == Job.ORDINARY))
+        essential = np.uint16(essential + missed * (job == Job.ESSENTIAL))
+        informal = np.uint16(informal + missed * (job == Job.INFORMAL))
+    costs = books.costs[district]
+    costs[Cost.CONFINED_DAYS] += confined
+    costs[Cost.SCHOOL_DAYS_LOST] += online * prices.schooling_lost[0] + offline * prices.schooling_lost[1]
+    for job, periods in ((Job.ORDINARY, ordinary), (Job.ESSENTIAL, essential), (Job.INFORMAL, informal)):
+        costs[Cost.WORK_DAYS_LOST] += periods
+        costs[Cost.INCOME_LOST] += periods * _unpaid(prices, district, job.value, job != Job.INFORMAL)
+
+
+@inline
+def _unpaid(prices: Prices, district: int, job: int, on_leave: bool) -> int:
+    """The pay lost with one period."""
+    return signed(prices.pay[district, job] * (CERTAIN - prices.paid_leave * on_leave) // CERTAIN)
+
+
+@inline
+def _work_lost(people: People, prices: Prices, person: int, missed: int) -> tuple[int, int]:
+    """The periods of work and the pay that are lost with the periods missed."""
+    job, flags = signed(people.job[person]), people.flags[person]
+    missed *= (job != Job.PUPIL) & ((job != Job.REMOTE) | (flags & _UNABLE != 0))
+    on_leave = (
+        (job != Job.INFORMAL) & (flags & signed(Flag.LAID_OFF) == 0) & (people.state[person] != State.DEAD)
     )
-    in_bed = (state >= State.WARD) & (state <= State.INTENSIVE_CARE) & (flags & signed(Flag.NO_BED) == 0)
-    books.costs[district, Cost.BED_DAYS] += in_bed
-    able = flags & (signed(Flag.LAID_UP) | signed(Flag.IN_CENTER) | signed(Flag.LAID_OFF)) == 0
-    pupil = job == Job.PUPIL
-    schooling = prices.schooling_lost[signed(prices.offline[person])] if able else CERTAIN
-    books.costs[district, Cost.SCHOOL_DAYS_LOST] += missed * schooling * pupil
-    missed *= (not pupil) & (not (able & (job == Job.REMOTE)))
-    on_leave = (job != Job.INFORMAL) & (flags & signed(Flag.LAID_OFF) == 0) & (state != State.DEAD)
-    pay_lost = missed * prices.pay[district, job] * (CERTAIN - prices.paid_leave * on_leave) // CERTAIN
-    books.costs[district, Cost.WORK_DAYS_LOST] += missed
-    books.costs[district, Cost.INCOME_LOST] += pay_lost
-    return missed, pay_lost
+    return missed, missed * _unpaid(prices, signed(people.district[person]), job, on_leave)
 
 
 @inline
-def _trade(
-    people: People,
-    rooms: Rooms,
-    prices: Prices,
-    books: Books,
-    person: int,
-    index: int,
-    missed: int,
-    pay_lost: int,
-) -> None:
-    """Note the person's pay, and their work and custom at each firm."""
-    houses, job = len(books.earned), people.job[person]
-    free, trips = signed(books.free[index]), signed(books.trips[index])
-    if free & ALL_DAY and job >= Job.ORDINARY:
-        pay = prices.pay[people.district[person], job]
-        due = _periods(free) * pay
-        books.earned[rooms.of_person[person, Slot.HOUSE]] += due - pay_lost
-        if job != Job.INFORMAL and people.state[person] != State.DEAD:
-            firm = signed(rooms.place[rooms.of_person[person, Slot.WORK]]) - houses
-            books.trade[firm, Trade.PAY_DUE] += due
-            books.trade[firm, Trade.PAY_EARNED] += due - missed * pay
-            books.trade[firm, Trade.PAY_GIVEN] += due - pay_lost
-            books.trade[firm, Trade.PAY_BARRED] += (
-                _periods(free & ~books.allowed[index]) * pay * (job != Job.REMOTE)
-            )
+def _charge(people: People, prices: Prices, books: Books, person: int, missed: int) -> None:
+    """Charge a bed, and the periods missed, for someone who is unable to make them up at home."""
+    costs, state = books.costs[people.district[person]], people.state[person]
+    has_bed = people.flags[person] & signed(Flag.NO_BED) == 0
+    costs[Cost.BED_DAYS] += (state >= State.WARD) & (state <= State.INTENSIVE_CARE) & has_bed
+    costs[Cost.SCHOOL_DAYS_LOST] += missed * CERTAIN * (people.job[person] == Job.PUPIL)
+    work, pay = _work_lost(people, prices, person, missed)
+    costs[Cost.WORK_DAYS_LOST] += work
+    costs[Cost.INCOME_LOST] += pay
+
+
+@stage
+def _trade(people: People, rooms: Rooms, prices: Prices, books: Books, first: int, stop: int) -> None:
+    """Note each person's pay, and their work and custom at each firm."""
+    first, houses = max(first, 0), len(books.earned)
+    for at in range(_those_who_go(books, stop - first, ALL_DAY)):
+        index = signed(books.marks[at])
+        person, free, job = first + index, signed(books.free[index]), people.job[first + index]
+        if job >= Job.ORDINARY:
+            missed, pay_lost = _work_lost(people, prices, person, _periods(free & ~books.trips[index]))
+            pay = prices.pay[people.district[person], job]
+            due, barred = _periods(free) * pay, _periods(free & ~books.allowed[index]) * (job != Job.REMOTE)
+            books.earned[rooms.of_person[person, Slot.HOUSE]] += due - pay_lost
+            formal = (job != Job.INFORMAL) & (people.state[person] != State.DEAD)
+            firm = books.trade[max(signed(rooms.place[rooms.of_person[person, Slot.WORK]]) - houses, 0)]
+            firm[Trade.PAY_DUE] += due * formal
+            firm[Trade.PAY_EARNED] += (due - missed * pay) * formal
+            firm[Trade.PAY_GIVEN] += (due - pay_lost) * formal
+            firm[Trade.PAY_BARRED] += barred * pay * formal
     for slot in range(Slot.SHOP.value, Slot.LEISURE.value + 1):
-        usual = _periods(free >> slot - 1)
-        if usual and rooms.kind[rooms.of_person[person, slot]] != Kind.HOUSE:
-            firm = signed(rooms.place[rooms.of_person[person, slot]]) - houses
-            books.trade[firm, Trade.VISITS_USUAL] += usual
-            books.trade[firm, Trade.VISITS_MADE] += _periods(trips >> slot - 1)
+        for at in range(_those_who_go(books, stop - first, ALL_DAY << slot - 1)):
+            index = signed(books.marks[at])
+            place = signed(rooms.place[rooms.of_person[first + index, slot]]) - houses
+            if place >= 0:
+                books.trade[place, Trade.VISITS_USUAL] += _periods(books.free[index] >> slot - 1)
+                books.trade[place, Trade.VISITS_MADE] += _periods(books.trips[index] >> slot - 1)
+
+
+@inline
+def _those_who_go(books: Books, count: int, trips: int) -> int:
+    """List in `marks` those who would usually make any of these trips. Returns how many."""
+    found = np.uint64(0)
+    for index in range(count):
+        books.marks[found] = index
+        found += np.uint64(books.free[index] & trips != 0)
+    return signed(found)

@@ -9,8 +9,9 @@ import pandas as pd
 from abm.errors import InputError, suggest
 from abm.tables import layouts
 from abm.tables.layouts import FLOWS
+from abm.tables.repeats import one_row_a_date
 from abm.tables.table import Table, TableSource, read_table
-from abm.tables.words import Meaning, meaning_of, words_of
+from abm.tables.words import meaning_of, says_cumulative, words_of
 
 SERIES = (
     "new_cases",
@@ -51,6 +52,7 @@ def read_cases(
     *,
     where: str | Iterable[str] = (),
     counts: str | None = None,
+    gaps: str | None = None,
     repeated: str | None = None,
     date_column: str | None = None,
     date_order: str | None = None,
@@ -65,6 +67,7 @@ def read_cases(
             are known by their headers.
         where: Keep only rows that have "VALUE" in any column, or "COLUMN=VALUE". Several must all hold.
         counts: "new" or "cumulative", for columns whose headers do not say.
+        gaps: Whether the new cases of absent dates are "missing", or "added" to the next row.
         repeated: "sum", "first" or "last", for rows of one date that differ.
         date_column: The one to use, if several hold dates.
         date_order: "dmy" or "mdy".
@@ -74,7 +77,7 @@ def read_cases(
     Raises:
         InputError: Where the table is ambiguous or faulty, naming the cause and the option that settles it.
     """
-    series = _checked(series, counts, repeated)
+    series = _checked(series, counts, gaps, repeated)
     table = read_table(source, sheet, decimal, date_order)
     conditions = [where] if isinstance(where, str) else list(where)
     for condition in conditions:
@@ -85,14 +88,16 @@ def read_cases(
         found, counts = layouts.of_line_list(table, series, date_column), "new"
     else:
         found, table = layouts.of_rows(table, series, date_column)
-    frame = layouts.one_row_a_date(found, table, repeated).dropna(how="all")
+    frame = one_row_a_date(found.frame, table, repeated).dropna(how="all")
     step = _step_days(frame, table)
     given = _name_columns(frame, found.named, counts, table)
-    whole = _completed(given, step, table)
+    whole = _completed(given, step, gaps, table)
     return Cases(table.name, whole, step, (*table.notes, _span_note(whole, step)))
 
 
-def _checked(series: Mapping[str, str] | None, counts: str | None, repeated: str | None) -> dict[str, str]:
+def _checked(
+    series: Mapping[str, str] | None, counts: str | None, gaps: str | None, repeated: str | None
+) -> dict[str, str]:
     if not isinstance(series, Mapping | None):
         raise InputError('series is a dictionary from names to columns, like {"active": "casos_activos"}.')
     for name in series or ():
@@ -100,6 +105,7 @@ def _checked(series: Mapping[str, str] | None, counts: str | None, repeated: str
             raise InputError(f"There is no series {name!r}. {suggest(name, SERIES)}")
     for option, value, choices in (
         ("--counts", counts, ("new", "cumulative")),
+        ("--gaps", gaps, ("missing", "added")),
         ("--repeated", repeated, ("sum", "first", "last")),
     ):
         if value not in (None, *choices):
@@ -139,7 +145,7 @@ def _name_columns(
         if values.empty:
             raise table.error(f"{column!r} has no values.")
         if subject in FLOWS:
-            said = (meaning_of(column) or Meaning(subject, None)).cumulative
+            said = says_cumulative(column)
             if said is None and not asked and (subject in given) != (FLOWS[subject] in given):
                 said = FLOWS[subject] in given
             name = subject if _is_cumulative(values, said, asked, counts, table) else FLOWS[subject]
@@ -172,10 +178,11 @@ def _is_cumulative(
     if counts:
         return counts == "cumulative"
     words = words_of(str(values.name))
+    if climbs and rises >= _RISES_THAT_TELL:
+        return True
     if said is None and (asked in _TOTAL_OF or (not climbs and drop >= _DROP_THAT_TELLS)):
         return False
-    usually_new = bool({"cases", "casos", "infections", "contagios"} & set(words))
-    if climbs and (asked or rises >= _RISES_THAT_TELL or not usually_new):
+    if climbs and (asked or not {"cases", "casos", "infections", "contagios"} & set(words)):
         return True
     if words == [asked] and drop < _DROP_THAT_TELLS:
         return True
@@ -185,24 +192,32 @@ def _is_cumulative(
     )
 
 
-def _completed(given: pd.DataFrame, step: int, table: Table) -> pd.DataFrame:
+def _completed(given: pd.DataFrame, step: int, gaps: str | None, table: Table) -> pd.DataFrame:
     """With a row for every step, and the series that follow from those given."""
     days, first = _days(given.index), given.index[0]
-    uneven = np.median(np.diff(days)) > 3 * step
+    # As with monthly rows, or with none at weekends.
+    patterned = np.median(np.diff(days)) > 3 * step or (
+        step == 1 and days[-1] > 20 and len(set(days % 7)) < 7
+    )
     every = np.arange(0, days[-1] + 1, step)
     dated = isinstance(given.index, pd.DatetimeIndex)
     index = (first + pd.to_timedelta(every, "D")).as_unit("s") if dated else pd.Index(int(first) + every)
     whole = given.set_axis(days).reindex(every)
     for total, flow in FLOWS.items():
-        if flow in whole and uneven:
-            table.notes.append(f"The dates are uneven, so {flow} is taken to count all since the row before.")
+        if flow in whole and patterned and gaps is None and total not in whole:
+            raise table.error(
+                f"some dates are always absent. Say whether their {flow} are in the next row or not known: "
+                "--gaps added or --gaps missing."
+            )
+        if flow in whole and (gaps == "added" or (patterned and gaps is None)):
+            table.notes.append(f"{flow} counts all since the row before.")
             summed = given[flow].set_axis(days).cumsum(skipna=False)
             whole = whole.drop(columns=flow).assign(**({} if total in whole else {total: summed}))
         elif flow in whole and total not in whole:
             known = whole[flow].loc[whole[flow].first_valid_index() : whole[flow].last_valid_index()]
             if known.notna().all():  # After a gap, a sum would be too low for ever.
                 whole[total] = known.cumsum()
-        elif total in whole and flow not in whole:
+        if total in whole and flow not in whole:
             whole[flow] = whole[total].diff()
     if "active" not in whole and set(FLOWS) <= set(whole):
         whole["active"] = (whole["confirmed"] - whole["recovered"] - whole["deaths"]).clip(lower=0)

@@ -69,6 +69,11 @@ def _date(year: str, month: int, day: str) -> dt.date | None:
     return dt.date(full, month, int(day)) if 1700 <= full <= 2200 else None
 
 
+def month_of(cell: str) -> int | None:
+    """The number of a month's name."""
+    return _MONTH_OF.get("".join(words_of(cell)))
+
+
 def is_date(cell: str) -> bool:
     """In either order."""
     return any(date(cell, order) for order in ORDERS)
@@ -86,7 +91,8 @@ def date_orders(cells: Collection[str]) -> list[str]:
             order: statistics.median((later - earlier).days for earlier, later in pairwise(own))
             for order, own in readings.items()
         }
-        if min(steps.values()) == 1 and max(steps.values()) >= 28:
+        monthly = all(own.day == 1 for own in readings[max(steps, key=steps.__getitem__)])
+        if min(steps.values()) == 1 and max(steps.values()) >= 28 and not monthly:
             return [min(steps, key=steps.__getitem__)]
     return orders
 

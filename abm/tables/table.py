@@ -17,6 +17,7 @@ from abm.tables.words import DATE, meaning_of, same, words_of
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _ROWS_SEARCHED = 60
 _CELLS_SAMPLED = 200
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,11 @@ class Table:
         """Whether most of a column's different cells pass a test, such as `is_date`."""
         values = self.values(column)[:_CELLS_SAMPLED]
         return 2 * sum(map(test, values)) > len(values)
+
+    def labels(self) -> list[str]:
+        """The columns of words."""
+        valued = [own for own in self.cells if self.mostly(own, is_number) or self.mostly(own, is_date)]
+        return [own for own in self.cells if own not in valued and self.values(own)]
 
     def numbers(self, *columns: str) -> pd.DataFrame:
         """Some columns as numbers, NaN where empty. They are taken to share a decimal mark."""
@@ -120,6 +126,11 @@ class Table:
     def where(self, column: str, cell: str) -> str:
         """A cell, for a message."""
         return f"{cell[:40]!r} in row {(self.cells[column] == cell).idxmax()} of {column!r}"
+
+
+def listed(names: list[str]) -> str:
+    """The first few, for a message."""
+    return ", ".join(own[:40] for own in names[:_MOST_LISTED]) + "..." * (len(names) > _MOST_LISTED)
 
 
 def read_table(

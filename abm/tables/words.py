@@ -33,23 +33,20 @@ _SUBJECTS = {
     "quarantine": _words("quarantine quarantined cuarentena quarentena"),
     "active": _words("active activos activas ativos"),
     "confirmed": _words(
-        "cases confirmed positives positive infections incidence casos confirmados confirmadas "
-        "positivos contagios"
+        "cases confirmed positives positive infections casos confirmados confirmadas positivos contagios"
     ),
 }
-_CUMULATIVE = _words(
-    "total totals totales totais cumulative cum acumulado acumulados acumuladas acumulada acum"
-)
-_NEW = _words(
-    "new daily weekly incidence nuevos nuevas diarios diarias semanales novos novas semanais day dia "
-    "week semana"
-)
+_CUMULATIVE = _words("cumulative cum acumulado acumulados acumuladas acumulada acum")
+_NEW = _words("new daily weekly nuevos nuevas diarios diarias semanales novos novas semanais")
+_TOTAL = _words("total totals totales totais")
+_A_STEP = _words("day dia week semana")
 _FILLERS = _words(
     "of by per in the no n nr number count reported covid covid19 19 onset date current people "
     "de del do da dos en em por numero num cantidad quantidade reportados notificados personas pessoas"
 )
 DATE = _words("date dates fecha fechas data dt datum daterep time timestamp")
 DAY, WEEK, YEAR = _words("day days dia dias t"), _words("week epiweek semana se"), _words("year ano anio")
+MONTH = _words("month mes")
 TOTALS = _words("total totals totales totais subtotal sum suma soma")
 
 
@@ -66,11 +63,21 @@ def subject_of(header: str) -> str | None:
     return next((subject for subject, own in _SUBJECTS.items() if words & own), None)
 
 
+def says_cumulative(header: str) -> bool | None:
+    """In order of strength: "cumulative new cases" are cumulative, and "total new cases" are new."""
+    words = set(words_of(header))
+    for own, cumulative in ((_CUMULATIVE, True), (_NEW, False), (_TOTAL, True), (_A_STEP, False)):
+        if words & own:
+            return cumulative
+    return None
+
+
 def meaning_of(header: str) -> Meaning | None:
     """Any unknown word, as in `deaths_under_20` or `pct_recovered`, makes it some other column."""
     words, subject = set(words_of(header)), subject_of(header)
-    if subject is None or words - _SUBJECTS[subject] - _SUBJECTS["confirmed"] - _CUMULATIVE - _NEW - _FILLERS:
+    known = _SUBJECTS["confirmed"] | _CUMULATIVE | _NEW | _TOTAL | _A_STEP | _FILLERS
+    if subject is None or words - _SUBJECTS[subject] - known:
         return None
     if subject in ("active", "quarantine"):
-        return None if words & _NEW else Meaning(subject, None)
-    return Meaning(subject, False if words & _NEW else True if words & _CUMULATIVE else None)
+        return None if words & (_NEW | _CUMULATIVE) else Meaning(subject, None)
+    return Meaning(subject, says_cumulative(header))

@@ -39,6 +39,7 @@ def test_patients_without_a_bed_die_at_the_stated_rate():
     mild = {"disease.intensive_care_by_age": [0] * 10, "disease.death_by_age": [0] * 10}
     table = daily(SURGE, mild, beds(0, 0, death_without_ward_bed=0.1))
     deaths = table["dead"].iloc[-1]
+    assert table["deaths_without_ward_bed"].equals(table["new_deaths"])
     assert deaths / (deaths + table["without_ward_bed"].sum()) == pytest.approx(0.1, abs=0.015)
 
 

@@ -156,11 +156,11 @@ def table():
     return as_table(noisy("in proportion", np.random.default_rng(3)))
 
 
-def test_missing_values_are_skipped(table):
-    gaps = table.copy()
+def test_missing_values_are_skipped():
+    gaps = as_table(KNOWN.to_numpy())
     gaps.iloc[20:30, 0] = gaps.iloc[3::4, 1] = gaps.iloc[50:53] = np.nan
     fit = abm.fit(gaps, **SYNTHETIC)
-    assert fit.estimates["value"][list(TRUTH)].to_dict() == pytest.approx(TRUTH, rel=0.15)
+    assert fit.estimates["value"][list(TRUTH)].to_dict() == pytest.approx(TRUTH, rel=1e-4)
     assert fit.curves.query("series == 'active'")["observed"].isna().sum() == 13
 
 
@@ -168,8 +168,8 @@ def test_weekly_counts_give_rates_per_day():
     daily = abm.equations("sir").simulate(140, beta=0.3, gamma=0.1, initial_I=20)
     weekly = pd.DataFrame({"new_cases": -daily["S"][::7].diff()}).dropna()
     fit = abm.fit(weekly, "sir", series=series("new_cases"), population=1e6, fixed={"reported": 1})
-    assert fit.r0 == pytest.approx(3, rel=0.03)
-    assert fit.parameters["gamma"] == pytest.approx(0.1, rel=0.03)
+    assert fit.r0 == pytest.approx(3, rel=0.003)
+    assert fit.parameters["gamma"] == pytest.approx(0.1, rel=0.003)
 
 
 def test_weights_fixed_values_and_bounds_are_obeyed(table):

@@ -120,6 +120,8 @@ def test_a_users_model_is_fitted_and_ranked_with_the_others():
         ({"derivatives": staticmethod(lambda t, y, p: (p.bet, 0.0, 0.0))}, "bet"),
         ({"derivatives": staticmethod(lambda t, y, p: (y[3], 0.0, 0.0))}, "out of bounds"),
         ({"derivatives": staticmethod(lambda t, y, p: (pd.Series(y).sum(), 0.0, 0.0))}, "numba can compile"),
+        ({"derivatives": staticmethod(lambda t, y, p: (0, 0.0, 0.0))}, "write 0.0"),
+        ({"parameters": {"beta": 0.3}}, "like abm.Parameter"),
         ({"series": {"active": "X"}}, "no state X"),
     ],
 )

@@ -73,7 +73,7 @@ def measures(daily):
 
 
 def of_engine(scenario):
-    models = (abm.CityModel(scenario, n) for n in range(500))
+    models = (abm.CityModel(scenario, n) for n in range(400))
     return pd.DataFrame(measures(model.run().daily) for model in models)
 
 

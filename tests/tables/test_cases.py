@@ -317,3 +317,72 @@ def test_a_file_that_is_no_table_is_refused(content, words, tmp_path):
     (tmp_path / "cases.xlsx").write_bytes(content)
     with pytest.raises(abm.InputError, match=words):
         abm.read_cases(tmp_path / "cases.xlsx")
+
+
+@pytest.mark.parametrize(
+    "header", ["Casos acumulados por día", "Cumulative new cases by week", "Panama", "confirmed"]
+)
+def test_running_totals_are_not_taken_for_new_cases_even_if_asked_for_as_such(header, read):
+    cases = read(
+        "\n".join(lines(f"date,{header}", zip(DATES, NEW.cumsum(), strict=True))),
+        series={"new_cases": header},
+    )
+    assert cases.series["new_cases"].tolist()[1:] == NEW.tolist()[1:]
+
+
+def test_new_counts_of_weekdays_only_ask_where_the_weekends_went(read):
+    totals = CLEAN["confirmed"][CLEAN.index.day_of_week < 5].astype(int)
+    text = "\n".join(lines("date,new_cases", zip(totals.index.date, np.diff(totals, prepend=0), strict=True)))
+    with pytest.raises(abm.InputError, match="--gaps"):
+        read(text)
+    assert read(text, gaps="added").series["confirmed"].dropna().tolist() == totals.tolist()
+    assert list(read(text, gaps="missing").series) == ["new_cases"]
+
+
+def test_a_sum_over_regions_leaves_out_totals_and_is_missing_where_a_region_is(read):
+    rows = [
+        (date, region, share * total)
+        for date, total in zip(DATES, NEW.cumsum(), strict=True)
+        for region, share in (("North", 1), ("South", 2), ("Total", 3))
+        if (date, region) != (DATES[9], "South")
+    ]
+    confirmed = read("\n".join(lines("date,region,cases", rows)), repeated="sum").series["confirmed"]
+    assert confirmed.dropna().tolist() == np.delete(3 * NEW.cumsum(), 9).tolist()
+
+
+def test_a_list_of_cases_may_have_a_coded_outcome(read):
+    rows = [(index, date, 1 + index % 2) for index, date in enumerate(np.repeat(DATES, NEW))]
+    assert read("\n".join(lines("id,date,deceased", rows))).series["new_cases"].tolist() == NEW.tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("ano,mes,dia", [f"2020,{('março', 'Abril')[date.month - 3]},{date.day}" for date in DATES]),
+        ("year_week", [f"2020-{week}" for week in range(10, 50)]),
+        ("SE", [f"2020{week}" for week in range(10, 50)]),
+    ],
+)
+def test_dates_may_come_in_parts(header, cells, read):
+    new = read("\n".join(lines(f"{header},casos", zip(cells, NEW, strict=True)))).series["new_cases"]
+    assert (new.index[0], new.tolist()) == (pd.Timestamp("2020-03-01"), NEW.tolist())
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "words"),
+    [
+        ("date,region_id,count", [(date, region, 9) for date in DATES for region in (1, 2)], "--series"),
+        ("fecha,edad,casos_pcr", [(date, age, 5) for date in DATES for age in (20, 40)], "--series"),
+        (
+            "semana,casos",
+            [(week, week % 5) for week in (*range(43, 53), *range(1, 11))],
+            "starts again in row 12",
+        ),
+        ("mes,dia,casos", [(date.month, date.day, 3) for date in DATES], "with a year"),
+        ("date,active", [(f"01/{month}/2020", 3) for month in range(3, 13)], "--date-order"),
+        ("date,active", [(date, 3) for date in (*DATES, "2019-03-21")], "row 42.*mistyped"),
+    ],
+)
+def test_a_table_that_could_pass_for_another_is_refused(header, rows, words, read):
+    with pytest.raises(abm.InputError, match=words):
+        read("\n".join(lines(header, rows)))

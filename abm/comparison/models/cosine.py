@@ -31,8 +31,8 @@ class Cosine(EquationModel):
 
     def revise(self, p: Parameters, data: Data) -> Parameters:
         values = data.series[data.fitted[0]].dropna()
-        if p["terms"].value % 1:
-            raise InputError(f"terms is {p['terms'].value:g}, but it must be a whole number.")
+        if p["terms"].free or p["terms"].value % 1:
+            raise InputError("terms is not fitted, and must be a whole number: --fix terms=10.")
         terms, most = int(min(p["terms"].value or MAX_TERMS, len(values))), 100 * values.abs().max()
         weights = {f"W_{j}": Parameter(0, -most, most, f"weight of cos({j}x)") for j in range(terms)}
         return {"terms": p["terms"].held(terms), "last_day": p["last_day"].held(data.last_day), **weights}
@@ -53,7 +53,7 @@ class Cosine(EquationModel):
 
     def remarks(self, p: Any) -> list[str]:
         return [
-            "With a term for each point the cosine series passes through them all, so a small error "
+            "The more terms, the closer the cosine series comes to every point, so a small error "
             "says nothing. "
             "Its forecast is the mirror image of its past, and so is good only just after a peak or a trough."
         ]
