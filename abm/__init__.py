@@ -9,7 +9,7 @@ abm.plot(results)
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from abm.errors import FitError, InputError, ScenarioWarning
+from abm.errors import FitError, InputError, RunError, ScenarioWarning
 from abm.version import __version__
 
 if TYPE_CHECKING:
@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     from abm.comparison.models import equations
     from abm.comparison.parameters import Parameter
     from abm.comparison.result import Fit
+    from abm.experiments.frontier import frontier
+    from abm.experiments.policies import compare, compare_rules
     from abm.experiments.replicates import run
+    from abm.experiments.result import Experiment, load_experiment
+    from abm.experiments.sensitivity import sensitivity
+    from abm.experiments.sweep import sweep
     from abm.model import CityModel
     from abm.policy.restrictions import Restrictions
     from abm.reports.plot import plot
@@ -34,6 +39,7 @@ if TYPE_CHECKING:
 __all__ = [
     "CityModel",
     "EquationModel",
+    "Experiment",
     "Family",
     "Fit",
     "FitError",
@@ -44,24 +50,32 @@ __all__ = [
     "PrivateOrganization",
     "Restrictions",
     "Results",
+    "RunError",
     "Scenario",
     "ScenarioWarning",
     "StateOrganization",
     "__version__",
+    "compare",
+    "compare_rules",
     "equations",
     "fit",
+    "frontier",
+    "load_experiment",
     "load_results",
     "load_scenario",
     "plot",
     "read_cases",
     "run",
     "save_results",
+    "sensitivity",
+    "sweep",
 ]
 
 # Imported on first use: Mesa, numba and matplotlib take seconds, which `abm --help` should not.
 _MODULES = {
     "CityModel": "model",
     "EquationModel": "comparison.equations",
+    "Experiment": "experiments.result",
     "Family": "agents.person",
     "Fit": "comparison.result",
     "Organization": "agents.organizations",
@@ -72,14 +86,20 @@ _MODULES = {
     "Results": "results.results",
     "Scenario": "scenario.settings",
     "StateOrganization": "agents.organizations",
+    "compare": "experiments.policies",
+    "compare_rules": "experiments.policies",
     "equations": "comparison.models",
     "fit": "comparison.fitting",
+    "frontier": "experiments.frontier",
+    "load_experiment": "experiments.result",
     "load_results": "results.folder",
     "load_scenario": "scenario.files",
     "plot": "reports.plot",
     "read_cases": "tables.cases",
     "run": "experiments.replicates",
     "save_results": "reports.saving",
+    "sensitivity": "experiments.sensitivity",
+    "sweep": "experiments.sweep",
 }
 
 

@@ -12,6 +12,10 @@ class FitError(InputError):
     """An equation model could not be solved or fitted with what it was given."""
 
 
+class RunError(RuntimeError):
+    """So many runs of an experiment failed that there is nothing to report."""
+
+
 class ScenarioWarning(UserWarning):
     """A scenario runs, but part of it will not do what its author probably meant."""
 

@@ -6,12 +6,13 @@ import sys
 import typer
 
 from abm.cli.equations import equations
+from abm.cli.experiments import compare, frontier, rules, sensitivity, sweep
 from abm.cli.fit import fit
 from abm.cli.resume import resume
 from abm.cli.run import run
 from abm.cli.scenarios import scenarios
 from abm.cli.terminal import complain
-from abm.errors import InputError
+from abm.errors import InputError, RunError
 from abm.version import __version__
 
 app = typer.Typer(
@@ -21,11 +22,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(run)
-app.command()(resume)
-app.command()(scenarios)
-app.command()(fit)
-app.command()(equations)
+for command in (run, resume, scenarios, sweep, rules, compare, sensitivity, frontier, fit, equations):
+    app.command()(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,7 +53,7 @@ def main() -> None:
     except InputError as error:
         complain("Error", str(error))
         sys.exit(2)
-    except (OSError, MemoryError) as error:
+    except (OSError, MemoryError, RunError) as error:
         complain("Error", str(error) or "The machine ran out of memory.")
         sys.exit(1)
     finally:

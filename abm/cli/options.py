@@ -52,12 +52,17 @@ def scenario_from(source: str, assignments: list[str] | None, flags: Mapping[str
     return read_scenario(source, assigned(assignments, flags), "on the command line, ")
 
 
+def folder_name(text: str) -> str:
+    """Some text, as a name that any system takes."""
+    return re.sub(r"[^\w-]+", "-", text).strip("-")[:80] or "run"
+
+
 @contextmanager
 def output_folder(out: Path | None, source: str) -> Iterator[Path]:
     """`--out`, or a new folder named after the scenario. One that stays empty is not left behind."""
     from abm.results.storage import new_folder
 
-    name = re.sub(r"[^\w-]+", "-", Path(source).stem).strip("-")[:80] or "run"
+    name = folder_name(Path(source).stem)
     existed = out is not None and out.exists()
     folder = new_folder(Path("runs", name)) if out is None else out
     try:

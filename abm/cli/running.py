@@ -39,8 +39,7 @@ class Job(NamedTuple):
 def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Path] = ()) -> None:
     """Run a job into a folder, and print its outcomes. `replacing` are an earlier result's checkpoints."""
     from abm.city.build import build_city
-    from abm.results.folder import RUN_FILES
-    from abm.results.storage import prepare_folder
+    from abm.results.folder import prepare_run_folder
     from abm.scenario.cautions import cautions
 
     settings = job.settings
@@ -48,7 +47,7 @@ def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Pat
         raise InputError(
             f"--checkpoint is {late[0]}, but it must be a number of days from 1 to {settings.days}."
         )
-    prepare_folder(folder, [*RUN_FILES, *(str(path.relative_to(folder)) for path in replacing)], overwrite)
+    prepare_run_folder(folder, overwrite, (str(path.relative_to(folder)) for path in replacing))
     say(f"{settings.name}: {settings.city.population:,} people, {settings.days:,} days", "bold")
     warned = cautions(settings)
     for caution in warned:

@@ -12,20 +12,24 @@ from abm.errors import InputError, suggest
 def scenarios(
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="Print this one's file.")] = None,
 ) -> None:
-    """List the built-in scenarios, or print one to start your own from.
+    """List the built-in scenarios and experiments, or print one to start your own from.
 
     \b
     Example:
       abm scenarios lockdown > my_city.toml
     """
-    from abm.scenario.files import builtin_scenarios, read_scenario
+    from abm.experiments.files import builtin_experiments, kind_of
+    from abm.scenario.files import builtin_scenarios, read_toml
 
-    files = builtin_scenarios()
+    experiments = builtin_experiments()
+    files = builtin_scenarios() | experiments
     if name is None:
         table = Table(box=None, show_header=False, pad_edge=False)
         table.add_column(style="bold", no_wrap=True)
-        for builtin in files:
-            table.add_row(builtin, read_scenario(builtin).description)
+        for builtin, path in files.items():
+            content = read_toml(path, builtin)
+            command = f" For abm {kind_of(content)}." if builtin in experiments else ""
+            table.add_row(builtin, content["description"] + command)
         console().print(table)
         say("\nRun one: abm run NAME      Copy one: abm scenarios NAME > my_city.toml")
     elif name in files:

@@ -40,7 +40,8 @@ def complain(kind: str, message: str) -> None:
 
 def print_frame(frame: "pd.DataFrame") -> None:
     """Print a table of text, with its index as the first column."""
-    table = Table(str(frame.index.name), box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column(printable(str(frame.index.name)), overflow="fold")
     for heading in frame.columns:
         table.add_column(
             heading, justify="left" if heading in ("Meaning", "Caution") else "right", overflow="fold"

@@ -9,18 +9,16 @@ from typing import Any
 import pandas as pd
 
 from abm.comparison.result import Fit
-from abm.errors import InputError
-from abm.results.folder import REPORT, RUN_FILES
-from abm.results.storage import Writer, prepare_folder, text_writer, write_together
+from abm.results.folder import REPORT
+from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
 from abm.version import FORMAT, __version__
 
 FIT_FILES = ("fit.json", "curves.csv", "backtest.csv", "ranking.csv", REPORT)
 
 
 def prepare_fit_folder(folder: Path, overwrite: bool) -> None:
-    """Refuse a folder that holds a fit, unless it may be replaced, or a run, whose report would be lost."""
-    if (folder / RUN_FILES[0]).exists():
-        raise InputError(f"{folder} holds a run, whose report a fit would replace. Choose another folder.")
+    """Refuse a folder that a fit could not or may not be written into."""
+    refuse_other_kinds(folder, FIT_FILES[0])
     prepare_folder(folder, FIT_FILES, overwrite)
 
 

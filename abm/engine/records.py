@@ -46,49 +46,51 @@ def variant_names(scenario: Scenario) -> list[str]:
     return [ORIGINAL, *(name for name, _ in scenario.arrivals)]
 
 
-def daily_table(scenario: Scenario, replicate: int, journal: Array) -> pd.DataFrame:
-    """A row for each day."""
+def daily_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
+    """Those of the daily table that the run makes."""
     totals, figures = journal[:, : len(COUNTERS)], dict(zip(FIGURES, journal.T, strict=True))
     costs = np.diff(journal[:, len(COUNTERS) :][:, : len(Cost)], axis=0, prepend=0)
     total = split_counters(totals)
     new = split_counters(np.diff(totals, axis=0, prepend=0))
     new_infections = new.infections.sum(axis=1)
-    days, now = np.arange(len(totals)), total.entered - total.left
+    now = total.entered - total.left
     silent = total.exposed_silently[:, 0] + now[:, State.ASYMPTOMATIC] - figures["held_silent"]
     held = figures["active_cases"] + figures["quarantined_infected"]
-    return pd.DataFrame(
-        {
-            "replicate": np.full(len(days), replicate),
-            "day": days,
-            "date": dates_of(scenario.start, days),
-            **dict(zip(STATES, count_states(totals).T, strict=True)),
-            "new_infections": new_infections,
-            **{
-                f"infections_{name}": new.infections[:, code == _SETTING_OF_KIND].sum(axis=1)
-                for code, name in enumerate(SETTING_NAMES)
-            },
-            **{f"infections_{kind}": new.infections[:, Kind[kind.upper()]] for kind in CLOSED_KINDS},
-            "intensive_care": now[:, State.INTENSIVE_CARE],
-            "new_symptomatic": new.entered[:, State.SYMPTOMATIC],
-            "new_hospitalized": new.entered[:, State.WARD],
-            "new_deaths": new.entered[:, State.DEAD],
-            "rt": _rt(scenario, new_infections, new_infections - new.infections[:, Kind.IMPORTED]),
-            "reinfections": new.reinfections[:, 0],
-            **{name: figures[name] for name in (*HEALTH, *CENSUS)},
-            "undetected_asymptomatic": silent,
-            "undetected_symptomatic": now[:, State.EXPOSED : State.DEAD].sum(axis=1) - held - silent,
-            **{name: np.where(figures[name] == ABSENT, np.nan, figures[name]) for name in BEDS[:2]},
-            **{name: figures[name] for name in (*BEDS[2:], *HARDSHIP)},
-            "outings_given_up": (figures["caution"] / CERTAIN).round(4),
-            **_in_table_units(costs),
-            **{name: (figures[name] / MONEY).round(3) for name in MONEY_FIGURES},
-            **{
-                f"variant_{name}": new.variants[:, code]
-                for code, name in enumerate(variant_names(scenario))
-                if code
-            },
-        }
-    )
+    return {
+        **dict(zip(STATES, count_states(totals).T, strict=True)),
+        "new_infections": new_infections,
+        **{
+            f"infections_{name}": new.infections[:, code == _SETTING_OF_KIND].sum(axis=1)
+            for code, name in enumerate(SETTING_NAMES)
+        },
+        **{f"infections_{kind}": new.infections[:, Kind[kind.upper()]] for kind in CLOSED_KINDS},
+        "intensive_care": now[:, State.INTENSIVE_CARE],
+        "new_symptomatic": new.entered[:, State.SYMPTOMATIC],
+        "new_hospitalized": new.entered[:, State.WARD],
+        "new_deaths": new.entered[:, State.DEAD],
+        "rt": _rt(scenario, new_infections, new_infections - new.infections[:, Kind.IMPORTED]),
+        "reinfections": new.reinfections[:, 0],
+        **{name: figures[name] for name in (*HEALTH, *CENSUS)},
+        "undetected_asymptomatic": silent,
+        "undetected_symptomatic": now[:, State.EXPOSED : State.DEAD].sum(axis=1) - held - silent,
+        **{name: np.where(figures[name] == ABSENT, np.nan, figures[name]) for name in BEDS[:2]},
+        **{name: figures[name] for name in (*BEDS[2:], *HARDSHIP)},
+        "outings_given_up": (figures["caution"] / CERTAIN).round(4),
+        **_in_table_units(costs),
+        **{name: (figures[name] / MONEY).round(3) for name in MONEY_FIGURES},
+        **{
+            f"variant_{name}": new.variants[:, code]
+            for code, name in enumerate(variant_names(scenario))
+            if code
+        },
+    }
+
+
+def daily_table(scenario: Scenario, replicate: int, journal: Array) -> pd.DataFrame:
+    """A row for each day."""
+    days = np.arange(len(journal))
+    when = {"replicate": np.full(len(days), replicate), "day": days, "date": dates_of(scenario.start, days)}
+    return pd.DataFrame(when | daily_columns(scenario, journal))
 
 
 def _in_table_units(costs: Array) -> dict[str, Array]:

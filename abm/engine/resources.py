@@ -15,11 +15,15 @@ _ALWAYS_FITS_BYTES = 20e6
 _PEOPLE_PER_THREAD = 100_000
 
 
+def available_cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def choose_threads(threads: int | None, population: int) -> int:
     """The number asked for, or else as many as the machine has and the city can keep busy."""
     if threads is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return max(min(cores, population // _PEOPLE_PER_THREAD), 1)
+        return max(min(available_cores(), population // _PEOPLE_PER_THREAD), 1)
     return whole_number("threads", threads, 1, MAX_THREADS)
 
 
@@ -49,7 +53,7 @@ def require_memory_for(scenario: Scenario) -> None:
 
 def require_memory(needed_bytes: float, what: str, mend: str) -> None:
     """Refuse work that would not fit in the free memory."""
-    free = _free_bytes()
+    free = free_bytes()
     if needed_bytes > free:
         raise InputError(
             f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
@@ -57,7 +61,8 @@ def require_memory(needed_bytes: float, what: str, mend: str) -> None:
         )
 
 
-def _free_bytes() -> int:
+def free_bytes() -> int:
+    """The memory that this process could still take."""
     free = int(psutil.virtual_memory().available)
     try:  # A container may allow less than its host has.
         limit = int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii"))

@@ -4,8 +4,10 @@ from matplotlib.figure import Figure
 
 from abm.comparison.result import Fit
 from abm.errors import InputError, suggest
+from abm.experiments.result import Experiment
 from abm.reports.costs import draw_costs
 from abm.reports.curves import draw_overview
+from abm.reports.experiment_report import draw_experiment
 from abm.reports.fit_figures import draw_fit
 from abm.reports.response import draw_response, response_panels
 from abm.results.results import Results
@@ -13,19 +15,21 @@ from abm.results.results import Results
 _FIGURES = {"epidemic": draw_overview, "response": draw_response, "costs": draw_costs}
 
 
-def plot(results: Results | Fit, what: str = "epidemic") -> Figure:
+def plot(results: Results | Fit | Experiment, what: str = "epidemic") -> Figure:
     """Draw one of the report's figures.
 
     Lines are means over replicates, and bands hold the middle 90 % of them. In a script, follow it with
     `matplotlib.pyplot.show()` or call `savefig` on the figure that it returns.
 
     Args:
-        results: Of at least one day; or a fit, which has one figure.
+        results: Of at least one day; or a fit or an experiment, which has one figure.
         what: "epidemic" for curves, rules, Rt and places of infection; "response" for reported cases, beds,
             compliance, money, vaccines and variants; "costs" for costs by deprivation.
     """
     from matplotlib import pyplot  # Reports draw without it, and so never need a screen.
 
+    if isinstance(results, Experiment):
+        return draw_experiment(results, pyplot.figure())
     if isinstance(results, Fit):
         return draw_fit(results, pyplot.figure())
     if not isinstance(results, Results) or results.daily.empty:

@@ -6,6 +6,9 @@ from pathlib import Path
 from abm.comparison.folder import write_fit
 from abm.comparison.result import Fit
 from abm.errors import InputError
+from abm.experiments.folder import copy_experiment
+from abm.experiments.result import Experiment
+from abm.reports.experiment_report import experiment_report
 from abm.reports.fit_report import fit_report
 from abm.reports.run_report import run_report
 from abm.results.folder import REPORT, write_tables
@@ -13,8 +16,10 @@ from abm.results.results import Results
 from abm.results.storage import text_writer, write_together
 
 
-def save_results(results: Results | Fit, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-    """Write the folder of a run or of a fit, as the commands do, and return the path of its report.
+def save_results(
+    results: Results | Fit | Experiment, folder: str | os.PathLike[str], *, overwrite: bool = False
+) -> Path:
+    """Write the folder of a run, a fit or an experiment, and return the path of its report.
 
     Raises:
         InputError: If the folder holds a result already and `overwrite` is false.
@@ -24,10 +29,16 @@ def save_results(results: Results | Fit, folder: str | os.PathLike[str], *, over
     if isinstance(results, Fit):
         write_fit(results, folder, overwrite)
         page = fit_report(results)
+    elif isinstance(results, Experiment):
+        copy_experiment(results, folder, overwrite)
+        page = experiment_report(results)
     elif isinstance(results, Results):
         write_tables(results, folder, overwrite)
         page = run_report(results)
     else:
-        raise InputError(f"save_results takes what abm.run or abm.fit returns, not {type(results).__name__}.")
+        raise InputError(
+            "save_results takes what abm.run, abm.fit or an experiment returns, not "
+            f"{type(results).__name__}."
+        )
     write_together(folder, {REPORT: text_writer(page)})
     return folder / REPORT

@@ -57,3 +57,8 @@ def dress(axes: Axes, title: str) -> None:
     axes.grid(axis="y", color=FAINT)
     axes.set_axisbelow(True)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def literal(text: str) -> str:
+    """A user's text, so that a figure does not read it as mathematics."""
+    return text.replace("$", r"\$")

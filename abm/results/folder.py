@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -11,7 +12,7 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.results.results import TABLES, Results
-from abm.results.storage import Writer, prepare_folder, text_writer, write_together
+from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
 from abm.scenario.files import read_scenario, to_toml
 from abm.text import read_text
 from abm.version import FORMAT, __version__
@@ -25,11 +26,17 @@ _DATE = "datetime64[s]"
 _COLUMN_TYPES = {"int64", "int32", "Int32", "float64", "bool", "category", "object", _DATE}
 
 
+def prepare_run_folder(folder: Path, overwrite: bool, others: Iterable[str] = ()) -> None:
+    """Refuse a folder that a run, with these other files, could not or may not be written into."""
+    refuse_other_kinds(folder, _SUMMARY)
+    prepare_folder(folder, [*RUN_FILES, *others], overwrite)
+
+
 def write_tables(results: Results, folder: Path, overwrite: bool) -> None:
     """Write all of a run folder but its report."""
     if results.daily.empty:
         raise InputError("There is nothing to save: no day has been simulated.")
-    prepare_folder(folder, RUN_FILES, overwrite)
+    prepare_run_folder(folder, overwrite)
     files = _files_of(results)
     if results.baseline:
         files = {f"{_BASELINE}/{name}": write for name, write in _files_of(results.baseline).items()} | files

@@ -1,5 +1,8 @@
 """Boils daily tables down to outcomes, and outcomes down to means with intervals."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -26,20 +29,37 @@ OUTCOMES = {
 _INFECTED_AT_LARGE = ["exposed", "asymptomatic", "presymptomatic", "symptomatic"]
 
 
+def outcomes_of_run(daily: Mapping[str, Any], population: int) -> dict[str, Any]:
+    """From the daily columns of one replicate, as arrays."""
+    infections = int(daily["new_infections"].sum())
+    return {
+        "infections": infections,
+        "attack_rate": (infections - int(daily["reinfections"].sum())) / population,
+        "deaths": int(daily["dead"][-1]),
+        "peak_hospitalized": int(daily["hospitalized"].max()),
+        "peak_day": int(daily["new_infections"].argmax()),
+        **{name: round(daily[name].sum().item(), 3) for name in COSTS},
+    }
+
+
+def is_still_running(daily: Mapping[str, Any]) -> bool:
+    """Whether one replicate ends with at least 1 in 100 of its infections still able to spread."""
+    active = sum(daily[state][-1] for state in _INFECTED_AT_LARGE)
+    return bool(active > 0 and active >= 0.01 * daily["new_infections"].sum())
+
+
+def _each_replicate(daily: pd.DataFrame) -> Iterator[tuple[int, dict[str, Any]]]:
+    columns = {name: column.to_numpy() for name, column in daily.items()}
+    for replicate, rows in daily.groupby("replicate").indices.items():
+        yield replicate, {name: column[rows] for name, column in columns.items()}
+
+
 def outcomes_of(daily: pd.DataFrame, population: int) -> pd.DataFrame:
     """A row of outcomes for each replicate."""
-    runs = daily.groupby("replicate")
-    infections = runs["new_infections"].sum()
-    return pd.DataFrame(
-        {
-            "infections": infections,
-            "attack_rate": (infections - runs["reinfections"].sum()) / population,
-            "deaths": runs["dead"].last(),
-            "peak_hospitalized": runs["hospitalized"].max(),
-            "peak_day": daily["day"].to_numpy()[daily.index.get_indexer(runs["new_infections"].idxmax())],
-            **runs[list(COSTS)].sum().round(3),
-        }
-    ).reset_index()
+    rows = [
+        {"replicate": number, **outcomes_of_run(own, population)} for number, own in _each_replicate(daily)
+    ]
+    return pd.DataFrame(rows, columns=["replicate", *OUTCOMES])
 
 
 def mean_with_interval(values: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +78,5 @@ def far_apart(infections: pd.Series, population: int) -> bool:
 
 
 def still_running(daily: pd.DataFrame) -> int:
-    """How many replicates end with at least 1 in 100 of their infections still able to spread."""
-    runs = daily.groupby("replicate")
-    active = runs[_INFECTED_AT_LARGE].last().sum(axis=1)
-    return int(((active > 0) & (active >= 0.01 * runs["new_infections"].sum())).sum())
+    """How many replicates are."""
+    return sum(is_still_running(own) for _, own in _each_replicate(daily))

@@ -9,6 +9,7 @@ from pathlib import Path
 from abm.errors import InputError
 
 Writer = Callable[[Path], object]
+_MARKS = {"summary.json": "a run", "fit.json": "a fit", "experiment.json": "an experiment"}
 
 
 def text_writer(text: str) -> Writer:
@@ -33,6 +34,13 @@ def prepare_folder(folder: Path, names: Iterable[str], overwrite: bool) -> None:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"Cannot write into {folder}: {error.strerror}. Choose another folder.") from None
+
+
+def refuse_other_kinds(folder: Path, own: str) -> None:
+    """Refuse a folder with another kind of result, whose report would be lost. `own` marks this kind."""
+    for mark, kind in _MARKS.items():
+        if mark != own and os.path.exists(folder / mark):  # noqa: PTH110  It never raises.
+            raise InputError(f"{folder} holds {kind}, which this would spoil. Choose another folder.")
 
 
 def new_folder(wanted: Path) -> Path:

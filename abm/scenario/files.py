@@ -78,12 +78,18 @@ def _read(source: ScenarioSource) -> tuple[dict[str, Any], str]:
         raise InputError(f"The scenario is {show(source)}, but it must be a built-in name or a file.")
     path = _find(source)
     label = source if path in builtin_scenarios().values() else path
+    return {"name": path.stem[:200], **read_toml(path, label)}, f"{label}: "
+
+
+def read_toml(path: Path, label: object) -> dict[str, Any]:
+    """A user's file. Errors call it by its label."""
     text = read_text(path, MAX_SCENARIO_MB)
     try:
-        data = tomllib.loads(text, parse_float=parse_float)
+        return tomllib.loads(text, parse_float=parse_float)
     except ValueError as error:
         raise InputError(f"{label} is not valid TOML: {error}.{_offending_line(text, error)}") from None
-    return {"name": path.stem[:200], **data}, f"{label}: "
+    except RecursionError:
+        raise InputError(f"{label} is nested too deeply. Settings have at most four levels.") from None
 
 
 def _offending_line(text: str, error: Exception) -> str:
@@ -117,9 +123,13 @@ def _find(source: str | os.PathLike[str]) -> Path:
 
 def builtin_scenarios() -> dict[str, Path]:
     """The files of the built-in scenarios, by name."""
+    return {path.stem: path for path in sorted(shipped_folder().glob("*.toml"))}
+
+
+def shipped_folder() -> Path:
+    """Where the built-in files are: in the package once installed, or else in the checkout."""
     here = Path(__file__).parent
-    folder = here / "shipped" if (here / "shipped").is_dir() else here.parents[1] / "scenarios"
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return here / "shipped" if (here / "shipped").is_dir() else here.parents[1] / "scenarios"
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -138,11 +148,24 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 
 def to_toml(scenario: Scenario) -> str:
     """A file that spells out every value, so that it repeats the run whatever the defaults become."""
-    data = plain(scenario.model_dump(exclude_none=True))
+    return _as_toml(scenario.model_dump(exclude_none=True), "To repeat the run: abm run scenario.toml")
+
+
+def to_short_toml(scenario: Scenario) -> str:
+    """A file with only the values that were given, for people to read and edit."""
+    given = scenario.model_dump(exclude_unset=True, exclude_none=True)
+    return _as_toml(
+        {"format": scenario.format, "changes": [], "variants": {}, **given},
+        "What is left out has its default.",
+    )
+
+
+def _as_toml(values: Mapping[str, Any], remark: str) -> str:
+    data = plain(values)
     for change in data["changes"]:
         change["set"] = {key: LEFT_OUT if value is None else value for key, value in change["set"].items()}
     for optional in ("changes", "variants"):
         if not data[optional]:
             del data[optional]
-    heading = f"# Written by City ABM {__version__}. To repeat the run: abm run scenario.toml"
+    heading = f"# Written by City ABM {__version__}. {remark}"
     return f"{heading}\n{tomli_w.dumps(data)}"

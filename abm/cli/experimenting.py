@@ -1,0 +1,155 @@
+"""What the commands of experiments share: their options, progress, Ctrl-C, the report and the exit status."""
+
+import hashlib
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from abm.cli import options
+from abm.cli.running import INTERRUPTED
+from abm.cli.terminal import complain, console, print_frame, printable, progress_bar, say
+from abm.errors import InputError, ScenarioWarning
+
+if TYPE_CHECKING:
+    from abm.experiments.result import Experiment
+
+Source = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A scenario or an experiment: a file, or a name from `abm scenarios`."
+    ),
+]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY=VALUES",
+        help="a,b,c or LOW:HIGH:STEP; or LOW:HIGH or LOW:HIGH:log to sample. Repeatable.",
+    ),
+]
+Replicates = Annotated[int | None, typer.Option(metavar="N", help="Epidemics to run of each case.")]
+Outcome = Annotated[str | None, typer.Option(metavar="NAME", help="The main one. Left out: infections.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes on this machine. Left out: as many as help.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where to write, or to go on. Left out: a folder in runs/.")
+]
+_ROWS_PRINTED = 32
+_SECONDS_BETWEEN_LINES = 60
+
+
+def varied(given: list[str] | None) -> dict[str, str] | None:
+    """The values of `--vary`."""
+    vary: dict[str, str] = {}
+    for text in given or ():
+        key, _, values = (part.strip() for part in text.partition("="))
+        if not values:
+            raise InputError(
+                f"--vary is {text[:60]!r}, but it must be KEY=VALUES, like city.free_area=0.05,0.15."
+            )
+        if key in vary:
+            raise InputError(f"--vary is given twice for {key}. Put its values in one list.")
+        vary[key] = values
+    return vary or None
+
+
+def of_file(
+    kind: str,
+    function: Callable[..., "Experiment"],
+    source: str,
+    overrides: dict[str, Any],
+    given: Mapping[str, Any],
+) -> dict[str, Any]:
+    """The arguments of an experiment file, if it is one, with the command line's over them."""
+    from abm.experiments.files import read_experiment
+    from abm.scenario.settings import flatten
+
+    scenario, arguments = read_experiment(source, kind, function, overrides)
+    if given.get("vary") and isinstance(arguments.get("vary"), dict):
+        given = {**given, "vary": flatten(arguments["vary"]) | given["vary"]}
+    arguments = {
+        "scenario": scenario,
+        **arguments,
+        **{name: own for name, own in given.items() if own is not None},
+    }
+    if both := set(overrides) & set(arguments.get("vary") or ()):
+        raise InputError(f"{both.pop()} is both set and varied. Leave one out.")
+    return arguments
+
+
+def carry_out(
+    function: Callable[..., "Experiment"],
+    arguments: dict[str, Any],
+    name: str,
+    out: Path | None,
+    **running: Any,
+) -> None:
+    """Run an experiment into a folder, and print its main tables."""
+    from abm.experiments.values import as_json
+    from abm.reports.saving import save_results
+
+    # The same command finds the same folder, and so goes on.
+    asked = as_json({key: own for key, own in arguments.items() if key not in ("replicates", "budget")})
+    folder = out or Path(
+        "runs", f"{options.folder_name(name)}-{hashlib.sha256(asked.encode()).hexdigest()[:6]}"
+    )
+    shown: list[str] = []
+
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+        shown.append(str(message))
+        complain("Warning", str(message))
+
+    try:
+        with progress_bar() as bar, warnings.catch_warnings(action="always", category=ScenarioWarning):
+            warnings.showwarning = show_warning
+            experiment = function(**arguments, out=folder, progress=_Progress(bar), **running)
+    except (KeyboardInterrupt, OSError) as error:
+        if isinstance(error, OSError):
+            complain("Error", str(error))
+        complain("Stopped", f"every finished run is stored in {folder}. The same command goes on from there.")
+        raise typer.Exit(1 if isinstance(error, OSError) else INTERRUPTED) from None
+    report = save_results(experiment, folder)
+    _print(experiment)
+    for warning in experiment.warnings:
+        if warning not in shown:
+            complain("Warning", warning)
+    say(f"Report: {report.resolve()}")
+    if not experiment.failures.empty:
+        raise typer.Exit(1)
+
+
+class _Progress:
+    """Moves the bar. Where that cannot redraw, as in a cluster's log, it prints a line now and then."""
+
+    def __init__(self, bar: Any) -> None:
+        self._bar, self._task, self._lines = bar, bar.add_task("Checking", total=None), 0
+
+    def __call__(self, done: int, total: int) -> None:
+        bar = self._bar
+        bar.update(self._task, completed=done, total=total or 1, description=f"{done:,} of {total:,} runs")
+        task = bar.tasks[0]
+        if not bar.console.is_terminal and task.elapsed > (self._lines + 1) * _SECONDS_BETWEEN_LINES:
+            self._lines = int(task.elapsed // _SECONDS_BETWEEN_LINES)
+            left = f", about {task.time_remaining / 60:,.0f} min left" if task.time_remaining else ""
+            bar.console.print(f"{done:,} of {total:,} runs{left}")
+
+
+def _print(experiment: "Experiment") -> None:
+    from abm.reports.experiment_sections import KINDS
+
+    title, sections, _ = KINDS[experiment.kind]
+    new = experiment.facts["simulated"] - len(experiment.failures)
+    say(f"{title.format(experiment.name)}: {len(experiment.runs):,} runs, {new:,} of them new", "bold")
+    for section in sections(experiment):
+        if section.lead:
+            console().print(printable(section.lead))
+        if section.table is not None and section.in_terminal != ():
+            say(f"\n{section.heading}", "bold")
+            table = section.table[list(section.in_terminal or section.table)]
+            print_frame(table[:_ROWS_PRINTED])
+            if len(table) > _ROWS_PRINTED:
+                say("The report and the CSV files have the rest.", "dim")

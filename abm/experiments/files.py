@@ -1,0 +1,52 @@
+"""Experiment files: a scenario, settings over it, and a command's options."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from abm.errors import InputError, suggest
+from abm.scenario.files import builtin_scenarios, read_scenario, read_toml, shipped_folder
+from abm.scenario.settings import Scenario
+from abm.version import FORMAT
+
+KINDS = ("sweep", "rules", "sensitivity", "frontier")
+_TOP_LEVEL = ("format", "description", "scenario", "set")
+
+
+def builtin_experiments() -> dict[str, Path]:
+    """The built-in files, by name."""
+    return {path.stem: path for path in sorted(shipped_folder().glob("experiments/*.toml"))}
+
+
+def kind_of(content: Mapping[str, Any]) -> str | None:
+    """The command that a file is for, or None if it is a scenario."""
+    return next((kind for kind in KINDS if kind in content), KINDS[0]) if "scenario" in content else None
+
+
+def read_experiment(
+    source: str, kind: str, function: Callable[..., Any], overrides: Mapping[str, Any]
+) -> tuple[Scenario, dict[str, Any]]:
+    """The scenario of an experiment file with the arguments for `function`; or a plain scenario with none."""
+    path = builtin_experiments().get(source) or Path(source)
+    is_file = source not in builtin_scenarios() and path.suffix == ".toml" and path.is_file()
+    content = read_toml(path, source) if is_file else {}
+    if (own_kind := kind_of(content)) is None:
+        return read_scenario(source, overrides, "on the command line, "), {}
+    if own_kind != kind:
+        raise InputError(f"{source} is an experiment for another command: abm {own_kind} {source}")
+    if content.get("format", FORMAT) not in range(1, FORMAT + 1):
+        raise InputError(f"{source} has format {content['format']}, but this version reads up to {FORMAT}.")
+    arguments, named, settings = content.get(kind, {}), content["scenario"], content.get("set", {})
+    if not (isinstance(arguments, dict) and isinstance(settings, dict) and isinstance(named, str)):
+        raise InputError(f"{source}: scenario must be a name or a file, and [set] and [{kind}] tables.")
+    options = [name for name in inspect.signature(function).parameters if name not in ("scenario", "options")]
+    for given, known in ((content, (*_TOP_LEVEL, kind)), (arguments, options)):
+        if unknown := [name for name in given if name not in known]:
+            raise InputError(
+                f"{source}: {unknown[0]} is no part of such a file. {suggest(unknown[0], known)}"
+            )
+    scenario = read_scenario(
+        named if named in builtin_scenarios() else path.parent / named, settings, f"{source}: "
+    )
+    return read_scenario(scenario, overrides, "on the command line, "), arguments

@@ -1,0 +1,180 @@
+"""An experiment's folder. `experiment.json` says whose it is, and `result.json` vouches for its tables."""
+
+import json
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from filelock import BaseFileLock, FileLock, Timeout
+
+from abm.errors import InputError
+from abm.experiments.result import DAILY, LOG, MANIFEST, RESULT, Experiment, read_json
+from abm.experiments.values import as_json
+from abm.kernels.columns import Array
+from abm.results.folder import REPORT
+from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
+from abm.scenario.files import read_scenario
+from abm.scenario.settings import Scenario, flatten
+from abm.version import FORMAT, __version__
+
+_TABLES = (
+    "runs",
+    "failures",
+    "summary",
+    "combinations",
+    "credit",
+    "pairs",
+    "comparison",
+    "indices",
+    "variance",
+    "frontier",
+    "policies",
+)
+WINNERS = "winners"
+_OUTPUTS = (RESULT, REPORT, DAILY, *(f"{name}.csv" for name in _TABLES))
+_NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without", "format")
+_ROWS_A_GROUP = 20_000
+
+
+def claim(
+    folder: Path, kind: str, scenarios: Mapping[str, Scenario], terms: dict[str, Any], overwrite: bool
+) -> BaseFileLock:
+    """Lock a folder for an experiment, unless it is in use or holds another."""
+    refuse_other_kinds(folder, MANIFEST)
+    prepare_folder(folder, (), overwrite)
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another command is at work in {folder}. Wait for it, or choose another folder."
+        ) from None
+    try:
+        stored = {
+            name: json.loads(as_json(own.model_dump(exclude_none=True))) for name, own in scenarios.items()
+        }
+        if (folder / MANIFEST).exists() and not overwrite:
+            earlier = read_json(folder / MANIFEST)
+            if difference := _difference(earlier, kind, scenarios, terms):
+                raise InputError(
+                    f"{folder} holds another experiment: {difference}. Choose another folder, or "
+                    "replace it with --overwrite (in Python, overwrite=True)."
+                )
+            stored = earlier["scenarios"] | stored
+        else:
+            prepare_folder(folder, (LOG, *_OUTPUTS), overwrite)
+            for name in (*_OUTPUTS, LOG, *_winners_in(folder)):
+                (folder / name).unlink(missing_ok=True)
+        manifest = {
+            "format": FORMAT,
+            "version": __version__,
+            "kind": kind,
+            "terms": terms,
+            "scenarios": stored,
+        }
+        write_together(folder, {MANIFEST: text_writer(json.dumps(manifest, indent=2) + "\n")})
+        for left_over in folder.glob(".writing-*"):
+            shutil.rmtree(left_over, ignore_errors=True)
+    except BaseException:
+        lock.release()
+        raise
+    return lock
+
+
+def _difference(
+    earlier: dict[str, Any], kind: str, scenarios: Mapping[str, Scenario], terms: dict[str, Any]
+) -> str:
+    try:
+        if earlier["kind"] != kind:
+            return f"it is from abm {earlier['kind']}"
+        for term, value in terms.items():
+            if earlier["terms"].get(term) != value:
+                return f"its {term} is {earlier['terms'].get(term)}"
+        for name in scenarios.keys() & earlier["scenarios"].keys():
+            # It is read again, so that settings which a later version adds have their defaults.
+            old, new = (
+                flatten(own.model_dump())
+                for own in (read_scenario(earlier["scenarios"][name]), scenarios[name])
+            )
+            for key in {**old, **new}:
+                matters = key not in (*_NO_PART_OF_A_RUN, *terms.get("varied", ()))
+                if matters and as_json(old.get(key)) != as_json(new.get(key)):
+                    return f"its {key} is {as_json(old.get(key))[:60]}"
+    except (LookupError, TypeError, AttributeError):
+        return f"its {MANIFEST} is damaged"
+    return ""
+
+
+def _winners_in(folder: Path) -> list[str]:
+    return [f"{WINNERS}/{path.name}" for path in folder.glob(f"{WINNERS}/policy-*.toml")]
+
+
+def write_experiment(
+    experiment: Experiment, daily: Iterator[dict[str, Any]], texts: Mapping[str, str]
+) -> None:
+    """Write all but the report. `daily` gives each run's columns, and `texts` more files by name."""
+    files: dict[str, Writer] = {
+        f"{name}.csv": partial(_write_csv, table) for name, table in experiment.tables.items()
+    }
+    files |= {name: text_writer(text) for name, text in texts.items()}
+    files[DAILY] = partial(_write_daily, daily)
+    shapes = {
+        name: {"rows": len(table), "texts": _texts_of(table)} for name, table in experiment.tables.items()
+    }
+    result = {"format": FORMAT, "version": __version__, "kind": experiment.kind, "name": experiment.name}
+    result |= {"facts": experiment.facts, "warnings": experiment.warnings, "tables": shapes}
+    files[RESULT] = text_writer(json.dumps(result, indent=2) + "\n")
+    write_together(experiment.folder, files, replacing=(*_OUTPUTS, *_winners_in(experiment.folder)))
+
+
+def copy_experiment(experiment: Experiment, folder: Path, overwrite: bool) -> None:
+    """So that it can be continued there too."""
+    if folder.exists() and folder.samefile(experiment.folder):
+        return
+    refuse_other_kinds(folder, MANIFEST)
+    prepare_folder(folder, (MANIFEST, LOG, *_OUTPUTS), overwrite)
+    names = (MANIFEST, LOG, *_winners_in(experiment.folder), *_OUTPUTS[::-1])
+    sources = {name: experiment.folder / name for name in names}
+    files: dict[str, Writer] = {
+        name: partial(shutil.copyfile, path) for name, path in sources.items() if path.exists()
+    }
+    write_together(folder, files, replacing=(*_OUTPUTS, *_winners_in(folder)))
+
+
+def _texts_of(table: pd.DataFrame) -> list[str]:
+    return [name for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)]
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    # A quote in front keeps a spreadsheet from taking a user's text for a formula.
+    safe = {
+        name: table[name].astype(str).str.replace(r"^(?=[-=+@\t\r'])", "'", regex=True)
+        for name in _texts_of(table)
+    }
+    table.assign(**safe).to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def _write_daily(runs: Iterator[dict[str, Any]], path: Path) -> None:
+    """A few runs at a time. The first must have every column that any has."""
+    import pyarrow
+    import pyarrow.parquet
+
+    first = next(runs)
+    schema = pyarrow.table(first).schema
+    count = max(_ROWS_A_GROUP // len(first["day"]), 1)
+    with pyarrow.parquet.ParquetWriter(path, schema, compression="zstd") as writer:
+        group = [first]
+        while group := [*group, *islice(runs, count)]:
+            writer.write_table(pyarrow.table({name: _joined(group, name) for name in first}).cast(schema))
+            group = []
+
+
+def _joined(runs: Iterable[dict[str, Any]], name: str) -> Array:
+    return np.concatenate(
+        [run[name] if name in run else np.zeros(len(run["day"]), dtype=np.int64) for run in runs]
+    )

@@ -1,0 +1,226 @@
+"""`abm.frontier`."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.engine.resources import whole_number
+from abm.errors import InputError, RunError
+from abm.experiments.folder import WINNERS
+from abm.experiments.result import Experiment
+from abm.experiments.runner import Cell, Options, Runner, described, require_few_enough, with_values
+from abm.experiments.space import Limit, Space, excess, read_limits
+from abm.experiments.statistics import interval, known_outcome, summarize, unbeaten, unfinished
+from abm.experiments.values import as_json
+from abm.kernels.columns import Array
+from abm.policy.arguments import threshold
+from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
+from abm.scenario.settings import MAX_RUNS, Scenario
+
+_UNUSABLE = (1e30, 1e30, 1e30)
+_IDLE_GENERATIONS = 100
+
+
+def frontier(
+    scenario: ScenarioSource = "town",
+    vary: Mapping[str, Any] | None = None,
+    replicates: int | None = None,
+    *,
+    health: str = "deaths",
+    cost: str = "work_days_lost+school_days_lost",
+    limits: str | Iterable[str] = (),
+    assurance: float = 0.9,
+    budget: int = 300,
+    fresh_replicates: int = 20,
+    **options: Any,
+) -> Experiment:
+    """Search for the policies that no other beats on both health and cost, as `abm frontier` does.
+
+    The tables are `frontier` (the winners, on fresh replicates), `policies` (all that were tried) and `runs`.
+
+    Args:
+        scenario: Anything that `load_scenario` takes. It sets compliance, and all else that is not varied.
+        vary: As in `sweep`. Left out: the five rules, with their days, strengths and triggers.
+        replicates: Of each policy in the search. Left out: 5.
+        health, cost: The two outcomes to lower. Each may be a sum, like "deaths+bed_days".
+        limits: Such as "intensive_care_overflow_days<=0".
+        assurance: The share of a policy's replicates that must keep the limits.
+        budget: The most policies to try. If there are no more than that, all are.
+        fresh_replicates: On which the winners are run again.
+        **options: As in `sweep`.
+    """
+    base = read_scenario(scenario)
+    space = Space(base, vary)
+    aims = {
+        name: [known_outcome(own.strip()) for own in str(text).split("+")]
+        for name, text in (("health", health), ("cost", cost))
+    }
+    if aims["health"] == aims["cost"]:
+        raise InputError(f"health and cost are both {health}, so there is nothing to weigh.")
+    if not threshold("assurance", assurance):
+        raise InputError("assurance is 0, so no limit would count. Give a share like 0.9.")
+    replicates = whole_number("replicates", 5 if replicates is None else replicates, 1, MAX_RUNS)
+    budget, fresh = (
+        whole_number("budget", budget, 4, MAX_RUNS),
+        whole_number("fresh_replicates", fresh_replicates, 2, 10_000),
+    )
+    require_few_enough(
+        min(budget, space.size) * replicates, f"{budget:,} policies of {replicates:,} replicates"
+    )
+    bounds = read_limits(limits, base, space.levels)
+    with Runner(
+        "frontier", {"": base}, partial(with_values, base), list(space.levels), Options.of(options)
+    ) as runner:
+        search = _Search(runner, base, space, aims, bounds, assurance, replicates, budget)
+        search.run()
+        tried = [(cell, range(replicates)) for cell in search.cells]
+        policies = search.scored(runner.table(tried))
+        policies["winner"] = _winners(policies)
+        winners = policies[policies["winner"]].sort_values(["cost", "health"]).index.tolist()
+        again = [(search.cells[at], range(replicates, replicates + fresh)) for at in winners]
+        runner.run(again)
+        table = search.scored(runner.table(again))
+        table.insert(0, "policy", [f"policy-{at + 1:02}" for at in table.index])
+        table["unbeaten"] = _winners(table, ties=True) & (
+            table["keeps_limits"] | ~table["keeps_limits"].any()
+        )
+        table = table.join(
+            policies.loc[winners, ["health", "cost"]].reset_index(drop=True).add_suffix("_in_search")
+        )
+        runner.warnings += [*_cautions(policies, table), *unfinished(table, "winners")]
+        texts = {
+            f"{WINNERS}/{name}.toml": _as_file(base, again[at][0], name)
+            for at, name in table["policy"].items()
+        }
+        facts: dict[str, Any] = {
+            "health": aims["health"],
+            "cost": aims["cost"],
+            "limits": [f"{own.outcome} <= {own.bound:g}" for own in bounds],
+        }
+        facts |= {"assurance": assurance, "exhaustive": search.exhaustive, "replicates": replicates}
+        tables = {"frontier": table, "policies": policies, "runs": runner.table([*tried, *again])}
+        return runner.finish([*tried, *again], tables, facts, texts)
+
+
+class _Search:
+    """It is repeatable, so after a crash it retraces its steps through the stored runs."""
+
+    def __init__(
+        self, runner: Runner, base: Scenario, space: Space, aims: dict[str, list[str]], limits: list[Limit],
+        assurance: float, replicates: int, budget: int,
+    ) -> None:  # fmt: skip
+        self._runner, self._base, self._space, self._aims = runner, base, space, aims
+        self._limits, self._assurance, self._replicates, self._budget = limits, assurance, replicates, budget
+        self._scores: dict[str, tuple[float, ...]] = {}
+        self._idle = 0
+        self.cells: list[Cell] = []
+        self.exhaustive = False
+
+    def run(self) -> None:
+        space = self._space
+        self._check_levels()
+        counts = [len(own) for own in space.levels.values()]
+        if space.size <= 50 * self._budget:
+            every = np.array(list(itertools.product(*map(range, counts))))
+            self.exhaustive = len({as_json(space.policy(own)) for own in every}) <= self._budget
+        if self.exhaustive:
+            self._judge(every)
+        else:
+            from abm.experiments.evolution import evolve
+
+            # The population does not follow the budget, so that a larger budget carries the same search on.
+            evolve(counts, min(max(2 * len(counts), 12), 32), self._base.seed, self._judge)
+        if not self.cells:
+            raise InputError("None of the policies tried is a valid scenario.")
+
+    def scored(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """A row for each cell, with its two objectives and how it keeps the limits."""
+        table = summarize(runs, list(self._space.levels))
+        columns: dict[str, Array] = {}
+        for name, outcomes in self._aims.items():
+            by_cell = runs[outcomes].sum(axis=1).groupby(level=0)
+            ends = np.array([interval(own.to_numpy(dtype=float)) for _, own in by_cell])
+            columns |= dict(zip((name, f"{name}_low", f"{name}_high"), ends.T, strict=True))
+        over = excess(runs, self._limits, self._assurance)
+        within = (
+            excess(runs.reset_index(drop=True), self._limits, 1).eq(0).groupby(runs.index.to_numpy()).mean()
+        )
+        added = pd.DataFrame(columns, table.index).assign(
+            excess=over, within_limits=within, keeps_limits=over == 0
+        )
+        keys = len(self._space.levels)
+        return pd.concat([table.iloc[:, :keys], added, table.iloc[:, keys:]], axis=1)
+
+    def _check_levels(self) -> None:
+        """A level that is wrong in itself is refused. Those that only clash are just not tried."""
+        last = {key: own[-1] for key, own in self._space.levels.items()}
+        first = {key: own[0] for key, own in self._space.levels.items()}
+        valid = []
+        for probe in self._space.probes():
+            for others in ({}, last, first):
+                with suppress(InputError):
+                    with_values(self._base, others | probe)
+                    valid.append(others | probe)
+                    break
+            else:
+                with_values(self._base, probe)
+        self._runner.check(valid, warn=False)
+
+    def _judge(self, points: Array) -> Array | None:
+        if len(self.cells) >= self._budget or self._idle > _IDLE_GENERATIONS:
+            return None
+        cells = [self._space.policy(own) for own in points]
+        new: list[Cell] = []
+        for cell in cells:
+            if as_json(cell) not in self._scores and len(self.cells) + len(new) < self._budget:
+                self._scores[as_json(cell)] = _UNUSABLE
+                with suppress(InputError):
+                    with_values(self._base, cell)
+                    new.append(cell)
+        self._idle = 0 if new else self._idle + 1
+        if new:
+            self.cells += new
+            wanted = [(cell, range(self._replicates)) for cell in new]
+            self._runner.run(
+                wanted, 0 if self.exhaustive else (self._budget - len(self.cells)) * self._replicates
+            )
+            with suppress(RunError):
+                for at, *scores in self.scored(self._runner.table(wanted))[
+                    ["health", "cost", "excess"]
+                ].itertuples():
+                    self._scores[as_json(new[at])] = tuple(scores)
+        return np.array([self._scores.get(as_json(cell), _UNUSABLE) for cell in cells])
+
+
+def _winners(policies: pd.DataFrame, ties: bool = False) -> pd.Series:
+    """Among those that keep the limits, or else come nearest to it."""
+    nearest = policies[policies["excess"] == policies["excess"].min()]
+    if not ties:  # Of policies with the same results, the one with the fewest settings.
+        settings = (nearest.loc[:, :"health"].astype(str) != "").sum(axis=1)
+        nearest = nearest.loc[settings.sort_values(kind="stable").index].drop_duplicates(["health", "cost"])
+    return pd.Series(
+        policies.index.isin(nearest.index[unbeaten(nearest[["health", "cost"]].to_numpy())]), policies.index
+    )
+
+
+def _cautions(policies: pd.DataFrame, winners: pd.DataFrame) -> list[str]:
+    if not policies["keeps_limits"].any():
+        return ["No policy that was tried keeps the limits. The winners are those that come nearest."]
+    failing = int((~winners["keeps_limits"]).sum())
+    return [
+        f"{failing} of {len(winners)} winners kept the limits in the search by luck, and do not on "
+        "fresh replicates. More replicates in the search would choose better."
+    ] * (failing > 0)
+
+
+def _as_file(base: Scenario, cell: Cell, name: str) -> str:
+    labels = {
+        "name": f"{base.name}: {name}"[:200],
+        "description": f"Found by abm frontier: {described(cell)}"[:5000],
+    }
+    return to_short_toml(read_scenario(with_values(base, cell), labels))

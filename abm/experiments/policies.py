@@ -1,0 +1,181 @@
+"""`abm.compare_rules` and `abm.compare`: policies on the same replicates, so that they see the same luck."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.errors import InputError
+from abm.experiments.credit import interactions, shapley
+from abm.experiments.result import Experiment
+from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough
+from abm.experiments.statistics import LABELS, interval, paired, summarize, unbeaten, unfinished, with_changes
+from abm.kernels.columns import Array
+from abm.scenario.cautions import cautions
+from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.overrides import plain
+from abm.scenario.rules import RULE_NAMES
+from abm.scenario.settings import Scenario
+from abm.scenario.timeline import stages
+
+TRADE_OFF = ["deaths", "work_days_lost", "school_days_lost"]
+_USUAL_REPLICATES = 10
+_NEGLIGIBLE = 0.01
+"""As a share of an outcome's range over the combinations."""
+
+
+def compare_rules(
+    scenario: ScenarioSource = "town", replicates: int | None = None, **options: Any
+) -> Experiment:
+    """Run all 32 combinations of the five rules, as `abm rules` does.
+
+    Each rule keeps the scenario's days, trigger and compliance; its measures and programs hold throughout.
+    The tables are `combinations`, `credit`, `pairs` and `runs`.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        replicates: Left out: 10, or the scenario's own if it has several.
+        **options: As in `sweep`.
+    """
+    base, count = read_scenario(scenario), len(RULE_NAMES)
+    replicates = replicates_of(base, replicates, _USUAL_REPLICATES)
+    cells = [
+        {name: bool(number >> rule & 1) for rule, name in enumerate(RULE_NAMES)}
+        for number in range(1 << count)
+    ]
+    require_few_enough(len(cells) * replicates, f"32 combinations of {replicates:,} replicates")
+    with Runner("rules", {"": base}, partial(with_rules, base), RULE_NAMES, Options.of(options)) as runner:
+        runner.check(cells, warn=False)
+        for caution in cautions(with_rules(base, cells[-1])):
+            if "rule 1 already" not in caution:  # That is one of the things which the result shows.
+                runner.warn(caution)
+        runner.run([(cell, range(replicates)) for cell in cells])
+        stored = runner.stored()
+        runs = runner.table(stored)
+        complete, values = paired(runs, len(cells))
+        table = with_changes(summarize(complete, list(RULE_NAMES)), values)
+        numbers = [" ".join(str(rule + 1) for rule, on in enumerate(cell.values()) if on) for cell in cells]
+        table.insert(count, "rules", [own.replace(" ", "+") or "none" for own in numbers])
+        table["best_buy"] = _best_buys(table)
+        runner.warnings += unfinished(table, "combinations")
+        credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}))
+        tables = {"combinations": table, "credit": credit, "pairs": _pairs(values, credit), "runs": runs}
+        return runner.finish(
+            stored, tables, {"replicates": len(values), "terms": _terms(with_rules(base, cells[-1]))}
+        )
+
+
+def _best_buys(table: pd.DataFrame) -> Array:
+    """Those that no other beats; less any that a cheaper or simpler one all but equals."""
+    points = table[TRADE_OFF].to_numpy()
+    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9) / _NEGLIGIBLE
+    order = np.lexsort((table[list(RULE_NAMES)].sum(axis=1), scaled[:, 1:].sum(axis=1).round()))
+    best = np.zeros(len(table), dtype=bool)
+    for at in order[unbeaten(points)[order]]:
+        best[at] = not (scaled[best] <= scaled[at] + 1).all(axis=1).any()
+    return best
+
+
+def with_rules(scenario: Scenario, on: Cell) -> Scenario:
+    """A rule that is on keeps any switching by the scenario's changes. One that it lacks is enabled."""
+    given, switches = plain(scenario), {}
+    for name in RULE_NAMES:
+        key = f"rules.{name}.enabled"
+        if not (on[name] and any(current.value(key) for _, current in stages(scenario))):
+            switches[key] = on[name]
+    for change in given.get("changes", ()):
+        change["set"] = {key: value for key, value in change["set"].items() if key not in switches}
+    return read_scenario(given, switches)
+
+
+def _terms(scenario: Scenario) -> dict[str, str]:
+    """How each rule was applied, in words."""
+    terms = {}
+    for name in RULE_NAMES:
+        rule, key = scenario.value(f"rules.{name}"), f"rules.{name}."
+        days = scenario.days_of(rule)
+        terms[name] = f"days {days.start} to {days.stop - 1}, obeyed by {rule.compliance:.0%}"
+        terms[name] += f", on a trigger of {rule.trigger.signal}" * bool(rule.trigger.signal)
+        terms[name] += ", with changes" * any(
+            own.startswith(key) for change in scenario.changes for own in change.set
+        )
+    return terms
+
+
+def _long(effects: Array, names: pd.DataFrame) -> pd.DataFrame:
+    """From replicate, one of `names` and outcome → an effect, to a row for each of the last two."""
+    ends = zip(("effect", "low", "high"), interval(effects), strict=True)
+    table = names.merge(pd.DataFrame({"outcome": list(LABELS)}), how="cross")
+    return table.assign(**{name: own.ravel() + 0.0 for name, own in ends})
+
+
+def _pairs(values: Array, credit: pd.DataFrame) -> pd.DataFrame:
+    pairs = _long(
+        interactions(values, len(RULE_NAMES)),
+        pd.DataFrame(combinations(RULE_NAMES, 2), columns=["rule", "other"]),
+    )
+    effects = credit.set_index(["rule", "outcome"])["effect"]
+    one, other = (
+        np.sign(effects[list(zip(pairs[own], pairs["outcome"], strict=True))].to_numpy())
+        for own in ("rule", "other")
+    )
+    clear = (pairs["low"] * pairs["high"] > 0) & (one == other) & (one != 0)
+    relation = np.where(np.sign(pairs["effect"]) == one, "reinforce", "overlap")
+    return pairs.assign(
+        relation=np.select([clear, pairs["effect"] == 0], [relation, "independent"], "unclear")
+    )
+
+
+def compare(
+    scenarios: Sequence[ScenarioSource] | Mapping[str, ScenarioSource],
+    replicates: int | None = None,
+    **options: Any,
+) -> Experiment:
+    """Run scenarios side by side, as `abm compare` does. The table `comparison` sets each against the first.
+
+    Args:
+        scenarios: Two or more of anything that `load_scenario` takes, as a list or by name.
+        replicates: Left out: 10, or the first scenario's own if it has several.
+        **options: As in `sweep`.
+    """
+    if not isinstance(scenarios, Mapping | list | tuple) or len(scenarios) < 2:
+        raise InputError("Name at least two scenarios to compare, the reference first.")
+    if isinstance(scenarios, Mapping):
+        named = {str(name): read_scenario(own) for name, own in scenarios.items()}
+    else:
+        named = {
+            Path(own).stem if isinstance(own, str | Path) else read_scenario(own).name: read_scenario(own)
+            for own in scenarios
+        }
+    if len(named) < len(scenarios):
+        raise InputError(
+            "Two of the scenarios have one name. Rename one; in Python, pass a dictionary by name."
+        )
+    reference, *others = named.values()
+    replicates = replicates_of(reference, replicates, _USUAL_REPLICATES)
+    require_few_enough(len(named) * replicates, f"{len(named)} scenarios of {replicates:,} replicates")
+    cells = [{"scenario": name} for name in named]
+    with Runner(
+        "compare", named, lambda cell: named[cell["scenario"]], ["scenario"], Options.of(options)
+    ) as runner:
+        runner.check(cells, warn=False)
+        for name, scenario in named.items():
+            for caution in cautions(scenario):
+                runner.warn(f"In {name}, {caution}")
+        for key in ("days", "city.population"):
+            if any(own.value(key) != reference.value(key) for own in others):
+                runner.warn(
+                    f"The scenarios differ in {key}, so their totals are not alike. To make them so, "
+                    "set it for all."
+                )
+        runner.run([(cell, range(replicates)) for cell in cells])
+        stored = runner.stored()[: len(cells)]
+        runs = runner.table(stored)
+        complete, values = paired(runs, len(cells))
+        table = with_changes(summarize(complete, ["scenario"]), values)
+        runner.warnings += unfinished(table, "scenarios")
+        return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(values)})

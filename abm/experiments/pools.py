@@ -1,0 +1,153 @@
+"""Where runs take place: in this process, in local ones, or on a Dask cluster. All yield runs as they end."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+import psutil
+
+from abm.errors import InputError
+from abm.experiments.worker import Outcome, Task, release, simulate
+from abm.version import __version__
+
+Ended = Iterator[tuple[Task, Outcome]]
+_DIED = "Its worker died, perhaps for want of memory."
+_CONNECT_SECONDS = 10
+
+
+class InProcess:
+    """One run after another."""
+
+    def run(self, tasks: Iterator[Task]) -> Ended:
+        """Each task with what became of it."""
+        return ((task, simulate(task)) for task in tasks)
+
+    def close(self) -> None:
+        """End the workers."""
+        release()
+
+
+def _serve(command: int) -> None:
+    """Leave Ctrl-C to the command, and end with it even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def end_with_it() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(command)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=end_with_it, daemon=True).start()
+
+
+class Processes(InProcess):
+    """Loky's, which unlike the standard library's work in a notebook, and do not import the script."""
+
+    def __init__(self, workers: int) -> None:
+        self._workers = workers
+        self._executor: Any = None
+
+    def run(self, tasks: Iterator[Task]) -> Ended:
+        running: dict[Any, Task] = {}
+        while True:
+            lost: deque[Task] = deque()
+            for task in islice(tasks, 2 * self._workers - len(running)):
+                try:
+                    running[self._submit(task)] = task
+                except BrokenExecutor:
+                    lost.append(task)
+            if not running and not lost:
+                return
+            ended = wait(running, return_when=FIRST_COMPLETED).done
+            # One death ends the whole pool, and with it every run under way.
+            if lost or any(future.exception() for future in ended):
+                ended = wait(running).done
+                self.close()
+            for future in ended:
+                task = running.pop(future)
+                if future.exception():
+                    lost.append(task)
+                else:
+                    yield task, future.result()
+            for task in lost:  # Each is tried alone, so that only one that kills its worker fails.
+                yield task, self._alone(task)
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+            self._executor = None
+
+    def _submit(self, task: Task) -> Any:
+        from loky import ProcessPoolExecutor
+
+        if self._executor is None:
+            self._executor = ProcessPoolExecutor(
+                self._workers,
+                initializer=_serve,
+                initargs=(os.getpid(),),
+                env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+            )
+        return self._executor.submit(simulate, task)
+
+    def _alone(self, task: Task) -> Outcome:
+        try:
+            outcome: Outcome = self._submit(task).result()
+        except BrokenExecutor:
+            self.close()
+            return Outcome(None, error=_DIED)
+        return outcome
+
+
+class Cluster(InProcess):
+    """An existing Dask cluster. Dask itself runs again what a dead worker held."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('A cluster needs Dask. Install it: pip install "city-abm[cluster]"') from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {address} ({str(error)[:80]}). Start one with `dask "
+                "scheduler`, and give the address that it prints."
+            ) from None
+
+    def run(self, tasks: Iterator[Task]) -> Ended:
+        from distributed import KilledWorker, as_completed
+
+        running: dict[Any, Task] = {}
+        ending, room = as_completed(loop=self._client.loop), 0
+        for count in range(2**62):
+            if count % 50 == 0:  # Workers come and go.
+                room = 4 * max(sum(self._client.nthreads().values()), 4)
+            for task in islice(tasks, max(room - len(running), 0)):
+                running[future := self._client.submit(simulate, task, pure=False)] = task
+                ending.add(future)
+            if not running:
+                return
+            task = running.pop(future := next(ending))
+            try:
+                outcome = future.result()
+            except KilledWorker:
+                outcome = Outcome(None, error=_DIED)
+            except CancelledError:
+                raise ConnectionError("The Dask scheduler was lost.") from None
+            if outcome.version != __version__:
+                raise InputError(
+                    f"A worker has City ABM {outcome.version}, and this is {__version__}. Install the same."
+                )
+            yield task, outcome
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close()

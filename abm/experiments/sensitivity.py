@@ -1,0 +1,128 @@
+"""`abm.sensitivity`."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.engine.resources import whole_number
+from abm.errors import InputError, RunError, suggest
+from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
+from abm.experiments.result import Experiment
+from abm.experiments.runner import Options, Runner, require_few_enough, with_values
+from abm.experiments.statistics import LABELS, known_outcome, summarize, unfinished
+from abm.experiments.values import Range, Values, read_vary
+from abm.scenario.fields import note_of
+from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.settings import MAX_RUNS, RULE_KEYS, SETTINGS, Scenario
+
+_USUAL_SAMPLES = {"morris": 20, "sobol": 128}
+_USUAL_KEYS = (
+    "disease.asymptomatic_infectiousness",
+    "city.inhabitants_per_house",
+    "city.free_area",
+    "behavior.shop_visits",
+    "behavior.leisure_visits",
+)
+_USUAL_DOUBT = 0.25
+
+
+def sensitivity(
+    scenario: ScenarioSource = "town",
+    vary: Mapping[str, Any] | None = None,
+    replicates: int | None = None,
+    *,
+    method: str = "morris",
+    samples: int | None = None,
+    outcome: str = "infections",
+    **options: Any,
+) -> Experiment:
+    """Find which settings an outcome depends on, as `abm sensitivity` does.
+
+    The tables are `indices` (by outcome and setting), `variance` (the share that is chance) and `runs`.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        vary: By dotted key, "low:high", "low:high:log", or a list to choose from evenly. Left out: a few main
+            settings, a quarter up and down.
+        replicates: At each point, and at least 2, which is the default.
+        method: "morris" screens in few runs; "sobol" shares the variance out.
+        samples: Morris's paths (20) or Sobol's base points (128).
+        outcome: The one that the report shows first. The tables have all.
+        **options: As in `sweep`.
+    """
+    base, outcome = read_scenario(scenario), known_outcome(outcome)
+    values = _usual_ranges(base) if not vary else read_vary(vary)
+    if method not in _USUAL_SAMPLES:
+        raise InputError(f"There is no method {method!r}. {suggest(method, _USUAL_SAMPLES)}")
+    if single := [key for key, own in values.items() if isinstance(own, list) and len(own) < 2]:
+        raise InputError(f"{single[0]} has one value. Give it a range, like LOW:HIGH.")
+    samples = whole_number("samples", _USUAL_SAMPLES[method] if samples is None else samples, 4, MAX_RUNS)
+    replicates = whole_number("replicates", 2 if replicates is None else replicates, 2, MAX_RUNS)
+    each = len(values) + 1 + (method == "sobol")
+    require_few_enough(samples * each * replicates, f"{samples * each:,} points of {replicates:,} replicates")
+    design = design_of(method, len(values), samples, base.seed)
+    cells = [
+        {key: _at(values[key], own) for key, own in zip(values, row, strict=True)}
+        for row in design.reshape(-1, len(values))
+    ]
+    # Along a Morris path the luck is the same, which sharpens its differences. Sobol's needs it apart.
+    streams = [number // each if method == "morris" else number for number in range(len(cells))]
+    wanted = [
+        (cell, range(own, own + replicates * MAX_RUNS, MAX_RUNS))
+        for cell, own in zip(cells, streams, strict=True)
+    ]
+    with Runner(
+        "sensitivity", {"": base}, partial(with_values, base), list(values), Options.of(options)
+    ) as runner:
+        runner.check(cells)
+        runner.run(wanted)
+        runs = runner.table(wanted)
+        sample = runs.index.to_numpy() // each
+        complete = np.bincount(sample, minlength=samples) == each * replicates
+        if complete.sum() < 2:
+            raise RunError("Nearly every sample has a run that failed, so there are no indices.")
+        indices, chance = {}, {}
+        for name in LABELS:
+            own = runs[name].to_numpy(dtype=float)[complete[sample]].reshape(-1, each, replicates)
+            if np.ptp(own.mean(axis=2)):
+                found = (sobol_indices if method == "sobol" else morris_indices)(design[complete], own)
+                indices[name], chance[name] = (
+                    found.set_axis(pd.Index(list(values), name="setting")),
+                    chance_share(own),
+                )
+        if outcome not in indices:
+            raise InputError(
+                f"{outcome} is the same in every run, so it depends on none of these. Choose another "
+                "--outcome."
+            )
+        runner.warnings += unfinished(summarize(runs, list(values)), "points")
+        tables = {
+            "indices": pd.concat(indices, names=["outcome"]).reset_index(),
+            "variance": pd.DataFrame({"outcome": list(chance), "chance": list(chance.values())}),
+            "runs": runs,
+        }
+        ranges = {key: f"{_at(own, 0)} to {_at(own, 1)}" for key, own in values.items()}
+        return runner.finish(wanted, tables, {"method": method, "outcome": outcome, "ranges": ranges})
+
+
+def _at(values: Values, share: float) -> Any:
+    return (
+        values.at(float(share))
+        if isinstance(values, Range)
+        else values[min(int(share * len(values)), len(values) - 1)]
+    )
+
+
+def _usual_ranges(scenario: Scenario) -> dict[str, Values]:
+    spread = "disease.transmissibility" if scenario.disease.r0 is None else "disease.r0"
+    obeyed = [f"{key}.compliance" for key in RULE_KEYS.values() if scenario.value(key).enabled]
+    ranges: dict[str, Values] = {}
+    for key in (spread, *_USUAL_KEYS, *obeyed):
+        note, value = note_of(SETTINGS[key]), scenario.value(key)
+        low, high = (float(f"{value * (1 + sign * _USUAL_DOUBT):.6g}") for sign in (-1, 1))
+        if value:
+            ranges[key] = Range(max(low, note.low or 0), min(high, note.high or high))
+    return ranges

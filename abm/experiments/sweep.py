@@ -1,0 +1,144 @@
+"""`abm.sweep`."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from abm.engine.resources import whole_number
+from abm.errors import InputError, suggest
+from abm.experiments.result import Experiment
+from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough, with_values
+from abm.experiments.statistics import known_outcome, summarize, unfinished
+from abm.experiments.values import Range, Values, as_json, read_vary
+from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.settings import MAX_RUNS
+
+DESIGNS = ("lhs", "sobol")
+_LEAST_FOR_PRECISION = 5
+
+
+def sweep(
+    scenario: ScenarioSource,
+    vary: Mapping[str, Any],
+    replicates: int | None = None,
+    *,
+    samples: int | None = None,
+    design: str = "lhs",
+    outcome: str = "infections",
+    precision: float | str | None = None,
+    max_replicates: int = 200,
+    **options: Any,
+) -> Experiment:
+    """Run every combination of some settings' values, as `abm sweep` does.
+
+    The tables are `runs` and `summary`.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        vary: By dotted key, a list of values; or "low:high:step"; or "low:high" or "low:high:log" to sample.
+        replicates: Of each combination. Left out: 5, or the scenario's own if it has several.
+        samples, design: How many points to take from the ranges: by Latin hypercube, or by "sobol".
+        outcome: The one that `precision` applies to, and that the report shows first.
+        precision: Add replicates until its 95 % interval is at most this wide; or "5%" of its mean.
+        max_replicates: The most that `precision` may take.
+        **options: `out`, `overwrite`, `workers`, `scheduler`, `setup` and `progress`.
+    """
+    base, values = read_scenario(scenario), read_vary(vary)
+    outcome, replicates = known_outcome(outcome), replicates_of(base, replicates, usual=5)
+    most = replicates
+    if precision is not None:
+        replicates = max(replicates, _LEAST_FOR_PRECISION)
+        most = whole_number("max_replicates", max_replicates, replicates, MAX_RUNS)
+        _widest(precision, pd.Series([1.0]))
+    cells = _cells(values, samples, design, base.seed, most)
+    with Runner("sweep", {"": base}, partial(with_values, base), list(values), Options.of(options)) as runner:
+        runner.check(cells)
+        counts = [replicates] * len(cells)
+        runner.run([(cell, range(replicates)) for cell in cells])
+        while precision is not None:
+            wanted = [(cell, range(count)) for cell, count in zip(cells, counts, strict=True)]
+            needed = _needed(summarize(runner.table(wanted), list(values)), outcome, precision)
+            # The first few replicates tell the spread badly, so their number at most doubles.
+            more = {at: min(need, 2 * counts[at], most) for at, need in needed.items() if counts[at] < most}
+            if not more:
+                runner.warnings += [
+                    f"In {len(needed):,} of {len(cells):,} combinations the interval of {outcome} is "
+                    f"still wider than {precision} after {most:,} replicates. Raise max_replicates."
+                ] * bool(needed)
+                break
+            counts = [max(more.get(at, 0), count + (at in more)) for at, count in enumerate(counts)]
+            runner.run([(cells[at], range(counts[at])) for at in more])
+        stored = runner.stored()
+        runs = runner.table(stored)
+        summary = summarize(runs, list(values))
+        runner.warnings += unfinished(summary, "combinations")
+        facts = {
+            "outcome": outcome,
+            "sampled": [key for key, own in values.items() if isinstance(own, Range)],
+        }
+        return runner.finish(stored, {"runs": runs, "summary": summary}, facts)
+
+
+def _cells(
+    values: dict[str, Values], samples: int | None, design: str, seed: int, replicates: int
+) -> list[Cell]:
+    """Every combination of the lists, at each sampled point of the ranges."""
+    ranges = {key: own for key, own in values.items() if isinstance(own, Range)}
+    lists = {key: own for key, own in values.items() if not isinstance(own, Range)}
+    if design not in DESIGNS:
+        raise InputError(f"There is no design {design!r}. {suggest(design, DESIGNS)}")
+    if ranges and samples is None:
+        raise InputError(
+            f"The range of {next(iter(ranges))} has no step. Give one, as in LOW:HIGH:STEP, or --samples."
+        )
+    if samples is not None and not ranges:
+        raise InputError(
+            "--samples needs a range with no step to sample from, like --vary city.free_area=0.05:0.3."
+        )
+    count = whole_number("samples", samples, 1, MAX_RUNS) if ranges else 1
+    combinations = count * math.prod(map(len, lists.values()))
+    require_few_enough(
+        combinations * replicates, f"{combinations:,} combinations of up to {replicates:,} replicates"
+    )
+    points: list[Cell] = [{}]
+    if ranges:
+        from scipy.stats import qmc
+
+        with warnings.catch_warnings(action="ignore"):  # That Sobol's points are most even in powers of 2.
+            shares = (qmc.Sobol if design == "sobol" else qmc.LatinHypercube)(len(ranges), seed=seed).random(
+                count
+            )
+        points = [
+            {key: ranges[key].at(float(own)) for key, own in zip(ranges, row, strict=True)} for row in shares
+        ]
+    cells = (
+        dict(zip(lists, own, strict=True)) | point
+        for own in itertools.product(*lists.values())
+        for point in points
+    )
+    return list({as_json(cell): cell for cell in cells}.values())
+
+
+def _widest(precision: float | str, means: pd.Series) -> pd.Series:
+    text = str(precision).strip()
+    try:
+        width = float(text.removesuffix("%"))
+    except ValueError:
+        width = math.nan
+    if not 0 < width < math.inf:
+        raise InputError(
+            f"precision is {precision!r}, but it must be a width above 0, like 200, or a share, like 5%."
+        )
+    return means.abs() * width / 100 if text.endswith("%") else pd.Series(width, means.index)
+
+
+def _needed(summary: pd.DataFrame, outcome: str, precision: float | str) -> dict[int, int]:
+    """For each cell whose interval is too wide, about how many replicates would do."""
+    too_wide = (summary[f"{outcome}_high"] - summary[f"{outcome}_low"]) / _widest(precision, summary[outcome])
+    needed = (summary["replicates"] * too_wide**2)[too_wide > 1].clip(upper=MAX_RUNS)
+    return {int(at): math.ceil(count) for at, count in needed.items()}

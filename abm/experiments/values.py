@@ -1,0 +1,150 @@
+"""The values that an experiment gives a setting: a list, or a range to step through or to sample."""
+
+import datetime as dt
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from abm.errors import InputError
+from abm.scenario.files import parse_assignment
+from abm.scenario.messages import show, unknown_key
+from abm.scenario.overrides import plain
+from abm.scenario.settings import MAX_RUNS, SETTINGS, declared_key
+
+SETUP = "setup."
+"""Keys that begin so are arguments of the user's `setup`."""
+_NOT_VARIED = ("replicates", "name", "description", "format", "changes", "baseline_without", "variants")
+_DAYS = ("first_day", "last_day")
+
+
+@dataclass(frozen=True)
+class Range:
+    """Every value between two ends."""
+
+    low: Any
+    high: Any
+    whole: bool = False
+    logarithmic: bool = False
+
+    def at(self, share: float) -> Any:
+        """The value at a position from 0 to 1. Whole numbers and dates each get an equal stretch."""
+        if isinstance(self.low, dt.date):
+            return self.low + dt.timedelta(Range(0, (self.high - self.low).days, whole=True).at(share))
+        if self.logarithmic:
+            value = self.low * (self.high / self.low) ** share
+            return round(value) if self.whole else float(f"{value:.6g}")
+        if self.whole:
+            return int(min(self.low + math.floor(share * (self.high - self.low + 1)), self.high))
+        return min(max(float(f"{self.low + share * (self.high - self.low):.6g}"), self.low), self.high)
+
+
+Values = list[Any] | Range
+
+
+def as_json(value: Any) -> str:
+    """The same text for the same value: 2e4 is 20000, and the order of keys does not count."""
+
+    def normal(own: Any) -> Any:
+        if isinstance(own, dict):
+            return {key: normal(part) for key, part in own.items()}
+        if isinstance(own, list):
+            return [normal(part) for part in own]
+        return int(own) if isinstance(own, float) and own.is_integer() else own
+
+    return json.dumps(normal(plain(value)), sort_keys=True, default=str)
+
+
+def read_vary(vary: Any) -> dict[str, Values]:
+    """Each key's values, as a list or as text: "a,b,c", "low:high:step", "low:high", "low:high:log"."""
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError("Name at least one setting to vary, like --vary city.free_area=0.05,0.15,0.3.")
+    read = {}
+    for key, given in _dotted(vary).items():
+        if not key.startswith(SETUP) and declared_key(key) not in SETTINGS:
+            raise InputError(unknown_key(key))
+        if key in _NOT_VARIED:
+            raise InputError(f"{key} cannot be varied. Vary a setting of the city, the disease or a policy.")
+        read[key] = _of_text(key, given) if isinstance(given, str) else _of_list(key, given)
+    return read
+
+
+def _dotted(vary: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    nested = [
+        _dotted(own, f"{prefix}{key}.") if isinstance(own, Mapping) else {f"{prefix}{key}": own}
+        for key, own in vary.items()
+    ]
+    return {key: own for part in nested for key, own in part.items()}
+
+
+def _of_list(key: str, given: Any) -> list[Any]:
+    if hasattr(given, "__len__") and len(given) > MAX_RUNS:
+        raise InputError(f"{key} has {len(given):,} values, over the limit of {MAX_RUNS:,} runs.")
+    values = [plain(own) for own in given] if isinstance(given, Iterable) else [plain(given)]
+    if not values:
+        raise InputError(f"{key} has no values. Give at least one.")
+    return list({as_json(own): "none" if own is None else own for own in values}.values())
+
+
+def _of_text(key: str, text: str) -> Values:
+    def value(part: str) -> Any:
+        return parse_assignment(f"value={part}")[1]
+
+    if ":" not in text:
+        parts = re.findall(r"\[[^\]]*\]|[^,]+", text.replace(", ", ","))
+        # Inside brackets, names need no quotes either.
+        return _of_list(
+            key,
+            [
+                [value(own) for own in part[1:-1].split(",") if own] if part[0] == "[" else value(part)
+                for part in parts
+            ],
+        )
+    low, high, *rest = map(value, text.split(":"))
+    numbers = all(
+        isinstance(end, Real) and not isinstance(end, bool) and abs(float(end)) < 1e30 for end in (low, high)
+    )
+    if len(rest) > 1 or not (numbers or all(type(end) is dt.date for end in (low, high))):
+        raise InputError(
+            f"{key} is {show(text)}, but a range is LOW:HIGH:STEP or LOW:HIGH, in numbers or in dates."
+        )
+    if low >= high:
+        raise InputError(f"The range of {key} runs from {low} to {high}, but the lower end comes first.")
+    if rest in ([], ["log"]):
+        if rest and not (numbers and low > 0):
+            raise InputError(f"The range of {key} is logarithmic, so it must start above 0.")
+        return Range(low, high, _is_whole(key), logarithmic=bool(rest))
+    return _stepped(key, low, high, rest[0])
+
+
+def _is_whole(key: str) -> bool:
+    field = SETTINGS.get(declared_key(key))
+    return key.endswith(_DAYS) or (
+        field is not None and re.search(r"\bint\b", str(field.annotation)) is not None
+    )
+
+
+def _stepped(key: str, low: Any, high: Any, step: Any) -> list[Any]:
+    dated = isinstance(low, dt.date)
+    if not isinstance(step, int | float) or not 0 < step < math.inf or (dated and step % 1):
+        raise InputError(
+            f"The step of {key} is {show(step)}, but it must be a {'whole ' * dated}number above 0."
+        )
+    # In decimals, so that 0.1 + 0.2 is 0.3 and the last value is not lost.
+    first, last, size = (
+        Decimal(str(own)) for own in ((0, (high - low).days, step) if dated else (low, high, step))
+    )
+    count = int((last - first) / size) + 1
+    if count > MAX_RUNS:
+        raise InputError(
+            f"The range of {key} has {count:,} values, over the limit of {MAX_RUNS:,} runs. Take a "
+            "larger step."
+        )
+    values = [float(first + size * number) for number in range(count)]
+    if dated:
+        return [low + dt.timedelta(own) for own in values]
+    return [int(own) for own in values] if not (first % 1 or size % 1) else values

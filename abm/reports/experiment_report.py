@@ -1,0 +1,24 @@
+"""The report of an experiment."""
+
+from matplotlib.figure import Figure
+
+from abm.experiments.result import Experiment
+from abm.reports.experiment_sections import KINDS
+from abm.reports.html import embedded, render
+
+
+def draw_experiment(experiment: Experiment, figure: Figure) -> Figure:
+    """Fill a figure with an experiment's own."""
+    return KINDS[experiment.kind][2](experiment, figure)
+
+
+def experiment_report(experiment: Experiment) -> str:
+    """The page."""
+    title, sections, _ = KINDS[experiment.kind]
+    return render(
+        "experiment.html",
+        title=title.format(experiment.name),
+        experiment=experiment,
+        sections=sections(experiment),
+        figure=embedded(draw_experiment(experiment, Figure())),
+    )

@@ -1,0 +1,166 @@
+"""The figure of a sweep: response curves, or heat maps, with intervals."""
+
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from abm.experiments.result import Experiment
+from abm.experiments.statistics import LABELS
+from abm.reports import style
+from abm.reports.numbers import rounded
+
+_USUAL = ("attack_rate", "deaths", "peak_hospitalized", "work_days_lost", "school_days_lost", "confined_days")
+_MOST_LINES, _MOST_WRITTEN, _MOST_KEYS, _BINS = 3, 8, 6, 8
+
+
+def shown_outcomes(experiment: Experiment, most: int) -> list[str]:
+    """The one asked for, and the usual ones that are not always 0."""
+    first = experiment.facts["outcome"]
+    others = [
+        name
+        for name in _USUAL
+        if experiment.runs[name].any() and {name, first} != {"attack_rate", "infections"}
+    ]
+    return list(dict.fromkeys([first, *others]))[:most]
+
+
+def keys_that_vary(experiment: Experiment) -> list[str]:
+    """Those with the most values first."""
+    counts = (
+        experiment.summary[experiment.facts["varied"]].nunique().sort_values(ascending=False, kind="stable")
+    )
+    return list(counts.index[counts > 1]) or list(counts.index[:1])
+
+
+def draw_sweep(experiment: Experiment, figure: Figure) -> Figure:
+    """Curves for one key, or two if the second has few values; heat maps for two; or else a row a key."""
+    summary, keys = experiment.summary, keys_that_vary(experiment)
+    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.12)
+    if experiment.facts["sampled"] or len(keys) > 2:
+        outcomes, keys = shown_outcomes(experiment, 3), keys[:_MOST_KEYS]
+        figure.set_size_inches(10.5, 2.7 * len(keys))
+        for row, key in zip(
+            figure.subplots(len(keys), len(outcomes), squeeze=False, sharey="col"), keys, strict=True
+        ):
+            for axes, outcome in zip(row, outcomes, strict=True):
+                _draw_margin(axes, summary, key, outcome, key in experiment.facts["sampled"])
+        return figure
+    outcomes = shown_outcomes(experiment, 4)
+    rows = -(-len(outcomes) // 2)
+    figure.set_size_inches(10.5, 3.7 * rows)
+    panels = [figure.add_subplot(rows, 2, number + 1) for number in range(len(outcomes))]
+    for axes, outcome in zip(panels, outcomes, strict=True):
+        mapped = len(keys) == 2 and summary[keys[1]].nunique() > _MOST_LINES
+        (_draw_map if mapped else _draw_curves)(axes, summary, keys, outcome)
+    if panels[0].get_legend_handles_labels()[0]:
+        panels[0].legend(title=keys[1], frameon=False, fontsize=9, title_fontsize=9)
+    return figure
+
+
+def _is_scale(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+
+
+def _levels(column: pd.Series) -> list[object]:
+    return sorted(column.unique()) if _is_scale(column) else list(column.unique())
+
+
+def _positions(axes: Axes, column: pd.Series) -> pd.Series:
+    """Where each value goes along the axis."""
+    axes.set_xlabel(str(column.name), fontsize=9, color=style.MUTED)
+    if _is_scale(column):
+        if column.min() > 0 and column.max() >= 100 * column.min():
+            axes.set_xscale("log")
+        return column
+    levels = _levels(column)
+    _label(axes.set_xticks, levels, rotation=30 if sum(len(str(own)) for own in levels) > 40 else 0)
+    axes.set_xlim(-0.5, len(levels) - 0.5)
+    return column.map(levels.index).astype(float)
+
+
+def _label(set_ticks: object, levels: list[object], **text: object) -> None:
+    every = -(-len(levels) // 12)
+    labels = [
+        style.literal(f"{own:g}" if isinstance(own, float) else str(own)[:24]) for own in levels[::every]
+    ]
+    set_ticks(range(0, len(levels), every), labels, **text)  # type: ignore[operator]
+
+
+def _finish(axes: Axes, outcome: str) -> None:
+    axes.set_ylim(0, max(axes.get_ylim()[1], 0.01 if outcome == "attack_rate" else 1))
+    if outcome == "attack_rate":
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _draw_curves(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) -> None:
+    style.dress(axes, LABELS[outcome])
+    table = summary.assign(x=_positions(axes, summary[keys[0]])).sort_values("x")
+    groups = table.groupby(keys[1]) if len(keys) > 1 else [("", table)]
+    for (level, own), color in zip(groups, cycle(style.SERIES)):
+        mean, low, high = (own[f"{outcome}{end}"] for end in ("", "_low", "_high"))
+        label = style.literal(str(level))
+        if _is_scale(summary[keys[0]]) and len(own) > 1:
+            axes.plot(own["x"], mean, "o-", color=color, ms=4 if len(own) < 30 else 0, label=label)
+            axes.fill_between(own["x"], low, high, color=color, alpha=0.2, lw=0)
+        else:
+            axes.errorbar(
+                own["x"], mean, (high - mean).fillna(0), fmt="o", color=color, capsize=4, label=label
+            )
+    _finish(axes, outcome)
+
+
+def _draw_map(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) -> None:
+    style.dress(axes, LABELS[outcome])
+    axes.grid(False)
+    across, up = (_levels(summary[key]) for key in keys)
+    mean, high = (
+        summary.pivot(index=keys[1], columns=keys[0], values=name)
+        .reindex(index=up, columns=across)
+        .to_numpy(dtype=float)
+        for name in (outcome, f"{outcome}_high")
+    )
+    image = axes.imshow(
+        mean, origin="lower", aspect="auto", cmap="Blues", vmin=0, vmax=1.5 * np.nanmax(mean) or 1
+    )
+    _label(axes.set_xticks, across)
+    _label(axes.set_yticks, up)
+    axes.set_xlabel(keys[0], fontsize=9, color=style.MUTED)
+    axes.set_ylabel(keys[1], fontsize=9, color=style.MUTED)
+    if max(len(across), len(up)) > _MOST_WRITTEN:
+        bar = axes.figure.colorbar(image, ax=axes)
+        bar.ax.set_ylim(0, np.nanmax(mean) or 1)
+        bar.set_label(
+            f"typically ± {rounded(pd.Series((high - mean).ravel()).median(), outcome)}", fontsize=9
+        )
+        return
+    for (row, column), value in np.ndenumerate(mean):
+        half = high[row, column] - value
+        text = rounded(value, outcome) + f"\n± {rounded(half, outcome)}" * bool(np.isfinite(half))
+        axes.text(column, row, text, ha="center", va="center", fontsize=8 if len(across) < 7 else 6.5)
+
+
+def _draw_margin(axes: Axes, summary: pd.DataFrame, key: str, outcome: str, sampled: bool) -> None:
+    """Every combination against one key, and their mean over the other keys."""
+    style.dress(axes, LABELS[outcome])
+    x, y = _positions(axes, summary[key]), summary[outcome]
+    if len(summary) <= 300:
+        axes.vlines(
+            x, summary[f"{outcome}_low"], summary[f"{outcome}_high"], color=style.SKY, lw=0.7, alpha=0.6
+        )
+    every = -(-len(summary) // 3000)
+    axes.plot(x[::every], y[::every], "o", color=style.SKY, ms=3)
+    stepped = x.nunique() <= (1 if sampled else 2 * _BINS)
+    bins = x if stepped else pd.qcut(x, min(x.nunique() // 4 + 1, _BINS), duplicates="drop")
+    axes.plot(
+        x.groupby(bins, observed=True).mean(),
+        y.groupby(bins, observed=True).mean(),
+        "o-",
+        color=style.INK,
+        ms=3,
+    )
+    axes.set_ylim(0, max(summary[[outcome, f"{outcome}_high"]].max(axis=None) * 1.05, 0.01))
+    _finish(axes, outcome)
