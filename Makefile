@@ -17,6 +17,7 @@ lint: $(VENV)/installed-dev
 
 benchmark: $(VENV)/installed
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.experiments
 
 docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py

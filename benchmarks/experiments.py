@@ -4,13 +4,14 @@ python -m benchmarks.experiments [workers overhead memory rules pairing search]
 """
 
 import argparse
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -29,14 +30,18 @@ for seed in range(30):
 print(time.perf_counter() - start)
 """
 _MEMORY = """
-import abm, psutil, sys
-from benchmarks.timed import peak_bytes
-held = []
+import abm, psutil, sys, threading, time
+held, peak, process = [0], [0], psutil.Process()
+def watch():
+    while True:
+        peak[0] = max(peak[0], process.memory_info().rss)
+        time.sleep(0.02)
 def note(done, total):
-    held[:] = [psutil.Process().memory_info().rss]
-abm.sweep({"city": {"population": 2000}}, {"city.free_area": [0.1, 0.2]}, int(sys.argv[1]) // 2, workers=1,
-    progress=note)
-print(held[0], peak_bytes())
+    held[0] = process.memory_info().rss
+threading.Thread(target=watch, daemon=True).start()
+village, areas = {"city": {"population": 2000}}, {"city.free_area": [0.1, 0.2]}
+abm.sweep(village, areas, int(sys.argv[1]) // 2, workers=1, progress=note)
+print(held[0], peak[0])
 """
 
 
@@ -47,29 +52,37 @@ def printed(*command: object) -> list[float]:
 
 
 def workers(_: argparse.Namespace) -> str:
-    """Whole sweeps, the start of the workers included, in turns."""
-    seconds: dict[int, list[float]] = {1: [], 2: []}
-    for count in (1, 2, 2, 1):
-        start = time.perf_counter()
-        abm.sweep("town", AREAS, 500, workers=count)
-        seconds[count].append(time.perf_counter() - start)
-    one, two = map(statistics.mean, seconds.values())
-    return f"1,000 runs of the town take {one:.0f} s on one and {two:.0f} s on two: {one / two:.2f} times"
+    """Whole sweeps of the town, in turns. Two workers must first start, while one is this process."""
+    lines = []
+    for runs in (500, 2000):
+        seconds = {1: 0.0, 2: 0.0}
+        for count in (1, 2, 2, 1):
+            start = time.perf_counter()
+            abm.sweep("town", AREAS, runs // 2, workers=count)
+            seconds[count] += (time.perf_counter() - start) / 2
+        one, two = seconds.values()
+        lines.append(f"{runs:,} runs take {one:.0f} s on one and {two:.0f} s on two ({one / two:.2f} times)")
+    return "; ".join(lines)
 
 
 def overhead(_: argparse.Namespace) -> str:
-    """All but the stepping of the models, within one sweep. So it counts building them too."""
-    stepping = []
+    """Within one sweep, so that the machine's drift cancels."""
+    simulating = []
+
+    def timed(*arguments: Any, **options: Any) -> abm.CityModel:
+        simulating.append(-time.perf_counter())
+        return abm.CityModel(*arguments, **options)
 
     def step_through(model: abm.CityModel) -> None:
-        start = time.perf_counter()
         while model.running:
             model.step()
-        stepping.append(time.perf_counter() - start)
+        simulating[-1] += time.perf_counter()
 
     start = time.perf_counter()
-    abm.sweep("town", AREAS, 200, workers=1, setup=step_through)
-    return f"{(time.perf_counter() - start) / sum(stepping) - 1:.1%} on top of stepping 400 runs of the town"
+    with mock.patch("abm.experiments.worker.CityModel", timed):
+        abm.sweep("town", AREAS, 200, workers=1, setup=step_through)
+    share = (time.perf_counter() - start) / sum(simulating) - 1
+    return f"{share:.1%} on top of making and stepping 400 models of the town"
 
 
 def memory(_: argparse.Namespace) -> str:
@@ -97,9 +110,9 @@ def rules(arguments: argparse.Namespace) -> str:
 
 def pairing(_: argparse.Namespace) -> str:
     """The variance of a difference of independent runs, over that of paired ones."""
-    pairs = {
-        "lockdown against no rule": ("town", "lockdown"),
-        "lockdown, 5 points better obeyed": (
+    pairs: dict[str, tuple[Any, Any]] = {
+        "lockdown against no rule": (abm.load_scenario("town", {"days": 365}), "lockdown"),
+        "lockdown, against 90 % obeying at first": (
             "lockdown",
             abm.load_scenario("lockdown", {"rules.essential_only.compliance": 0.9}),
         ),
@@ -141,7 +154,7 @@ def search(_: argparse.Namespace) -> str:
 
 
 def main() -> None:
-    """Print the figures of docs/experiments.md."""
+    """Print the figures of docs/experiments.md and docs/many_runs.md."""
     parts = {part.__name__: part for part in (workers, overhead, memory, rules, pairing, search)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))

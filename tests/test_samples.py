@@ -1,5 +1,6 @@
 """What users stored with an earlier version opens whole."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -36,3 +37,14 @@ def test_a_checkpoint_opens_with_all_its_days_and_goes_on(folder):
     assert table[["new_infections", "tests", "doses"]][160:].any().all()
     money = table[["family_savings", "firm_reserves", "treasury", "outside_world"]].sum(axis=1)
     assert money.to_numpy() == pytest.approx(money[0], abs=0.004)
+
+
+def test_a_sweep_opens_and_goes_on_from_its_stored_runs(folder, tmp_path):
+    stored = abm.load_experiment(folder / "sweep")
+    assert stored.runs.equals(pd.read_csv(folder / "sweep" / "runs.csv"))
+    shutil.copytree(folder / "sweep", tmp_path / "sweep")
+    village = {"days": 30, "city": {"population": 300}}
+    more = abm.sweep(village, {"city.free_area": [0.05, 0.3]}, 3, out=tmp_path / "sweep")
+    assert more.facts["simulated"] == 2
+    for old, new in ((stored.runs, more.runs), (stored.daily().drop(columns="run"), more.daily())):
+        pd.testing.assert_frame_equal(new.query("replicate < 2")[list(old)].reset_index(drop=True), old)

@@ -46,7 +46,7 @@ class Progress(Protocol):
 
 @dataclass(frozen=True)
 class Options:
-    """What every experiment takes; see docs/experiments.md."""
+    """What every experiment takes; see docs/many_runs.md."""
 
     out: str | os.PathLike[str] | None = None
     overwrite: bool = False

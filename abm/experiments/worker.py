@@ -1,12 +1,12 @@
 """One run of an experiment, wherever it takes place. It is sent settings, and sends back one small record."""
 
-import gc
 import json
 import zlib
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import mesa
 import numpy as np
 
 from abm.city.build import build_city
@@ -23,8 +23,7 @@ from abm.version import __version__
 Setup = Callable[..., object]
 BURDENS = {"work_days_lost": "per_worker", "income_lost": "in_own_days", "school_days_lost": "per_pupil"}
 THIRDS = ("deprived", "well_off")
-_PEOPLE_BETWEEN_COLLECTIONS = 1_000_000
-_held: dict[str, Any] = {"city": None, "people": 0}
+_held: dict[str, Any] = {"city": None}
 
 
 class Task(NamedTuple):
@@ -50,19 +49,17 @@ def simulate(task: Task) -> Outcome:
     """It raises nothing for a fault of the run, so that one run cannot end the others."""
     try:
         scenario = _scenario(task.settings)
-        # A Mesa model refers to itself, and so waits for the collector.
-        if _held["people"] > _PEOPLE_BETWEEN_COLLECTIONS:
-            _held["people"] = 0
-            gc.collect()
-        _held["people"] += scenario.city.population
         _held["city"] = build_city(scenario)  # The next run likely shares it.
         model = CityModel(scenario, task.replicate, threads=1)
+        model.datacollector = mesa.DataCollector()  # Nobody would read the usual one.
         if task.setup:
             task.setup(model, **task.arguments or {})
         while model.running and model.day < scenario.days:
             model.step()
         daily = daily_columns(model.settings, model._journal.table())
-        return Outcome(_figures(model, daily), pack(daily))
+        outcome = Outcome(_figures(model, daily), pack(daily))
+        model.__dict__.clear()  # It refers to itself, and would keep its arrays until the collector came by.
+        return outcome
     except Exception as error:
         return Outcome(None, error=f"{type(error).__name__}: {error}"[:500])
 

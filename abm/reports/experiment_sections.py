@@ -50,7 +50,8 @@ def _sweep(experiment: Experiment) -> list[Section]:
     table = summary[:_MOST_ROWS].astype(dict.fromkeys([*keys, "replicates"], str))
     columns = {LABELS[name]: table.apply(with_interval, axis=1, column=name) for name in outcomes}
     table = table[keys].assign(Replicates=table["replicates"], **columns)
-    table = table.rename(columns={key: key.replace(".", ". ") for key in keys})  # So that it can wrap.
+    # So that long ones can wrap.
+    table = table.rename(columns={key: key.replace(".", ". ") for key in keys if len(key) > 20})
     table = table.set_index(table.columns[0])
     rest = f" These are the first {_MOST_ROWS} rows of summary.csv." * (len(summary) > _MOST_ROWS)
     margins = experiment.facts["sampled"] or len(keys) > 2

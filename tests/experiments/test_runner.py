@@ -1,6 +1,8 @@
 """The one way of running many simulations: workers, the store, crashes and failures."""
 
+import gc
 import sys
+import weakref
 from pathlib import Path
 
 import pandas as pd
@@ -176,3 +178,15 @@ def test_without_dask_a_scheduler_gets_the_install_line(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(abm.InputError, match=r"city-abm\[cluster\]"):
         abm.sweep(VILLAGE, AREAS, scheduler="tcp://127.0.0.1:0")
+
+
+def test_a_finished_run_frees_its_arrays_without_the_collector():
+    columns = []
+    gc.disable()
+    try:
+        abm.sweep(
+            VILLAGE, AREAS, 2, workers=1, setup=lambda model: columns.append(weakref.ref(model._engine))
+        )
+        assert [own() for own in columns] == [None] * 4
+    finally:
+        gc.enable()
