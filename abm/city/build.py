@@ -20,7 +20,7 @@ from abm.scenario.settings import SETTINGS, Scenario
 _USUAL_HOUSEHOLD = 3.2
 _USUAL_FREE_M2_PER_PERSON = USUAL_FREE_AREA * 1e6 / USUAL_DENSITY_PER_KM2
 
-_SHAPING_SETTINGS = [
+SHAPING_SETTINGS = [
     key
     for key, field in SETTINGS.items()
     if key.startswith(("seed", "city.", "people.", "places.")) and not note_of(field).live
@@ -30,7 +30,7 @@ _in_use: WeakValueDictionary[tuple[object, ...], City] = WeakValueDictionary()
 
 def build_city(scenario: Scenario) -> City:
     """The scenario's city. While anything holds one with the same settings, that one is shared."""
-    key = tuple(scenario.value(name) for name in _SHAPING_SETTINGS)
+    key = tuple(scenario.value(name) for name in SHAPING_SETTINGS)
     city = _in_use.get(key)
     if city is None:
         city = _in_use[key] = _build(scenario)

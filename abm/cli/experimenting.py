@@ -38,6 +38,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write, or to go on. Left out: a folder in runs/.")
 ]
+_EXTENDING = ("replicates", "budget", "precision", "max_replicates", "fresh_replicates", "outcome")
 _ROWS_PRINTED = 32
 _SECONDS_BETWEEN_LINES = 60
 
@@ -76,7 +77,11 @@ def of_file(
         **arguments,
         **{name: own for name, own in given.items() if own is not None},
     }
-    if both := set(overrides) & set(arguments.get("vary") or ()):
+    if "max_replicates" in arguments and "precision" not in arguments:
+        raise InputError("--max-replicates is the cap of --precision, which is not given. Use --replicates.")
+    if not isinstance(arguments.get("vary", {}), dict):
+        raise InputError(f"{source}: vary must be a table of settings and their values.")
+    if both := set(overrides) & set(arguments.get("vary", ())):
         raise InputError(f"{both.pop()} is both set and varied. Leave one out.")
     return arguments
 
@@ -93,7 +98,7 @@ def carry_out(
     from abm.reports.saving import save_results
 
     # The same command finds the same folder, and so goes on.
-    asked = as_json({key: own for key, own in arguments.items() if key not in ("replicates", "budget")})
+    asked = as_json({key: own for key, own in arguments.items() if key not in _EXTENDING})
     folder = out or Path(
         "runs", f"{options.folder_name(name)}-{hashlib.sha256(asked.encode()).hexdigest()[:6]}"
     )
@@ -110,7 +115,8 @@ def carry_out(
     except (KeyboardInterrupt, OSError) as error:
         if isinstance(error, OSError):
             complain("Error", str(error))
-        complain("Stopped", f"every finished run is stored in {folder}. The same command goes on from there.")
+        again = "The same command" + ", without --overwrite," * running["overwrite"]
+        complain("Stopped", f"every finished run is stored in {folder}. {again} goes on from there.")
         raise typer.Exit(1 if isinstance(error, OSError) else INTERRUPTED) from None
     report = save_results(experiment, folder)
     _print(experiment)

@@ -29,7 +29,7 @@ def read_experiment(
 ) -> tuple[Scenario, dict[str, Any]]:
     """The scenario of an experiment file with the arguments for `function`; or a plain scenario with none."""
     path = builtin_experiments().get(source) or Path(source)
-    is_file = source not in builtin_scenarios() and path.suffix == ".toml" and path.is_file()
+    is_file = source not in builtin_scenarios() and path.is_file()
     content = read_toml(path, source) if is_file else {}
     if (own_kind := kind_of(content)) is None:
         return read_scenario(source, overrides, "on the command line, "), {}

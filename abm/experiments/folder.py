@@ -132,6 +132,11 @@ def write_experiment(
     write_together(experiment.folder, files, replacing=(*_OUTPUTS, *_winners_in(experiment.folder)))
 
 
+def write_failures(folder: Path, failures: pd.DataFrame) -> None:
+    """For an experiment that they left unfinished."""
+    write_together(folder, {"failures.csv": partial(_write_csv, failures)}, replacing=(RESULT, REPORT))
+
+
 def copy_experiment(experiment: Experiment, folder: Path, overwrite: bool) -> None:
     """So that it can be continued there too."""
     if folder.exists() and folder.samefile(experiment.folder):

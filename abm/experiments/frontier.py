@@ -20,7 +20,8 @@ from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
-from abm.scenario.settings import MAX_RUNS, Scenario
+from abm.scenario.settings import MAX_RUNS, RULE_KEYS, Scenario
+from abm.scenario.timeline import stages
 
 _UNUSABLE = (1e30, 1e30, 1e30)
 _IDLE_GENERATIONS = 100
@@ -86,9 +87,7 @@ def frontier(
         runner.run(again)
         table = search.scored(runner.table(again))
         table.insert(0, "policy", [f"policy-{at + 1:02}" for at in table.index])
-        table["unbeaten"] = _winners(table, ties=True) & (
-            table["keeps_limits"] | ~table["keeps_limits"].any()
-        )
+        table["unbeaten"] = _winners(table, ties=True) & table["keeps_limits"]
         table = table.join(
             policies.loc[winners, ["health", "cost"]].reset_index(drop=True).add_suffix("_in_search")
         )
@@ -170,6 +169,14 @@ class _Search:
             else:
                 with_values(self._base, probe)
         self._runner.check(valid, warn=False)
+        for key in self._space.levels:  # What a switch that is varied makes idle is no mistake.
+            owner = ".".join(key.split(".")[:2])
+            if (
+                owner in RULE_KEYS.values()
+                and f"{owner}.enabled" not in self._space.levels
+                and not any(own.value(owner).enabled for _, own in stages(self._base))
+            ):
+                self._runner.warn(f"{key} has no effect: {owner}.enabled is false.")
 
     def _judge(self, points: Array) -> Array | None:
         if len(self.cells) >= self._budget or self._idle > _IDLE_GENERATIONS:

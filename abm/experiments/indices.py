@@ -51,9 +51,17 @@ def sobol_indices(design: Array, values: Array) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def morris_indices(design: Array, values: Array) -> pd.DataFrame:
-    """A row for each setting: its effects over its whole range. A sample's points must share their luck."""
+def morris_indices(design: Array, values: Array, positions: Array | None = None) -> pd.DataFrame:
+    """A row for each setting: its effects over its whole range. A sample's points must share their luck.
+
+    `positions` are where the settings in fact were: a switch or a whole number cannot take the design's step.
+    """
     from SALib.analyze import morris
+
+    if positions is not None:
+        planned, taken = (np.abs(np.diff(own, axis=1)).sum(axis=2) for own in (design, positions))
+        steps = np.diff(values, axis=1) * (planned / np.where(taken, taken, 1))[..., None]
+        values = np.concatenate([values[:, :1], steps], axis=1).cumsum(axis=1)
 
     def analyze(outcome: Array) -> Any:
         count = design.shape[2]

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.city.build import SHAPING_SETTINGS
 from abm.errors import InputError
+from abm.experiments.cautions import OWN_CITIES
 from abm.experiments.credit import interactions, shapley
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough
@@ -20,7 +22,7 @@ from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.overrides import plain
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import Scenario
-from abm.scenario.timeline import stages
+from abm.scenario.timeline import days_due, stages
 
 TRADE_OFF = ["deaths", "work_days_lost", "school_days_lost"]
 _USUAL_REPLICATES = 10
@@ -61,12 +63,24 @@ def compare_rules(
         numbers = [" ".join(str(rule + 1) for rule, on in enumerate(cell.values()) if on) for cell in cells]
         table.insert(count, "rules", [own.replace(" ", "+") or "none" for own in numbers])
         table["best_buy"] = _best_buys(table)
-        runner.warnings += unfinished(table, "combinations")
+        runner.warnings += [*unfinished(table, "combinations"), *_ideal_rules(with_rules(base, cells[-1]))]
         credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}))
         tables = {"combinations": table, "credit": credit, "pairs": _pairs(values, credit), "runs": runs}
         return runner.finish(
             stored, tables, {"replicates": len(values), "terms": _terms(with_rules(base, cells[-1]))}
         )
+
+
+def _ideal_rules(scenario: Scenario) -> list[str]:
+    due, ideal = days_due(scenario), []
+    for number, name in enumerate(RULE_NAMES, 1):
+        days = due[f"rules.{name}"].values()
+        if len(days) == scenario.days and all(own.compliance == 1 and not own.trigger.signal for own in days):
+            ideal.append(f"{number} ({name})")
+    return [
+        f"These rules hold on every day and are obeyed by all, which flatters them: {', '.join(ideal)}. "
+        "Give each a first_day and a compliance in the scenario."
+    ] * bool(ideal)
 
 
 def _best_buys(table: pd.DataFrame) -> Array:
@@ -178,4 +192,6 @@ def compare(
         complete, values = paired(runs, len(cells))
         table = with_changes(summarize(complete, ["scenario"]), values)
         runner.warnings += unfinished(table, "scenarios")
+        if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
+            runner.warnings.append(OWN_CITIES)
         return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(values)})

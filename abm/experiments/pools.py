@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
@@ -125,6 +126,10 @@ class Cluster(InProcess):
     def run(self, tasks: Iterator[Task]) -> Ended:
         from distributed import KilledWorker, as_completed
 
+        if not self._client.nthreads():
+            warnings.warn(
+                "The cluster has no worker yet. Waiting for `dask worker` to start one.", stacklevel=2
+            )
         running: dict[Any, Task] = {}
         ending, room = as_completed(loop=self._client.loop), 0
         for count in range(2**62):

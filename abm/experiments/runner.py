@@ -1,15 +1,13 @@
 """The one way in which experiments run many simulations: check, run what is not stored, store at once."""
 
 import datetime as dt
-import hashlib
 import inspect
 import json
 import os
 import tempfile
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Protocol, Self
@@ -19,13 +17,14 @@ import pandas as pd
 
 from abm.engine.resources import available_cores, free_bytes, peak_bytes, require_memory, whole_number
 from abm.errors import InputError, RunError, ScenarioWarning, suggest
-from abm.experiments.folder import claim, write_experiment
+from abm.experiments.cautions import common_cautions, overridden
+from abm.experiments.fingerprint import fingerprint
+from abm.experiments.folder import claim, write_experiment, write_failures
 from abm.experiments.log import RunLog
 from abm.experiments.pools import Cluster, InProcess, Processes
 from abm.experiments.result import LOG, Experiment
 from abm.experiments.values import SETUP, as_json
 from abm.experiments.worker import Setup, Task, unpack
-from abm.scenario.cautions import cautions
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import MAX_RUNS, Scenario
 
@@ -35,7 +34,6 @@ Wanted = Sequence[tuple[Cell, Sequence[int]]]
 _PERSON_DAYS_WORTH_A_POOL = 1e8
 _BYTES_A_WORKER = 300e6
 _CELLS_FOR_CAUTIONS = 24
-_ONLY_OF_ONE_VALUE = ("nobody obeys", "lets everyone in", "has that value already")
 
 
 class Progress(Protocol):
@@ -135,23 +133,26 @@ class Runner:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *error: object) -> None:
-        self._stack.close()
+    def __exit__(self, kind: object, error: object, trace: object) -> None:
+        with self._stack:
+            if isinstance(error, RunError) and self._failures:
+                write_failures(self.folder, self._failure_table())
+                raise RunError(f"{error} {self._first_failure()}") from None
 
     def check(self, cells: Sequence[Cell], warn: bool = True) -> None:
         """Refuse the first cell that is no valid scenario, and warn of what most of them have in vain."""
-        found: Counter[str] = Counter()
-        sampled = set(np.linspace(0, len(cells) - 1, _CELLS_FOR_CAUTIONS).astype(int)) if warn else set()
+        chosen = set(np.linspace(0, len(cells) - 1, _CELLS_FOR_CAUTIONS).astype(int)) if warn else set()
+        sampled = []
         for number, cell in enumerate(cells):
             scenario = self._scenario_of(cell)
             self._bytes = max(self._bytes, peak_bytes(scenario))
             self._person_days = max(self._person_days, (scenario.city.population + 10_000) * scenario.days)
-            found.update(cautions(scenario) if number in sampled else ())
-        for caution, count in found.items():
-            if count == len(sampled) or (
-                2 * count >= len(sampled) and not any(own in caution for own in _ONLY_OF_ONE_VALUE)
-            ):
-                self.warn(caution)
+            sampled += [scenario] * (number in chosen)
+        for caution in (
+            *common_cautions(sampled, self._keys),
+            *overridden(next(iter(self._scenarios.values())), self._keys),
+        ):
+            self.warn(caution)
         if not self._options.scheduler:
             workers = self._options.workers or 1
             require_memory(
@@ -205,11 +206,7 @@ class Runner:
         """A row for each of these runs that has not failed. The index is its cell's position among them."""
         log, runs = self._open(), list(self._each(wanted))
         if not runs:
-            (name, replicate), why = next(iter(self._failures.items()))
-            raise RunError(
-                f"Every run failed. The first was replicate {replicate} of "
-                f"{described(json.loads(name))}: {why}"
-            )
+            raise RunError("Every run failed.")
         first = log.read(*runs[0][1:]).figures or {}
         values = np.empty((len(runs), len(first)))
         for row, (_, name, replicate) in enumerate(runs):
@@ -240,17 +237,9 @@ class Runner:
         texts: Mapping[str, str] | None = None,
     ) -> Experiment:
         """Write the tables. `runs` must be among them, as the `table` of `wanted`."""
-        log, failed = self._open(), sorted(self._failures)
-        failures = self.cell_table(json.loads(name) for name, _ in failed)
-        failures = failures.assign(
-            replicate=[own for _, own in failed], error=[self._failures[run] for run in failed]
-        )
-        if failed:
-            name, replicate = failed[0]
-            self.warn(
-                f"{len(failed):,} run(s) failed and are left out; failures.csv lists them. The first "
-                f"is replicate {replicate} of {described(json.loads(name))}: {self._failures[failed[0]]}"
-            )
+        log, failures = self._open(), self._failure_table()
+        if self._failures:
+            self.warn(f"{len(failures):,} run(s) failed and are left out. {self._first_failure()}")
         if len(log.versions) > 1:
             self.warnings.append(
                 f"The runs were made by different versions: {', '.join(sorted(log.versions))}."
@@ -265,6 +254,18 @@ class Runner:
         experiment = Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
         write_experiment(experiment, self._daily(wanted, tables["runs"]), texts or {})
         return experiment
+
+    def _failure_table(self) -> pd.DataFrame:
+        failed = sorted(self._failures)
+        table = self.cell_table(json.loads(name) for name, _ in failed)
+        return table.assign(
+            replicate=[own for _, own in failed], error=[self._failures[run] for run in failed]
+        )
+
+    def _first_failure(self) -> str:
+        name, replicate = first = min(self._failures)
+        run = f"replicate {replicate} of {described(json.loads(name))}"
+        return f"The first in failures.csv is {run}: {self._failures[first]}"
 
     def _each(self, wanted: Wanted) -> Iterator[tuple[int, str, int]]:
         log = self._open()
@@ -291,7 +292,7 @@ class Runner:
 
     def _open(self) -> RunLog:
         if self._log is None:
-            terms = {"varied": sorted(self._keys), "setup": _fingerprint(self._options.setup)}
+            terms = {"varied": sorted(self._keys), "setup": fingerprint(self._options.setup)}
             self._stack.callback(
                 claim(self.folder, self._kind, self._scenarios, terms, self._options.overwrite).release
             )
@@ -325,15 +326,3 @@ def _in_a_table(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return f"[{','.join(map(str, value))}]"
     return value.isoformat() if isinstance(value, dt.date) else value
-
-
-def _fingerprint(setup: Setup | None) -> str | None:
-    """Its name and a digest of its source. What it calls, or closes over, is not seen."""
-    if setup is None:
-        return None
-    source, function = "", getattr(setup, "func", setup)
-    with suppress(OSError, TypeError):
-        source = inspect.getsource(function)
-    bound = as_json([getattr(setup, "args", ()), getattr(setup, "keywords", {})])
-    name = getattr(function, "__qualname__", type(function).__name__)
-    return f"{name} ({hashlib.sha256((source + bound).encode()).hexdigest()[:8]})"

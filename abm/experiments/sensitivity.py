@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.engine.resources import whole_number
 from abm.errors import InputError, RunError, suggest
+from abm.experiments.cautions import redraws_the_city
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Options, Runner, require_few_enough, with_values
@@ -55,7 +56,7 @@ def sensitivity(
     """
     base, outcome = read_scenario(scenario), known_outcome(outcome)
     values = _usual_ranges(base) if not vary else read_vary(vary)
-    if method not in _USUAL_SAMPLES:
+    if not isinstance(method, str) or method not in _USUAL_SAMPLES:
         raise InputError(f"There is no method {method!r}. {suggest(method, _USUAL_SAMPLES)}")
     if single := [key for key, own in values.items() if isinstance(own, list) and len(own) < 2]:
         raise InputError(f"{single[0]} has one value. Give it a range, like LOW:HIGH.")
@@ -70,16 +71,23 @@ def sensitivity(
     ]
     # Along a Morris path the luck is the same, which sharpens its differences. Sobol's needs it apart.
     streams = [number // each if method == "morris" else number for number in range(len(cells))]
+    numbers = [range(own, own + replicates * MAX_RUNS, MAX_RUNS) for own in streams]
+    # A setting of the city draws it anew. With one seed, the luck of that draw would pass for its effect.
+    reseeded = redraws_the_city(values)
     wanted = [
-        (cell, range(own, own + replicates * MAX_RUNS, MAX_RUNS))
-        for cell, own in zip(cells, streams, strict=True)
+        (cell | ({"seed": (base.seed + number) % 2**63} if reseeded else {}), [number])
+        for cell, own in zip(cells, numbers, strict=True)
+        for number in own
     ]
-    with Runner(
-        "sensitivity", {"": base}, partial(with_values, base), list(values), Options.of(options)
-    ) as runner:
+    keys = [*values, *["seed"] * reseeded]
+    positions = np.reshape(
+        [[_position(own, cell[key]) for key, own in values.items()] for cell in cells], design.shape
+    )
+    with Runner("sensitivity", {"": base}, partial(with_values, base), keys, Options.of(options)) as runner:
         runner.check(cells)
         runner.run(wanted)
         runs = runner.table(wanted)
+        runs.index //= replicates
         sample = runs.index.to_numpy() // each
         complete = np.bincount(sample, minlength=samples) == each * replicates
         if complete.sum() < 2:
@@ -88,7 +96,11 @@ def sensitivity(
         for name in LABELS:
             own = runs[name].to_numpy(dtype=float)[complete[sample]].reshape(-1, each, replicates)
             if np.ptp(own.mean(axis=2)):
-                found = (sobol_indices if method == "sobol" else morris_indices)(design[complete], own)
+                found = (
+                    sobol_indices(design[complete], own)
+                    if method == "sobol"
+                    else morris_indices(design[complete], own, positions[complete])
+                )
                 indices[name], chance[name] = (
                     found.set_axis(pd.Index(list(values), name="setting")),
                     chance_share(own),
@@ -114,6 +126,10 @@ def _at(values: Values, share: float) -> Any:
         if isinstance(values, Range)
         else values[min(int(share * len(values)), len(values) - 1)]
     )
+
+
+def _position(values: Values, value: Any) -> float:
+    return values.position(value) if isinstance(values, Range) else values.index(value) / (len(values) - 1)
 
 
 def _usual_ranges(scenario: Scenario) -> dict[str, Values]:

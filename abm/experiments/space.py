@@ -91,8 +91,8 @@ class Limit(NamedTuple):
 def read_limits(limits: str | Iterable[str], scenario: Scenario, varied: Iterable[str]) -> list[Limit]:
     """From the likes of "deaths <= 50"."""
     read = []
-    for text in [limits] if isinstance(limits, str) else limits:
-        match = re.fullmatch(r"\s*(\w+)\s*<?=\s*(\d+\.?\d*(?:e\d+)?)\s*", str(text))
+    for text in limits if isinstance(limits, Iterable) and not isinstance(limits, str) else [limits]:
+        match = re.fullmatch(r"\s*(\w+)\s*<=\s*((?:\d+\.?\d*|\.\d+)(?:e\d+)?)\s*", str(text))
         if not match:
             raise InputError(
                 f'The limit {text!r} must be like "intensive_care_overflow_days<=0" or "deaths<=50".'

@@ -11,6 +11,7 @@ import pandas as pd
 
 from abm.engine.resources import whole_number
 from abm.errors import InputError, suggest
+from abm.experiments.cautions import OWN_CITIES, redraws_the_city, unevenly_crossed
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough, with_values
 from abm.experiments.statistics import known_outcome, summarize, unfinished
@@ -77,6 +78,9 @@ def sweep(
         runs = runner.table(stored)
         summary = summarize(runs, list(values))
         runner.warnings += unfinished(summary, "combinations")
+        runner.warnings += [OWN_CITIES] * redraws_the_city(values)
+        if len(stored) > len(cells) and len(values) > 2:
+            runner.warnings += unevenly_crossed(summary, list(values))
         facts = {
             "outcome": outcome,
             "sampled": [key for key, own in values.items() if isinstance(own, Range)],
@@ -96,9 +100,9 @@ def _cells(
         raise InputError(
             f"The range of {next(iter(ranges))} has no step. Give one, as in LOW:HIGH:STEP, or --samples."
         )
-    if samples is not None and not ranges:
+    if (samples is not None or design != DESIGNS[0]) and not ranges:
         raise InputError(
-            "--samples needs a range with no step to sample from, like --vary city.free_area=0.05:0.3."
+            "Sampling needs a range with no step to sample from, like --vary city.free_area=0.05:0.3."
         )
     count = whole_number("samples", samples, 1, MAX_RUNS) if ranges else 1
     combinations = count * math.prod(map(len, lists.values()))

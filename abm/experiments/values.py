@@ -42,6 +42,12 @@ class Range:
             return int(min(self.low + math.floor(share * (self.high - self.low + 1)), self.high))
         return min(max(float(f"{self.low + share * (self.high - self.low):.6g}"), self.low), self.high)
 
+    def position(self, value: Any) -> float:
+        """How far a value is from the low end, as a share of the whole way."""
+        if self.logarithmic:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return float((value - self.low) / (self.high - self.low))
+
 
 Values = list[Any] | Range
 
@@ -87,7 +93,11 @@ def _of_list(key: str, given: Any) -> list[Any]:
     values = [plain(own) for own in given] if isinstance(given, Iterable) else [plain(given)]
     if not values:
         raise InputError(f"{key} has no values. Give at least one.")
-    return list({as_json(own): "none" if own is None else own for own in values}.values())
+    return list(
+        {
+            as_json(own): "none" if own is None and not key.startswith(SETUP) else own for own in values
+        }.values()
+    )
 
 
 def _of_text(key: str, text: str) -> Values:
@@ -130,7 +140,12 @@ def _is_whole(key: str) -> bool:
 
 def _stepped(key: str, low: Any, high: Any, step: Any) -> list[Any]:
     dated = isinstance(low, dt.date)
-    if not isinstance(step, int | float) or not 0 < step < math.inf or (dated and step % 1):
+    if (
+        type(step) is bool
+        or not isinstance(step, int | float)
+        or not 0 < step < math.inf
+        or (dated and step % 1)
+    ):
         raise InputError(
             f"The step of {key} is {show(step)}, but it must be a {'whole ' * dated}number above 0."
         )

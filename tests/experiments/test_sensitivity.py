@@ -4,6 +4,7 @@ import pytest
 import abm
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from tests.support.experiments import VILLAGE
+from tests.support.scenarios import rule, small
 
 VARY = {"disease.transmissibility": "0.008:0.04", "costs.remote_schooling": "0:1"}
 
@@ -47,3 +48,18 @@ def test_infections_depend_on_the_virus_and_not_on_remote_schooling(method, samp
 def test_one_replicate_cannot_tell_chance_apart_and_is_refused():
     with pytest.raises(abm.InputError, match="replicates is 1"):
         abm.sensitivity(VILLAGE, VARY, 1)
+
+
+@pytest.mark.parametrize("values", [[0, 1], [0, 0.5, 1], "0:1"])
+def test_morris_gives_the_effect_over_the_whole_range_of_a_list_too(values):
+    shut = small({"city.population": 500, "days": 20, "disease.initial_infections": 0}, rule("closed_places"))
+    vary = {"costs.remote_schooling": values}
+    ends = abm.sweep(shut, {"costs.remote_schooling": [0, 1]}, 1).runs["school_days_lost"]
+    found = abm.sensitivity(shut, vary, samples=4, outcome="school_days_lost").indices.set_index("outcome")
+    assert found.loc["school_days_lost", "mu"] == pytest.approx(ends[1] - ends[0], rel=0.01)
+
+
+def test_the_luck_of_drawing_the_city_counts_as_chance():
+    shut = small({"city.population": 500, "days": 10}, rule("closed_places"))
+    result = abm.sensitivity(shut, {"city.inhabitants_per_house": "3:3.03"}, method="sobol", samples=16)
+    assert result.variance.set_index("outcome").loc["school_days_lost", "chance"] > 0.7

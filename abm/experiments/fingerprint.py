@@ -1,0 +1,77 @@
+"""Tells one `setup` from another, so that a folder's runs are never taken for those of other code."""
+
+import datetime as dt
+import dis
+import hashlib
+import inspect
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import PurePath
+from types import CodeType
+from typing import Any
+
+from abm.experiments.worker import Setup
+
+
+def fingerprint(setup: Setup | None) -> str | None:
+    """Its name, and a digest of its source and of the values that it holds or names.
+
+    Functions and classes are followed only within its own module.
+    """
+    if setup is None:
+        return None
+    function = getattr(setup, "func", setup)
+    name = getattr(function, "__qualname__", type(function).__name__)
+    text = _described(setup, getattr(function, "__module__", ""), ())
+    return f"{name} ({hashlib.sha256(text.encode()).hexdigest()[:8]})"
+
+
+def _described(value: Any, module: str, within: tuple[int, ...]) -> str:
+    if value is None or isinstance(value, int | float | str | bytes | range | dt.date | PurePath):
+        return repr(value)
+    name = getattr(value, "__qualname__", type(value).__qualname__)
+    if id(value) in within or len(within) > 12:
+        return str(name)
+    parts = [_described(part, module, (*within, id(value))) for part in _parts(value, module)]
+    return f"{name}({','.join(sorted(parts) if isinstance(value, set | frozenset) else parts)})"
+
+
+def _parts(value: Any, module: str) -> list[Any]:
+    if isinstance(value, Mapping):
+        return list(value.items())
+    if isinstance(value, list | tuple | set | frozenset):
+        return list(value)
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if inspect.ismethod(value):
+        return [value.__func__, value.__self__]
+    if isinstance(value, CodeType):  # For a function whose source is lost, or shares its line with another.
+        return [own for own in value.co_consts if not isinstance(own, CodeType)]
+    if inspect.isfunction(value) or inspect.isclass(value):
+        return _of_definition(value) if value.__module__ == module else []
+    for method in ("tolist", "to_dict", "model_dump"):  # Arrays, tables and scenarios.
+        if hasattr(type(value), method):
+            return [getattr(value, method)()]
+    return [type(value), getattr(value, "__dict__", None)] if type(value).__module__ == module else []
+
+
+def _of_definition(value: Any) -> list[Any]:
+    if inspect.isclass(value):
+        return [
+            own
+            for name, own in vars(value).items()
+            if name in ("__init__", "__call__") or not name.startswith("__")
+        ]
+    parts = [value.__code__, value.__defaults__, value.__kwdefaults__]
+    with suppress(OSError):
+        parts.append(inspect.getsource(value))
+    for cell in value.__closure__ or ():
+        with suppress(ValueError):
+            parts.append(cell.cell_contents)
+    return [*parts, *(value.__globals__.get(name, name) for name in _names(value.__code__))]
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = [name for own in code.co_consts if isinstance(own, CodeType) for name in _names(own)]
+    return [*(own.argval for own in dis.get_instructions(code) if own.opname == "LOAD_GLOBAL"), *inner]

@@ -1,0 +1,105 @@
+"""What could mislead the reader of an experiment is said."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import abm
+from abm.experiments.fingerprint import fingerprint
+from abm.scenario.files import read_scenario
+from tests.support.experiments import AREAS, VILLAGE
+
+STRENGTH = 0
+
+
+def test_a_varied_setting_that_a_change_sets_anew():
+    tiring = read_scenario(VILLAGE, {"changes": [{"day": 9, "set": {"behavior.shop_visits": 1}}]})
+    with pytest.warns(abm.ScenarioWarning, match="varied only until day 9"):
+        abm.sweep(tiring, {"behavior.shop_visits": [2, 4]}, 1)
+
+
+def test_a_search_among_the_days_of_a_rule_that_is_off():
+    with pytest.warns(abm.ScenarioWarning, match="enabled is false"):
+        abm.frontier(VILLAGE, {"rules.open_places.first_day": [0, 9]}, 1, fresh_replicates=2)
+
+
+def test_a_varied_switch_draws_no_warning_of_its_terms_and_a_varied_city_one_of_its_draw():
+    terms = read_scenario(VILLAGE, {"rules.open_places.compliance": 0.5})
+    said = [
+        abm.sweep(terms, {"rules.open_places.enabled": [False, True], **more}, 1).warnings
+        for more in ({}, AREAS)
+    ]
+    assert ["drawn anew" in " ".join(own) for own in said] == [False, True]
+
+
+def test_rules_that_the_scenario_gives_no_terms():
+    terms = read_scenario(
+        VILLAGE, {"rules.essential_only.compliance": 0.5, "rules.closed_places.first_day": 5}
+    )
+    said = " ".join(abm.compare_rules(terms, 1).warnings)
+    assert "flatters them: 2 (one_per_house), 3 (isolate_infected), 5 (open_places)." in said
+
+
+def test_a_folder_extended_with_values_that_are_not_all_crossed(tmp_path):
+    keys = [f"behavior.{kind}_visits" for kind in ("shop", "leisure", "open")]
+    said = [
+        abm.sweep(VILLAGE, dict.fromkeys(keys, own), 1, out=tmp_path).warnings for own in ([1], [2], [1, 2])
+    ]
+    assert ["not all crossed" in " ".join(own) for own in said] == [False, True, False]
+
+
+def test_failures_that_leave_nothing_to_compare_are_named(tmp_path):
+    def setup(model):
+        return 1 / (not model.settings.rules.open_places.enabled)
+
+    with pytest.raises(abm.RunError, match=r"open_places=True.*ZeroDivisionError"):
+        abm.compare_rules(VILLAGE, 1, setup=setup, out=tmp_path)
+    assert len(pd.read_csv(tmp_path / "failures.csv")) == 16
+
+
+class Holder:
+    def __init__(self, value):
+        self.value = value
+
+    def __call__(self, model):
+        return self.value
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda value: lambda model: value,
+        lambda value: lambda model, own=value: own,
+        lambda value: partial(print, np.array([value])),
+        Holder,
+        lambda value: Holder({"own": [value]}).__call__,
+    ],
+)
+def test_setups_that_differ_only_in_a_value_are_told_apart(make):
+    assert fingerprint(make(0.5)) == fingerprint(make(0.5)) != fingerprint(make(1.0))
+
+
+def test_so_are_those_that_name_a_variable_of_their_notebook(monkeypatch):
+    def setup(model):
+        model.add_rule(lambda model, today: today.keep_home(compliance=STRENGTH))
+
+    before = fingerprint(setup)
+    monkeypatch.setitem(globals(), "STRENGTH", 1)
+    assert fingerprint(setup) != before
+
+
+@pytest.mark.parametrize(
+    "faulty",
+    [
+        lambda: abm.frontier(VILLAGE, limits=5),
+        lambda: abm.frontier(VILLAGE, limits="deaths=5"),
+        lambda: abm.sensitivity(VILLAGE, method=["a"]),
+        lambda: abm.sweep(VILLAGE, {"city.free_area": "0.1:0.2:true"}),
+        lambda: abm.sweep(VILLAGE, AREAS, design="sobol"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_refused(faulty):
+    with pytest.raises(abm.InputError):
+        faulty()
