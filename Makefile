@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmark docs
+.PHONY: run app test lint benchmark docs
 
 run: $(VENV)/installed
 	@$(BIN)/abm run lockdown --baseline --replicates 20
+
+app: $(VENV)/installed-app
+	@$(BIN)/abm app
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
@@ -15,9 +18,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/installed
+benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.experiments
+	$(BIN)/python -m benchmarks.dashboard
 
 docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py
@@ -30,6 +34,10 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
 	@touch $@
 
+$(VENV)/installed-app: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[app]"
+	@touch $(VENV)/installed $@
+
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
-	@touch $(VENV)/installed $@
+	@touch $(VENV)/installed $(VENV)/installed-app $@

@@ -15,6 +15,7 @@ from abm.version import __version__
 if TYPE_CHECKING:
     from abm.agents.organizations import Organization, PrivateOrganization, StateOrganization
     from abm.agents.person import Family, Person
+    from abm.app.launch import dashboard
     from abm.comparison.equations import EquationModel
     from abm.comparison.fitting import fit
     from abm.comparison.models import equations
@@ -57,6 +58,7 @@ __all__ = [
     "__version__",
     "compare",
     "compare_rules",
+    "dashboard",
     "equations",
     "fit",
     "frontier",
@@ -88,6 +90,7 @@ _MODULES = {
     "StateOrganization": "agents.organizations",
     "compare": "experiments.policies",
     "compare_rules": "experiments.policies",
+    "dashboard": "app.launch",
     "equations": "comparison.models",
     "fit": "comparison.fitting",
     "frontier": "experiments.frontier",

@@ -210,6 +210,10 @@ class CityModel(LazyAgentsModel):
             return self._engine.locate(self._engine.free_day(self.day), Period.NIGHT.value, who)
         return self._engine.locate(self._today, code, who)
 
+    def _discard(self) -> None:
+        """Free its arrays now. It refers to itself, and would keep them until the collector came by."""
+        self.__dict__.clear()
+
     def _require_economy(self) -> Economy:
         if self._economy is None:
             raise InputError("Nobody has savings or reserves in this scenario. Set economy.enabled to true.")

@@ -9,6 +9,7 @@ PACKAGE = Path(abm.__file__).parent
 ROWS = [
     ["__init__", "__main__"],
     ["cli"],
+    ["app"],
     ["reports"],
     ["experiments"],
     ["model"],

@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from abm.cli import dashboard
 from abm.cli.equations import equations
 from abm.cli.experiments import compare, frontier, rules, sensitivity, sweep
 from abm.cli.fit import fit
@@ -22,7 +23,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, resume, scenarios, sweep, rules, compare, sensitivity, frontier, fit, equations):
+for command in (
+    run,
+    dashboard.app,
+    resume,
+    scenarios,
+    sweep,
+    rules,
+    compare,
+    sensitivity,
+    frontier,
+    fit,
+    equations,
+):
     app.command()(command)
 
 

@@ -63,7 +63,7 @@ def compare_rules(
         numbers = [" ".join(str(rule + 1) for rule, on in enumerate(cell.values()) if on) for cell in cells]
         table.insert(count, "rules", [own.replace(" ", "+") or "none" for own in numbers])
         table["best_buy"] = _best_buys(table)
-        runner.warnings += [*unfinished(table, "combinations"), *_ideal_rules(with_rules(base, cells[-1]))]
+        runner.warnings += [*unfinished(table, "combinations"), *ideal_rules(with_rules(base, cells[-1]))]
         credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}))
         tables = {"combinations": table, "credit": credit, "pairs": _pairs(values, credit), "runs": runs}
         return runner.finish(
@@ -71,7 +71,8 @@ def compare_rules(
         )
 
 
-def _ideal_rules(scenario: Scenario) -> list[str]:
+def ideal_rules(scenario: Scenario) -> list[str]:
+    """A warning, if some rules are on terms that no real one has."""
     due, ideal = days_due(scenario), []
     for number, name in enumerate(RULE_NAMES, 1):
         days = due[f"rules.{name}"].values()

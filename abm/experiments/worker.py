@@ -58,7 +58,7 @@ def simulate(task: Task) -> Outcome:
             model.step()
         daily = daily_columns(model.settings, model._journal.table())
         outcome = Outcome(_figures(model, daily), pack(daily))
-        model.__dict__.clear()  # It refers to itself, and would keep its arrays until the collector came by.
+        model._discard()
         return outcome
     except Exception as error:
         return Outcome(None, error=f"{type(error).__name__}: {error}"[:500])

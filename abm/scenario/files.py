@@ -83,7 +83,11 @@ def _read(source: ScenarioSource) -> tuple[dict[str, Any], str]:
 
 def read_toml(path: Path, label: object) -> dict[str, Any]:
     """A user's file. Errors call it by its label."""
-    text = read_text(path, MAX_SCENARIO_MB)
+    return parse_toml(read_text(path, MAX_SCENARIO_MB), label)
+
+
+def parse_toml(text: str, label: object) -> dict[str, Any]:
+    """Like `read_toml`, for text that is read already."""
     try:
         return tomllib.loads(text, parse_float=parse_float)
     except ValueError as error:

@@ -1,0 +1,59 @@
+"""What is told of a person or a place that was clicked on."""
+
+from typing import Any
+
+import numpy as np
+
+from abm.app.scene import admitted
+from abm.app.words import Words, written
+from abm.city.city import Place
+from abm.kernels.codes import Slot, State
+from abm.model import CityModel
+from abm.policy.arguments import PERIOD_NAMES
+
+Card = dict[str, Any]
+"""A `title`, some `facts`, and a line for each of the `periods`."""
+
+
+def _named(place: Place | None, words: Words) -> str:
+    return f"{words['names'][place.kind]} {place.index}" if place else "–"
+
+
+def person_card(model: CityModel, index: int, words: Words) -> Card:
+    """Who they are, and where they were."""
+    person, say, names = model.person(index), words["card"], words["names"]
+    facts = [
+        say["person"].format(sex=names[person.sex], age=person.age, size=person.family.size),
+        names[person.job],
+        names[person.state],
+        *([] if person.infected_day is None else [say["infected"].format(day=person.infected_day)]),
+        *(names[own] for own in ("chronic", "vaccinated") if getattr(person, own)),
+        *(names[own] for own in sorted(person.status)),
+    ]
+    periods = [_named(person.place_at(period), words) for period in PERIOD_NAMES]
+    return {"title": f"{names['person']} {index}", "facts": facts, "periods": periods}
+
+
+def place_card(model: CityModel, index: int, words: Words) -> Card:
+    """Its counts are of everyone there, whether or not they are drawn."""
+    city, say, state = model.city, words["card"], model._engine.people.state
+    only = np.array([index])
+    place, (share,) = city.place(index), admitted(model, only)
+    facts = [say["place"].format(district=place.district, area=written(place.floor_area_m2, words, ",.0f"))]
+    if share < 1:
+        facts.append(say["limited"].format(share=f"{100 * share:.0f}") if share else words["map"]["shut"])
+    who = (
+        [city.members_of(only)]
+        if place.kind == "house"
+        else [city.regulars_of(only, slot) for slot in list(Slot)[1:]]
+    )
+    if place.kind == "hospital":
+        who.append(np.flatnonzero(np.isin(state, (State.WARD, State.INTENSIVE_CARE))))
+    people, periods = np.unique(np.concatenate(who)), []
+    for period in PERIOD_NAMES:
+        there = state[people[model._locate(period, people) == index]]
+        infected = int(np.count_nonzero((there > State.SUSCEPTIBLE) & (there < State.DEAD)))
+        periods.append(
+            say["present"].format(people=written(len(there), words), infected=written(infected, words))
+        )
+    return {"title": _named(place, words), "facts": facts, "periods": periods}

@@ -1,0 +1,61 @@
+"""The numbers beside the map. They are the columns of `daily.csv`."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from abm.app.session import Session
+from abm.engine.records import daily_columns
+from abm.kernels.columns import Array
+from abm.model import CityModel
+from abm.reports import style
+from abm.results.outcomes import outcomes_of_run
+
+_CURVES = (
+    "susceptible",
+    "recovered",
+    "dead",
+    "new_infections",
+    "intensive_care",
+    "rt",
+    "ward_beds",
+    "intensive_care_beds",
+)
+_INFECTED = ("exposed", "asymptomatic", "presymptomatic", "symptomatic", "hospitalized")
+
+
+def figures_view(session: Session) -> dict[str, Any]:
+    """Of the days so far."""
+    model = session.model
+    return {
+        "done": model.day,
+        "days": model.settings.days,
+        "date": model.settings.date_of(max(model.day - 1, 0)).isoformat(),
+        "run": _of_run(model),
+        "shadow": _of_run(session.shadow) if session.shadow else None,
+        "first_change": session.first_change,
+        "spells": [asdict(spell) for spell in model.government._spells],
+    }
+
+
+def listed(column: Array) -> list[float | None]:
+    """For JSON, which has no NaN."""
+    return list(np.where(np.isnan(column), None, column).tolist())  # type: ignore[call-overload]
+
+
+def _of_run(model: CityModel) -> dict[str, Any]:
+    counts = model.counts
+    infected = sum(counts[state] for state in _INFECTED)
+    now = {"infected": infected, "hospitalized": counts["hospitalized"], "deaths": counts["dead"]}
+    if not model.day:
+        return {"now": now | {"infections": infected}, "curves": {}, "where": {}}
+    daily = daily_columns(model.settings, model._journal.table())
+    curves = {name: daily[name] for name in _CURVES}
+    curves["infected"] = np.sum([daily[state] for state in _INFECTED], axis=0)
+    curves["ward"] = daily["hospitalized"] - daily["intensive_care"]
+    return {
+        "now": outcomes_of_run(daily, model.city.population) | now | {"rt": listed(daily["rt"])[-1]},
+        "curves": {name: listed(column) for name, column in curves.items()},
+        "where": {kind: int(daily[f"infections_{kind}"].sum()) for kind in style.KIND_LABELS},
+    }

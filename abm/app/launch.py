@@ -1,0 +1,137 @@
+"""Starts the dashboard: as a server that needs no other host, or in a notebook."""
+
+import errno
+import os
+import site
+import socket
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import closing
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from abm.app.scene import Scene
+from abm.app.session import Session, require_watchable
+from abm.app.words import words_in
+from abm.errors import InputError
+from abm.scenario.files import ScenarioSource, as_scenario
+from abm.scenario.settings import Scenario
+
+USUAL_PORT = 8765
+LOCAL_NAMES = ("127.0.0.1", "localhost", "::1")
+# Solara reads these as it is imported. Its defaults send telemetry, and fetch scripts from the internet.
+_SETTINGS = {
+    "SOLARA_APP": "abm.app.served",
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    "SOLARA_ASSETS_PROXY": "false",
+    "SOLARA_ASSETS_CDN": "/cdn",
+    "SOLARA_THEME_SHOW_BANNER": "false",
+    "SOLARA_THEME_LOADER": "plain",
+}
+
+
+def _require_extra() -> None:
+    if not all(map(find_spec, ("solara", "anywidget"))):
+        raise InputError('The dashboard needs Solara. Install it: pip install "city-abm[app]"')
+
+
+def dashboard(scenario: ScenarioSource = "town", language: str = "en") -> Any:
+    """The dashboard of `abm app`, to show as the last line of a notebook's cell or in a Solara page.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        language: "en" or "es".
+    """
+    _require_extra()
+    settings = as_scenario(scenario)
+    require_watchable(settings)
+    words_in(language)
+    from abm.app.page import Dashboard
+
+    return Dashboard(settings, language)
+
+
+def serve(
+    scenario: Scenario,
+    language: str,
+    out: Path | None,
+    host: str,
+    port: int | None,
+    ready: Callable[[str], object],
+) -> None:
+    """Serve until Ctrl-C. `ready` is called with the address once the first city can be shown."""
+    _require_extra()
+    words_in(language)
+    with _listen(host, port) as listener:
+        _try_out(scenario)
+        # A closing tab does not always say so. Over a network, one that is silent may well come back.
+        os.environ.update(_SETTINGS, SOLARA_KERNEL_CULL_TIMEOUT="10s" if host in LOCAL_NAMES else "5m")
+        warnings.filterwarnings("ignore", "Cookies with samesite")  # It concerns pages framed by other sites.
+        import uvicorn
+        from solara.server.starlette import app
+        from starlette.routing import Mount
+        from starlette.staticfiles import StaticFiles
+
+        from abm.app import served
+
+        served.arguments.update(scenario=scenario, language=language, out=out)
+        app.router.routes.insert(0, Mount("/cdn", StaticFiles(directory=_scripts())))
+        guarded = _for_own_pages(app, local=host in LOCAL_NAMES)
+        # Compressing a day's whereabouts takes longer than sending them.
+        config = uvicorn.Config(
+            guarded, log_level="warning", ws_per_message_deflate=False, timeout_graceful_shutdown=2
+        )
+        shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        ready(f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}")
+        uvicorn.Server(config).run([listener])
+
+
+def _try_out(scenario: Scenario) -> None:
+    """Refuse what cannot be built, and compile before anyone waits at a page."""
+    with closing(Session(scenario)) as trial:
+        trial.change({"rules.closed_places.enabled": True, "rules.closed_places.capacity": 0.5})
+        trial.step()
+        Scene(trial.model.city).day(trial.model)
+
+
+def _listen(host: str, port: int | None) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, USUAL_PORT if port is None else port), family=family)
+    except OSError as error:
+        if port is None and error.errno == errno.EADDRINUSE:
+            return _listen(host, 0)
+        raise InputError(
+            f"The dashboard cannot listen on {host}, port {port or USUAL_PORT}: {error.strerror}. "
+            "Choose another --port or --host."
+        ) from None
+
+
+def _scripts() -> Path:
+    for prefix in (sys.prefix, site.getuserbase()):
+        if (folder := Path(prefix, "share", "solara", "cdn")).is_dir():
+            return folder
+    raise InputError('Solara\'s scripts are missing. Install them: pip install "city-abm[app]"')
+
+
+def _for_own_pages(app: Any, local: bool) -> Any:
+    """Refuse other sites' pages, which a browser on this machine would otherwise let in."""
+    from starlette.datastructures import Headers
+    from starlette.responses import PlainTextResponse
+
+    async def guarded(scope: Any, receive: Any, send: Any) -> None:
+        if scope["type"] != "lifespan":
+            headers = Headers(scope=scope)
+            host, origin = headers.get("host", ""), headers.get("origin")
+            if (local and urlsplit(f"//{host}").hostname not in LOCAL_NAMES) or (
+                origin and urlsplit(origin).netloc != host
+            ):
+                await PlainTextResponse("Open the address that abm app printed.", 403)(scope, receive, send)
+                return
+        await app(scope, receive, send)
+
+    return guarded

@@ -1,0 +1,55 @@
+"""The Solara components."""
+
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import solara
+
+from abm.app.desk import Desk
+from abm.app.stage import WEB
+from abm.scenario.settings import Scenario
+
+_STYLE = "\n".join(path.read_text(encoding="utf-8") for path in sorted(WEB.glob("*.css")))
+
+
+@solara.component_vue("web/bar.vue", vuetify=False)
+def Bar(bar: Any, notice: Any, words: Any, revision: int, event_act: Any) -> None:
+    """The scenario, its files, the language and any notice."""
+
+
+@solara.component_vue("web/panel.vue", vuetify=False)
+def Panel(blocks: Any, words: Any, revision: int, event_act: Any) -> None:
+    """The controls."""
+
+
+@solara.component_vue("web/ranking.vue", vuetify=False)
+def Ranking(ranking: Any, words: Any, event_act: Any) -> None:
+    """The dialog of the 32 combinations."""
+
+
+@solara.component
+def Dashboard(scenario: Scenario, language: str = "en", out: Path | None = None) -> None:
+    """Each one that is shown has a city of its own, until it is closed."""
+    desk = solara.use_memo(lambda: Desk(scenario, language, out), [])
+    _, redraw = solara.use_state(0)
+
+    def attend() -> Any:
+        changes = count(1)
+        desk.on_change = lambda: redraw(next(changes))
+        return desk.close
+
+    solara.use_effect(attend, [])
+    views, act = dict(desk.views), desk.act
+    shared = {"words": views["words"], "event_act": act}
+    solara.Style(_STYLE)
+    with solara.Div(classes=["abm"], attributes={"lang": views["bar"]["language"]}):
+        Bar(bar=views["bar"], notice=views["notice"], revision=views["revision"], **shared)
+        solara.Div(
+            classes=["abm-body"],
+            children=[
+                Panel(blocks=views["blocks"], revision=views["revision"], **shared),
+                solara.Div(classes=["abm-holder"], children=[desk.stage]),
+            ],
+        )
+        Ranking(ranking=views["ranking"], **shared)

@@ -1,0 +1,90 @@
+"""What the map draws: the places, and where the engine has each person in each period."""
+
+from typing import Any
+
+import numpy as np
+
+from abm.city.city import KIND_NAMES, City
+from abm.city.geography import district_grid
+from abm.kernels.codes import Kind, State
+from abm.kernels.columns import CERTAIN, Array
+from abm.model import CityModel
+from abm.policy.arguments import PERIOD_NAMES
+from abm.reports import style
+
+MOST_PEOPLE_DRAWN = 25_000
+_LOOKS = {State.SUSCEPTIBLE: "susceptible", State.DEAD: "dead", State.RECOVERED: "recovered"}
+_LOOK_OF_STATE = np.array(
+    [list(style.STATE_COLORS).index(_LOOKS.get(own, "infected")) for own in State], np.uint8
+)
+Message = tuple[dict[str, Any], dict[str, Array]]
+"""Values for JSON, and arrays to send as they are."""
+
+
+def admitted(model: CityModel, places: Array) -> Array:
+    """The share of their usual people that these places let in, on the day last simulated."""
+    city, shares = model.city, model.restrictions._capacity[places] / CERTAIN
+    if (
+        "open_places" in model.government.rules_in_force
+    ):  # A park has no door, so the rule binds its visitors.
+        rule, bound = model.current.rules.open_places, city.place_kind[places] == Kind.OPEN
+        bound &= np.isin(city.place_district[places], rule.districts) if rule.districts else True
+        shares[bound] = np.minimum(shares[bound], rule.capacity)
+    return np.asarray(shares)
+
+
+class Scene:
+    """Everyone, or in a large city the people of every few houses, with all the places that they use.
+
+    Attributes:
+        people, places: The numbers of those that are drawn. The page knows them by their positions here.
+    """
+
+    def __init__(self, city: City) -> None:
+        self.city = city
+        self._every = -(-city.population // MOST_PEOPLE_DRAWN)
+        self.people = city.members_of(np.arange(0, city.n_houses, self._every))
+        rooms = city.rooms.of_person[self.people].astype(np.int64).ravel()
+        used = city.rooms.place[rooms[(rooms >= 0) & (rooms < len(city.rooms.place))]]
+        hospitals = np.array(city.numbers_of(Kind.HOSPITAL), dtype=np.int64)
+        self.places = np.union1d(used, hospitals) if self._every > 1 else np.arange(len(city.place_kind))
+
+    def layout(self) -> Message:
+        """What never changes."""
+        city, places = self.city, self.city.places.iloc[self.places]
+        facts = {
+            "population": city.population,
+            "every": self._every,
+            "side_km": city.size_km2**0.5,
+            "houses": city.n_houses,
+            "closed": city.n_closed_places,
+            "open": city.n_open_places,
+            "kinds": KIND_NAMES,
+            "periods": PERIOD_NAMES,
+        }
+        return facts, {
+            "x": places["x_km"].to_numpy(np.float32),
+            "y": places["y_km"].to_numpy(np.float32),
+            "width": np.sqrt(places["floor_area_m2"].to_numpy(np.float32)) / 1000,
+            "kind": city.place_kind[self.places].astype(np.uint8),
+            "districts": district_grid(len(city.district_deprivation)),
+        }
+
+    def day(self, model: CityModel) -> dict[str, Array]:
+        """The day last simulated. Someone who is nowhere has the position after the last place's."""
+        where = np.stack([model._locate(period, self.people) for period in PERIOD_NAMES])
+        at = np.full(
+            len(self.city.place_kind) + 1,
+            len(self.places),
+            np.uint16 if len(self.places) < 2**16 else np.uint32,
+        )
+        at[self.places] = np.arange(len(self.places))
+        state, bounds = model._engine.people.state, self.city.district_bounds
+        infected = (state > State.SUSCEPTIBLE.value) & (state < State.DEAD.value)
+        shares = [np.count_nonzero(own) / max(len(own), 1) for own in np.split(infected, bounds[1:-1])]
+        return {
+            "where": at[where],
+            "look": _LOOK_OF_STATE[state[self.people]],
+            "admitted": np.ceil(100 * admitted(model, self.places)).astype(np.uint8),
+            "infected": np.array(shares, dtype=np.float32),
+        }

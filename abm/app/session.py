@@ -1,0 +1,162 @@
+"""One visitor's run: its model, the changes made by hand, and the same city without them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from abm.errors import InputError
+from abm.model import CityModel
+from abm.results.results import Results
+from abm.scenario.fields import LEFT_OUT, note_of
+from abm.scenario.files import read_scenario
+from abm.scenario.overrides import plain
+from abm.scenario.settings import SETTINGS, Scenario
+from abm.scenario.timeline import changed, changes_by_day, stages, with_change
+
+MOST_PEOPLE = 2_000_000
+"""Each tab holds the city, and up to three epidemics in it."""
+
+
+def acts_at_once(key: str) -> bool:
+    """Whether a setting can change without a new city."""
+    return key == "days" or note_of(SETTINGS[key]).live
+
+
+def require_watchable(scenario: Scenario) -> None:
+    """Refuse a city that is too large for the dashboard."""
+    for key, count in (
+        ("population", scenario.city.population),
+        ("closed_places", scenario.city.n_closed_places),
+    ):
+        if count > MOST_PEOPLE:
+            raise InputError(
+                f"city.{key} is {count:,}, but the dashboard shows at most {MOST_PEOPLE:,}. Lower it, "
+                "or use abm run."
+            )
+
+
+class Session:
+    """Whatever raises leaves it as it was.
+
+    Attributes:
+        draft: What `set_up` will build: the scenario with every control's value from day 0.
+        model: The run on the screen.
+        shadow: The same run without the changes made by hand, once there are any.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.model: CityModel
+        self.shadow: CityModel | None = None
+        self.set_up(scenario)
+
+    def set_up(self, scenario: Scenario | None = None) -> None:
+        """Start again from day 0, with the controls' values or with another scenario."""
+        self.draft: Scenario = self._begin(scenario or self.draft)
+
+    def step(self) -> None:
+        """Simulate a day."""
+        for model in (self.model, self.shadow):
+            if model:
+                model.step()
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Take up settings: from the coming day if they can, and in any case at the next set-up."""
+        draft = _from_the_start(self.draft, values)
+        require_watchable(draft)
+        if all(map(acts_at_once, values)):
+            if self.model.day == 0:
+                self._begin(_from_the_start(self._start, values))
+            elif "days" in values:
+                self._lengthen(values)
+            else:
+                self._change_mid_run(values)
+        self.draft = draft
+
+    def close(self) -> None:
+        """Free the run."""
+        for model in (getattr(self, "model", None), self.shadow):
+            if model:
+                model._discard()
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the last day has been simulated."""
+        return self.model.day >= self.model.settings.days
+
+    @property
+    def first_change(self) -> int | None:
+        """The day from which the shadow differs."""
+        return min(self._edits, default=None)
+
+    @property
+    def coming(self) -> Scenario:
+        """The settings of the coming day."""
+        model = self.model
+        due = changes_by_day(model.settings).get(model.day)
+        return changed(model.current, due) if due else model.current
+
+    def awaits_set_up(self, key: str) -> bool:
+        """Whether a control's value is not yet that of the city on the screen."""
+        return not acts_at_once(key) and self.draft.value(key) != self._start.value(key)
+
+    @property
+    def scenario(self) -> Scenario:
+        """What repeats the run on the screen: as it started, with each change on its day."""
+        return self._with_edits(self._edits)
+
+    def results(self) -> Results:
+        """Those of the days so far."""
+        results, day, days = self.model.results(), self.model.day, self._start.days
+        stopped = [f"The run was saved after {day:,} of its {days:,} days."] * (day < days)
+        return replace(results, scenario=self.scenario, remarks=(*results.remarks, *stopped))
+
+    def _begin(self, scenario: Scenario) -> Scenario:
+        require_watchable(scenario)
+        start = read_scenario(scenario, {"replicates": 1})
+        model = CityModel(start)
+        self.close()
+        self.model, self.shadow = model, None
+        self._start = start
+        self._edits: dict[int, dict[str, Any]] = {}
+        return start
+
+    def _lengthen(self, values: Mapping[str, Any]) -> None:
+        for model in (self.model, self.shadow):
+            if model:
+                model.change(values)
+        self._start = with_change(self._start, 0, values)
+
+    def _change_mid_run(self, values: Mapping[str, Any]) -> None:
+        day = self.model.day
+        earlier = {own: edit for own, edit in self._edits.items() if own < day}
+        *_, untouched = (current for own, current in stages(self._with_edits(earlier)) if own <= day)
+        edit = self._edits.get(day, {}) | dict(values)
+        wanted = changed(untouched, edit)
+        # A switch flipped and flipped back is no change. A solved transmissibility is not in the settings.
+        solved = ["disease.transmissibility"] * (untouched.disease.r0 is not None)
+        edit = {
+            key: own
+            for key, own in edit.items()
+            if key in solved or wanted.value(key) != untouched.value(key)
+        }
+        shadow = self.shadow or self.model.fork()
+        self.model.change(values)
+        self._edits = earlier | ({day: edit} if edit else {})
+        self.shadow = shadow if self._edits else None
+        if not self._edits:
+            shadow._discard()
+
+    def _with_edits(self, edits: Mapping[int, Mapping[str, Any]]) -> Scenario:
+        given = plain(self._start)
+        by_hand = [{"day": day, "set": edit} for day, edit in edits.items()]
+        return read_scenario(given | {"changes": [*given.get("changes", ()), *by_hand]})
+
+
+def _from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    given = plain(scenario)
+    for change, own in zip(scenario.changes, given.get("changes", ()), strict=True):
+        if scenario.day_number(change.day) <= 0:  # It would undo them.
+            own["set"] = {key: value for key, value in own["set"].items() if key not in values}
+    if "disease.transmissibility" in values and scenario.disease.r0 is not None:
+        values = {**values, "disease.r0": LEFT_OUT}
+    return read_scenario(given, values)

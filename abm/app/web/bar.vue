@@ -1,0 +1,46 @@
+<template>
+  <header class="abm-bar" :data-revision="revision">
+    <h1>City ABM</h1>
+    <select :aria-label="words.scenario" :title="words.scenario" :value="bar.scenario" class="abm-scenario"
+            @change="act({ do: 'choose', name: $event.target.value })">
+      <option v-for="own in bar.scenarios" :key="own.value" :value="own.value">{{ own.label }}</option>
+    </select>
+    <label v-for="own in bar.numbers" :key="own.key" :title="own.help" :class="{ 'abm-pending': own.pending }">
+      {{ own.label }} <span v-if="own.rebuilds" class="abm-mark" aria-hidden="true">↻</span>
+      <input type="text" inputmode="numeric" :value="own.value" :name="own.key"
+             @change="act({ do: 'set', key: own.key, value: $event.target.value })">
+    </label>
+    <button type="button" :class="{ 'abm-due': bar.pending }" :title="words.set_up_help" @click="act({ do: 'set_up' })">
+      <span aria-hidden="true">↻</span> {{ words.set_up }}
+    </button>
+    <span class="abm-gap"></span>
+    <button type="button" @click="act({ do: 'rank' })">{{ words.ranking.button }}</button>
+    <button v-for="what in ['results', 'scenario']" :key="what" type="button" :aria-label="words.download[what]"
+            :title="words.download[what]" @click="act({ do: 'download', what })">↓ {{ words[what] }}</button>
+    <button type="button" :aria-label="words.upload_help" :title="words.upload_help" @click="$refs.file.click()">↑ {{ words.upload }}</button>
+    <input ref="file" type="file" accept=".toml,.txt" hidden @change="upload">
+    <select :aria-label="words.language" :value="bar.language" @change="act({ do: 'translate', language: $event.target.value })">
+      <option v-for="(name, code) in bar.languages" :key="code" :value="code">{{ name }}</option>
+    </select>
+    <div v-if="notice" :class="['abm-notice', 'abm-' + notice.kind]" role="alert">
+      <p>{{ notice.text }}</p>
+      <button type="button" :aria-label="words.close" @click="act({ do: 'dismiss' })">×</button>
+    </div>
+  </header>
+</template>
+
+<script>
+module.exports = {
+  methods: {
+    upload(event) {
+      const [file] = event.target.files, reader = new FileReader();
+      if (!file) return;
+      reader.onloadend = () => {
+        this.act({ do: "upload", name: file.name, content: (reader.result || "").split(",")[1] || "" });
+        event.target.value = "";
+      };
+      reader.readAsDataURL(file.slice(0, 1000001)); // One byte over the limit is enough to be refused.
+    },
+  },
+};
+</script>

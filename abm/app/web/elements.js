@@ -1,0 +1,59 @@
+// Making elements and writing numbers. Text only ever enters the page as text.
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else if (value !== null && value !== undefined) node.setAttribute(name, value);
+  }
+  node.append(...children.flat().filter((child) => child || child === 0));
+  return node;
+}
+
+function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function phrase(text, values) {
+  return text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+function written(number, words, decimals = 0) {
+  if (number === null || number === undefined) return "–";
+  const [whole, part] = number.toFixed(decimals).split(".");
+  return whole.replace(/\B(?=(\d{3})+$)/g, words.thousands) + (part ? words.decimal + part : "");
+}
+
+function percent(share, words) {
+  return `${written(100 * share, words, share > 0 && share < 0.1 ? 1 : 0)} %`;
+}
+
+function key(look, label, color) {
+  return html("span", { class: "abm-key" }, html("i", { class: look, style: color && `--key: ${color}` }), label);
+}
+
+/** Buttons of which one is pressed. `show` relabels them in place, so that the focus stays. */
+function choice(names, onChoice) {
+  const buttons = names.map((name) => html("button", { type: "button", onclick: () => onChoice(name) }));
+  const node = html("div", { class: "abm-choice", role: "group" }, buttons);
+  const show = (chosen, labels, title) => {
+    node.setAttribute("aria-label", title);
+    buttons.forEach((button, at) => {
+      setText(button, labels[names[at]]);
+      button.setAttribute("aria-pressed", names[at] === chosen);
+    });
+  };
+  return { node, show };
+}
+
+/** Replacing a button's text while it is held down would swallow the click. */
+function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+function channels(color) {
+  return [1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16));
+}

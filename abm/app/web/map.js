@@ -1,0 +1,213 @@
+// The map: its view, its pointer and keys, its legend, and the card of what was clicked on.
+
+const ARROWS = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] };
+
+class CityMap {
+  constructor(colors, inspect) {
+    Object.assign(this, { colors, inspect, mode: "people", pointers: new Map(), width: 0, height: 0 });
+    this.ground = html("canvas");
+    this.figures = html("canvas", { tabindex: 0, role: "application" });
+    this.modes = choice(["people", "districts"], (mode) => this.setMode(mode));
+    this.zoomers = [["zoom_in", "+", 1.6], ["zoom_out", "−", 1 / 1.6], ["whole", "⤢", 0]].map(([name, sign, factor]) =>
+      html("button", { type: "button", name, onclick: () => this.zoomBy(factor) }, sign));
+    this.ruler = html("div", { class: "abm-ruler" });
+    this.closer = html("button", { type: "button", onclick: () => inspect({}) }, "×");
+    this.told = html("div");
+    this.card = html("div", { class: "abm-card", hidden: "" }, this.closer, this.told);
+    this.legend = html("div", { class: "abm-legend" });
+    this.caption = html("p", { class: "abm-note" });
+    const tools = html("div", { class: "abm-tools" }, this.zoomers);
+    this.frame = html("div", { class: "abm-map" }, this.ground, this.figures, this.modes.node, tools, this.ruler, this.card);
+    this.nodes = [this.frame, this.legend, this.caption];
+    this.listen(this.figures);
+  }
+
+  setCity(city) {
+    const alike = city.side_km === this.city?.side_km;
+    this.city = Object.assign(city, { drawn: drawnWidths(city) });
+    nudgeApart(city);
+    this.crowd = this.day = null;
+    if (!alike) this.zoomBy(0);
+  }
+
+  setDay(day) {
+    const admitted = this.day?.admitted;
+    this.groundStale ||= this.mode === "districts" || !admitted || day.admitted.some((own, at) => own !== admitted[at]);
+    this.day = day;
+    this.crowd ??= new Crowd(this.city, day.look.length);
+  }
+
+  setMode(mode) {
+    this.mode = mode;
+    this.stale = this.groundStale = true;
+    this.label(this.words);
+  }
+
+  /** Send everyone to their places of a period, in so many milliseconds. */
+  goTo(period, duration) {
+    const { count } = this.crowd;
+    this.crowd.head(this.day.where.subarray(period * count, (period + 1) * count));
+    this.trip = { start: performance.now(), duration };
+  }
+
+  get scale() {
+    return (this.zoom * Math.min(this.width, this.height) * 0.98) / this.city.side_km;
+  }
+
+  toScreen(x, y) {
+    return [this.width / 2 + (x - this.middle[0]) * this.scale, this.height / 2 - (y - this.middle[1]) * this.scale];
+  }
+
+  toCity(x, y) {
+    return [this.middle[0] + (x - this.width / 2) / this.scale, this.middle[1] - (y - this.height / 2) / this.scale];
+  }
+
+  /** About a point of the screen. A factor of 0 shows the whole city. */
+  zoomBy(factor, x = this.width / 2, y = this.height / 2) {
+    if (!this.city) return;
+    const held = factor ? this.toCity(x, y) : [0, 0];
+    this.zoom = factor ? Math.min(Math.max(this.zoom * factor, 1), Math.max(this.city.side_km * 15, 4)) : 1;
+    this.middle ??= [0, 0];
+    const [nowX, nowY] = this.toScreen(...held);
+    this.panBy(x - nowX, y - nowY);
+  }
+
+  panBy(x, y) {
+    const side = this.city.side_km, margin = side / 2 / this.zoom;
+    const wanted = [this.middle[0] - x / this.scale || 0, this.middle[1] + y / this.scale || 0];
+    this.middle = wanted.map((own) => Math.min(Math.max(own, margin), side - margin));
+    this.stale = this.groundStale = true;
+  }
+
+  listen(canvas) {
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.zoomBy(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.002)), event.offsetX, event.offsetY);
+    }, { passive: false });
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      this.dragged = this.pointers.size ? Infinity : 0;
+      this.pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
+    };
+    canvas.onpointermove = (event) => this.drag(event.pointerId, event.offsetX, event.offsetY);
+    canvas.onpointercancel = (event) => this.pointers.delete(event.pointerId);
+    canvas.onpointerup = (event) => {
+      if (this.pointers.delete(event.pointerId) && this.dragged < 6) this.pick(event.offsetX, event.offsetY);
+    };
+    canvas.onkeydown = (event) => {
+      if (event.ctrlKey || event.metaKey || !this.day) return;
+      if (ARROWS[event.key]) this.panBy(...ARROWS[event.key]);
+      else if ("+=-".includes(event.key)) this.zoomBy(event.key === "-" ? 1 / 1.6 : 1.6);
+      else if (event.key === "Enter") this.pick(this.width / 2, this.height / 2, 40);
+      else if (event.key === "Escape") this.inspect({});
+      else return;
+      event.preventDefault();
+      event.stopPropagation();
+    };
+  }
+
+  drag(pointer, x, y) {
+    const before = this.pointers.get(pointer);
+    if (!before || !this.day) return;
+    const [, other] = [...this.pointers].find(([own]) => own !== pointer) ?? [];
+    const apart = (point) => Math.hypot(point[0] - other[0], point[1] - other[1]) || 1;
+    if (other) this.zoomBy(apart([x, y]) / apart(before), ...other);
+    else this.panBy(x - before[0], y - before[1]);
+    this.dragged += Math.hypot(x - before[0], y - before[1]);
+    this.pointers.set(pointer, [x, y]);
+  }
+
+  /** From afar a closed place wins over its crowd. Closer, a person under the pointer wins over any place. */
+  pick(screenX, screenY, pixels = 8) {
+    if (!this.day || this.mode !== "people") return;
+    const { city, scale } = this, [x, y] = this.toCity(screenX, screenY);
+    let place = -1;
+    for (let at = 0; at < city.x.length; at++) {
+      const inside = Math.max(Math.abs(city.x[at] - x), Math.abs(city.y[at] - y)) < city.drawn[at] / 2 + 1.5 / scale;
+      const shows = city.kinds[city.kind[at]] !== "house" || city.drawn[at] * scale > 10;
+      if (inside && shows && (place < 0 || city.drawn[at] < city.drawn[place])) place = at;
+    }
+    const small = place >= 0 && city.kinds[city.kind[place]] !== "house" && city.drawn[place] * scale < 24;
+    const person = small ? -1 : this.crowd.nearest(x, y, (place < 0 ? pixels : 3) / scale);
+    this.inspect(person >= 0 ? { what: "person", at: person } : place >= 0 ? { what: "place", at: place } : {});
+  }
+
+  setCard(card, period) {
+    this.followed = card;
+    this.card.hidden = !card;
+    this.stale = true;
+    if (!card) return;
+    const rows = card.periods.map((text, at) => html("tr", { class: at === period ? "abm-now" : null },
+      html("th", {}, this.words.names[this.city.periods[at]]), html("td", {}, text)));
+    this.told.replaceChildren(html("h3", {}, card.title), html("p", {}, card.facts.join(" · ")), html("table", {}, rows));
+  }
+
+  label(words) {
+    this.words = words;
+    const { map: say, names } = words, { city, day } = this;
+    this.modes.show(this.mode, say, say.view);
+    this.figures.setAttribute("aria-label", say.help);
+    this.closer.setAttribute("aria-label", words.close);
+    for (const button of this.zoomers) button.ariaLabel = button.title = say[button.name];
+    if (!day) return;
+    const people = ["susceptible", "infected", "recovered"].map((own) => key("dot", names[own], this.colors.states[own]));
+    const places = [key("house", names.house), key("closed", say.closed), key("open", names.open), key("shut", say.shut)];
+    const heat = [say.heat, " 0", html("i", { class: "abm-heat", style: `background: linear-gradient(90deg, ${HEAT})` }),
+      percent(heatTop(day.infected), words)];
+    this.legend.replaceChildren(...(this.mode === "people" ? [...people, ...places] : heat));
+    const counts = Object.fromEntries(["population", "houses", "closed", "open", "every"].map((own) => [own, written(city[own], words)]));
+    const sampled = city.every > 1 && this.mode === "people";
+    const caption = sampled ? say.sample : `${say.whole_city} ${this.mode === "people" ? say.click : ""}`;
+    setText(this.caption, phrase(caption, { ...counts, drawn: written(day.look.length, words) }));
+  }
+
+  /** Draw what has changed. */
+  paint(now) {
+    const { clientWidth: width, clientHeight: height } = this.frame;
+    if (!this.day || !width || !height) return;
+    if (width !== this.width || height !== this.height) this.resize(width, height);
+    if (this.groundStale) this.paintGround();
+    if (this.trip) {
+      const part = this.trip.duration ? Math.min(Math.max(now - this.trip.start, 0) / this.trip.duration, 1) : 1;
+      this.crowd.walk(part);
+      this.stale = true;
+      if (part === 1) this.trip = null;
+    }
+    if (this.stale) this.paintPeople();
+    this.stale = this.groundStale = false;
+  }
+
+  resize(width, height) {
+    Object.assign(this, { width, height, stale: true, groundStale: true });
+    for (const canvas of [this.ground, this.figures]) {
+      canvas.width = Math.round(width * Math.min(devicePixelRatio, 2));
+      canvas.height = Math.round(height * Math.min(devicePixelRatio, 2));
+      canvas.getContext("2d").scale(canvas.width / width, canvas.height / height);
+    }
+    this.image = new ImageData(this.figures.width, this.figures.height);
+  }
+
+  paintGround() {
+    const context = this.ground.getContext("2d");
+    context.clearRect(0, 0, this.width, this.height);
+    if (this.mode === "people") drawPlaces(context, this.city, this.day.admitted, this);
+    else drawDistricts(context, this.city, this.day.infected, this, this.words);
+    const meters = roundStep(60_000 / this.scale);
+    this.ruler.style.width = `${(meters * this.scale) / 1000}px`;
+    this.ruler.textContent = meters < 1000 ? `${meters} m` : `${meters / 1000} km`;
+  }
+
+  paintPeople() {
+    const context = this.figures.getContext("2d");
+    if (this.mode !== "people") return context.clearRect(0, 0, this.width, this.height);
+    this.crowd.draw(this.image, this.day.look, this.colors.states, this);
+    context.putImageData(this.image, 0, 0);
+    if (!this.followed) return;
+    const { what, at } = this.followed, among = what === "person" ? this.crowd : this.city;
+    context.lineWidth = 2;
+    context.strokeStyle = this.colors.ink;
+    context.beginPath();
+    context.arc(...this.toScreen(among.x[at], among.y[at]), 8 + (among.drawn?.[at] ?? 0) * this.scale * 0.7, 0, 2 * Math.PI);
+    context.stroke();
+  }
+}

@@ -1,0 +1,65 @@
+<template>
+  <aside class="abm-panel" :aria-label="words.controls" :data-revision="revision">
+    <p class="abm-note"><span class="abm-mark">↻</span> {{ words.marks }}</p>
+    <details v-for="block in blocks" :key="block.name" :open="block.open">
+      <summary><h2>{{ block.title }}</h2></summary>
+      <div v-for="own in rows(block)" :key="own.key" :data-key="own.key"
+           :class="['abm-control', own.kind, { 'abm-term': own.isTerm, 'abm-pending': own.pending }]">
+        <span class="abm-name" :title="own.help">
+          <label :for="id(own)" :id="id(own) + 'label'">{{ own.label }}</label>
+          <span v-if="own.rebuilds" class="abm-mark" role="img" :aria-label="words.rebuilds" :title="words.rebuilds">↻</span>
+        </span>
+        <button type="button" class="abm-ask" :aria-label="words.help" :aria-describedby="id(own) + 'label'"
+                :aria-expanded="String(!!shown[own.key])" @click="toggle(own.key)">?</button>
+        <button v-if="own.kind === 'switch'" type="button" role="switch" :id="id(own)" :aria-checked="String(own.value)"
+                @click="set(own, !own.value)"></button>
+        <select v-else-if="own.kind === 'choice'" :id="id(own)" :value="own.value" @change="set(own, $event.target.value)">
+          <option v-for="option in own.options" :key="option.value" :value="option.value">{{ option.label }}</option>
+        </select>
+        <div v-else-if="own.kind === 'several'" role="group" :aria-label="own.label">
+          <button v-for="option in own.options" :key="option.value" type="button" :aria-pressed="String(own.value.includes(option.value))"
+                  @click="set(own, toggled(own, option.value))">{{ option.label }}</button>
+        </div>
+        <template v-else>
+          <input type="text" inputmode="decimal" :id="id(own)" :value="own.value" :placeholder="own.placeholder"
+                 :aria-describedby="id(own) + 'unit'" @change="set(own, $event.target.value)">
+          <input v-if="own.span" type="range" :aria-label="own.label" :min="own.span[0]" :max="own.span[1]" :step="own.span[2]"
+                 :value="own.position" @input="preview" @change="set(own, Number($event.target.value))">
+          <small v-if="own.span" :id="id(own) + 'unit'">{{ own.unit }}</small>
+        </template>
+        <button v-if="own.status" type="button" class="abm-status" :aria-expanded="String(!!shown[own.key + ' terms'])"
+                @click="toggle(own.key + ' terms')">{{ own.status }}</button>
+        <p v-if="shown[own.key]" class="abm-note">{{ own.help }}</p>
+      </div>
+    </details>
+  </aside>
+</template>
+
+<script>
+module.exports = {
+  data() {
+    return { shown: {} };
+  },
+  methods: {
+    rows(block) {
+      const terms = (own) => (this.shown[own.key + " terms"] ? own.terms.map((term) => ({ ...term, isTerm: true })) : []);
+      return block.controls.flatMap((own) => [own, ...terms(own)]);
+    },
+    id(own) {
+      return `abm-${this._uid}-${own.key}`;
+    },
+    set(own, value) {
+      this.act({ do: "set", key: own.key, value });
+    },
+    toggle(name) {
+      this.$set(this.shown, name, !this.shown[name]);
+    },
+    toggled(own, name) {
+      return own.options.map((option) => option.value).filter((value) => own.value.includes(value) !== (value === name));
+    },
+    preview(event) {
+      event.target.previousElementSibling.value = event.target.value.replace(".", this.words.decimal);
+    },
+  },
+};
+</script>

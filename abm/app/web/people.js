@@ -1,0 +1,70 @@
+// The map's upper layer. People are written straight into the pixels, which needs no graphics card.
+
+/** The engine says which place a person is in. The spot within it is only for the eye. */
+class Crowd {
+  constructor(city, count) {
+    const floats = () => new Float32Array(count);
+    Object.assign(this, { city, count, dx: floats(), dy: floats() });
+    for (const name of ["x", "y", "fromX", "fromY", "toX", "toY"]) this[name] = floats().fill(NaN);
+    let seed = 1;
+    const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5;
+    for (let at = 0; at < count; at++) [this.dx[at], this.dy[at]] = [0.8 * random(), 0.8 * random()];
+  }
+
+  /** Set out for these places. The dead, who are nowhere, get NaN and are not drawn. */
+  head(where) {
+    const { x, y, drawn } = this.city;
+    this.fromX.set(this.x);
+    this.fromY.set(this.y);
+    for (let at = 0; at < this.count; at++) {
+      this.toX[at] = x[where[at]] + this.dx[at] * drawn[where[at]];
+      this.toY[at] = y[where[at]] + this.dy[at] * drawn[where[at]];
+    }
+  }
+
+  walk(part) {
+    const left = 1 - part * part * (3 - 2 * part);
+    for (let at = 0; at < this.count; at++) {
+      this.x[at] = this.toX[at] + left * (this.fromX[at] - this.toX[at] || 0);
+      this.y[at] = this.toY[at] + left * (this.fromY[at] - this.toY[at] || 0);
+    }
+  }
+
+  /** The position of the nearest person within some km, or -1. */
+  nearest(x, y, reach) {
+    let found = -1;
+    for (let at = 0; at < this.count; at++) {
+      const distance = Math.hypot(this.x[at] - x, this.y[at] - y);
+      if (distance < reach) [found, reach] = [at, distance];
+    }
+    return found;
+  }
+
+  draw(image, looks, states, view) {
+    const pixels = new Uint32Array(image.data.buffer).fill(0), { width, height } = image;
+    const sharpness = width / view.width, scale = view.scale * sharpness;
+    const [left, bottom] = view.toScreen(0, 0).map((own) => own * sharpness);
+    const gap = (this.city.side_km * view.scale) / Math.sqrt(this.count);
+    const usual = Math.min(Math.max(Math.sqrt(gap), 1.6), 9) * sharpness;
+    // The infected come last and larger, so that they show by more than color.
+    for (const state of ["susceptible", "recovered", "infected"]) {
+      const look = Object.keys(states).indexOf(state), [red, green, blue] = channels(states[state]);
+      const color = (255 << 24) | (blue << 16) | (green << 8) | red;
+      const size = Math.round(state === "infected" ? usual * 1.2 + sharpness * 0.8 : usual), dot = disc(size, width);
+      for (let at = 0; at < this.count; at++) {
+        if (looks[at] !== look) continue;
+        const x = Math.round(left + this.x[at] * scale - size / 2), y = Math.round(bottom - this.y[at] * scale - size / 2);
+        if (!(x >= 0 && y >= 0 && x + size <= width && y + size <= height)) continue;
+        for (let pixel = 0; pixel < dot.length; pixel++) pixels[y * width + x + dot[pixel]] = color;
+      }
+    }
+  }
+}
+
+function disc(size, stride) {
+  const offsets = [], middle = (size - 1) / 2;
+  for (let y = 0; y < size; y++) {
+    for (let x = 0; x < size; x++) if (Math.hypot(x - middle, y - middle) <= size / 2) offsets.push(y * stride + x);
+  }
+  return offsets;
+}

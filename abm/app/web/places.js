@@ -1,0 +1,121 @@
+// The map's lower layer: places, or districts. It is drawn again only when it changes.
+
+const GROUND = "#f7f6f2", HOUSE = "#dcdfe3", PARK = "#d9eadb", OUTLINE = "#7b8794", SHUT = "#616e7c";
+const HEAT = ["#fff5eb", "#fdae6b", "#d95f0e", "#7f2704"];
+
+/** Each place's width on the map, in km. Closed places are enlarged, so that their crowds can be seen. */
+function drawnWidths(city) {
+  const enlarged = city.kinds.map((kind) => (kind === "house" || kind === "open" ? 1 : 1.9));
+  return city.width.map((width, at) => width * enlarged[city.kind[at]]);
+}
+
+/** Move places apart, the largest first, lest someone at home seem to be in the shut school next door. */
+function nudgeApart(city) {
+  const cells = 2048, cell = city.side_km / cells, taken = new Uint8Array(cells * cells);
+  const largestFirst = Array.from(city.x.keys()).sort((one, other) => city.drawn[other] - city.drawn[one]);
+  for (const at of largestFirst) {
+    const round = city.kinds[city.kind[at]] === "open";
+    const half = Math.floor((city.drawn[at] * (round ? 0.564 : 0.55)) / cell), stride = Math.ceil(half / 6) || 1;
+    if (half > cells / 2.5) continue;
+    const anyCell = (x, y, step, test) => {
+      for (let dy = -half; dy <= half; dy += step) {
+        const reach = round ? Math.floor(Math.sqrt(half * half - dy * dy)) : half;
+        for (let dx = -reach; dx <= reach; dx += step) if (test((y + dy) * cells + x + dx)) return true;
+      }
+      return false;
+    };
+    for (let tries = 0; tries < 80; tries++) {
+      const away = (half / 3 + 1) * tries ** 0.9, angle = 2.4 * tries + at;
+      const within = (km, offset) => Math.min(Math.max(Math.floor(km / cell + away * offset), half), cells - 1 - half);
+      const x = within(city.x[at], Math.cos(angle)), y = within(city.y[at], Math.sin(angle));
+      if (anyCell(x, y, stride, (own) => taken[own])) continue;
+      anyCell(x, y, 1, (own) => void (taken[own] = 1));
+      [city.x[at], city.y[at]] = [(x + 0.5) * cell, (y + 0.5) * cell];
+      break;
+    }
+  }
+}
+
+function drawPlaces(context, city, admitted, view) {
+  const [left, top] = view.toScreen(0, city.side_km);
+  context.fillStyle = GROUND;
+  context.fillRect(left, top, city.side_km * view.scale, city.side_km * view.scale);
+  for (const layer of ["open", "house", "closed"]) {
+    for (let at = 0; at < city.x.length; at++) {
+      const kind = city.kinds[city.kind[at]];
+      if ((kind === "open" || kind === "house" ? kind : "closed") !== layer) continue;
+      const [x, y] = view.toScreen(city.x[at], city.y[at]), width = city.drawn[at] * view.scale;
+      if (x < -width || y < -width || x > view.width + width || y > view.height + width) continue;
+      if (layer === "house") {
+        const side = Math.max(width, 1);
+        context.fillStyle = HOUSE;
+        context.fillRect(x - side / 2, y - side / 2, side, side);
+      } else if (layer === "open") drawOpenPlace(context, x, y, width * 0.564, admitted[at]);
+      else drawClosedPlace(context, x, y, width, kind, admitted[at]);
+    }
+  }
+}
+
+function drawOpenPlace(context, x, y, radius, admitted) {
+  context.fillStyle = admitted ? PARK : "#c3c9d0";
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  context.fill();
+  if (admitted < 100) cross(context, x, y, radius * 0.7, SHUT, !admitted);
+}
+
+function drawClosedPlace(context, x, y, width, kind, admitted) {
+  const half = Math.max(width / 2 + Math.min(width / 4, 1.5), 0.6), outlined = half > 1.5;
+  context.fillStyle = !admitted ? SHUT : admitted < 100 ? "#c3c9d0" : outlined ? "white" : "#aab2bb";
+  context.fillRect(x - half, y - half, 2 * half, 2 * half);
+  if (!outlined) return;
+  context.strokeStyle = OUTLINE;
+  context.lineWidth = kind === "hospital" ? 2.5 : 1;
+  context.strokeRect(x - half, y - half, 2 * half, 2 * half);
+  if (admitted < 100 && half > 3) cross(context, x, y, half * 0.7, admitted ? SHUT : "white", !admitted);
+}
+
+/** A shut place is crossed out, and a limited one struck through once. */
+function cross(context, x, y, reach, color, twice) {
+  context.strokeStyle = color;
+  context.lineWidth = 1;
+  context.beginPath();
+  for (const slope of twice ? [1, -1] : [1]) {
+    context.moveTo(x - reach, y + slope * reach);
+    context.lineTo(x + reach, y - slope * reach);
+  }
+  context.stroke();
+}
+
+/** The scale's top is one of a few values, so that colors keep their meaning from day to day. */
+function heatTop(infected) {
+  return [0.01, 0.05, 0.25, 0.5, 1].find((top) => top >= Math.max(...infected));
+}
+
+function drawDistricts(context, city, infected, view, words) {
+  const cells = Math.sqrt(city.districts.length), top = heatTop(infected), ramp = HEAT.map(channels);
+  const colors = Array.from(infected, (share) => {
+    const along = (share / top) * (ramp.length - 1), low = Math.min(Math.floor(along), ramp.length - 2);
+    return [...ramp[low].map((own, at) => own + (ramp[low + 1][at] - own) * (along - low)), 255];
+  });
+  const image = new ImageData(cells, cells), middles = colors.map(() => [0, 0, 0]);
+  city.districts.forEach((district, at) => {
+    const column = at % cells, row = cells - 1 - Math.floor(at / cells), middle = middles[district];
+    const edge = (column && city.districts[at - 1] !== district) || (at >= cells && city.districts[at - cells] !== district);
+    image.data.set(edge ? [255, 255, 255, 255] : colors[district], 4 * (row * cells + column));
+    middle[0] += column + 0.5, middle[1] += row + 0.5, middle[2] += 1;
+  });
+  const tile = new OffscreenCanvas(cells, cells), side = city.side_km * view.scale;
+  const [x, y] = view.toScreen(0, city.side_km);
+  tile.getContext("2d").putImageData(image, 0, 0);
+  context.imageSmoothingEnabled = false;
+  context.drawImage(tile, x, y, side, side);
+  if (side / Math.sqrt(infected.length) < 60) return;
+  context.font = "600 13px system-ui, sans-serif";
+  context.textAlign = "center";
+  middles.forEach(([column, row, count], district) => {
+    context.fillStyle = infected[district] > 0.6 * top ? "white" : "black";
+    const along = side / cells / count;
+    context.fillText(percent(infected[district], words), x + column * along, y + row * along);
+  });
+}

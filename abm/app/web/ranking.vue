@@ -1,0 +1,43 @@
+<template>
+  <dialog class="abm-ranking" :aria-label="words.ranking.title" @cancel.prevent="act({ do: 'cancel' })">
+    <template v-if="ranking">
+      <header>
+        <h2>{{ words.ranking.title }}</h2>
+        <button type="button" @click="act({ do: 'cancel' })">{{ ranking.rows ? words.close : words.cancel }}</button>
+      </header>
+      <template v-if="ranking.rows">
+        <p>{{ ranking.lead }}</p>
+        <ul><li v-for="own in ranking.terms" :key="own.name"><b>{{ own.name }}</b> {{ own.terms }}</li></ul>
+        <p v-if="ranking.ideal" class="abm-warning">{{ words.ranking.ideal }}</p>
+        <p v-if="ranking.rows.some((row) => row.unfinished)" class="abm-warning">{{ words.ranking.unfinished }}</p>
+        <table>
+          <thead><tr><th v-for="own in words.ranking.columns" :key="own" scope="col">{{ own }}</th></tr></thead>
+          <tbody>
+            <tr v-for="(row, at) in ranking.rows" :key="at" :class="{ 'abm-best': row.best }">
+              <th scope="row">
+                <i v-for="(on, rule) in row.rules" :key="rule" :class="{ on }" :title="ranking.terms[rule].name">{{ on ? rule + 1 : "" }}</i>
+                {{ row.rules.includes(true) ? "" : words.ranking.none }} {{ row.unfinished ? "*" : "" }}
+              </th>
+              <td v-for="(cell, column) in row.cells" :key="column">{{ cell }}</td>
+              <td>{{ row.best ? words.ranking.yes : "" }}</td>
+            </tr>
+          </tbody>
+        </table>
+        <p class="abm-note">{{ words.ranking.note }}</p>
+      </template>
+      <template v-else>
+        <progress :value="ranking.done" :max="ranking.total || 1" :aria-label="words.ranking.title"></progress>
+        <p>{{ ranking.text }}</p>
+      </template>
+    </template>
+  </dialog>
+</template>
+
+<script>
+module.exports = {
+  updated() {
+    if (this.ranking && !this.$el.open) this.$el.showModal();
+    if (!this.ranking) this.$el.close();
+  },
+};
+</script>

@@ -1,0 +1,30 @@
+"""The dashboard's text, in each language. English help comes from the settings themselves."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from abm.errors import InputError, suggest
+
+LANGUAGES = {"en": "English", "es": "Español"}
+Words = dict[str, Any]
+
+
+def words_in(language: object) -> Words:
+    """A language's catalog."""
+    if not isinstance(language, str) or language not in LANGUAGES:
+        raise InputError(f"There is no language {language!r}. {suggest(language, LANGUAGES)}")
+    return _catalog(language)
+
+
+@cache
+def _catalog(language: str) -> Words:
+    return tomllib.loads(
+        (Path(__file__).parent / "languages" / f"{language}.toml").read_text(encoding="utf-8")
+    )
+
+
+def written(number: float, words: Words, digits: str = ",.10g") -> str:
+    """A number with the language's separators."""
+    return format(number + 0, digits).translate(str.maketrans(",.", words["thousands"] + words["decimal"]))

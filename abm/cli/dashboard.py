@@ -1,0 +1,53 @@
+"""`abm app`."""
+
+import threading
+import warnings
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from abm.cli import options
+from abm.cli.terminal import complain, say
+from abm.errors import ScenarioWarning
+
+
+def app(
+    scenario: options.Source = "town",
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="Left out: 8765, or else a free one.")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="0.0.0.0 lets in anyone on your network, such as a tablet.")
+    ] = "127.0.0.1",
+    language: Annotated[str, typer.Option(metavar="CODE", help="en or es. The page can change it.")] = "en",
+    browser: Annotated[bool, typer.Option(help="Whether to open the page.")] = True,
+    assignments: options.Assignments = None,
+    seed: options.Seed = None,
+    days: options.Days = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also keep downloaded results in this folder.")
+    ] = None,
+) -> None:
+    """Watch the city in a browser, flip a rule, and see what it changed.
+
+    \b
+    Example:
+      abm app lockdown --language es
+    """
+    settings = options.scenario_from(scenario, assignments, {"seed": seed, "days": days})
+    say("Building the city. The first time, this compiles for about half a minute.", "dim")
+    from abm.app.launch import LOCAL_NAMES, serve
+
+    def announce(address: str) -> None:
+        say(f"The dashboard is at {address} (Ctrl-C ends it).")
+        if host not in LOCAL_NAMES:
+            complain("Warning", "anyone who can reach this machine can use it. There is no password.")
+        if browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    warnings.simplefilter("ignore", ScenarioWarning)  # The page shows them.
+    with suppress(KeyboardInterrupt):
+        serve(settings, language, out, host, port, announce)

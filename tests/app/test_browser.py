@@ -1,0 +1,253 @@
+"""The dashboard in a real browser. No test may log an error, or reach another host."""
+
+import urllib.error
+import urllib.request
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import browser_page
+from tests.support.command import command
+from tests.support.dashboard import Visitor, held_by_server, serving
+from tests.support.experiments import wait_until
+
+RULES = ["1 Essential personnel", "2 One person", "3 Infected stay", "4 Closed places", "5 Open places"]
+INFECTED = ["exposed", "asymptomatic", "presymptomatic", "symptomatic", "hospitalized"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("server")
+
+
+@pytest.fixture(scope="module")
+def address(folder):
+    with serving(folder, "--set", "city.population=3000", "--days", 30, "--out", folder / "kept") as address:
+        yield address
+
+
+@pytest.fixture
+def visitor(request, folder):
+    with browser_page() as page:
+        visitor = Visitor(page, request.getfixturevalue("address"))
+        yield visitor
+        assert visitor.faults == []
+        page.goto("about:blank")
+    assert (folder / "log").read_text(encoding="utf-8") == ""
+
+
+def test_play_advances_through_the_periods_and_pause_stops_it(visitor):
+    visitor.press("Play")
+    expect(visitor.page.get_by_role("button", name="Evening", exact=True)).to_have_attribute(
+        "aria-pressed", "true", timeout=60_000
+    )
+    visitor.await_day(2)
+    visitor.press("Pause")
+    visitor.enter("Days", "31")  # Any day under way comes before this answer.
+    day = visitor.day
+    visitor.page.wait_for_timeout(1500)
+    assert visitor.day == day == len(visitor.curve()) - 1
+
+
+def test_each_of_the_five_switches_changes_the_run_and_the_dashed_curve_is_the_run_without_it(visitor):
+    visitor.play_to_the_end()
+    untouched, curve = visitor.headline("infections"), visitor.curve()
+    for number, rule in enumerate(RULES):
+        visitor.set_up()
+        visitor.step(2)
+        visitor.flip(rule)
+        visitor.play_to_the_end()
+        assert visitor.headline("infections") < untouched == visitor.headline("infections", "small")
+        assert visitor.curve("shadow") == curve != visitor.curve()
+        bars = [own.locator(".abm-spell").count() for own in visitor.page.locator("[data-rule]").all()]
+        assert bars == [own == number for own in range(5)]
+        visitor.flip(rule)
+
+
+def test_sliders_keep_their_values_through_two_resets_and_play_works_after_a_change(visitor):
+    visitor.step()
+    wanted = {"Population": "4000", "Visits to shops": "3.5"}
+    for label in wanted:
+        with visitor.answered():
+            visitor.page.get_by_role("slider", name=label).press("ArrowRight")
+    expect(visitor.page.locator(".abm-pending")).to_have_attribute("data-key", "city.population")
+    expect(visitor.page.get_by_text("3,000 people")).to_be_visible()
+    for _ in range(2):
+        visitor.set_up()
+        for label, value in wanted.items():
+            assert (
+                visitor.page.get_by_role("slider", name=label).input_value()
+                == visitor.box(label).input_value()
+                == value
+            )
+    expect(visitor.page.get_by_text("4,000 people")).to_be_visible()
+    visitor.play_to_the_end()
+    assert visitor.day == 29
+
+
+def test_a_downloaded_scenario_run_headless_gives_the_curves_on_the_screen(visitor, elsewhere, folder):
+    visitor.enter("Free area", "20")
+    visitor.step(3)
+    visitor.flip(RULES[3])
+    visitor.step(4)
+    visitor.flip(RULES[3])
+    visitor.enter("Transmissibility", "0.03")
+    visitor.enter("Population", "9000")  # It awaits a set-up, and so is no part of this run.
+    visitor.play_to_the_end()
+    visitor.download("scenario", "mine.toml")
+    visitor.download("results", "mine.zip")
+    command("run", "mine.toml", "--out", "again")
+    daily = pd.read_csv("again/daily.csv")
+    assert visitor.headline("infections") == daily["new_infections"].sum()
+    for tab, values in (
+        ("Infected now", daily[INFECTED].sum(axis=1)),
+        ("New infections", daily["new_infections"]),
+    ):
+        visitor.press(tab)
+        visitor.settle()
+        slope, base = np.polyfit(values, visitor.curve(), 1)
+        assert visitor.curve() == pytest.approx(base + slope * values, abs=0.07)
+    with zipfile.ZipFile("mine.zip") as archive:
+        kept = (folder / "kept" / "run" / "daily.csv").read_bytes()
+        assert archive.read("daily.csv") == (elsewhere / "again" / "daily.csv").read_bytes() == kept
+    visitor.upload("mine.toml", (elsewhere / "mine.toml").read_bytes())
+    visitor.play_to_the_end()
+    assert visitor.headline("infections") == daily["new_infections"].sum()
+
+
+def test_two_tabs_have_separate_cities_and_closing_one_stops_its_work_and_frees_its_model(
+    visitor, address, folder
+):
+    wait_until(lambda: held_by_server(folder)["CityModel"] <= 1, 60)
+    visitor.step(2)
+    before = held_by_server(folder)
+    other = Visitor(visitor.page.context.browser.new_page(), address)
+    other.enter("Population", "50000")
+    other.step(3)
+    other.flip(RULES[0])
+    other.press("Play")
+    other.press("Rank the rules")
+    other.page.get_by_text("of 160 runs").wait_for()
+    assert held_by_server(folder)["jobs"] == 1
+    assert held_by_server(folder)["CityModel"] >= 3
+    other.page.close()
+    wait_until(lambda: held_by_server(folder) == before, 60)
+    assert (visitor.day, visitor.box("Population").input_value()) == (1, "3000")
+    expect(visitor.page.get_by_role("switch", name=RULES[0])).not_to_be_checked()
+    visitor.step()
+
+
+def test_a_bad_value_or_upload_gives_a_message_and_leaves_the_run_intact(visitor, tmp_path):
+    visitor.step(3)
+    curve, alert = visitor.curve(), visitor.page.get_by_role("alert")
+    for label, text, words in [
+        ("Population", "many", "whole number from 1 to 2,000,000"),
+        ("Population", "9000000", "whole number from 1 to 2,000,000"),
+        ("Population", "5", "initial_infections"),
+        ("Free area", "101", "from 0 to 100"),
+    ]:
+        before = visitor.box(label).input_value()
+        visitor.enter(label, text)
+        expect(alert).to_contain_text(words)
+        assert visitor.box(label).input_value() == before
+    (own := tmp_path / "own.toml").write_text('name = "Of the server"', encoding="utf-8")
+    for content, words in [
+        (b"days = = 3", "not valid TOML"),
+        (b"city.population = 9e6", "at most 2,000,000"),
+        (b"#" * 1_500_000, "limit of 1 MB"),
+        (f"scenario = '{own}'".encode(), "scenario is not a setting"),
+        (str(own).encode(), "not valid TOML"),
+    ]:
+        visitor.upload("bad.toml", content)
+        expect(alert).to_contain_text(words)
+    assert "Of the server" not in visitor.page.content()
+    assert (visitor.day, visitor.curve()) == (2, curve)
+    visitor.step()
+
+
+def test_a_scenario_named_like_a_script_stays_text(visitor):
+    name = "<script>window.ran=1</script><img src=x onerror='window.ran=1'>{{7*7}}"
+    visitor.upload("odd.toml", f'name = "{name}"\ncity.population = 500'.encode("utf-16"))
+    assert visitor.page.locator(".abm-scenario option:checked").inner_text() == name
+    visitor.upload("odd.toml", f'"{name}" = 1'.encode())
+    expect(visitor.page.get_by_role("alert")).to_contain_text("<script>")
+    assert visitor.page.evaluate("window.ran") is None
+
+
+def test_the_map_moves_people_shuts_places_zooms_and_tells_of_what_is_chosen(visitor):
+    page = visitor.page
+    visitor.step(2)
+    page.emulate_media(reduced_motion="reduce")
+    for layer, change in [
+        (1, lambda: visitor.press("Night")),
+        (0, lambda: (visitor.flip(RULES[3]), visitor.step())),
+        (0, lambda: (visitor.flip(RULES[4]), visitor.step())),
+        (0, lambda: visitor.press("Zoom in")),
+        (0, lambda: page.get_by_role("application").press("ArrowLeft")),
+        (0, lambda: visitor.press("Districts")),
+        (0, lambda: visitor.press("People")),
+    ]:
+        before = visitor.picture(layer)
+        change()
+        visitor.settle()
+        assert visitor.picture(layer) != before
+    shut = page.locator(".abm-map canvas").first.evaluate(
+        """canvas => {
+            const image = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+            const pixels = new Uint32Array(image.data.buffer);
+            const at = pixels.indexOf(0xff7c6e61, 100 * canvas.width);
+            return {x: at % canvas.width + 2, y: Math.floor(at / canvas.width)};
+        }"""
+    )
+    page.get_by_role("application").click(position=shut)
+    expect(page.locator(".abm-card")).to_contain_text("Shut")
+    page.get_by_role("application").press("Enter")
+    expect(page.locator(".abm-card")).to_contain_text("Night")
+
+
+def test_one_click_fits_sair_and_one_ranks_the_rules_or_is_cancelled(visitor, folder):
+    visitor.enter("Population", "1000")
+    visitor.play_to_the_end()
+    visitor.press("Fit SAIR")
+    assert np.corrcoef(visitor.curve("fit"), visitor.curve())[0, 1] > 0.95
+    visitor.press("Rank the rules")
+    visitor.press("Cancel")
+    expect(visitor.page.get_by_role("dialog")).to_be_hidden()
+    wait_until(lambda: not held_by_server(folder)["jobs"], 60)
+    visitor.press("Rank the rules")
+    expect(visitor.page.locator(".abm-ranking tbody tr")).to_have_count(32, timeout=120_000)
+
+
+def test_all_that_matters_fits_a_laptop_in_both_languages_and_a_tablet_has_no_sideways_scroll(visitor):
+    page = visitor.page
+    unnamed = """[...document.querySelectorAll(".abm :is(button, input, select):not([hidden])")]
+        .filter(own => !(own.ariaLabel || own.labels.length || own.tagName === "BUTTON" && own.textContent)
+            || own.tabIndex < 0).length"""
+    for label, language, play in (("Language", "es", "Iniciar"), ("Idioma", "en", "Play")):
+        with visitor.answered():
+            page.get_by_label(label).select_option(language)
+        expect(page.get_by_role("button", name=play)).to_be_visible()
+        for part in page.locator('.abm-box, .abm-bar > :not([hidden], span), [data-key^="rules."]').all():
+            expect(part).to_be_in_viewport(ratio=1)
+        assert page.evaluate(unnamed) == 0
+    page.set_viewport_size({"width": 768, "height": 1024})
+    visitor.step()
+    assert page.evaluate(
+        "[...document.querySelectorAll('html, .abm, .abm-holder')].every(own => own.scrollWidth <= "
+        "own.clientWidth)"
+    )
+
+
+@pytest.mark.parametrize("headers", [{"Host": "city.invalid"}, {"Origin": "http://city.invalid"}])
+def test_another_sites_page_is_refused(address, headers):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        direct.open(urllib.request.Request(address, headers=headers))
+
+
+def test_a_port_in_use_and_a_city_too_large_are_refused_at_the_command(address):
+    assert "Choose another --port" in command("app", "--port", address.rpartition(":")[2], status=2).stderr
+    assert "at most 2,000,000" in command("app", "--port", 0, "--set", "city.population=3e6", status=2).stderr

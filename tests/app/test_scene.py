@@ -1,0 +1,82 @@
+"""The map and its cards show what the engine has."""
+
+import sys
+
+import nbformat
+import numpy as np
+import pytest
+from nbclient import NotebookClient
+
+import abm
+from abm.app.cards import person_card, place_card
+from abm.app.scene import Scene
+from abm.app.words import words_in
+from abm.policy.arguments import PERIOD_NAMES
+from abm.scenario.files import read_scenario
+from tests.support.scenarios import rule, small
+
+WORDS = words_in("en")
+
+
+def after(days, scenario):
+    model = abm.CityModel(scenario)
+    for _ in range(days):
+        model.step()
+    return model
+
+
+@pytest.fixture(scope="module", params=[2000, 60_000])
+def model(request):
+    return after(60, read_scenario("everything", {"city.population": request.param, "disease.severity": 9}))
+
+
+def test_people_are_drawn_where_the_engine_has_them(model):
+    scene = Scene(model.city)
+    day = scene.day(model)
+    for period, where in zip(PERIOD_NAMES, day["where"], strict=True):
+        assert (np.append(scene.places, -1)[where] == model.whereabouts(period)[scene.people]).all()
+    for look, state in ((0, "susceptible"), (2, "recovered"), (3, "dead")):
+        assert ((day["look"] == look) == model.columns.in_state(state)[scene.people]).all()
+    assert len(scene.people) == pytest.approx(min(model.city.population, 20_000), rel=0.03)
+    ill = model.city.population - sum(model.counts[own] for own in ("susceptible", "recovered", "dead"))
+    assert day["infected"] @ np.diff(model.city.district_bounds) == pytest.approx(ill)
+
+
+def test_a_card_counts_everyone_in_a_place_and_follows_a_person(model):
+    places = [model.whereabouts(period) for period in PERIOD_NAMES]
+    for index in model.city.places.reset_index().groupby("kind")["place"].first():
+        told = [line.split()[0] for line in place_card(model, index, WORDS)["periods"]]
+        assert told == [f"{np.count_nonzero(own == index):,}" for own in places]
+    for index in range(0, 2000, 20):
+        told = [line.split()[-1] for line in person_card(model, index, WORDS)["periods"]]
+        assert told == [str(own[index]).replace("-1", "–") for own in places]
+
+
+def test_places_look_shut_or_limited_on_the_days_of_their_rules():
+    model = after(
+        2,
+        small(
+            rule("closed_places", kinds=["school"], first_day=2),
+            rule("open_places", capacity=0.5, first_day=2),
+        ),
+    )
+    scene, kinds = Scene(model.city), model.city.places["kind"]
+    assert (scene.day(model)["admitted"] == 100).all()
+    model.step()
+    assert scene.day(model)["admitted"].tolist() == [
+        {"school": 0, "open": 50}.get(kind, 100) for kind in kinds
+    ]
+
+
+def test_without_solara_the_dashboard_gives_the_install_line(monkeypatch):
+    monkeypatch.setitem(sys.modules, "solara", None)
+    with pytest.raises(abm.InputError, match=r"city-abm\[app\]"):
+        abm.dashboard()
+
+
+def test_it_shows_in_a_notebook(elsewhere):
+    cells = ["import abm", 'abm.dashboard({"city": {"population": 500}}, "es")']
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(own) for own in cells])
+    NotebookClient(notebook, timeout=300).execute()
+    assert "application/vnd.jupyter.widget-view+json" in notebook.cells[1].outputs[-1]["data"]
+    assert "Habitantes por casa" in str(notebook.metadata["widgets"])

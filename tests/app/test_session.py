@@ -1,0 +1,171 @@
+"""The run behind the dashboard, and its controls."""
+
+import re
+import tomllib
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import abm
+from abm.app.controls import SPANS, panel_view, settings_of
+from abm.app.session import Session, acts_at_once
+from abm.app.words import words_in
+from abm.reports.style import RULE_LABELS
+from abm.scenario.files import builtin_scenarios, read_scenario, to_short_toml
+from abm.scenario.settings import flatten
+from tests.support.scenarios import everything, rule, small
+
+ENGLISH, SPANISH = words_in("en"), words_in("es")
+VILLAGE = small({"city.population": 500})
+
+
+def controls(session, words=ENGLISH):
+    return {
+        own["key"]: own
+        for block in panel_view(session, words)
+        for top in block["controls"]
+        for own in (top, *top["terms"])
+    }
+
+
+def enter(session, key, value, words=ENGLISH):
+    session.change(settings_of(key, value, session, words))
+
+
+def move(session, key, share):
+    """Move a control of any kind."""
+    own = controls(session)[key]
+    if own["kind"] == "switch":
+        value = not own["value"]
+    elif own["kind"] == "number":
+        low, high, step = own["span"] or (0, 40, 1)
+        value = round(low + round(share * (high - low) / step) * step, 6)
+    else:
+        value = own["options"][round(share * (len(own["options"]) - 1))]["value"]
+    enter(session, key, [value] if own["kind"] == "several" else value)
+
+
+def steps(session, days):
+    for _ in range(days):
+        session.step()
+
+
+LIVE = [key for key in SPANS if acts_at_once(key) and key != "days"]
+KEYS = st.sampled_from(LIVE) | st.sampled_from([key for key in LIVE if key.endswith("enabled")])
+
+
+@settings(max_examples=30)
+@given(
+    scenario=st.sampled_from(
+        [VILLAGE, everything({"city.population": 500}), read_scenario("lockdown", {"city.population": 500})]
+    ),
+    moves=st.lists(st.tuples(st.integers(0, 12), KEYS, st.floats(0, 1)), min_size=2, max_size=5),
+)
+def test_whatever_is_changed_by_hand_the_scenario_repeats_the_run_and_the_shadow_is_untouched(
+    scenario, moves
+):
+    session = Session(scenario)
+    steps(session, 1)
+    for days, key, share in moves:
+        steps(session, days)
+        with suppress(abm.InputError):  # Such as a last day before the first.
+            move(session, key, share)
+    steps(session, min(10, scenario.days - session.model.day - 1))
+    stored = read_scenario(tomllib.loads(to_short_toml(session.scenario)))
+    for model, settings_ in ((session.model, stored), (session.shadow or session.model, scenario)):
+        again = abm.CityModel(settings_)
+        steps(again, model.day)
+        assert again.results().daily.equals(model.results().daily)
+
+
+def test_every_control_takes_a_value_and_keeps_it_through_set_ups():
+    session = Session(VILLAGE)
+    for key in [key for key in controls(session) if key != "disease.r0"]:
+        steps(session, 1 - session.model.day)
+        before = controls(session)[key]["value"]
+        move(session, key, 0.9 if key.endswith(("last_day", "preset", "who")) else 0.03)
+        shown = controls(session)[key]
+        assert (shown["value"] != before, shown["pending"]) == (True, shown["rebuilds"]), key
+        session.set_up()
+        assert controls(session)[key]["value"] == shown["value"] or key.endswith("enabled"), key
+        session.set_up(VILLAGE)
+
+
+def test_a_switch_flipped_back_on_the_same_day_is_no_change():
+    session = Session(VILLAGE)
+    steps(session, 3)
+    for on in (True, False):
+        enter(session, "rules.one_per_house.enabled", on)
+        assert (session.shadow is not None, len(session.scenario.changes)) == (on, on)
+
+
+@pytest.mark.parametrize(
+    ("days", "status"), [({"first_day": 20}, "Starts on day 20"), ({"last_day": 1}, "Ended on day 1")]
+)
+def test_a_switch_shows_whether_its_rule_holds_and_makes_it_hold_at_once(days, status):
+    session, key = (
+        Session(small({"city.population": 500}, rule("open_places", **days))),
+        "rules.open_places.enabled",
+    )
+    steps(session, 5)
+    assert (controls(session)[key]["value"], status in controls(session)[key]["status"]) == (False, True)
+    enter(session, key, True)
+    steps(session, 1)
+    assert session.model.government.rules_in_force == ["open_places"]
+
+
+def test_a_longer_run_goes_on_and_one_shorter_than_so_far_is_refused():
+    session = Session(read_scenario(VILLAGE, {"days": 5}))
+    steps(session, 2)
+    enter(session, "measures.masks.enabled", True)
+    steps(session, 3)
+    with pytest.raises(abm.InputError, match="simulated already"):
+        enter(session, "days", "3")
+    enter(session, "days", "8")
+    steps(session, 3)
+    assert (session.is_over, session.shadow.day, session.scenario.days, session.draft.days) == (True, 8, 8, 8)
+
+
+def test_a_value_set_before_the_first_day_is_not_undone_by_a_change_of_day_0():
+    session = Session(read_scenario(VILLAGE, {"changes": [{"day": 0, "set": {"behavior.fatigue": 0.5}}]}))
+    enter(session, "behavior.fatigue", "20")
+    steps(session, 1)
+    assert (session.model.current.behavior.fatigue, session.shadow) == (0.2, None)
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "words", "value"),
+    [
+        ("city.population", "2e4", ENGLISH, 20_000),
+        ("city.free_area", "7 %", ENGLISH, 0.07),
+        ("city.inhabitants_per_house", "2,5", SPANISH, 2.5),
+        ("city.inhabitants_per_house", 2.125, SPANISH, 2.125),
+        ("city.size_km2", "", ENGLISH, "none"),
+        ("seed", str(2**63 - 1), ENGLISH, 2**63 - 1),
+        ("city.population", "20.000", SPANISH, None),
+        ("city.size_km2", "1,500", ENGLISH, None),
+        ("city.population", "100.5", ENGLISH, None),
+        ("city.free_area", "nan", ENGLISH, None),
+        ("city.free_area", "", ENGLISH, None),
+        ("name", "x", ENGLISH, None),
+    ],
+)
+def test_a_typed_number_is_read_rightly_or_refused(key, text, words, value):
+    if value is None:
+        with pytest.raises(abm.InputError):
+            settings_of(key, text, Session(VILLAGE), words)
+    else:
+        assert settings_of(key, text, Session(VILLAGE), words) == {key: value}
+
+
+def test_both_languages_say_everything_with_the_same_blanks():
+    english, spanish = (
+        {key: sorted(re.findall(r"{\w+}", str(text))) for key, text in flatten(words).items()}
+        for words in (ENGLISH, SPANISH)
+    )
+    assert english == spanish
+    assert all(len(entry) == 2 for entry in SPANISH["settings"].values())
+    assert ENGLISH["scenarios"] == {name: read_scenario(name).name for name in builtin_scenarios()}
+    assert ENGLISH["rules"] == RULE_LABELS

@@ -1,0 +1,156 @@
+"""A real dashboard on loopback, and a visitor to it. Run as a script, it serves and reports what it holds."""
+
+import gc
+import json
+import re
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+
+
+@contextmanager
+def serving(folder, *arguments):
+    """The address of `abm app`. Its errors go to the file `log` in the folder."""
+    command = [sys.executable, __file__, folder, "app", "--port", 0, "--no-browser", *arguments]
+    with (
+        (folder / "log").open("wb") as log,
+        subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=log, text=True) as server,
+    ):
+        try:
+            yield next(found[0] for line in server.stdout if (found := re.search(r"http://\S+", line)))
+        finally:
+            server.kill()
+
+
+def held_by_server(folder):
+    """How many cities, models, jobs and worker processes it has now."""
+    (folder / "ask").touch()
+    while (folder / "ask").exists():
+        time.sleep(0.02)
+    return json.loads((folder / "held").read_text(encoding="utf-8"))
+
+
+def _answer(folder):
+    while True:
+        time.sleep(0.05)
+        if (folder / "ask").exists():
+            kinds = [type(own).__name__ for own in gc.get_objects()]
+            held = {name: kinds.count(name) for name in ("City", "CityModel")}
+            held["jobs"] = sum(own.name == "abm-job" for own in threading.enumerate())
+            held["workers"] = sum(
+                "LokyProcess" in " ".join(own.cmdline())
+                for own in psutil.Process().children()
+                if own.status() != psutil.STATUS_ZOMBIE
+            )
+            (folder / "held").write_text(json.dumps(held), encoding="utf-8")
+            (folder / "ask").unlink()
+
+
+class Visitor:
+    """Does what a user does. `faults` gathers errors, and requests to other hosts."""
+
+    def __init__(self, page, address):
+        self.page, self.faults = page, []
+        page.set_default_timeout(90_000)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        own = address.removeprefix("http")
+        for event in ("request", "websocket"):
+            page.on(
+                event,
+                lambda made: own in made.url or made.url.startswith("data:") or self.faults.append(made.url),
+            )
+        page.goto(address)
+        self.await_ready()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def await_ready(self):
+        self.page.get_by_text("Ready", exact=True).wait_for()
+
+    def await_day(self, day):
+        script = r"day => document.querySelector('.abm-clock b').textContent.match(/\d+/)?.[0] >= day"
+        self.page.wait_for_function(script, arg=day)
+
+    @property
+    def day(self):
+        found = re.search(r"\d+", self.page.locator(".abm-clock b").inner_text())
+        return int(found[0]) if found else -1
+
+    def step(self, days=1):
+        for _ in range(days):
+            day = self.day
+            self.press("Step")
+            self.await_day(day + 1)
+
+    def play_to_the_end(self):
+        self.page.get_by_label("Speed").select_option("Infinity")
+        self.press("Play")
+        self.page.get_by_text("the last").first.wait_for()
+        self.settle()
+
+    @contextmanager
+    def answered(self):
+        """Wait for the server's answer to what is done within."""
+        panel = self.page.locator(".abm-panel")
+        before = panel.get_attribute("data-revision")
+        yield
+        self.page.locator(f'.abm-panel:not([data-revision="{before}"])').wait_for()
+        self.settle()
+
+    def settle(self):
+        self.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+    def set_up(self):
+        with self.answered():
+            self.press("Set up")
+
+    def flip(self, name):
+        with self.answered():
+            self.page.get_by_role("switch", name=name).click()
+
+    def box(self, label):
+        return self.page.get_by_role("textbox", name=label, exact=True)
+
+    def enter(self, label, text):
+        with self.answered():
+            self.box(label).fill(text)
+            self.box(label).blur()
+
+    def upload(self, name, content):
+        with self.answered():
+            self.page.locator("input[type=file]").set_input_files(
+                {"name": name, "mimeType": "text/plain", "buffer": content}
+            )
+
+    def download(self, what, path):
+        with self.page.expect_download() as coming:
+            self.page.get_by_role("button", name=f"Download the {what}").click()
+        coming.value.save_as(path)
+
+    def headline(self, name, part="b"):
+        self.settle()
+        return int(
+            re.sub(r"\D", "", self.page.locator(f'.abm-headline [data-name="{name}"] {part}').inner_text())
+        )
+
+    def curve(self, look="run"):
+        """The height on the screen of each day's point."""
+        path = self.page.locator(f".abm-curves path.{look}").get_attribute("d")
+        return [-float(own) for own in re.findall(r" ([\d.]+)h0", path)]
+
+    def picture(self, layer):
+        return self.page.locator(".abm-map canvas").nth(layer).evaluate("canvas => canvas.toDataURL()")
+
+
+if __name__ == "__main__":
+    from abm.cli import main
+
+    threading.Thread(target=_answer, args=(Path(sys.argv.pop(1)),), daemon=True).start()
+    main()
