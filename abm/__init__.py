@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from abm.agents.organizations import Organization, PrivateOrganization, StateOrganization
     from abm.agents.person import Family, Person
     from abm.app.launch import dashboard
+    from abm.city.census import read_city
     from abm.comparison.equations import EquationModel
     from abm.comparison.fitting import fit
     from abm.comparison.models import equations
     from abm.comparison.parameters import Parameter
     from abm.comparison.result import Fit
+    from abm.experiments.calibration.calibrate import calibrate
     from abm.experiments.frontier import frontier
     from abm.experiments.policies import compare, compare_rules
     from abm.experiments.replicates import run
@@ -56,6 +58,7 @@ __all__ = [
     "ScenarioWarning",
     "StateOrganization",
     "__version__",
+    "calibrate",
     "compare",
     "compare_rules",
     "dashboard",
@@ -67,6 +70,7 @@ __all__ = [
     "load_scenario",
     "plot",
     "read_cases",
+    "read_city",
     "run",
     "save_results",
     "sensitivity",
@@ -88,6 +92,7 @@ _MODULES = {
     "Results": "results.results",
     "Scenario": "scenario.settings",
     "StateOrganization": "agents.organizations",
+    "calibrate": "experiments.calibration.calibrate",
     "compare": "experiments.policies",
     "compare_rules": "experiments.policies",
     "dashboard": "app.launch",
@@ -99,6 +104,7 @@ _MODULES = {
     "load_scenario": "scenario.files",
     "plot": "reports.plot",
     "read_cases": "tables.cases",
+    "read_city": "city.census",
     "run": "experiments.replicates",
     "save_results": "reports.saving",
     "sensitivity": "experiments.sensitivity",

@@ -23,7 +23,7 @@ from abm.checkpoints import files, forks
 from abm.city.build import build_city
 from abm.city.city import City
 from abm.engine import records
-from abm.engine.arrivals import import_infections
+from abm.engine.arrivals import among_simulated, import_infections
 from abm.engine.economy import Economy
 from abm.engine.engine import Engine
 from abm.engine.journal import Journal
@@ -38,6 +38,7 @@ from abm.policy.plans import Plans
 from abm.policy.responses import caution
 from abm.policy.restrictions import Restrictions
 from abm.results.results import RULE_DAYS_COLUMNS, Results
+from abm.scenario.ensembles import member_of
 from abm.scenario.files import ScenarioSource, as_scenario
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import changed, changes_by_day, with_change
@@ -80,12 +81,12 @@ class CityModel(LazyAgentsModel):
         replicate = whole_number(
             "replicate", next(n for n in (replicate, rng, 0) if n is not None), 0, 2**63 - 1
         )
-        threads = choose_threads(threads, settings.city.population)
+        threads = choose_threads(threads, settings.city.simulated)
         require_memory_for(settings)
-        current = with_solved_transmissibility(settings)
-        self._assemble(settings, current, build_city(settings), replicate, threads)
-        disease = settings.disease
-        self._engine.seed(disease.initial_infections, round(disease.initially_immune * self.city.population))
+        current = with_solved_transmissibility(member_of(settings, replicate))
+        self._assemble(settings, current, build_city(current), replicate, threads)
+        infected = among_simulated(self._engine, current, current.disease.initial_infections)
+        self._engine.seed(infected, round(current.disease.initially_immune * self.city.population))
 
     def _assemble(
         self, settings: Scenario, current: Scenario, city: City, replicate: int, threads: int
@@ -98,7 +99,7 @@ class CityModel(LazyAgentsModel):
         self.day = 0
         self.period = "morning"
         self._transmissibility = current.disease.transmissibility
-        self._changes = changes_by_day(settings)
+        self._changes = changes_by_day(member_of(settings, replicate))
         self._engine = Engine(current, city, replicate, threads)
         self._journal = Journal()
         self._ledger = Ledger(self._engine, current)
@@ -145,8 +146,10 @@ class CityModel(LazyAgentsModel):
         return Results(
             scenario=self.settings,
             transmissibility=self._transmissibility,
-            daily=records.daily_table(self.settings, self.replicate, journal),
-            districts=records.district_table(engine, self._ledger, self.replicate, self.day),
+            daily=records.daily_table(self.current, self.replicate, journal),
+            districts=records.district_table(
+                engine, self._ledger, self.settings.city, self.replicate, self.day
+            ),
             rule_days=pd.DataFrame(spells, columns=list(RULE_DAYS_COLUMNS)).astype(RULE_DAYS_COLUMNS),
             compliance=records.compliance_table(self.replicate, journal),
             infections=records.line_list(engine, self.settings, self.replicate, self.day)
@@ -166,7 +169,7 @@ class CityModel(LazyAgentsModel):
         """
         before = self.settings.days
         self.settings = with_change(self.settings, self.day + self._mid_day, values)
-        self._changes = changes_by_day(self.settings)
+        self._changes = changes_by_day(member_of(self.settings, self.replicate))
         if self.settings.days != before:
             self.current = self.current.model_copy(update={"days": self.settings.days})
             self.running = self.day < self.settings.days
@@ -198,7 +201,13 @@ class CityModel(LazyAgentsModel):
     @property
     def counts(self) -> dict[str, int]:
         """The number of people now in each state."""
-        return dict(zip(records.STATES, records.count_states(self._engine.totals()).tolist(), strict=True))
+        return dict(
+            zip(
+                records.STATES,
+                records.count_states(self._engine.totals(), self.settings.city).tolist(),
+                strict=True,
+            )
+        )
 
     def whereabouts(self, period: str) -> Array:
         """Each person's place in a period of the day last simulated, as its number; -1 if dead."""
@@ -267,7 +276,7 @@ class CityModel(LazyAgentsModel):
         self._journal.close_day(self._engine.totals(), self._ledger.costs.sum(axis=(0, 1)))
 
     def _end_day(self) -> None:
-        counts = records.count_states(self._journal.rows[self.day]).tolist()
+        counts = records.count_states(self._journal.rows[self.day], self.settings.city).tolist()
         self._last_row = {"day": self.day, **dict(zip(records.STATES, counts, strict=True))}
         self.day += 1
         self._mid_day = False

@@ -44,6 +44,8 @@ def test_an_installed_package_runs_a_built_in_scenario_from_another_folder(packa
 
     environment = os.environ | {"PYTHONPATH": str(site)}
     assert str(site) in call(sys.executable, "-c", "import abm; print(abm.__file__)", env=environment)
-    printed = call(shutil.which("abm", path=site / "bin"), "run", "lockdown", env=environment)
-    assert "Town under lockdown" in printed
-    assert (elsewhere / "runs" / "lockdown" / "report.html").stat().st_size > 50_000
+    command = shutil.which("abm", path=site / "bin")
+    assert "Bogota" in call(command, "city", "bogota", env=environment)
+    if package is wheel:  # The same files come either way, and their kernels are slow to compile.
+        assert "Town under lockdown" in call(command, "run", "lockdown", env=environment)
+        assert (elsewhere / "runs" / "lockdown" / "report.html").stat().st_size > 50_000

@@ -11,7 +11,7 @@ from abm.policy.responses import is_triggered, obeyed
 from abm.policy.restrictions import Restrictions
 from abm.policy.rules import RULES, Terms
 from abm.scenario.rules import RuleSettings
-from abm.scenario.settings import RULE_KEYS
+from abm.scenario.settings import RULE_KEYS, Scenario
 
 if TYPE_CHECKING:
     from abm.model import CityModel
@@ -86,11 +86,18 @@ class Government(StateOrganization):
             Terms(compliance=compliance, districts=rule.districts or None),
             model.date,
         )
+        share = self._share_obeying(name, model.current)
+        model._journal.write(**{f"compliance_{name}": round(share * CERTAIN)})
+
+    def _share_obeying(self, name: str, settings: Scenario) -> float:
+        """After enforcement, fatigue and want of money."""
+        model, rule = self.model, settings.value(RULE_KEYS[name])
+        share = obeyed(rule.compliance, settings, self._weary_days[name])
         if name == "closed_places":
-            compliance -= model.restrictions._share_reopened
+            share -= model.restrictions._share_reopened
         elif model._economy and name not in _UNMOVED_BY_MONEY:
-            compliance -= model._economy.share_lapsed(compliance, rule.districts, getattr(rule, "min_age", 0))
-        model._journal.write(**{f"compliance_{name}": max(round(compliance * CERTAIN), 0)})
+            share -= model._economy.share_lapsed(share, rule.districts, getattr(rule, "min_age", 0))
+        return max(share, 0)
 
     def _add_rule(self, rule: UserRule, name: str | None) -> None:
         if not callable(rule):

@@ -8,10 +8,11 @@ import math
 import re
 from typing import Any, Literal, get_args, get_origin
 
-from abm.app.session import MOST_PEOPLE, Session, acts_at_once
+from abm.app.session import MOST_PEOPLE, Session
 from abm.app.words import Words, written
 from abm.errors import InputError
 from abm.scenario.fields import LEFT_OUT, MAX_DAYS, note_of
+from abm.scenario.files import read_scenario
 from abm.scenario.rules import RULE_NAMES, Dated
 from abm.scenario.settings import SETTINGS, Scenario
 
@@ -46,6 +47,7 @@ BLOCKS: dict[str, dict[str, Span]] = {
         "behavior.fatigue": None,
         "government.enforcement": None,
         "people.essential_jobs": None,
+        "people.remote_jobs": None,
         "people.informal_jobs": None,
         "measures.masks.enabled": None,
     },
@@ -124,14 +126,14 @@ def panel_view(session: Session, words: Words) -> list[dict[str, Any]]:
 
 def control_view(key: str, session: Session, coming: Scenario, words: Words) -> dict[str, Any]:
     """One that acts at once shows the coming day's value, and any other what the next set-up will take."""
-    scenario = coming if acts_at_once(key) else session.draft
+    scenario = session.draft if session.waits(key) else coming
     value, choices = scenario.value(key), _choices(key)
     label, *translated = _entry(key, words)
     view = {
         "key": key,
         "label": label,
         "help": translated[0] if translated else str(SETTINGS[key].description).replace("`", ""),
-        "rebuilds": not acts_at_once(key),
+        "rebuilds": session.waits(key),
         "pending": session.awaits_set_up(key),
     }
     if _terms_of(key):
@@ -205,20 +207,28 @@ def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario,
     else:
         state = say["until"].format(day=days.stop - 1) if days.stop < coming.days else say["on"]
     if key.startswith(("rules.", "measures.")):
-        state += " · " + say["obeyed" if coming.is_due(rule, day) else "would_obey"].format(
-            share=written(100 * coming.value(key.replace("enabled", "compliance")), words, ".4g")
-        )
+        share = session.model.government._share_obeying(key.split(".")[1], coming)
+        holds = coming.is_due(rule, day) and state != say["waiting"]
+        state += " · " + say["obeyed" if holds else "would_obey"].format(share=round(100 * share))
     return str(state)
 
 
 def settings_of(key: object, entered: Any, session: Session, words: Words) -> dict[str, Any]:
-    """What a control's input sets. A rule switched on holds from the coming day, whatever its days were."""
+    """What a control's input sets. An empty box gives the default.
+
+    A rule switched on holds from the coming day, whatever its days were. Switched off, it gets them back.
+    """
     if not isinstance(key, str) or key not in SPANS:
         raise InputError("There is no such control.")
     coming = session.coming
     if control_view(key, session, coming, words)["kind"] == "number":
-        return {key: _number(key, _as_typed(entered, words), words)}
+        if text := _as_typed(entered, words):
+            return {key: _number(key, text, session.draft.city.scale, words)}
+        usual = read_scenario({"disease.preset": session.draft.disease.preset}).value(key)
+        return {key: LEFT_OUT if usual is None else usual}
     values = {key: entered}
+    if entered is False and (own_days := session.own_days(key.removesuffix(".enabled"))):
+        return own_days
     if entered is True and _terms_of(key):
         owner, day = key.removesuffix(".enabled"), _switch_day(session)
         days = coming.days_of(coming.value(owner))
@@ -236,14 +246,13 @@ class EntryError(InputError):
     """One whose message is in the user's language already."""
 
 
-def _number(key: str, text: str, words: Words) -> float | str:
+def _number(key: str, text: str, one_in: int, words: Words) -> float:
     field, label = SETTINGS[key], _entry(key, words)[0]
     note, scale = note_of(field), _scale(key)
-    if not text and field.default is None:
-        return LEFT_OUT
+    text = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", text)
     whole = re.search(r"\bint\b", str(field.annotation)) is not None
     low, high = (note.low or 0) * scale, (MAX_DAYS if note.high is None else note.high) * scale
-    high = min(high, MOST_PEOPLE) if key.startswith("city.") else high
+    high = min(high, MOST_PEOPLE * one_in) if key.startswith("city.") else high
     # 20.000 is twenty to some and twenty thousand to others.
     if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text) and (whole or words["decimal"] not in text):
         raise EntryError(words["ambiguous"].format(label=label, text=text))

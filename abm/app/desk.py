@@ -22,7 +22,7 @@ from abm.scenario.cautions import cautions
 from abm.scenario.files import builtin_scenarios, read_scenario, to_short_toml
 from abm.scenario.settings import Scenario
 
-_OWN = "own"
+_OWN, _CHANGED = "own", "changed"
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 
@@ -44,6 +44,7 @@ class Desk:
         self._jobs: dict[str, jobs.Job] = {}
         self._notice: dict[str, str] | None = None
         self._revision, self._reported, self._closed = 0, 0.0, False
+        self._run, self._last_refusal, self._touched = 0, -1, False
         self.views: dict[str, Any] = {"ranking": None}
         self.on_change: Callable[[], None] = lambda: None
         self.stage = Stage(self.act, words=self._words)
@@ -57,12 +58,15 @@ class Desk:
         arguments = dict(asked)
         action = arguments.pop("do", None)
         routine = action in ("hello", "step", "inspect")
+        if arguments.pop("revision", self._revision) < self._last_refusal:
+            return  # The press that asks for this also left a box, whose value was refused.
         if not routine:
             self._notice = None
         try:
             getattr(self, f"do_{action}")(**arguments)
         except Exception as error:
             self._complain(error)
+            self._last_refusal = self._revision + 1
             if routine:
                 self.stage.tell("pause")
             routine = False
@@ -80,15 +84,16 @@ class Desk:
 
     def do_hello(self, pause: bool = True) -> None:
         """Send all that the map and the curves need."""
-        facts, arrays = self._scene.layout()
-        self.stage.tell("city", facts | {"pause": pause}, arrays)
+        facts, arrays = self._scene.layout(self._session.model.settings.city)
+        self.stage.tell("city", facts | {"pause": pause, "run": self._run}, arrays)
         self._show_day()
 
-    def do_step(self) -> None:
+    def do_step(self, run: object = None) -> None:
         """Simulate a day. Before the first, take up what awaits a set-up."""
+        if run not in (None, self._run):  # It was on its way when the city was set up again.
+            return
         session = self._session
-        if not session.model.day and any(map(session.awaits_set_up, SPANS)):
-            self._set_up(None, pause=False)
+        self._catch_up(pause=False)
         if not session.is_over:
             session.step()
         self._show_day()
@@ -104,6 +109,11 @@ class Desk:
         session.change(settings_of(key, value, session, self._words))
         # Those of the scenario's own later changes are about the next run, and would puzzle in this one.
         self._caution([own for own in cautions(session.draft) if own not in known and "change of" not in own])
+        if (day := session.next_overridden(str(key))) is not None:
+            self._notice = {"kind": "caution", "text": self._words["overridden"].format(day=day)}
+        elif session.is_over and key != "days" and not session.waits(str(key)):
+            self._notice = {"kind": "caution", "text": self._words["too_late"]}
+        self._touched = True
         self._show_day()
 
     def do_choose(self, name: object) -> None:
@@ -123,6 +133,7 @@ class Desk:
     def do_download(self, what: object) -> None:
         """Send the scenario or the results."""
         if what == "scenario":
+            self._catch_up()
             self.stage.offer("scenario.toml", to_short_toml(self._session.scenario).encode())
         elif not self._session.model.day:
             raise EntryError(self._words["no_results"])
@@ -150,8 +161,7 @@ class Desk:
 
     def do_rank(self) -> None:
         """Run the 32 combinations of the rules."""
-        if any(map(self._session.awaits_set_up, SPANS)) and not self._session.model.day:
-            self._set_up(None)
+        self._catch_up()
         self._start("ranking", partial(jobs.rank_rules, self._session.scenario))
 
     def do_cancel(self, job: str = "ranking") -> None:
@@ -163,8 +173,14 @@ class Desk:
     def do_dismiss(self) -> None:
         """Only put the notice away."""
 
+    def _catch_up(self, pause: bool = True) -> None:
+        if not self._session.model.day and any(map(self._session.awaits_set_up, SPANS)):
+            self._set_up(None, pause)
+
     def _set_up(self, scenario: Scenario | None, pause: bool = True) -> None:
         self._session.set_up(scenario)
+        self._run += 1
+        self._touched &= scenario is None
         if self._session.model.city is not self._scene.city:
             self._scene, self._inspected = Scene(self._session.model.city), None
         self.do_cancel("fit")
@@ -212,10 +228,16 @@ class Desk:
         if not forced and blocks == self.views.get("blocks") and not self.views["bar"]["pending"]:
             return
         names = dict(words["scenarios"])
-        names |= {_OWN: self._own.name} if self._own else {}
+        if self._own:
+            name = self._own.name
+            names[_OWN] = (
+                words["own"].format(name=name) if name in words_in("en")["scenarios"].values() else name
+            )
+        if self._touched:  # So that the scenario itself can be chosen again.
+            names[_CHANGED] = words["changed"].format(name=names[self._chosen])
         bar = {
             "scenarios": [{"value": name, "label": label} for name, label in names.items()],
-            "scenario": self._chosen,
+            "scenario": _CHANGED if self._touched else self._chosen,
             "languages": LANGUAGES,
             "language": self._language,
             "numbers": [control_view(key, session, session.coming, words) for key in ("seed", "days")],

@@ -27,14 +27,15 @@ _INFECTED = ("exposed", "asymptomatic", "presymptomatic", "symptomatic", "hospit
 
 def figures_view(session: Session) -> dict[str, Any]:
     """Of the days so far."""
-    model = session.model
+    model, first_change = session.model, session.first_change
+    shadow = None if first_change == model.settings.days else session.shadow
     return {
         "done": model.day,
         "days": model.settings.days,
         "date": model.settings.date_of(max(model.day - 1, 0)).isoformat(),
         "run": _of_run(model),
-        "shadow": _of_run(session.shadow) if session.shadow else None,
-        "first_change": session.first_change,
+        "shadow": _of_run(shadow) if shadow else None,
+        "first_change": first_change,
         "spells": [asdict(spell) for spell in model.government._spells],
     }
 
@@ -50,12 +51,12 @@ def _of_run(model: CityModel) -> dict[str, Any]:
     now = {"infected": infected, "hospitalized": counts["hospitalized"], "deaths": counts["dead"]}
     if not model.day:
         return {"now": now | {"infections": infected}, "curves": {}, "where": {}}
-    daily = daily_columns(model.settings, model._journal.table())
+    daily = daily_columns(model.current, model._journal.table())
     curves = {name: daily[name] for name in _CURVES}
     curves["infected"] = np.sum([daily[state] for state in _INFECTED], axis=0)
     curves["ward"] = daily["hospitalized"] - daily["intensive_care"]
     return {
-        "now": outcomes_of_run(daily, model.city.population) | now | {"rt": listed(daily["rt"])[-1]},
+        "now": outcomes_of_run(daily, model.settings.city.population) | now | {"rt": listed(daily["rt"])[-1]},
         "curves": {name: listed(column) for name, column in curves.items()},
         "where": {kind: int(daily[f"infections_{kind}"].sum()) for kind in style.KIND_LABELS},
     }

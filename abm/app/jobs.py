@@ -11,10 +11,11 @@ from abm.app.figures import listed
 from abm.app.words import Words, written
 from abm.comparison.fitting import fit
 from abm.experiments.policies import compare_rules, ideal_rules, with_rules
+from abm.policy.responses import obeyed
 from abm.results.results import Results
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import Scenario
-from abm.scenario.timeline import days_due
+from abm.scenario.timeline import days_due, stages
 
 LEAST_DAYS_TO_FIT = 14
 _MOST_SECONDS_TO_FIT = 20
@@ -84,7 +85,7 @@ def fit_sair(results: Results, report: Callable[..., None]) -> dict[str, Any]:
 
 def rank_rules(scenario: Scenario, report: Callable[..., None]) -> tuple[Scenario, pd.DataFrame]:
     """The combinations in the order of `abm rules`, after the scenario that has all five."""
-    replicates = 5 if scenario.city.population <= 100_000 else 2
+    replicates = 5 if scenario.city.simulated <= 100_000 else 2
     experiment = compare_rules(scenario, replicates, progress=report)
     order = {"best_buy": False, "deaths_change": True, "work_days_lost": True}
     table = experiment.combinations.sort_values(list(order), ascending=list(order.values()), kind="stable")
@@ -122,12 +123,13 @@ def ranking_view(job: Job | None, words: Words) -> dict[str, Any] | None:
         for row in table.to_dict("records")
     ]
     none = table[table["rules"] == "none"].iloc[0]
-    lead = say["lead"].format(deaths=written(none["deaths"], words, ",.0f"), replicates=none["replicates"])
+    lead = say["lead"].format(deaths=written(none["deaths"], words, ",.1f"), replicates=none["replicates"])
     return {
         "lead": lead,
         "terms": [_terms(scenario, name, words) for name in RULE_NAMES],
         "rows": rows,
         "ideal": bool(ideal_rules(scenario)),
+        "uneven": len({tuple(days_due(scenario)[f"rules.{name}"]) for name in RULE_NAMES}) > 1,
     }
 
 
@@ -135,10 +137,11 @@ def _terms(scenario: Scenario, name: str, words: Words) -> dict[str, str]:
     say, key = words["ranking"], f"rules.{name}"
     rule, due = scenario.value(key), days_due(scenario)[key]
     first = min(due, default=None)
-    terms = (
-        say["never"]
-        if first is None
-        else say["terms"].format(first=first, last=max(due), share=f"{100 * due[first].compliance:.0f}")
-    )
-    varies = rule.trigger.signal or len(set(due.values())) > 1 or (due and len(due) <= max(due) - min(due))
+    if first is None:
+        return {"name": words["rules"][name], "terms": say["never"]}
+    *_, current = (own for day, own in stages(scenario) if day <= first)
+    share = obeyed(due[first].compliance, current, 0)
+    terms = say["terms"].format(first=first, last=max(due), share=round(100 * share))
+    varies = rule.trigger.signal or len(set(due.values())) > 1 or len(due) <= max(due) - first
+    varies = varies or current.behavior.fatigue or current.economy.enabled
     return {"name": words["rules"][name], "terms": terms + say["varies"] * bool(varies)}

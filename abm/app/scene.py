@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from abm.city.city import KIND_NAMES, City
-from abm.city.geography import district_grid
 from abm.kernels.codes import Kind, State
 from abm.kernels.columns import CERTAIN, Array
 from abm.model import CityModel
 from abm.policy.arguments import PERIOD_NAMES
 from abm.reports import style
+from abm.scenario.city import CitySettings
 
 MOST_PEOPLE_DRAWN = 25_000
 _LOOKS = {State.SUSCEPTIBLE: "susceptible", State.DEAD: "dead", State.RECOVERED: "recovered"}
@@ -49,16 +49,17 @@ class Scene:
         hospitals = np.array(city.numbers_of(Kind.HOSPITAL), dtype=np.int64)
         self.places = np.union1d(used, hospitals) if self._every > 1 else np.arange(len(city.place_kind))
 
-    def layout(self) -> Message:
-        """What never changes."""
+    def layout(self, settings: CitySettings) -> Message:
+        """What never changes. The counts are those of the whole city, of which this may be a sample."""
+        scale = settings.scale
         city, places = self.city, self.city.places.iloc[self.places]
         facts = {
-            "population": city.population,
-            "every": self._every,
+            "population": city.population * scale + settings.population % scale,
+            "every": self._every * scale,
             "side_km": city.size_km2**0.5,
-            "houses": city.n_houses,
-            "closed": city.n_closed_places,
-            "open": city.n_open_places,
+            "houses": city.n_houses * scale,
+            "closed": city.n_closed_places * scale,
+            "open": city.n_open_places * scale,
             "kinds": KIND_NAMES,
             "periods": PERIOD_NAMES,
         }
@@ -67,7 +68,7 @@ class Scene:
             "y": places["y_km"].to_numpy(np.float32),
             "width": np.sqrt(places["floor_area_m2"].to_numpy(np.float32)) / 1000,
             "kind": city.place_kind[self.places].astype(np.uint8),
-            "districts": district_grid(len(city.district_deprivation)),
+            "districts": city.district_map(),
         }
 
     def day(self, model: CityModel) -> dict[str, Array]:

@@ -7,9 +7,12 @@ from typing import Any
 from abm.errors import InputError
 from abm.model import CityModel
 from abm.results.results import Results
+from abm.scenario.ensembles import member_of
 from abm.scenario.fields import LEFT_OUT, note_of
 from abm.scenario.files import read_scenario
 from abm.scenario.overrides import plain
+from abm.scenario.presets import PRESETS
+from abm.scenario.rules import Dated
 from abm.scenario.settings import SETTINGS, Scenario
 from abm.scenario.timeline import changed, changes_by_day, stages, with_change
 
@@ -25,13 +28,13 @@ def acts_at_once(key: str) -> bool:
 def require_watchable(scenario: Scenario) -> None:
     """Refuse a city that is too large for the dashboard."""
     for key, count in (
-        ("population", scenario.city.population),
-        ("closed_places", scenario.city.n_closed_places),
+        ("population", scenario.city.simulated),
+        ("closed_places", scenario.city.sample().n_closed_places),
     ):
         if count > MOST_PEOPLE:
             raise InputError(
                 f"city.{key} is {count:,}, but the dashboard shows at most {MOST_PEOPLE:,}. Lower it, "
-                "or use abm run."
+                "raise city.scale, or use abm run."
             )
 
 
@@ -47,11 +50,14 @@ class Session:
     def __init__(self, scenario: Scenario) -> None:
         self.model: CityModel
         self.shadow: CityModel | None = None
+        self._own_days: dict[str, Dated] = {}
         self.set_up(scenario)
 
     def set_up(self, scenario: Scenario | None = None) -> None:
         """Start again from day 0, with the controls' values or with another scenario."""
         self.draft: Scenario = self._begin(scenario or self.draft)
+        if scenario:
+            self._own_days = {}
 
     def step(self) -> None:
         """Simulate a day."""
@@ -63,7 +69,8 @@ class Session:
         """Take up settings: from the coming day if they can, and in any case at the next set-up."""
         draft = _from_the_start(self.draft, values)
         require_watchable(draft)
-        if all(map(acts_at_once, values)):
+        before = self.coming
+        if not any(map(self.waits, values)):
             if self.model.day == 0:
                 self._begin(_from_the_start(self._start, values))
             elif "days" in values:
@@ -71,6 +78,23 @@ class Session:
             else:
                 self._change_mid_run(values)
         self.draft = draft
+        for owner in {key.rpartition(".")[0] for key in values if key.endswith(("enabled", "_day"))}:
+            self._own_days.pop(owner, None)
+            if len(values) > 1 and values.get(f"{owner}.enabled") and before.value(owner).enabled:
+                self._own_days[owner] = before.value(owner)
+
+    def own_days(self, owner: str) -> dict[str, Any]:
+        """The days that a rule had before it was switched on outside them, unless it is within them now."""
+        rule = self._own_days.get(owner)
+        if rule is None or self.coming.is_due(rule, self.model.day):
+            return {}
+        last_day = LEFT_OUT if rule.last_day is None else rule.last_day
+        return {f"{owner}.first_day": rule.first_day, f"{owner}.last_day": last_day}
+
+    def next_overridden(self, key: str) -> int | None:
+        """The next day on which the scenario itself changes a setting."""
+        by_day = changes_by_day(self._start)
+        return min((day for day in by_day if day > self.model.day and key in by_day[day]), default=None)
 
     def close(self) -> None:
         """Free the run."""
@@ -95,9 +119,14 @@ class Session:
         due = changes_by_day(model.settings).get(model.day)
         return changed(model.current, due) if due else model.current
 
+    def waits(self, key: str) -> bool:
+        """Whether a control is of the next city. So are the disease's, once another has been chosen."""
+        other = self.draft.disease.preset != self._start.disease.preset
+        return not acts_at_once(key) or (other and key.startswith("disease."))
+
     def awaits_set_up(self, key: str) -> bool:
         """Whether a control's value is not yet that of the city on the screen."""
-        return not acts_at_once(key) and self.draft.value(key) != self._start.value(key)
+        return self.waits(key) and self.draft.value(key) != self._start.value(key)
 
     @property
     def scenario(self) -> Scenario:
@@ -112,7 +141,7 @@ class Session:
 
     def _begin(self, scenario: Scenario) -> Scenario:
         require_watchable(scenario)
-        start = read_scenario(scenario, {"replicates": 1})
+        start = read_scenario(member_of(scenario, 0), {"replicates": 1})
         model = CityModel(start)
         self.close()
         self.model, self.shadow = model, None
@@ -157,6 +186,9 @@ def _from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     for change, own in zip(scenario.changes, given.get("changes", ()), strict=True):
         if scenario.day_number(change.day) <= 0:  # It would undo them.
             own["set"] = {key: value for key, value in own["set"].items() if key not in values}
+    if values.get("disease.preset", scenario.disease.preset) != scenario.disease.preset:
+        for key in ("r0", *PRESETS[scenario.disease.preset]):
+            given.get("disease", {}).pop(key, None)
     if "disease.transmissibility" in values and scenario.disease.r0 is not None:
         values = {**values, "disease.r0": LEFT_OUT}
     return read_scenario(given, values)

@@ -68,14 +68,16 @@ def load(kind: type[M], path: Path, threads: int | None) -> M:
         _check_format(manifest, path)
         with _as_damage(path):
             scenario = read_scenario(tomllib.loads(_read_text(archive, _SCENARIO)))
-        threads = choose_threads(threads, scenario.city.population)
+        threads = choose_threads(threads, scenario.city.simulated)
         require_memory_for(scenario)
         require_memory(
             sum(own.file_size for own in archive.infolist()), f"Opening {path}", "Free some memory."
         )
         with _as_damage(path):
             arrays = {name: _read_array(archive, f"{name}.npy") for name in manifest["arrays"]}
-            model = revive(kind, scenario, _city_of(arrays, scenario), Snapshot(manifest, arrays), threads)
+            model = revive(
+                kind, scenario, _city_of(arrays, scenario.as_built()), Snapshot(manifest, arrays), threads
+            )
             in_python = ", ".join(manifest["in_python"])
     if in_python:
         remark = f"The checkpoint of day {model.day} does not hold what was written in Python: {in_python}."
@@ -123,6 +125,7 @@ def _city_of(arrays: dict[str, Array], scenario: Scenario) -> City:
         seed=scenario.seed,
         size_km2=scenario.city.area_km2,
         free_area=scenario.city.free_area,
+        district_centers=tuple(zip(scenario.city.district_x_km, scenario.city.district_y_km, strict=True)),
         rooms=Rooms(*(arrays[f"rooms/{name}"] for name in Rooms._fields)),
         **{name: arrays[f"city/{name}"] for name in _CITY_COLUMNS},
     )

@@ -14,6 +14,7 @@ from abm.kernels.codes import Period, Slot
 from abm.kernels.columns import NEVER, Array
 from abm.policy.arguments import PERIOD_NAMES
 from abm.policy.plans import Plans
+from abm.scenario.ensembles import member_of
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import changed
@@ -84,7 +85,9 @@ def revive(kind: type[M], settings: Scenario, city: City, snapshot: Snapshot, th
     require(type(replicate) is int and 0 <= replicate < 2**63, "replicate")
     solved = {"disease.r0": None, "disease.transmissibility": values["transmissibility"]}
     model = kind.__new__(kind)
-    model._assemble(settings, validate(overlay(settings.given(), solved)), city, replicate, threads)
+    model._assemble(
+        settings, validate(overlay(member_of(settings, replicate).given(), solved)), city, replicate, threads
+    )
     _restore_engine(model, snapshot)
     _restore_journal(model, snapshot)
     _restore_agents(model, snapshot)

@@ -8,7 +8,7 @@ from abm.city.buildings import Buildings, make_buildings
 from abm.city.city import City
 from abm.city.dealing import even_traits, stream
 from abm.city.families import house_sizes, make_families
-from abm.city.geography import district_at, district_deprivation
+from abm.city.geography import district_at, district_deprivation, district_edges
 from abm.city.jobs import assign_jobs, assign_routines
 from abm.kernels.codes import Kind
 from abm.kernels.columns import Array, Rooms
@@ -23,7 +23,9 @@ _USUAL_FREE_M2_PER_PERSON = USUAL_FREE_AREA * 1e6 / USUAL_DENSITY_PER_KM2
 SHAPING_SETTINGS = [
     key
     for key, field in SETTINGS.items()
-    if key.startswith(("seed", "city.", "people.", "places.")) and not note_of(field).live
+    if key.startswith(("seed", "city.", "people.", "places."))
+    and not note_of(field).live
+    and key != "city.district_names"
 ]
 _in_use: WeakValueDictionary[tuple[object, ...], City] = WeakValueDictionary()
 
@@ -33,7 +35,7 @@ def build_city(scenario: Scenario) -> City:
     key = tuple(scenario.value(name) for name in SHAPING_SETTINGS)
     city = _in_use.get(key)
     if city is None:
-        city = _in_use[key] = _build(scenario)
+        city = _in_use[key] = _build(scenario.as_built())
     return city
 
 
@@ -41,15 +43,20 @@ def _build(scenario: Scenario) -> City:
     city, seed = scenario.city, scenario.seed
     deprivation = district_deprivation(city, seed)
     house_along = (np.arange(city.n_houses) + 0.5) / city.n_houses
-    house_deprivation = deprivation[district_at(house_along, len(deprivation))]
-    families = make_families(city, house_sizes(city, house_deprivation, seed), seed)
+    edges = district_edges(city)
+    # Deprived houses are fuller, so edges that are to hold given populations take a few rounds to settle.
+    for _ in range(1 if edges is None else 3):
+        sizes = house_sizes(city, deprivation[district_at(house_along, len(deprivation), edges)], seed)
+        edges = district_edges(city, sizes)
+    house_deprivation = deprivation[district_at(house_along, len(deprivation), edges)]
+    families = make_families(city, sizes, seed)
     buildings = make_buildings(scenario, families)
     place_kind = np.concatenate([np.full(city.n_houses, Kind.HOUSE, dtype=np.uint8), buildings.kind])
     place_along = np.concatenate([house_along, buildings.along])
     rooms = _make_rooms(buildings, place_kind, city.n_houses)
     workers = buildings.workers
     job = assign_jobs(scenario, rooms, families.age, workers, house_deprivation[families.house[workers]])
-    place_district = district_at(place_along, len(deprivation))
+    place_district = district_at(place_along, len(deprivation), edges)
     digit = stream(seed, "identity").integers(0, 10, city.population, dtype=np.uint8)
     return City(
         seed=seed,
@@ -62,6 +69,7 @@ def _build(scenario: Scenario) -> City:
         place_district=place_district,
         place_along=place_along.astype(np.float32),
         district_deprivation=deprivation,
+        district_centers=tuple(zip(city.district_x_km, city.district_y_km, strict=True)),
         age=families.age,
         female=families.female,
         chronic=_chronic(scenario, families.age, house_deprivation[families.house]),

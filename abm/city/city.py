@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abm.city.dealing import stream
-from abm.city.geography import scattered
+from abm.city.geography import district_grid, moved_to_centers, scattered
 from abm.errors import InputError
 from abm.kernels.codes import Kind, Slot, names_of
 from abm.kernels.columns import Array, Rooms
@@ -58,6 +58,7 @@ class City:
     group: Array
     district: Array
     offline: Array
+    district_centers: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         for column in (*vars(self).values(), *self.rooms):
@@ -111,9 +112,23 @@ class City:
     @cached_property
     def positions_km(self) -> Array:
         """Each place's x and y."""
-        positions = scattered(self.place_along, stream(self.seed, "map"), self.n_houses) * self.size_km2**0.5
+        along = self.place_along
+        if self.district_centers:
+            along = moved_to_centers(along, self._district_edges, np.array(self.district_centers))
+        positions = scattered(along, stream(self.seed, "map"), self.n_houses) * self.size_km2**0.5
         positions.flags.writeable = False
         return positions
+
+    def district_map(self) -> Array:
+        """The district of each cell of a square grid, by row from the south and column from the west."""
+        return district_grid(
+            self._district_edges, np.array(self.district_centers) if self.district_centers else None
+        )
+
+    @property
+    def _district_edges(self) -> Array:
+        later = np.arange(1, len(self.district_deprivation), dtype=np.uint16)
+        return np.asarray(np.searchsorted(self.place_district[: self.n_houses], later) / self.n_houses)
 
     def place(self, index: int) -> Place:
         """One place, by its number."""

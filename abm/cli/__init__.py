@@ -6,6 +6,8 @@ import sys
 import typer
 
 from abm.cli import dashboard
+from abm.cli.calibrate import calibrate
+from abm.cli.city import city
 from abm.cli.equations import equations
 from abm.cli.experiments import compare, frontier, rules, sensitivity, sweep
 from abm.cli.fit import fit
@@ -28,11 +30,13 @@ for command in (
     dashboard.app,
     resume,
     scenarios,
+    city,
     sweep,
     rules,
     compare,
     sensitivity,
     frontier,
+    calibrate,
     fit,
     equations,
 ):

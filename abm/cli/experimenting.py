@@ -38,7 +38,16 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write, or to go on. Left out: a folder in runs/.")
 ]
-_EXTENDING = ("replicates", "budget", "precision", "max_replicates", "fresh_replicates", "outcome")
+_EXTENDING = (
+    "replicates",
+    "budget",
+    "precision",
+    "max_replicates",
+    "fresh_replicates",
+    "outcome",
+    "waves",
+    "members",
+)
 _ROWS_PRINTED = 32
 _SECONDS_BETWEEN_LINES = 60
 
@@ -92,7 +101,7 @@ def carry_out(
     name: str,
     out: Path | None,
     **running: Any,
-) -> None:
+) -> Path:
     """Run an experiment into a folder, and print its main tables."""
     from abm.experiments.values import as_json
     from abm.reports.saving import save_results
@@ -126,6 +135,7 @@ def carry_out(
     say(f"Report: {report.resolve()}")
     if not experiment.failures.empty:
         raise typer.Exit(1)
+    return folder
 
 
 class _Progress:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.cli import options
+from abm.cli import options, tables
 from abm.cli.terminal import console, print_frame, printable, say
 from abm.errors import InputError
 
@@ -61,22 +61,14 @@ def fit(
     ] = None,
     seed: Annotated[int, _option(shown="N", help="Of the random starts.")] = 0,
     max_seconds: Annotated[float, _option(shown="S", help="Stop a search after this long.")] = 120,
-    where: Annotated[
-        list[str] | None, _option(shown="[COLUMN=]VALUE", help="Read only these rows. Repeatable.")
-    ] = None,
-    counts: Annotated[
-        str | None, _option(shown="KIND", help="new or cumulative, where headers do not say.")
-    ] = None,
-    gaps: Annotated[
-        str | None, _option(shown="HOW", help="missing or added (to the next row), for absent dates.")
-    ] = None,
-    repeated: Annotated[
-        str | None, _option(shown="HOW", help="sum, first or last, for rows of one date.")
-    ] = None,
-    date_column: Annotated[str | None, _option(shown="COLUMN", help="If several hold dates.")] = None,
-    date_order: Annotated[str | None, _option(shown="ORDER", help="dmy or mdy.")] = None,
-    decimal: Annotated[str | None, _option(shown="MARK", help="point or comma.")] = None,
-    sheet: Annotated[str | None, _option(shown="NAME", help="Of a workbook.")] = None,
+    where: tables.Where = None,
+    counts: tables.Counts = None,
+    gaps: tables.Gaps = None,
+    repeated: tables.Repeated = None,
+    date_column: tables.DateColumn = None,
+    date_order: tables.DateOrder = None,
+    decimal: tables.Decimal = None,
+    sheet: tables.Sheet = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -95,15 +87,15 @@ def fit(
     reading = {"where": where, "counts": counts, "repeated": repeated, "date_column": date_column}
     reading |= {"gaps": gaps, "date_order": date_order, "decimal": decimal, "sheet": sheet}
     chosen: dict[str, Any] = {
-        "series": _pairs("--series", series, "active=casos_activos") or None,
+        "series": options.pairs("--series", series, "active=casos_activos") or None,
         "population": None if population is None else _population(population),
         "free": None if free is None else [name for name in _names(free) if name != "none"],
-        "fixed": {name: _value(own) if own else None for name, own in _pairs("--fix", fix).items()},
+        "fixed": {name: _value(own) if own else None for name, own in options.pairs("--fix", fix).items()},
         "bounds": {
             name: tuple(map(_value, own.split(":")))
-            for name, own in _pairs("--bounds", bounds, "beta=0.1:2").items()
+            for name, own in options.pairs("--bounds", bounds, "beta=0.1:2").items()
         },
-        "weights": {name: _value(own) for name, own in _pairs("--weight", weight, "deaths=2").items()},
+        "weights": {name: _value(own) for name, own in options.pairs("--weight", weight, "deaths=2").items()},
         **{name: own for name, own in reading.items() if own},
     }
     with options.output_folder(out, f"{source.resolve().stem.replace('.', '-')}-fit") as folder:
@@ -131,19 +123,6 @@ def fit(
 
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def _pairs(option: str, given: list[str] | None, example: str = "") -> dict[str, str]:
-    """With no example, the value may be left out."""
-    pairs: dict[str, str] = {}
-    for text in given or ():
-        name, _, value = (part.strip() for part in text.partition("="))
-        if example and not value:
-            raise InputError(f"{option} is {text[:60]!r}, but it must be like {example}.")
-        if name in pairs:
-            raise InputError(f"{option} is given twice for {name}. Leave one out.")
-        pairs[name] = value
-    return pairs
 
 
 def _value(text: str) -> float | str:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from abm.errors import InputError
+
 if TYPE_CHECKING:
     from abm.scenario.settings import Scenario
 
@@ -71,3 +73,16 @@ def output_folder(out: Path | None, source: str) -> Iterator[Path]:
         if not existed:
             with suppress(OSError):
                 folder.rmdir()
+
+
+def pairs(option: str, given: list[str] | None, example: str = "") -> dict[str, str]:
+    """The values of a repeated NAME=VALUE. With no example, the value may be left out."""
+    found: dict[str, str] = {}
+    for text in given or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if example and not value:
+            raise InputError(f"{option} is {text[:60]!r}, but it must be like {example}.")
+        if name in found:
+            raise InputError(f"{option} is given twice for {name}. Leave one out.")
+        found[name] = value
+    return found

@@ -215,8 +215,8 @@ def _window(
     dated = isinstance(table.index, pd.DatetimeIndex)
     origin = table.index[0].date() if dated else None
     days = (table.index - table.index[0]).days if dated else table.index
-    first = days[skipped] if start is None else _day_number("--from", start, origin)
-    last = days[-1] if end is None else _day_number("--to", end, origin)
+    first = days[skipped] if start is None else day_number("--from", start, origin)
+    last = days[-1] if end is None else day_number("--to", end, origin)
     within = days[(days >= first) & (days <= last)]
     if len(within) < 3:
         span = " to ".join(str(own)[:10] for own in table.index[[0, -1]])
@@ -227,7 +227,8 @@ def _window(
     return rows, int(within[-1] - within[0]), int(within[0]), origin and origin + dt.timedelta(int(within[0]))
 
 
-def _day_number(option: str, when: When, origin: dt.date | None) -> int:
+def day_number(option: str, when: When, origin: dt.date | None) -> int:
+    """A user's date or day number, as a day number."""
     text = str(when).strip()
     if text.isdecimal() and len(text) < 7:
         return int(text)

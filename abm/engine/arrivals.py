@@ -10,6 +10,12 @@ from abm.kernels.codes import Purpose, State
 from abm.scenario.settings import Scenario
 
 
+def among_simulated(engine: Engine, settings: Scenario, infections: int, variant: int = 0) -> int:
+    """A sample's part of the city's first infections, rounded by chance so that its mean is right."""
+    whole, rest = divmod(infections, settings.city.scale)
+    return whole + (rest > 0 and engine.lots.chance(Purpose.SEEDING, variant) < rest / settings.city.scale)
+
+
 def import_infections(engine: Engine, settings: Scenario, day: int) -> None:
     """Start those of a day. They need people who can be infected, and are fewer if there are too few."""
     people, latest = engine.people, 0
@@ -20,10 +26,9 @@ def import_infections(engine: Engine, settings: Scenario, day: int) -> None:
             eligible = people.state == State.SUSCEPTIBLE
             if variant.immune_escape:
                 eligible |= (people.state == State.RECOVERED) & (people.variant < number)
-            engine.infect(
-                engine.lots.pick(Purpose.VARIANT, number, eligible, variant.initial_infections), day, number
-            )
-    if mean := settings.disease.imports_per_day:
+            count = among_simulated(engine, settings, variant.initial_infections, number)
+            engine.infect(engine.lots.pick(Purpose.VARIANT, number, eligible, count), day, number)
+    if mean := settings.disease.imports_per_day / settings.city.scale:
         chance = engine.lots.chance(Purpose.IMPORT, day)
         if chance > math.exp(-mean):
             count = int(np.ceil(pdtrik(chance, mean)))  # The Poisson number of that quantile.

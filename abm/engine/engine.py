@@ -151,10 +151,16 @@ class Engine:
         else:
             self.people.flags[who] &= ~np.uint16(flag)
 
+    def rooms_of(self, day: Day, period: int, who: Array) -> Array:
+        """The room of each of these people; -1 for those who meet nobody."""
+        rooms = np.empty(len(who), dtype=np.int64)
+        locate(self.people, self.city.rooms, day, period, who, rooms)
+        return rooms
+
     def locate(self, day: Day, period: int, who: Array) -> Array:
         """The place of each of these people; -1 for the dead, and for patients in a city with no hospital."""
-        places = np.empty(len(who), dtype=np.int64)
-        locate(self.people, self.city.rooms, day, period, who, places)
+        rooms = self.rooms_of(day, period, who)
+        places = np.where(rooms < 0, rooms, self.city.rooms.place[rooms])
         if len(who) and places.min() < 0:
             patients = (places < 0) & (self.people.state[who] != State.DEAD)
             places[patients] = self.city.nearest_hospital(who[patients])

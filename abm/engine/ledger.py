@@ -47,6 +47,9 @@ class Ledger:
         self._itineraries = np.empty((engine.threads, 5, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
         self.tune(settings, 0)
 
+    counts_costs = True
+    """If false the costs are wrong, and nothing else is. It saves most of a day's time under a rule."""
+
     def tune(self, settings: Scenario, day: int) -> None:
         """Take up, from a day on, the settings that can change during a run."""
         costs = settings.costs
@@ -72,7 +75,7 @@ class Ledger:
         """Add a day's costs. Caution costs none, since it cancels no work or school."""
         engine, prices, books = self._engine, self._prices, self._books
         restricted = len(day.orders) or day.any_one_per_house or day.any_place_limited or day.anyone_moved
-        if restricted or self._watches_everyone:
+        if (restricted and self.counts_costs) or self._watches_everyone:
             engine.in_parallel(
                 lambda thread, cursor: count_everyone(
                     engine.people, engine.city.rooms, day, prices, books[thread], cursor

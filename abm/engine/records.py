@@ -1,6 +1,7 @@
 """Reads what happened out of the engine, as the tables that users get."""
 
 import datetime as dt
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from abm.engine.ledger import MONEY, PERIODS_A_DAY, UNITS, Ledger
 from abm.kernels.cause import KIND_MASK, infectors_of
 from abm.kernels.codes import STATE_NAMES, Cost, Fate, Job, Kind, State, names_of
 from abm.kernels.columns import CERTAIN, Array
+from abm.scenario.city import CitySettings
 from abm.scenario.places import CLOSED_KINDS
 from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
 
@@ -31,14 +33,17 @@ _SETTING_OF_KIND = np.array(
     dtype=np.int8,
 )
 _STATE_TO_COLUMN = np.array([[name == column for column in STATES] for name in STATE_NAMES], dtype=np.int64)
+_NO_COUNTS = ("rt", "outings_given_up")
 _RT_WINDOW_DAYS = 7
 _RT_LEAST_CASES = 10
 
 
-def count_states(totals: Array) -> Array:
-    """People in each of `STATES`, from running totals."""
+def count_states(totals: Array, city: CitySettings) -> Array:
+    """People in each of `STATES`, from running totals. Any whom nobody stands for are susceptible."""
     tally = split_counters(totals)
-    return np.asarray((tally.entered - tally.left) @ _STATE_TO_COLUMN)
+    counts = (tally.entered - tally.left) @ _STATE_TO_COLUMN * city.scale
+    counts[..., 0] += city.population % city.scale
+    return np.asarray(counts)
 
 
 def variant_names(scenario: Scenario) -> list[str]:
@@ -48,6 +53,18 @@ def variant_names(scenario: Scenario) -> list[str]:
 
 def daily_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
     """Those of the daily table that the run makes."""
+    states = dict(zip(STATES, count_states(journal[:, : len(COUNTERS)], scenario.city).T, strict=True))
+    return states | _scaled(_simulated_columns(scenario, journal), scenario.city.scale)
+
+
+def _scaled(columns: dict[str, Any], scale: int) -> dict[str, Any]:
+    return {
+        name: own if scale == 1 or name in _NO_COUNTS else (np.asarray(own) * scale).round(3)
+        for name, own in columns.items()
+    }
+
+
+def _simulated_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
     totals, figures = journal[:, : len(COUNTERS)], dict(zip(FIGURES, journal.T, strict=True))
     costs = np.diff(journal[:, len(COUNTERS) :][:, : len(Cost)], axis=0, prepend=0)
     total = split_counters(totals)
@@ -57,7 +74,6 @@ def daily_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
     silent = total.exposed_silently[:, 0] + now[:, State.ASYMPTOMATIC] - figures["held_silent"]
     held = figures["active_cases"] + figures["quarantined_infected"]
     return {
-        **dict(zip(STATES, count_states(totals).T, strict=True)),
         "new_infections": new_infections,
         **{
             f"infections_{name}": new.infections[:, code == _SETTING_OF_KIND].sum(axis=1)
@@ -171,7 +187,9 @@ def line_list(engine: Engine, scenario: Scenario, replicate: int, days: int) -> 
     )
 
 
-def district_table(engine: Engine, ledger: Ledger, replicate: int, days: int) -> pd.DataFrame:
+def district_table(
+    engine: Engine, ledger: Ledger, city: CitySettings, replicate: int, days: int
+) -> pd.DataFrame:
     """A row for each district, with what befell its inhabitants in the first `days` days."""
     people, bounds = engine.people, engine.city.district_bounds
     costs, jobs = ledger.by_district(), ledger.jobs
@@ -181,18 +199,19 @@ def district_table(engine: Engine, ledger: Ledger, replicate: int, days: int) ->
 
     # An infection that was started by hand since the last day ended belongs to the next.
     begun_since = (people.infected_day >= days) & (people.infections > 0)
+    counts = {
+        "population": np.diff(bounds),
+        "infections": add_up(people.infections - begun_since),
+        "deaths": add_up(people.state == State.DEAD),
+        "people_infected": add_up(people.infections > begun_since),
+        "workers": jobs[:, Job.ORDINARY :].sum(axis=1),
+        "pupils": jobs[:, Job.PUPIL],
+        "usual_income": ((jobs * ledger.pay).sum(axis=1) * PERIODS_A_DAY / MONEY).round(3),
+        **_in_table_units(costs),
+    }
+    counts = _scaled(counts, city.scale)
+    counts["population"][-1] += city.population % city.scale
+    deprivation = engine.city.district_deprivation.astype(float).round(4)
     return pd.DataFrame(
-        {
-            "replicate": replicate,
-            "district": np.arange(len(costs)),
-            "deprivation": engine.city.district_deprivation.astype(float).round(4),
-            "population": np.diff(bounds),
-            "infections": add_up(people.infections - begun_since),
-            "deaths": add_up(people.state == State.DEAD),
-            "people_infected": add_up(people.infections > begun_since),
-            "workers": jobs[:, Job.ORDINARY :].sum(axis=1),
-            "pupils": jobs[:, Job.PUPIL],
-            "usual_income": ((jobs * ledger.pay).sum(axis=1) * PERIODS_A_DAY / MONEY).round(3),
-            **_in_table_units(costs),
-        }
+        {"replicate": replicate, "district": np.arange(len(costs)), "deprivation": deprivation, **counts}
     )

@@ -20,6 +20,7 @@ from abm.errors import InputError
 from abm.kernels.cause import infectors_of
 from abm.kernels.codes import Kind, State
 from abm.kernels.columns import Array
+from abm.scenario.city import DISTRICT_LISTS
 from abm.scenario.fields import MAX_DAYS
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.places import CLOSED_KINDS
@@ -62,7 +63,10 @@ def pilot_of(scenario: Scenario) -> Scenario:
         "city.population": PILOT_POPULATION,
         "city.size_km2": min(city.area_km2 * PILOT_POPULATION / city.population, 1e6),
         "city.closed_places": min(closed_places, PILOT_POPULATION),
-        "city.districts": min(city.n_districts, 16),
+        "city.scale": 1,
+        "city.districts": city.n_districts
+        if any(getattr(city, own) for own in DISTRICT_LISTS)
+        else min(city.n_districts, 16),
         **{f"places.{name}.places": 0 for name in CLOSED_KINDS if Kind[name.upper()] not in present},
         "disease.r0": None,
         "disease.recovery": True,

@@ -38,7 +38,7 @@ def peak_bytes(scenario: Scenario) -> int:
     """The most memory that one model is expected to take."""
     switched_on = any(scenario.value(key).enabled for key in (*PROGRAMS, "economy"))
     plain = not (switched_on or scenario.variants or scenario.disease.immunity_days)
-    return scenario.city.population * (_PLAIN_BYTES_PER_PERSON if plain else _MOST_BYTES_PER_PERSON)
+    return scenario.city.simulated * (_PLAIN_BYTES_PER_PERSON if plain else _MOST_BYTES_PER_PERSON)
 
 
 def require_memory_for(scenario: Scenario) -> None:

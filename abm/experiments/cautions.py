@@ -29,7 +29,8 @@ def common_cautions(scenarios: Sequence[Scenario], varied: Iterable[str]) -> lis
 def overridden(scenario: Scenario, varied: Iterable[str]) -> Iterator[str]:
     """For each varied setting that one of the scenario's changes sets anew."""
     changes = changes_by_day(scenario)
-    for key in varied:
+    varied = list(varied)
+    for key in (own for own in varied if not any(other.startswith(f"{own}@") for other in varied)):
         if days := [day for day, values in changes.items() if key in values and day < scenario.days]:
             yield (
                 f"{key} is varied only until day {days[0]}, when the scenario's own change sets it in every "

@@ -10,7 +10,7 @@ from abm.scenario.files import builtin_scenarios, read_scenario, read_toml, ship
 from abm.scenario.settings import Scenario
 from abm.version import FORMAT
 
-KINDS = ("sweep", "rules", "sensitivity", "frontier")
+KINDS = ("sweep", "rules", "sensitivity", "frontier", "calibrate")
 _TOP_LEVEL = ("format", "description", "scenario", "set")
 
 
@@ -40,7 +40,9 @@ def read_experiment(
     arguments, named, settings = content.get(kind, {}), content["scenario"], content.get("set", {})
     if not (isinstance(arguments, dict) and isinstance(settings, dict) and isinstance(named, str)):
         raise InputError(f"{source}: scenario must be a name or a file, and [set] and [{kind}] tables.")
-    options = [name for name in inspect.signature(function).parameters if name not in ("scenario", "options")]
+    options = [
+        name for name in inspect.signature(function).parameters if name not in ("scenario", "data", "options")
+    ]
     for given, known in ((content, (*_TOP_LEVEL, kind)), (arguments, options)):
         if unknown := [name for name in given if name not in known]:
             raise InputError(

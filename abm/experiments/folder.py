@@ -34,9 +34,14 @@ _TABLES = (
     "variance",
     "frontier",
     "policies",
+    "parameters",
+    "draws",
+    "curves",
+    "scores",
 )
 WINNERS = "winners"
-_OUTPUTS = (RESULT, REPORT, DAILY, *(f"{name}.csv" for name in _TABLES))
+BEST, ENSEMBLE = "best.toml", "ensemble.toml"
+_OUTPUTS = (RESULT, REPORT, DAILY, BEST, ENSEMBLE, *(f"{name}.csv" for name in _TABLES))
 _NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without", "format")
 _ROWS_A_GROUP = 20_000
 

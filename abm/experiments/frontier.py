@@ -139,11 +139,13 @@ class _Search:
 
     def scored(self, runs: pd.DataFrame) -> pd.DataFrame:
         """A row for each cell, with its two objectives and how it keeps the limits."""
-        table = summarize(runs, list(self._space.levels))
+        table = summarize(runs, list(self._space.levels), self._runner.of_ensemble)
         columns: dict[str, Array] = {}
         for name, outcomes in self._aims.items():
             by_cell = runs[outcomes].sum(axis=1).groupby(level=0)
-            ends = np.array([interval(own.to_numpy(dtype=float)) for _, own in by_cell])
+            ends = np.array(
+                [interval(own.to_numpy(dtype=float), self._runner.of_ensemble) for _, own in by_cell]
+            )
             columns |= dict(zip((name, f"{name}_low", f"{name}_high"), ends.T, strict=True))
         over = excess(runs, self._limits, self._assurance)
         within = (

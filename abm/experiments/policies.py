@@ -58,14 +58,19 @@ def compare_rules(
         runner.run([(cell, range(replicates)) for cell in cells])
         stored = runner.stored()
         runs = runner.table(stored)
-        complete, values = paired(runs, len(cells))
-        table = with_changes(summarize(complete, list(RULE_NAMES)), values)
+        (complete, values), wide = paired(runs, len(cells)), runner.of_ensemble
+        table = with_changes(summarize(complete, list(RULE_NAMES), wide), values, wide)
         numbers = [" ".join(str(rule + 1) for rule, on in enumerate(cell.values()) if on) for cell in cells]
         table.insert(count, "rules", [own.replace(" ", "+") or "none" for own in numbers])
         table["best_buy"] = _best_buys(table)
         runner.warnings += [*unfinished(table, "combinations"), *ideal_rules(with_rules(base, cells[-1]))]
-        credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}))
-        tables = {"combinations": table, "credit": credit, "pairs": _pairs(values, credit), "runs": runs}
+        credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}), wide)
+        tables = {
+            "combinations": table,
+            "credit": credit,
+            "pairs": _pairs(values, credit, wide),
+            "runs": runs,
+        }
         return runner.finish(
             stored, tables, {"replicates": len(values), "terms": _terms(with_rules(base, cells[-1]))}
         )
@@ -104,7 +109,9 @@ def with_rules(scenario: Scenario, on: Cell) -> Scenario:
             switches[key] = on[name]
     for change in given.get("changes", ()):
         change["set"] = {key: value for key, value in change["set"].items() if key not in switches}
-    return read_scenario(given, switches)
+    members = given.pop("ensemble", [])
+    switched = read_scenario(given, switches)
+    return switched.model_copy(update={"ensemble": tuple(members)}) if members else switched
 
 
 def _terms(scenario: Scenario) -> dict[str, str]:
@@ -121,17 +128,18 @@ def _terms(scenario: Scenario) -> dict[str, str]:
     return terms
 
 
-def _long(effects: Array, names: pd.DataFrame) -> pd.DataFrame:
+def _long(effects: Array, names: pd.DataFrame, of_ensemble: bool) -> pd.DataFrame:
     """From replicate, one of `names` and outcome → an effect, to a row for each of the last two."""
-    ends = zip(("effect", "low", "high"), interval(effects), strict=True)
+    ends = zip(("effect", "low", "high"), interval(effects, of_ensemble), strict=True)
     table = names.merge(pd.DataFrame({"outcome": list(LABELS)}), how="cross")
     return table.assign(**{name: own.ravel() + 0.0 for name, own in ends})
 
 
-def _pairs(values: Array, credit: pd.DataFrame) -> pd.DataFrame:
+def _pairs(values: Array, credit: pd.DataFrame, of_ensemble: bool) -> pd.DataFrame:
     pairs = _long(
         interactions(values, len(RULE_NAMES)),
         pd.DataFrame(combinations(RULE_NAMES, 2), columns=["rule", "other"]),
+        of_ensemble,
     )
     effects = credit.set_index(["rule", "outcome"])["effect"]
     one, other = (
@@ -191,7 +199,9 @@ def compare(
         stored = runner.stored()[: len(cells)]
         runs = runner.table(stored)
         complete, values = paired(runs, len(cells))
-        table = with_changes(summarize(complete, ["scenario"]), values)
+        table = with_changes(
+            summarize(complete, ["scenario"], runner.of_ensemble), values, runner.of_ensemble
+        )
         runner.warnings += unfinished(table, "scenarios")
         if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
             runner.warnings.append(OWN_CITIES)

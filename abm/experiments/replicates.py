@@ -49,7 +49,7 @@ def run(
 
 def check_resources(scenario: Scenario, baseline: bool, line_list: bool, threads: int | None) -> None:
     """Refuse, before any work, a run that the machine cannot hold."""
-    population = scenario.city.population
+    population = scenario.city.simulated
     choose_threads(threads, population)
     require_memory_for(scenario)
     of_one = (

@@ -20,7 +20,7 @@ class Experiment:
     """The tables of a sweep or of another experiment. Each is an attribute, named as its file is.
 
     Attributes:
-        kind: sweep, rules, compare, sensitivity or frontier.
+        kind: sweep, rules, compare, sensitivity, frontier or calibrate.
         tables: By name. All have `runs` and `failures`.
         facts: What was asked for, such as the `varied` keys.
         warnings: What a reader should know.

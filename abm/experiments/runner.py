@@ -101,6 +101,7 @@ class Runner:
 
     Attributes:
         warnings: Those of the experiment so far.
+        of_ensemble: Whether intervals are to span an ensemble's members.
     """
 
     def __init__(
@@ -110,10 +111,14 @@ class Runner:
         scenario_of: Callable[[Cell], Scenario],
         keys: Sequence[str],
         options: Options,
+        terms: Mapping[str, Any] | None = None,
+        costs: bool = True,
     ) -> None:
+        self._terms, self._costs = terms or {}, costs
         self._kind, self._scenarios, self._scenario_of = kind, scenarios, scenario_of
         self._keys, self._options = list(keys), options
         self.warnings: list[str] = []
+        self.of_ensemble = any(own.ensemble for own in scenarios.values())
         self._failures: dict[tuple[str, int], str] = {}
         self._cells: dict[str, Cell] = {}
         self._done = self._total = self._bytes = self._person_days = 0
@@ -146,7 +151,7 @@ class Runner:
         for number, cell in enumerate(cells):
             scenario = self._scenario_of(cell)
             self._bytes = max(self._bytes, peak_bytes(scenario))
-            self._person_days = max(self._person_days, (scenario.city.population + 10_000) * scenario.days)
+            self._person_days = max(self._person_days, (scenario.city.simulated + 10_000) * scenario.days)
             sampled += [scenario] * (number in chosen)
         for caution in (
             *common_cautions(sampled, self._keys),
@@ -185,7 +190,9 @@ class Runner:
                 arguments = {
                     key.removeprefix(SETUP): own for key, own in cell.items() if key.startswith(SETUP)
                 }
-                yield from (Task(name, number, settings, setup, arguments) for number in replicates)
+                yield from (
+                    Task(name, number, settings, setup, arguments, self._costs) for number in replicates
+                )
 
         self._report_progress()
         for task, outcome in self._open_pool(count + to_come).run(tasks()) if count else ():
@@ -222,6 +229,11 @@ class Runner:
         columns = zip(first, values.T, strict=True)
         return table.assign(**{name: own.astype(np.int64) if name in whole else own for name, own in columns})
 
+    def columns(self, cell: Cell, replicate: int) -> dict[str, Any] | None:
+        """The daily columns of a run, unless it failed."""
+        log, name = self._open(), as_json(cell)
+        return unpack(log.read(name, replicate).daily) if log.has(name, replicate) else None
+
     def cell_table(self, cells: Iterable[Cell]) -> pd.DataFrame:
         """A row for each. A column of mixed kinds becomes text."""
         table = pd.DataFrame(
@@ -250,7 +262,7 @@ class Runner:
             name: table.reset_index(drop=True) for name, table in (tables | {"failures": failures}).items()
         }
         title = " and ".join(own.name for own in self._scenarios.values())[:200]
-        facts = {"varied": self._keys, "simulated": self._done, **facts}
+        facts = {"varied": self._keys, "simulated": self._done, "ensemble": self.of_ensemble, **facts}
         experiment = Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
         write_experiment(experiment, self._daily(wanted, tables["runs"]), texts or {})
         return experiment
@@ -292,7 +304,7 @@ class Runner:
 
     def _open(self) -> RunLog:
         if self._log is None:
-            terms = {"varied": sorted(self._keys), "setup": fingerprint(self._options.setup)}
+            terms = {"varied": sorted(self._keys), "setup": fingerprint(self._options.setup), **self._terms}
             self._stack.callback(
                 claim(self.folder, self._kind, self._scenarios, terms, self._options.overwrite).release
             )

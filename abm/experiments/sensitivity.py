@@ -55,6 +55,10 @@ def sensitivity(
         **options: As in `sweep`.
     """
     base, outcome = read_scenario(scenario), known_outcome(outcome)
+    if base.ensemble:
+        raise InputError(
+            "An ensemble's spread would pass for chance. Use the best scenario of its calibration."
+        )
     values = _usual_ranges(base) if not vary else read_vary(vary)
     if not isinstance(method, str) or method not in _USUAL_SAMPLES:
         raise InputError(f"There is no method {method!r}. {suggest(method, _USUAL_SAMPLES)}")

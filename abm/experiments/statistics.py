@@ -2,12 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from abm.errors import InputError, RunError, suggest
 from abm.experiments.worker import BURDENS, THIRDS
 from abm.kernels.columns import Array
-from abm.results.outcomes import OUTCOMES
+from abm.results.outcomes import OUTCOMES, half_width
 
 _EACH = {
     "work_days_lost": "Work days lost a worker",
@@ -35,18 +34,18 @@ def known_outcome(name: object) -> str:
     return name
 
 
-def interval(values: Array) -> tuple[Array, Array, Array]:
+def interval(values: Array, of_ensemble: bool = False) -> tuple[Array, Array, Array]:
     """The mean along the first axis, and the ends of its 95 % Student interval."""
     count, mean = len(values), values.mean(axis=0)
-    half = stdtrit(count - 1, 0.975) * values.std(axis=0, ddof=1) / count**0.5 if count > 1 else np.nan
+    half = half_width(values.std(axis=0, ddof=1), count, of_ensemble) if count > 1 else np.nan
     return mean, mean - half, mean + half
 
 
-def summarize(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def summarize(runs: pd.DataFrame, keys: list[str], of_ensemble: bool = False) -> pd.DataFrame:
     """A row for each cell of `Runner.table`: `replicates`, and each outcome with its `_low` and `_high`."""
     cells = runs.groupby(level=0)
     count, mean = cells.size(), cells[list(LABELS)].mean()
-    half = cells[list(LABELS)].sem().mul(stdtrit(np.maximum(count - 1, 1), 0.975), axis=0)
+    half = cells[list(LABELS)].std().mul(half_width(1, count, of_ensemble), axis=0)
     ends = {
         f"{name}{end}": mean[name] + sign * half[name] if sign else mean[name]
         for name in LABELS
@@ -70,10 +69,14 @@ def paired(runs: pd.DataFrame, cells: int) -> tuple[pd.DataFrame, Array]:
     return complete, values.transpose(1, 0, 2)
 
 
-def with_changes(summary: pd.DataFrame, values: Array) -> pd.DataFrame:
+def with_changes(summary: pd.DataFrame, values: Array, of_ensemble: bool = False) -> pd.DataFrame:
     """Add each outcome's paired difference from the first cell, as `_change` with its interval."""
     parts = dict(
-        zip(("_change", "_change_low", "_change_high"), interval(values - values[:, :1]), strict=True)
+        zip(
+            ("_change", "_change_low", "_change_high"),
+            interval(values - values[:, :1], of_ensemble),
+            strict=True,
+        )
     )
     columns = {
         f"{name}{end}": own[:, number] for number, name in enumerate(LABELS) for end, own in parts.items()

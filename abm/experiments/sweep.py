@@ -52,6 +52,8 @@ def sweep(
     base, values = read_scenario(scenario), read_vary(vary)
     outcome, replicates = known_outcome(outcome), replicates_of(base, replicates, usual=5)
     most = replicates
+    if precision is not None and base.ensemble:
+        raise InputError("More replicates do not narrow an ensemble's interval. Leave precision out.")
     if precision is not None:
         replicates = max(replicates, _LEAST_FOR_PRECISION)
         most = whole_number("max_replicates", max_replicates, replicates, MAX_RUNS)
@@ -76,7 +78,7 @@ def sweep(
             runner.run([(cells[at], range(counts[at])) for at in more])
         stored = runner.stored()
         runs = runner.table(stored)
-        summary = summarize(runs, list(values))
+        summary = summarize(runs, list(values), runner.of_ensemble)
         runner.warnings += unfinished(summary, "combinations")
         runner.warnings += [OWN_CITIES] * redraws_the_city(values)
         if len(stored) > len(cells) and len(values) > 2:

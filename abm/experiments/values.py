@@ -18,7 +18,16 @@ from abm.scenario.settings import MAX_RUNS, SETTINGS, declared_key
 
 SETUP = "setup."
 """Keys that begin so are arguments of the user's `setup`."""
-_NOT_VARIED = ("replicates", "name", "description", "format", "changes", "baseline_without", "variants")
+_NOT_VARIED = (
+    "replicates",
+    "name",
+    "description",
+    "format",
+    "changes",
+    "baseline_without",
+    "variants",
+    "ensemble",
+)
 _DAYS = ("first_day", "last_day")
 
 
@@ -65,13 +74,13 @@ def as_json(value: Any) -> str:
     return json.dumps(normal(plain(value)), sort_keys=True, default=str)
 
 
-def read_vary(vary: Any) -> dict[str, Values]:
+def read_vary(vary: Any, others: tuple[str, ...] = ()) -> dict[str, Values]:
     """Each key's values, as a list or as text: "a,b,c", "low:high:step", "low:high", "low:high:log"."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("Name at least one setting to vary, like --vary city.free_area=0.05,0.15,0.3.")
     read = {}
     for key, given in _dotted(vary).items():
-        if not key.startswith(SETUP) and declared_key(key) not in SETTINGS:
+        if not key.startswith((SETUP, *others)) and declared_key(key) not in SETTINGS:
             raise InputError(unknown_key(key))
         if key in _NOT_VARIED:
             raise InputError(f"{key} cannot be varied. Vary a setting of the city, the disease or a policy.")
@@ -133,7 +142,7 @@ def _of_text(key: str, text: str) -> Values:
 
 def _is_whole(key: str) -> bool:
     field = SETTINGS.get(declared_key(key))
-    return key.endswith(_DAYS) or (
+    return declared_key(key).endswith(_DAYS) or (
         field is not None and re.search(r"\bint\b", str(field.annotation)) is not None
     )
 

@@ -23,6 +23,7 @@ from abm.version import __version__
 Setup = Callable[..., object]
 BURDENS = {"work_days_lost": "per_worker", "income_lost": "in_own_days", "school_days_lost": "per_pupil"}
 THIRDS = ("deprived", "well_off")
+_COSTS = ("confined_days", *BURDENS)
 _held: dict[str, Any] = {"city": None}
 
 
@@ -34,6 +35,7 @@ class Task(NamedTuple):
     settings: str
     setup: Setup | None = None
     arguments: dict[str, Any] | None = None
+    costs: bool = True
 
 
 class Outcome(NamedTuple):
@@ -52,12 +54,19 @@ def simulate(task: Task) -> Outcome:
         _held["city"] = build_city(scenario)  # The next run likely shares it.
         model = CityModel(scenario, task.replicate, threads=1)
         model.datacollector = mesa.DataCollector()  # Nobody would read the usual one.
+        model._ledger.counts_costs = task.costs
         if task.setup:
             task.setup(model, **task.arguments or {})
         while model.running and model.day < scenario.days:
             model.step()
-        daily = daily_columns(model.settings, model._journal.table())
-        outcome = Outcome(_figures(model, daily), pack(daily))
+        daily = daily_columns(model.current, model._journal.table())
+        figures = _figures(model, daily)
+        if not task.costs:
+            figures, daily = (
+                {name: own for name, own in part.items() if not name.startswith(_COSTS)}
+                for part in (figures, daily)
+            )
+        outcome = Outcome(figures, pack(daily))
         model._discard()
         return outcome
     except Exception as error:
@@ -82,7 +91,7 @@ def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
         for kind, need in (("ward", "ward_bed"), ("intensive_care", "intensive_care"))
     }
     return {
-        **outcomes_of_run(daily, model.city.population),
+        **outcomes_of_run(daily, model.settings.city.population),
         "peak_intensive_care": int(daily["intensive_care"].max()),
         **overflow,
         **_burdens(model),

@@ -174,12 +174,12 @@ def slot_in(trips: int, period: int) -> int:
 
 
 @kernel
-def locate(people: People, rooms: Rooms, day: Day, period: int, who: Array, places: Array) -> None:
-    """Fill `places` with the place of each of `who`, or -1 for those in hospital, in a center or dead."""
+def locate(people: People, rooms: Rooms, day: Day, period: int, who: Array, found: Array) -> None:
+    """Fill `found` with the room of each of `who`, or -1 for those in hospital, in a center or dead."""
     for index in range(len(who)):
         person = who[index]
         if State.WARD <= people.state[person] <= State.DEAD or people.flags[person] & signed(Flag.IN_CENTER):
-            places[index] = -1
+            found[index] = -1
         else:
             trips = itinerary(people, rooms, day, person)
-            places[index] = rooms.place[rooms.of_person[person, slot_in(trips, period)]]
+            found[index] = rooms.of_person[person, slot_in(trips, period)]

@@ -10,7 +10,7 @@ _FATIGUE_DAYS = 30
 
 def reported(signal: str, journal: Journal, day: int, settings: Scenario) -> float:
     """A trigger's figure, as it stood at the end of a day. None of them counts undetected infections."""
-    per_100k = 100_000 / settings.city.population
+    per_100k = 100_000 / settings.city.simulated
     if signal == "cases":
         return per_100k * sum(journal.on(day - ago, "reported_cases") for ago in range(_WEEK))
     if signal == "deaths":

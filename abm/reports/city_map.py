@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from abm.city.city import City
-from abm.city.geography import district_grid
 from abm.kernels.codes import Kind
 from abm.reports import style
 from abm.results.results import Results
@@ -35,7 +34,7 @@ def draw_map(results: Results, city: City, figure: Figure) -> Figure:
     figure.subplots_adjust(left=0.05, right=0.95, top=0.93, bottom=0.15, wspace=0.1)
     places, districts = figure.subplots(1, 2, width_ratios=(1, 1.15))
     side = city.size_km2**0.5
-    grid = district_grid(len(city.district_deprivation))
+    grid = city.district_map()
     for axes, title in ((places, "Places"), (districts, "Share infected, by district")):
         style.dress(axes, title)
         axes.grid(False)
@@ -79,10 +78,14 @@ def _draw_districts(axes: Axes, results: Results, grid: np.ndarray, side: float)
     if len(districts) <= _MOST_DISTRICTS_LABELLED:
         for district, deprivation in enumerate(districts["deprivation"]):
             own = grid == district
+            if not own.any():
+                continue
             if not own.all():
                 axes.contour(
                     own, [0.5], colors="white", linewidths=1.2, extent=(0, side, 0, side), origin="lower"
                 )
             y, x = (np.argwhere(own).mean(axis=0) + 0.5) * side / len(grid)
+            names = results.scenario.city.district_names
             text = f"{infected[district]:.1%}\ndeprivation\n{deprivation:.2f}"
+            text = f"{style.literal(names[district][:16])}\n{infected[district]:.1%}" if names else text
             axes.text(x, y, text, ha="center", va="center", fontsize=8, color="black")

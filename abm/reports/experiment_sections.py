@@ -1,7 +1,6 @@
 """What each kind of experiment shows, in words and rounded numbers, for the terminal and the report alike."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -9,7 +8,9 @@ from matplotlib.figure import Figure
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS
 from abm.reports import policy_figures, style
+from abm.reports.calibration import calibration_sections, draw_calibration
 from abm.reports.numbers import rounded, with_interval
+from abm.reports.sections import Section, table_of
 from abm.reports.sweep_figures import draw_sweep, keys_that_vary, shown_outcomes
 from abm.results.outcomes import OUTCOMES
 
@@ -27,22 +28,12 @@ _PHRASES = {
     "trigger.signal": "triggered by",
     "trigger.on": "at",
 }
-_CHANCE = "± is the 95 % interval of a mean, and covers chance alone."
 
 
-class Section(NamedTuple):
-    """A table of text, whose index is its first column; or with none, the experiment's figure."""
-
-    heading: str
-    note: str = ""
-    table: pd.DataFrame | None = None
-    lead: str = ""
-    in_terminal: tuple[str, ...] | None = ()
-    """The columns that fit there; None for all."""
-
-
-def _table(rows: dict[str, dict[str, str]], heading: str) -> pd.DataFrame:
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(heading)
+def _chance(experiment: Experiment) -> str:
+    if experiment.facts.get("ensemble"):
+        return "± is the 95 % interval over the ensemble: chance, and doubt about the calibrated settings."
+    return "± is the 95 % interval of a mean, and covers chance alone."
 
 
 def _sweep(experiment: Experiment) -> list[Section]:
@@ -59,9 +50,14 @@ def _sweep(experiment: Experiment) -> list[Section]:
     return [
         Section(
             "Response",
-            how if margins else "Means over replicates, with their 95 % intervals, which cover chance alone.",
+            how if margins else "Means over replicates, with their 95 % intervals.",
         ),
-        Section("Combinations", _CHANCE + rest, table, in_terminal=tuple(table.columns[: len(keys) + 2])),
+        Section(
+            "Combinations",
+            _chance(experiment) + rest,
+            table,
+            in_terminal=tuple(table.columns[: len(keys) + 2]),
+        ),
     ]
 
 
@@ -91,12 +87,13 @@ def _rules(experiment: Experiment) -> list[Section]:
         Section(
             "Ranking",
             f"The rules: {terms}. Everything is against none of them, on the same "
-            f"{experiment.facts['replicates']:,} replicates. {_CHANCE} Days a worker and a pupil are for "
+            f"{experiment.facts['replicates']:,} replicates. {_chance(experiment)} Days a worker and "
+            "a pupil are for "
             "the most / the least deprived third of the districts. The best buys come first: no other "
             "combination does as well on deaths, work and school and clearly better on one."
             + " * Still running on the last day, so some of what looks averted is only delayed."
             * bool(table["still_running"].any()),
-            _table(rows, "Rules"),
+            table_of(rows, "Rules"),
             _headline(table),
             ("Deaths averted", "Work days lost", "School days lost", "Best buy"),
         ),
@@ -108,7 +105,7 @@ def _rules(experiment: Experiment) -> list[Section]:
         Section(
             "Each rule's share",
             "What it adds to the others, averaged over every order of adding them. The shares sum to "
-            f"the effect of all five. {_CHANCE}",
+            f"the effect of all five. {_chance(experiment)}",
             _credit(experiment),
             in_terminal=("Deaths", "Infections"),
         ),
@@ -152,7 +149,7 @@ def _credit(experiment: Experiment) -> pd.DataFrame:
     for outcome in ("deaths", "infections", "work_days_lost", "school_days_lost"):
         for _, own in experiment.credit[experiment.credit["outcome"] == outcome].iterrows():
             rows.setdefault(style.RULE_LABELS[own["rule"]], {})[LABELS[outcome]] = _effect(own)
-    return _table(rows, "Rule")
+    return table_of(rows, "Rule")
 
 
 def _pairs(experiment: Experiment) -> pd.DataFrame:
@@ -166,7 +163,7 @@ def _pairs(experiment: Experiment) -> pd.DataFrame:
         }
         for _, own in pairs.iterrows()
     }
-    return _table(rows, "Pair")
+    return table_of(rows, "Pair")
 
 
 def _compare(experiment: Experiment) -> list[Section]:
@@ -181,13 +178,13 @@ def _compare(experiment: Experiment) -> list[Section]:
     return [
         Section(
             "Outcomes",
-            f"Means of {experiment.facts['replicates']:,} replicates. {_CHANCE}",
-            _table(levels, "Outcome"),
+            f"Means of {experiment.facts['replicates']:,} replicates. {_chance(experiment)}",
+            table_of(levels, "Outcome"),
         ),
         Section(
             f"Difference from {table.index[0]}",
-            f"Paired by replicate. {_CHANCE}",
-            _table(changes, "Outcome"),
+            f"Paired by replicate. {_chance(experiment)}",
+            table_of(changes, "Outcome"),
             in_terminal=None,
         ),
         Section("Curves", "Lines are means, and bands hold the middle 90 % of replicates."),
@@ -234,7 +231,7 @@ def _sensitivity(experiment: Experiment) -> list[Section]:
         Section(
             LABELS[outcome],
             note,
-            _table(rows, "Setting"),
+            table_of(rows, "Setting"),
             lead,
             ("Alone", "In all") if sobol else ("Effect", "Of chance", "With sign"),
         ),
@@ -252,7 +249,7 @@ def _frontier(experiment: Experiment) -> list[Section]:
             "Holds up": "yes" if own["unbeaten"] else "",
             "Meaning": _in_words(own[facts["varied"]]),
         }
-    table = _table(rows, "Policy")
+    table = table_of(rows, "Policy")
     limits = f" The limit, in {facts['assurance']:.0%} of replicates: {', '.join(facts['limits'])}." * bool(
         facts["limits"]
     )
@@ -266,8 +263,8 @@ def _frontier(experiment: Experiment) -> list[Section]:
         ),
         Section(
             "The winners",
-            f"On {experiment.frontier['replicates'].max():,} fresh replicates. {_CHANCE} One holds up "
-            "if it there keeps the "
+            f"On {experiment.frontier['replicates'].max():,} fresh replicates. {_chance(experiment)} "
+            "One holds up if it there keeps the "
             "limits and no other winner beats it. Each is a scenario file in winners/."
             + " * The epidemic is still running on the last day."
             * bool(experiment.frontier["still_running"].any()),
@@ -300,5 +297,6 @@ KINDS: dict[
     "compare": ("{}", _compare, policy_figures.draw_comparison),
     "sensitivity": ("The sensitivity of {}", _sensitivity, policy_figures.draw_sensitivity),
     "frontier": ("The best policies for {}", _frontier, policy_figures.draw_frontier),
+    "calibrate": ("The calibration of {}", calibration_sections, draw_calibration),
 }
 """Each kind's title, sections and figure."""

@@ -38,6 +38,11 @@ def outcome_table(results: Results) -> OutcomeTable:
     rows = {OUTCOMES[name]: [_cell(table, name) for table in columns.values()] for name in shown}
     if results.replicates == 1:
         caption = "One replicate, so there is no interval. Ask for more to see what is chance."
+    elif results.scenario.ensemble:
+        caption = (
+            f"Means of {results.replicates:,} replicates of an ensemble. The 95 % intervals cover chance and "
+            "doubt about the calibrated settings, but not about the other settings or the model."
+        )
     else:
         paired = "; averted is paired by replicate" if results.baseline else ""
         caption = (

@@ -62,10 +62,18 @@ def outcomes_of(daily: pd.DataFrame, population: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["replicate", *OUTCOMES])
 
 
-def mean_with_interval(values: pd.DataFrame) -> pd.DataFrame:
-    """Each column's mean, and the 95 % Student interval of that mean. One row gives no interval."""
+def half_width(deviation: Any, count: Any, of_ensemble: bool) -> Any:
+    """That of the 95 % Student interval of a mean; or of an ensemble, that of one more member.
+
+    More replicates settle a mean, but not which of an ensemble's members is the true one.
+    """
+    return stdtrit(np.maximum(count - 1, 1), 0.975) * deviation * (of_ensemble + 1 / count) ** 0.5
+
+
+def mean_with_interval(values: pd.DataFrame, of_ensemble: bool = False) -> pd.DataFrame:
+    """Each column's mean, and its interval. One row gives no interval."""
     mean = values.mean()
-    half = stdtrit(len(values) - 1, 0.975) * values.sem() if len(values) > 1 else np.nan
+    half = half_width(values.std(), len(values), of_ensemble) if len(values) > 1 else np.nan
     return pd.DataFrame({"mean": mean, "low": mean - half, "high": mean + half}).rename_axis("outcome")
 
 

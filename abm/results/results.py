@@ -18,6 +18,7 @@ RULE_DAYS_COLUMNS = {
     "compliance": "float64",
 }
 TABLES = ("daily", "districts", "rule_days", "compliance", "infections")
+_LEAST_DEATHS = 25
 _AVERTABLE = [outcome for outcome in OUTCOMES if outcome != "peak_day"]
 
 
@@ -70,7 +71,7 @@ class Results:
     @property
     def summary(self) -> pd.DataFrame:
         """A row for each outcome: its `mean` over replicates, with a 95 % interval from `low` to `high`."""
-        return mean_with_interval(self.outcomes.set_index("replicate"))
+        return mean_with_interval(self.outcomes.set_index("replicate"), bool(self.scenario.ensemble))
 
     @property
     def averted(self) -> pd.DataFrame:
@@ -80,7 +81,7 @@ class Results:
         with_rules, without = (
             run.outcomes.set_index("replicate")[_AVERTABLE] for run in (self, self.baseline)
         )
-        return mean_with_interval(without - with_rules)
+        return mean_with_interval(without - with_rules, bool(self.scenario.ensemble))
 
     @property
     def warnings(self) -> list[str]:
@@ -103,12 +104,26 @@ class Results:
                 f"Chance decides much here: replicates range from {infections.min():,} to "
                 f"{infections.max():,} infections, so few may be near the mean."
             )
+        found += self._of_sample()
         if self.baseline and self.daily.equals(self.baseline.daily):
             found.append(
                 f"The baseline equals the scenario: leaving out {self.left_out} changes nothing. "
                 "To leave out something else, set baseline_without."
             )
         return found
+
+    def _of_sample(self) -> list[str]:
+        scale = self.scenario.city.scale
+        deaths = self.outcomes["deaths"].sum() // scale
+        found = [
+            f"city.scale is {scale:,}, which is too coarse for deaths: they rest on {deaths} "
+            "simulated ones. Lower it, or add replicates."
+        ]
+        found *= deaths < _LEAST_DEATHS and self.scenario.disease.recovery
+        found += [f"The line list has only the simulated people, each of whom stands for {scale:,}."] * (
+            self.infections is not None
+        )
+        return found if scale > 1 else []
 
     def _in(self, count: int) -> str:
         return f" in {count} of {self.replicates} replicates" if self.replicates > 1 else ""

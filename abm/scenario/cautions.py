@@ -24,6 +24,7 @@ _WHOLE_THINGS = {
     "hospitals.intensive_care_beds_per_100k": "bed",
     "testing.tests_per_100k": "test",
 }
+_LEAST_SIMULATED, _LEAST_SEEDS, _SEEDING_DAYS = 10_000, 10, 14
 _OF_EVERY_DOSE = [f"vaccination.{name}" for name in ("against_infection", "against_severe", "half_life_days")]
 _VISITS = {
     "shop": "behavior.shop_visits",
@@ -37,7 +38,7 @@ def cautions(scenario: Scenario) -> list[str]:
     timeline = [current for day, current in stages(scenario) if day < scenario.days]
     default = validate({"disease": {"preset": scenario.disease.preset}})
     usual = flatten(default.model_dump())
-    dumps = [flatten(current.model_dump(exclude={"changes"})) for current in timeline]
+    dumps = [flatten(current.model_dump(exclude={"changes", "ensemble"})) for current in timeline]
     altered = [key for key in dumps[0] if any(values[key] != usual.get(key) for values in dumps)]
     due = days_due(scenario)
     found = []
@@ -45,7 +46,7 @@ def cautions(scenario: Scenario) -> list[str]:
         if idle := [key for key in altered if key.startswith(prefixes)]:
             found.append(f"{', '.join(idle)} {'has' if len(idle) == 1 else 'have'} no effect: {reason}.")
             altered = [key for key in altered if key not in idle]
-    return [*found, *_of_changes(scenario, due), *_of_city(scenario)]
+    return [*found, *_of_changes(scenario, due), *_of_city(scenario), *_of_sample(scenario)]
 
 
 def _idle_settings(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
@@ -71,7 +72,9 @@ def _idle_settings(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
         yield ("disease.asymptomatic_infectiousness",), "everyone infected has symptoms"
     if city.size_km2 is None:
         yield ("places.density_elasticity",), "with city.size_km2 left out the density is the usual one"
-    if city.n_districts == 1:
+    if city.district_deprivation:
+        yield ("city.inequality",), "city.district_deprivation is given"
+    elif city.n_districts == 1:
         yield ("city.inequality", "costs.income_gap"), "there is one district"
     elif city.inequality == 0:
         yield ("costs.income_gap",), "city.inequality is 0"
@@ -127,7 +130,7 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
     for key, thing in _WHOLE_THINGS.items():
         rate = scenario.value(key)
         if rate and not scenario.per_100k(rate) and (thing == "bed" or scenario.testing.enabled):
-            yield f"{key} is {rate:g}, which comes to no whole {thing} for {city.population:,} people."
+            yield f"{key} is {rate:g}, which comes to no whole {thing} for {city.simulated:,} people."
     for (earlier, one), (later, other) in pairwise(scenario.arrivals):
         if other.immune_escape and scenario.day_number(one.first_day) == scenario.day_number(other.first_day):
             yield (
@@ -138,3 +141,25 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
     if 0 < city.n_closed_places < len(wanted):
         missing = " or ".join(wanted[city.n_closed_places :])
         yield f"city.closed_places is {city.closed_places}, too few for every kind: there is no {missing}."
+
+
+def _of_sample(scenario: Scenario) -> Iterator[str]:
+    city, disease = scenario.city, scenario.disease
+    if city.scale == 1:
+        return
+    coarse = f"city.scale is {city.scale:,}, which is too coarse:"
+    if city.simulated < _LEAST_SIMULATED:
+        yield f"{coarse} only {city.simulated:,} people are simulated. Lower it."
+    if (
+        0
+        < (seeds := (disease.initial_infections + _SEEDING_DAYS * disease.imports_per_day) / city.scale)
+        < _LEAST_SEEDS
+    ):
+        yield (
+            f"{coarse} the epidemic starts from {seeds:.2g} simulated infections, so it may die out or come "
+            "late where the whole city's would not. Lower it, or start later with more infections."
+        )
+    for key, thing in _WHOLE_THINGS.items():
+        count = scenario.per_100k(scenario.value(key) or 0)
+        if 0 < count < _LEAST_SEEDS and (thing == "bed" or scenario.testing.enabled):
+            yield f"{coarse} {key} comes to {count} {thing}(s) among those simulated. Lower it."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from abm.scenario.city import MAX_AGE
+from abm.scenario.city import DISTRICT_LISTS, MAX_AGE
 from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
 
 MIN_M2_PER_PERSON = 0.2
@@ -15,6 +15,10 @@ _PRESENT_AT_ONCE = {"shop": 0.2, "leisure": 0.2, "open": 0.2}
 
 def contradictions(scenario: Scenario) -> Iterator[str]:
     """A sentence for each contradiction."""
+    if scenario.city.simulated < 1:
+        yield f"city.scale is {scenario.city.scale:,}, more than city.population. Lower it."
+        return
+    yield from _of_districts(scenario)
     yield from _of_city(scenario)
     yield from _of_crowding(scenario)
     yield from _of_disease(scenario)
@@ -52,6 +56,17 @@ def _of_policy(scenario: Scenario) -> Iterator[str]:
             yield f"{key}.last_day ({rule.last_day}) is before its first_day ({rule.first_day})."
 
 
+def _of_districts(scenario: Scenario) -> Iterator[str]:
+    city, houses = scenario.city, scenario.city.sample().n_houses
+    for name in DISTRICT_LISTS:
+        if (count := len(getattr(city, name))) not in (0, city.n_districts):
+            yield f"city.{name} has {count} values, but there are {city.n_districts} districts."
+    if bool(city.district_x_km) != bool(city.district_y_km):
+        yield "city.district_x_km and city.district_y_km go together. Give both, or neither."
+    if city.n_districts > houses:
+        yield f"city.districts is {city.n_districts}, but there are only {houses} houses. Lower it."
+
+
 def _of_city(scenario: Scenario) -> Iterator[str]:
     city, people = scenario.city, scenario.people
     if sum(city.age_pyramid) <= 0:
@@ -70,8 +85,6 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
                 f"city.inhabitants_per_house is {city.inhabitants_per_house:g}, but city.household_sizes "
                 f"only has houses of {sizes[0]} to {sizes[-1]}. Leave one of the two out."
             )
-    if city.n_districts > city.n_houses:
-        yield f"city.districts is {city.districts}, but there are only {city.n_houses} houses. Lower it."
     if city.n_closed_places > max(city.population, city.usual_closed_places):
         yield (
             f"city.closed_places is {city.closed_places:,}, more than the {city.population:,} people. "

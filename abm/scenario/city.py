@@ -1,8 +1,8 @@
 """Settings of the city, its people and their habits."""
 
-from typing import Any
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from abm.scenario.fields import ASSUMED, Number, Probability, Section, Weight, Whole, setting, share
 
@@ -13,6 +13,15 @@ USUAL_DENSITY_PER_KM2 = 5000
 USUAL_PEOPLE_PER_CLOSED_PLACE = 50
 USUAL_FREE_AREA = 0.15
 MAX_HOUSE_SIZE = 60
+DISTRICT_LISTS = tuple(f"district_{name}" for name in ("names", "populations", "deprivation", "x_km", "y_km"))
+
+
+def _by_district(what: str) -> Any:
+    return setting(
+        (),
+        f"For each district, with neighbors next to each other in the list: {what[0].lower()}{what[1:]}",
+        max_length=1000,
+    )
 
 
 class CitySettings(Section):
@@ -48,9 +57,29 @@ class CitySettings(Section):
         "open places.",
         source=ASSUMED,
     )
-    districts: Whole | None = setting(
-        None, "Districts, of equal numbers of houses. Left out: 8, or 16 from 200,000 people.", 1, 1000
+    scale: Whole = setting(
+        1,
+        "People that each simulated person stands for. Above 1, a smaller city of the same kind is run, and "
+        "its counts are multiplied.",
+        1,
+        100_000,
     )
+    districts: Whole | None = setting(
+        None,
+        "Districts, of equal numbers of houses. Left out: those of the lists below; or 8, or 16 from "
+        "200,000 people.",
+        1,
+        1000,
+    )
+    district_names: tuple[Annotated[str, Field(max_length=100)], ...] = _by_district("Its name.")
+    district_populations: tuple[Annotated[Weight, Field(gt=0)], ...] = _by_district(
+        "Its people, as a count or a share."
+    )
+    district_deprivation: tuple[Probability, ...] = _by_district(
+        "Its deprivation from 0 to 1, in place of `inequality`."
+    )
+    district_x_km: tuple[Number, ...] = _by_district("How far east it lies, for the map.")
+    district_y_km: tuple[Number, ...] = _by_district("How far north.")
     inequality: Number = share(
         0.5,
         "How much districts differ. Deprived ones have larger households, smaller houses, more informal "
@@ -107,7 +136,28 @@ class CitySettings(Section):
     @property
     def n_districts(self) -> int:
         """`districts`, or what follows from the population."""
-        return self.districts or min(8 if self.population < 200_000 else 16, self.n_houses)
+        listed = max(len(getattr(self, name)) for name in DISTRICT_LISTS)
+        houses = max(round(self.simulated / self.inhabitants_per_house), 1)
+        return self.districts or listed or min(8 if self.population < 200_000 else 16, houses)
+
+    @property
+    def simulated(self) -> int:
+        """The number of people that are simulated."""
+        return self.population // self.scale
+
+    def sample(self) -> Self:
+        """The city that is built: this one, or with a scale a smaller one of its density and crowding."""
+        if self.scale == 1:
+            return self
+        part, places = self.simulated / self.population, self.closed_places
+        own = {"population": self.simulated, "scale": 1, "districts": self.n_districts}
+        return self.model_copy(
+            update=own
+            | {
+                "size_km2": self.size_km2 and self.size_km2 * part,
+                "closed_places": places and max(round(places * part), 1),
+            }
+        )
 
     def age_shares(self) -> list[float]:
         """The share of people of each age in years, as the pyramid has it."""

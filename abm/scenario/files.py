@@ -12,6 +12,7 @@ import tomli_w
 
 from abm.errors import InputError, ScenarioWarning, suggest
 from abm.scenario.cautions import cautions
+from abm.scenario.ensembles import check_members
 from abm.scenario.fields import LEFT_OUT, parse_float
 from abm.scenario.messages import show
 from abm.scenario.overrides import overlay, plain, validate
@@ -66,6 +67,8 @@ def read_scenario(
     except RecursionError:
         raise InputError("The scenario is nested too deeply. Settings have at most three levels.") from None
     list(stages(scenario, origin))
+    if not isinstance(source, Scenario) or "ensemble" in overrides:  # It is slow, so only when they are new.
+        check_members(scenario, origin)
     return scenario
 
 
@@ -127,7 +130,11 @@ def _find(source: str | os.PathLike[str]) -> Path:
 
 def builtin_scenarios() -> dict[str, Path]:
     """The files of the built-in scenarios, by name."""
-    return {path.stem: path for path in sorted(shipped_folder().glob("*.toml"))}
+    return {
+        path.stem: path
+        for pattern in ("*.toml", "cities/*.toml")
+        for path in sorted(shipped_folder().glob(pattern))
+    }
 
 
 def shipped_folder() -> Path:
@@ -159,7 +166,7 @@ def to_short_toml(scenario: Scenario) -> str:
     """A file with only the values that were given, for people to read and edit."""
     given = scenario.model_dump(exclude_unset=True, exclude_none=True)
     return _as_toml(
-        {"format": scenario.format, "changes": [], "variants": {}, **given},
+        {"format": scenario.format, "changes": [], "variants": {}, "ensemble": [], **given},
         "What is left out has its default.",
     )
 
@@ -168,7 +175,7 @@ def _as_toml(values: Mapping[str, Any], remark: str) -> str:
     data = plain(values)
     for change in data["changes"]:
         change["set"] = {key: LEFT_OUT if value is None else value for key, value in change["set"].items()}
-    for optional in ("changes", "variants"):
+    for optional in ("changes", "variants", "ensemble"):
         if not data[optional]:
             del data[optional]
     heading = f"# Written by City ABM {__version__}. {remark}"

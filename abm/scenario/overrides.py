@@ -37,6 +37,14 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
     for key, value in flat.items():
         if declared_key(key) not in SETTINGS and declared_key(key) not in SECTIONS:
             raise InputError(origin + unknown_key(key))
+        if isinstance(merged.get("ensemble"), list) and "ensemble" not in flat:  # Its members would undo it.
+            merged["ensemble"] = [
+                {k: v for k, v in flatten(own).items() if k != key} if isinstance(own, dict) else own
+                for own in merged["ensemble"]
+            ]
+        if "@" in key:
+            merged["changes"] = _with_dated(merged.get("changes", []), key, value)
+            continue
         *sections, name = key.split(".")
         table = merged
         for section in sections:
@@ -45,6 +53,23 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
             table = table[section]
         table[name] = value
     return merged
+
+
+def _with_dated(changes: Any, dated: str, value: Any) -> Any:
+    """KEY@DAY is a change of KEY on that day, in place of any that there is."""
+    key, _, when = dated.partition("@")
+    day = int(when) if when.isdecimal() and len(when) < 9 else when
+    if not isinstance(changes, list):
+        return changes
+    for change in reversed(changes):
+        if (
+            isinstance(change, dict)
+            and str(change.get("day")) == str(day)
+            and isinstance(change.get("set"), dict)
+        ):
+            change["set"] = flatten(change["set"]) | {key: value}
+            return changes
+    return [*changes, {"day": day, "set": {key: value}}]
 
 
 def _without_preset_values(disease: dict[str, Any]) -> dict[str, Any]:

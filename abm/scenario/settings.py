@@ -88,6 +88,18 @@ class Scenario(Section):
         max_length=10_000,
     )
 
+    ensemble: tuple[dict[str, Any], ...] = setting(
+        (),
+        "Tables named `[[ensemble]]`, of dotted keys and values, as `abm calibrate` writes them. Each "
+        "replicate takes the next, and intervals then span them.",
+        max_length=2000,
+    )
+
+    @field_validator("ensemble")
+    @classmethod
+    def _use_dotted_keys(cls, members: tuple[dict[str, Any], ...]) -> tuple[dict[str, Any], ...]:
+        return tuple(map(flatten, members))
+
     @field_validator("variants")
     @classmethod
     def _have_plain_names(cls, variants: dict[str, Variant]) -> dict[str, Variant]:
@@ -132,8 +144,12 @@ class Scenario(Section):
         return rule.enabled and day in self.days_of(rule)
 
     def per_100k(self, rate: float) -> int:
-        """A number per 100,000 people, as a whole number in this city."""
-        return round(rate * self.city.population / 100_000)
+        """A number per 100,000 people, as a whole number among those simulated."""
+        return round(rate * self.city.simulated / 100_000)
+
+    def as_built(self) -> "Scenario":
+        """With its city's sample in place of its city."""
+        return self if self.city.scale == 1 else self.model_copy(update={"city": self.city.sample()})
 
     @property
     def arrivals(self) -> list[tuple[str, Variant]]:
@@ -157,5 +173,5 @@ SETTINGS = dict(walk(Scenario)) | dict(walk(Variant, "variants.NAME."))
 
 
 def declared_key(key: str) -> str:
-    """The key under which a setting is declared, which has NAME for a variant's name."""
-    return re.sub(r"^variants\.[^.]+", "variants.NAME", key)
+    """The key under which a setting is declared, which has NAME for a variant's name, and no @DAY."""
+    return re.sub(r"^variants\.[^.]+", "variants.NAME", key.partition("@")[0])

@@ -21,14 +21,14 @@ def changes_by_day(scenario: Scenario) -> dict[int, dict[str, Any]]:
 def changed(current: Scenario, values: Mapping[str, Any], origin: str = "") -> Scenario:
     """The settings in force after a change. They list no changes of their own."""
     for key in values:
-        if declared_key(key) not in SETTINGS:
+        if declared_key(key) not in SETTINGS or "@" in key:
             raise InputError(origin + unknown_key(key))
         if not note_of(SETTINGS[declared_key(key)]).live:
             raise InputError(
                 f"{origin}{key} cannot change during a run. Policies, behavior, disease.transmissibility and "
                 "the contact and ventilation of places can."
             )
-    given = current.model_dump(exclude_unset=True, exclude={"changes"})
+    given = current.model_dump(exclude_unset=True, exclude={"changes", "ensemble"})
     return validate(overlay(given, values), lambda key: origin)
 
 
@@ -64,6 +64,9 @@ def baseline_of(scenario: Scenario) -> Scenario:
     kept = [
         {"day": change.day, "set": {k: v for k, v in change.set.items() if k.split(".")[0] not in dropped}}
         for change in scenario.changes
+    ]
+    given["ensemble"] = [
+        {k: v for k, v in own.items() if k.split(".")[0] not in dropped} for own in scenario.ensemble
     ]
     return validate({**given, "changes": [change for change in kept if change["set"]]})
 

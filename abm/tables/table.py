@@ -174,7 +174,7 @@ def _choose_sheet(
 def _first_of_body(grid: pd.DataFrame) -> int | None:
     """The position from which three rows on end, or all the rest, hold a number or a date."""
     rows = grid[: _ROWS_SEARCHED + 2].to_numpy().tolist()
-    valued = [any(is_number(cell) or is_date(cell) for cell in row) for row in rows]
+    valued = [any(is_number(cell.rstrip("% ")) or is_date(cell) for cell in row) for row in rows]
     # A line of title may well be a date, but it fills one cell of a wide table.
     valued = [
         own and (len(row) == 1 or sum(map(bool, row)) > 1) for own, row in zip(valued, rows, strict=True)

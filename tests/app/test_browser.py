@@ -68,7 +68,13 @@ def test_each_of_the_five_switches_changes_the_run_and_the_dashed_curve_is_the_r
 
 
 def test_sliders_keep_their_values_through_two_resets_and_play_works_after_a_change(visitor):
-    visitor.step()
+    visitor.flip(RULES[0])
+    visitor.enter("Tiring of rules", "90")
+    visitor.press("Play")
+    visitor.box("Size").press_sequentially("0.75", delay=400)  # Each day redraws the panel meanwhile.
+    assert visitor.box("Size").input_value() == "0.75"
+    visitor.enter("Size", "")
+    visitor.press("Pause")
     wanted = {"Population": "4000", "Visits to shops": "3.5"}
     for label in wanted:
         with visitor.answered():

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import abm
 from abm.app.controls import SPANS, panel_view, settings_of
+from abm.app.desk import Desk
 from abm.app.session import Session, acts_at_once
 from abm.app.words import words_in
 from abm.reports.style import RULE_LABELS
@@ -116,6 +117,50 @@ def test_a_switch_shows_whether_its_rule_holds_and_makes_it_hold_at_once(days, s
     assert session.model.government.rules_in_force == ["open_places"]
 
 
+@pytest.mark.parametrize("days", [{"first_day": 20}, {"last_day": 1}])
+def test_a_rule_switched_on_and_off_outside_its_days_keeps_them(days):
+    session = Session(small({"city.population": 500}, rule("open_places", **days)))
+    before = session.draft.rules
+    steps(session, 5)
+    for on in (True, False):
+        enter(session, "rules.open_places.enabled", on)
+    assert (session.shadow, session.draft.rules, session.coming.rules) == (None, before, before)
+
+
+def test_the_share_said_to_obey_is_the_one_that_the_run_records():
+    given = {"city.population": 500, "government.enforcement": 0.5, "behavior.fatigue": 0.6}
+    session = Session(small(given, rule("open_places", compliance=0.4)))
+    steps(session, 20)
+    status = controls(session)["rules.open_places.enabled"]["status"]
+    steps(session, 1)
+    recorded = session.results().compliance["compliance"].iloc[-1]
+    assert status == f"On · {round(100 * recorded)} % obey" != "On · 40 % obey"
+
+
+def test_another_disease_brings_all_its_own_values():
+    session = Session(VILLAGE)
+    steps(session, 2)
+    enter(session, "disease.transmissibility", "0.03")
+    enter(session, "disease.preset", "measles")
+    shown = controls(session)["disease.transmissibility"]
+    assert (shown["value"], shown["pending"]) == ("0.248", True)
+
+
+def test_the_desk_drops_a_stale_step_and_a_set_up_that_crossed_a_refusal_and_tells_of_idle_changes():
+    later = {"days": 3, "changes": [{"day": 2, "set": {"behavior.fatigue": 0.5}}]}
+    desk = Desk(read_scenario(VILLAGE, later))
+    for asked in ({"do": "set_up"}, {"do": "step", "run": 0}, {"do": "step", "run": 1}):
+        desk.act(asked)
+    seen = desk.views["revision"]
+    desk.act({"do": "set", "key": "seed", "value": "x"})
+    desk.act({"do": "set_up", "revision": seen})
+    assert (desk._session.model.day, desk.views["notice"]["kind"]) == (1, "error")
+    for words in ("again on day 2", "run is over"):
+        desk.act({"do": "set", "key": "behavior.fatigue", "value": "20"})
+        assert words in desk.views["notice"]["text"]
+        steps(desk._session, 3 - desk._session.model.day)
+
+
 def test_a_longer_run_goes_on_and_one_shorter_than_so_far_is_refused():
     session = Session(read_scenario(VILLAGE, {"days": 5}))
     steps(session, 2)
@@ -148,7 +193,8 @@ def test_a_value_set_before_the_first_day_is_not_undone_by_a_change_of_day_0():
         ("city.size_km2", "1,500", ENGLISH, None),
         ("city.population", "100.5", ENGLISH, None),
         ("city.free_area", "nan", ENGLISH, None),
-        ("city.free_area", "", ENGLISH, None),
+        ("city.free_area", "", ENGLISH, 0.15),
+        ("city.population", "3\u00a0000", SPANISH, 3000),
         ("name", "x", ENGLISH, None),
     ],
 )

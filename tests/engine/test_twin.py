@@ -1,11 +1,13 @@
 """The engine against its plain twin. Each mean may differ by 4 standard errors."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import abm
-from tests.support.scenarios import RULES, rule, small, under
+from abm.engine.records import daily_columns
+from tests.support.scenarios import RULES, rule, small, stepped, under
 from tests.support.twin.epidemic import Twin
 
 SUMMED = [
@@ -68,13 +70,13 @@ CASES = {
 
 
 def measures(daily):
-    early = daily["new_infections"].to_numpy()[: len(daily) // 3].sum()
-    return {name: daily[name].to_numpy().sum() for name in SUMMED} | {"early": early}
+    early = np.array_split(np.asarray(daily["new_infections"]), 3)[0].sum()
+    return {name: np.asarray(daily[name]).sum() for name in SUMMED} | {"early": early}
 
 
 def of_engine(scenario):
-    models = (abm.CityModel(scenario, n) for n in range(400))
-    return pd.DataFrame(measures(model.run().daily) for model in models)
+    models = (stepped(abm.CityModel(scenario, n), scenario.days) for n in range(400))
+    return pd.DataFrame(measures(daily_columns(own.current, own._journal.table())) for own in models)
 
 
 def of_twin(scenario):

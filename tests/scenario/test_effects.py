@@ -46,7 +46,11 @@ OTHER_VALUE = {
     "seed": 2,
     "replicates": 2,
     "changes": [{"day": 3, "set": {"behavior.shop_visits": 0}}],
+    "ensemble": [{"behavior.shop_visits": 0}],
+    "city.scale": 2,
     "city.districts": 3,
+    "city.district_populations": [1, 5],
+    "city.district_deprivation": [0, 1],
     "city.age_pyramid": [1, 1, 5, 5],
     "city.household_sizes": [1, 0, 0, 0, 2],
     "disease.preset": "influenza",
@@ -74,7 +78,14 @@ OTHER_BY_NAME = {
     "off": 0,
     "min_days": 90,
 }
-ONLY_LABELS = {"format", "name", "description"}
+ONLY_LABELS = {
+    "format",
+    "name",
+    "description",
+    "city.district_names",
+    "city.district_x_km",
+    "city.district_y_km",
+}
 KEYS = {key.replace("NAME", "beta"): field for key, field in SETTINGS.items()}
 
 

@@ -7,10 +7,11 @@
     </select>
     <label v-for="own in bar.numbers" :key="own.key" :title="own.help" :class="{ 'abm-pending': own.pending }">
       {{ own.label }} <span v-if="own.rebuilds" class="abm-mark" aria-hidden="true">↻</span>
-      <input type="text" inputmode="numeric" :value="own.value" :name="own.key"
-             @change="act({ do: 'set', key: own.key, value: $event.target.value })">
+      <input type="text" inputmode="numeric" :value="entry.key === own.key ? entry.value : own.value" :name="own.key"
+             @input="entry = { key: own.key, value: $event.target.value, sent: false }" @change="send" @blur="send">
     </label>
-    <button type="button" :class="{ 'abm-due': bar.pending }" :title="words.set_up_help" @click="act({ do: 'set_up' })">
+    <button type="button" :class="{ 'abm-due': bar.pending }" :title="words.set_up_help"
+            @pointerdown="seen = revision" @click="act({ do: 'set_up', revision: $event.detail ? seen : revision })">
       <span aria-hidden="true">↻</span> {{ words.set_up }}
     </button>
     <span class="abm-gap"></span>
@@ -31,7 +32,19 @@
 
 <script>
 module.exports = {
+  data() {
+    return { entry: { sent: true }, seen: 0 };
+  },
+  watch: {
+    revision() {
+      if (this.entry.sent) this.entry = { sent: true };
+    },
+  },
   methods: {
+    send() {
+      if (!this.entry.sent) this.act({ do: "set", key: this.entry.key, value: this.entry.value });
+      this.entry.sent = true;
+    },
     upload(event) {
       const [file] = event.target.files, reader = new FileReader();
       if (!file) return;

@@ -68,7 +68,7 @@ class Figures {
     const others = [...new Set(day.spells.map((spell) => spell.rule))].filter((rule) => !RULES.includes(rule));
     const strips = [...RULES, ...others].map((rule, at) => {
       const label = words.rules[rule];
-      return { rule, label, mark: at < RULES.length ? `${at + 1}` : label.slice(0, 6) };
+      return { rule, label, mark: at < RULES.length ? `${at + 1}` : words.marks_of[rule] ?? label.slice(0, 6) };
     });
     const lines = names.flatMap((name) => this.lines(name, color(name)));
     lines.push(...fitted.map((name) => ({ name, values: fit.curves[name], color: colors.ink, look: "fit" })));

@@ -21,10 +21,11 @@
                   @click="set(own, toggled(own, option.value))">{{ option.label }}</button>
         </div>
         <template v-else>
-          <input type="text" inputmode="decimal" :id="id(own)" :value="own.value" :placeholder="own.placeholder"
-                 :aria-describedby="id(own) + 'unit'" @change="set(own, $event.target.value)">
+          <input type="text" inputmode="decimal" :id="id(own)" :value="typed(own)" :placeholder="own.placeholder"
+                 :aria-describedby="id(own) + 'unit'" @input="note(own, $event.target.value)" @change="send" @blur="send">
           <input v-if="own.span" type="range" :aria-label="own.label" :min="own.span[0]" :max="own.span[1]" :step="own.span[2]"
-                 :value="own.position" @input="preview" @change="set(own, Number($event.target.value))">
+                 :value="slid(own)" @input="note(own, Number($event.target.value))" @change="keyIsDown || send()"
+                 @keydown="keyIsDown = true" @keyup="send" @blur="send">
           <small v-if="own.span" :id="id(own) + 'unit'">{{ own.unit }}</small>
         </template>
         <button v-if="own.status" type="button" class="abm-status" :aria-expanded="String(!!shown[own.key + ' terms'])"
@@ -38,7 +39,13 @@
 <script>
 module.exports = {
   data() {
-    return { shown: {} };
+    // An entry is the visitor's until it has been answered, so that a redraw cannot wipe it.
+    return { shown: {}, entry: null, keyIsDown: false };
+  },
+  watch: {
+    revision() {
+      if (this.entry && this.entry.sent) this.entry = null;
+    },
   },
   methods: {
     rows(block) {
@@ -57,8 +64,24 @@ module.exports = {
     toggled(own, name) {
       return own.options.map((option) => option.value).filter((value) => own.value.includes(value) !== (value === name));
     },
-    preview(event) {
-      event.target.previousElementSibling.value = event.target.value.replace(".", this.words.decimal);
+    note(own, value) {
+      this.entry = { key: own.key, value, sent: false };
+    },
+    send() {
+      this.keyIsDown = false;
+      if (!this.entry || this.entry.sent) return;
+      this.entry.sent = true;
+      this.set(this.entry, this.entry.value);
+    },
+    entered(own) {
+      return this.entry && this.entry.key === own.key ? this.entry.value : null;
+    },
+    typed(own) {
+      const value = this.entered(own);
+      return typeof value === "number" ? String(value).replace(".", this.words.decimal) : value === null ? own.value : value;
+    },
+    slid(own) {
+      return typeof this.entered(own) === "number" ? this.entry.value : own.position;
     },
   },
 };

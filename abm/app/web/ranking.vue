@@ -9,6 +9,7 @@
         <p>{{ ranking.lead }}</p>
         <ul><li v-for="own in ranking.terms" :key="own.name"><b>{{ own.name }}</b> {{ own.terms }}</li></ul>
         <p v-if="ranking.ideal" class="abm-warning">{{ words.ranking.ideal }}</p>
+        <p v-if="ranking.uneven" class="abm-warning">{{ words.ranking.uneven }}</p>
         <p v-if="ranking.rows.some((row) => row.unfinished)" class="abm-warning">{{ words.ranking.unfinished }}</p>
         <table>
           <thead><tr><th v-for="own in words.ranking.columns" :key="own" scope="col">{{ own }}</th></tr></thead>

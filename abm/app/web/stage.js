@@ -44,7 +44,7 @@ class Stage {
   ask() {
     this.waiting = true;
     this.asked = performance.now();
-    this.model.send({ do: "step" });
+    this.model.send({ do: "step", run: this.run });
   }
 
   choosePeriod(period) {
@@ -70,7 +70,7 @@ class Stage {
     if (kind === "file") return save(values.name, values.content);
     if (kind === "day") return this.takeDay(values);
     if (kind === "card" && this.day) this.day.card = values.card;
-    if (kind === "city") this.map.setCity(values), (this.day = null);
+    if (kind === "city") this.map.setCity(values), (this.day = null), (this.run = values.run);
     if (kind === "pause" || values.pause) this.playing = this.waiting = false;
     this.label();
   }

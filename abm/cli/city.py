@@ -1,0 +1,60 @@
+"""`abm city`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from abm.cli import options, tables
+from abm.cli.terminal import complain, say
+
+
+def city(
+    scenario: options.Source = "town",
+    ages: Annotated[Path | None, Option(metavar="TABLE", help="People by band of age.")] = None,
+    households: Annotated[Path | None, Option(metavar="TABLE", help="Households by size.")] = None,
+    districts: Annotated[
+        Path | None, Option(metavar="TABLE", help="Each district's population, deprivation and position.")
+    ] = None,
+    where: tables.Where = None,
+    decimal: tables.Decimal = None,
+    sheet: tables.Sheet = None,
+    assignments: options.Assignments = None,
+    seed: options.Seed = None,
+    days: options.Days = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Where to write scenario.toml. Left out, it is printed.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Write a scenario of your city, from your numbers and tables.
+
+    \b
+    Example:
+      abm city --set city.population=450000 --ages ages.csv --districts districts.xlsx > my_city.toml
+    """
+    from abm.city.census import read_with_notes
+    from abm.results.storage import prepare_folder, refuse_other_kinds, text_writer, write_together
+    from abm.scenario.cautions import cautions
+    from abm.scenario.files import read_scenario, to_short_toml
+
+    sources = {"ages": ages, "households": households, "districts": districts}
+    values, notes = read_with_notes(sources, where or [], decimal, sheet)
+    found = read_scenario(scenario, values | options.assigned(assignments, {"seed": seed, "days": days}))
+    own, listed = found.city, sum(found.city.district_populations)
+    notes.append(f"The city has {own.population:,} people, {own.inhabitants_per_house:.3g} to a house.")
+    for note in notes:
+        complain("Read", note)
+    apart = listed > 101 and abs(listed / own.population - 1) > 0.05
+    for caution in (
+        cautions(found) + [f"The districts hold {listed:,.0f} people. Set city.population."] * apart
+    ):
+        complain("Warning", caution)
+    if out is None:
+        typer.echo(to_short_toml(found).encode(), nl=False)
+        return
+    refuse_other_kinds(out, "scenario.toml")
+    prepare_folder(out, ["scenario.toml"], overwrite)
+    write_together(out, {"scenario.toml": text_writer(to_short_toml(found))})
+    say(f"Wrote {out / 'scenario.toml'}")

@@ -1,0 +1,34 @@
+"""Who shared a room with whom, and how closely."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.engine.engine import Engine
+from abm.kernels.codes import HOURS
+from abm.kernels.columns import Array, Day
+
+
+class Meetings(NamedTuple):
+    """Those who are in a room in one period.
+
+    Attributes:
+        exposure: By room, the infections expected between a pair there, if one were a mean case at its peak.
+    """
+
+    who: Array
+    room: Array
+    hours: float
+    exposure: Array
+
+
+def meetings_of(engine: Engine, day: Day) -> Iterator[Meetings]:
+    """Those of each period of the day last simulated."""
+    everyone = np.arange(engine.city.population)
+    seats = np.maximum(np.diff(engine.city.rooms.first_seat), 1)
+    highest = max(engine._settings.disease.susceptibility_by_age) or 1
+    for period, hours in enumerate(HOURS):
+        rooms = engine.rooms_of(day, period, everyone)
+        exposure = hours * engine._exposure.room_rate.astype(float) / seats / highest
+        yield Meetings(everyone[rooms >= 0], rooms[rooms >= 0], float(hours), exposure)

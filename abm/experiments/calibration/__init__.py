@@ -1,0 +1,1 @@
+"""Fitting a scenario's settings to observed counts."""

@@ -1,0 +1,173 @@
+"""`abm.calibrate`: history matching in waves, and then MCMC on an emulator of the last ones."""
+
+import hashlib
+import inspect
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.comparison.sources import When
+from abm.engine.resources import whole_number
+from abm.errors import InputError, RunError
+from abm.experiments.calibration import findings
+from abm.experiments.calibration.observations import Observations, observe
+from abm.experiments.calibration.unknowns import Unknowns
+from abm.experiments.folder import BEST, ENSEMBLE
+from abm.experiments.result import Experiment
+from abm.experiments.runner import Cell, Options, Runner, require_few_enough, with_values
+from abm.kernels.columns import Array
+from abm.policy.arguments import threshold
+from abm.scenario.cautions import cautions
+from abm.scenario.fields import LEFT_OUT
+from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
+from abm.scenario.settings import Scenario
+from abm.tables.cases import Cases, read_cases
+from abm.tables.table import TableSource
+
+_READING = list(inspect.signature(read_cases).parameters)[2:]
+_LOOSENESS = 3
+"""A wave is spread wider than the posterior, so that the next emulator is sound all over it."""
+_REPLICATES_OF_THE_BEST = _REPLICATES_OF_AN_ENSEMBLE = 20
+_DRAWS_KEPT = 2000
+
+
+def calibrate(
+    scenario: ScenarioSource,
+    data: TableSource | Cases,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    series: Mapping[str, str] | None = None,
+    start: When = None,
+    end: When = None,
+    noise: float = 0.15,
+    waves: int = 5,
+    samples: int | None = None,
+    members: int = 60,
+    **options: Any,
+) -> Experiment:
+    """Find the values of some settings that observed counts leave plausible, as `abm calibrate` does.
+
+    The tables are `parameters`, `draws`, `curves`, `scores` and `runs`. Its folder holds the scenarios
+    `best.toml` and `ensemble.toml`.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        data: A table as a file or a DataFrame, or what `read_cases` returns.
+        vary: By dotted key, "low:high" or "low:high:log". Left out: transmissibility, the first infections
+            and each rule's compliance. Also `reported.SERIES.share` and `reported.SERIES.delay_days`.
+        series: The column of each series to fit, such as `{"deaths": "fallecidos"}`.
+        start, end: The first and last date, or day, to fit. With no end, the last fifth is held out.
+        noise: By what share a period's count may stray from the model's, beyond Poisson's noise.
+        waves, samples: The rounds of runs, and the runs in each. Left out, `samples` follows from `vary`.
+        members: Of the ensemble.
+        **options: As in `sweep`, and those of `read_cases`.
+    """
+    base = read_scenario(scenario)
+    if base.ensemble:
+        raise InputError("This scenario is an ensemble already. Calibrate one without.")
+    reading = {name: options.pop(name) for name in _READING if name in options}
+    observations = observe(data, series, base, start, end, reading)
+    unknowns = Unknowns(base, vary, observations.series)
+    if "disease.transmissibility" in unknowns.ranges and base.disease.r0 is not None:
+        base = read_scenario(base, {"disease.r0": LEFT_OUT})
+    if not threshold("noise", noise):
+        raise InputError("noise is 0, but no model is exact. Give a share like 0.15.")
+    size = len(unknowns.ranges)
+    terms = (size + 1) * (size + 2) // 2
+    samples = whole_number("samples", max(3 * terms, 60) if samples is None else samples, 2 * terms, 100_000)
+    waves, members = whole_number("waves", waves, 1, 100), whole_number("members", members, 10, _DRAWS_KEPT)
+    require_few_enough(waves * samples, f"{waves} waves of {samples:,} samples")
+    periods = observations.periods
+    days = int(periods["last_day"].max()) + 1
+    whole, short = (read_scenario(base, {"days": own}) for own in (max(base.days, days), days))
+    digest = hashlib.sha256(periods.to_csv(lineterminator="\n").encode()).hexdigest()[:8]
+    with Runner(
+        "calibrate",
+        {"": short},
+        partial(with_values, short),
+        unknowns.settings,
+        Options.of(options),
+        {"data": digest},
+        costs=False,
+    ) as runner:
+        runner.check([unknowns.cell(np.full(size, end)) for end in (0, 1)], warn=False)
+        for caution in cautions(with_values(whole, unknowns.cell(np.linspace(0.55, 0.7, size)))):
+            runner.warn(caution)
+        trials = _Trials(runner, unknowns, observations, waves * samples + members + _REPLICATES_OF_THE_BEST)
+        draws, best, excess = _match(trials, base, noise, waves, samples)
+        _, of_members = trials.run(draws[:members], range(members))
+        _, of_best = trials.run(np.tile(best, (_REPLICATES_OF_THE_BEST, 1)), range(_REPLICATES_OF_THE_BEST))
+        curves = findings.curves_of(periods, of_best, of_members, noise, base)
+        tables = {
+            "parameters": findings.parameters_of(unknowns, draws, best),
+            "draws": pd.DataFrame([unknowns.at(own) for own in draws[:_DRAWS_KEPT]])[list(unknowns.ranges)],
+            "curves": curves,
+            "scores": findings.scores_of(curves),
+            "runs": runner.table(trials.wanted),
+        }
+        runner.warnings += findings.cautions_of(tables["parameters"], tables["scores"], excess)
+        ensemble = {
+            "ensemble": [unknowns.cell(own) for own in draws[:members]],
+            "replicates": _REPLICATES_OF_AN_ENSEMBLE,
+        }
+        fitted = with_values(whole, unknowns.cell(best))
+        texts = {BEST: to_short_toml(fitted), ENSEMBLE: to_short_toml(read_scenario(fitted, ensemble))}
+        facts = {"notes": list(observations.notes), "scale": base.city.scale, "excess_variance": excess}
+        return runner.finish(trials.wanted, tables, facts, texts)
+
+
+class _Trials:
+    """Runs points, and remembers all that it has run."""
+
+    def __init__(self, runner: Runner, unknowns: Unknowns, observations: Observations, to_come: int) -> None:
+        self._runner, self.unknowns, self.observations, self._to_come = (
+            runner,
+            unknowns,
+            observations,
+            to_come,
+        )
+        self.wanted: list[tuple[Cell, list[int]]] = []
+
+    def run(self, points: Array, replicates: range) -> tuple[Array, Array]:
+        """The points that did not fail, and their expected reports."""
+        wanted = [(self.unknowns.cell(point), [own]) for point, own in zip(points, replicates, strict=True)]
+        self._runner.check([cell for cell, _ in wanted], warn=False)
+        self._to_come -= len(wanted)
+        self._runner.run(wanted, self._to_come)
+        self.wanted += wanted
+        counts = {
+            at: self.observations.of_run(daily, self.unknowns.at(points[at]))
+            for at, (cell, (replicate,)) in enumerate(wanted)
+            if (daily := self._runner.columns(cell, replicate))
+        }
+        if len(counts) < 0.8 * len(points):
+            raise RunError("More than a fifth of the runs failed.")
+        return points[list(counts)], np.array(list(counts.values()))
+
+
+def _match(
+    trials: _Trials, scenario: Scenario, noise: float, waves: int, samples: int
+) -> tuple[Array, Array, float]:
+    """It is repeatable, so after a crash it retraces its steps through the stored runs."""
+    from scipy.stats import qmc
+
+    from abm.experiments.calibration.emulator import Emulator, plausible
+
+    periods = trials.observations.periods
+    fitted = ~periods["held_out"].to_numpy()
+    observed = periods["observed"].to_numpy()[fitted]
+    points = qmc.LatinHypercube(len(trials.unknowns.ranges), seed=scenario.seed).random(samples)
+    done: list[tuple[Array, Array]] = []
+    for wave in range(waves):
+        first = _DRAWS_KEPT + wave * samples  # Apart from the replicates on which the result is judged.
+        done.append(trials.run(points[:samples], range(first, first + samples)))
+        points, counts = map(np.concatenate, zip(*done[(wave + 1) // 2 :], strict=True))
+        emulator = Emulator(points, counts[:, fitted], noise)
+        # The whole city has less luck than a sample. At first, though, the scatter is mostly misfit.
+        luck = (1 / scenario.city.scale + emulator.doubt) ** min(wave / 3, 1)
+        if wave < waves - 1:
+            points = plausible(emulator, observed, luck, _LOOSENESS, wave)[0]
+    return plausible(emulator, observed, luck, 1, waves)

@@ -1,0 +1,161 @@
+"""The observed counts, gathered into weeks or days, and a run's counts as they would have been reported."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammainc
+
+from abm.comparison.sources import When, day_number
+from abm.errors import InputError, suggest
+from abm.kernels.columns import Array
+from abm.scenario.fields import MAX_DAYS
+from abm.scenario.settings import Scenario
+from abm.tables.cases import Cases, read_cases
+from abm.tables.table import TableSource, read_table
+from abm.tables.words import words_of
+
+COLUMNS = {
+    "cases": "new_symptomatic",
+    "deaths": "new_deaths",
+    "admissions": "new_hospitalized",
+    "symptomatic": "symptomatic",
+    "hospitalized": "hospitalized",
+    "intensive_care": "intensive_care",
+}
+"""Each series, and the daily column that it reports. The first three are new counts, and the rest levels."""
+REPORTED = "reported."
+MOST_DAYS_HELD_OUT = 28
+_READ_AS = {
+    "cases": ("confirmed", "new_cases"),
+    "deaths": ("deaths", "new_deaths"),
+    "admissions": ("confirmed", "new_cases"),
+}
+_ADMISSIONS = {"admissions", "ingresos", "hospitalizaciones", "internacoes"}
+_DAYS_WORTH_WEEKS = 56
+_DELAY_SHAPE = 4
+_LEAST_PERIODS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """`periods` has a row for each series and period: `first_day`, `last_day`, `observed` and `held_out`."""
+
+    periods: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def series(self) -> list[str]:
+        """The names of those that there are."""
+        return list(self.periods["series"].unique())
+
+    def of_run(self, daily: Mapping[str, Array], reporting: Mapping[str, float]) -> Array:
+        """What would be expected of each period, given each series' `share` and `delay_days`."""
+        expected = np.empty(len(self.periods))
+        first, last = (self.periods[own].to_numpy() for own in ("first_day", "last_day"))
+        for name, rows in self.periods.groupby("series").indices.items():
+            true = daily[COLUMNS[name]]
+            delay = max(reporting.get(f"{REPORTED}{name}.delay_days", 0), 1e-6)
+            arrived = gammainc(_DELAY_SHAPE, (np.arange(len(true)) + 0.5) * _DELAY_SHAPE / delay)
+            so_far = np.append(0, np.convolve(true, np.diff(arrived, prepend=0))[: len(true)].cumsum())
+            days = 1 if name in _READ_AS else last[rows] - first[rows] + 1
+            expected[rows] = (
+                (so_far[last[rows] + 1] - so_far[first[rows]])
+                / days
+                * reporting.get(f"{REPORTED}{name}.share", 1)
+            )
+        return expected.clip(0)
+
+
+def observe(
+    data: TableSource | Cases,
+    series: Mapping[str, str] | None,
+    scenario: Scenario,
+    start: When,
+    end: When,
+    reading: Mapping[str, Any],
+) -> Observations:
+    """The periods end with the last day fitted, and go on for up to four weeks after it."""
+    read = _read(data, series, reading)
+    step = max(step for _, step, _ in read.values())
+    by_day = {name: _by_day(values, scenario) for name, (values, _, _) in read.items()}
+    known = pd.concat(by_day, axis=1).sort_index().dropna(how="all").index
+    first = max(known[0] - step + 1, 0 if start is None else day_number("--from", start, scenario.start), 0)
+    held = min((known[-1] - first + 1) // 5, MOST_DAYS_HELD_OUT)
+    last = known[-1] - held if end is None else day_number("--to", end, scenario.start)
+    width = 7 if step == 1 and last - first >= _DAYS_WORTH_WEEKS else step
+    last = known[known <= (known[-1] - held // width * width if end is None else last)].max()
+    if not last - first + 1 >= _LEAST_PERIODS * width or last >= MAX_DAYS - MOST_DAYS_HELD_OUT:
+        span = " to ".join(str(scenario.date_of(int(own))) for own in known[[0, -1]])
+        raise InputError(
+            f"The data run from {span} and the scenario starts on {scenario.start}, which leaves fewer than "
+            f"{_LEAST_PERIODS} periods to fit, or lies years apart. See to start, --from and --to."
+        )
+    ends = np.arange(last, first + width - 2, -width)[::-1].tolist() + list(
+        range(last + width, last + MOST_DAYS_HELD_OUT + 1, width)
+    )
+    rows = []
+    for name, values in by_day.items():
+        for day in ends:
+            own = values.reindex(range(day, day - width, -step))
+            # A level is the mean of the days that have one. A sum with a day missing would be too low.
+            observed = own.sum(skipna=False) if name in _READ_AS else own.mean()
+            days = width if name in _READ_AS or step == 1 else 1
+            rows.append((name, day - days + 1, day, observed, day > last))
+    periods = pd.DataFrame(rows, columns=["series", "first_day", "last_day", "observed", "held_out"]).dropna()
+    notes = [note for _, _, own in read.values() for note in own]
+    notes += [f"Each row counts the {step} days that end on its date."] * (step > 1)
+    notes += ["Periods with a negative count are left out."] * bool((periods["observed"] < 0).any())
+    periods = periods[periods["observed"] >= 0].reset_index(drop=True)
+    for name in by_day:
+        if not periods["observed"][(periods["series"] == name) & ~periods["held_out"]].any():
+            raise InputError(
+                f"There are no {name} in any whole period that is fitted. Choose others with --series."
+            )
+    return Observations(periods, tuple(dict.fromkeys(notes)))
+
+
+def _by_day(values: pd.Series, scenario: Scenario) -> pd.Series:
+    dated = isinstance(values.index, pd.DatetimeIndex)
+    return values.set_axis((values.index - pd.Timestamp(scenario.start)).days) if dated else values
+
+
+def _read(
+    data: TableSource | Cases, series: Mapping[str, str] | None, reading: Mapping[str, Any]
+) -> dict[str, tuple[pd.Series, int, tuple[str, ...]]]:
+    if not isinstance(series, Mapping | None):
+        raise InputError('series is a dictionary from names to columns, like {"deaths": "fallecidos"}.')
+    found: dict[str, Cases] = {}
+    if series and isinstance(data, Cases):
+        raise InputError("To name the series, give the table itself.")
+    if not series:
+        series = {} if isinstance(data, Cases) else _admissions_in(data, reading)
+        try:
+            cases = data if isinstance(data, Cases) else read_cases(data, **reading)
+            found = {name: cases for name in ("cases", "deaths") if _READ_AS[name][1] in cases.series}
+        except InputError:
+            if not series:
+                raise
+    for name, column in series.items():
+        if name not in COLUMNS:
+            raise InputError(f"There is no series {name!r}. {suggest(name, COLUMNS)}")
+        found[name] = read_cases(data, {_READ_AS.get(name, ("active",))[0]: column}, **reading)
+    if not found:
+        raise InputError(
+            "The table has no cases, deaths or admissions that are known by their header. Name them, "
+            "like --series deaths=COLUMN."
+        )
+    return {
+        name: (own.series[_READ_AS.get(name, ("active",))[-1]], own.step_days, own.notes)
+        for name, own in found.items()
+    }
+
+
+def _admissions_in(data: TableSource, reading: Mapping[str, Any]) -> dict[str, str]:
+    headers = [
+        own for own in read_table(data, reading.get("sheet")).cells if _ADMISSIONS & set(words_of(own))
+    ]
+    plain = [own for own in headers if len(set(words_of(own)) - {"new", "daily", "hospital", "nuevos"}) == 1]
+    return {"admissions": plain[0]} if len(plain) == 1 else {}

@@ -1,0 +1,133 @@
+"""What a calibration shows: the fit with its band, priors against posteriors, and the scores."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from abm.experiments.result import Experiment
+from abm.reports import style
+from abm.reports.sections import Section, table_of
+
+_ACROSS = 4
+_PERIODS = {1: "day", 7: "week"}
+
+
+def calibration_sections(experiment: Experiment) -> list[Section]:
+    """The figure, the fitted numbers and the scores."""
+
+    def text(value: str | float) -> str:
+        return value if isinstance(value, str) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+    numbers = {
+        own["setting"]: {
+            "Best": text(own["best"]),
+            "95 % interval": f"{text(own['low'])} to {text(own['high'])}",
+            "Range given": f"{text(own['prior_low'])} to {text(own['prior_high'])}",
+            "Width left": f"{own['width']:.0%}",
+        }
+        for own in experiment.parameters.to_dict("records")
+    }
+    scores = {
+        own["series"]: {
+            "Fitted": f"{own['error']:.3f}",
+            **{
+                heading: f"{own[name]:.3f}" if pd.notna(own[name]) else "none"
+                for heading, name in (
+                    ("Held out", "held_out_error"),
+                    ("Repeat the last value", "last_value_error"),
+                )
+            },
+            "Held out, in the band": f"{own['held_out_in_band']} of {own['held_out_periods']}",
+        }
+        for own in experiment.scores.to_dict("records")
+    }
+    sampled = " It is that of a sample, which has more luck than the whole city." * (
+        experiment.facts["scale"] > 1
+    )
+    return [
+        Section(
+            "The fit",
+            f"The band holds 95 % of the ensemble's runs, with count noise.{sampled} Below, the gray line is "
+            f"the prior and the bars are the posterior. {' '.join(experiment.facts['notes'])}",
+        ),
+        Section(
+            "The fitted numbers",
+            "They depend on each other, so use them together: best.toml has the best, and ensemble.toml "
+            "plausible sets. Intervals take the model and all other settings to be right.",
+            table_of(numbers, "Setting"),
+            in_terminal=("Best", "95 % interval"),
+        ),
+        Section(
+            "Relative error",
+            "The norm of the misses over that of the data. Held-out periods had no part in the fit, but the "
+            "scenario's own measures on those days are taken as known.",
+            table_of(scores, "Series"),
+            in_terminal=None,
+        ),
+    ]
+
+
+def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
+    """A panel for each series, and a small one for each fitted number."""
+    series, parameters = experiment.scores["series"], experiment.parameters.to_dict("records")
+    rows = -(-len(parameters) // _ACROSS)
+    figure.set_size_inches(10.5, 3.2 * len(series) + 1.8 * rows)
+    figure.set_layout_engine("constrained")
+    grid = figure.add_gridspec(len(series) + rows, _ACROSS, height_ratios=[2.4] * len(series) + [1] * rows)
+    for row, name in enumerate(series):
+        _draw_series(
+            figure.add_subplot(grid[row, :]), name, experiment.curves[experiment.curves["series"] == name]
+        )
+    for at, own in enumerate(parameters):
+        axes = figure.add_subplot(grid[len(series) + at // _ACROSS, at % _ACROSS])
+        _draw_posterior(axes, own, experiment.draws[own["setting"]])
+    return figure
+
+
+def _draw_series(axes: Axes, name: str, curve: pd.DataFrame) -> None:
+    days, dates = int((curve["last_day"] - curve["first_day"]).max()) + 1, pd.to_datetime(curve["date"])
+    style.dress(axes, f"{name.replace('_', ' ').capitalize()}, by {_PERIODS.get(days, f'{days} days')}")
+    axes.fill_between(dates, curve["low"], curve["high"], color=style.BLUE, alpha=0.15, lw=0)
+    axes.plot(dates, curve["mean"], color=style.BLUE, label="Mean of the ensemble")
+    axes.plot(dates, curve["best"], color=style.BLUE, ls="--", lw=1, label="Best values")
+    held = curve["held_out"]
+    axes.plot(dates[~held], curve["observed"][~held], "o", ms=4, color=style.INK, label="Observed")
+    if held.any():
+        axes.plot(
+            dates[held], curve["observed"][held], "o", ms=5, mfc="white", color=style.RED, label="Held out"
+        )
+        axes.plot(
+            dates[held],
+            [curve["observed"][~held].iloc[-1]] * held.sum(),
+            ":",
+            color=style.RED,
+            label="The last value",
+        )
+    axes.xaxis.set_major_locator(locator := AutoDateLocator())
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    axes.set_ylim(0)
+    axes.legend(frameon=False, fontsize=9)
+
+
+def _draw_posterior(axes: Axes, parameter: dict, draws: pd.Series) -> None:
+    style.dress(axes, "")
+    low, high, label = (
+        parameter["prior_low"],
+        parameter["prior_high"],
+        parameter["setting"].replace("@", "\nfrom "),
+    )
+    if not pd.api.types.is_numeric_dtype(draws):
+        label, first = f"{label}\ndays after {low}", pd.Timestamp(low)
+        draws, low, high = (pd.to_datetime(draws) - first).dt.days, 0, (pd.Timestamp(high) - first).days
+    edges = (np.geomspace if parameter["logarithmic"] else np.linspace)(float(low), float(high), 41)
+    axes.hist(draws, edges.tolist(), color=style.BLUE)
+    axes.axhline(len(draws) / 40, color=style.MUTED, lw=1.2)
+    axes.set(yticks=[], xlim=edges[[0, -1]], xscale="log" if parameter["logarithmic"] else "linear")
+    if parameter["logarithmic"]:
+        axes.set_xticks(edges[::20])
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: format(float(f"{value:.3g}"), ",g")))
+    axes.set_title(label, loc="left", fontsize=8.5)

@@ -1,0 +1,68 @@
+"""The built-in cities, samples of a city, and their agreement with published data."""
+
+import pytest
+
+import abm
+from abm.comparison.errors import relative_error
+from abm.engine.records import STATES
+from benchmarks.bogota import weekly_error
+from benchmarks.contacts import comparison
+from tests.support.reference import reference_table
+from tests.support.scenarios import rule, small, under
+
+CITIES = ["bogota", "havana", "panama_city", "puebla", "mexico_city", "santiago_de_cuba", "manaus"]
+
+
+@pytest.mark.parametrize("name", CITIES)
+def test_a_city_is_quick_to_run_and_counts_all_its_people(name):
+    scenario = abm.load_scenario(name)
+    model = abm.CityModel(scenario)
+    model.step()
+    results = model.results()
+    assert model.city.population < 1e6
+    assert (
+        results.daily[list(STATES)].sum(axis=1)[0]
+        == results.districts["population"].sum()
+        == scenario.city.population
+    )
+
+
+def test_a_sample_is_the_smaller_city_with_every_count_multiplied():
+    common = rule("essential_only", compliance=0.5, first_day=20) | rule("testing", tests_per_100k=1000)
+    little = under("city", population=5000, size_km2=2, closed_places=80) | under(
+        "disease", initial_infections=30
+    )
+    large = under("city", population=50_000, size_km2=20, closed_places=800, scale=10) | under(
+        "disease", initial_infections=300
+    )
+    one, other = (abm.run(small(common, own)).daily.drop(columns="date") for own in (little, large))
+    shares = ["replicate", "day", "rt", "outings_given_up"]
+    assert other[shares].equals(one[shares])
+    assert other.drop(columns=shares).to_numpy() == pytest.approx(
+        10 * one.drop(columns=shares).to_numpy(), abs=0.01, nan_ok=True
+    )
+
+
+def test_a_sample_that_is_too_coarse_says_so():
+    with pytest.warns(abm.ScenarioWarning, match="too coarse"):
+        scenario = abm.load_scenario("town", {"city.scale": 20})
+    assert any("too coarse for deaths" in own for own in abm.run(scenario).warnings)
+
+
+def test_bogota_follows_its_weekly_deaths():
+    table = reference_table("bogota_daily_2020.csv").astype({"date": "datetime64[s]"}).set_index("date")
+    results = abm.run(abm.load_scenario("bogota", {"days": 200}), 10)
+    assert weekly_error(results, table["deaths_by_date_of_death"]) <= 0.15
+
+
+def test_the_boarding_school_follows_its_boys_in_bed():
+    in_bed = reference_table("boarding_school_1978.csv")["in_bed"].to_numpy()
+    ill = abm.run("boarding_school", 40).daily.groupby("day")["symptomatic"].mean()
+    assert relative_error(in_bed, ill.loc[1:14].to_numpy()) < 0.2
+    assert ill.iloc[-1] < 1
+
+
+def test_mixing_at_school_and_at_work_has_the_published_pattern_of_ages():
+    table = comparison(reference_table("contacts_colombia_urban.csv"), abm.load_scenario("town"))
+    assert table.loc["correlation", ["school", "work"]].min() > 0.8
+    assert table.loc["within the band, town", "school"] == pytest.approx(0.7, abs=0.1)
