@@ -114,16 +114,16 @@ class Results:
 
     def _of_sample(self) -> list[str]:
         scale = self.scenario.city.scale
-        deaths = self.outcomes["deaths"].sum() // scale
-        found = [
-            f"city.scale is {scale:,}, which is too coarse for deaths: they rest on {deaths} "
-            "simulated ones. Lower it, or add replicates."
-        ]
-        found *= deaths < _LEAST_DEATHS and self.scenario.disease.recovery
-        found += [f"The line list has only the simulated people, each of whom stands for {scale:,}."] * (
-            self.infections is not None
-        )
-        return found if scale > 1 else []
+        deaths = int(self.outcomes["deaths"].sum()) // scale
+        found = []
+        if scale > 1 and deaths < _LEAST_DEATHS and self.scenario.disease.recovery:
+            found.append(
+                f"city.scale is {scale:,}, which is too coarse for deaths: they rest on {deaths} "
+                "simulated ones. Lower it, or add replicates."
+            )
+        if scale > 1 and self.infections is not None:
+            found.append(f"The line list has only the simulated people, each of whom stands for {scale:,}.")
+        return found
 
     def _in(self, count: int) -> str:
         return f" in {count} of {self.replicates} replicates" if self.replicates > 1 else ""

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 import abm
+from abm.experiments.calibration.unknowns import Unknowns
 from abm.experiments.files import builtin_experiments, kind_of, read_experiment
 from abm.scenario.files import read_toml
 from tests.support.command import ABM, command
@@ -108,6 +109,10 @@ def test_an_experiment_file_is_run_with_the_command_line_over_it_and_finds_its_f
 def test_a_built_in_experiment_runs_in_a_village(name):
     kind = kind_of(read_toml(builtin_experiments()[name], name))
     function = getattr(abm, kind)
+    if kind == "calibrate":  # It needs data, and its own city.
+        scenario, arguments = read_experiment(name, kind, function, {})
+        assert len(Unknowns(scenario, arguments["vary"], list(arguments["series"])).ranges) in (3, 7)
+        return
     scenario, arguments = read_experiment(name, kind, function, {"city.population": 1000, "days": 50})
     small = {"replicates": 2, "budget": 6, "fresh_replicates": 2}
     small = {key: own for key, own in small.items() if key in inspect.signature(function).parameters}
