@@ -37,6 +37,14 @@ if TYPE_CHECKING:
     from abm.results.results import Results
     from abm.scenario.files import load_scenario
     from abm.scenario.settings import Scenario
+    from abm.surveillance.indicators import study_indicators
+    from abm.surveillance.markers import study_markers
+    from abm.surveillance.networks.experiment import study_network
+    from abm.surveillance.networks.reading import read_network
+    from abm.surveillance.networks.simulated import contact_network, transmission_tree
+    from abm.surveillance.stay import study_stay
+    from abm.surveillance.study import Study
+    from abm.surveillance.survey import study_survey
     from abm.tables.cases import read_cases
 
 __all__ = [
@@ -57,10 +65,12 @@ __all__ = [
     "Scenario",
     "ScenarioWarning",
     "StateOrganization",
+    "Study",
     "__version__",
     "calibrate",
     "compare",
     "compare_rules",
+    "contact_network",
     "dashboard",
     "equations",
     "fit",
@@ -71,10 +81,17 @@ __all__ = [
     "plot",
     "read_cases",
     "read_city",
+    "read_network",
     "run",
     "save_results",
     "sensitivity",
+    "study_indicators",
+    "study_markers",
+    "study_network",
+    "study_stay",
+    "study_survey",
     "sweep",
+    "transmission_tree",
 ]
 
 # Imported on first use: Mesa, numba and matplotlib take seconds, which `abm --help` should not.
@@ -109,6 +126,15 @@ _MODULES = {
     "save_results": "reports.saving",
     "sensitivity": "experiments.sensitivity",
     "sweep": "experiments.sweep",
+    "Study": "surveillance.study",
+    "contact_network": "surveillance.networks.simulated",
+    "transmission_tree": "surveillance.networks.simulated",
+    "read_network": "surveillance.networks.reading",
+    "study_network": "surveillance.networks.experiment",
+    "study_survey": "surveillance.survey",
+    "study_indicators": "surveillance.indicators",
+    "study_stay": "surveillance.stay",
+    "study_markers": "surveillance.markers",
 }
 
 

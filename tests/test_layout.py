@@ -11,7 +11,7 @@ ROWS = [
     ["cli"],
     ["app"],
     ["reports"],
-    ["experiments"],
+    ["experiments", "surveillance"],
     ["model"],
     ["checkpoints"],
     ["agents"],

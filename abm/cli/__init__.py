@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from abm.cli import dashboard
+from abm.cli import dashboard, study
 from abm.cli.calibrate import calibrate
 from abm.cli.city import city
 from abm.cli.equations import equations
@@ -41,6 +41,7 @@ for command in (
     equations,
 ):
     app.command()(command)
+app.add_typer(study.app, name="study")
 
 
 def _show_version(wanted: bool) -> None:

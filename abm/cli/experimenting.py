@@ -10,7 +10,7 @@ import typer
 
 from abm.cli import options
 from abm.cli.running import INTERRUPTED
-from abm.cli.terminal import complain, console, print_frame, printable, progress_bar, say
+from abm.cli.terminal import complain, print_sections, progress_bar, say
 from abm.errors import InputError, ScenarioWarning
 
 if TYPE_CHECKING:
@@ -48,7 +48,6 @@ _EXTENDING = (
     "waves",
     "members",
 )
-_ROWS_PRINTED = 32
 _SECONDS_BETWEEN_LINES = 60
 
 
@@ -160,12 +159,4 @@ def _print(experiment: "Experiment") -> None:
     title, sections, _ = KINDS[experiment.kind]
     new = experiment.facts["simulated"] - len(experiment.failures)
     say(f"{title.format(experiment.name)}: {len(experiment.runs):,} runs, {new:,} of them new", "bold")
-    for section in sections(experiment):
-        if section.lead:
-            console().print(printable(section.lead))
-        if section.table is not None and section.in_terminal != ():
-            say(f"\n{section.heading}", "bold")
-            table = section.table[list(section.in_terminal or section.table)]
-            print_frame(table[:_ROWS_PRINTED])
-            if len(table) > _ROWS_PRINTED:
-                say("The report and the CSV files have the rest.", "dim")
+    print_sections(sections(experiment))

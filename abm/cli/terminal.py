@@ -16,6 +16,10 @@ from rich.text import Text
 if TYPE_CHECKING:
     import pandas as pd
 
+    from abm.reports.sections import Section
+
+_ROWS_PRINTED = 36
+
 
 def console(stderr: bool = False) -> Console:
     """Results go to standard output; progress, warnings and errors do not."""
@@ -49,6 +53,19 @@ def print_frame(frame: "pd.DataFrame") -> None:
     for row in frame.itertuples():
         table.add_row(*map(printable, row))
     console().print(table)
+
+
+def print_sections(sections: "list[Section]") -> None:
+    """Print the parts of a report that are meant for the terminal too."""
+    for section in sections:
+        if section.lead:
+            console().print(printable(section.lead))
+        if section.table is not None and section.in_terminal != ():
+            say(f"\n{section.heading}", "bold")
+            table = section.table[list(section.in_terminal or section.table)]
+            print_frame(table[:_ROWS_PRINTED])
+            if len(table) > _ROWS_PRINTED:
+                say("The report and the CSV files have the rest.", "dim")
 
 
 def progress_bar() -> Progress:

@@ -17,6 +17,7 @@ from abm.experiments.result import DAILY, LOG, MANIFEST, RESULT, Experiment, rea
 from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.results.folder import REPORT
+from abm.results.spreadsheets import texts_of, write_csv
 from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario, flatten
@@ -124,12 +125,12 @@ def write_experiment(
 ) -> None:
     """Write all but the report. `daily` gives each run's columns, and `texts` more files by name."""
     files: dict[str, Writer] = {
-        f"{name}.csv": partial(_write_csv, table) for name, table in experiment.tables.items()
+        f"{name}.csv": partial(write_csv, table) for name, table in experiment.tables.items()
     }
     files |= {name: text_writer(text) for name, text in texts.items()}
     files[DAILY] = partial(_write_daily, daily)
     shapes = {
-        name: {"rows": len(table), "texts": _texts_of(table)} for name, table in experiment.tables.items()
+        name: {"rows": len(table), "texts": texts_of(table)} for name, table in experiment.tables.items()
     }
     result = {"format": FORMAT, "version": __version__, "kind": experiment.kind, "name": experiment.name}
     result |= {"facts": experiment.facts, "warnings": experiment.warnings, "tables": shapes}
@@ -139,7 +140,7 @@ def write_experiment(
 
 def write_failures(folder: Path, failures: pd.DataFrame) -> None:
     """For an experiment that they left unfinished."""
-    write_together(folder, {"failures.csv": partial(_write_csv, failures)}, replacing=(RESULT, REPORT))
+    write_together(folder, {"failures.csv": partial(write_csv, failures)}, replacing=(RESULT, REPORT))
 
 
 def copy_experiment(experiment: Experiment, folder: Path, overwrite: bool) -> None:
@@ -154,19 +155,6 @@ def copy_experiment(experiment: Experiment, folder: Path, overwrite: bool) -> No
         name: partial(shutil.copyfile, path) for name, path in sources.items() if path.exists()
     }
     write_together(folder, files, replacing=(*_OUTPUTS, *_winners_in(folder)))
-
-
-def _texts_of(table: pd.DataFrame) -> list[str]:
-    return [name for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)]
-
-
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    # A quote in front keeps a spreadsheet from taking a user's text for a formula.
-    safe = {
-        name: table[name].astype(str).str.replace(r"^(?=[-=+@\t\r'])", "'", regex=True)
-        for name in _texts_of(table)
-    }
-    table.assign(**safe).to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 
 def _write_daily(runs: Iterator[dict[str, Any]], path: Path) -> None:

@@ -16,9 +16,10 @@ def experiment_report(experiment: Experiment) -> str:
     """The page."""
     title, sections, _ = KINDS[experiment.kind]
     return render(
-        "experiment.html",
+        "sections.html",
         title=title.format(experiment.name),
-        experiment=experiment,
+        about=f"{len(experiment.runs):,} runs",
+        warnings=experiment.warnings,
         sections=sections(experiment),
         figure=embedded(draw_experiment(experiment, Figure())),
     )

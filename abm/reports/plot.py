@@ -10,19 +10,21 @@ from abm.reports.curves import draw_overview
 from abm.reports.experiment_report import draw_experiment
 from abm.reports.fit_figures import draw_fit
 from abm.reports.response import draw_response, response_panels
+from abm.reports.studies.report import draw_study
 from abm.results.results import Results
+from abm.surveillance.study import Study
 
 _FIGURES = {"epidemic": draw_overview, "response": draw_response, "costs": draw_costs}
 
 
-def plot(results: Results | Fit | Experiment, what: str = "epidemic") -> Figure:
+def plot(results: Results | Fit | Experiment | Study, what: str = "epidemic") -> Figure:
     """Draw one of the report's figures.
 
     Lines are means over replicates, and bands hold the middle 90 % of them. In a script, follow it with
     `matplotlib.pyplot.show()` or call `savefig` on the figure that it returns.
 
     Args:
-        results: Of at least one day; or a fit or an experiment, which has one figure.
+        results: Of at least one day; or a fit, an experiment or a study, which has one figure.
         what: "epidemic" for curves, rules, Rt and places of infection; "response" for reported cases, beds,
             compliance, money, vaccines and variants; "costs" for costs by deprivation.
     """
@@ -30,6 +32,8 @@ def plot(results: Results | Fit | Experiment, what: str = "epidemic") -> Figure:
 
     if isinstance(results, Experiment):
         return draw_experiment(results, pyplot.figure())
+    if isinstance(results, Study):
+        return draw_study(results, pyplot.figure())
     if isinstance(results, Fit):
         return draw_fit(results, pyplot.figure())
     if not isinstance(results, Results) or results.daily.empty:

@@ -1,4 +1,4 @@
-"""A part of an experiment's report."""
+"""A part of the report of an experiment or a study."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 
 class Section(NamedTuple):
-    """A table of text, whose index is its first column; or with none, the experiment's figure."""
+    """A table of text, whose index is its first column; or with none, the report's figure."""
 
     heading: str
     note: str = ""

@@ -9,7 +9,12 @@ from pathlib import Path
 from abm.errors import InputError
 
 Writer = Callable[[Path], object]
-_MARKS = {"summary.json": "a run", "fit.json": "a fit", "experiment.json": "an experiment"}
+_MARKS = {
+    "summary.json": "a run",
+    "fit.json": "a fit",
+    "experiment.json": "an experiment",
+    "study.json": "a study",
+}
 
 
 def text_writer(text: str) -> Writer:

@@ -134,9 +134,17 @@ def listed(names: list[str]) -> str:
 
 
 def read_table(
-    source: TableSource, sheet: str | None = None, decimal: str | None = None, date_order: str | None = None
+    source: TableSource,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    *,
+    wordy: bool = False,
 ) -> Table:
-    """Open a table and find its header. `decimal` is point or comma, and `date_order` dmy or mdy."""
+    """Open a table and find its header. `decimal` is point or comma, and `date_order` dmy or mdy.
+
+    In a `wordy` table a row may hold no number, so the header is known by its width instead.
+    """
     marks = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
     if decimal not in marks:
         raise InputError(f"--decimal cannot be {decimal!r}. Choose from: point, comma.")
@@ -147,14 +155,15 @@ def read_table(
         name, grid = "The table", grid_of_frame(source)
     elif isinstance(source, str | os.PathLike):
         name = os.fspath(source)
-        grid = _choose_sheet(read_grids(Path(source).expanduser()), sheet, name, notes)
+        grid = _choose_sheet(read_grids(Path(source).expanduser()), sheet, name, notes, wordy)
     else:
         raise InputError(f"A table is a file or a DataFrame, not {type(source).__name__}.")
-    return Table(name, _under_header(grid, name), marks[decimal], date_order, notes)
+    header, first = (0, 1) if wordy and isinstance(source, pd.DataFrame) else _find_header(grid, name, wordy)
+    return Table(name, _under_header(grid, name, header, first), marks[decimal], date_order, notes)
 
 
 def _choose_sheet(
-    grids: dict[str, pd.DataFrame], sheet: str | None, name: str, notes: list[str]
+    grids: dict[str, pd.DataFrame], sheet: str | None, name: str, notes: list[str], wordy: bool
 ) -> pd.DataFrame:
     if list(grids) == [""]:
         if sheet is not None:
@@ -162,6 +171,7 @@ def _choose_sheet(
         return grids[""]
     if sheet is None:
         found = [own for own, grid in grids.items() if _first_of_body(grid) is not None]
+        found = found or [own for own, grid in grids.items() if wordy and len(grid) > 1]
     elif not (found := [own for own in grids if same(own, sheet)]):
         raise InputError(f"{name} has no sheet {sheet!r}. {suggest(sheet, grids)}")
     if len(found) > 1:
@@ -183,7 +193,13 @@ def _first_of_body(grid: pd.DataFrame) -> int | None:
     return first if first is not None or True not in valued else valued.index(True)
 
 
-def _under_header(grid: pd.DataFrame, name: str) -> pd.DataFrame:
+def _find_header(grid: pd.DataFrame, name: str, wordy: bool) -> tuple[int | None, int]:
+    """The position of the header, if there is one, and of the first row under it."""
+    if wordy and len(grid):
+        rows = grid[:_ROWS_SEARCHED].to_numpy().tolist()
+        filled = [sum(map(bool, row)) for row in rows]
+        at = next(at for at, own in enumerate(filled) if own > max(filled) / 2)
+        return (at, at + 1) if _as_header(rows[at])[0] > filled[at] / 2 else (None, at)
     first = _first_of_body(grid)
     if first is None:
         raise InputError(f"{name} has no rows of numbers or dates.")
@@ -194,15 +210,22 @@ def _under_header(grid: pd.DataFrame, name: str) -> pd.DataFrame:
     ]
     header = wide[0] if wide else max(range(first), key=lambda at: (*_as_header(rows[at]), at), default=None)
     if header is None:
-        return grid.set_axis([str(number + 1) for number in range(grid.shape[1])], axis=1)
-    body = grid[max(first, header + 1) :]
-    if not wide and header < first - 1:  # Rows between the two may be cases with no date yet.
-        body = grid[header + 1 :]
+        return None, 0
+    return header, header + 1  # Rows before the first with a number may be cases with no date yet.
+
+
+def _under_header(grid: pd.DataFrame, name: str, header: int | None, first: int) -> pd.DataFrame:
+    body = grid[first:]
+    if header is None:
+        return body.set_axis([str(number + 1) for number in range(grid.shape[1])], axis=1)
+    if body.empty:
+        raise InputError(f"{name} has no rows under its header.")
+    cells = grid.iloc[header].tolist()
     headers: list[str] = []
-    for number_of, cell in enumerate(rows[header], 1):
+    for number_of, cell in enumerate(cells, 1):
         own = " ".join(cell.split()) or str(number_of)
         headers.append(f"{own} ({number_of})" if own in headers else own)
-    if not rows[header][-1] and len(headers) > 1 and sum(map(bool, rows[header])) > 1:
+    if not cells[-1] and len(headers) > 1 and sum(map(bool, cells)) > 1:
         beyond = body.iloc[:, -1]
         if spilled := [row for row, cell in beyond[beyond != ""].items() if is_number(cell)]:
             raise InputError(
@@ -210,8 +233,8 @@ def _under_header(grid: pd.DataFrame, name: str) -> pd.DataFrame:
                 "inside a number?"
             )
     body = body.set_axis(headers, axis=1)
-    repeats_header = (body.iloc[:, 0] == rows[header][0]) & (body.iloc[:, -1] == rows[header][-1])
-    return body[~repeats_header] if rows[header][0] else body
+    repeats_header = (body.iloc[:, 0] == cells[0]) & (body.iloc[:, -1] == cells[-1])
+    return body[~repeats_header] if cells[0] else body
 
 
 def _as_header(row: list[str]) -> tuple[int, int]:

@@ -1,0 +1,260 @@
+"""`abm study` and its five commands. An option that is left out has the default of the Python function."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from abm.cli import options, tables
+from abm.cli.terminal import complain, print_sections, progress_bar, say
+from abm.errors import InputError, ScenarioWarning
+
+app = typer.Typer(
+    help="Try a survey on a city whose truth is known, or study your own table.\n\nTry: abm study network",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+Source = Annotated[str, Argument(metavar="SOURCE", help="A scenario, a run folder, or your own table.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        metavar="PART=COLUMN",
+        help="Name a column of the table. Add =VALUE to say which is a yes. Repeatable.",
+    ),
+]
+Replicate = Annotated[
+    int | None, Option(metavar="N", help="Which of a run's epidemics. Left out: the first.")
+]
+Seed = Annotated[int | None, Option(metavar="N", help="Fixes the samples, and a scenario's city.")]
+Repeats = Annotated[int | None, Option(metavar="N", help="Samples to draw of each kind.")]
+_DAY = "A number or date. Left out: a weekday early in the rise of the epidemic."
+_PLURALS = {"design": "designs", "group_size": "group_sizes", "feature": "features", "marker": "markers"}
+
+
+@app.command()
+def network(
+    source: Source = "village",
+    design: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Like snowball. Repeatable. Left out: all.")
+    ] = None,
+    size: Annotated[list[int] | None, Option(metavar="N", help="People interviewed. Repeatable.")] = None,
+    group_size: Annotated[
+        list[int] | None, Option(metavar="N", help="Dyads or triads drawn. Repeatable.")
+    ] = None,
+    repeats: Repeats = None,
+    day: Annotated[list[str] | None, Option("--day", metavar="DAY", help=f"{_DAY} Repeatable.")] = None,
+    min_hours: Annotated[float | None, Option(metavar="HOURS", help="Leave out shorter ties.")] = None,
+    outdoors: Annotated[bool, Option("--outdoors", help="Sharing an open place is a tie too.")] = False,
+    people: Annotated[
+        Path | None, Option(metavar="TABLE", help="For a list of ties: id, and who is infected.")
+    ] = None,
+    directed: Annotated[bool, Option("--directed", help="A row says only who named whom.")] = False,
+    replicate: Replicate = None,
+    column: Columns = None,
+    where: tables.Where = None,
+    decimal: tables.Decimal = None,
+    sheet: tables.Sheet = None,
+    assignments: options.Assignments = None,
+    seed: Seed = None,
+    days: options.Days = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Compare designs for sampling a contact network.
+
+    \b
+    Examples:
+      abm study network
+      abm study network ties.csv --people people.csv --column infected=pcr=positive --size 50
+    """
+    _carry_out("network", locals(), size="sizes", day="days")
+
+
+@app.command()
+def survey(
+    source: Source = "village",
+    size: Annotated[int | None, Option(metavar="N", help="People drawn. Left out: 1000.")] = None,
+    nonresponse: Annotated[
+        float | None, Option(metavar="SHARE", help="Who give no answer. Left out: 0.3.")
+    ] = None,
+    odds: Annotated[
+        float | None, Option(metavar="FACTOR", help="How strongly that depends on who they are. Left out: 2.")
+    ] = None,
+    guess: Annotated[
+        float | None, Option(metavar="FACTOR", help="The coefficient over the true one. Left out: 0.8.")
+    ] = None,
+    coefficient: Annotated[
+        float | None, Option(metavar="NUMBER", help="The coefficient itself, instead.")
+    ] = None,
+    repeats: Repeats = None,
+    day: Annotated[str | None, Option("--day", metavar="DAY", help=_DAY)] = None,
+    replicate: Replicate = None,
+    column: Columns = None,
+    where: tables.Where = None,
+    decimal: tables.Decimal = None,
+    sheet: tables.Sheet = None,
+    assignments: options.Assignments = None,
+    seed: Seed = None,
+    days: options.Days = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Compare ways to estimate a prevalence when some do not answer.
+
+    \b
+    Examples:
+      abm study survey --nonresponse 0.4
+      abm study survey adults.csv --column outcome=Diabetes --column auxiliary=BMI
+    """
+    _carry_out("survey", locals())
+
+
+@app.command()
+def indicators(
+    source: Source = "tested_town",
+    by: Annotated[list[str] | None, Option(metavar="COLUMN", help="Group by this too. Repeatable.")] = None,
+    replicate: Replicate = None,
+    column: Columns = None,
+    where: tables.Where = None,
+    decimal: tables.Decimal = None,
+    sheet: tables.Sheet = None,
+    assignments: options.Assignments = None,
+    seed: Seed = None,
+    days: options.Days = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Give incidence, mortality and lethality by group, and against deprivation.
+
+    \b
+    Examples:
+      abm study indicators
+      abm study indicators states.xlsx --column cases=Frequency
+    """
+    _carry_out("indicators", locals())
+
+
+@app.command()
+def stay(
+    source: Source = "tested_town",
+    feature: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Predict from this. Repeatable.")
+    ] = None,
+    clusters: Annotated[int | None, Option(metavar="N", help="For k-means. Left out: 4.")] = None,
+    within_days: Annotated[
+        float | None, Option(metavar="DAYS", help="How near is right. Left out: 2.")
+    ] = None,
+    date_order: tables.DateOrder = None,
+    replicate: Replicate = None,
+    column: Columns = None,
+    where: tables.Where = None,
+    decimal: tables.Decimal = None,
+    sheet: tables.Sheet = None,
+    assignments: options.Assignments = None,
+    seed: Seed = None,
+    days: options.Days = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Study the length of stay in hospital, and how well it can be foretold.
+
+    \b
+    Examples:
+      abm study stay
+      abm study stay patients.csv --feature age --feature diabetes
+    """
+    _carry_out("stay", locals())
+
+
+@app.command()
+def markers(
+    source: Source = "tested_town",
+    marker: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Or NLR, PLR or SII. Repeatable.")
+    ] = None,
+    cutoff: Annotated[
+        list[str] | None, Option(metavar="MARKER=VALUE", help="In place of the best. Repeatable.")
+    ] = None,
+    replicate: Replicate = None,
+    column: Columns = None,
+    where: tables.Where = None,
+    decimal: tables.Decimal = None,
+    sheet: tables.Sheet = None,
+    assignments: options.Assignments = None,
+    seed: Seed = None,
+    days: options.Days = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Judge markers of a yes/no outcome: ROC curves, cut-offs, odds ratios and logistic models.
+
+    \b
+    Examples:
+      abm study markers
+      abm study markers patients.csv --column outcome=lung_damage --cutoff NLR=1.54
+    """
+    _carry_out("markers", locals())
+
+
+def _carry_out(kind: str, given: dict[str, Any], **renamed: str) -> None:
+    import abm
+    from abm.reports.studies.report import sections_of, title_of
+    from abm.surveillance.study import prepare_study_folder
+
+    given = {key: own for key, own in given.items() if own is not None and own is not False and own != []}
+    out, overwrite = given.pop("out", None), given.pop("overwrite", False)
+    source = _source(given, kind)
+    arguments = {(_PLURALS | renamed).get(key, key): own for key, own in given.items()}
+    if "column" in arguments:
+        arguments["columns"] = options.pairs("--column", arguments.pop("column"), "age=edad")
+    if "cutoff" in arguments:
+        arguments["cutoffs"] = _cutoffs(arguments.pop("cutoff"))
+    with options.output_folder(out, f"study-{kind}") as folder, warnings.catch_warnings():
+        prepare_study_folder(folder, overwrite)
+        warnings.simplefilter("always", ScenarioWarning)
+        warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
+        if kind == "network":
+            with progress_bar() as bar:
+                task = bar.add_task("Sampling", total=None)
+                study = abm.study_network(
+                    source,
+                    progress=lambda done, total: bar.update(task, completed=done, total=total),
+                    **arguments,
+                )
+        else:
+            study = getattr(abm, f"study_{kind}")(source, **arguments)
+        report = abm.save_results(study, folder, overwrite=overwrite)
+    for note in study.notes:
+        complain("Read", note)
+    say(title_of(study), "bold")
+    print_sections(sections_of(study))
+    for warning in study.warnings:
+        complain("Warning", warning)
+    say(f"Report: {report.resolve()}")
+
+
+def _source(given: dict[str, Any], kind: str) -> Any:
+    """Takes the options that belong to a scenario out of those given."""
+    from abm.scenario.files import load_scenario
+    from abm.surveillance.sources import is_table
+
+    source, assignments, days = given.pop("source"), given.pop("assignments", None), given.pop("days", None)
+    seed = given.pop("seed", None) if kind == "indicators" else given.get("seed")
+    if is_table(source):
+        if assignments or days:
+            raise InputError(f"--set and --days change a scenario, but {source} is a table. Leave them out.")
+        return source
+    if Path(source, "summary.json").is_file() and not (assignments or days):
+        return source  # The run as it was, whatever the seed of the samples.
+    flags = {"days": days, "seed": None if seed is None else str(seed)}
+    return load_scenario(options.scenario_from(source, assignments, flags))
+
+
+def _cutoffs(texts: list[str]) -> dict[str, float]:
+    try:
+        return {key: float(own) for key, own in options.pairs("--cutoff", texts, "NLR=1.54").items()}
+    except ValueError as error:
+        raise InputError(f"--cutoff must be like NLR=1.54 ({error}).") from None

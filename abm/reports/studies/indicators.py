@@ -1,0 +1,119 @@
+"""What a study of incidence, mortality and lethality shows."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from abm.reports import style
+from abm.reports.sections import Section
+from abm.reports.studies.text import as_text, between, chance, figure, label
+from abm.surveillance.indicators import RATES
+from abm.surveillance.study import Study
+
+_UNITS = {"incidence": "per 100,000", "mortality": "per 100,000", "lethality": "% of cases"}
+_COLORS = {"true": style.INK, "reported": style.ORANGE}
+_GROUPS_DRAWN, _MOST_GROUPS = 4, 40
+
+
+def _rates(study: Study) -> list[str]:
+    return [own for own in RATES if study.rates[own].notna().any()]
+
+
+def sections(study: Study) -> list[Section]:
+    """The whole, the correlations, and a table for each column."""
+    both = study.rates["basis"].nunique() > 1
+
+    def cells(row: Any) -> dict[str, str]:
+        name = {"Group": row.group + f", {row.basis}" * both}
+        counts = {
+            label(own): f"{value:,.0f}"
+            for own in ("population", "cases", "deaths")
+            if pd.notna(value := getattr(row, own))
+        }
+        return (
+            name
+            | counts
+            | {
+                label(own): between(*(getattr(row, own + end) for end in ("", "_low", "_high"))).replace(" to ", "–")
+                for own in _rates(study)
+            }
+        )
+
+    note = "Incidence and mortality are per 100,000 people, and lethality per 100 cases, with 95 % intervals."
+    tables = [
+        Section(
+            "Everyone" if by == "all" else f"By {by}",
+            note,
+            as_text(own.iloc[np.argsort(pd.factorize(own["group"])[0], kind="stable")], cells),
+            in_terminal=tuple(map(label, _rates(study))) if by == "all" else (),
+        )
+        for by, own in study.rates.groupby("by", sort=False)
+    ]
+    found = [
+        tables[0],
+        Section("The rates", "Lines are 95 % intervals. Districts are not adjusted for their ages."),
+    ]
+    if len(study.correlations):
+        table = as_text(
+            study.correlations,
+            lambda row: {
+                "Between": f"{label(row.one)} and {row.other}" + f", {row.basis}" * both,
+                "Pearson": between(row.pearson, row.low, row.high, "{:z.2f}".format).replace("nan", ""),
+                "p": chance(row.p),
+                "Spearman": f"{row.spearman:z.2f}".replace("nan", ""),
+            },
+        )
+        note = "Each district counts once. What holds between districts need not hold between people."
+        found.append(Section("Correlations over the districts", note, table, in_terminal=("Pearson",)))
+    return found + tables[1:]
+
+
+def draw(study: Study, whole: Figure) -> Figure:
+    """A column for each rate, and a row for each way to group."""
+    table, rates = study.rates, _rates(study) or ["incidence"]
+    ways = [own for own in table["by"].unique() if own != "all"][:_GROUPS_DRAWN] or ["all"]
+    against = table["deprivation"].notna().any()
+    heights = [
+        2.6
+        if by == "district" and against
+        else 0.8 + 0.2 * min(table["group"][table["by"] == by].nunique(), _MOST_GROUPS)
+        for by in ways
+    ]
+    whole.set_size_inches(10.5, sum(heights))
+    whole.set_layout_engine("constrained")
+    grid = whole.subplots(len(ways), len(rates), squeeze=False, height_ratios=[own - 0.5 for own in heights])
+    for by, panels in zip(ways, grid, strict=True):
+        for rate, axes in zip(rates, panels, strict=True):
+            style.dress(axes, f"{label(rate)}, {_UNITS[rate]}" if by == ways[0] else "")
+            _draw_rate(axes, table[table["by"] == by], rate, by == "district" and against, axes is panels[0])
+    if table["basis"].nunique() > 1:
+        whole.legend(
+            *grid[0, 0].get_legend_handles_labels(), frameon=False, loc="outside upper right", ncols=2
+        )
+    return whole
+
+
+def _draw_rate(axes: Axes, table: pd.DataFrame, rate: str, against_deprivation: bool, first: bool) -> None:
+    names = list(table["group"].unique())[:_MOST_GROUPS]
+    for shift, (basis, own) in enumerate(table.groupby("basis", sort=False)):
+        look = {"color": _COLORS[basis], "label": basis.capitalize(), "fmt": "o", "ms": 7 - 3 * shift, "elinewidth": 1}
+        own = own if against_deprivation else own[own["group"].isin(names)]
+        ends = np.abs([own[rate] - own[f"{rate}_{end}"] for end in ("low", "high")])
+        if against_deprivation:
+            axes.errorbar(own["deprivation"], own[rate], yerr=ends, **look)
+        else:
+            axes.errorbar(own[rate], own["group"].map(names.index) + 0.2 * shift, xerr=ends, **look)
+    if against_deprivation:
+        axes.set_ylim(0)
+        axes.set_xlabel("Deprivation of the district", fontsize=9, color=style.MUTED)
+    else:
+        axes.set_yticks(range(len(names)), [style.literal(own[:30]) * first for own in names])
+        axes.set(xlim=(0, None), ylim=(len(names) - 0.4, -0.6))
+        axes.locator_params(axis="x", nbins=4)
+        axes.xaxis.set_major_formatter(lambda value, _: figure(value))
+        axes.set_ylabel(
+            style.literal(table["by"].iloc[0][:20].capitalize()) * first, fontsize=9, color=style.MUTED
+        )

@@ -1,0 +1,184 @@
+"""What a study of network designs shows."""
+
+from itertools import islice
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from abm.reports import style
+from abm.reports.sections import Section
+from abm.reports.studies.text import as_text, figure, label, percent
+from abm.surveillance.networks.designs import GROUPS
+from abm.surveillance.study import Study
+
+_PEOPLE_DRAWN, _CASES_DRAWN = 250, 300
+
+
+def sections(study: Study) -> list[Section]:
+    """The designs first, then the truth, then each size in full."""
+    facts, accuracy = study.facts, study.accuracy
+    summary = accuracy.groupby(["design", "size"], sort=False)[["error", "coverage"]].median().reset_index()
+    detects = "detection" in study.tables
+    summary = summary.merge(study.detection, "left") if detects else summary
+    designs = as_text(
+        summary,
+        lambda row: (
+            {
+                "Design": label(row.design),
+                "Size": f"{row.size:,}",
+                "Error": percent(row.error),
+                "Coverage": percent(row.coverage, 0),
+            }
+            | (
+                {
+                    "Tests": figure(row.tests),
+                    "Found per test": figure(row.found_per_test),
+                    "With tracing": figure(row.found_per_test_traced),
+                }
+                if detects
+                else {}
+            )
+        ),
+    )
+    truth = as_text(
+        study.truth,
+        lambda row: {"Measure": label(row.measure), "Value": figure(row.value), "How": row.method},
+    )
+    found = [
+        Section(
+            "The network and its samples",
+            "Sizes are people interviewed, or pairs or triples drawn. A blank is a measure that the design "
+            "does not estimate, or that has no interval.",
+            lead=f"{facts['people']:,} people, {facts['ties']:,} ties and {facts['undetected']:,} undetected "
+            f"infections. Each design was sampled {facts['repeats']:,} times at each size.",
+        ),
+        Section(
+            "The designs",
+            "The median over the measures of the mean relative error, and of how often the 95 % interval "
+            "holds the truth. Stars test each center's contacts too. Tracing adds those of the people found.",
+            designs,
+            in_terminal=("Size", "Error", "Coverage", *["Found per test"] * detects),
+        ),
+        Section("The truth", f"The power law is fitted from a degree of {facts['tail_from']}.", truth),
+    ]
+    for measure, own in accuracy.groupby("measure", sort=False):
+        cells = own["error"].map(percent) + own["coverage"].map(
+            lambda held: f" ({percent(held, 0)})" * pd.notna(held)
+        )
+        table = (
+            own.assign(cell=cells)
+            .pivot(index="design", columns="size", values="cell")
+            .reindex(own["design"].unique())
+        )
+        table = table.fillna("").rename(index=label, columns="{:,}".format).rename_axis("Design")
+        found.append(Section(label(measure), "Relative error by size, with coverage in brackets.", table))
+    return found
+
+
+def draw(study: Study, whole: Figure) -> Figure:
+    """The network, its degrees and the tree; and under them error and coverage at the middle size."""
+    whole.set_size_inches(11.5, 13)
+    whole.set_layout_engine("constrained")
+    grid = whole.add_gridspec(2, height_ratios=(1, 2.3))
+    top, bottom = map(whole.add_subfigure, (grid[0], grid[1]))
+    panels = top.subplots(1, 1 + len(study.graphs))
+    _draw_network(panels[0], study.graphs["network"])
+    style.dress(panels[1], "People by number of contacts")
+    degrees = study.degrees
+    edges = (
+        np.arange(0, degrees["degree"].max() + 2 + (step := degrees["degree"].max() // 40 + 1), step) - 0.5
+    )
+    panels[1].hist(degrees["degree"], edges, weights=degrees["people"], color=style.BLUE)
+    if "tree" in study.graphs:
+        _draw_tree(panels[2], study.graphs["tree"])
+    middle = study.accuracy.groupby("design")["size"].transform(lambda own: own.unique()[own.nunique() // 2])
+    chosen = study.accuracy[study.accuracy["size"] == middle]
+    upper, lower = bottom.subplots(2, sharex=True)
+    _draw_grid(upper, chosen, "error", "Relative error, %", "Oranges", LogNorm(1, 400, clip=True))
+    _draw_grid(lower, chosen, "coverage", "Coverage of the 95 % interval, %", "Oranges_r", Normalize(-40, 95))
+    return whole
+
+
+def _draw_network(axes: Axes, graph: nx.Graph) -> None:
+    graph = graph.to_undirected(as_view=True)
+    if len(graph) > _PEOPLE_DRAWN:
+        start = next(own for own, degree in graph.degree if degree)
+        graph = graph.subgraph(
+            [start, *(own for _, own in islice(nx.bfs_edges(graph, start), _PEOPLE_DRAWN - 1))]
+        )
+        style.dress(axes, f"{len(graph)} people around one")
+    else:
+        style.dress(axes, "The network")
+    at = nx.spring_layout(graph, weight=None, seed=1)
+    ties = list(graph.edges(data="place_kind"))
+    colors = [style.KIND_COLORS.get(kind, style.MUTED) for _, _, kind in ties]
+    axes.add_collection(
+        LineCollection(
+            [(at[one], at[other]) for one, other, _ in ties], colors=colors, linewidths=0.4, alpha=0.35
+        )
+    )
+    marks = [style.RED if own else style.INK for _, own in graph.nodes(data="undetected")]
+    x, y = np.array([at[own] for own in graph]).T
+    axes.scatter(x, y, s=9, c=marks, lw=0, zorder=2)
+    key = [
+        Line2D([], [], color=color, label=kind)
+        for kind, color in style.KIND_COLORS.items()
+        if color in colors
+    ]
+    key += [Line2D([], [], color=style.RED, marker="o", ms=3, lw=0, label="undetected")] * (
+        style.RED in marks
+    )
+    if key:
+        axes.legend(
+            handles=key, frameon=False, fontsize=8, ncols=3, loc="upper center", bbox_to_anchor=(0.5, 0)
+        )
+    axes.set_axis_off()
+
+
+def _draw_tree(axes: Axes, tree: nx.DiGraph) -> None:
+    tree = tree.subgraph(list(islice(tree, _CASES_DRAWN)))
+    style.dress(axes, f"Who infected whom: the first {len(tree)}")
+    roots = sorted(own for own, infectors in tree.in_degree if not infectors)
+    order = [case for root in roots for case in nx.dfs_preorder_nodes(tree, root)]
+    at = {case: (tree.nodes[case]["day"], -row) for row, case in enumerate(order)}
+    elbows = [(at[one], (at[one][0], at[other][1]), at[other]) for one, other in tree.edges]
+    axes.add_collection(LineCollection(elbows, colors=style.MUTED, linewidths=0.3))
+    colors = [style.KIND_COLORS.get(tree.nodes[own]["place_kind"], style.INK) for own in order]
+    x, y = np.reshape(list(at.values()), (-1, 2)).T
+    axes.scatter(x, y, s=7, c=colors, lw=0, zorder=2)
+    axes.set(yticks=[], xlabel="Day")
+
+
+def _draw_grid(
+    axes: Axes, accuracy: pd.DataFrame, column: str, title: str, colors: str, scale: Normalize
+) -> None:
+    names = [
+        f"{label(design)} ({size:,}{' drawn' * (design in GROUPS)})"
+        for design, size in zip(accuracy["design"], accuracy["size"], strict=True)
+    ]
+    grid = 100 * accuracy.assign(name=names).pivot(index="name", columns="measure", values=column)
+    grid = grid.reindex(index=list(dict.fromkeys(names)), columns=accuracy["measure"].unique())
+    axes.imshow(grid.clip(lower=1e-3), cmap=colors, norm=scale, aspect="auto", alpha=0.75)
+    for (row, place), value in np.ndenumerate(grid.to_numpy()):
+        if not np.isnan(value):
+            axes.text(
+                place, row, f"{value:.0f}" if value < 1000 else ">999", ha="center", va="center", fontsize=8
+            )
+    axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=style.INK)
+    axes.set_yticks(range(len(grid)), grid.index, fontsize=9)
+    axes.set_xticks(
+        range(grid.shape[1]),
+        map(label, grid.columns),
+        fontsize=9,
+        rotation=45,
+        ha="right",
+        rotation_mode="anchor",
+    )
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)

@@ -1,0 +1,23 @@
+"""Writing tables that hold users' text."""
+
+from pathlib import Path
+
+import pandas as pd
+
+
+def texts_of(table: pd.DataFrame) -> list[str]:
+    """The columns that are no numbers."""
+    return [name for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)]
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """A quote in front keeps a spreadsheet from taking a user's text for a formula."""
+    safe = {
+        name: table[name]
+        .astype(object)
+        .fillna("")
+        .astype(str)
+        .str.replace(r"^(?=[-=+@\t\r'])", "'", regex=True)
+        for name in texts_of(table)
+    }
+    table.assign(**safe).to_csv(path, index=False, lineterminator="\n", encoding="utf-8")

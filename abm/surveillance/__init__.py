@@ -1,0 +1,1 @@
+"""Studies that estimate from samples and records, tried where the truth is known."""

@@ -1,0 +1,34 @@
+"""The groups of age, and others, into which a table's people fall."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from abm.tables.numbers import is_number
+from abm.tables.records import Records
+
+UNKNOWN = "unknown"
+OLDEST = 125
+
+
+def age_bands(records: Records, header: str, firsts: Sequence[int]) -> pd.Series:
+    """Ages in years are put in bands that start at `firsts`. A table's own bands stay as they are."""
+    if not all(map(is_number, records.table.values(header))):
+        return groups_in(records, header)
+    names = [*(f"{first}-{stop - 1}" for first, stop in pairwise(firsts)), f"{firsts[-1]}+"]
+    bands = pd.cut(records.amounts(header, OLDEST), [*firsts, np.inf], right=False, labels=names)
+    return bands.cat.add_categories(UNKNOWN).fillna(UNKNOWN)
+
+
+def groups_in(records: Records, header: str) -> pd.Series:
+    """A column's labels, in order of number or else of appearance. Those with none are a group too."""
+    if records.is_yes_or_no(header) and header != records.found.get("district"):
+        labels = records.yes_or_no(header).map({0: "no", 1: "yes"})
+        labels = records.labels(header) if header == records.found.get("sex") else labels
+    else:
+        labels = records.labels(header)
+    order = list(labels.dropna().unique())
+    order = sorted(order, key=lambda own: (len(own), own)) if all(map(str.isdecimal, order)) else order
+    return labels.fillna(UNKNOWN).astype(pd.CategoricalDtype(list(dict.fromkeys([*order, UNKNOWN]))))

@@ -1,0 +1,1 @@
+"""Contact networks, and the designs that sample them."""

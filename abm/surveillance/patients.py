@@ -1,0 +1,62 @@
+"""A table of patients, from a run or a user, and its columns as numbers."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from abm.surveillance.sources import Run, Source, is_table, name_of, records_from
+from abm.tables.records import Records, records_of
+from abm.tables.words import words_of
+
+_MOST_LEVELS = 8
+_KNOWN_LATER = (
+    "died death dead deceased survived outcome discharged discharge left stay los icu intensive ventilated "
+    "fallecido defuncion muerte obito desenlace desfecho egreso alta estancia uci uti"
+)
+
+
+def patients_of(
+    source: Source, parts: Sequence[str], options: dict[str, Any]
+) -> tuple[Records, str, list[str]]:
+    """The table, its name and any warnings."""
+    if is_table(source):
+        records = records_from(source, parts, options)
+        return records, name_of(records), []
+    named = options.pop("columns", None)
+    run = Run(source, options)
+    records = records_of(run.patients(), run.name, parts, named or {})
+    records.table.notes.extend(run.notes)
+    return records, run.name, run.warnings
+
+
+def is_known_later(header: str) -> bool:
+    """Whether it speaks of how a stay went, which nobody knows on admission."""
+    return bool(set(_KNOWN_LATER.split()) & set(words_of(header)))
+
+
+def variables_of(records: Records, headers: Iterable[str]) -> dict[str, pd.DataFrame]:
+    """By header, a column of numbers, or a yes/no column for each word. Dates and names are left out."""
+    found, unused = {}, []
+    for header in headers:
+        labels = records.labels(header)
+        levels = list(labels.dropna().unique())
+        if records.table.holds_dates(header) or len(levels) < 2:
+            unused.append(header)
+        elif records.is_numeric(header):
+            found[header] = records.values(header).to_frame(header)
+        elif len(levels) <= _MOST_LEVELS:
+            chosen = sorted(levels)[:1] if len(levels) == 2 else levels
+            found[header] = pd.DataFrame(
+                {f"{header}={own}": (labels == own).astype(float).where(labels.notna()) for own in chosen}
+            )
+        else:
+            unused.append(header)
+    if unused:
+        records.table.notes.append(f"Not used, as dates, names or the same for all: {', '.join(unused)}.")
+    return found
+
+
+def is_yes_or_no(values: pd.Series) -> bool:
+    """Of a column of `variables_of`."""
+    return set(values.dropna().unique()) <= {0, 1}

@@ -1,0 +1,203 @@
+"""`abm.study_stay`: what goes with a longer stay in hospital, and how well it can be foretold."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from abm.engine.resources import whole_number
+from abm.kernels.columns import Array
+from abm.policy.arguments import amount
+from abm.surveillance.intervals import Z, correlation, wilson
+from abm.surveillance.patients import is_known_later, is_yes_or_no, patients_of, variables_of
+from abm.surveillance.sources import Source, one_or_more
+from abm.surveillance.study import Study
+from abm.tables.records import Records
+
+_PARTS = ("stay", "admitted", "left", "id", "age")
+_FOLDS, _ROUNDS = 5, 4
+_OLD, _LONGEST_STAY = 60, 3650
+_COMPARED = (
+    "group",
+    "patients",
+    "others",
+    "mean",
+    "mean_of_others",
+    "difference",
+    "low",
+    "high",
+    "p",
+    "p_ranks",
+)
+
+
+def study_stay(
+    source: Source = "tested_town",
+    *,
+    features: str | Iterable[str] | None = None,
+    clusters: int = 4,
+    within_days: float = 2,
+    seed: int = 1,
+    **options: Any,
+) -> Study:
+    """Study the length of stay in hospital, as `abm study stay` does.
+
+    The tables are `correlations`, `comparisons`, `predictors`, `clusters` and `patients`.
+
+    Args:
+        source: A scenario, run or model; or a table with a row for each patient.
+        features: The columns to predict from. Left out, all but those that tell how the stay went.
+        clusters: For k-means.
+        within_days: How near a prediction must be to count as right.
+        seed: Fixes who is held out, and k-means.
+        **options: For a run, `replicate`. For a table, `where`, `sheet`, `decimal`, `date_order`, and
+            `columns`: `stay` in days or the dates `admitted` and `left`; `id` and `age`.
+    """
+    clusters, seed = whole_number("clusters", clusters, 1, 100), whole_number("seed", seed, 0, 2**63 - 1)
+    within_days = amount("within_days", within_days, _LONGEST_STAY)
+    records, name, cautions = patients_of(source, _PARTS, options)
+    stay = _stays(records, cautions)
+    if len(stay) < (fewest := max(2 * _FOLDS, 2 * clusters)) or stay.nunique() < 2:
+        raise records.table.error(
+            f"it has {len(stay)} stays. The study needs {fewest} or more, and not all alike."
+        )
+    named = None if features is None else [records.header(own) for own in one_or_more(features)]
+    taken = [header for part, header in records.found.items() if part != "age"]
+    variables = variables_of(records, [own for own in records.table.cells if own not in taken])
+    used = [own for own in variables if not is_known_later(own)] if named is None else named
+    if unfit := [own for own in used if own not in variables]:
+        raise records.table.error(
+            f"{unfit[0]!r} cannot be a feature: it is the stay, a date, a name or constant."
+        )
+    if not used:
+        raise records.table.error("no column is left to predict from. Add some, or name them with --feature.")
+    table, known = (pd.concat([variables[own] for own in headers], axis=1) for headers in (variables, used))
+    predictors, predicted = _held_out(known, stay.to_numpy(), clusters, within_days, seed)
+    if not (predictors["gain_low"] > 0).any():
+        cautions.append("k-means is not clearly better than giving everyone the median stay.")
+    tables = {
+        "correlations": pd.DataFrame(
+            {"variable": key} | correlation(own, stay) for key, own in table.items()
+        ),
+        "comparisons": _comparisons(table, stay, records.found.get("age")),
+        "predictors": predictors,
+        "clusters": _clusters(known, stay.to_numpy(), clusters, seed),
+        "patients": pd.DataFrame({"row": stay.index, "stay": stay.to_numpy(), **predicted}),
+    }
+    facts = {
+        "patients": len(stay),
+        "features": used,
+        "clusters": clusters,
+        "within_days": within_days,
+        "seed": seed,
+    }
+    return Study("stay", name, tables, facts, records.table.notes, cautions)
+
+
+def _stays(records: Records, cautions: list[str]) -> pd.Series:
+    found, table = records.found, records.table
+    for part in ("admitted", "left"):
+        if part in found and not table.holds_dates(found[part]):
+            del found[part]
+    records.note_the_columns()
+    if "stay" in found or not {"admitted", "left"} <= set(found):
+        stay = records.amounts(records.require("stay"), _LONGEST_STAY)
+    else:
+        stay = (table.dates(found["left"]) - table.dates(found["admitted"])).dt.days.astype(float)
+        if (bad := (stay < 0) | (stay > _LONGEST_STAY)).any():
+            raise table.error(
+                f"the patient of row {bad.idxmax()} left before being admitted, or years after."
+            )
+    if stay.isna().any():
+        cautions.append(
+            "Some patients have no stay. If they are still in hospital, the rest favor short stays."
+        )
+    records.keep(stay.notna(), "has no stay")
+    return stay.dropna()
+
+
+def _splits(table: pd.DataFrame, age: str | None) -> Iterator[tuple[str, pd.Series, pd.Series]]:
+    """A name for one side, who is on it, and who is on either."""
+    for name, own in table.items():
+        if is_yes_or_no(own) or own.nunique() == 2:
+            yield name if is_yes_or_no(own) else f"{name}={own.max():g}", own == own.max(), own.notna()
+        elif name == age:
+            yield f"{name} {_OLD} or more", own >= _OLD, own.notna()
+        else:
+            yield f"{name} above {own.median():g}", own > own.median(), own.notna()
+
+
+def _comparisons(table: pd.DataFrame, stay: pd.Series, age: str | None) -> pd.DataFrame:
+    """Welch's t-test and Mann and Whitney's. A side of fewer than two gets neither."""
+    rows = []
+    for name, side, known in _splits(table, age):
+        one, other = stay[side], stay[known & ~side]
+        row = [name, len(one), len(other), one.mean(), other.mean(), one.mean() - other.mean()]
+        if min(len(one), len(other)) > 1 and max(one.nunique(), other.nunique()) > 1:
+            with warnings.catch_warnings(action="ignore"):  # One side may be constant.
+                test = stats.ttest_ind(one, other, equal_var=False)
+            row += [*test.confidence_interval(), test.pvalue, stats.mannwhitneyu(one, other).pvalue]
+        rows.append(row + [np.nan] * (len(_COMPARED) - len(row)))
+    found = pd.DataFrame(rows, columns=_COMPARED)
+    tested = found["p"].dropna().sort_values()
+    return found.assign(p_holm=(tested * np.arange(len(tested), 0, -1)).cummax().clip(upper=1))
+
+
+def _k_means(
+    known: pd.DataFrame, stay: Array, clusters: int, scaled: bool, seed: int
+) -> tuple[Array, Array, Array]:
+    """The centers, with the stay first; the unit of each column; and each patient's cluster."""
+    from sklearn.cluster import KMeans
+
+    points = np.column_stack([stay, _filled(known, known)])
+    unit = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), 1) if scaled else np.ones(points.shape[1])
+    found = KMeans(min(clusters, len(np.unique(points, axis=0))), n_init=5, random_state=seed % 2**32).fit(
+        points / unit
+    )
+    return found.cluster_centers_ * unit, unit, found.labels_
+
+
+def _filled(patients: pd.DataFrame, training: pd.DataFrame) -> Array:
+    return np.asarray(patients.fillna(training.dropna(axis=1, how="all").median()).fillna(0))
+
+
+def _held_out(
+    known: pd.DataFrame, stay: Array, clusters: int, within_days: float, seed: int
+) -> tuple[pd.DataFrame, dict[str, Array]]:
+    """The scores, and the first round's predictions. Each is made without the patient that it is for."""
+    rng = np.random.default_rng(seed)
+    predicted = {name: np.empty((_ROUNDS, len(stay))) for name in ("median", "k_means", "k_means_scaled")}
+    for round_ in range(_ROUNDS):
+        fold = rng.permutation(len(stay)) % _FOLDS
+        for held in (fold == own for own in range(_FOLDS)):
+            predicted["median"][round_, held] = np.median(stay[~held])
+            for name, scaled in (("k_means", False), ("k_means_scaled", True)):
+                centers, unit, _ = _k_means(known[~held], stay[~held], clusters, scaled, seed)
+                # A new patient's stay is not known, so only the features choose the cluster.
+                apart = (_filled(known[held], known[~held])[:, None] - centers[:, 1:]) / unit[1:]
+                predicted[name][round_, held] = centers[(apart**2).sum(axis=2).argmin(axis=1), 0]
+    right = {name: (np.abs(own - stay) <= within_days + 1e-9).mean(axis=0) for name, own in predicted.items()}
+    rows = []
+    for name, own in right.items():
+        gain, (low, high) = own - right["median"], wilson(own.sum(), len(own))
+        half = Z * gain.std(ddof=1) / len(gain) ** 0.5
+        rows.append(
+            {"predictor": name, "within": own.mean(), "low": float(low), "high": float(high)}
+            | {"gain": gain.mean(), "gain_low": gain.mean() - half, "gain_high": gain.mean() + half}
+            | {"mean_error_days": np.abs(predicted[name] - stay).mean()}
+        )
+    return pd.DataFrame(rows), {name: own[0] for name, own in predicted.items()}
+
+
+def _clusters(known: pd.DataFrame, stay: Array, clusters: int, seed: int) -> pd.DataFrame:
+    """The centers of all the patients, by rising stay."""
+    rows = []
+    for name, scaled in (("k_means", False), ("k_means_scaled", True)):
+        centers, _, labels = _k_means(known, stay, clusters, scaled, seed)
+        for number, at in enumerate(centers[:, 0].argsort(), 1):
+            values = zip(["stay", *known], centers[at].round(9) + 0, strict=True)
+            rows += [(name, number, int((labels == at).sum()), *own) for own in values]
+    return pd.DataFrame(rows, columns=["predictor", "cluster", "patients", "variable", "center"])

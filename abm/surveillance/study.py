@@ -1,0 +1,75 @@
+"""What a study returns, and its folder."""
+
+import json
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from abm.results.folder import REPORT
+from abm.results.spreadsheets import write_csv
+from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
+from abm.version import FORMAT, __version__
+
+_MARK = "study.json"
+_TABLES = (
+    "truth degrees accuracy detection errors strata estimates rates correlations comparisons predictors "
+    "clusters patients markers roc models edges people tree_edges tree_people"
+)
+_FILES = (_MARK, REPORT, "network.graphml", "tree.graphml", *(f"{own}.csv" for own in _TABLES.split()))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """The tables of a surveillance study. Each is an attribute, named as its file is.
+
+    Attributes:
+        kind: network, survey, indicators, stay or markers.
+        name: Of the scenario or the table.
+        facts: What was asked for, and how many were studied.
+        notes: How the source was understood.
+        warnings: What a reader should know.
+        graphs: The `network` that was sampled, and a simulated run's transmission `tree`.
+    """
+
+    kind: str
+    name: str
+    tables: dict[str, pd.DataFrame]
+    facts: dict[str, Any]
+    notes: list[str]
+    warnings: list[str]
+    graphs: dict[str, nx.Graph] = field(default_factory=dict)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in (tables := vars(self).get("tables", ())):
+            raise AttributeError(f"This study has no table {name!r}. It has: {', '.join(tables)}.")
+        return self.tables[name]
+
+    def __repr__(self) -> str:
+        return f"<Study {self.kind} of {self.name!r}, with the tables {', '.join(self.tables)}>"
+
+
+def prepare_study_folder(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder that a study could not or may not be written into."""
+    refuse_other_kinds(folder, _MARK)
+    # Only a study's own folder is cleared. Elsewhere a file such as edges.csv may be the user's input.
+    prepare_folder(folder, _FILES, overwrite and (folder / _MARK).exists())
+
+
+def write_study(study: Study, folder: Path, overwrite: bool) -> None:
+    """Write all but the report."""
+    prepare_study_folder(folder, overwrite)
+    tables, files = dict(study.tables), dict[str, Writer]()
+    for name, graph in study.graphs.items():
+        prefix = "" if name == "network" else f"{name}_"
+        tables[f"{prefix}edges"] = nx.to_pandas_edgelist(graph)
+        tables[f"{prefix}people"] = pd.DataFrame([{"id": key} | own for key, own in graph.nodes(data=True)])
+        files[f"{name}.graphml"] = partial(nx.write_graphml, graph)
+    files |= {f"{name}.csv": partial(write_csv, table) for name, table in tables.items()}
+    about = {"format": FORMAT, "version": __version__}
+    about |= {key: getattr(study, key) for key in ("kind", "name", "facts", "notes", "warnings")}
+    files[_MARK] = text_writer(json.dumps(about, indent=2) + "\n")
+    write_together(folder, files, replacing=_FILES)
