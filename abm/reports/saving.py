@@ -11,7 +11,6 @@ from abm.experiments.result import Experiment
 from abm.reports.experiment_report import experiment_report
 from abm.reports.fit_report import fit_report
 from abm.reports.run_report import run_report
-from abm.reports.studies.report import study_report
 from abm.results.folder import REPORT, write_tables
 from abm.results.results import Results
 from abm.results.storage import text_writer, write_together
@@ -35,6 +34,8 @@ def save_results(
         copy_experiment(results, folder, overwrite)
         page = experiment_report(results)
     elif isinstance(results, Study):
+        from abm.reports.studies.report import study_report  # Its libraries would slow every other command.
+
         write_study(results, folder, overwrite)
         page = study_report(results)
     elif isinstance(results, Results):

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 from scipy.stats import norm
+from sklearn.linear_model import LogisticRegression
 
 from abm.surveillance.intervals import Z
 
@@ -14,8 +15,6 @@ _LARGEST_ERROR = 50
 
 def logistic(terms: pd.DataFrame, outcome: pd.Series) -> pd.DataFrame:
     """A row for the intercept and each term. NaN if the terms separate the outcomes or repeat each other."""
-    from sklearn.linear_model import LogisticRegression
-
     whole = terms.notna().all(axis=1)
     x, y = terms[whole].to_numpy(), outcome[whole].to_numpy()
     value, error = np.full((2, terms.shape[1] + 1), np.nan)

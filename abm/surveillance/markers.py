@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
+from sklearn.metrics import roc_curve
 
 from abm.engine.resources import whole_number
 from abm.errors import InputError, suggest
@@ -140,8 +141,6 @@ def _given(cutoffs: Mapping[str, float] | None, markers: list[str]) -> dict[str,
 
 def _best(x: Array, y: Array) -> tuple[int, float, pd.DataFrame]:
     """1 if high values go with the outcome, or -1; the cut-off of the highest Youden index; the curve."""
-    from sklearn.metrics import roc_curve
-
     sign = 1 if stats.rankdata(x)[y].mean() >= (len(x) + 1) / 2 else -1
     false, true, cutoffs = roc_curve(y, sign * x, drop_intermediate=False)
     curve = pd.DataFrame({"cutoff": sign * cutoffs, "sensitivity": true, "specificity": 1 - false})

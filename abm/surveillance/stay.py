@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
+from sklearn.cluster import KMeans
+from threadpoolctl import threadpool_limits
 
 from abm.engine.resources import whole_number
 from abm.kernels.columns import Array
@@ -75,7 +77,9 @@ def study_stay(
     if not used:
         raise records.table.error("no column is left to predict from. Add some, or name them with --feature.")
     table, known = (pd.concat([variables[own] for own in headers], axis=1) for headers in (variables, used))
-    predictors, predicted = _held_out(known, stay.to_numpy(), clusters, within_days, seed)
+    with threadpool_limits(1):  # Threads slow so small a task, and change the order of its sums.
+        predictors, predicted = _held_out(known, stay.to_numpy(), clusters, within_days, seed)
+        centers = _clusters(known, stay.to_numpy(), clusters, seed)
     if not (predictors["gain_low"] > 0).any():
         cautions.append("k-means is not clearly better than giving everyone the median stay.")
     tables = {
@@ -84,7 +88,7 @@ def study_stay(
         ),
         "comparisons": _comparisons(table, stay, records.found.get("age")),
         "predictors": predictors,
-        "clusters": _clusters(known, stay.to_numpy(), clusters, seed),
+        "clusters": centers,
         "patients": pd.DataFrame({"row": stay.index, "stay": stay.to_numpy(), **predicted}),
     }
     facts = {
@@ -150,8 +154,6 @@ def _k_means(
     known: pd.DataFrame, stay: Array, clusters: int, scaled: bool, seed: int
 ) -> tuple[Array, Array, Array]:
     """The centers, with the stay first; the unit of each column; and each patient's cluster."""
-    from sklearn.cluster import KMeans
-
     points = np.column_stack([stay, _filled(known, known)])
     unit = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), 1) if scaled else np.ones(points.shape[1])
     found = KMeans(min(clusters, len(np.unique(points, axis=0))), n_init=5, random_state=seed % 2**32).fit(

@@ -1,6 +1,7 @@
 """What a study returns, and its folder."""
 
 import json
+import os
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
+from abm.errors import InputError
 from abm.results.folder import REPORT
 from abm.results.spreadsheets import write_csv
 from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
@@ -55,8 +57,10 @@ class Study:
 def prepare_study_folder(folder: Path, overwrite: bool) -> None:
     """Refuse a folder that a study could not or may not be written into."""
     refuse_other_kinds(folder, _MARK)
-    # Only a study's own folder is cleared. Elsewhere a file such as edges.csv may be the user's input.
-    prepare_folder(folder, _FILES, overwrite and (folder / _MARK).exists())
+    present = [own for own in _FILES if os.path.exists(folder / own)]  # noqa: PTH110  It never raises.
+    if present and _MARK not in present:  # A file such as patients.csv may well be the user's own.
+        raise InputError(f"{folder} holds a {present[0]} that is from no study. Choose another folder.")
+    prepare_folder(folder, _FILES, overwrite)
 
 
 def write_study(study: Study, folder: Path, overwrite: bool) -> None:

@@ -5,6 +5,7 @@ import pytest
 import abm
 from abm.comparison.errors import relative_error
 from abm.engine.records import STATES
+from abm.results.results import combine
 from benchmarks.bogota import weekly_error
 from benchmarks.contacts import comparison
 from tests.support.reference import reference_table
@@ -51,8 +52,12 @@ def test_a_sample_that_is_too_coarse_says_so():
 
 def test_bogota_follows_its_weekly_deaths():
     table = reference_table("bogota_daily_2020.csv").astype({"date": "datetime64[s]"}).set_index("date")
-    results = abm.run(abm.load_scenario("bogota", {"days": 200}), 10)
-    assert weekly_error(results, table["deaths_by_date_of_death"]) <= 0.15
+    runs = []
+    for replicate in range(10):
+        model = abm.CityModel("bogota", replicate, threads=1, days=200)
+        model._ledger.counts_costs = False
+        runs.append(model.run())
+    assert weekly_error(combine(runs), table["deaths_by_date_of_death"]) <= 0.15
 
 
 def test_the_boarding_school_follows_its_boys_in_bed():

@@ -37,7 +37,9 @@ def sections(study: Study) -> list[Section]:
             name
             | counts
             | {
-                label(own): between(*(getattr(row, own + end) for end in ("", "_low", "_high"))).replace(" to ", "–")
+                label(own): between(*(getattr(row, own + end) for end in ("", "_low", "_high"))).replace(
+                    " to ", "–"
+                )
                 for own in _rates(study)
             }
         )
@@ -99,7 +101,13 @@ def draw(study: Study, whole: Figure) -> Figure:
 def _draw_rate(axes: Axes, table: pd.DataFrame, rate: str, against_deprivation: bool, first: bool) -> None:
     names = list(table["group"].unique())[:_MOST_GROUPS]
     for shift, (basis, own) in enumerate(table.groupby("basis", sort=False)):
-        look = {"color": _COLORS[basis], "label": basis.capitalize(), "fmt": "o", "ms": 7 - 3 * shift, "elinewidth": 1}
+        look = {
+            "color": _COLORS[basis],
+            "label": basis.capitalize(),
+            "fmt": "o",
+            "ms": 7 - 3 * shift,
+            "elinewidth": 1,
+        }
         own = own if against_deprivation else own[own["group"].isin(names)]
         ends = np.abs([own[rate] - own[f"{rate}_{end}"] for end in ("low", "high")])
         if against_deprivation:

@@ -142,19 +142,19 @@ class Twin:
         added_air = self.rules.added_air()
         room_rate = self.rates_by_room(added_air) if added_air.any() else self.room_rate
         let_out, let_in = self.rules.through_masks()
+        variants = np.arange(len(escape))[:, None]
+        past_immunity = np.where(states["recovered"], escape[:, None] * (self.variant < variants), 1)
+        open_to = self.susceptibility * past_immunity * (1 - vaccine * (1 - escape[:, None]))
         hits = []
         for hours, plan in zip(HOURS, plans, strict=True):
-            room = self.city.rooms.of_person[self.everyone, plan]
+            room, at_home = self.city.rooms.of_person[self.everyone, plan], plan == HOUSE
+            given = strength * (room_rate[room] * np.where(at_home, 1, let_out))[sources]
+            taken = open_to * np.where(at_home, 1, let_in)
             targets = np.flatnonzero(open_to_some)
-            source, target = np.nonzero(room[sources, None] == room[targets])
-            rate, source, target = strength[source], sources[source], targets[target]
-            variant = self.variant[source]
-            rate = rate * room_rate[room[target]] * self.susceptibility[target]
-            rate *= np.where(plan[source] == HOUSE, 1, let_out[source] * let_in[target])
-            rate *= np.where(
-                states["recovered"][target], escape[variant] * (self.variant[target] < variant), 1
-            )
-            rate *= 1 - vaccine[target] * (1 - escape[variant])
+            pairs = np.flatnonzero(room[sources, None] == room[targets])
+            source, target = np.divmod(pairs, max(len(targets), 1))
+            variant, target = self.variant[sources][source], targets[target]
+            rate = given[source] * taken[variant, target]
             wait = self.rng.exponential(size=len(rate)) / np.maximum(rate, 1e-300)
             in_time = np.flatnonzero(wait < hours)
             in_time = in_time[np.argsort(wait[in_time])]

@@ -20,6 +20,7 @@ class Rules:
     def __init__(self, twin):
         self.twin, self.city, self.scenario = twin, twin.city, twin.scenario
         self.chances = trip_chances(self.scenario.behavior, self.city).cumsum(axis=3)
+        self.chances = np.ascontiguousarray(self.chances[:, self.city.routine].transpose(0, 3, 2, 1))
         self.enabled = {name: self.scenario.value(key) for name, key in RULE_KEYS.items()}
         self.enabled = {name: rule for name, rule in self.enabled.items() if rule.enabled}
         self.days_on_end, self.weary_days = Counter(), Counter()
@@ -105,8 +106,8 @@ class Rules:
         """Period and person → which of their five rooms they are in: as usual, as allowed and in fact."""
         twin, city, everyone = self.twin, self.city, self.twin.everyone
         health, money = twin.health, twin.money
-        chances = self.chances[self.scenario.date_of(day).weekday()][city.routine]
-        passed = (twin.rng.random((len(everyone), 4, 1)) >= chances).sum(axis=2).T
+        chances = self.chances[self.scenario.date_of(day).weekday()]  # By trip, period and person.
+        passed = (twin.rng.random((4, len(everyone))) >= chances).sum(axis=0)
         usual = np.where(passed == 4, HOUSE, passed + 1)
         turn = twin.rng.random((5, len(everyone)))[usual, everyone]
         place = city.rooms.place[city.rooms.of_person[everyone, usual]]
