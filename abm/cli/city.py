@@ -41,7 +41,14 @@ def city(
 
     sources = {"ages": ages, "households": households, "districts": districts}
     values, notes = read_with_notes(sources, where or [], decimal, sheet)
-    found = read_scenario(scenario, values | options.assigned(assignments, {"seed": seed, "days": days}))
+    values |= options.assigned(assignments, {"seed": seed, "days": days})
+    # What the source said of itself need not hold of the changed city.
+    named = (
+        {"description": "", "name": out.resolve().name[:200] or "City" if out else "My city"}
+        if values
+        else {}
+    )
+    found = read_scenario(scenario, named | values)
     own, listed = found.city, sum(found.city.district_populations)
     notes.append(f"The city has {own.population:,} people, {own.inhabitants_per_house:.3g} to a house.")
     for note in notes:

@@ -25,6 +25,10 @@ Columns = Annotated[
         help="Name a column of the table. Add =VALUE to say which is a yes. Repeatable.",
     ),
 ]
+Missing = Annotated[
+    list[str] | None,
+    Option(metavar="[COLUMN=]VALUE", help="A cell that means no answer, like 98. Repeatable."),
+]
 Replicate = Annotated[
     int | None, Option(metavar="N", help="Which of a run's epidemics. Left out: the first.")
 ]
@@ -54,6 +58,7 @@ def network(
     directed: Annotated[bool, Option("--directed", help="A row says only who named whom.")] = False,
     replicate: Replicate = None,
     column: Columns = None,
+    missing: Missing = None,
     where: tables.Where = None,
     decimal: tables.Decimal = None,
     sheet: tables.Sheet = None,
@@ -93,6 +98,7 @@ def survey(
     day: Annotated[str | None, Option("--day", metavar="DAY", help=_DAY)] = None,
     replicate: Replicate = None,
     column: Columns = None,
+    missing: Missing = None,
     where: tables.Where = None,
     decimal: tables.Decimal = None,
     sheet: tables.Sheet = None,
@@ -118,6 +124,7 @@ def indicators(
     by: Annotated[list[str] | None, Option(metavar="COLUMN", help="Group by this too. Repeatable.")] = None,
     replicate: Replicate = None,
     column: Columns = None,
+    missing: Missing = None,
     where: tables.Where = None,
     decimal: tables.Decimal = None,
     sheet: tables.Sheet = None,
@@ -150,6 +157,7 @@ def stay(
     date_order: tables.DateOrder = None,
     replicate: Replicate = None,
     column: Columns = None,
+    missing: Missing = None,
     where: tables.Where = None,
     decimal: tables.Decimal = None,
     sheet: tables.Sheet = None,
@@ -180,6 +188,7 @@ def markers(
     ] = None,
     replicate: Replicate = None,
     column: Columns = None,
+    missing: Missing = None,
     where: tables.Where = None,
     decimal: tables.Decimal = None,
     sheet: tables.Sheet = None,

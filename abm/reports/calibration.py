@@ -25,7 +25,7 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
         own["setting"]: {
             "Best": text(own["best"]),
             "95 % interval": f"{text(own['low'])} to {text(own['high'])}",
-            "Range given": f"{text(own['prior_low'])} to {text(own['prior_high'])}",
+            "Prior range": f"{text(own['prior_low'])} to {text(own['prior_high'])}",
             "Width left": f"{own['width']:.0%}",
         }
         for own in experiment.parameters.to_dict("records")
@@ -34,7 +34,7 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
         own["series"]: {
             "Fitted": f"{own['error']:.3f}",
             **{
-                heading: f"{own[name]:.3f}" if pd.notna(own[name]) else "none"
+                heading: f"{own[name]:.3f}" if pd.notna(own[name]) else "not known"
                 for heading, name in (
                     ("Held out", "held_out_error"),
                     ("Repeat the last value", "last_value_error"),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from abm.tables.numbers import is_number
 from abm.tables.records import Records
+from abm.tables.tallies import band_of
 
 UNKNOWN = "unknown"
 OLDEST = 125
@@ -16,7 +17,10 @@ OLDEST = 125
 def age_bands(records: Records, header: str, firsts: Sequence[int]) -> pd.Series:
     """Ages in years are put in bands that start at `firsts`. A table's own bands stay as they are."""
     if not all(map(is_number, records.table.values(header))):
-        return groups_in(records, header)
+        bands = groups_in(records, header)
+        return bands.cat.reorder_categories(
+            sorted(bands.cat.categories, key=lambda own: (band_of(own) or (OLDEST,))[0])
+        )
     names = [*(f"{first}-{stop - 1}" for first, stop in pairwise(firsts)), f"{firsts[-1]}+"]
     bands = pd.cut(records.amounts(header, OLDEST), [*firsts, np.inf], right=False, labels=names)
     return bands.cat.add_categories(UNKNOWN).fillna(UNKNOWN)
@@ -24,11 +28,14 @@ def age_bands(records: Records, header: str, firsts: Sequence[int]) -> pd.Series
 
 def groups_in(records: Records, header: str) -> pd.Series:
     """A column's labels, in order of number or else of appearance. Those with none are a group too."""
-    if records.is_yes_or_no(header) and header != records.found.get("district"):
+    if records.is_yes_or_no(header) and header not in map(records.found.get, ("district", "sex")):
         labels = records.yes_or_no(header).map({0: "no", 1: "yes"})
-        labels = records.labels(header) if header == records.found.get("sex") else labels
     else:
         labels = records.labels(header)
     order = list(labels.dropna().unique())
     order = sorted(order, key=lambda own: (len(own), own)) if all(map(str.isdecimal, order)) else order
-    return labels.fillna(UNKNOWN).astype(pd.CategoricalDtype(list(dict.fromkeys([*order, UNKNOWN]))))
+    return (
+        labels.astype(object)
+        .where(labels.notna(), UNKNOWN)
+        .astype(pd.CategoricalDtype(list(dict.fromkeys([*order, UNKNOWN]))))
+    )

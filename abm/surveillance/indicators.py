@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.surveillance.groups import age_bands, groups_in
+from abm.surveillance.groups import UNKNOWN, age_bands, groups_in
 from abm.surveillance.intervals import correlation, wilson
 from abm.surveillance.sources import Run, Source, is_table, name_of, one_or_more, records_from
 from abm.surveillance.study import Study
+from abm.tables.counts import COUNTS, counts_in, deprivation_in, drop_totals
 from abm.tables.records import Records, records_of
-from abm.tables.words import TOTALS, words_of
 
 RATES = {
     "incidence": ("cases", "population", 100_000),
@@ -21,10 +21,9 @@ RATES = {
     "lethality": ("deaths", "cases", 100),
 }
 """Each one's numerator and denominator, and of how many."""
-_COUNTS, _GROUPS = ("population", "cases", "deaths"), ("district", "age", "sex", "condition")
-_PARTS = (*_COUNTS, "deprivation", *_GROUPS)
+_GROUPS = ("district", "age", "sex", "condition")
+_PARTS = (*COUNTS, "deprivation", *_GROUPS)
 _AGES = (0, 5, *range(15, 86, 10))
-_ALL = TOTALS | {"all", "todos", "todas", "ambos", "both"}
 
 
 def study_indicators(
@@ -38,7 +37,7 @@ def study_indicators(
         source: A scenario, run or model, for true beside reported rates; or a table with a row for each
             group, person or case.
         by: More columns of a table to group by, one at a time.
-        **options: For a run, `replicate`. For a table, `where`, `sheet`, `decimal`, and `columns`:
+        **options: For a run, `replicate`. For a table, those of reading it, and `columns`:
             `population`, `cases`, `deaths`, `deprivation`, `district`, `age`, `sex` and `condition`.
     """
     if is_table(source):
@@ -46,17 +45,19 @@ def study_indicators(
         name, notes, warnings, bases = name_of(records), records.table.notes, [], {"reported": records}
         records.note_the_columns()
         more = [records.header(own) for own in one_or_more(by)]
-        _drop_totals(records, more)
+        drop_totals(records)
     elif by:
         raise InputError("by names columns of a table. For a simulated run, leave it out.")
     else:
         run = Run(source, options)
         name, notes, warnings, bases, more = run.name, run.notes, run.warnings, _of_run(run), []
-    rates = pd.concat([_rates(own, more).assign(basis=key) for key, own in bases.items()], ignore_index=True)
+    rates = pd.concat(
+        [_rates(own, more, warnings).assign(basis=key) for key, own in bases.items()], ignore_index=True
+    )
     rates = rates[["basis", *rates.columns[:-1]]]
     pairs = [
         {"basis": basis, "one": one, "other": other} | correlation(own[one], own[other])
-        for basis, own in rates[(rates["by"] == "district") & (rates["group"] != "unknown")].groupby(
+        for basis, own in rates[(rates["by"] == "district") & (rates["group"] != UNKNOWN)].groupby(
             "basis", sort=False
         )
         for one, other in combinations([key for key in (*RATES, "deprivation") if own[key].notna().any()], 2)
@@ -83,44 +84,9 @@ def _of_run(run: Run) -> dict[str, Records]:
     }
 
 
-def _drop_totals(records: Records, more: list[str]) -> None:
-    """Rows that are called so, or whose counts are the sums of all the others'."""
-    for header in dict.fromkeys(
-        [*records.table.labels(), *more, *(records.found[own] for own in _GROUPS if own in records.found)]
-    ):
-        totals = [
-            own
-            for own in records.table.values(header)
-            if _ALL & set(words_of(own)[:1]) and len(words_of(own)) < 3
-        ]
-        if not (total := records.table.cells[header].isin(totals)).all():
-            records.keep(~total, "is a total")
-    counts = pd.DataFrame(
-        {own: records.amounts(records.found[own]) for own in _COUNTS if own in records.found}
-    )
-    if len(counts) > 3 and counts.size and (counts > 1).any(axis=None):
-        records.keep(~(2 * counts == counts.sum()).all(axis=1), "is the sum of the others")
-
-
-def _counts(records: Records) -> pd.DataFrame:
-    found = records.found
-    if "cases" not in found and "deaths" not in found:
-        records.require("cases")
-    counts = pd.DataFrame({own: records.amounts(found[own]) for own in _COUNTS if own in found})
-    if "population" not in found and all(records.is_yes_or_no(found[own]) for own in counts):
-        each = "population" if "cases" in found else "cases"
-        counts[each] = 1.0
-        records.table.notes.append(f"Each row is one {'person' if 'cases' in found else 'case'}.")
-    elif len(counts.columns) < 2:
-        records.require("population")
-    return counts
-
-
-def _rates(records: Records, more: list[str]) -> pd.DataFrame:
+def _rates(records: Records, more: list[str], warnings: list[str]) -> pd.DataFrame:
     """A row for everyone, and for each group of each column."""
-    found, counts = records.found, _counts(records)
-    records.keep(counts.notna().all(axis=1), "lacks a count")
-    counts = counts.dropna()
+    found, counts = records.found, counts_in(records)
     groups = {
         part: age_bands(records, found[part], _AGES) if part == "age" else groups_in(records, found[part])
         for part in _GROUPS
@@ -128,39 +94,34 @@ def _rates(records: Records, more: list[str]) -> pd.DataFrame:
     }
     groups |= {own: groups_in(records, own) for own in more if own not in map(found.get, _GROUPS)}
     if "population" in found:
-        _refuse_repeats(records, counts["population"])
-    parts = [counts.sum().to_frame().T.assign(by="all", group="all")]
-    for by, group in groups.items():
-        own = counts.groupby(group, observed=True).sum()
+        for group in groups.values():  # Cases of unknown place or age are among the people of the rest.
+            counts.loc[group == UNKNOWN, "population"] = counts["population"].fillna(0)
+        if list(groups) == ["district"] and (count := groups["district"].nunique()) < len(counts):
+            records.table.notes.append(f"The {len(counts):,} rows are summed into {count:,} districts.")
+    if gaps := [found[own] for own in counts if counts[own].isna().any()]:
+        warnings.append(
+            f"Rows with no {' or '.join(map(repr, gaps))} are left out of the rates that need it. "
+            "If that means none, write 0."
+        )
+    counts = counts.reindex(columns=COUNTS)
+    for rate, (hits, tries, _) in RATES.items():
+        counts[[f"{rate}_hits", f"{rate}_tries"]] = counts[[hits, tries]].dropna()
+    parts = []
+    for by, group in {"all": pd.Series("all", counts.index), **groups}.items():
+        own = counts.groupby(group, observed=True).sum(min_count=1)
         if by == "district" and "deprivation" in found:
-            index = records.values(found["deprivation"])
-            weight = counts.get("population", 1) * index.notna()
-            own["deprivation"] = (index * weight).groupby(group, observed=True).sum() / weight.groupby(
-                group, observed=True
-            ).sum()
+            index = deprivation_in(records)
+            weight = (counts["population"] if "population" in found else 1) * index.notna()
+            total, whole = (one.groupby(group, observed=True).sum() for one in (index * weight, weight))
+            own["deprivation"] = total / whole
         parts.append(own.assign(by=by, group=own.index.astype(str)))
-    table = pd.concat(parts, ignore_index=True).reindex(columns=["by", "group", *_COUNTS, "deprivation"])
-    for rate, (hits, tries, unit) in RATES.items():
-        base = table[tries].where(table[tries] > 0)
-        low, high = wilson(table[hits], base)
-        table = table.assign(
-            **{rate: unit * table[hits] / base, f"{rate}_low": unit * low, f"{rate}_high": unit * high}
-        )
+    sums = pd.concat(parts, ignore_index=True)
+    table = sums.reindex(columns=["by", "group", *COUNTS, "deprivation"])
+    for rate, (_, _, unit) in RATES.items():
+        some, base = sums[f"{rate}_hits"], sums[f"{rate}_tries"].where(lambda own: own > 0)
+        low, high = wilson(some, base)
+        table[[rate, f"{rate}_low", f"{rate}_high"]] = unit * np.column_stack([some / base, low, high])
     return table
-
-
-def _refuse_repeats(records: Records, population: pd.Series) -> None:
-    """A table with a row for each week, or for each sex, may state the whole district's people in each."""
-    cells, found = records.table.cells, records.found
-    if "district" not in found:
-        return
-    per_district = population.groupby(cells[found["district"]], observed=True).agg(["size", "nunique"])
-    several = per_district[per_district["size"] > 1]
-    if len(several) and (several["nunique"] == 1).all() and population.max() > 1 and population.nunique() > 1:
-        raise records.table.error(
-            f"each row of {several.index[0]!r} has the same population, which would be counted "
-            f"{several['size'].iloc[0]} times. Give each row's own people, or choose rows with --where."
-        )
 
 
 def _cautions(rates: pd.DataFrame, correlations: pd.DataFrame) -> list[str]:
@@ -173,7 +134,7 @@ def _cautions(rates: pd.DataFrame, correlations: pd.DataFrame) -> list[str]:
             rates[["population", "cases"]] == 0
         ).any(axis=None),
         "Some groups have more deaths than cases, or more of either than people. Check the columns.": any(
-            (rates[hits] > rates[tries]).any() for hits, tries, _ in RATES.values()
+            (rates[rate] > unit).any() for rate, (_, _, unit) in RATES.items()
         ),
         "With no districts, there are no correlations.": not (rates["by"] == "district").any(),
         "With no index of deprivation, only the rates are correlated.": len(correlations)

@@ -15,13 +15,14 @@ from abm.kernels.columns import Array
 from abm.surveillance.blood import CELLS, indices_of
 from abm.surveillance.intervals import Z
 from abm.surveillance.logistic import logistic
-from abm.surveillance.patients import is_known_later, patients_of, variables_of
+from abm.surveillance.patients import patients_of, variables_of
 from abm.surveillance.sources import Source, one_or_more
 from abm.surveillance.study import Study
+from abm.tables.parts import is_known_later
 from abm.tables.records import Records
 from abm.tables.words import same
 
-_PARTS = ("outcome", "deaths", "id", *CELLS)
+_PARTS = ("outcome", "deaths", "id", "age", *CELLS)
 _FEWEST_OF_EACH, _EVENTS_A_TERM, _FOLDS = 2, 10, 10
 
 
@@ -42,8 +43,8 @@ def study_markers(
         markers: Columns, or NLR, PLR and SII. Left out, all but those that tell how a stay went.
         cutoffs: By marker, in place of the one that is best in these patients.
         seed: Fixes who is held out.
-        **options: For a run, `replicate`. For a table, `where`, `sheet`, `decimal`, and `columns`:
-            `outcome` (left out, death), `id`, `neutrophils`, `lymphocytes` and `platelets`.
+        **options: For a run, `replicate`. For a table, those of reading it, and `columns`:
+            `outcome` (left out, death), `id`, `age`, `neutrophils`, `lymphocytes` and `platelets`.
     """
     rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
     records, name, cautions = patients_of(source, _PARTS, options)
@@ -110,11 +111,12 @@ def _markers(records: Records, named: Any, cautions: list[str]) -> tuple[pd.Data
         if not any(same(key, header) for header in records.table.cells)
     }
     if named is None:
-        headers = [
-            own
-            for own in records.table.cells
-            if own not in records.found.values() and not is_known_later(own)
+        taken = [
+            header
+            for part, header in records.found.items()
+            if part != "age" and (derived or part not in CELLS)
         ]
+        headers = [own for own in records.table.cells if own not in taken and not is_known_later(own)]
     else:
         wanted = [str(own) for own in one_or_more(named)]
         headers = [records.header(own) for own in wanted if own.upper() not in derived]

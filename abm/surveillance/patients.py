@@ -5,15 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from abm.surveillance.groups import OLDEST
 from abm.surveillance.sources import Run, Source, is_table, name_of, records_from
 from abm.tables.records import Records, records_of
-from abm.tables.words import words_of
 
 _MOST_LEVELS = 8
-_KNOWN_LATER = (
-    "died death dead deceased survived outcome discharged discharge left stay los icu intensive ventilated "
-    "fallecido defuncion muerte obito desenlace desfecho egreso alta estancia uci uti"
-)
 
 
 def patients_of(
@@ -30,11 +26,6 @@ def patients_of(
     return records, run.name, run.warnings
 
 
-def is_known_later(header: str) -> bool:
-    """Whether it speaks of how a stay went, which nobody knows on admission."""
-    return bool(set(_KNOWN_LATER.split()) & set(words_of(header)))
-
-
 def variables_of(records: Records, headers: Iterable[str]) -> dict[str, pd.DataFrame]:
     """By header, a column of numbers, or a yes/no column for each word. Dates and names are left out."""
     found, unused = {}, []
@@ -44,7 +35,10 @@ def variables_of(records: Records, headers: Iterable[str]) -> dict[str, pd.DataF
         if records.table.holds_dates(header) or len(levels) < 2:
             unused.append(header)
         elif records.is_numeric(header):
-            found[header] = records.values(header).to_frame(header)
+            is_age = header == records.found.get("age")
+            found[header] = (records.amounts(header, OLDEST) if is_age else records.values(header)).to_frame(
+                header
+            )
         elif len(levels) <= _MOST_LEVELS:
             chosen = sorted(levels)[:1] if len(levels) == 2 else levels
             found[header] = pd.DataFrame(

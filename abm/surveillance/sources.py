@@ -22,7 +22,7 @@ from abm.tables.table import TableSource
 
 Source: TypeAlias = TableSource | ScenarioSource | Results | CityModel
 _FRIDAY = 4
-_READING = ("where", "sheet", "decimal", "date_order")
+_READING = ("where", "missing", "sheet", "decimal", "date_order")
 
 
 def is_table(source: object) -> bool:

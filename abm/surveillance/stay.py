@@ -14,13 +14,16 @@ from abm.engine.resources import whole_number
 from abm.kernels.columns import Array
 from abm.policy.arguments import amount
 from abm.surveillance.intervals import Z, correlation, wilson
-from abm.surveillance.patients import is_known_later, is_yes_or_no, patients_of, variables_of
+from abm.surveillance.patients import is_yes_or_no, patients_of, variables_of
 from abm.surveillance.sources import Source, one_or_more
 from abm.surveillance.study import Study
+from abm.tables.parts import is_known_later
 from abm.tables.records import Records
 
 _PARTS = ("stay", "admitted", "left", "id", "age")
 _FOLDS, _ROUNDS = 5, 4
+_COPY = 0.995
+"""A column so correlated with the stay is taken for the stay itself."""
 _OLD, _LONGEST_STAY = 60, 3650
 _COMPARED = (
     "group",
@@ -55,7 +58,7 @@ def study_stay(
         clusters: For k-means.
         within_days: How near a prediction must be to count as right.
         seed: Fixes who is held out, and k-means.
-        **options: For a run, `replicate`. For a table, `where`, `sheet`, `decimal`, `date_order`, and
+        **options: For a run, `replicate`. For a table, those of reading it, `date_order`, and
             `columns`: `stay` in days or the dates `admitted` and `left`; `id` and `age`.
     """
     clusters, seed = whole_number("clusters", clusters, 1, 100), whole_number("seed", seed, 0, 2**63 - 1)
@@ -69,7 +72,12 @@ def study_stay(
     named = None if features is None else [records.header(own) for own in one_or_more(features)]
     taken = [header for part, header in records.found.items() if part != "age"]
     variables = variables_of(records, [own for own in records.table.cells if own not in taken])
-    used = [own for own in variables if not is_known_later(own)] if named is None else named
+    copies = [key for key, own in variables.items() if correlation(own.iloc[:, 0], stay)["pearson"] > _COPY]
+    used = (
+        [own for own in variables if not is_known_later(own) and own not in copies]
+        if named is None
+        else named
+    )
     if unfit := [own for own in used if own not in variables]:
         raise records.table.error(
             f"{unfit[0]!r} cannot be a feature: it is the stay, a date, a name or constant."
@@ -156,9 +164,9 @@ def _k_means(
     """The centers, with the stay first; the unit of each column; and each patient's cluster."""
     points = np.column_stack([stay, _filled(known, known)])
     unit = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), 1) if scaled else np.ones(points.shape[1])
-    found = KMeans(min(clusters, len(np.unique(points, axis=0))), n_init=5, random_state=seed % 2**32).fit(
-        points / unit
-    )
+    found = KMeans(
+        min(clusters, len(np.unique((points / unit).round(6), axis=0))), n_init=5, random_state=seed % 2**32
+    ).fit(points / unit)
     return found.cluster_centers_ * unit, unit, found.labels_
 
 

@@ -1,7 +1,6 @@
 """What a study returns, and its folder."""
 
 import json
-import os
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -14,14 +13,10 @@ from abm.errors import InputError
 from abm.results.folder import REPORT
 from abm.results.spreadsheets import write_csv
 from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
+from abm.text import read_text
 from abm.version import FORMAT, __version__
 
 _MARK = "study.json"
-_TABLES = (
-    "truth degrees accuracy detection errors strata estimates rates correlations comparisons predictors "
-    "clusters patients markers roc models edges people tree_edges tree_people"
-)
-_FILES = (_MARK, REPORT, "network.graphml", "tree.graphml", *(f"{own}.csv" for own in _TABLES.split()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,10 +52,7 @@ class Study:
 def prepare_study_folder(folder: Path, overwrite: bool) -> None:
     """Refuse a folder that a study could not or may not be written into."""
     refuse_other_kinds(folder, _MARK)
-    present = [own for own in _FILES if os.path.exists(folder / own)]  # noqa: PTH110  It never raises.
-    if present and _MARK not in present:  # A file such as patients.csv may well be the user's own.
-        raise InputError(f"{folder} holds a {present[0]} that is from no study. Choose another folder.")
-    prepare_folder(folder, _FILES, overwrite)
+    prepare_folder(folder, (_MARK, REPORT), overwrite)
 
 
 def write_study(study: Study, folder: Path, overwrite: bool) -> None:
@@ -75,5 +67,18 @@ def write_study(study: Study, folder: Path, overwrite: bool) -> None:
     files |= {f"{name}.csv": partial(write_csv, table) for name, table in tables.items()}
     about = {"format": FORMAT, "version": __version__}
     about |= {key: getattr(study, key) for key in ("kind", "name", "facts", "notes", "warnings")}
-    files[_MARK] = text_writer(json.dumps(about, indent=2) + "\n")
-    write_together(folder, files, replacing=_FILES)
+    earlier = _files_in(folder)
+    # A file such as patients.csv may well be the user's own.
+    if foreign := [own for own in files if own not in earlier and (folder / own).exists()]:
+        raise InputError(f"{folder} holds a {foreign[0]} that is from no study. Choose another folder.")
+    files[_MARK] = text_writer(json.dumps(about | {"files": list(files)}, indent=2) + "\n")
+    write_together(folder, files, replacing=(_MARK, REPORT, *earlier))
+
+
+def _files_in(folder: Path) -> list[str]:
+    """Those that an earlier study wrote there."""
+    try:
+        listed = json.loads(read_text(folder / _MARK, limit_mb=10))["files"]
+        return [own.name for own in folder.iterdir() if own.name in listed]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return []

@@ -53,7 +53,7 @@ def study_survey(
         coefficient: The coefficient itself, for every stratum, in place of `guess`.
         repeats: Surveys under each kind of non-response.
         seed: Fixes the samples.
-        **options: For a run, `day` and `replicate`. For a table, `where`, `sheet`, `decimal`, and `columns`:
+        **options: For a run, `day` and `replicate`. For a table, those of reading it, and `columns`:
             `outcome`, `auxiliary`, `weight`, `age`, `sex` and `condition`.
     """
     size, repeats = whole_number("size", size, 10, 10**7), whole_number("repeats", repeats, 2, 100_000)
@@ -111,8 +111,13 @@ def study_survey(
 def _records(source: Source, options: dict[str, Any]) -> tuple[Records, str, list[str]]:
     if is_table(source):
         records = records_from(source, _PARTS, options)
-        records.require("outcome")
-        if "auxiliary" not in records.found and "age" in records.found:
+        if set(records.values(header := records.require("outcome")).dropna()) == {1, 2}:
+            records.yes_or_no(header)  # It asks which is the yes.
+        if (
+            "auxiliary" not in records.found
+            and "age" in records.found
+            and records.is_numeric(records.found["age"])
+        ):
             records.found["auxiliary"] = records.found["age"]
         records.note_the_columns()
         return records, name_of(records), []

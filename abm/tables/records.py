@@ -9,38 +9,15 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError, suggest
+from abm.tables.dates import is_date
 from abm.tables.layouts import narrowed
 from abm.tables.numbers import is_missing, is_number, number
+from abm.tables.parts import candidates
 from abm.tables.table import Table, TableSource, listed, read_table
-from abm.tables.words import same, words_of
+from abm.tables.words import TOTALS, folded, words_of
 
-_HEADERS = {
-    "id": "id person persona patient paciente node folio",
-    "age": "age edad idade",
-    "sex": "sex sexo gender genero",
-    "condition": "condition chronic comorbidity comorbilidad cronica comorbidade",
-    "district": "district distrito localidad alcaldia municipio comuna barrio bairro state estado entidad "
-    "entity province provincia region",
-    "population": "population poblacion populacao inhabitants habitantes pop",
-    "cases": "cases casos case confirmed confirmados positives positivos",
-    "deaths": "deaths defunciones muertes fallecidos obitos died death dead fallecido defuncion obito",
-    "deprivation": "deprivation privacion marginacion marginalization poverty pobreza rezago",
-    "stay": "stay los estancia estadia permanencia",
-    "admitted": "admitted admission ingreso internacao",
-    "left": "left discharged discharge egreso alta saida",
-    "outcome": "outcome desenlace desfecho",
-    "auxiliary": "auxiliary auxiliar",
-    "weight": "",  # Not by its header, which may be of the body's.
-    "neutrophils": "neutrophils neutrophil neutrofilos neut neu",
-    "lymphocytes": "lymphocytes lymphocyte linfocitos lymph lym linf",
-    "platelets": "platelets platelet plaquetas plt",
-    "source": "source from i origen infector",
-    "target": "target to j destino",
-    "infected": "undetected infected infectado",
-}
-_OF_A_RATIO = frozenset(("rate", "tasa", "taxa", "per", "por", "ratio", "density", "densidad"))
-_OF_A_SHARE = frozenset(("%", "percent", "percentage", "pct", "porcentaje"))
-_COUNTS = ("population", "cases", "deaths")
+_NO_ANSWER = "unknown|desconocido|desconocida|ignorado|se ignora|no sabe|nao sabe|no especificado|9999-99-99"
+_MOST_CODES = 6
 _YES = "1 yes y true si s sim verdadero positive positivo dead died fallecido"
 _NO = "0 no n false nao falso negative negativo alive survived vivo"
 _ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
@@ -71,7 +48,7 @@ class Records:
             return self.table.column(text)
         name, _, value = (part.strip() for part in text.rpartition("="))
         header = self.table.column(name)
-        if not any(same(cell, value) for cell in self.table.values(header)):
+        if not any(_same_cell(cell, value) for cell in self.table.values(header)):
             raise self.table.error(f"{header!r} is never {value[:40]!r}. It has: {self._listed(header)}.")
         self._yes[header] = value
         return header
@@ -92,12 +69,12 @@ class Records:
             self.table.notes.append(f"Of the columns, {', '.join(used)}.")
 
     def labels(self, header: str) -> pd.Series:
-        """As text, missing where empty. Cells that differ only in case are one."""
+        """As text, missing where empty. Cells that differ only in case or accents are one."""
         spelled: dict[str, str] = {}
-        own = {cell: spelled.setdefault(cell.casefold(), cell) for cell in self.table.values(header)}
-        if "none" in (cells := self.table.cells[header].astype(object)).str.casefold().unique():
-            own |= {cell: "none" for cell in cells.unique() if cell.casefold() == "none"}  # As of diseases.
-        return cells.map(own)
+        cells = self.table.cells[header].astype(object)
+        # Among diseases, "none" is an answer.
+        kept = [own for own in cells.unique() if not is_missing(own) or own.casefold() == "none"]
+        return cells.map({own: spelled.setdefault(folded(own), own) for own in kept})
 
     def is_numeric(self, header: str) -> bool:
         """Whether `values` is meant to read it."""
@@ -110,33 +87,50 @@ class Records:
 
     def values(self, header: str) -> pd.Series:
         """As numbers, NaN where empty. Yes is 1 and no is 0."""
-        if self.is_yes_or_no(header):
-            return self.yes_or_no(header)
-        if self.table.values(header) and not self.table.mostly(header, is_number):
-            return self.yes_or_no(header)  # It says how to make it one.
-        return self.table.numbers(header)[header]
+        self._refuse_codes(header)
+        return self._numbers(header)
 
     def yes_or_no(self, header: str) -> pd.Series:
-        """1, 0 or NaN."""
-        if not self.is_yes_or_no(header):
-            raise self.table.error(
+        """1, 0 or NaN. A date, as of death, is a yes. In a column that has no no, an empty cell is one."""
+        table, yes = self.table, self._yes.get(header)
+        cells = table.values(header)
+        if yes is None and table.holds_dates(header):
+            read = {own: float(is_date(own) or is_number(own)) for own in cells}
+        elif self.is_yes_or_no(header):
+            self._refuse_codes(header)
+            read = {own: _answer(own) or 0.0 if yes is None else float(_same_cell(own, yes)) for own in cells}
+        else:
+            raise table.error(
                 f"{header!r} has {self._listed(header) or 'no values'}. Say which is a yes, by naming the "
                 f"column like {header}=VALUE."
             )
-        yes = self._yes.get(header)
-        read = {own: _answer(own) if yes is None else same(own, yes) for own in self.table.values(header)}
-        return self.table.cells[header].astype(object).map(read).astype(float)
+        answers = table.cells[header].astype(object).map(read).astype(float)
+        if all(read.values()) and answers.isna().any():
+            note = f"In {header!r}, an empty cell is taken as a no."
+            table.notes.extend([note] * (note not in table.notes))
+            return answers.fillna(0)
+        return answers
 
     def amounts(self, header: str, highest: float = np.inf) -> pd.Series:
         """Like `values`, for what cannot be negative."""
-        values = self.values(header)
+        values = self._numbers(header)
         if (bad := (values < 0) | (values > highest)).any():
             cell = self.table.cells[header][bad].iloc[0]
             fault = "negative" if values[bad].iloc[0] < 0 else f"above {highest:,.0f}"
             raise self.table.error(
-                f"{self.table.where(header, cell)} is {fault}. Mend it, or leave the cell empty."
+                f"{self.table.where(header, cell)} is {fault}. Mend it, or give --missing {header}={cell}."
             )
         return values
+
+    def _numbers(self, header: str) -> pd.Series:
+        if self.is_yes_or_no(header) or self.table.holds_dates(header):
+            return self.yes_or_no(header)
+        if self.table.values(header) and not self.table.mostly(header, is_number):
+            raise self.table.error(
+                f"{header!r} has {self._listed(header)}, where numbers are needed. Name another column, or "
+                f"make this a yes or no like {header}=VALUE."
+            )
+        return self.table.numbers(header)[header]
 
     def keep(self, kept: pd.Series, reason: str) -> None:
         """Leave out the other rows, and say so."""
@@ -150,21 +144,23 @@ class Records:
         return listed(self.table.values(header))
 
     def _guess(self, part: str) -> str | None:
-        """The header with the fewest words besides the earliest of the part's."""
-        unfit = _OF_A_RATIO | (_OF_A_SHARE if part in _COUNTS else set())
-        free = {own: words_of(own) for own in self.table.cells if own not in self.found.values()}
-        for word in _HEADERS[part].split():
-            found = {
-                own: len(words) for own, words in free.items() if word in words and not unfit & set(words)
-            }
-            plainest = [own for own, length in found.items() if length == min(found.values())]
-            if len(plainest) > 1 and part != "id":
-                raise self.table.error(
-                    f"{listed(plainest)} could each be the {part}. Name one: --column {part}=COLUMN."
-                )
-            if plainest:
-                return str(plainest[0])
-        return None
+        found = candidates(part, [own for own in self.table.cells if own not in self.found.values()])
+        if len(found) > 1 and part != "id":
+            raise self.table.error(
+                f"{listed(found)} could each be the {part}. Name one: --column {part}=COLUMN."
+            )
+        return found[0] if found else None
+
+    def _refuse_codes(self, header: str) -> None:
+        """Beside 1 and 2, a 98 or the like stands for no answer."""
+        cells = {own: re.sub(r"[.,]0+$", "", own) for own in self.table.values(header)}
+        codes = [own for own, bare in cells.items() if re.fullmatch(r"9|88+|9+[789]|777", bare)]
+        rest = {bare for own, bare in cells.items() if own not in codes}
+        if codes and rest and rest <= {"0", "1", "2"}:
+            raise self.table.error(
+                f"{self.table.where(header, codes[0])} looks like a code for no answer. Say so with "
+                f"--missing {codes[0]}, or recode the column."
+            )
 
 
 def read_records(
@@ -173,14 +169,59 @@ def read_records(
     columns: Mapping[str, str] | None = None,
     *,
     where: str | Sequence[str] = (),
+    missing: str | Sequence[str] = (),
     **reading: Any,
 ) -> Records:
-    """Open a table. `reading` is as in `read_table`."""
+    """Open a table. `missing` are cells that mean no answer, and `reading` is as in `read_table`."""
     table = read_table(source, **reading, wordy=True)
     table = replace(table, decimal=table.decimal or _decimal_mark(table))
     for choice in [where] if isinstance(where, str) else where:
         table = narrowed(table, choice)
-    return Records(table, parts, columns)
+    return Records(_blanked(_without_last_total(table), missing), parts, columns)
+
+
+def _without_last_total(table: Table) -> Table:
+    """Or the notes under it, each of which is a sentence in the first cell."""
+    while (
+        len(table.cells) > 1
+        and not any(table.cells.iloc[-1, 1:])
+        and " " in table.cells.iloc[-1, 0]
+        and table.cells.shape[1] > 2
+    ):
+        table.notes.append(f"The note {table.cells.iloc[-1, 0][:40]!r} is left out.")
+        table = replace(table, cells=table.cells[:-1])
+    label = next(own for own in table.cells.iloc[-1] if own)
+    if (
+        TOTALS & set(words_of(label)[:1])
+        and len(table.cells) > 1
+        and (table.cells == label).to_numpy().sum() == 1
+    ):
+        table.notes.append(f"The last row, {label[:40]!r}, is left out.")
+        return replace(table, cells=table.cells[:-1])
+    return table
+
+
+def _blanked(table: Table, missing: Any) -> Table:
+    """A number with no column named is blanked only among a few codes, since 98 may also be an age."""
+    unknown = set(_NO_ANSWER.split("|"))
+    gone = {own: [cell for cell in table.values(own) if folded(cell) in unknown] for own in table.cells}
+    for choice in missing if isinstance(missing, list | tuple) else [missing]:
+        header, _, value = (part.strip() for part in str(choice).rpartition("="))
+        coded = [own for own in table.cells if not is_number(value) or len(table.values(own)) <= _MOST_CODES]
+        for own in [table.column(header)] if header else coded:
+            gone[own] += [cell for cell in table.values(own) if _same_cell(cell, value)]
+    gone = {own: cells for own, cells in gone.items() if cells}
+    table.notes.extend(f"In {own!r}, {listed(cells)} is no answer." for own, cells in gone.items())
+    cells = table.cells.copy()
+    for own, blank in gone.items():
+        cells[own] = cells[own].astype(object).where(~cells[own].isin(blank), "")
+    return replace(table, cells=cells)
+
+
+def _same_cell(one: str, other: str) -> bool:
+    return folded(one) == folded(other) or (
+        is_number(one) and number(one, ".") == number(other, ".") is not None
+    )
 
 
 def records_of(frame: pd.DataFrame, name: str, parts: Sequence[str], columns: Mapping[str, str]) -> Records:

@@ -8,8 +8,12 @@ from typing import NamedTuple
 def words_of(text: str) -> list[str]:
     """In lowercase and without accents. `newCases` is two words."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("º", " ").replace("°", " "))
-    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+|%", bare.casefold())
+    return re.findall(r"[^\W_]+|%", folded(spaced))
+
+
+def folded(text: str) -> str:
+    """In lowercase and without accents, but with its signs."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
 def same(one: str, other: str) -> bool:

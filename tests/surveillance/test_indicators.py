@@ -96,5 +96,27 @@ def test_a_population_that_each_row_repeats_is_not_summed():
         }
     )
     with pytest.raises(abm.InputError, match="counted 2 times"):
-        abm.study_indicators(table)
+        abm.study_indicators(table.drop(columns="week"))
+    with pytest.raises(abm.InputError, match="several values of 'week'"):
+        abm.study_indicators(table, where="district=a")
     assert abm.study_indicators(table, where="week=2").rates["incidence"][0] == 4375
+
+
+@pytest.mark.parametrize("died", [("Sí", ""), ("2020-05-12", ""), ("25/05/2020", "9999-99-99")])
+def test_a_death_may_be_a_yes_or_a_date_beside_empty_cells(died):
+    table = pd.DataFrame({"edad": [30, 40, 50, 60], "defunción": [died[0], *[died[1]] * 3]})
+    assert abm.study_indicators(table).rates["lethality"][0] == 25
+
+
+def test_a_messy_table_of_places_keeps_its_places_and_loses_its_totals(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "departamento;población (miles);casos x 100 mil;casos hasta hoy;defunciones;grado de marginación\n"
+        "Todos Santos;5;2000;100;5;Alto\nLa Paz;20;1500;300;;Muy bajo\nTotal Región Sur;25;1600;400;5;\n"
+        "No especificado;;;100;1;\nNacional;25;2000;500;6;\n",
+        encoding="utf-8",
+    )
+    study = abm.study_indicators(tmp_path / "t.csv")
+    assert study.rates["group"].tolist() == ["all", "Todos Santos", "La Paz", "unknown"]
+    assert study.rates.loc[0, ["incidence", "lethality"]].tolist() == [2000, 3]
+    assert study.rates["deprivation"][1:3].tolist() == [4, 1]
+    assert "write 0" in study.warnings[0]

@@ -186,6 +186,8 @@ def test_a_measure_that_is_too_costly_is_sampled_or_refused_and_says_so(monkeypa
         "Ana;Luz\nLuz;Eva\n",
         "Contactos de marzo\n\nfecha,origen,destino\n2020-03-01,Ana,Luz\n2020-03-02,Eva,Luz\n,Eva,\n",
         "1 2\n2 3\n",
+        "i,j\n001,2.0\n2,3.0\n1,NA\n",
+        "Ana,Luz\nluz,Eva\nEva,Desconocido\n",
         "uno,otro\n1,2\n2,3\n",
     ],
 )

@@ -110,3 +110,17 @@ def test_a_marker_that_separates_the_outcomes_has_no_logistic_model():
     assert study.markers.loc[0, ["direction", "cutoff", "correct"]].tolist() == ["low", 87, 1]
     assert study.models["coefficient"].isna().all()
     assert "no solution" in study.warnings[0]
+
+
+def test_spanish_headers_give_the_right_stay_and_no_outcome_as_a_feature():
+    rng = np.random.default_rng(1)
+    days = rng.integers(1, 20, 20)
+    others = ["días desde los síntomas", "presión alta", "estancia UCI", "Falleció"]
+    table = pd.DataFrame(rng.integers(2, size=(20, 4)), columns=others).assign(
+        ingreso="2020-03-01", alta=[f"2020-03-{own + 1:02}" for own in days], días=days
+    )
+    study = abm.study_stay(
+        pd.concat([table, pd.DataFrame({others[0]: ["Total"], "días": [days.sum()]})], ignore_index=True)
+    )
+    assert study.patients["stay"].tolist() == days.tolist()
+    assert study.facts["features"] == others[:2]

@@ -124,7 +124,10 @@ def test_the_command_studies_a_table_and_never_replaces_the_users_own_file(elsew
     assert "age ≥ 50" in done.stdout
     assert (elsewhere / "a" / "report.html").is_file()
     with pytest.raises(abm.InputError, match=r"patients\.csv that is from no study"):
-        abm.save_results(abm.study_markers("patients.csv"), ".", overwrite=True)
+        abm.save_results(abm.study_stay("patients.csv"), ".", overwrite=True)
+    (elsewhere / "a" / "people.csv").touch()
+    abm.save_results(abm.study_indicators("patients.csv"), "a", overwrite=True)
+    assert {own.stem for own in (elsewhere / "a").glob("*.csv")} == {"people", "rates", "correlations"}
 
 
 def test_the_command_studies_the_village_with_no_source(elsewhere):

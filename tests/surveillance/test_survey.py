@@ -78,3 +78,16 @@ def test_it_runs_on_nhanes():
     known = reference_table("survey_nhanes_2011_adults.csv").dropna(subset="BMI")
     assert study.facts["truth"] == pytest.approx(np.average(known["BMI"], weights=known["WTINT2YR"]))
     assert study.estimates["estimate"].between(28, 29.5).all()
+
+
+def test_codes_are_asked_about_and_the_order_of_rows_does_not_rank_the_ages():
+    table = pd.DataFrame(
+        {"edad": ["60+", "0-19", "20-59"] * 4, "auxiliar": range(12), "outcome": [1, 2, 2, 98] * 3}
+    )
+    with pytest.raises(abm.InputError, match="--missing 98"):
+        abm.study_survey(table)
+    with pytest.raises(abm.InputError, match="Say which is a yes"):
+        abm.study_survey(table, missing="98")
+    study = abm.study_survey(table, missing="98", columns={"outcome": "outcome=1"}, repeats=2)
+    assert study.facts["truth"] == pytest.approx(1 / 3)
+    assert study.strata["stratum"][:3].tolist() == ["age 0-19", "age 20-59", "age 60+"]

@@ -108,7 +108,7 @@ def calibrate(
             "scores": findings.scores_of(curves),
             "runs": runner.table(trials.wanted),
         }
-        runner.warnings += findings.cautions_of(tables["parameters"], tables["scores"], excess)
+        runner.warnings += findings.cautions_of(tables["parameters"], tables["scores"], curves, excess)
         ensemble = {
             "ensemble": [unknowns.cell(own) for own in draws[:members]],
             "replicates": _REPLICATES_OF_AN_ENSEMBLE,

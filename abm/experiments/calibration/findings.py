@@ -69,16 +69,21 @@ def scores_of(curves: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def cautions_of(parameters: pd.DataFrame, scores: pd.DataFrame, excess: float) -> list[str]:
+def cautions_of(
+    parameters: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame, excess: float
+) -> list[str]:
     """A sentence for each."""
     settings, series = parameters["setting"], scores["series"]
+    # Small counts have a large relative error by noise alone.
+    fitted = curves[~curves["held_out"]]
+    noise = fitted.groupby("series")["observed"].agg(lambda own: np.sqrt(own.sum() / (own**2).sum()))
     found = {
-        "The data say little of {}: the ranges that were given set the result.": settings[
+        "The data say little of {}: the prior ranges set the result.": settings[
             parameters["width"] > _HARDLY_NARROWED
         ],
         "At an end of its range, so widen that or doubt the scenario: {}.": settings[parameters["at_an_end"]],
         "The best values miss the {} badly. Look at the curves before using them.": series[
-            scores["error"] > _POOR_FIT
+            scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
         ],
         "On the held-out {}, repeating the last value did better.": series[
             scores["held_out_error"] > scores["last_value_error"]

@@ -1,5 +1,6 @@
 """A user's list of ties, and of the people at their ends."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,10 +11,15 @@ import pandas as pd
 from abm.errors import InputError
 from abm.surveillance.networks.simulated import MOST_TIES
 from abm.surveillance.sources import name_of, records_from
+from abm.tables.numbers import is_number
 from abm.tables.records import Records
 from abm.tables.table import TableSource, listed
+from abm.tables.words import folded, words_of
 
 _OF_PEOPLE = ("id", "infected")
+_OF_A_HEADER = (
+    "id name nombre nome person persona pessoa node nodo case caso contact contacto contato ego alter"
+)
 
 
 def read_network(
@@ -45,13 +51,15 @@ def read_with_notes(
         raise InputError(
             f"{next(iter(of_people))} is a column of the table of people. Give that with --people."
         )
-    ties = records_from(edges, ("source", "target"), {**options, "columns": named})
-    pairs = _pairs(ties, from_file=not isinstance(edges, pd.DataFrame))
+    ties = records_from(edges, ("source", "target"), {**options, "columns": named, "missing": ()})
+    spelled: dict[str, str] = {}
+    pairs = _pairs(ties, not isinstance(edges, pd.DataFrame), spelled)
     graph = nx.DiGraph(name=name_of(ties)) if directed else nx.Graph(name=name_of(ties))
     notes = ties.table.notes
     if people is not None:
-        listing = records_from(people, _OF_PEOPLE, {"columns": of_people, "decimal": options.get("decimal")})
-        graph.add_nodes_from(_people(listing))
+        shared = {key: options[key] for key in ("decimal", "missing") if key in options}
+        listing = records_from(people, _OF_PEOPLE, shared | {"columns": of_people})
+        graph.add_nodes_from(_people(listing, spelled))
         if strangers := [own for own in pd.unique(pairs.to_numpy().ravel()) if own not in graph]:
             raise listing.table.error(f"it lacks {listed(strangers)}, of the list of ties. Add them.")
         notes += listing.table.notes
@@ -60,35 +68,45 @@ def read_with_notes(
     return graph, notes
 
 
-def _pairs(ties: Records, from_file: bool) -> pd.DataFrame:
+def _names(records: Records, header: str, spelled: dict[str, str]) -> pd.Series:
+    """007, 7 and 7.0 are one person, and so are Luis and luis. `spelled` keeps the first spelling."""
+    cells = records.table.values(header)
+    names = {own: spelled.setdefault(re.sub(r"^0*(\d+)(\.0+)?$", r"\1", folded(own)), own) for own in cells}
+    return records.table.cells[header].astype(object).map(names)
+
+
+def _pairs(ties: Records, from_file: bool, spelled: dict[str, str]) -> pd.DataFrame:
     cells = ties.table.cells
-    if len(ties.found) < 2 and (cells.shape[1] == 2 or list(cells)[:2] == ["1", "2"]):
-        ties.found = dict(zip(("source", "target"), cells, strict=False))
-        if from_file and list(cells)[:2] != ["1", "2"] and cells.isin(list(cells)).to_numpy().any():
-            top = pd.DataFrame([list(cells)], [0], list(cells))  # The header is a tie, of names.
-            ties.table = replace(ties.table, cells=pd.concat([top, cells.astype(object)]))
-            ties.table.notes.append("The table has no header.")
+    top = list(cells)
+    bare = len(ties.found) < 2 and (len(top) == 2 or top[:2] == ["1", "2"])
+    if bare:
+        ties.found = dict(zip(("source", "target"), top, strict=False))
     ends = [ties.require("source"), ties.require("target")]
-    if "The table has no header." not in ties.table.notes:
+    of_names = bare and from_file and top[:2] != ["1", "2"] and not ties.table.mostly(top[0], is_number)
+    if of_names and not set(_OF_A_HEADER.split()) & set(words_of(re.sub(r"\d", " ", " ".join(top)))):
+        ties.table = replace(
+            ties.table, cells=pd.concat([pd.DataFrame([top], [0], top), cells.astype(object)])
+        )
+        ties.table.notes.append(f"The first row, {listed(top)}, is taken for a tie and not for a header.")
+    else:
         ties.note_the_columns()
-    ties.keep((ties.table.cells[ends] != "").all(axis=1), "lacks one end of its tie")
-    pairs = ties.table.cells[ends].astype(object)
-    ties.keep(pairs[ends[0]] != pairs[ends[1]], "ties someone to themselves")
-    pairs = pairs.loc[ties.table.cells.index]
+    pairs = pd.DataFrame({own: _names(ties, own, spelled) for own in ends})
+    ties.keep(pairs.notna().all(axis=1), "lacks one end of its tie")
+    pairs = pairs.dropna()
+    ties.keep(two := pairs[ends[0]] != pairs[ends[1]], "ties someone to themselves")
     if len(pairs.drop_duplicates()) > MOST_TIES:
         raise ties.table.error(f"it has more than the limit of {MOST_TIES:,} ties. Choose some with --where.")
-    return pairs
+    return pairs[two]
 
 
-def _people(listing: Records) -> list[tuple[str, dict[str, bool]]]:
+def _people(listing: Records, spelled: dict[str, str]) -> list[tuple[str, dict[str, bool]]]:
     header = listing.found.setdefault("id", listing.table.cells.columns[0])
     listing.note_the_columns()
-    listing.keep(listing.table.cells[header] != "", "has no id")
-    names = listing.table.cells[header]
+    listing.keep(_names(listing, header, spelled).notna(), "has no id")
+    names = _names(listing, header, spelled)
     if names.duplicated().any():
-        raise listing.table.error(
-            f"{listing.table.where(header, names[names.duplicated()].iloc[0])} comes twice."
-        )
+        again = listing.table.cells[header][names.duplicated()].iloc[0]
+        raise listing.table.error(f"{listing.table.where(header, again)} comes twice.")
     if "infected" not in listing.found:
         return [(name, {}) for name in names]
     infected = listing.yes_or_no(listing.found["infected"])
