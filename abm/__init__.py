@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from abm.comparison.parameters import Parameter
     from abm.comparison.result import Fit
     from abm.experiments.calibration.calibrate import calibrate
+    from abm.experiments.compare import compare
     from abm.experiments.frontier import frontier
-    from abm.experiments.policies import compare, compare_rules
+    from abm.experiments.policies import compare_rules
     from abm.experiments.replicates import run
     from abm.experiments.result import Experiment, load_experiment
     from abm.experiments.sensitivity import sensitivity
@@ -110,7 +111,7 @@ _MODULES = {
     "Scenario": "scenario.settings",
     "StateOrganization": "agents.organizations",
     "calibrate": "experiments.calibration.calibrate",
-    "compare": "experiments.policies",
+    "compare": "experiments.compare",
     "compare_rules": "experiments.policies",
     "dashboard": "app.launch",
     "equations": "comparison.models",

@@ -19,6 +19,7 @@ from abm.agents.hospitals import Hospitals
 from abm.agents.organizations import Organization
 from abm.agents.registry import LazyAgentsModel
 from abm.agents.vaccination import VaccinationCampaign
+from abm.arguments import code_of, whole_number
 from abm.checkpoints import files, forks
 from abm.city.build import build_city
 from abm.city.city import City
@@ -29,11 +30,11 @@ from abm.engine.engine import Engine
 from abm.engine.journal import Journal
 from abm.engine.ledger import Ledger
 from abm.engine.reproduction import with_solved_transmissibility
-from abm.engine.resources import choose_threads, require_memory_for, whole_number
+from abm.engine.resources import choose_threads, require_memory_for
 from abm.errors import InputError
 from abm.kernels.codes import Period
 from abm.kernels.columns import CERTAIN, Array, Day
-from abm.policy.arguments import PERIOD_NAMES, code_of
+from abm.policy.arguments import PERIOD_NAMES
 from abm.policy.plans import Plans
 from abm.policy.responses import caution
 from abm.policy.restrictions import Restrictions
@@ -235,12 +236,16 @@ class CityModel(LazyAgentsModel):
             )
 
     def _step_if_able(self, step: Callable[[], None]) -> None:
+        self._require_a_day_to_come()
+        step()
+
+    def _require_a_day_to_come(self) -> None:
         self._require_whole_day()
         if self.day >= self.settings.days:
             raise InputError(f"The run is over: the scenario has {self.settings.days} days. Set days higher.")
-        step()
 
     def _begin_day(self) -> None:
+        self._require_a_day_to_come()  # Mesa's `run_for` comes here by another way.
         self._mid_day = True
         self._today = None
 

@@ -16,7 +16,7 @@ from unittest import mock
 import numpy as np
 
 import abm
-from benchmarks.speed import HERE, covasim_python
+from benchmarks.speed import HERE, python_of
 
 AREAS = {"city.free_area": [0.1, 0.2]}
 _COVASIM_RUNS = """
@@ -96,7 +96,7 @@ def memory(_: argparse.Namespace) -> str:
 
 def rules(arguments: argparse.Namespace) -> str:
     """The whole command, against covasim's runs alone, in one process."""
-    (peer,) = printed(covasim_python(arguments.covasim_env), "-c", _COVASIM_RUNS)
+    (peer,) = printed(python_of("covasim", arguments.environments), "-c", _COVASIM_RUNS)
     parts = []
     for count in (1, 2):
         with tempfile.TemporaryDirectory() as folder:
@@ -158,7 +158,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (workers, overhead, memory, rules, pairing, search)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--covasim-env", type=Path, default=HERE.parent / ".venv-covasim")
+    parser.add_argument("--environments", type=Path, default=HERE.parent / ".venv-peers")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", abm.ScenarioWarning)
     abm.sweep("lockdown", AREAS, 1)  # Compiles, or loads compiled code, outside the timing.

@@ -1,4 +1,4 @@
-"""Speed and memory beside covasim, in one run. For Linux and macOS; leave the machine alone meanwhile.
+"""Speed and memory beside four peers, in one run. For Linux and macOS; leave the machine alone meanwhile.
 
 python -m benchmarks.speed
 """
@@ -7,7 +7,6 @@ import argparse
 import json
 import os
 import platform
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,70 +17,96 @@ from typing import Any
 import pandas as pd
 
 HERE = Path(__file__).parent
-COVASIM = "covasim==4.0.1"
+VERSIONS = {"covasim": "4.0.1", "starsim": "3.7.4", "epiworldpy": "0.17.0.post2", "laser-generic": "1.1.0"}
+SIZES, MILLION = (10_000, 100_000, 1_000_000), 1_000_000
+Case = tuple[str, int, int]
+"""The simulator or scenario, its people and its threads."""
+
+# Those that are compared follow each other, since a machine's speed drifts.
+QUICK: list[Case] = [
+    *(
+        (name, people, threads)
+        for people in SIZES
+        for threads in (1, 2)
+        for name in ("town", "laser-generic")
+    ),
+    ("town", 10 * MILLION, 2),
+    ("everything", MILLION, 2),
+]
+SLOW: list[Case] = [
+    *((name, people, 1) for people in SIZES for name in ("covasim", "starsim", "epiworldpy")),
+    ("covasim-everything", MILLION, 1),
+]
 
 
-def covasim_python(folder: Path) -> Path:
-    """The Python of covasim's own environment, which is made if need be."""
-    python = folder / "bin" / "python"
+def python_of(package: str, folder: Path) -> Path:
+    """That of a peer's own environment, which is made if need be."""
+    python = folder / package / "bin" / "python"
     if not python.exists():
-        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", COVASIM], check=True)
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / package], check=True)
+    pip = [sys.executable, "-m", "pip", "--python", str(python)]
+    subprocess.run([*pip, "install", "--quiet", f"{package}=={VERSIONS[package]}"], check=True)
     return python
 
 
-def timed(python: Path, name: str, people: int, threads: int) -> dict[str, Any]:
+def timed(python: Path, case: Case) -> dict[str, Any]:
     """One measurement, in a process of its own."""
-    command = [str(part) for part in (python, HERE / "timed.py", name, people, threads)]
-    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return dict(json.loads(printed.splitlines()[-1]))
+    done = subprocess.run(
+        [str(own) for own in (python, HERE / "timed.py", *case)], capture_output=True, text=True
+    )
+    if done.returncode:
+        sys.exit(done.stderr)
+    print(*case, last := done.stdout.splitlines()[-1], file=sys.stderr, flush=True)
+    return dict(zip(("simulator", "people", "threads"), case, strict=True)) | json.loads(last)
 
 
-def command_seconds(repeats: int) -> tuple[float, float]:
-    """The time of `abm run town` with nothing compiled, and the median of later runs."""
+def command_seconds() -> list[float]:
+    """Of `abm run town` with nothing compiled, and again."""
     seconds = []
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "compiled"))}
-        for _ in range(1 + repeats):
+        for _ in range(2):
             start = time.perf_counter()
             command = [sys.executable, "-m", "abm", "run", "town"]
             subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment)
             seconds.append(time.perf_counter() - start)
-    return seconds[0], statistics.median(seconds[1:])
+    return seconds
+
+
+def ratios(table: pd.DataFrame) -> dict[str, float]:
+    """The headline ones."""
+    run, whole = table["run_s"], table["run_s"] + table["build_s"]
+    town, large = ("town", MILLION, 2), ("town", 10 * MILLION, 2)
+    return {
+        "1 million, against laser-generic on two threads": run["laser-generic", MILLION, 2] / run[town],
+        "1 million, against covasim": run["covasim", MILLION, 1] / run[town],
+        "10,000, against covasim": run["covasim", 10_000, 1] / run["town", 10_000, 1],
+        "Two threads against one, 1 million": run["town", MILLION, 1] / run[town],
+        "everything, against covasim with its programs": run["covasim-everything", MILLION, 1]
+        / run["everything", MILLION, 2],
+        "10 million against 1 million, time a person": whole[large] / whole[town] / 10,
+        "Bytes a person at 10 million": table["bytes_a_person"][large],
+    }
 
 
 def main() -> None:
     """Print the figures of docs/performance.md."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=1_000_000)
-    parser.add_argument("--rounds", type=int, default=3, help="each has covasim once and City ABM thrice")
-    parser.add_argument("--covasim-env", type=Path, default=HERE.parent / ".venv-covasim")
+    parser.add_argument(
+        "--rounds", type=int, default=1, help="each has the slow peers once, and the rest twice"
+    )
+    parser.add_argument("--environments", type=Path, default=HERE.parent / ".venv-peers")
     arguments = parser.parse_args()
 
-    peer, own = covasim_python(arguments.covasim_env), Path(sys.executable)
+    own, pythons = Path(sys.executable), {name: python_of(name, arguments.environments) for name in VERSIONS}
     for name in ("town", "everything"):  # Compiling takes memory, which would hide part of the next peak.
-        timed(own, name, 5000, 1)
-    plan = {
-        "covasim": (peer, "covasim", 1),
-        "town, 1 thread": (own, "town", 1),
-        "town, 2 threads": (own, "town", 2),
-        "everything, 1 thread": (own, "everything", 1),
-        "everything, 2 threads": (own, "everything", 2),
-    }
-    rows = []
-    for label in ["covasim", *list(plan)[1:] * 3] * arguments.rounds:
-        python, name, threads = plan[label]
-        rows.append({"simulator": label, **timed(python, name, arguments.people, threads)})
-    table = pd.DataFrame(rows).groupby(["simulator", "version"], sort=False).median()
-    covasim, one, two, *_ = (row for _, row in table.iterrows())
-    table["against_covasim"] = covasim.run_s / table["run_s"]
-    first, later = command_seconds(5)
-
-    print(f"{arguments.people:,} people; medians; {platform.platform()}, {os.cpu_count()} cores")
-    print(table.round(3).to_string())
-    print(f"Two threads against one:     {one.run_s / two.run_s:.2f} times")
-    print(f"Building against covasim's:  {one.build_s / covasim.build_s:.2f} of the time")
-    print(f"abm run town:                {first:.1f} s at first, then {later:.1f} s")
+        timed(own, (name, 5000, 1))
+    cases = [*QUICK, *SLOW, *QUICK] * arguments.rounds
+    rows = [timed(pythons.get(case[0].removesuffix("-everything"), own), case) for case in cases]
+    table = pd.DataFrame(rows).drop(columns="version").groupby(["simulator", "people", "threads"]).median()
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(table.round(3).to_string(), pd.Series(ratios(table)).round(2).to_string(), sep="\n")
+    print("abm run town: {:.1f} s at first, then {:.1f} s".format(*command_seconds()))
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ def starsim() -> tuple[str, Build, Run]:
 
     def build(people: int) -> Any:
         disease = ss.SIR(
-            beta=ss.perday(0.034),
+            beta=ss.perday(0.037),
             init_prev=SEEDS / people,
             dur_inf=ss.lognorm_ex(ss.days(6), ss.days(1)),
             p_death=0,
@@ -69,7 +69,7 @@ def epiworldpy() -> tuple[str, Build, Run]:
     import epiworldpy
 
     def build(people: int) -> Any:
-        model = epiworldpy.epimodels.ModelSEIR("virus", SEEDS / people, 0.058, 3, 0.2)
+        model = epiworldpy.epimodels.ModelSEIR("virus", SEEDS / people, 0.029, 3, 0.2)
         model.agents_smallworld(people, 10, False, 0.5)
         model.verbose_off()
         return model

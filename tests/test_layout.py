@@ -19,7 +19,7 @@ ROWS = [
     ["engine"],
     ["city", "results"],
     ["scenario", "kernels", "tables"],
-    ["text"],
+    ["text", "arguments"],
     ["errors", "version"],
 ]
 ROW_OF = {part: row for row, parts in enumerate(ROWS) for part in parts}

@@ -42,6 +42,7 @@ class Government(StateOrganization):
         self._days_on_end = dict.fromkeys(RULES, 0)
         self._weary_days = dict.fromkeys(RULES, 0)
         self._rules: dict[str, RuleSettings] = {}
+        self._share_reopened = 0.0
         self._tune()
 
     @property
@@ -52,7 +53,7 @@ class Government(StateOrganization):
     def step(self) -> None:
         """Turn the rules in force into today's restrictions."""
         model, today = self.model, self.model.restrictions
-        yesterday, self._running = self._running, {}
+        yesterday, self._running, self._share_reopened = self._running, {}, 0.0
         for name, rule in self._rules.items():
             due = rule.enabled and model.current.is_due(rule, model.day)
             if due and is_triggered(
@@ -86,6 +87,8 @@ class Government(StateOrganization):
             Terms(compliance=compliance, districts=rule.districts or None),
             model.date,
         )
+        if name == "closed_places":  # The next limit on places would replace it.
+            self._share_reopened = model.restrictions._share_reopened
         share = self._share_obeying(name, model.current)
         model._journal.write(**{f"compliance_{name}": round(share * CERTAIN)})
 
@@ -94,7 +97,7 @@ class Government(StateOrganization):
         model, rule = self.model, settings.value(RULE_KEYS[name])
         share = obeyed(rule.compliance, settings, self._weary_days[name])
         if name == "closed_places":
-            share -= model.restrictions._share_reopened
+            share -= self._share_reopened
         elif model._economy and name not in _UNMOVED_BY_MONEY:
             share -= model._economy.share_lapsed(share, rule.districts, getattr(rule, "min_age", 0))
         return max(share, 0)

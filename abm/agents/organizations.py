@@ -6,12 +6,12 @@ import mesa
 import numpy as np
 
 from abm.agents.person import Person
+from abm.arguments import amount, whole_number
 from abm.city.city import Place
 from abm.engine.ledger import MONEY
-from abm.engine.resources import whole_number
 from abm.errors import InputError
 from abm.kernels.codes import Firm, Slot, names_of
-from abm.policy.arguments import amount, threshold
+from abm.policy.arguments import threshold
 
 if TYPE_CHECKING:
     from abm.model import CityModel
@@ -32,6 +32,14 @@ class Organization(mesa.Agent):
 
     def remove(self) -> None:
         """Leave the model, and act no more."""
+        if (
+            type(self).__module__.startswith("abm.")
+            and isinstance(self, StateOrganization)
+            and self in self.model._acting
+        ):
+            raise InputError(
+                f"The {type(self).__name__} cannot be removed. Switch its work off with model.change."
+            )
         if self in self.model._acting:
             self.model._acting.remove(self)
         super().remove()
@@ -82,7 +90,7 @@ class PrivateOrganization(Organization):
     @property
     def is_open(self) -> bool:
         """Whether it let anyone in on the day last simulated."""
-        return self.model.restrictions.capacity_of(self._premises()) > 0
+        return self.model.restrictions._capacity_of(self._premises()) > 0
 
     @property
     def reserves(self) -> float:

@@ -4,14 +4,14 @@ import numpy as np
 
 from abm.agents.base import View
 from abm.agents.columns import STATUSES
+from abm.arguments import amount, code_of, whole_number
 from abm.city.city import Place
 from abm.engine.ledger import MONEY, PERIODS_A_DAY
 from abm.engine.records import variant_names
-from abm.engine.resources import whole_number
 from abm.errors import InputError
 from abm.kernels.codes import STATE_NAMES, Job, Kind, Period, Slot, State
 from abm.kernels.columns import CERTAIN, NEVER
-from abm.policy.arguments import JOB_NAMES, PERIOD_NAMES, SLOT_NAMES, amount, code_of, threshold
+from abm.policy.arguments import JOB_NAMES, PERIOD_NAMES, SLOT_NAMES, threshold
 from abm.scenario.city import ADULT_AGE, MAX_AGE
 from abm.scenario.fields import MAX_DAYS
 
@@ -66,6 +66,8 @@ class Person(View):
 
     @chronic.setter
     def chronic(self, chronic: bool) -> None:
+        if chronic not in (True, False):
+            raise InputError(f"chronic is {chronic!r}, but it must be True or False.")
         self.model._engine.people.chronic[self.index] = chronic
         self.model._campaign._forget_queue()
 

@@ -7,8 +7,9 @@ from mesa.agent import AgentSet
 
 from abm.agents.organizations import PrivateOrganization
 from abm.agents.person import Family, Person
+from abm.arguments import whole_number
 from abm.city.city import City
-from abm.engine.resources import require_memory, whole_number
+from abm.engine.resources import require_memory
 
 V = TypeVar("V", Person, Family, PrivateOrganization)
 

@@ -16,7 +16,7 @@ from abm.app.scene import Scene
 from abm.app.session import Session
 from abm.app.stage import Stage
 from abm.app.words import LANGUAGES, words_in
-from abm.engine.resources import whole_number
+from abm.arguments import whole_number
 from abm.errors import InputError
 from abm.scenario.cautions import cautions
 from abm.scenario.files import builtin_scenarios, read_scenario, to_short_toml

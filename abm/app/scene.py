@@ -45,7 +45,7 @@ class Scene:
         self._every = -(-city.population // MOST_PEOPLE_DRAWN)
         self.people = city.members_of(np.arange(0, city.n_houses, self._every))
         rooms = city.rooms.of_person[self.people].astype(np.int64).ravel()
-        used = city.rooms.place[rooms[(rooms >= 0) & (rooms < len(city.rooms.place))]]
+        used = city.rooms.place[rooms]
         hospitals = np.array(city.numbers_of(Kind.HOSPITAL), dtype=np.int64)
         self.places = np.union1d(used, hospitals) if self._every > 1 else np.arange(len(city.place_kind))
 

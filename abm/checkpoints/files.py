@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tokenize import TokenError
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,7 +33,7 @@ _MANIFEST, _SCENARIO, _KIND = "checkpoint.json", "scenario.toml", "City ABM chec
 _CITY_COLUMNS = [name for columns in CITY_ARRAYS.values() for name in columns]
 _LONGEST_TEXT_BYTES = 50e6
 _FAULTS = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError),
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError, TokenError),
     *(ValueError, LookupError, TypeError, AttributeError, OverflowError),
 )
 

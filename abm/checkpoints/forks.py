@@ -3,6 +3,8 @@
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
+import mesa
+
 from abm.agents.organizations import Organization
 from abm.checkpoints.snapshot import M, revive, take
 
@@ -34,9 +36,11 @@ def fork(model: M) -> M:
     copy.government._user_rules = deepcopy(model.government._user_rules, memo)
     copy.datacollector = deepcopy(model.datacollector, memo)
     copy._acting = [deepcopy(organization, memo) for organization in model._acting]
-    for organization in users_organizations(copy):
-        copy._next_id = organization.unique_id
-        copy.register_agent(organization)
+    known = {id(old) for old, _ in pairs} | {id(getattr(model, name)) for name in _BUILT_IN}
+    for agent in mesa.Model.agents.fget(model):  # The model's own property would make every person.
+        if id(agent) not in known:
+            copy._next_id = agent.unique_id
+            copy.register_agent(deepcopy(agent, memo))
     copy._next_id = model._next_id
     copy.running = model.running
     return copy

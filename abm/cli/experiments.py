@@ -117,7 +117,7 @@ def compare(
     Example:
       abm compare town strict_ignored strict_enforced --days 365
     """
-    from abm.experiments.policies import compare as function
+    from abm.experiments.compare import compare as function
 
     named = {
         Path(own).stem: options.scenario_from(own, assignments, {"seed": seed, "days": days})

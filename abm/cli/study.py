@@ -12,7 +12,7 @@ from abm.cli.terminal import complain, print_sections, progress_bar, say
 from abm.errors import InputError, ScenarioWarning
 
 app = typer.Typer(
-    help="Try a survey on a city whose truth is known, or study your own table.\n\nTry: abm study network",
+    help="Try a survey on a city of known truth, or study your own table.\n\nExample: abm study network",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -75,7 +75,7 @@ def network(
       abm study network
       abm study network ties.csv --people people.csv --column infected=pcr=positive --size 50
     """
-    _carry_out("network", locals(), size="sizes", day="days")
+    _carry_out("network", locals(), size="sizes")
 
 
 @app.command()

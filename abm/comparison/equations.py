@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numba.core.errors import NumbaError
 
+from abm.arguments import whole_number
 from abm.comparison.data import Data
 from abm.comparison.integrator import compiled, integrate
 from abm.comparison.parameters import Parameter
-from abm.engine.resources import whole_number
 from abm.errors import FitError, InputError, suggest
 from abm.kernels.columns import Array
 

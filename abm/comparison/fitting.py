@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from abm.arguments import When, whole_number
 from abm.comparison.choices import Choices, settle_parameters, settle_weights
 from abm.comparison.city import true_rates
 from abm.comparison.data import Data
@@ -22,9 +23,8 @@ from abm.comparison.problem import FAILED, Problem
 from abm.comparison.ranking import ranked
 from abm.comparison.result import Fit
 from abm.comparison.search import METHODS, Effort, Found, search
-from abm.comparison.sources import FitSource, Source, When, open_source
+from abm.comparison.sources import FitSource, Source, open_source
 from abm.comparison.uncertainty import spread_at
-from abm.engine.resources import whole_number
 from abm.errors import FitError, InputError, suggest
 from abm.tables.cases import read_cases
 

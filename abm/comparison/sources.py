@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from abm.arguments import When, day_number
 from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, terms_of
 from abm.errors import FitError, InputError, suggest
@@ -21,7 +22,6 @@ from abm.tables.layouts import FLOWS
 from abm.tables.table import TableSource
 
 FitSource: TypeAlias = Results | Cases | TableSource
-When = str | int | dt.date | None
 INFECTED = "exposed + asymptomatic + presymptomatic + symptomatic + hospitalized"
 TOTAL_OF = {flow: total for total, flow in FLOWS.items()}
 
@@ -225,19 +225,3 @@ def _window(
         )
     rows = table.set_axis(pd.Index(days - within[0], name="day")).loc[0:]
     return rows, int(within[-1] - within[0]), int(within[0]), origin and origin + dt.timedelta(int(within[0]))
-
-
-def day_number(option: str, when: When, origin: dt.date | None) -> int:
-    """A user's date or day number, as a day number."""
-    text = str(when).strip()
-    if text.isdecimal() and len(text) < 7:
-        return int(text)
-    try:
-        date = dt.datetime.fromisoformat(text).date()
-    except ValueError:
-        raise InputError(
-            f"{option} is {text[:40]!r}, but it must be a date like 2020-03-25, or a day number."
-        ) from None
-    if origin is None:
-        raise InputError(f"{option} is a date, but the table has only day numbers.")
-    return (date - origin).days

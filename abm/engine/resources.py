@@ -5,6 +5,7 @@ from pathlib import Path
 
 import psutil
 
+from abm.arguments import whole_number
 from abm.errors import InputError
 from abm.scenario.settings import PROGRAMS, Scenario
 
@@ -25,13 +26,6 @@ def choose_threads(threads: int | None, population: int) -> int:
     if threads is None:
         return max(min(available_cores(), population // _PEOPLE_PER_THREAD), 1)
     return whole_number("threads", threads, 1, MAX_THREADS)
-
-
-def whole_number(name: str, value: object, low: int, high: int) -> int:
-    """An argument as an int, if it is a whole number in range."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value.__index__() <= high:
-        raise InputError(f"{name} is {value!r}, but it must be a whole number from {low:,} to {high:,}.")
-    return int(value.__index__())
 
 
 def peak_bytes(scenario: Scenario) -> int:

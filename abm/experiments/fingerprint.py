@@ -60,16 +60,28 @@ def _of_definition(value: Any) -> list[Any]:
     if inspect.isclass(value):
         return [
             own
-            for name, own in vars(value).items()
+            for base in value.__mro__
+            if base.__module__ == value.__module__
+            for name, own in vars(base).items()
             if name in ("__init__", "__call__") or not name.startswith("__")
         ]
     parts = [value.__code__, value.__defaults__, value.__kwdefaults__]
-    with suppress(OSError):
+    try:
         parts.append(inspect.getsource(value))
+    except OSError:  # Bytecode differs between versions of Python, so it is the last resort.
+        parts.append(_compiled(value.__code__))
     for cell in value.__closure__ or ():
         with suppress(ValueError):
             parts.append(cell.cell_contents)
     return [*parts, *(value.__globals__.get(name, name) for name in _names(value.__code__))]
+
+
+def _compiled(code: CodeType) -> list[Any]:
+    return [
+        code.co_code,
+        code.co_names,
+        *(_compiled(own) if isinstance(own, CodeType) else own for own in code.co_consts),
+    ]
 
 
 def _names(code: CodeType) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.engine.resources import whole_number
+from abm.arguments import whole_number
 from abm.errors import InputError, RunError
 from abm.experiments.folder import WINNERS
 from abm.experiments.result import Experiment

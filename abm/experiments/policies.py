@@ -1,17 +1,12 @@
-"""`abm.compare_rules` and `abm.compare`: policies on the same replicates, so that they see the same luck."""
+"""`abm.compare_rules`: the 32 combinations on the same replicates, so that they see the same luck."""
 
-from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.city.build import SHAPING_SETTINGS
-from abm.errors import InputError
-from abm.experiments.cautions import OWN_CITIES
 from abm.experiments.credit import interactions, shapley
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough
@@ -151,58 +146,3 @@ def _pairs(values: Array, credit: pd.DataFrame, of_ensemble: bool) -> pd.DataFra
     return pairs.assign(
         relation=np.select([clear, pairs["effect"] == 0], [relation, "independent"], "unclear")
     )
-
-
-def compare(
-    scenarios: Sequence[ScenarioSource] | Mapping[str, ScenarioSource],
-    replicates: int | None = None,
-    **options: Any,
-) -> Experiment:
-    """Run scenarios side by side, as `abm compare` does. The table `comparison` sets each against the first.
-
-    Args:
-        scenarios: Two or more of anything that `load_scenario` takes, as a list or by name.
-        replicates: Left out: 10, or the first scenario's own if it has several.
-        **options: As in `sweep`.
-    """
-    if not isinstance(scenarios, Mapping | list | tuple) or len(scenarios) < 2:
-        raise InputError("Name at least two scenarios to compare, the reference first.")
-    if isinstance(scenarios, Mapping):
-        named = {str(name): read_scenario(own) for name, own in scenarios.items()}
-    else:
-        named = {
-            Path(own).stem if isinstance(own, str | Path) else read_scenario(own).name: read_scenario(own)
-            for own in scenarios
-        }
-    if len(named) < len(scenarios):
-        raise InputError(
-            "Two of the scenarios have one name. Rename one; in Python, pass a dictionary by name."
-        )
-    reference, *others = named.values()
-    replicates = replicates_of(reference, replicates, _USUAL_REPLICATES)
-    require_few_enough(len(named) * replicates, f"{len(named)} scenarios of {replicates:,} replicates")
-    cells = [{"scenario": name} for name in named]
-    with Runner(
-        "compare", named, lambda cell: named[cell["scenario"]], ["scenario"], Options.of(options)
-    ) as runner:
-        runner.check(cells, warn=False)
-        for name, scenario in named.items():
-            for caution in cautions(scenario):
-                runner.warn(f"In {name}, {caution}")
-        for key in ("days", "city.population"):
-            if any(own.value(key) != reference.value(key) for own in others):
-                runner.warn(
-                    f"The scenarios differ in {key}, so their totals are not alike. To make them so, "
-                    "set it for all."
-                )
-        runner.run([(cell, range(replicates)) for cell in cells])
-        stored = runner.stored()[: len(cells)]
-        runs = runner.table(stored)
-        complete, values = paired(runs, len(cells))
-        table = with_changes(
-            summarize(complete, ["scenario"], runner.of_ensemble), values, runner.of_ensemble
-        )
-        runner.warnings += unfinished(table, "scenarios")
-        if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
-            runner.warnings.append(OWN_CITIES)
-        return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(values)})

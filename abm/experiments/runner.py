@@ -15,7 +15,8 @@ from typing import Any, Protocol, Self
 import numpy as np
 import pandas as pd
 
-from abm.engine.resources import available_cores, free_bytes, peak_bytes, require_memory, whole_number
+from abm.arguments import whole_number
+from abm.engine.resources import available_cores, free_bytes, peak_bytes, require_memory
 from abm.errors import InputError, RunError, ScenarioWarning, suggest
 from abm.experiments.cautions import common_cautions, overridden
 from abm.experiments.fingerprint import fingerprint
@@ -75,10 +76,10 @@ def require_few_enough(runs: int, what: str) -> None:
         raise InputError(f"{what} make {runs:,} runs, over the limit of {MAX_RUNS:,}. Ask for fewer.")
 
 
-def replicates_of(scenario: Scenario, given: int | None, usual: int, least: int = 1) -> int:
+def replicates_of(scenario: Scenario, given: int | None, usual: int) -> int:
     """As given; or the scenario's own, if it has several; or the usual number."""
     own = scenario.replicates if scenario.replicates > 1 else usual
-    return whole_number("replicates", own if given is None else given, least, MAX_RUNS)
+    return whole_number("replicates", own if given is None else given, 1, MAX_RUNS)
 
 
 def described(cell: Cell) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.engine.resources import whole_number
+from abm.arguments import whole_number
 from abm.errors import InputError, RunError, suggest
 from abm.experiments.cautions import redraws_the_city
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from abm.engine.resources import whole_number
+from abm.arguments import whole_number
 from abm.errors import InputError, suggest
 from abm.experiments.cautions import OWN_CITIES, redraws_the_city, unevenly_crossed
 from abm.experiments.result import Experiment

@@ -14,7 +14,7 @@ from abm.errors import InputError
 from abm.scenario.files import parse_assignment
 from abm.scenario.messages import show, unknown_key
 from abm.scenario.overrides import plain
-from abm.scenario.settings import MAX_RUNS, SETTINGS, declared_key
+from abm.scenario.settings import MAX_RUNS, SETTINGS, declared_key, flatten
 
 SETUP = "setup."
 """Keys that begin so are arguments of the user's `setup`."""
@@ -79,21 +79,13 @@ def read_vary(vary: Any, others: tuple[str, ...] = ()) -> dict[str, Values]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("Name at least one setting to vary, like --vary city.free_area=0.05,0.15,0.3.")
     read = {}
-    for key, given in _dotted(vary).items():
+    for key, given in flatten(vary).items():
         if not key.startswith((SETUP, *others)) and declared_key(key) not in SETTINGS:
             raise InputError(unknown_key(key))
         if key in _NOT_VARIED:
             raise InputError(f"{key} cannot be varied. Vary a setting of the city, the disease or a policy.")
         read[key] = _of_text(key, given) if isinstance(given, str) else _of_list(key, given)
     return read
-
-
-def _dotted(vary: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
-    nested = [
-        _dotted(own, f"{prefix}{key}.") if isinstance(own, Mapping) else {f"{prefix}{key}": own}
-        for key, own in vary.items()
-    ]
-    return {key: own for part in nested for key, own in part.items()}
 
 
 def _of_list(key: str, given: Any) -> list[Any]:
@@ -171,4 +163,4 @@ def _stepped(key: str, low: Any, high: Any, step: Any) -> list[Any]:
     values = [float(first + size * number) for number in range(count)]
     if dated:
         return [low + dt.timedelta(own) for own in values]
-    return [int(own) for own in values] if not (first % 1 or size % 1) else values
+    return [int(own) for own in values] if first == int(first) and size == int(size) else values

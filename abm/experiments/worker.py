@@ -12,6 +12,7 @@ import numpy as np
 from abm.city.build import build_city
 from abm.engine.ledger import MONEY, PERIODS_A_DAY, UNITS
 from abm.engine.records import daily_columns
+from abm.errors import InputError
 from abm.kernels.codes import Cost, Job
 from abm.kernels.columns import Array
 from abm.model import CityModel
@@ -59,6 +60,8 @@ def simulate(task: Task) -> Outcome:
             task.setup(model, **task.arguments or {})
         while model.running and model.day < scenario.days:
             model.step()
+        if model.settings.days != scenario.days:
+            raise InputError("A setup cannot change days in an experiment. Set or vary days instead.")
         daily = daily_columns(model.current, model._journal.table())
         figures = _figures(model, daily)
         if not task.costs:

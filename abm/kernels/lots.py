@@ -47,9 +47,11 @@ def count_flagged(
 ) -> tuple[int, int]:
     """Of the people of an age and over: how many would obey and have a flag, and how many there are."""
     age, flags, defiance = people.age[first:stop], people.flags[first:stop], people.defiance[first:stop]
-    count = among = 0
+    # In narrow numbers, the processor takes four times as many people at once.
+    least, bit, bound = np.uint8(min_age), np.uint16(flag), np.int32(compliance)
+    count = among = np.int32(0)
     for index in range(len(age)):
-        of_age = age[index] >= min_age
-        count += of_age & (signed(flags[index]) & flag != 0) & (defiance[index] < compliance)
-        among += of_age
-    return count, among
+        of_age = age[index] >= least
+        count = np.int32(count + (of_age & (flags[index] & bit != 0) & (np.int32(defiance[index]) < bound)))
+        among = np.int32(among + of_age)
+    return signed(count), signed(among)

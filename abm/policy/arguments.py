@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from abm.errors import InputError, suggest
+from abm.arguments import code_of
+from abm.errors import InputError
 from abm.kernels.codes import Job, Period, Slot, names_of
 from abm.kernels.columns import CERTAIN, Array
 from abm.kernels.orders import DEFIANCE_STEP
@@ -17,13 +18,6 @@ Names = str | Iterable[str] | None
 JOB_NAMES = names_of(Job)
 PERIOD_NAMES = names_of(Period)
 SLOT_NAMES = names_of(Slot)
-
-
-def code_of(argument: str, name: object, choices: Sequence[str]) -> int:
-    """The position of a name among the choices."""
-    if name not in choices:
-        raise InputError(f"{argument} cannot be {name!r}. {suggest(name, dict.fromkeys(choices))}")
-    return choices.index(name)
 
 
 def bits_of(argument: str, names: Names, choices: Sequence[str]) -> int:
@@ -76,10 +70,3 @@ def groups_of(sex: Names, digits: ArrayLike | None) -> int:
     of_digits = 0x3FF if digits is None else sum({1 << int(digit) for digit in indices("digits", digits, 10)})
     sexes = bits_of("sex", sex, ("male", "female"))
     return of_digits * (sexes & 1) | of_digits * (sexes >> 1) << 10
-
-
-def amount(argument: str, value: Any, high: float) -> float:
-    """A number from 0 to `high`."""
-    if not isinstance(value, Real) or not 0 <= float(value) <= high:
-        raise InputError(f"{argument} is {value!r}, but it must be a number from 0 to {high:,.0f}.")
-    return float(value)

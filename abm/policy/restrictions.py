@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from abm.arguments import amount
 from abm.city.city import KIND_NAMES, City
 from abm.errors import InputError
 from abm.kernels.codes import STATE_NAMES, Flag, Kind, Period, State
@@ -16,7 +17,6 @@ from abm.policy.arguments import (
     SLOT_NAMES,
     Names,
     age_range,
-    amount,
     bits_of,
     groups_of,
     indices,
@@ -191,7 +191,7 @@ class Restrictions:
             self._masks[where, MASK_COMPLIANCE] = np.maximum(self._masks[where, MASK_COMPLIANCE], obeying)
             self._masks[where, MASK_OUT:] = np.minimum(self._masks[where, MASK_OUT:], let_through)
 
-    def capacity_of(self, place: int) -> float:
+    def _capacity_of(self, place: int) -> float:
         """The share of its usual people that a place lets in today."""
         return int(self._capacity[place]) / CERTAIN
 

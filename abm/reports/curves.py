@@ -35,7 +35,6 @@ def draw_overview(results: Results, figure: Figure) -> Figure:
     over_time = [new, states, hospital, deaths, rt]
     if rules:
         shade_rule_days(over_time, results)
-    if rules:
         top = figure.add_gridspec(
             1, 1, top=1 - 0.3 / height, bottom=1 - (strip - 0.4) / height, left=0.2, right=0.98
         )

@@ -10,7 +10,8 @@ import pandas as pd
 from abm.errors import InputError
 from abm.surveillance.groups import UNKNOWN, age_bands, groups_in
 from abm.surveillance.intervals import correlation, wilson
-from abm.surveillance.sources import Run, Source, is_table, name_of, one_or_more, records_from
+from abm.surveillance.run import Run
+from abm.surveillance.sources import Source, is_table, name_of, one_or_more, records_from
 from abm.surveillance.study import Study
 from abm.tables.counts import COUNTS, counts_in, deprivation_in, drop_totals
 from abm.tables.records import Records, records_of

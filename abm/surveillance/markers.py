@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 from sklearn.metrics import roc_curve
 
-from abm.engine.resources import whole_number
+from abm.arguments import whole_number
 from abm.errors import InputError, suggest
 from abm.kernels.columns import Array
 from abm.surveillance.blood import CELLS, indices_of

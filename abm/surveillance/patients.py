@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from abm.surveillance.groups import OLDEST
-from abm.surveillance.sources import Run, Source, is_table, name_of, records_from
+from abm.surveillance.run import Run
+from abm.surveillance.sources import Source, is_table, name_of, records_from
 from abm.tables.records import Records, records_of
 
 _MOST_LEVELS = 8

@@ -10,9 +10,8 @@ from scipy import stats
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
-from abm.engine.resources import whole_number
+from abm.arguments import amount, whole_number
 from abm.kernels.columns import Array
-from abm.policy.arguments import amount
 from abm.surveillance.intervals import Z, correlation, wilson
 from abm.surveillance.patients import is_yes_or_no, patients_of, variables_of
 from abm.surveillance.sources import Source, one_or_more

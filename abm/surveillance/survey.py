@@ -8,13 +8,13 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from abm.engine.resources import whole_number
+from abm.arguments import amount, whole_number
 from abm.errors import InputError
 from abm.kernels.columns import Array
-from abm.policy.arguments import amount
 from abm.surveillance.groups import age_bands, groups_in
 from abm.surveillance.imputation import METHODS, Sums, model_error, sums_of, totals
-from abm.surveillance.sources import Run, Source, is_table, name_of, records_from
+from abm.surveillance.run import Run
+from abm.surveillance.sources import Source, is_table, name_of, records_from
 from abm.surveillance.study import Study
 from abm.tables.records import Records, records_of
 

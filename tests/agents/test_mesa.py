@@ -82,3 +82,19 @@ def test_batch_run_pairs_each_steps_agents_with_that_steps_model():
 def test_the_rng_of_batch_run_chooses_the_replicate():
     (row,) = mesa.batch_run(abm.CityModel, {"scenario": small()}, rng=[3], display_progress=False)
     assert row["susceptible"] == daily(replicate=3)["susceptible"].iloc[-1]
+
+
+@pytest.mark.skipif(not hasattr(mesa.Model, "run_for"), reason="needs Mesa 3.5")
+def test_mesas_own_clock_stops_at_the_last_day():
+    model = abm.CityModel(small({"days": 5}))
+    with pytest.raises(abm.InputError, match="The run is over"):
+        model.run_for(9)
+    assert model.day == 5
+
+
+def test_what_a_checkpoint_would_undo_or_a_column_would_misread_is_refused():
+    model = abm.CityModel(small())
+    with pytest.raises(abm.InputError, match="cannot be removed"):
+        model.health_authority.remove()
+    with pytest.raises(abm.InputError, match="True or False"):
+        model.person(0).chronic = "no"

@@ -1,3 +1,4 @@
+import mesa
 import pytest
 
 import abm
@@ -72,3 +73,13 @@ def test_a_fork_has_its_own_copy_of_what_was_written_in_python():
         (fork.warden, parent.warden.unique_id)
     ]
     assert forked == finish(parent) == finish(WatchedCity())
+
+
+def test_a_fork_has_the_users_agents_that_do_not_act():
+    parent = abm.CityModel(small())
+    own = [mesa.Agent(parent), abm.Organization(parent)]
+    own[0].notes = [1]
+    copies = {agent.unique_id: agent for agent in parent.fork().agents}
+    assert len(copies) == len(parent.agents)
+    assert copies[own[0].unique_id].notes == [1]
+    assert copies[own[0].unique_id].model is not parent

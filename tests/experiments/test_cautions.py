@@ -103,3 +103,18 @@ def test_so_are_those_that_name_a_variable_of_their_notebook(monkeypatch):
 def test_an_argument_of_the_wrong_kind_is_refused(faulty):
     with pytest.raises(abm.InputError):
         faulty()
+
+
+def test_a_setup_is_known_by_its_base_classes_and_without_its_source():
+    def of(source):
+        exec(source, names := {"__name__": "typed"})
+        return fingerprint(names["setup"])
+
+    rules = (f"def setup(m): m.add_rule(lambda m, t: t.{own})" for own in ("keep_home()", "one_per_house()"))
+    classes = (f"class Base: limit = {own}\nclass setup(Base): pass" for own in (1, 2))
+    assert len({*map(of, rules), *map(of, classes)}) == 4
+
+
+def test_a_setup_that_changes_the_days_is_refused():
+    with pytest.raises(abm.RunError, match="cannot change days"):
+        abm.sweep(VILLAGE, AREAS, 1, setup=lambda model: model.change({"days": 50}), workers=1)

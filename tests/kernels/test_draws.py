@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from abm.kernels import jit, lots
 from abm.kernels.cause import KIND_MASK, infectors_of, pack_cause, period_of
 from abm.kernels.draws import draw, uniform
 from abm.kernels.scan import BLOCK, find_in_block
@@ -67,3 +68,7 @@ def test_the_scan_finds_what_numpy_finds(length, low, width, kind):
         person for start in range(0, length, BLOCK) for person in found_in(column, low, low + width, start)
     ]
     assert found == np.flatnonzero((low <= column) & (column <= low + width)).tolist()
+
+
+def test_the_cache_of_a_kernel_is_named_after_all_the_kernels_sources():
+    assert jit._SOURCES.hexdigest()[:12] in lots.find._cache._cache_file._index_name

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.comparison.sources import When
-from abm.engine.resources import whole_number
+from abm.arguments import When, whole_number
 from abm.errors import InputError, RunError
 from abm.experiments.calibration import findings
 from abm.experiments.calibration.observations import Observations, observe

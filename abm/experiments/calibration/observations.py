@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainc
 
-from abm.comparison.sources import When, day_number
+from abm.arguments import When, day_number
 from abm.errors import InputError, suggest
 from abm.kernels.columns import Array
 from abm.scenario.fields import MAX_DAYS

@@ -66,6 +66,10 @@ class Unknowns:
 
 def _usual(scenario: Scenario) -> dict[str, Any]:
     rate, people = scenario.disease.transmissibility, scenario.city.population
+    if not rate:
+        raise InputError(
+            "disease.transmissibility is 0, so there is no range around it. Give one with --vary."
+        )
     return {
         "disease.transmissibility": Range(rate / 3, rate * 3, logarithmic=True),
         "disease.initial_infections": Range(

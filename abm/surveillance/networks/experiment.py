@@ -7,15 +7,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from abm.engine.resources import whole_number
+from abm.arguments import code_of, whole_number
 from abm.errors import InputError
 from abm.kernels.columns import Array
-from abm.policy.arguments import code_of
 from abm.surveillance.networks.designs import DESIGNS, GROUPS, groups, interviewed
 from abm.surveillance.networks.reading import read_with_notes
 from abm.surveillance.networks.sampling import Intervals, Network
 from abm.surveillance.networks.simulated import MOST_TIES, network_of, tree_of
-from abm.surveillance.sources import Run, Source, is_table, one_or_more
+from abm.surveillance.run import Run
+from abm.surveillance.sources import Source, is_table, one_or_more
 from abm.surveillance.study import Study
 from abm.tables.table import TableSource
 
@@ -128,7 +128,7 @@ def _graphs_of(
         graph.add_nodes_from((key, {"undetected": own in (True, 1)}) for key, own in marks)
         graph.add_edges_from(own for own in source.edges() if own[0] != own[1])
         return str(source.name) or "The graph", {"network": graph}, [], []
-    terms = [options.pop(*own) for own in (("days", None), ("min_hours", 0), ("outdoors", False))]
+    terms = [options.pop(*own) for own in (("day", None), ("min_hours", 0), ("outdoors", False))]
     run = Run(source, options)
     graphs = {"network": network_of(run, *terms), "tree": tree_of(run)}
     where = "a room or an open place" if terms[2] else "a room"

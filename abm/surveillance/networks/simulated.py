@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from abm.arguments import amount
 from abm.city.city import KIND_NAMES
 from abm.engine.meetings import meetings_of
 from abm.errors import InputError
 from abm.kernels.codes import Kind
 from abm.model import CityModel
-from abm.policy.arguments import amount
 from abm.results.results import Results
-from abm.surveillance.sources import Run, Source, is_table, one_or_more
+from abm.surveillance.run import Run
+from abm.surveillance.sources import Source, is_table, one_or_more
 
 MOST_TIES = 3_000_000
 _MOST_PAIRS_A_DAY = 40_000_000
@@ -23,7 +24,7 @@ _MOST_PAIRS_A_DAY = 40_000_000
 
 def contact_network(
     source: Source = "village",
-    days: Any = None,
+    day: Any = None,
     *,
     min_hours: float = 0,
     outdoors: bool = False,
@@ -37,12 +38,12 @@ def contact_network(
 
     Args:
         source: A scenario, a run folder, results or a model.
-        days: One or several numbers or dates. Left out, a weekday early in the rise of the epidemic.
+        day: One or several numbers or dates. Left out, a weekday early in the rise of the epidemic.
         min_hours: Ties of fewer hours in all are left out.
         outdoors: Whether sharing an open place, as hundreds may, makes a tie.
         **options: `replicate`.
     """
-    return network_of(_run_of(source, options), days, min_hours, outdoors)
+    return network_of(_run_of(source, options), day, min_hours, outdoors)
 
 
 def transmission_tree(source: Source = "village", **options: Any) -> nx.DiGraph:

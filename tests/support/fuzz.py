@@ -1,0 +1,200 @@
+"""Feeds a reader damaged input, under caps on time and memory. It prints all but results and InputErrors.
+
+python -m tests.support.fuzz COUNT [FIRST_SEED] [READER ...]
+"""
+
+import faulthandler
+import io
+import json
+import random
+import re
+import resource
+import signal
+import sys
+import tempfile
+import traceback
+import warnings
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+
+import abm
+from abm.experiments.runner import with_values
+from abm.experiments.values import read_vary
+from abm.scenario.files import builtin_scenarios, parse_assignment, read_scenario
+from abm.scenario.settings import SETTINGS
+
+SECONDS, BYTES = 20, 6 << 30
+CHECKPOINT = Path(__file__).parents[1] / "samples/format-1/checkpoints/replicate-0-day-160.abm"
+NUMBERS = ["0", "1", "-1", "0.5", "2", "7", "99", "1e-320", "1e-9", "1e9", "1e308", "1e999", "nan", "-inf"]
+NUMBERS += [
+    "9" * 25,
+    "9" * 5000,
+    "0001-01-01",
+    "9999-12-31",
+    "2020-02-30",
+    "2020-03-05",
+    "12:30:00",
+    "²",
+    "٣",
+]
+WORDS = [
+    "",
+    '""',
+    "true",
+    "none",
+    "log",
+    "[]",
+    "[[]]",
+    "[0, 0]",
+    "{}",
+    "{a=1}",
+    "[" * 3000,
+    '"\\u0000"',
+    "Total",
+]
+WORDS += [*",;:=.\"'[]\n\t\0%+-", "1,5", "1.000", "80+", "5-2", "a" * 3000, "\ufeff", "1/13/20", "2020-W60"]
+CASES = "fecha;casos;muertes\n" + "".join(f"{day}/03/2020;{day * 3};{day // 9}\n" for day in range(5, 25))
+PEOPLE = "id,j,i,age,sex,district,stay,died\n" + "".join(
+    f"{n},{n % 7},{n % 5},{20 + n * 3},{'FM'[n % 2]},{'abcde'[n % 5]},{n % 6},{int(n % 3 == 0)}\n"
+    for n in range(16)
+)
+TABLES = [
+    (CASES, abm.read_cases),
+    ("place,3/1/20,3/2/20,3/13/20,3/14/20\nCuba,1,2,4,8\n", abm.read_cases),
+    ("id,fecha,edad\n1,2020-03-01,30\n2,2020-03-04,41\n3,2020-03-04,50\n", abm.read_cases),
+    ("year,week,cases\n2020,10,3\n2020,11,9\n2020,12,20\n2020,13,41\n", abm.read_cases),
+    ("age,men,women\n0-19,30,29\n20-59,50,52\n60+,9,12\n", lambda path: run(abm.read_city(ages=path))),
+    ("size,count\n1,20\n2-3,50\n4+,30\n", lambda path: run(abm.read_city(households=path))),
+    (
+        "name,population,poverty,lon,lat\na,9,0.2,-74.1,4.6\nb,7,0.5,-74.2,4.7\n",
+        lambda path: run(abm.read_city(districts=path)),
+    ),
+    ("district,population,cases,deaths\na,900,20,1\nb,700,55,4\nc,80,3,0\n", abm.study_indicators),
+    *((PEOPLE, own) for own in (abm.study_indicators, abm.study_markers, abm.read_network)),
+    (PEOPLE, lambda path: abm.study_survey(path, repeats=2, columns={"outcome": "died"})),
+]
+
+
+def token(rng):
+    return rng.choice(rng.choice([NUMBERS, NUMBERS, WORDS]))
+
+
+def garbled(text, rng, pattern=r"[\w.+-]+|.|\n"):
+    parts = re.findall(pattern, text)
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        at = rng.choice([n for n, own in enumerate(parts) if own[:1].isdigit() or rng.random() < 0.2] or [0])
+        parts[at : at + rng.choice([1, 1, 1, 0, 9])] = [token(rng)]
+    return "".join(parts)
+
+
+def damaged(content, rng):
+    at = rng.randrange(len(content))
+    return content[:at] + rng.choice([b"\xff" * 4, b"\0" * 4, rng.randbytes(4)]) + content[at + 4 :]
+
+
+def run(overrides, source="town"):
+    """Whatever is accepted must also run."""
+    scenario = read_scenario(source, {"city.population": 300, "days": 70, **overrides})
+    if scenario.city.population <= 2000 and scenario.disease.r0 is None:
+        model = abm.CityModel(scenario)
+        for _ in range(min(scenario.days, 8)):
+            model.step()
+        model.results()
+
+
+def scenario_file(rng, path):
+    text = re.sub(r"#.*", "", rng.choice(list(builtin_scenarios().values())).read_text(encoding="utf-8"))
+    path.write_text(garbled(text, rng), encoding=rng.choice(["utf-8", "utf-16"]))
+    read_scenario(path)
+    run({"city.scale": 1, "disease.initial_infections": 9}, path)
+
+
+def assignment(rng, _):
+    key, value = parse_assignment(f"{rng.choice(list(SETTINGS))}={token(rng)}")
+    switch = f"{key.rpartition('.')[0]}.enabled"
+    run(
+        {switch: True, key: value} if switch in SETTINGS else {key: value}, rng.choice(["town", "everything"])
+    )
+
+
+def varied(rng, _):
+    text = rng.choice(",:").join(token(rng) for _ in range(rng.randint(1, 3)))
+    for key, own in read_vary({rng.choice(list(SETTINGS)): text}).items():
+        for value in own[:3] if isinstance(own, list) else map(own.at, (0, 0.5, 1)):
+            with_values(read_scenario({}), {key: value})
+
+
+def table(rng, path):
+    text, read = rng.choice(TABLES)
+    content = garbled(text, rng).encode(rng.choice(["utf-8", "utf-16", "cp1252"]), "replace")
+    if rng.random() < 0.15:
+        pd.read_csv(io.StringIO(text), sep=None, engine="python").to_excel(
+            path.with_suffix(".xlsx"), index=False
+        )
+        content = repacked(path.with_suffix(".xlsx"), rng, "xl/worksheets/sheet1.xml")
+    path.write_bytes(damaged(content, rng) if rng.random() < 0.1 else content)
+    read(path)
+
+
+def repacked(path, rng, *likely):
+    """With one member changed, and the archive's own checksums right."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(packed, "w") as new:
+        chosen = rng.choice(rng.choice([likely, old.namelist()]))
+        for name in old.namelist():
+            content = old.read(name)
+            if name == chosen:
+                content = damaged(content, rng) if name.endswith(".npy") else garbled(content.decode(), rng)
+            new.writestr(name, content)
+    return packed.getvalue()
+
+
+def checkpoint(rng, path):
+    path.write_bytes(repacked(CHECKPOINT, rng, "checkpoint.json", "scenario.toml"))
+    abm.CityModel.load(path).fork({"days": 165}).run(line_list=True)
+
+
+READERS = {own.__name__: own for own in (scenario_file, assignment, varied, table, checkpoint)}
+
+
+class Hang(BaseException):
+    """No reader catches it."""
+
+
+def hang(*_):
+    raise Hang
+
+
+def main(count, first=0, *readers):
+    abm.run(read_scenario("everything", {"city.population": 300}))  # Compiling is not under the caps.
+    if sys.platform == "linux":
+        resource.setrlimit(resource.RLIMIT_DATA, (BYTES, BYTES))
+    signal.signal(signal.SIGALRM, hang)
+    faulthandler.enable()
+    warnings.simplefilter("ignore")
+    ends = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for name in readers or READERS:
+            for seed in range(int(first), int(first) + int(count)):
+                signal.alarm(SECONDS)
+                try:
+                    READERS[name](random.Random(seed), Path(folder, "input"))
+                    ends[f"{name} read"] += 1
+                except abm.InputError:
+                    ends[f"{name} refused"] += 1
+                except (Exception, Hang) as error:
+                    own = [
+                        one
+                        for one in traceback.extract_tb(error.__traceback__)
+                        if "site-packages" not in one.filename
+                    ]
+                    print(f"{name} {seed}: {own[-1].filename}:{own[-1].lineno} {error!r:.150}", flush=True)
+    signal.alarm(0)
+    print(json.dumps(ends))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
