@@ -37,6 +37,9 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 
 def decode(raw: bytes, path: Path) -> str:
     """Like `read_text`, for content that is read already."""
+    mended = raw.decode("utf-8", "replace")
+    if (strays := mended.count("\ufffd")) and len(raw) - len(mended) > 3 * strays and b"\0" not in raw:
+        raw = mended.encode()  # It is UTF-8 but for a stray byte. A code page would garble every accent.
     for encoding in _likely_encodings(raw):
         try:
             text = raw.decode(encoding)

@@ -177,19 +177,22 @@ def read_records(
     table = replace(table, decimal=table.decimal or _decimal_mark(table))
     for choice in [where] if isinstance(where, str) else where:
         table = narrowed(table, choice)
-    return Records(_blanked(_without_last_total(table), missing), parts, columns)
+    return Records(_blanked(_without_last_total(_without_notes(table)), missing), parts, columns)
+
+
+def _without_notes(table: Table) -> Table:
+    """A row with no value, or with only some words in its first cell, is nobody's."""
+    cells = table.cells
+    filled = pd.DataFrame({own: cells[own].isin(table.values(own)) for own in cells})
+    notes = ~filled.iloc[:, 1:].any(axis=1) & (cells.shape[1] > 2)
+    notes &= ~cells.iloc[:, 0].isin([own for own in cells.iloc[:, 0][notes].unique() if is_number(own)])
+    if notes.any() and not notes.all():
+        table.notes.append(f"Rows with no values are left out: {listed(list(map(str, cells.index[notes])))}.")
+        return table.rows(~notes)
+    return table
 
 
 def _without_last_total(table: Table) -> Table:
-    """Or the notes under it, each of which is a sentence in the first cell."""
-    while (
-        len(table.cells) > 1
-        and not any(table.cells.iloc[-1, 1:])
-        and " " in table.cells.iloc[-1, 0]
-        and table.cells.shape[1] > 2
-    ):
-        table.notes.append(f"The note {table.cells.iloc[-1, 0][:40]!r} is left out.")
-        table = replace(table, cells=table.cells[:-1])
     label = next(own for own in table.cells.iloc[-1] if own)
     if (
         TOTALS & set(words_of(label)[:1])

@@ -120,3 +120,9 @@ def test_a_messy_table_of_places_keeps_its_places_and_loses_its_totals(tmp_path)
     assert study.rates.loc[0, ["incidence", "lethality"]].tolist() == [2000, 3]
     assert study.rates["deprivation"][1:3].tolist() == [4, 1]
     assert "write 0" in study.warnings[0]
+
+
+def test_a_row_of_dashes_a_footnote_and_a_stray_byte_add_no_case(tmp_path):
+    text = "edad,año,defunción\n-,-,-\n30,2020,Sí\n41,2020,No\n52,2020,Sí\n63,2020,No\nFuente: INS"
+    (tmp_path / "t.csv").write_bytes(text.encode() + b"\xff")
+    assert abm.study_indicators(tmp_path / "t.csv").rates.loc[0, ["cases", "deaths"]].tolist() == [4, 2]
