@@ -34,7 +34,8 @@ QUICK: list[Case] = [
     ("everything", MILLION, 2),
 ]
 SLOW: list[Case] = [
-    *((name, people, 1) for people in SIZES for name in ("covasim", "starsim", "epiworldpy")),
+    *((name, people, 1) for people in SIZES for name in ("covasim", "starsim")),
+    *(("epiworldpy", people, 1) for people in SIZES[:2]),  # Its time to build grows with their square.
     ("covasim-everything", MILLION, 1),
 ]
 

@@ -157,6 +157,10 @@ def _print(experiment: "Experiment") -> None:
     from abm.reports.experiment_sections import KINDS
 
     title, sections, _ = KINDS[experiment.kind]
+    for note in experiment.facts.get("notes", ()):
+        complain("Read", note)
     new = experiment.facts["simulated"] - len(experiment.failures)
     say(f"{title.format(experiment.name)}: {len(experiment.runs):,} runs, {new:,} of them new", "bold")
     print_sections(sections(experiment))
+    if experiment.facts.get("ensemble"):
+        say("± holds 95 % of the ensemble's runs, and is no interval of a mean.", "dim")

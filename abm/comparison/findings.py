@@ -71,7 +71,8 @@ def _miss(curve: pd.DataFrame) -> str:
         if pd.isna(date := curve.loc[day, "date"]) or "observed_low" in curve
         else f"{date:%Y-%m-%d}"
     )
-    worst = f"around {when} the equations give {fitted[day]:,.0f} for {observed[day]:,.0f}"
+    digits = 0 if max(fitted[day], observed[day]) >= 10 else 1
+    worst = f"around {when} the equations give {fitted[day]:,.{digits}f} for {observed[day]:,.{digits}f}"
     if not all(own.iloc[-1] < 0.8 * own.max() > own.iloc[0] for own in (observed, fitted)):
         return worst
     late, high = fitted.idxmax() - observed.idxmax(), fitted.max() / observed.max() - 1

@@ -15,6 +15,7 @@ from typing import Any
 import psutil
 
 from abm.errors import InputError
+from abm.experiments.sending import portable
 from abm.experiments.worker import Outcome, Task, release, simulate
 from abm.version import __version__
 
@@ -136,7 +137,7 @@ class Cluster(InProcess):
             if count % 50 == 0:  # Workers come and go.
                 room = 4 * max(sum(self._client.nthreads().values()), 4)
             for task in islice(tasks, max(room - len(running), 0)):
-                running[future := self._client.submit(simulate, task, pure=False)] = task
+                running[future := self._client.submit(simulate, portable(task), pure=False)] = task
                 ending.add(future)
             if not running:
                 return

@@ -94,7 +94,7 @@ def _rules(experiment: Experiment) -> list[Section]:
             + " * Still running on the last day, so some of what looks averted is only delayed."
             * bool(table["still_running"].any()),
             table_of(rows, "Rules"),
-            _headline(table),
+            _headline(table) + " A * marks those still running." * bool(table["still_running"].any()),
             ("Deaths averted", "Work days lost", "School days lost", "Best buy"),
         ),
         Section(
@@ -166,6 +166,18 @@ def _pairs(experiment: Experiment) -> pd.DataFrame:
     return table_of(rows, "Pair")
 
 
+def _signs(experiment: Experiment) -> str:
+    """An interval is even on both sides, and so hides a policy that often helps and never harms."""
+    first, *others = experiment.comparison["scenario"]
+    infections = experiment.runs.pivot(index="replicate", columns="scenario", values="infections")
+    apart = infections[others].sub(infections[first], axis=0).dropna()
+    return " ".join(
+        f"Against {first}, {name} has fewer infections in {(own < 0).sum()} of {len(own)} replicates, "
+        f"and the difference runs from {own.min():+,.0f} to {own.max():+,.0f}."
+        for name, own in apart.items()
+    )
+
+
 def _compare(experiment: Experiment) -> list[Section]:
     table = experiment.comparison.set_index("scenario")
     shown = [name for name in LABELS if table[name].any()]
@@ -185,6 +197,7 @@ def _compare(experiment: Experiment) -> list[Section]:
             f"Difference from {table.index[0]}",
             f"Paired by replicate. {_chance(experiment)}",
             table_of(changes, "Outcome"),
+            _signs(experiment),
             in_terminal=None,
         ),
         Section("Curves", "Lines are means, and bands hold the middle 90 % of replicates."),

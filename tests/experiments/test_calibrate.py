@@ -126,3 +126,10 @@ def test_each_replicate_of_an_ensemble_is_its_members_own_run_and_the_interval_s
     assert results.outcomes["infections"].between(low, high).mean() > 0.85
     stepped(abm.CityModel(scenario, 4), 5).save("saved")
     assert as_bytes(abm.CityModel.load("saved").run()) == as_bytes(abm.CityModel(scenario, 4).run())
+
+
+def test_a_missing_day_is_counted_and_admissions_are_called_so(cases):
+    table = cases.rename(columns={cases.columns[1]: "ingresos"}).drop(cases.index[9])
+    observations = observe(table, {"admissions": "ingresos"}, TOWN, None, 39, {})
+    assert observations.gaps == 1
+    assert "'ingresos' is admissions." in observations.notes

@@ -95,6 +95,11 @@ def calibrate(
         runner.check([unknowns.cell(np.full(size, end)) for end in (0, 1)], warn=False)
         for caution in cautions(with_values(whole, unknowns.cell(np.linspace(0.55, 0.7, size)))):
             runner.warn(caution)
+        if observations.gaps:
+            runner.warn(
+                f"Periods that lack a day's count are left out: {observations.gaps} over all series. "
+                "If a missing day was added to the next, give --gaps added."
+            )
         trials = _Trials(runner, unknowns, observations, waves * samples + members + _REPLICATES_OF_THE_BEST)
         draws, best, excess = _match(trials, base, noise, waves, samples)
         _, of_members = trials.run(draws[:members], range(members))

@@ -1,5 +1,6 @@
 """The observed counts, gathered into weeks or days, and a run's counts as they would have been reported."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -45,6 +46,8 @@ class Observations:
 
     periods: pd.DataFrame
     notes: tuple[str, ...]
+    gaps: int
+    """How many periods are left out for a missing count."""
 
     @property
     def series(self) -> list[str]:
@@ -104,7 +107,10 @@ def observe(
             observed = own.sum(skipna=False) if name in _READ_AS else own.mean()
             days = width if name in _READ_AS or step == 1 else 1
             rows.append((name, day - days + 1, day, observed, day > last))
-    periods = pd.DataFrame(rows, columns=["series", "first_day", "last_day", "observed", "held_out"]).dropna()
+    periods = pd.DataFrame(rows, columns=["series", "first_day", "last_day", "observed", "held_out"])
+    within = periods["first_day"].between(known[0], known[-1]) & (periods["last_day"] <= known[-1])
+    gaps = int((periods["observed"].isna() & within).sum())
+    periods = periods.dropna()
     notes = [note for _, _, own in read.values() for note in own]
     notes += [f"Each row counts the {step} days that end on its date."] * (step > 1)
     notes += ["Periods with a negative count are left out."] * bool((periods["observed"] < 0).any())
@@ -114,7 +120,7 @@ def observe(
             raise InputError(
                 f"There are no {name} in any whole period that is fitted. Choose others with --series."
             )
-    return Observations(periods, tuple(dict.fromkeys(notes)))
+    return Observations(periods, tuple(dict.fromkeys(notes)), gaps)
 
 
 def _by_day(values: pd.Series, scenario: Scenario) -> pd.Series:
@@ -148,9 +154,19 @@ def _read(
             "like --series deaths=COLUMN."
         )
     return {
-        name: (own.series[_READ_AS.get(name, ("active",))[-1]], own.step_days, own.notes)
+        name: (own.series[_READ_AS.get(name, ("active",))[-1]], own.step_days, _notes_on(name, own))
         for name, own in found.items()
     }
+
+
+def _notes_on(name: str, cases: Cases) -> tuple[str, ...]:
+    """Other series are read as if they were cases, and must not be called so."""
+    called = rf"' is ({'|'.join(_READ_AS.get(name, ('active',)))})\b"
+    return (
+        cases.notes
+        if name in ("cases", "deaths")
+        else tuple(re.sub(called, f"' is {name}", own) for own in cases.notes)
+    )
 
 
 def _admissions_in(data: TableSource, reading: Mapping[str, Any]) -> dict[str, str]:
