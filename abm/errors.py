@@ -20,6 +20,11 @@ class ScenarioWarning(UserWarning):
     """A scenario runs, but part of it will not do what its author probably meant."""
 
 
+def later_format(source: object, found: object, known: int) -> InputError:
+    """The refusal of a file from a later version."""
+    return InputError(f"{source} has format {found}, but this version reads up to {known}. Upgrade City ABM.")
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or all of them if none is near."""
     choices = list(choices)

@@ -7,6 +7,7 @@ import numpy as np
 
 from abm.app.session import Session
 from abm.engine.records import daily_columns
+from abm.kernels.codes import INFECTED
 from abm.kernels.columns import Array
 from abm.model import CityModel
 from abm.reports import style
@@ -22,7 +23,6 @@ _CURVES = (
     "ward_beds",
     "intensive_care_beds",
 )
-_INFECTED = ("exposed", "asymptomatic", "presymptomatic", "symptomatic", "hospitalized")
 
 
 def figures_view(session: Session) -> dict[str, Any]:
@@ -47,13 +47,13 @@ def listed(column: Array) -> list[float | None]:
 
 def _of_run(model: CityModel) -> dict[str, Any]:
     counts = model.counts
-    infected = sum(counts[state] for state in _INFECTED)
+    infected = sum(counts[state] for state in INFECTED)
     now = {"infected": infected, "hospitalized": counts["hospitalized"], "deaths": counts["dead"]}
     if not model.day:
         return {"now": now | {"infections": infected}, "curves": {}, "where": {}}
     daily = daily_columns(model.current, model._journal.table())
     curves = {name: daily[name] for name in _CURVES}
-    curves["infected"] = np.sum([daily[state] for state in _INFECTED], axis=0)
+    curves["infected"] = np.sum([daily[state] for state in INFECTED], axis=0)
     curves["ward"] = daily["hospitalized"] - daily["intensive_care"]
     return {
         "now": outcomes_of_run(daily, model.settings.city.population) | now | {"rt": listed(daily["rt"])[-1]},

@@ -19,7 +19,7 @@ from abm.checkpoints.snapshot import M, Snapshot, revive, take
 from abm.checkpoints.soundness import CITY_ARRAYS, check_city, require
 from abm.city.city import City
 from abm.engine.resources import choose_threads, require_memory, require_memory_for
-from abm.errors import InputError, ScenarioWarning
+from abm.errors import InputError, ScenarioWarning, later_format
 from abm.kernels.columns import Array, Rooms
 from abm.results.storage import prepare_folder, write_together
 from abm.scenario.files import read_scenario, to_toml
@@ -116,9 +116,7 @@ def _check_format(manifest: Any, path: Path) -> None:
             f"{path} is not a City ABM checkpoint. Those come from model.save or abm run --checkpoint."
         )
     if manifest["format"] > FORMAT:
-        raise InputError(
-            f"{path} has format {manifest['format']}, but this version reads up to {FORMAT}. Upgrade it."
-        )
+        raise later_format(path, manifest["format"], FORMAT)
 
 
 def _city_of(arrays: dict[str, Array], scenario: Scenario) -> City:

@@ -9,8 +9,8 @@ import numpy as np
 from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, Parameters, Preset, terms_of
 from abm.comparison.parameters import Parameter
-from abm.comparison.sources import TOTAL_OF
 from abm.errors import InputError, suggest
+from abm.tables.layouts import TOTAL_OF
 
 
 @dataclass(frozen=True)

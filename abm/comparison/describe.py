@@ -11,8 +11,8 @@ from abm.comparison.problem import Problem
 from abm.comparison.sources import Source, summed
 from abm.comparison.uncertainty import Spread
 from abm.kernels.columns import Array
+from abm.results.outcomes import BAND
 
-BAND = (0.05, 0.95)
 _NEAR_BOUND = 1e-3
 
 

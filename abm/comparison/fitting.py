@@ -26,9 +26,7 @@ from abm.comparison.search import METHODS, Effort, Found, search
 from abm.comparison.sources import FitSource, Source, open_source
 from abm.comparison.uncertainty import spread_at
 from abm.errors import FitError, InputError, suggest
-from abm.tables.cases import read_cases
-
-_READING = list(inspect.signature(read_cases).parameters)[2:]
+from abm.tables.cases import READING_OPTIONS
 
 
 def fit(
@@ -77,10 +75,10 @@ def fit(
     Raises:
         InputError: If the input is faulty or the fit fails, with the cause.
     """
-    if unknown := [name for name in reading if name not in _READING]:
+    if unknown := [name for name in reading if name not in READING_OPTIONS]:
         raise InputError(
             f"fit has no option {unknown[0]}. "
-            f"{suggest(unknown[0], [*inspect.signature(fit).parameters, *_READING])}"
+            f"{suggest(unknown[0], [*inspect.signature(fit).parameters, *READING_OPTIONS])}"
         )
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")

@@ -18,12 +18,11 @@ from abm.kernels.columns import Array
 from abm.results.folder import load_results
 from abm.results.results import Results
 from abm.tables.cases import Cases, read_cases
-from abm.tables.layouts import FLOWS
+from abm.tables.layouts import TOTAL_OF
 from abm.tables.table import TableSource
 
 FitSource: TypeAlias = Results | Cases | TableSource
 INFECTED = "exposed + asymptomatic + presymptomatic + symptomatic + hospitalized"
-TOTAL_OF = {flow: total for total, flow in FLOWS.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,8 +19,8 @@ from scipy.linalg import solve_banded
 from scipy.special import stdtrit
 
 from abm.comparison.problem import Problem
-from abm.comparison.sources import TOTAL_OF
 from abm.kernels.columns import Array
+from abm.tables.layouts import TOTAL_OF
 
 _PERSISTENCE = [
     (0, 0),

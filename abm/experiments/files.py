@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from abm.errors import InputError, suggest
+from abm.errors import InputError, later_format, suggest
 from abm.scenario.files import builtin_scenarios, read_scenario, read_toml, shipped_folder
 from abm.scenario.settings import Scenario
 from abm.version import FORMAT
@@ -36,7 +36,7 @@ def read_experiment(
     if own_kind != kind:
         raise InputError(f"{source} is an experiment for another command: abm {own_kind} {source}")
     if content.get("format", FORMAT) not in range(1, FORMAT + 1):
-        raise InputError(f"{source} has format {content['format']}, but this version reads up to {FORMAT}.")
+        raise later_format(source, content["format"], FORMAT)
     arguments, named, settings = content.get(kind, {}), content["scenario"], content.get("set", {})
     if not (isinstance(arguments, dict) and isinstance(settings, dict) and isinstance(named, str)):
         raise InputError(f"{source}: scenario must be a name or a file, and [set] and [{kind}] tables.")

@@ -4,11 +4,13 @@ import datetime as dt
 import dis
 import hashlib
 import inspect
+import linecache
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import PurePath
-from types import CodeType
+from tokenize import TokenError
+from types import CodeType, FunctionType
 from typing import Any
 
 from abm.experiments.worker import Setup
@@ -65,15 +67,28 @@ def _of_definition(value: Any) -> list[Any]:
             for name, own in vars(base).items()
             if name in ("__init__", "__call__") or not name.startswith("__")
         ]
-    parts = [value.__code__, value.__defaults__, value.__kwdefaults__]
-    try:
-        parts.append(inspect.getsource(value))
-    except OSError:  # Bytecode differs between versions of Python, so it is the last resort.
-        parts.append(_compiled(value.__code__))
+    # Bytecode differs between versions of Python, so it is the last resort.
+    text = _source(value) or _compiled(value.__code__)
+    parts = [value.__code__, value.__defaults__, value.__kwdefaults__, text]
     for cell in value.__closure__ or ():
         with suppress(ValueError):
             parts.append(cell.cell_contents)
     return [*parts, *(value.__globals__.get(name, name) for name in _names(value.__code__))]
+
+
+def _source(function: FunctionType) -> str | None:
+    """None if it is lost, or is not what runs, as when the file was edited after its import."""
+    code = function.__code__
+    try:
+        source = inspect.getsource(function)
+        file = compile("".join(linecache.getlines(code.co_filename)), code.co_filename, "exec")
+    except (OSError, SyntaxError, ValueError, TokenError):
+        return None
+    return source if _holds(file, code) else None
+
+
+def _holds(outer: CodeType, code: CodeType) -> bool:
+    return outer == code or any(_holds(own, code) for own in outer.co_consts if isinstance(own, CodeType))
 
 
 def _compiled(code: CodeType) -> list[Any]:

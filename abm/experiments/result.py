@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from abm.errors import InputError, suggest
+from abm.errors import InputError, later_format, suggest
 from abm.text import read_text
 from abm.version import FORMAT
 
@@ -66,9 +66,7 @@ def read_json(path: Path) -> dict[str, Any]:
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({str(error)[:80]}).") from None
     if newer:
-        raise InputError(
-            f"{path} has format {content['format']}, but this version reads up to {FORMAT}. Upgrade it."
-        )
+        raise later_format(path, content["format"], FORMAT)
     return dict(content)
 
 

@@ -21,6 +21,8 @@ STATE_NAMES = tuple(
     "hospitalized" if state in (State.WARD, State.INTENSIVE_CARE) else state.name.lower() for state in State
 )
 """What users call each state."""
+INFECTED_AT_LARGE = STATE_NAMES[State.EXPOSED : State.WARD]
+INFECTED = (*INFECTED_AT_LARGE, STATE_NAMES[State.WARD])
 
 
 class Flag(IntEnum):

@@ -4,12 +4,13 @@ import datetime as dt
 from collections.abc import Callable
 from typing import Any, TypedDict
 
+from abm.kernels.codes import INFECTED_AT_LARGE
 from abm.policy.arguments import JOB_NAMES
 from abm.policy.restrictions import Restrictions
 from abm.scenario import measures, rules
 from abm.scenario.city import ADULT_AGE, MAX_AGE
 
-_INFECTED = {"known": ["symptomatic"], "all": ["exposed", "asymptomatic", "presymptomatic", "symptomatic"]}
+_INFECTED = {"known": ["symptomatic"], "all": list(INFECTED_AT_LARGE)}
 _OUTINGS = ["shop", "leisure", "open"]
 _SUNDAY = 6
 

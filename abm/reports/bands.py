@@ -5,9 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from abm.reports import style
+from abm.results.outcomes import BAND
 from abm.results.results import Results
-
-BAND = (0.05, 0.95)
 
 
 def by_day(table: pd.DataFrame, values: pd.Series) -> pd.DataFrame:

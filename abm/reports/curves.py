@@ -5,12 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from abm.kernels.codes import INFECTED
 from abm.reports import style
 from abm.reports.bands import by_day, compared, day_axis, draw_band, from_zero
 from abm.reports.rule_days import draw_rule_days, shade_rule_days
 from abm.results.results import Results
-
-_INFECTED = ["exposed", "asymptomatic", "presymptomatic", "symptomatic", "hospitalized"]
 
 
 def draw_overview(results: Results, figure: Figure) -> Figure:
@@ -56,7 +55,7 @@ def _draw_states(axes: Axes, results: Results) -> None:
     style.dress(axes, "The population")
     daily = results.daily
     for state, color in style.STATE_COLORS.items():
-        people = daily[_INFECTED].sum(axis=1) if state == "infected" else daily[state]
+        people = daily[list(INFECTED)].sum(axis=1) if state == "infected" else daily[state]
         draw_band(axes, by_day(daily, people / results.scenario.city.population), color, state.capitalize())
     axes.set_ylim(0, 1.18)
     axes.set_yticks(np.linspace(0, 1, 5))

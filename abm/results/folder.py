@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from abm.errors import InputError
+from abm.errors import InputError, later_format
 from abm.results.results import TABLES, Results
 from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
 from abm.scenario.files import read_scenario, to_toml
@@ -108,9 +108,7 @@ def _load(folder: Path, with_baseline: bool) -> Results:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise InputError(f"{path} is damaged, or was not written by abm run ({error!r}).") from None
     if newer:
-        raise InputError(
-            f"{folder} has format {summary['format']}, but this version reads up to {FORMAT}. Upgrade it."
-        )
+        raise later_format(folder, summary["format"], FORMAT)
     return Results(
         scenario=read_scenario(folder / _SCENARIO),
         transmissibility=transmissibility,

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from abm.kernels.codes import INFECTED_AT_LARGE
+
 COSTS = {
     "confined_days": "Person-days confined",
     "work_days_lost": "Work days lost",
@@ -25,8 +27,8 @@ OUTCOMES = {
     **COSTS,
 }
 """Each outcome's column and its label."""
-
-_INFECTED_AT_LARGE = ["exposed", "asymptomatic", "presymptomatic", "symptomatic"]
+BAND = (0.05, 0.95)
+"""The quantiles of replicates between which a band is drawn."""
 
 
 def outcomes_of_run(daily: Mapping[str, Any], population: int) -> dict[str, Any]:
@@ -44,7 +46,7 @@ def outcomes_of_run(daily: Mapping[str, Any], population: int) -> dict[str, Any]
 
 def is_still_running(daily: Mapping[str, Any]) -> bool:
     """Whether one replicate ends with at least 1 in 100 of its infections still able to spread."""
-    active = sum(daily[state][-1] for state in _INFECTED_AT_LARGE)
+    active = sum(daily[state][-1] for state in INFECTED_AT_LARGE)
     return bool(active > 0 and active >= 0.01 * daily["new_infections"].sum())
 
 

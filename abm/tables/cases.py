@@ -1,5 +1,6 @@
 """A table of cases as the series that models are fitted to."""
 
+import inspect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from abm.errors import InputError, suggest
 from abm.tables import layouts
-from abm.tables.layouts import FLOWS
+from abm.tables.layouts import FLOWS, TOTAL_OF
 from abm.tables.repeats import one_row_a_date
 from abm.tables.table import Table, TableSource, read_table
 from abm.tables.words import meaning_of, says_cumulative, words_of
@@ -23,7 +24,6 @@ SERIES = (
     "new_recovered",
     "new_deaths",
 )
-_TOTAL_OF = {flow: total for total, flow in FLOWS.items()}
 _MAX_DAYS = 3650
 _RISES_THAT_TELL = 14
 _DROP_THAT_TELLS = 0.35
@@ -135,7 +135,7 @@ def _name_columns(
 ) -> pd.DataFrame:
     """The columns as they are, under the names of the series that they are."""
     given: dict[str, str] = {}
-    wanted = [(column, _TOTAL_OF.get(name, name), name) for name, column in named.items()]
+    wanted = [(column, TOTAL_OF.get(name, name), name) for name, column in named.items()]
     meanings = {} if named else {own: meaning for own in frame if (meaning := meaning_of(own))}
     # Those whose headers say what they are come first, and settle what the others are.
     for column in sorted(meanings, key=lambda own: meanings[own].cumulative is None):
@@ -153,13 +153,13 @@ def _name_columns(
             raise table.error(
                 f"{given[name]!r} and {column!r} both look like {name}. Choose with --series {name}=COLUMN."
             )
-        if name not in _TOTAL_OF and values.min() < 0:
+        if name not in TOTAL_OF and values.min() < 0:
             raise table.error(
                 f"{column!r} is {values.min():g} on {str(values.idxmin())[:10]}, but {name} cannot be "
                 "negative."
             )
         given.setdefault(name, column)
-        falls = (values < 0).sum() if name in _TOTAL_OF else (values.diff() < 0).sum() * (name in FLOWS)
+        falls = (values < 0).sum() if name in TOTAL_OF else (values.diff() < 0).sum() * (name in FLOWS)
         kind = ", cumulative" * (name in FLOWS) + f", with {falls} negative correction(s) kept" * bool(falls)
         table.notes.append(f"{column!r} is {name}{kind}.")
     return pd.DataFrame({name: frame[column] for name, column in given.items()})
@@ -180,7 +180,7 @@ def _is_cumulative(
     words = words_of(str(values.name))
     if climbs and rises >= _RISES_THAT_TELL:
         return True
-    if said is None and (asked in _TOTAL_OF or (not climbs and drop >= _DROP_THAT_TELLS)):
+    if said is None and (asked in TOTAL_OF or (not climbs and drop >= _DROP_THAT_TELLS)):
         return False
     if climbs and (asked or not {"cases", "casos", "infections", "contagios"} & set(words)):
         return True
@@ -232,3 +232,7 @@ def _span_note(series: pd.DataFrame, step: int) -> str:
     empty = series.isna().all(axis=1).sum()
     gaps = f", {empty:,} of them with no value" if empty else ""
     return f"It covers {len(series):,} {unit}, {first} to {last}{gaps}."
+
+
+READING_OPTIONS = list(inspect.signature(read_cases).parameters)[2:]
+"""Those that a function which takes a table of cases passes on."""

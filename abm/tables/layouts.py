@@ -15,6 +15,7 @@ from abm.tables.words import TOTALS, meaning_of, same, subject_of, words_of
 
 FLOWS = {"confirmed": "new_cases", "recovered": "new_recovered", "deaths": "new_deaths"}
 """Each cumulative series, and that of its new counts."""
+TOTAL_OF = {flow: total for total, flow in FLOWS.items()}
 _OF_A_PERSON = frozenset(("id", "age", "edad", "idade", "case", "caso", "patient", "paciente"))
 _OF_A_COUNT = frozenset(("count", "n", "total", "cantidad", "quantidade", "value", "valor"))
 _CODES = frozenset("0129")

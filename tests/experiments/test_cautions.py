@@ -1,5 +1,6 @@
 """What could mislead the reader of an experiment is said."""
 
+import runpy
 from functools import partial
 
 import numpy as np
@@ -113,6 +114,16 @@ def test_a_setup_is_known_by_its_base_classes_and_without_its_source():
     rules = (f"def setup(m): m.add_rule(lambda m, t: t.{own})" for own in ("keep_home()", "one_per_house()"))
     classes = (f"class Base: limit = {own}\nclass setup(Base): pass" for own in (1, 2))
     assert len({*map(of, rules), *map(of, classes)}) == 4
+
+
+def test_code_that_was_imported_before_its_file_was_edited_is_not_taken_for_the_new_code(tmp_path):
+    def loaded(source):
+        (tmp_path / "mine.py").write_text(source, encoding="utf-8")
+        return runpy.run_path(str(tmp_path / "mine.py"))["setup"]
+
+    old = loaded("def setup(model):\n    model.shut()\n")
+    new = loaded("def setup(model):\n    model.reopen()\n")
+    assert fingerprint(old) != fingerprint(new)
 
 
 def test_a_setup_that_changes_the_days_is_refused():

@@ -1,7 +1,6 @@
 """`abm.calibrate`: history matching in waves, and then MCMC on an emulator of the last ones."""
 
 import hashlib
-import inspect
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -23,10 +22,9 @@ from abm.scenario.cautions import cautions
 from abm.scenario.fields import LEFT_OUT
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
 from abm.scenario.settings import Scenario
-from abm.tables.cases import Cases, read_cases
+from abm.tables.cases import READING_OPTIONS, Cases
 from abm.tables.table import TableSource
 
-_READING = list(inspect.signature(read_cases).parameters)[2:]
 _LOOSENESS = 3
 """A wave is spread wider than the posterior, so that the next emulator is sound all over it."""
 _REPLICATES_OF_THE_BEST = _REPLICATES_OF_AN_ENSEMBLE = 20
@@ -67,7 +65,7 @@ def calibrate(
     base = read_scenario(scenario)
     if base.ensemble:
         raise InputError("This scenario is an ensemble already. Calibrate one without.")
-    reading = {name: options.pop(name) for name in _READING if name in options}
+    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
     observations = observe(data, series, base, start, end, reading)
     unknowns = Unknowns(base, vary, observations.series)
     if "disease.transmissibility" in unknowns.ranges and base.disease.r0 is not None:
