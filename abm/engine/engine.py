@@ -8,7 +8,7 @@ import numpy as np
 
 from abm.city.city import City
 from abm.engine.course import make_course
-from abm.engine.exposure import make_exposure
+from abm.engine.exposure import make_exposure, room_rates
 from abm.engine.lots import Lots
 from abm.engine.people import Notes, healthy_people
 from abm.engine.timetable import pack, trip_chances
@@ -77,7 +77,8 @@ class Engine:
         """Take up the air changes that are added today, by place."""
         if (air is None) != (self._air is None) or (air is not None and (air != self._air).any()):
             self._air = None if air is None else air.copy()
-            self.tune(self._settings)
+            houses = self.city.n_houses  # They are most of the rooms, and get no added air.
+            self._exposure.room_rate[houses:] = room_rates(self._settings, self.city, self._air, houses)
 
     def vaccinate(self, who: Array, protected_day: int) -> None:
         """Protect people from a day on."""

@@ -16,20 +16,24 @@ REFERENCE_AIR_CHANGES_PER_HOUR = 1.0
 def make_exposure(settings: Scenario, city: City, air: Array | None, any_vaccinated: bool) -> Exposure:
     """The tables for the settings in force, with `air` more changes an hour in each place."""
     by_age = np.repeat(settings.disease.susceptibility_by_age, 10)
-    highest = by_age.max() or 1.0
-    rooms = city.rooms
-    by_kind = _hourly_rate_on_one_m2(settings, np.arange(len(Kind)), 0.0)
-    room_rate = (by_kind * highest).astype(np.float32)[rooms.kind]
-    if air is not None:
-        aired = np.flatnonzero(air[rooms.place])
-        room_rate[aired] = (
-            _hourly_rate_on_one_m2(settings, rooms.kind[aired], air[rooms.place[aired]]) * highest
-        )
-    seats = np.diff(rooms.first_seat)
-    room_rate *= np.where(seats > 1, seats, 0)  # Alone, one infects nobody.
-    room_rate /= city.room_area_m2
+    room_rate = room_rates(settings, city, air, first=0)
     profile = infectiousness_profile(settings.disease)
-    return Exposure(room_rate, profile, by_age / highest, _immunity(settings, any_vaccinated))
+    return Exposure(room_rate, profile, by_age / (by_age.max() or 1.0), _immunity(settings, any_vaccinated))
+
+
+def room_rates(settings: Scenario, city: City, air: Array | None, first: int) -> Array:
+    """`Exposure.room_rate`, from the `first` room on."""
+    highest = max(settings.disease.susceptibility_by_age) or 1.0
+    kind, place = city.rooms.kind[first:], city.rooms.place[first:]
+    by_kind = _hourly_rate_on_one_m2(settings, np.arange(len(Kind)), 0.0)
+    rate = (by_kind * highest).astype(np.float32)[kind]
+    if air is not None:
+        aired = np.flatnonzero(air[place])
+        rate[aired] = _hourly_rate_on_one_m2(settings, kind[aired], air[place[aired]]) * highest
+    seats = np.diff(city.rooms.first_seat[first:])
+    rate *= np.where(seats > 1, seats, 0)  # Alone, one infects nobody.
+    rate /= city.room_area_m2[first:]
+    return np.asarray(rate)
 
 
 def _hourly_rate_on_one_m2(settings: Scenario, kinds: Array, added_air: Array | float) -> Array:

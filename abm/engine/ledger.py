@@ -44,7 +44,8 @@ class Ledger:
         self.earned = np.zeros(city.n_houses * on, dtype=np.int64)
         places = len(city.place_kind) - city.n_houses
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
-        self._itineraries = np.empty((engine.threads, 5, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
+        self._itineraries = np.empty((engine.threads, 6, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
+        self._places = np.empty((engine.threads, BLOCK + LARGEST_HOUSE), dtype=np.int32)
         self.tune(settings, 0)
 
     counts_costs = True
@@ -64,9 +65,22 @@ class Ledger:
         last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
         bounds = self._engine.city.district_bounds
         self._books = [
-            Books(costs, free, allowed, willing, trips, marks, bounds, last_duty, self.earned, trade)
-            for costs, (free, allowed, willing, trips, marks), trade in zip(
-                self.costs, self._itineraries, self.trade, strict=True
+            Books(
+                costs,
+                free,
+                allowed,
+                willing,
+                trips,
+                marks,
+                found,
+                places,
+                bounds,
+                last_duty,
+                self.earned,
+                trade,
+            )
+            for costs, (free, allowed, willing, trips, marks, found), places, trade in zip(
+                self.costs, self._itineraries, self._places, self.trade, strict=True
             )
         ]
         self._watches_everyone = "last_duty" in notes or settings.economy.enabled

@@ -3,9 +3,9 @@
 import numpy as np
 
 from abm.city.city import City
-from abm.kernels.codes import Kind, Period, Routine, Slot
+from abm.kernels.codes import TRIPS, Kind, Period, Routine, Slot
 from abm.kernels.columns import Array
-from abm.kernels.whereabouts import TIMETABLE_CERTAIN, TRIPS
+from abm.kernels.whereabouts import TIMETABLE_CERTAIN
 from abm.scenario.city import BehaviorSettings
 
 _DAYTIME = len(Period) - 1
@@ -46,6 +46,5 @@ def trip_chances(behavior: BehaviorSettings, city: City) -> Array:
 
 def pack(chances: Array) -> Array:
     """Weekday → a `Day.timetable`."""
-    cumulative = np.rint(np.cumsum(chances, axis=3) * TIMETABLE_CERTAIN).astype(np.uint64)
-    lanes = np.arange(_DAYTIME, dtype=np.uint64)[:, None] * np.uint64(16)
-    return np.asarray((cumulative << lanes).sum(axis=2, dtype=np.uint64))
+    cumulative = np.rint(np.cumsum(chances, axis=3) * TIMETABLE_CERTAIN).astype(np.uint16)
+    return cumulative.reshape(*chances.shape[:2], _DAYTIME * TRIPS)

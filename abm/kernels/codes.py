@@ -123,6 +123,12 @@ class Slot(IntEnum):
     OPEN = 4
 
 
+TRIPS = 4
+ALL_DAY = 0x1111
+"""The itinerary bits of the first trip, in every period. Shift it for the others."""
+WHOLE_DAY = 0xFFFF
+
+
 class Period(IntEnum):
     """The parts of a day. The night is always spent at home."""
 

@@ -69,7 +69,7 @@ class Day(NamedTuple):
     number: int
     run_key: np.uint64
     timetable: Array
-    """Routine and trip → the cumulative chance of that trip or an earlier one, packed by period."""
+    """Routine and itinerary bit → the chance of that trip or an earlier one, in that period."""
     orders: Array
     """Empty, or one record of `abm.kernels.orders.ORDERS`."""
     selected: Array
@@ -184,6 +184,8 @@ class Books(NamedTuple):
     trips: Array
     """These four hold the itineraries of the current block, at each stage."""
     marks: Array
+    found: Array
+    places: Array
     """Working memory for the same people."""
     district_bounds: Array
     last_duty: Array

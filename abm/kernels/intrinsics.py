@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 LANES = 64
+_int64 = ir.IntType(64)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -56,6 +57,34 @@ def lanes_between(typing: Any, array: Any, start: Any, low: Any, high: Any) -> A
         return builder.bitcast(builder.icmp_unsigned("<=", above_low, width), ir.IntType(LANES))
 
     return types.uint64(array, types.intp, array.dtype, array.dtype), generate
+
+
+@intrinsic
+def quarters_reaching(typing: Any, drawn: Any, table: Any, row: Any) -> Any:
+    """A mask whose bit i tells if quarter i // 4 of 64 bits is at least `table[row, i]`, of 16 uint16."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        quarters = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(16), 4))
+        spread = ir.Constant(ir.VectorType(ir.IntType(32), 16), [lane // 4 for lane in range(16)])
+        values = builder.shuffle_vector(quarters, quarters, spread)
+        address = _address(context, builder, table, arguments[1], builder.mul(arguments[2], _int64(16)))
+        limits = builder.load(builder.bitcast(address, values.type.as_pointer()), align=2)
+        reached = builder.bitcast(builder.icmp_unsigned(">=", values, limits), ir.IntType(16))
+        return builder.zext(reached, _int64)
+
+    return types.int64(types.uint64, table, types.int64), generate
+
+
+@intrinsic
+def all_bits_if(typing: Any, condition: Any) -> Any:
+    """-1 or 0, to mask with. The compiler would make a plain test into a branch, which luck mispredicts."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Empty assembly is no instruction on any processor, but hides where the value came from.
+        mask = builder.sext(arguments[0], _int64)
+        return builder.asm(ir.FunctionType(_int64, [_int64]), "", "=r,0", [mask], side_effect=False)
+
+    return types.int64(types.boolean), generate
 
 
 @intrinsic

@@ -6,12 +6,12 @@ the loops short and free of branches. Work and school take two periods a day, an
 
 import numpy as np
 
-from abm.kernels.codes import Cost, Flag, Job, Slot, State, Trade
+from abm.kernels.codes import ALL_DAY, WHOLE_DAY, Cost, Flag, Job, Slot, State, Trade
 from abm.kernels.columns import CERTAIN, Array, Books, Day, People, Prices, Rooms, Scratch
+from abm.kernels.intrinsics import all_bits_if
 from abm.kernels.jit import inline, kernel, signed, stage
-from abm.kernels.scan import BLOCK, claim_block, find_in_block
+from abm.kernels.scan import BLOCK, claim_block, find_in_block, find_in_span
 from abm.kernels.whereabouts import (
-    ALL_DAY,
     as_moved,
     barred_by_orders,
     claim_to_go_out,
@@ -51,7 +51,8 @@ def count_everyone(
             _choose_one_per_house(people, rooms, day, books, first, stop)
         _add_up(people, day, prices, books, first, stop)
         if len(books.earned):
-            _trade(people, rooms, prices, books, first, stop)
+            _pay(people, rooms, prices, books, first, stop)
+            _visit(rooms, books, first, stop)
         start = claim_block(cursor)
 
 
@@ -87,7 +88,7 @@ def _lay_out(people: People, rooms: Rooms, day: Day, books: Books, first: int, s
             books.allowed[index] &= ~barred_by_orders(people, day, person, signed(people.state[person]))
     if day.any_place_limited:
         for index in range(stop - first):
-            books.allowed[index] &= ~turned_away(rooms, day, first + index, books.allowed[index])
+            books.allowed[index] &= ~turned_away(rooms, day, first + index)
     for index in range(stop - first):
         at_large = people.flags[first + index] & signed(Flag.IN_CENTER) == 0
         books.trips[index] = (books.allowed[index] & books.willing[index]) * at_large
@@ -189,37 +190,46 @@ def _charge(people: People, prices: Prices, books: Books, person: int, missed: i
 
 
 @stage
-def _trade(people: People, rooms: Rooms, prices: Prices, books: Books, first: int, stop: int) -> None:
-    """Note each person's pay, and their work and custom at each firm."""
-    first, houses = max(first, 0), len(books.earned)
-    for at in range(_those_who_go(books, stop - first, ALL_DAY)):
-        index = signed(books.marks[at])
+def _pay(people: People, rooms: Rooms, prices: Prices, books: Books, first: int, stop: int) -> None:
+    """Note each person's pay, and their work at each firm."""
+    first = max(first, 0)
+    for index in range(stop - first):
+        books.marks[index] = books.free[index] & ALL_DAY * (people.job[first + index] >= Job.ORDINARY)
+    for at in range(_find_marked(rooms, books, first, stop, Slot.WORK.value)):
+        index = signed(books.found[at])
         person, free, job = first + index, signed(books.free[index]), people.job[first + index]
-        if job >= Job.ORDINARY:
-            missed, pay_lost = _work_lost(people, prices, person, _periods(free & ~books.trips[index]))
-            pay = prices.pay[people.district[person], job]
-            due, barred = _periods(free) * pay, _periods(free & ~books.allowed[index]) * (job != Job.REMOTE)
-            books.earned[rooms.of_person[person, Slot.HOUSE]] += due - pay_lost
-            formal = (job != Job.INFORMAL) & (people.state[person] != State.DEAD)
-            firm = books.trade[max(signed(rooms.place[rooms.of_person[person, Slot.WORK]]) - houses, 0)]
-            firm[Trade.PAY_DUE] += due * formal
-            firm[Trade.PAY_EARNED] += (due - missed * pay) * formal
-            firm[Trade.PAY_GIVEN] += (due - pay_lost) * formal
-            firm[Trade.PAY_BARRED] += barred * pay * formal
+        missed, pay_lost = _work_lost(people, prices, person, _periods(free & ~books.trips[index]))
+        pay = prices.pay[people.district[person], job]
+        due, barred = _periods(free) * pay, _periods(free & ~books.allowed[index]) * (job != Job.REMOTE)
+        books.earned[rooms.of_person[person, Slot.HOUSE]] += due - pay_lost
+        formal = all_bits_if((job != Job.INFORMAL) & (people.state[person] != State.DEAD))
+        firm = books.trade[max(books.places[at], 0)]
+        firm[Trade.PAY_DUE] += due & formal
+        firm[Trade.PAY_EARNED] += (due - missed * pay) & formal
+        firm[Trade.PAY_GIVEN] += (due - pay_lost) & formal
+        firm[Trade.PAY_BARRED] += barred * pay & formal
+
+
+@stage
+def _visit(rooms: Rooms, books: Books, first: int, stop: int) -> None:
+    """Note the custom of each shop and place of leisure."""
+    first = max(first, 0)
     for slot in range(Slot.SHOP.value, Slot.LEISURE.value + 1):
-        for at in range(_those_who_go(books, stop - first, ALL_DAY << slot - 1)):
-            index = signed(books.marks[at])
-            place = signed(rooms.place[rooms.of_person[first + index, slot]]) - houses
+        for index in range(stop - first):
+            books.marks[index] = books.free[index] & np.uint16(ALL_DAY << slot - 1)
+        for at in range(_find_marked(rooms, books, first, stop, slot)):
+            index, place = signed(books.found[at]), books.places[at]
             if place >= 0:
                 books.trade[place, Trade.VISITS_USUAL] += _periods(books.free[index] >> slot - 1)
                 books.trade[place, Trade.VISITS_MADE] += _periods(books.trips[index] >> slot - 1)
 
 
 @inline
-def _those_who_go(books: Books, count: int, trips: int) -> int:
-    """List in `marks` those who would usually make any of these trips. Returns how many."""
-    found = np.uint64(0)
-    for index in range(count):
-        books.marks[found] = index
-        found += np.uint64(books.free[index] & trips != 0)
-    return signed(found)
+def _find_marked(rooms: Rooms, books: Books, first: int, stop: int, slot: int) -> int:
+    """List those whose mark is not 0, with their places. Returns how many."""
+    count = find_in_span(books.marks, 1, WHOLE_DAY, 0, stop - first, books.found)
+    # Gather all places before adding to any, so that their cache misses overlap.
+    for at in range(count):
+        room = rooms.of_person[first + signed(books.found[at]), slot]
+        books.places[at] = signed(rooms.place[room]) - len(books.earned)
+    return count

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.kernels.codes import Flag, Job, State
+from abm.kernels.codes import ALL_DAY, TRIPS, Flag, Job, State
 from abm.kernels.columns import Array, People
 from abm.kernels.jit import inline, kernel, signed
 
@@ -33,6 +33,9 @@ ORDER = np.dtype(
 )
 """One order: whom it binds, and from which trips."""
 
+RATION = np.dtype([("order", np.int64), ("trip", np.int64), ("trips", np.int64), ("allowed", np.int64)])
+"""What an order allows of one trip: the order's bit, the trip's number and bits, and the share."""
+
 ORDERS = np.dtype(
     [
         ("by_job", np.int64, len(Job)),
@@ -43,10 +46,10 @@ ORDERS = np.dtype(
         ("by_defiance", np.int64, (1 << 16) // DEFIANCE_STEP),
         ("by_district", np.int64, 1000),
         ("by_name", np.int64),
-        ("bytes", np.int64),  # How many bytes the bits fill.
+        ("given", np.int64),  # The bits of all the orders.
         ("trips", np.uint16, (8, 256)),  # Byte and its value → what those orders bar outright.
-        ("rationed", np.int64),  # How many orders allow a share of their trips.
-        ("rations", np.int64, (MAX_ORDERS, 3)),  # The position of each one's bit, its trips and that share.
+        ("rationed", np.int64),  # How many rations there are.
+        ("rations", RATION, MAX_ORDERS * TRIPS),
     ]
 )
 
@@ -55,9 +58,9 @@ ORDERS = np.dtype(
 def tabulate(orders: Array, districts: Array, tables: Array) -> None:
     """Fill a blank record of `ORDERS`. `districts` tells if each order applies in each district."""
     table = tables[0]
-    table.bytes = (len(orders) + 7) // 8
     for number in range(len(orders)):
         order, bit = orders[number], 1 << number
+        table.given |= bit
         _mark(table.by_job, order.jobs, bit)
         _mark(table.by_state, order.states, bit)
         _mark(table.by_group, order.groups, bit)
@@ -73,9 +76,11 @@ def tabulate(orders: Array, districts: Array, tables: Array) -> None:
             table.by_district[district] |= bit * districts[number, district]
         table.by_name |= bit * order.by_name
         if order.allowed:
-            ration = table.rations[table.rationed]
-            ration[0], ration[1], ration[2] = number, order.trips, order.allowed
-            table.rationed += 1
+            for trip in range(TRIPS):
+                ration = table.rations[table.rationed]
+                ration.order, ration.trip, ration.allowed = bit, trip, order.allowed
+                ration.trips = order.trips & ALL_DAY << trip
+                table.rationed += ration.trips != 0
         else:
             for value in range(256):
                 table.trips[number // 8, value] |= order.trips * (value >> number % 8 & 1)
@@ -102,3 +107,14 @@ def binding(table: Any, people: People, selected: Array, person: int, state: int
     if table.by_name:
         bound &= selected[person] | ~table.by_name
     return signed(bound)
+
+
+@inline
+def barred_outright(table: Any, bound: int) -> int:
+    """The trips that these orders bar, leaving out those that allow a share."""
+    # A counted loop would be vectorized, which costs more than its one or two turns.
+    barred, byte, left = 0, np.uint8(0), table.given
+    while left:
+        barred |= table.trips[byte, np.uint8(bound)]
+        byte, bound, left = np.uint8(byte + 1), bound >> 8, left >> 8
+    return barred

@@ -22,17 +22,22 @@ def claim_block(cursor: Array) -> int:
 @inline
 def find_in_block(column: Array, low: int, high: int, start: int, found: Array) -> int:
     """List in `found` the block's people whose value is from `low` to `high`. Returns how many."""
-    stop = min(start + BLOCK, len(column))
-    count = 0
+    return find_in_span(column, low, high, start, min(start + BLOCK, len(column)), found)
+
+
+@inline
+def find_in_span(column: Array, low: int, high: int, start: int, stop: int, found: Array) -> int:
+    """The same, from any `start` to any `stop`."""
+    count = np.uint64(0)
     while start + LANES <= stop:
         mask = lanes_between(column, start, low, high)
         while mask:
             found[count] = start + lowest_bit(mask)
-            count += 1
+            count += np.uint64(1)
             mask &= mask - np.uint64(1)
         start += LANES
     for person in range(start, stop):
         if low <= column[person] <= high:
             found[count] = person
-            count += 1
-    return count
+            count += np.uint64(1)
+    return signed(count)

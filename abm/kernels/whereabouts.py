@@ -7,37 +7,26 @@ bits is set, and with none the person is at home. Restrictions only ever clear b
 import numpy as np
 
 from abm.kernels.cause import IMPORTED
-from abm.kernels.codes import Flag, Job, Purpose, Slot, State
+from abm.kernels.codes import ALL_DAY, TRIPS, WHOLE_DAY, Flag, Job, Purpose, Slot, State
 from abm.kernels.columns import Array, Day, People, Rooms
 from abm.kernels.draws import bits, draw
+from abm.kernels.intrinsics import all_bits_if, quarters_reaching
 from abm.kernels.jit import inline, kernel, signed
-from abm.kernels.orders import binding
+from abm.kernels.orders import barred_outright, binding
 
-TRIPS = 4
-ALL_DAY = 0x1111
-"""The itinerary bits of the first trip, in every period. Shift it for the others."""
-WHOLE_DAY = 0xFFFF
 ADULT_AGE = 18
 
 TIMETABLE_CERTAIN = 1 << 15
-_TOP_OF_EACH_LANE = np.uint64(0x8000_8000_8000_8000)
-_LANES_TO_NIBBLES = np.uint64(1 << 48 | 1 << 36 | 1 << 24 | 1 << 12)
+_FIFTEEN_BITS_A_PERIOD = np.uint64(0x7FFF_7FFF_7FFF_7FFF)
 
 
 @inline
 def routine(people: People, day: Day, person: int) -> int:
     """The trips that the person would make with nothing to stop them."""
-    # One draw serves all four periods, as four 15-bit lanes. Subtracting the timetable's lanes leaves a
-    # lane's top bit set where the draw has passed that trip's cumulative chance.
-    drawn = draw(day.run_key, Purpose.ROUTINE, day.number, person) | _TOP_OF_EACH_LANE
-    own = people.routine[person]
-    undecided = _TOP_OF_EACH_LANE
-    chosen = np.uint64(0)
-    for trip in range(TRIPS):
-        passed = (drawn - day.timetable[own, trip]) & _TOP_OF_EACH_LANE
-        chosen |= (undecided & ~passed) >> np.uint64(15 - trip)
-        undecided = passed
-    return bits(chosen * _LANES_TO_NIBBLES, 48, 16)
+    # One draw serves all four periods. In each, the trip is the first whose cumulative chance is not reached.
+    drawn = draw(day.run_key, Purpose.ROUTINE, day.number, person) & _FIFTEEN_BITS_A_PERIOD
+    passed = quarters_reaching(drawn, day.timetable, people.routine[person])
+    return ~passed & (passed << 1 | ALL_DAY) & WHOLE_DAY
 
 
 @inline
@@ -57,7 +46,7 @@ def turns_of(day: Day, person: int) -> np.uint64:
 @inline
 def _over_the_limit(turns: np.uint64, trip: int, allowed: int) -> int:
     """The trip's bits if the person is not among the share allowed today, or else 0."""
-    return (ALL_DAY << trip) * (bits(turns, 16 * trip, 16) >= allowed)
+    return ALL_DAY << trip & all_bits_if(bits(turns, 16 * trip, 16) >= allowed)
 
 
 @inline
@@ -77,27 +66,23 @@ def _state_at_dawn(people: People, day: Day, person: int) -> int:
 def barred_by_orders(people: People, day: Day, person: int, state: int) -> int:
     """The trips from which today's orders keep the person. There must be some."""
     table = day.orders[0]
-    bound, barred = binding(table, people, day.selected, person, state), 0
-    for byte in range(table.bytes):
-        barred |= table.trips[byte, bound >> 8 * byte & 0xFF]
+    bound = binding(table, people, day.selected, person, state)
+    barred = barred_outright(table, bound)
     if table.rationed:
         turns = turns_of(day, person)
         for index in range(table.rationed):
-            refused = 0
-            for trip in range(TRIPS):
-                refused |= _over_the_limit(turns, trip, table.rations[index, 2])
-            barred |= refused & table.rations[index, 1] & -(bound >> table.rations[index, 0] & 1)
+            ration = table.rations[index]
+            refused = ration.trips & all_bits_if(bound & ration.order != 0)
+            barred |= refused & all_bits_if(bits(turns, 16 * ration.trip, 16) >= ration.allowed)
     return barred
 
 
 @inline
-def turned_away(rooms: Rooms, day: Day, person: int, trips: int) -> int:
-    """Those of these trips that end at a place which is shut or full."""
+def turned_away(rooms: Rooms, day: Day, person: int) -> int:
+    """The trips that would end at a place which is shut or full."""
     turns, refused = turns_of(day, person), 0
     for trip in range(TRIPS):
-        # A trip that is not made reads the first room, which is cheaper than a mispredicted branch.
-        room = rooms.of_person[person, trip + 1] * np.uint32(trips & ALL_DAY << trip != 0)
-        refused |= _over_the_limit(turns, trip, day.capacity[rooms.place[room]])
+        refused |= _over_the_limit(turns, trip, day.capacity[rooms.place[rooms.of_person[person, trip + 1]]])
     return refused
 
 
@@ -125,7 +110,7 @@ def _own_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
     if len(day.orders):
         trips &= ~barred_by_orders(people, day, person, _state_at_dawn(people, day, person))
     if day.any_place_limited and trips:
-        trips &= ~turned_away(rooms, day, person, trips)
+        trips &= ~turned_away(rooms, day, person)
     return trips
 
 

@@ -18,6 +18,8 @@ Names = str | Iterable[str] | None
 JOB_NAMES = names_of(Job)
 PERIOD_NAMES = names_of(Period)
 SLOT_NAMES = names_of(Slot)
+_NUMBER = (float, int, Real)
+"""The test for `Real` is slow, and rules make it every day."""
 
 
 def bits_of(argument: str, names: Names, choices: Sequence[str]) -> int:
@@ -32,7 +34,7 @@ def bits_of(argument: str, names: Names, choices: Sequence[str]) -> int:
 
 def threshold(argument: str, share: Any) -> int:
     """A share as the whole number that kernels compare with."""
-    if not isinstance(share, Real) or not 0 <= float(share) <= 1:
+    if not isinstance(share, _NUMBER) or not 0 <= float(share) <= 1:
         raise InputError(f"{argument} is {share!r}, but it is a share between 0 and 1.")
     return round(float(share) * CERTAIN)
 

@@ -6,11 +6,10 @@ from numpy.typing import ArrayLike
 from abm.arguments import amount
 from abm.city.city import KIND_NAMES, City
 from abm.errors import InputError
-from abm.kernels.codes import STATE_NAMES, Flag, Kind, Period, State
+from abm.kernels.codes import ALL_DAY, STATE_NAMES, TRIPS, Flag, Kind, Period, State
 from abm.kernels.columns import CERTAIN, Array, Day
 from abm.kernels.contacts import MASK_COMPLIANCE, MASK_OUT
 from abm.kernels.orders import MAX_ORDERS, ORDER, ORDERS, tabulate
-from abm.kernels.whereabouts import ALL_DAY, TRIPS
 from abm.policy.arguments import (
     JOB_NAMES,
     PERIOD_NAMES,

@@ -8,6 +8,7 @@ from scipy import stats
 from abm.kernels import jit, lots
 from abm.kernels.cause import KIND_MASK, infectors_of, pack_cause, period_of
 from abm.kernels.draws import draw, uniform
+from abm.kernels.intrinsics import quarters_reaching
 from abm.kernels.scan import BLOCK, find_in_block
 
 COUNT = 200_000
@@ -72,3 +73,20 @@ def test_the_scan_finds_what_numpy_finds(length, low, width, kind):
 
 def test_the_cache_of_a_kernel_is_named_after_all_the_kernels_sources():
     assert jit._SOURCES.hexdigest()[:12] in lots.find._cache._cache_file._index_name
+
+
+@numba.njit
+def reached(drawn, table, row):
+    return quarters_reaching(drawn, table, row)
+
+
+_QUARTERS = st.integers(0, 3) | st.integers(0, 0xFFFF)
+
+
+@given(st.lists(_QUARTERS, min_size=4, max_size=4), st.lists(_QUARTERS, min_size=32, max_size=32))
+def test_sixteen_limits_compared_at_once_agree_with_one_at_a_time(quarters, limits):
+    drawn = np.uint64(sum(own << 16 * number for number, own in enumerate(quarters)))
+    table = np.array(limits, dtype=np.uint16).reshape(2, 16)
+    assert reached(drawn, table, 1) == sum(
+        (quarters[bit // 4] >= limits[16 + bit]) << bit for bit in range(16)
+    )

@@ -79,3 +79,17 @@ def test_a_bad_restriction_is_refused_by_name(restrict, message):
 def test_a_restriction_set_between_days_is_refused_rather_than_lost():
     with pytest.raises(abm.InputError, match="add_rule"):
         abm.CityModel(small()).restrictions.keep_home()
+
+
+def test_as_many_orders_as_a_day_takes_ration_each_age_as_each_would_alone():
+    def ration(today, age):
+        today.keep_home(ages=(age, age), allowed=(age + 1) / 70)
+
+    model, together = monday(lambda model, today: [ration(today, age) for age in range(63)])
+    _, free = monday(lambda model, today: None)
+    for age in (8, 31, 62):
+        _, alone = monday(lambda model, today, age=age: ration(today, age))
+        own = model.columns.age == age
+        assert (together[:, own] == alone[:, own]).all()
+    assert (together != free).any()
+    assert (together == free)[:, model.columns.age > 62].all()
