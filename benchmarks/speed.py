@@ -16,6 +16,8 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.timed import MATCHED
+
 HERE = Path(__file__).parent
 VERSIONS = {"covasim": "4.0.1", "starsim": "3.7.4", "epiworldpy": "0.17.0.post2", "laser-generic": "1.1.0"}
 SIZES, MILLION = (10_000, 100_000, 1_000_000), 1_000_000
@@ -32,11 +34,12 @@ QUICK: list[Case] = [
     ),
     ("town", 10 * MILLION, 2),
     ("everything", MILLION, 2),
+    (MATCHED, MILLION, 2),
 ]
 SLOW: list[Case] = [
     *((name, people, 1) for people in SIZES for name in ("covasim", "starsim")),
     *(("epiworldpy", people, 1) for people in SIZES[:2]),  # Its time to build grows with their square.
-    ("covasim-everything", MILLION, 1),
+    (f"covasim-{MATCHED}", MILLION, 1),
 ]
 
 
@@ -83,8 +86,8 @@ def ratios(table: pd.DataFrame) -> dict[str, float]:
         "1 million, against covasim": run["covasim", MILLION, 1] / run[town],
         "10,000, against covasim": run["covasim", 10_000, 1] / run["town", 10_000, 1],
         "Two threads against one, 1 million": run["town", MILLION, 1] / run[town],
-        "everything, against covasim with its programs": run["covasim-everything", MILLION, 1]
-        / run["everything", MILLION, 2],
+        "everything, against covasim with its programs": run[f"covasim-{MATCHED}", MILLION, 1]
+        / run[MATCHED, MILLION, 2],
         "10 million against 1 million, time a person": whole[large] / whole[town] / 10,
         "Bytes a person at 10 million": table["bytes_a_person"][large],
     }
@@ -103,7 +106,7 @@ def main() -> None:
     for name in ("town", "everything"):  # Compiling takes memory, which would hide part of the next peak.
         timed(own, (name, 5000, 1))
     cases = [*QUICK, *SLOW, *QUICK] * arguments.rounds
-    rows = [timed(pythons.get(case[0].removesuffix("-everything"), own), case) for case in cases]
+    rows = [timed(pythons.get(case[0].removesuffix(f"-{MATCHED}"), own), case) for case in cases]
     table = pd.DataFrame(rows).drop(columns="version").groupby(["simulator", "people", "threads"]).median()
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(table.round(3).to_string(), pd.Series(ratios(table)).round(2).to_string(), sep="\n")

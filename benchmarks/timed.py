@@ -15,28 +15,34 @@ Build = Callable[[int], Any]
 Run = Callable[[Any], int]
 DAYS = 180
 SEEDS = 20
+MATCHED = "everything-80"
+"""`everything`, and covasim with its programs, with a virus that still infects 80 % of a million."""
 _LEAST_SECONDS = 1.0
 """A shorter run is repeated."""
 
 
 def city_abm(scenario: str, threads: int) -> tuple[str, Build, Run]:
-    """A built-in scenario with only its population and its length changed."""
+    """A built-in scenario, of the population and the length asked for."""
     import abm
+
+    virus = {"disease.transmissibility": 0.053} if scenario == MATCHED else {}
+    scenario = "everything" if virus else scenario
 
     def build(people: int) -> Any:
         settings = {"city.population": people, "days": DAYS, "disease.initial_infections": SEEDS}
-        return abm.CityModel(abm.load_scenario(scenario, settings), threads=threads)
+        return abm.CityModel(abm.load_scenario(scenario, settings | virus), threads=threads)
 
     return abm.__version__, build, lambda model: int(model.run().daily["new_infections"].sum())
 
 
 def covasim(everything: bool) -> tuple[str, Build, Run]:
-    """Houses, schools, workplaces and community, with the default transmissibility."""
+    """Houses, schools, workplaces and community. Without programs, its default transmissibility matches."""
     import covasim as cv
 
     def build(people: int) -> Any:
         settings = {"pop_type": "hybrid", "use_waning": everything, "n_days": DAYS - 1, "pop_infected": SEEDS}
         if everything:
+            settings["beta"] = 0.029
             settings["interventions"] = [
                 cv.test_prob(symp_prob=0.1, asymp_prob=0.001),
                 cv.contact_tracing(trace_probs=0.3),
@@ -110,7 +116,7 @@ def laser() -> tuple[str, Build, Run]:
 
 PEERS: dict[str, Callable[[], tuple[str, Build, Run]]] = {
     "covasim": partial(covasim, False),
-    "covasim-everything": partial(covasim, True),
+    f"covasim-{MATCHED}": partial(covasim, True),
     "starsim": starsim,
     "epiworldpy": epiworldpy,
     "laser-generic": laser,
