@@ -3,10 +3,7 @@
 import json
 import re
 import runpy
-import subprocess
-import sys
 import tomllib
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -14,18 +11,9 @@ from nbclient import NotebookClient
 
 import abm
 from docs.generate import settings_page
+from tests.support.command import python
+from tests.support.pages import PAGES, ROOT, blocks, text_of
 from tests.support.scenarios import rule, small
-
-ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-
-
-def text_of(page):
-    return PAGES[page].read_text(encoding="utf-8")
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", text_of(page), flags=re.DOTALL)
 
 
 def scripts():
@@ -39,9 +27,7 @@ def scripts():
 @pytest.mark.parametrize("script", list(scripts()))
 def test_the_python_in_the_docs_runs(script, elsewhere):
     (elsewhere / "page.py").write_text(script, encoding="utf-8")
-    done = subprocess.run([sys.executable, "page.py"], capture_output=True, encoding="utf-8", timeout=240)
-    assert done.returncode == 0, done.stderr
-    assert "ScenarioWarning" not in done.stderr
+    assert "ScenarioWarning" not in python("page.py").stderr
 
 
 @pytest.mark.parametrize(

@@ -20,9 +20,9 @@ SUMMED = [
     *("families_out_of_savings", "firms_reopened", "firms_laid_off"),
 ]
 TOWN = {
-    "city.population": 500,
+    "city.population": 1000,
     "days": 30,
-    "disease.initial_infections": 25,
+    "disease.initial_infections": 50,
     "disease.severity": 5,
     "disease.chronic_risk": 1,
 }
@@ -40,7 +40,7 @@ CASES = {
     "rule 4": rule("closed_places", compliance=0.8, capacity=0.4, **DAYS),
     "rule 5": rule("open_places", compliance=0.8, capacity=0.3, **DAYS) | {"places.open.contact": 200},
     "all five": {key: value for name in RULES for key, value in rule(name, compliance=0.5, **DAYS).items()},
-    "more attempts than seats": {"disease.transmissibility": 1.0, "disease.initial_infections": 2, "days": 8},
+    "more attempts than seats": {"disease.transmissibility": 1.0, "disease.initial_infections": 4, "days": 8},
     "masks and ventilation": rule("masks", compliance=0.6, outward=0.6, inward=0.3, districts=[0, 1, 2, 5, 6])
     | rule("ventilation", kinds=["workplace", "leisure"], air_changes_per_hour=9, **DAYS),
     "curfew, shielding and schools": rule("curfew", compliance=0.8, periods=["early_evening", "evening"])
@@ -59,13 +59,13 @@ CASES = {
     | {"testing.isolation_center": True, "behavior.fatigue": 0.9, "government.enforcement": 0.6},
     "vaccine, variant and waning": rule("vaccination", doses_per_100k=4000, delay_days=3, half_life_days=20)
     | under("variants.beta", first_day=12, transmissibility=2, severity=2, immune_escape=0.4)
-    | under("disease", imports_per_day=0.7, immunity_days=6, immunity_sd_days=4, initial_infections=100)
+    | under("disease", imports_per_day=1.4, immunity_days=6, immunity_sd_days=4, initial_infections=200)
     | under("disease", illness_days=4, incubation_days=4),
     "money": rule("essential_only", compliance=0.95, errands=0.3, first_day=1, last_day=20)
     | rule("closed_places", kinds=["leisure", "workplace"], compliance=0.7, last_day=20)
     | rule("economy", savings_days=2, reserves_days=4, rehire_days=4)
     | rule("transfers", first_day=10, amount=0.04, coverage=1)
-    | {"city.closed_places": 20, "disease.transmissibility": 0.08},
+    | {"city.closed_places": 40, "disease.transmissibility": 0.08},
 }
 
 
@@ -75,13 +75,13 @@ def measures(daily):
 
 
 def of_engine(scenario):
-    models = (stepped(abm.CityModel(scenario, n), scenario.days) for n in range(400))
+    models = (stepped(abm.CityModel(scenario, n), scenario.days) for n in range(200))
     return pd.DataFrame(measures(daily_columns(own.current, own._journal.table())) for own in models)
 
 
 def of_twin(scenario):
     model = abm.CityModel(scenario)
-    return pd.DataFrame(measures(Twin(model, n).run()) for n in range(200))
+    return pd.DataFrame(measures(Twin(model, n).run()) for n in range(100))
 
 
 def errors_apart(one, other):

@@ -99,6 +99,7 @@ CELLS = [
 
 
 @pytest.mark.parametrize("kind", QUICK)
+@pytest.mark.filterwarnings("ignore:Number of distinct clusters")  # Beside 1e29, the others look alike.
 @settings(max_examples=20)
 @given(seed=st.integers(0, 10**6))
 def test_any_table_gives_a_study_or_a_clear_error(kind, seed):

@@ -1,0 +1,136 @@
+"""The docs' commands run as written and in order, with flags added that make them small."""
+
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+import abm
+from tests.support.command import command
+from tests.support.experiments import wait_until
+from tests.support.pages import PAGES, blocks
+from tests.support.reference import reference_path
+
+pytestmark = pytest.mark.usefixtures("elsewhere")
+FEW = "--replicates 2 --set city.population=1000"
+
+
+def lines_of(block):
+    return [shlex.split(line, comments=True) for line in block.replace("\\\n", " ").splitlines()]
+
+
+def follow(block, **smaller):
+    """Run the block's `abm` commands, each with the flags given under its name."""
+    for _, *words in (line for line in lines_of(block) if line[0] == "abm"):
+        if ">" in words:
+            Path(words[-1]).write_text(command(*words[:-2]).stdout, encoding="utf-8")
+        else:
+            command(*words, *smaller.get(words[0], "").split())
+
+
+def reports():
+    return {path.parent.name.partition("-")[0] for path in Path().glob("**/report.html")}
+
+
+def append(path, text):
+    with Path(path).open("a", encoding="utf-8") as file:
+        file.write(f"\n{text}")
+
+
+def test_no_page_has_commands_that_are_left_out():
+    with_commands = {page for page in PAGES if any("abm " in block for block in blocks(page, "sh"))}
+    here = Path(__file__).read_text(encoding="utf-8")
+    # The browser's tests run `abm app`.
+    assert {page for page in with_commands if f'blocks("{page}"' not in here} == {"dashboard.md"}
+
+
+def test_the_readme():
+    for block in blocks("README.md", "sh"):
+        follow(block, run=FEW, rules=f"{FEW} --days 50", sweep=FEW, study="--repeats 2 --size 50 --days 30")
+    assert reports() == {"my_city", "strict_enforced", "lockdown", "town_run", "study"}
+
+
+def test_from_five_numbers_and_a_case_file_to_a_choice_of_rules():
+    describe, calibrate, compare, rank, detail = blocks("cities.md", "sh")
+    done, believed = blocks("cities.md", "toml")
+    follow(describe, city="--set city.scale=20 --days 130")
+    append("my_city/scenario.toml", done)
+    command("run", "my_city", "--days", 70, "--out", "truth")
+    daily = pd.read_csv("truth/daily.csv")
+    daily[["date"]].assign(cases=daily["new_symptomatic"] // 2).to_csv("cases.csv", index=False)
+    follow(calibrate, calibrate="--counts new --waves 1 --members 10 --workers 1")
+    follow(compare, run="--replicates 2", compare="--replicates 2")
+    for name in ("essential_only", "one_per_house", "isolate_infected", "open_places"):
+        append("my_fit/ensemble.toml", believed.replace("one_per_house", name))
+    follow(rank, rules="--replicates 2 --days 40")
+    assert reports() == {"truth", "my_fit", "what_it_did", "against_longer", "all_five"}
+    assert len(pd.read_csv("all_five/combinations.csv")) == 32
+
+    pd.DataFrame({"age": ["0-39", "40-79", "80+"], "people": [60, 37, 3]}).to_excel("ages.xlsx", index=False)
+    Path("homes.csv").write_text("size,houses\n1,2\n2-3,4\n4+,4", encoding="utf-8")
+    Path("districts.csv").write_text("name,population\nNorth,20000\nSouth,40000", encoding="utf-8")
+    follow(detail)
+    assert "North" in Path("my_detailed_city/scenario.toml").read_text(encoding="utf-8")
+
+
+def test_resuming():
+    follow(*blocks("checkpoints.md", "sh"), run=FEW)
+    assert "masks" in set(abm.load_results("masks").rule_days["rule"])
+
+
+def test_the_frontier():
+    follow(*blocks("experiments.md", "sh"), frontier=f"{FEW} --days 50 --budget 5 --fresh-replicates 2")
+    assert reports() == {"protect_intensive_care", "strict_enforced"}
+
+
+def test_the_fit_of_panama():
+    shutil.copy(reference_path("as-published/covid_panama_new.csv"), ".")
+    follow(*blocks("equations.md", "sh"))
+    (summary,) = Path().glob("runs/*/fit.json")
+    assert pd.read_json(summary, typ="series")["r0"] == pytest.approx(2.87, abs=0.005)
+
+
+def test_the_survey():
+    shutil.copy(reference_path("survey_nhanes_2011_adults.csv"), "NHANES.csv")
+    follow(*blocks("studies.md", "sh"), study="--repeats 20")
+    assert len(reports()) == 1
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return str(server.getsockname()[1])
+
+
+def family_of(process):
+    return [own := psutil.Process(process.pid), *own.children(recursive=True)]
+
+
+def listening_at(process):
+    sockets = [own for member in family_of(process) for own in member.net_connections()]
+    return {own.laddr.ip for own in sockets if own.status == psutil.CONN_LISTEN}
+
+
+def end(process):
+    for own in family_of(process):
+        with suppress(psutil.NoSuchProcess):
+            own.kill()
+
+
+def test_the_cluster_runs_a_sweep_and_listens_on_this_machine_alone():
+    block = blocks("many_runs.md", "sh")[0].replace("8786", free_port()).replace("8787", free_port())
+    with ExitStack() as stack:
+        servers = []
+        for line in lines_of(block.replace("--nworkers auto", "--nworkers 1"))[:2]:
+            servers.append(stack.enter_context(subprocess.Popen([sys.executable, "-m", *line])))
+            stack.callback(end, servers[-1])
+        wait_until(lambda: listening_at(servers[0]))
+        follow(block, sweep=f"{FEW} --days 50")
+        assert [listening_at(server) for server in servers] == [{"127.0.0.1"}] * 2
+    assert reports() == {"compliance_and_timing"}
