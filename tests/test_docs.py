@@ -27,7 +27,8 @@ def scripts():
 @pytest.mark.parametrize("script", list(scripts()))
 def test_the_python_in_the_docs_runs(script, elsewhere):
     (elsewhere / "page.py").write_text(script, encoding="utf-8")
-    assert "ScenarioWarning" not in python("page.py").stderr
+    anew = {"cwd": elsewhere} if "__main__" in script else {}  # Its workers import it, as no fork's would.
+    assert "ScenarioWarning" not in python("page.py", **anew).stderr
 
 
 @pytest.mark.parametrize(
