@@ -16,7 +16,7 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.timed import MATCHED
+from benchmarks.timed import MATCHED, city_abm
 
 HERE = Path(__file__).parent
 VERSIONS = {"covasim": "4.0.1", "starsim": "3.7.4", "epiworldpy": "0.17.0.post2", "laser-generic": "1.1.0"}
@@ -77,6 +77,17 @@ def command_seconds() -> list[float]:
     return seconds
 
 
+def thread_gains(pairs: int = 15) -> pd.Series:
+    """Two threads against one at a million, run by turns: the machine drifts by more than this ratio can."""
+    seconds = []
+    for threads in (1, 2) * pairs:
+        _, build, run = city_abm("town", threads)
+        model, start = build(MILLION), time.perf_counter()
+        run(model)
+        seconds.append(time.perf_counter() - start)
+    return pd.Series(seconds[::2]) / pd.Series(seconds[1::2])
+
+
 def ratios(table: pd.DataFrame) -> dict[str, float]:
     """The headline ones."""
     run, whole = table["run_s"], table["run_s"] + table["build_s"]
@@ -85,7 +96,6 @@ def ratios(table: pd.DataFrame) -> dict[str, float]:
         "1 million, against laser-generic on two threads": run["laser-generic", MILLION, 2] / run[town],
         "1 million, against covasim": run["covasim", MILLION, 1] / run[town],
         "10,000, against covasim": run["covasim", 10_000, 1] / run["town", 10_000, 1],
-        "Two threads against one, 1 million": run["town", MILLION, 1] / run[town],
         "everything, against covasim with its programs": run[f"covasim-{MATCHED}", MILLION, 1]
         / run[MATCHED, MILLION, 2],
         "10 million against 1 million, time a person": whole[large] / whole[town] / 10,
@@ -110,6 +120,8 @@ def main() -> None:
     table = pd.DataFrame(rows).drop(columns="version").groupby(["simulator", "people", "threads"]).median()
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(table.round(3).to_string(), pd.Series(ratios(table)).round(2).to_string(), sep="\n")
+    gains = thread_gains().quantile([0.5, 0.25, 0.75])
+    print("Two threads against one, 1 million: {:.2f}, with quartiles of {:.2f} and {:.2f}".format(*gains))
     print("abm run town: {:.1f} s at first, then {:.1f} s".format(*command_seconds()))
 
 

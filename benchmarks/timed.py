@@ -17,7 +17,7 @@ DAYS = 180
 SEEDS = 20
 MATCHED = "everything-80"
 """`everything`, and covasim with its programs, with a virus that still infects 80 % of a million."""
-_LEAST_SECONDS = 1.0
+_LEAST_SECONDS = 3.0
 """A shorter run is repeated."""
 
 
