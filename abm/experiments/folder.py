@@ -1,5 +1,6 @@
 """An experiment's folder. `experiment.json` says whose it is, and `result.json` vouches for its tables."""
 
+import hashlib
 import json
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
@@ -21,6 +22,7 @@ from abm.results.spreadsheets import texts_of, write_csv
 from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario, flatten
+from abm.text import read_text
 from abm.version import FORMAT, __version__
 
 _TABLES = (
@@ -71,6 +73,7 @@ def claim(
                     f"{folder} holds another experiment: {difference}. Choose another folder, or "
                     "replace it with --overwrite (in Python, overwrite=True)."
                 )
+            _refuse_if_edited(folder)
             stored = earlier["scenarios"] | stored
         else:
             prepare_folder(folder, (LOG, *_OUTPUTS), overwrite)
@@ -100,7 +103,10 @@ def _difference(
             return f"it is from abm {earlier['kind']}"
         for term, value in terms.items():
             if earlier["terms"].get(term) != value:
-                return f"its {term} is {earlier['terms'].get(term)}"
+                stored = earlier["terms"].get(term)
+                if term == "setup" and stored and value:
+                    return "its runs were made by another setup, or before that code or its values changed"
+                return f"its {term} is {stored}"
         for name in scenarios.keys() & earlier["scenarios"].keys():
             # It is read again, so that settings which a later version adds have their defaults.
             old, new = (
@@ -114,6 +120,22 @@ def _difference(
     except (LookupError, TypeError, AttributeError):
         return f"its {MANIFEST} is damaged"
     return ""
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256("\n".join(text.splitlines()).encode(errors="replace")).hexdigest()[:16]
+
+
+def _refuse_if_edited(folder: Path) -> None:
+    """Going on writes the folder's scenarios anew, and users build on them."""
+    try:
+        digests = dict(read_json(folder / RESULT)["scenarios"])
+    except (InputError, LookupError, TypeError, ValueError):  # Unfinished or damaged, which going on mends.
+        return
+    for name in digests.keys() & {BEST, ENSEMBLE, *_winners_in(folder)}:
+        path = folder / name
+        if path.exists() and _digest(read_text(path, limit_mb=100)) != digests[name]:
+            raise InputError(f"{path} was edited, and going on would replace it. Rename it to keep it.")
 
 
 def _winners_in(folder: Path) -> list[str]:
@@ -134,6 +156,7 @@ def write_experiment(
     }
     result = {"format": FORMAT, "version": __version__, "kind": experiment.kind, "name": experiment.name}
     result |= {"facts": experiment.facts, "warnings": experiment.warnings, "tables": shapes}
+    result["scenarios"] = {name: _digest(text) for name, text in texts.items()}
     files[RESULT] = text_writer(json.dumps(result, indent=2) + "\n")
     write_together(experiment.folder, files, replacing=(*_OUTPUTS, *_winners_in(experiment.folder)))
 

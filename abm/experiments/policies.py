@@ -23,6 +23,8 @@ TRADE_OFF = ["deaths", "work_days_lost", "school_days_lost"]
 _USUAL_REPLICATES = 10
 _NEGLIGIBLE = 0.01
 """As a share of an outcome's range over the combinations."""
+_BACKFIRING = 0.1
+"""As a share of the infections with no rule."""
 
 
 def compare_rules(
@@ -59,6 +61,7 @@ def compare_rules(
         table.insert(count, "rules", [own.replace(" ", "+") or "none" for own in numbers])
         table["best_buy"] = _best_buys(table)
         runner.warnings += [*unfinished(table, "combinations"), *ideal_rules(with_rules(base, cells[-1]))]
+        runner.warnings += _backfiring(list(table["rules"]), values, with_rules(base, cells[-1]))
         credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}), wide)
         tables = {
             "combinations": table,
@@ -82,6 +85,34 @@ def ideal_rules(scenario: Scenario) -> list[str]:
         f"These rules hold on every day and are obeyed by all, which flatters them: {', '.join(ideal)}. "
         "Give each a first_day and a compliance in the scenario."
     ] * bool(ideal)
+
+
+def _backfiring(names: list[str], values: Array, scenario: Scenario) -> list[str]:
+    """A warning, if some combination has many more infections than a part of it."""
+    infections = values[:, :, list(LABELS).index("infections")]
+    mean = infections.mean(axis=0)
+    parts = [(whole, part) for whole in range(len(names)) for part in range(whole) if whole & part == part]
+    whole, part = max(parts, key=lambda pair: mean[pair[0]] - mean[pair[1]])
+    if mean[whole] - mean[part] <= _BACKFIRING * mean[0]:
+        return []
+    more = infections[:, whole] - infections[:, part]
+    due = days_due(scenario)
+    lifted = any(
+        scenario.days - 1 not in days or days[scenario.days - 1].trigger.signal
+        for rule, name in enumerate(RULE_NAMES)
+        if whole >> rule & 1 and (days := due[f"rules.{name}"])
+    )
+    cause = (
+        "Those whom a rule spares can still be infected when it is lifted, so a stricter one may be followed "
+        "by a larger wave. Whether the virus lasts until then is partly luck"
+        if lifted
+        else "No rule is lifted, so this is likely luck"
+    )
+    return [
+        f"More rules avert less: {names[whole]} has {more.mean():,.0f} more infections than {names[part]} on "
+        f"average, and more in {(more > 0).sum()} of {len(more)} replicates. {cause}, which more replicates "
+        "even out."
+    ]
 
 
 def _best_buys(table: pd.DataFrame) -> Array:

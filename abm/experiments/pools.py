@@ -16,7 +16,7 @@ import psutil
 
 from abm.errors import InputError
 from abm.experiments.sending import portable
-from abm.experiments.worker import Outcome, Task, release, simulate
+from abm.experiments.worker import Outcome, Setup, Task, release, simulate
 from abm.version import __version__
 
 Ended = Iterator[tuple[Task, Outcome]]
@@ -26,6 +26,10 @@ _CONNECT_SECONDS = 10
 
 class InProcess:
     """One run after another."""
+
+    def ready(self, setup: Setup) -> Setup:
+        """A user's setup, in the form that its tasks take."""
+        return setup if type(self) is InProcess else portable(setup)
 
     def run(self, tasks: Iterator[Task]) -> Ended:
         """Each task with what became of it."""
@@ -137,7 +141,7 @@ class Cluster(InProcess):
             if count % 50 == 0:  # Workers come and go.
                 room = 4 * max(sum(self._client.nthreads().values()), 4)
             for task in islice(tasks, max(room - len(running), 0)):
-                running[future := self._client.submit(simulate, portable(task), pure=False)] = task
+                running[future := self._client.submit(simulate, task, pure=False)] = task
                 ending.add(future)
             if not running:
                 return

@@ -175,7 +175,7 @@ class Runner:
 
     def run(self, wanted: Wanted, to_come: int = 0) -> None:
         """Run those of these that are not stored. `to_come` more are expected, for the progress."""
-        log, setup = self._open(), self._options.setup
+        log = self._open()
         missing = []
         for cell, replicates in wanted:
             self._cells.setdefault(name := as_json(cell), cell)
@@ -184,7 +184,8 @@ class Runner:
         count = sum(len(own) for _, own in missing)
         self._total = self._done + count + to_come
 
-        def tasks() -> Iterator[Task]:
+        def tasks(pool: InProcess) -> Iterator[Task]:
+            setup = self._options.setup and pool.ready(self._options.setup)
             for name, replicates in missing:
                 cell = self._cells[name]
                 settings = json.dumps(self._scenario_of(cell).given(), default=str)
@@ -196,7 +197,8 @@ class Runner:
                 )
 
         self._report_progress()
-        for task, outcome in self._open_pool(count + to_come).run(tasks()) if count else ():
+        pool = self._open_pool(count + to_come) if count else None
+        for task, outcome in pool.run(tasks(pool)) if pool else ():
             if outcome.figures is None:
                 self._failures[task.cell, task.replicate] = outcome.error
             else:

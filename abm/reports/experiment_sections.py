@@ -99,8 +99,8 @@ def _rules(experiment: Experiment) -> list[Section]:
         ),
         Section(
             "What each rule buys",
-            "Above, a point is a combination, and blue ones are the best buys. Below, the "
-            "effect of all five is shared among them by Shapley's rule.",
+            "Above, a point is a combination, and blue ones are the best buys. In the middle, the "
+            "effect of all five is shared among them by Shapley's rule. Below are means over replicates.",
         ),
         Section(
             "Each rule's share",
@@ -169,13 +169,17 @@ def _pairs(experiment: Experiment) -> pd.DataFrame:
 def _signs(experiment: Experiment) -> str:
     """An interval is even on both sides, and so hides a policy that often helps and never harms."""
     first, *others = experiment.comparison["scenario"]
-    infections = experiment.runs.pivot(index="replicate", columns="scenario", values="infections")
-    apart = infections[others].sub(infections[first], axis=0).dropna()
-    return " ".join(
-        f"Against {first}, {name} has fewer infections in {(own < 0).sum()} of {len(own)} replicates, "
-        f"and the difference runs from {own.min():+,.0f} to {own.max():+,.0f}."
-        for name, own in apart.items()
-    )
+    sentences = []
+    for name in others:
+        for outcome in ("infections", "deaths"):
+            runs = experiment.runs.pivot(index="replicate", columns="scenario", values=outcome)
+            apart = (runs[name] - runs[first]).dropna()
+            opening = f"Against {first}, {name}" if outcome == "infections" else "It"
+            sentences.append(
+                f"{opening} has fewer {outcome} in {(apart < 0).sum()} of {len(apart)} replicates, "
+                f"and the difference runs from {apart.min():+,.0f} to {apart.max():+,.0f}."
+            )
+    return " ".join(sentences)
 
 
 def _compare(experiment: Experiment) -> list[Section]:

@@ -13,9 +13,11 @@ from abm.experiments.statistics import LABELS
 from abm.reports import style
 from abm.reports.bands import draw_band, from_zero
 from abm.reports.sweep_figures import shown_outcomes
+from abm.scenario.rules import RULE_NAMES
 
 _CREDITED = ("deaths", "infections", "work_days_lost", "school_days_lost")
 _MOST_REPLICATES_DRAWN = 200
+_BEHIND_A_LABEL = {"color": "white", "alpha": 0.75, "pad": 0.5, "lw": 0}
 
 
 def _bars(axes: Axes, title: str, labels: list[str] | None) -> None:
@@ -36,11 +38,11 @@ def _label_x(axes: Axes, text: str) -> None:
 
 
 def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
-    """Deaths averted against each cost, and under that each rule's share."""
-    figure.set_size_inches(10.5, 7)
+    """Deaths averted against each cost, then each rule's share, and then the curves."""
+    figure.set_size_inches(10.5, 9.8)
     figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.1)
-    grid = figure.add_gridspec(2, 1, height_ratios=(4.3, 2.7))
-    top, bottom = (figure.add_subfigure(grid[row]) for row in range(2))
+    grid = figure.add_gridspec(3, 1, height_ratios=(4.3, 2.7, 2.8))
+    top, middle, bottom = (figure.add_subfigure(grid[row]) for row in range(3))
     table = experiment.combinations
     for axes, cost in zip(top.subplots(1, 2), _CREDITED[2:], strict=True):
         style.dress(axes, f"Deaths averted, against {LABELS[cost].lower()}")
@@ -52,16 +54,21 @@ def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
         placed: list[np.ndarray] = []
         for at in (*table.index[best], *table.index[~table["rules"].str.contains("+", regex=False)]):
             spot = np.array([x[at] / (np.ptp(x) or 1), y[at] / (np.ptp(y) or 1)])
-            if not any((np.abs(spot - other) < (0.12, 0.04)).all() for other in placed):
+            if not any((np.abs(spot - other) < (0.14, 0.08)).all() for other in placed):
                 axes.annotate(
-                    table["rules"][at], (x[at], y[at]), (5, 3), textcoords="offset points", fontsize=8.5
+                    table["rules"][at],
+                    (x[at], y[at]),
+                    (5, 3),
+                    textcoords="offset points",
+                    fontsize=8.5,
+                    bbox=_BEHIND_A_LABEL,
                 )
                 placed.append(spot)
         axes.margins(0.1)
         axes.xaxis.set_major_locator(MaxNLocator(5))
         _thousands(axes)
         _label_x(axes, f"{LABELS[cost]}, beyond those with no rule")
-    panels = bottom.subplots(1, len(_CREDITED))
+    panels = middle.subplots(1, len(_CREDITED))
     for axes, outcome in zip(panels, _CREDITED, strict=True):
         own = experiment.credit[experiment.credit["outcome"] == outcome]
         _bars(
@@ -79,7 +86,27 @@ def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
         )
         axes.invert_yaxis()
         _label_x(axes, "Each rule's share")
+    _draw_rule_curves(experiment, bottom.subplots())
     return figure
+
+
+def _draw_rule_curves(experiment: Experiment, axes: Axes) -> None:
+    """With no rule, each alone and all five."""
+    style.dress(axes, "New infections a day")
+    names, daily = list(RULE_NAMES), experiment.daily("new_infections")
+    count = daily[names].sum(axis=1)
+    lines = [("No rule", count == 0, style.MUTED, "--"), ("All five", count == len(names), style.INK, "-")]
+    lines[1:1] = [
+        (style.RULE_LABELS[name], daily[name] & (count == 1), color, "-")
+        for name, color in zip(names, cycle(style.SERIES))
+    ]
+    for label, rows, color, dashes in lines:
+        axes.plot(
+            daily[rows].groupby("day")["new_infections"].mean(), dashes, color=color, lw=1.4, label=label
+        )
+    from_zero(axes)
+    _label_x(axes, "Day")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
 def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:

@@ -21,9 +21,14 @@ def run_report(results: Results) -> str:
     scenario = results.scenario
     city = build_city(scenario)
     first = results.daily["replicate"].iloc[0]
-    spells = results.rule_days[results.rule_days["replicate"] == first]
-    in_any = results.rule_days.drop(columns="replicate").drop_duplicates()
-    alike = len(in_any) * results.replicates == len(results.rule_days)
+    # An ensemble's members share their days, and each has its own compliance.
+    terms = ["rule", "first_day", "last_day"]
+    same_days = results.rule_days.groupby(terms)["compliance"]
+    rule_days = results.rule_days.assign(
+        stated=list(map(_percentages, same_days.transform("min"), same_days.transform("max")))
+    )
+    spells = rule_days[rule_days["replicate"] == first]
+    alike = same_days.ngroups * results.replicates == len(rule_days)
     return render(
         "run.html",
         title=scenario.name,
@@ -42,3 +47,7 @@ def run_report(results: Results) -> str:
         rule_labels=RULE_LABELS,
         toml=to_toml(scenario),
     )
+
+
+def _percentages(low: float, high: float) -> str:
+    return f"{100 * low:.4g}" if low == high else f"{100 * low:.0f} to {100 * high:.0f}"

@@ -67,8 +67,9 @@ def test_from_five_numbers_and_a_case_file_to_a_choice_of_rules():
     daily[["date"]].assign(cases=daily["new_symptomatic"] // 2).to_csv("cases.csv", index=False)
     follow(calibrate, calibrate="--counts new --waves 1 --members 10 --workers 1")
     follow(compare, run="--replicates 2", compare="--replicates 2")
+    shutil.copy("my_fit/ensemble.toml", "five.toml")
     for name in ("essential_only", "one_per_house", "isolate_infected", "open_places"):
-        append("my_fit/ensemble.toml", believed.replace("one_per_house", name))
+        append("five.toml", believed.replace("one_per_house", name))
     follow(rank, rules="--replicates 2 --days 40")
     assert reports() == {"truth", "my_fit", "what_it_did", "against_longer", "all_five"}
     assert len(pd.read_csv("all_five/combinations.csv")) == 32

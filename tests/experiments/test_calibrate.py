@@ -90,6 +90,13 @@ def test_the_command_writes_a_report_and_scenarios_that_other_commands_take(case
     stored = abm.load_experiment("fit")
     assert abm.load_scenario("fit/best.toml").value(RATE) == pytest.approx(stored.parameters["best"][0])
 
+    ensemble = elsewhere / "fit" / "ensemble.toml"
+    ensemble.write_text(edited := ensemble.read_text(encoding="utf-8") + "# Mine.", encoding="utf-8")
+    again = ["calibrate", "town", "cases.csv", *quick, "--out", "fit"]
+    assert "ensemble.toml was edited" in command(*again, status=2).stderr
+    assert ensemble.rename("mine.toml").read_text(encoding="utf-8") == edited
+    assert "0 of them new" in command(*again).stdout
+
 
 def test_reports_are_a_share_of_the_cases_and_late_by_the_stated_mean(cases):
     observations = observe(cases, None, TOWN, None, 39, {})

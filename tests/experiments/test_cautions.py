@@ -1,18 +1,12 @@
 """What could mislead the reader of an experiment is said."""
 
-import runpy
-from functools import partial
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import abm
-from abm.experiments.fingerprint import fingerprint
 from abm.scenario.files import read_scenario
 from tests.support.experiments import AREAS, VILLAGE
-
-STRENGTH = 0
 
 
 def test_a_varied_setting_that_a_change_sets_anew():
@@ -60,37 +54,6 @@ def test_failures_that_leave_nothing_to_compare_are_named(tmp_path):
     assert len(pd.read_csv(tmp_path / "failures.csv")) == 16
 
 
-class Holder:
-    def __init__(self, value):
-        self.value = value
-
-    def __call__(self, model):
-        return self.value
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda value: lambda model: value,
-        lambda value: lambda model, own=value: own,
-        lambda value: partial(print, np.array([value])),
-        Holder,
-        lambda value: Holder({"own": [value]}).__call__,
-    ],
-)
-def test_setups_that_differ_only_in_a_value_are_told_apart(make):
-    assert fingerprint(make(0.5)) == fingerprint(make(0.5)) != fingerprint(make(1.0))
-
-
-def test_so_are_those_that_name_a_variable_of_their_notebook(monkeypatch):
-    def setup(model):
-        model.add_rule(lambda model, today: today.keep_home(compliance=STRENGTH))
-
-    before = fingerprint(setup)
-    monkeypatch.setitem(globals(), "STRENGTH", 1)
-    assert fingerprint(setup) != before
-
-
 @pytest.mark.parametrize(
     "faulty",
     [
@@ -104,26 +67,6 @@ def test_so_are_those_that_name_a_variable_of_their_notebook(monkeypatch):
 def test_an_argument_of_the_wrong_kind_is_refused(faulty):
     with pytest.raises(abm.InputError):
         faulty()
-
-
-def test_a_setup_is_known_by_its_base_classes_and_without_its_source():
-    def of(source):
-        exec(source, names := {"__name__": "typed"})
-        return fingerprint(names["setup"])
-
-    rules = (f"def setup(m): m.add_rule(lambda m, t: t.{own})" for own in ("keep_home()", "one_per_house()"))
-    classes = (f"class Base: limit = {own}\nclass setup(Base): pass" for own in (1, 2))
-    assert len({*map(of, rules), *map(of, classes)}) == 4
-
-
-def test_code_that_was_imported_before_its_file_was_edited_is_not_taken_for_the_new_code(tmp_path):
-    def loaded(source):
-        (tmp_path / "mine.py").write_text(source, encoding="utf-8")
-        return runpy.run_path(str(tmp_path / "mine.py"))["setup"]
-
-    old = loaded("def setup(model):\n    model.shut()\n")
-    new = loaded("def setup(model):\n    model.reopen()\n")
-    assert fingerprint(old) != fingerprint(new)
 
 
 def test_a_setup_that_changes_the_days_is_refused():

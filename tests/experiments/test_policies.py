@@ -10,7 +10,8 @@ from scipy import stats
 
 import abm
 from abm.experiments.credit import interactions, shapley
-from abm.experiments.policies import with_rules
+from abm.experiments.policies import _backfiring, with_rules
+from abm.experiments.statistics import LABELS
 from tests.support.experiments import VILLAGE
 from tests.support.scenarios import RULES, rule, small, under
 
@@ -115,3 +116,17 @@ def test_scenarios_are_compared_in_pairs_with_the_first(tmp_path):
 def test_scenarios_of_different_lengths_draw_a_warning():
     with pytest.warns(abm.ScenarioWarning, match="differ in days"):
         abm.compare({"short": VILLAGE, "long": abm.load_scenario(VILLAGE, {"days": 50})}, 2)
+
+
+def test_a_warning_tells_when_more_rules_avert_less_and_why():
+    names = [str(number) for number in range(32)]
+    values = np.zeros((4, 32, len(LABELS)))
+    infections = values[:, :, list(LABELS).index("infections")]
+    infections[:] = [1000 - 100 * number.bit_count() for number in range(32)]
+    lifted, kept = (small(rule("essential_only", **days)) for days in ({"last_day": 20}, {}))
+    assert _backfiring(names, values, lifted) == []
+    infections[:3, 31] = 1100
+    (warning,) = _backfiring(names, values, lifted)
+    assert "31 has 350 more infections than 15 on average, and more in 3 of 4" in warning
+    assert "larger wave" in warning
+    assert "No rule is lifted" in _backfiring(names, values, kept)[0]

@@ -1,7 +1,6 @@
 """The one way of running many simulations: workers, the store, crashes and failures."""
 
 import gc
-import importlib
 import sys
 import weakref
 from pathlib import Path
@@ -15,8 +14,7 @@ from hypothesis import strategies as st
 
 import abm
 from abm.experiments.log import RunLog
-from abm.experiments.sending import portable
-from abm.experiments.worker import Outcome, Task
+from abm.experiments.worker import Outcome
 from abm.scenario.files import read_scenario
 from tests.support.experiments import AREAS, VILLAGE, fail_once_told, killer
 from tests.support.scenarios import everything
@@ -192,15 +190,3 @@ def test_a_finished_run_frees_its_arrays_without_the_collector():
         assert [own() for own in columns] == [None] * 4
     finally:
         gc.enable()
-
-
-def test_a_setup_reaches_a_worker_that_lacks_its_file(tmp_path, monkeypatch):
-    (tmp_path / "mine.py").write_text(
-        "DAYS = 7\ndef setup(model):\n    model.append(DAYS)\n", encoding="utf-8"
-    )
-    monkeypatch.syspath_prepend(tmp_path)
-    sent = portable(Task("", 0, "", importlib.import_module("mine").setup))
-    del sys.modules["mine"]
-    (tmp_path / "mine.py").unlink()
-    sent.setup(seen := [])
-    assert seen == [7]

@@ -68,3 +68,9 @@ def test_a_run_with_no_epidemic_gives_valid_files_and_a_report(settings, infecti
     assert summary["outcomes"]["infections"] == {"mean": infections, "low": infections, "high": infections}
     assert len(abm.load_results(tmp_path).infections) == 2 * infections
     assert ">nan" not in page
+
+
+def test_an_ensembles_compliance_is_given_as_its_range_and_not_as_the_first_members(tmp_path):
+    members = [{"rules.closed_places.compliance": own} for own in (0.4, 0.7)]
+    results = abm.run(small(rule("closed_places"), {"ensemble": members, "days": 5}), 2)
+    assert "40 to 70 %" in abm.save_results(results, tmp_path).read_text(encoding="utf-8")
