@@ -1,6 +1,7 @@
 """The figures of the rules' credit, of scenarios side by side, of sensitivity and of a frontier."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from abm.scenario.rules import RULE_NAMES
 
 _CREDITED = ("deaths", "infections", "work_days_lost", "school_days_lost")
 _MOST_REPLICATES_DRAWN = 200
-_BEHIND_A_LABEL = {"color": "white", "alpha": 0.75, "pad": 0.5, "lw": 0}
+_BESIDE_A_POINT: dict[str, Any] = {"textcoords": "offset points", "va": "center", "fontsize": 8.5}
 
 
 def _bars(axes: Axes, title: str, labels: list[str] | None) -> None:
@@ -55,14 +56,7 @@ def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
         for at in (*table.index[best], *table.index[~table["rules"].str.contains("+", regex=False)]):
             spot = np.array([x[at] / (np.ptp(x) or 1), y[at] / (np.ptp(y) or 1)])
             if not any((np.abs(spot - other) < (0.14, 0.08)).all() for other in placed):
-                axes.annotate(
-                    table["rules"][at],
-                    (x[at], y[at]),
-                    (5, 3),
-                    textcoords="offset points",
-                    fontsize=8.5,
-                    bbox=_BEHIND_A_LABEL,
-                )
+                axes.annotate(table["rules"][at], (x[at], y[at]), (6, 0), **_BESIDE_A_POINT)
                 placed.append(spot)
         axes.margins(0.1)
         axes.xaxis.set_major_locator(MaxNLocator(5))

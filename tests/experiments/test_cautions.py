@@ -1,6 +1,5 @@
 """What could mislead the reader of an experiment is said."""
 
-
 import pandas as pd
 import pytest
 
