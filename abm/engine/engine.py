@@ -1,7 +1,7 @@
 """One epidemic in one city: its columns, and the kernel calls that advance them."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +14,7 @@ from abm.engine.people import Notes, healthy_people
 from abm.engine.timetable import pack, trip_chances
 from abm.kernels.cause import IMPORTED
 from abm.kernels.codes import Flag, Kind, Purpose, State, names_of
-from abm.kernels.columns import Array, Day, Scratch, Tally
+from abm.kernels.columns import Array, Cursor, Day, Scratch, Tally
 from abm.kernels.contacts import PERIODS, QUEUE, meet
 from abm.kernels.course import advance, settle
 from abm.kernels.orders import ORDERS
@@ -65,6 +65,7 @@ class Engine:
         self._tallies = [split_counters(row) for row in self.counters]
         self._tallies[0].entered[State.SUSCEPTIBLE] = city.population
         self.scratch = [_new_scratch() for _ in range(threads)]
+        self._parts = _parts_of(city.population, threads)
         self._pool = ThreadPoolExecutor(threads - 1, "abm") if threads > 1 else None
 
     def tune(self, settings: Scenario) -> None:
@@ -171,22 +172,21 @@ class Engine:
         """The `COUNTERS` so far."""
         return np.asarray(self.counters.sum(axis=0))
 
-    def in_parallel(self, work: Callable[[int, Array], None]) -> None:
+    def in_parallel(self, work: Callable[[int, Cursor], None]) -> None:
         """Call `work` on each thread, with the thread's number and the cursor from which it claims blocks."""
         # Plain threads over kernels that release the GIL. Numba's own parallel loops can abort the process
         # when two models run at once, and do not survive a fork.
-        cursor = np.zeros(1, dtype=np.int64)
+        parts = self._parts.copy()
         if self._pool is None:
-            work(0, cursor)
+            work(0, Cursor(parts, 0))
             return
-        others = [self._pool.submit(work, thread, cursor) for thread in range(1, self.threads)]
+        others = [self._pool.submit(work, thread, Cursor(parts, thread)) for thread in range(1, self.threads)]
         try:
-            work(0, cursor)
+            work(0, Cursor(parts, 0))
         finally:
-            others = [
-                other for other in others if not other.cancel()
-            ]  # Those yet to start have no work left.
-            wait(others)
+            others = [other for other in others if not other.cancel()]  # Those yet to start have no work.
+            for other in others:
+                other.exception()  # Waits for it.
         for other in others:
             other.result()
 
@@ -219,6 +219,14 @@ _FREE_DAY = Day(
     anyone_moved=False,
     moved=_UNUSED,
 )
+
+
+def _parts_of(population: int, threads: int) -> Array:
+    """A new `Cursor.parts`, of whole blocks, with each on a cache line of its own."""
+    edges = np.arange(threads + 1) * -(-population // BLOCK) // threads * BLOCK
+    parts = np.zeros((threads, CACHE_LINE_WORDS), dtype=np.int64)
+    parts[:, 0], parts[:, 1] = edges[:-1], edges[1:]
+    return parts
 
 
 def _new_scratch() -> Scratch:

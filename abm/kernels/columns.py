@@ -208,3 +208,11 @@ class Purses(NamedTuple):
     standing: Array
     free_days: Array
     """How long a firm has gone with no rule against it."""
+
+
+class Cursor(NamedTuple):
+    """From where a thread claims blocks of people."""
+
+    parts: Array
+    """Thread → the next person of its part of the city, and the end of that part. All threads share it."""
+    thread: int

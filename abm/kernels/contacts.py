@@ -12,7 +12,17 @@ import numpy as np
 
 from abm.kernels.cause import infector_of, pack_cause, period_of
 from abm.kernels.codes import HOURS, Flag, Purpose, Slot, State
-from abm.kernels.columns import CERTAIN, PROFILE_PEAK, Array, Day, Exposure, Immunity, People, Rooms, Scratch
+from abm.kernels.columns import (
+    CERTAIN,
+    PROFILE_PEAK,
+    Cursor,
+    Day,
+    Exposure,
+    Immunity,
+    People,
+    Rooms,
+    Scratch,
+)
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import unprotected
 from abm.kernels.intrinsics import atomic_min
@@ -30,7 +40,9 @@ _MOST_EXPECTED = 50.0
 
 
 @kernel
-def meet(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, cursor: Array) -> None:
+def meet(
+    people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, cursor: Cursor
+) -> None:
     """Let the infectious meet others. Those whom they infect are hit, and due today."""
     queued = 0
     start = claim_block(cursor)

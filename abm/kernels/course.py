@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.kernels.cause import IMPORTED, KIND_MASK, NOT_INFECTED, infector_of
 from abm.kernels.codes import Duration, Fate, Flag, Purpose, State
-from abm.kernels.columns import NEVER, QUANTILE_BITS, Array, Course, Immunity, People, Scratch, Tally
+from abm.kernels.columns import NEVER, QUANTILE_BITS, Array, Course, Cursor, Immunity, People, Scratch, Tally
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import TRANSMISSIBILITY, severity
 from abm.kernels.jit import inline, kernel, signed
@@ -26,7 +26,7 @@ def advance(
     day: int,
     tally: Tally,
     scratch: Scratch,
-    cursor: Array,
+    cursor: Cursor,
 ) -> None:
     """Move on the people who are due today. Someone who was hit is due."""
     start = claim_block(cursor)

@@ -7,7 +7,7 @@ the loops short and free of branches. Work and school take two periods a day, an
 import numpy as np
 
 from abm.kernels.codes import ALL_DAY, WHOLE_DAY, Cost, Flag, Job, Slot, State, Trade
-from abm.kernels.columns import CERTAIN, Array, Books, Day, People, Prices, Rooms, Scratch
+from abm.kernels.columns import CERTAIN, Books, Cursor, Day, People, Prices, Rooms, Scratch
 from abm.kernels.intrinsics import all_bits_if
 from abm.kernels.jit import inline, kernel, signed, stage
 from abm.kernels.scan import BLOCK, claim_block, find_in_block, find_in_span
@@ -26,7 +26,7 @@ _UNABLE = Flag.LAID_UP.value | Flag.IN_CENTER.value | Flag.LAID_OFF.value
 
 @kernel
 def count_the_ill(
-    people: People, day: Day, prices: Prices, books: Books, scratch: Scratch, cursor: Array
+    people: People, day: Day, prices: Prices, books: Books, scratch: Scratch, cursor: Cursor
 ) -> None:
     """Add up a day on which nothing but illness keeps anyone in."""
     start = claim_block(cursor)
@@ -40,7 +40,7 @@ def count_the_ill(
 
 @kernel
 def count_everyone(
-    people: People, rooms: Rooms, day: Day, prices: Prices, books: Books, cursor: Array
+    people: People, rooms: Rooms, day: Day, prices: Prices, books: Books, cursor: Cursor
 ) -> None:
     """Add up any day."""
     start = claim_block(cursor)

@@ -1,22 +1,28 @@
 """Finding the few people who need work today, without touching the others one by one.
 
-People are walked in blocks, in index order. Each thread claims the next block when it is free, so an
-outbreak in one part of the city, or a slow core, holds nobody up.
+People are walked in blocks, in index order. Each thread begins with its own part of the city, which is
+still in its cache, and then takes blocks from the others', so an outbreak or a slow core holds nobody up.
 """
 
 import numpy as np
 
-from abm.kernels.columns import Array
+from abm.kernels.columns import Array, Cursor
 from abm.kernels.intrinsics import LANES, atomic_add, lanes_between, lowest_bit
 from abm.kernels.jit import inline, signed
 
 BLOCK = 8192
+_NOBODY = 1 << 40
 
 
 @inline
-def claim_block(cursor: Array) -> int:
-    """The first person of a block that no other thread will take."""
-    return signed(atomic_add(cursor, 0, BLOCK))
+def claim_block(cursor: Cursor) -> int:
+    """The first person of a block that no other thread will take, or a number past the last person."""
+    for step in range(len(cursor.parts)):
+        part = cursor.parts[(cursor.thread + step) % len(cursor.parts)]
+        start = signed(atomic_add(part, 0, BLOCK))
+        if start < part[1]:
+            return start
+    return _NOBODY
 
 
 @inline
