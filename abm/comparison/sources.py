@@ -14,6 +14,7 @@ from abm.arguments import When, day_number
 from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, terms_of
 from abm.errors import FitError, InputError, suggest
+from abm.kernels import codes
 from abm.kernels.columns import Array
 from abm.results.folder import load_results
 from abm.results.results import Results
@@ -22,7 +23,7 @@ from abm.tables.layouts import TOTAL_OF
 from abm.tables.table import TableSource
 
 FitSource: TypeAlias = Results | Cases | TableSource
-INFECTED = "exposed + asymptomatic + presymptomatic + symptomatic + hospitalized"
+INFECTED = " + ".join(codes.INFECTED)
 
 
 @dataclass(frozen=True, eq=False)

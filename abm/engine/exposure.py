@@ -18,12 +18,19 @@ def make_exposure(settings: Scenario, city: City, air: Array | None, any_vaccina
     by_age = np.repeat(settings.disease.susceptibility_by_age, 10)
     room_rate = room_rates(settings, city, air, first=0)
     profile = infectiousness_profile(settings.disease)
-    return Exposure(room_rate, profile, by_age / (by_age.max() or 1.0), _immunity(settings, any_vaccinated))
+    return Exposure(
+        room_rate, profile, by_age / highest_susceptibility(settings), _immunity(settings, any_vaccinated)
+    )
+
+
+def highest_susceptibility(settings: Scenario) -> float:
+    """That of any age, which is part of every room's rate."""
+    return max(settings.disease.susceptibility_by_age) or 1.0
 
 
 def room_rates(settings: Scenario, city: City, air: Array | None, first: int) -> Array:
     """`Exposure.room_rate`, from the `first` room on."""
-    highest = max(settings.disease.susceptibility_by_age) or 1.0
+    highest = highest_susceptibility(settings)
     kind, place = city.rooms.kind[first:], city.rooms.place[first:]
     by_kind = _hourly_rate_on_one_m2(settings, np.arange(len(Kind)), 0.0)
     rate = (by_kind * highest).astype(np.float32)[kind]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.engine.engine import Engine
+from abm.engine.exposure import highest_susceptibility
 from abm.kernels.codes import HOURS
 from abm.kernels.columns import Array, Day
 
@@ -27,7 +28,7 @@ def meetings_of(engine: Engine, day: Day) -> Iterator[Meetings]:
     """Those of each period of the day last simulated."""
     everyone = np.arange(engine.city.population)
     seats = np.maximum(np.diff(engine.city.rooms.first_seat), 1)
-    highest = max(engine._settings.disease.susceptibility_by_age) or 1
+    highest = highest_susceptibility(engine._settings)
     for period, hours in enumerate(HOURS):
         rooms = engine.rooms_of(day, period, everyone)
         exposure = hours * engine._exposure.room_rate.astype(float) / seats / highest

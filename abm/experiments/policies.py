@@ -49,7 +49,8 @@ def compare_rules(
     require_few_enough(len(cells) * replicates, f"32 combinations of {replicates:,} replicates")
     with Runner("rules", {"": base}, partial(with_rules, base), RULE_NAMES, Options.of(options)) as runner:
         runner.check(cells, warn=False)
-        for caution in cautions(with_rules(base, cells[-1])):
+        all_five = with_rules(base, cells[-1])
+        for caution in cautions(all_five):
             if "rule 1 already" not in caution:  # That is one of the things which the result shows.
                 runner.warn(caution)
         runner.run([(cell, range(replicates)) for cell in cells])
@@ -60,8 +61,8 @@ def compare_rules(
         numbers = [" ".join(str(rule + 1) for rule, on in enumerate(cell.values()) if on) for cell in cells]
         table.insert(count, "rules", [own.replace(" ", "+") or "none" for own in numbers])
         table["best_buy"] = _best_buys(table)
-        runner.warnings += [*unfinished(table, "combinations"), *ideal_rules(with_rules(base, cells[-1]))]
-        runner.warnings += _backfiring(list(table["rules"]), values, with_rules(base, cells[-1]))
+        runner.warnings += [*unfinished(table, "combinations"), *ideal_rules(all_five)]
+        runner.warnings += _backfiring(list(table["rules"]), values, all_five)
         credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}), wide)
         tables = {
             "combinations": table,
@@ -69,9 +70,7 @@ def compare_rules(
             "pairs": _pairs(values, credit, wide),
             "runs": runs,
         }
-        return runner.finish(
-            stored, tables, {"replicates": len(values), "terms": _terms(with_rules(base, cells[-1]))}
-        )
+        return runner.finish(stored, tables, {"replicates": len(values), "terms": _terms(all_five)})
 
 
 def ideal_rules(scenario: Scenario) -> list[str]:

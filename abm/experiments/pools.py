@@ -29,7 +29,7 @@ class InProcess:
 
     def ready(self, setup: Setup) -> Setup:
         """A user's setup, in the form that its tasks take."""
-        return setup if type(self) is InProcess else portable(setup)
+        return setup
 
     def run(self, tasks: Iterator[Task]) -> Ended:
         """Each task with what became of it."""
@@ -60,6 +60,9 @@ class Processes(InProcess):
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._executor: Any = None
+
+    def ready(self, setup: Setup) -> Setup:
+        return portable(setup)
 
     def run(self, tasks: Iterator[Task]) -> Ended:
         running: dict[Any, Task] = {}
@@ -127,6 +130,9 @@ class Cluster(InProcess):
                 f"No Dask scheduler answers at {address} ({str(error)[:80]}). Start one with `dask "
                 "scheduler`, and give the address that it prints."
             ) from None
+
+    def ready(self, setup: Setup) -> Setup:
+        return portable(setup)
 
     def run(self, tasks: Iterator[Task]) -> Ended:
         from distributed import KilledWorker, as_completed

@@ -73,7 +73,7 @@ def barred_by_orders(people: People, day: Day, person: int, state: int) -> int:
         for index in range(table.rationed):
             ration = table.rations[index]
             refused = ration.trips & all_bits_if(bound & ration.order != 0)
-            barred |= refused & all_bits_if(bits(turns, 16 * ration.trip, 16) >= ration.allowed)
+            barred |= refused & _over_the_limit(turns, ration.trip, ration.allowed)
     return barred
 
 

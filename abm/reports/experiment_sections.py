@@ -169,11 +169,11 @@ def _pairs(experiment: Experiment) -> pd.DataFrame:
 def _signs(experiment: Experiment) -> str:
     """An interval is even on both sides, and so hides a policy that often helps and never harms."""
     first, *others = experiment.comparison["scenario"]
+    runs = experiment.runs.pivot(index="replicate", columns="scenario", values=["infections", "deaths"])
     sentences = []
     for name in others:
         for outcome in ("infections", "deaths"):
-            runs = experiment.runs.pivot(index="replicate", columns="scenario", values=outcome)
-            apart = (runs[name] - runs[first]).dropna()
+            apart = (runs[outcome, name] - runs[outcome, first]).dropna()
             opening = f"Against {first}, {name}" if outcome == "infections" else "It"
             sentences.append(
                 f"{opening} has fewer {outcome} in {(apart < 0).sum()} of {len(apart)} replicates, "
