@@ -7,11 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import typer
-from rich import box
-from rich.table import Table
-from rich.text import Text
 
-from abm.cli.terminal import complain, console, interrupt_flag, progress_bar, say
+from abm.cli.summary import print_outcomes
+from abm.cli.terminal import complain, interrupt_flag, progress_bar, say
 from abm.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,7 +58,7 @@ def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Pat
     del city
     for path in set(replacing) - set(saved):
         path.unlink(missing_ok=True)
-    _print_outcomes(results)
+    print_outcomes(results)
     for warning in results.warnings:
         if warning not in warned:
             complain("Warning", warning)
@@ -112,25 +110,3 @@ def _save(results: "Results", folder: Path, overwrite: bool) -> Path:
         spare = new_folder(folder.resolve())
         complain("Warning", f"{folder} was taken during the run, so the results are in {spare}.")
         return save_results(results, spare)
-
-
-def _print_outcomes(results: "Results") -> None:
-    from abm.reports.tables import outcome_table
-    from abm.results.outcomes import COSTS
-
-    outcomes = outcome_table(results)
-    table = Table("Outcome", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in outcomes.headings:
-        table.add_column(heading, justify="right", overflow="fold")
-    for label, cells in outcomes.rows.items():
-        if label in COSTS.values():  # Their intervals would not fit, and are in the report.
-            cells = [cell._replace(interval="") for cell in cells]
-        table.add_row(
-            label,
-            *(
-                Text.assemble((cell.mean, "bold"), (cell.interval and f"\n{cell.interval}", "dim"))
-                for cell in cells
-            ),
-        )
-    console().print(table)
-    console().print(outcomes.caption, style="dim")
