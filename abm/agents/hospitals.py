@@ -20,6 +20,9 @@ class Hospitals(StateOrganization):
         bed[holders[engine.people.state[holders] != bed[holders]]] = 0
         self._admit(State.WARD, "ward_bed", limits[0], settings.death_without_ward_bed)
         self._admit(State.INTENSIVE_CARE, "intensive_care", limits[1], settings.death_without_intensive_care)
+        if "death_due_day" in engine.notes:  # Expected deaths must not count these people twice.
+            due = engine.lots.find(engine.notes["death_due_day"], self.model.day)
+            self.model._journal.write(deaths_due=len(due))
 
     def _admit(self, state: State, need: str, per_100k: float | None, risk: float) -> None:
         engine, day = self.model._engine, self.model.day
@@ -39,6 +42,7 @@ class Hospitals(StateOrganization):
         engine.set_flag(Flag.NO_BED, waiting, True)
         dying = waiting[lots.draw(Purpose.NO_BED, day, waiting) < risk]
         if len(dying):
+            engine.notes["death_due_day"][dying] = engine.days_of_death(dying)
             engine.settle(dying, State.DEAD, day)
         self.model._journal.write(
             **{f"without_{need}": len(waiting) - len(dying), f"deaths_without_{need}": len(dying)}

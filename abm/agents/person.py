@@ -37,7 +37,7 @@ class Person(View):
         if state == "exposed" and self.state == "susceptible":
             self.model._engine.infect(who, self.model.day)
         elif state in ("recovered", "dead") and self.state != "dead":
-            self.model._engine.settle(who, State[state.upper()], self.model.day)
+            self.model._engine.settle_by_hand(who, State[state.upper()], self.model.day)
         else:
             raise InputError(
                 f"{self} is {self.state} and cannot be made {state}. The susceptible can be made exposed, "

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from abm.model import CityModel
 
 M = TypeVar("M", bound="CityModel")
+_WITHOUT_CHANCES = {"chances_of_admission": 0, "chances_of_death": 0, "ended_by_hand": 1}
+"""For a checkpoint that lacks them. Its run then gives the counted figures as the expected ones."""
 
 
 class Snapshot(NamedTuple):
@@ -117,7 +119,8 @@ def _restore_engine(model: "CityModel", snapshot: Snapshot) -> None:
         if f"notes/{name}" in arrays:
             _fill(engine.notes[name], arrays[f"notes/{name}"], name)
     _fill(model._ledger.costs[0], arrays["costs"], "costs")
-    engine.counters[0] = [snapshot.values["counters"][name] for name in COUNTERS]
+    counters = _WITHOUT_CHANCES | snapshot.values["counters"]
+    engine.counters[0] = [counters[name] for name in COUNTERS]
     engine.any_vaccinated = bool((engine.people.protected_day != NEVER).any())
     if "earlier/person" in arrays:
         count = len(arrays["earlier/person"])
@@ -132,6 +135,7 @@ def _restore_journal(model: "CityModel", snapshot: Snapshot) -> None:
     stored, names = snapshot.arrays["journal"], snapshot.values["figures"]
     require(stored.dtype == np.int64 and stored.shape == (snapshot.values["day"], len(names)), "journal")
     rows = np.tile(BLANK, (len(stored), 1))  # By name, so that a version with more figures can read it.
+    rows[:, [FIGURES.index(name) for name in _WITHOUT_CHANCES]] = list(_WITHOUT_CHANCES.values())
     rows[:, [FIGURES.index(name) for name in names]] = stored
     model._journal.rows = list(rows)
 

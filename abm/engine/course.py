@@ -32,6 +32,11 @@ def make_course(disease: DiseaseSettings, chronic_by_age: tuple[float, ...]) -> 
     return Course(*tables, disease.asymptomatic_infectiousness, disease.stay_home_when_ill)
 
 
+def chance_of_lasting(disease: DiseaseSettings, duration: Duration, length: int = 0) -> Array:
+    """Days → the chance that a stretch of the course lasts exactly that long."""
+    return np.bincount(_whole_days(disease, duration), minlength=length) / _QUANTILES
+
+
 def _whole_days(disease: DiseaseSettings, duration: Duration) -> Array:
     mean, sd = (getattr(disease, f"{duration.name.lower()}{part}_days") for part in ("", "_sd"))
     return _lognormal_days(mean, sd, 0 if duration in _MAY_BE_ZERO else 1, _LONGEST_DAYS)
@@ -70,7 +75,7 @@ def _risks(disease: DiseaseSettings, prevalence: Array) -> Array:
 def generation_weights(disease: DiseaseSettings) -> Array:
     """Days since infection → the share of a case's infectiousness that falls on that day."""
     incubation, lead, illness = (
-        np.bincount(_whole_days(disease, duration), minlength=3 * _LONGEST_DAYS) / _QUANTILES
+        chance_of_lasting(disease, duration, 3 * _LONGEST_DAYS)
         for duration in (Duration.INCUBATION, Duration.PRESYMPTOMATIC, Duration.ILLNESS)
     )
     # The chance of being infectious, by day from onset.

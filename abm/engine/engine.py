@@ -16,7 +16,7 @@ from abm.kernels.cause import IMPORTED
 from abm.kernels.codes import Flag, Kind, Purpose, State, names_of
 from abm.kernels.columns import Array, Cursor, Day, Scratch, Tally
 from abm.kernels.contacts import PERIODS, QUEUE, meet
-from abm.kernels.course import advance, settle
+from abm.kernels.course import advance, days_of_death, settle
 from abm.kernels.orders import ORDERS
 from abm.kernels.scan import BLOCK
 from abm.kernels.whereabouts import locate
@@ -28,9 +28,12 @@ COUNTERS = (
     *(f"variant_{number}" for number in range(1 + MAX_VARIANTS)),
     "reinfections",
     "exposed_silently",
+    "chances_of_admission",
+    "chances_of_death",
+    "ended_by_hand",
 )
 """The running totals, in the order of the parts of a `Tally`."""
-_PARTS = np.cumsum([0, len(State), len(State), len(Kind), 1 + MAX_VARIANTS, 1, 1]).tolist()
+_PARTS = np.cumsum([0, len(State), len(State), len(Kind), 1 + MAX_VARIANTS, 1, 1, 2, 1]).tolist()
 CACHE_LINE_WORDS = 16
 
 INFECTION_COLUMNS = ("infected_day", "peak_day", "fate", "cause", "variant", "infections")
@@ -141,6 +144,18 @@ class Engine:
     def settle(self, who: Array, state: State, day: int) -> None:
         """End people's course here and now, as recovered or dead."""
         settle(self.people, self._course, self.run_key, day, self._tallies[0], who, state == State.DEAD)
+
+    def settle_by_hand(self, who: Array, state: State, day: int) -> None:
+        """Like `settle`, for a user's code, after which the chances of the infected no longer hold."""
+        healthy = np.isin(self.people.state[who], (State.SUSCEPTIBLE, State.RECOVERED))
+        self._tallies[0].ended_by_hand[0] += np.count_nonzero(~healthy | (state == State.DEAD))
+        self.settle(who, state, day)
+
+    def days_of_death(self, patients: Array) -> Array:
+        """The day on which each would die with a bed; `NEVER` for those who would live."""
+        days = np.empty(len(patients), dtype=np.int64)
+        days_of_death(self.people, self._course, self.run_key, patients, days)
+        return days
 
     def has(self, flag: Flag, who: Array | int) -> Array:
         """Whether each of these people has a flag."""

@@ -15,7 +15,8 @@ BEDS = ("ward_beds", "intensive_care_beds", *_WANT, *(f"deaths_{name}" for name 
 HARDSHIP = ("families_out_of_savings", "firms_reopened", "firms_laid_off")
 MONEY_FIGURES = ("transfers", "revenue_lost", "family_savings", "firm_reserves", "treasury", "outside_world")
 COMPLIANCE = tuple(f"compliance_{name}" for name in RULE_KEYS)
-_OF_THE_DAY = (*HEALTH, *CENSUS, "held_silent", *BEDS, *HARDSHIP, *MONEY_FIGURES, "caution", *COMPLIANCE)
+_UNLISTED = ("held_silent", "deaths_due", "caution")
+_OF_THE_DAY = (*HEALTH, *CENSUS, *BEDS, *HARDSHIP, *MONEY_FIGURES, *_UNLISTED, *COMPLIANCE)
 
 FIGURES = (*COUNTERS, *names_of(Cost), *_OF_THE_DAY)
 """The counters and the costs are running totals. Shares are out of `CERTAIN`."""

@@ -44,7 +44,7 @@ class Notes(dict[str, Array]):
     AT_FIRST = MappingProxyType(
         {
             **dict.fromkeys(("tested_day", "confirmed_day", "traced_day", "last_duty"), LONG_AGO),
-            **dict.fromkeys(("result_day", "isolated_until", "quarantined_until"), LONG_AGO),
+            **dict.fromkeys(("result_day", "isolated_until", "quarantined_until", "death_due_day"), LONG_AGO),
             "result_is_false": 0,
             "bed": 0,
         }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from abm.engine.course import generation_weights
 from abm.engine.engine import COUNTERS, INFECTION_COLUMNS, Engine, split_counters
+from abm.engine.expected import expected_so_far
 from abm.engine.journal import ABSENT, BEDS, CENSUS, COMPLIANCE, FIGURES, HARDSHIP, HEALTH, MONEY_FIGURES
 from abm.engine.ledger import MONEY, PERIODS_A_DAY, UNITS, Ledger
 from abm.kernels.cause import KIND_MASK, infectors_of
@@ -94,6 +95,7 @@ def _simulated_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
         "outings_given_up": (figures["caution"] / CERTAIN).round(4),
         **_in_table_units(costs),
         **{name: (figures[name] / MONEY).round(3) for name in MONEY_FIGURES},
+        **expected_so_far(scenario.disease, figures),
         **{
             f"variant_{name}": new.variants[:, code]
             for code, name in enumerate(variant_names(scenario))

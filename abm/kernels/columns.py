@@ -10,6 +10,9 @@ Array = NDArray[Any]
 CERTAIN = 1 << 16
 """Shares are held as whole numbers out of this, and compared with 16-bit draws and traits."""
 
+ONE_EXPECTED = 1 << 30
+"""Chances are added up as whole numbers out of this, so that their order does not matter."""
+
 NEVER = np.iinfo(np.int16).max
 """A day that does not come."""
 
@@ -159,6 +162,10 @@ class Tally(NamedTuple):
     reinfections: Array
     exposed_silently: Array
     """Those now exposed who will have no symptoms. One thread's part may be negative."""
+    chances: Array
+    """The sums of all infections' chances of admission and of death, in `ONE_EXPECTED`."""
+    ended_by_hand: Array
+    """The people whom a user's code has cured or killed."""
 
 
 class Prices(NamedTuple):

@@ -7,7 +7,18 @@ import numpy as np
 
 from abm.kernels.cause import IMPORTED, KIND_MASK, NOT_INFECTED, infector_of
 from abm.kernels.codes import Duration, Fate, Flag, Purpose, State
-from abm.kernels.columns import NEVER, QUANTILE_BITS, Array, Course, Cursor, Immunity, People, Scratch, Tally
+from abm.kernels.columns import (
+    NEVER,
+    ONE_EXPECTED,
+    QUANTILE_BITS,
+    Array,
+    Course,
+    Cursor,
+    Immunity,
+    People,
+    Scratch,
+    Tally,
+)
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import TRANSMISSIBILITY, severity
 from abm.kernels.jit import inline, kernel, signed
@@ -40,7 +51,10 @@ def advance(
                 ):
                     _note_infection(people, tally, person)
                     key = _key(people, run_key, person)
-                    state, days = State.EXPOSED, _begin_infection(people, course, immunity, key, day, person)
+                    factor = severity(people, immunity, day, person)
+                    _note_chances(people, course, tally, factor, person)
+                    state = State.EXPOSED
+                    days = _begin_infection(people, course, immunity, key, factor, day, person)
                 else:
                     state, days = _next_stretch(people, course, _key(people, run_key, person), day, person)
                 _enter(people, course, run_key, tally, person, state, day + days)
@@ -57,6 +71,16 @@ def settle(
             people.peak_day[person] = NEVER  # They never reach onset.
         state, days = _end(course, _key(people, run_key, person), dead)
         _enter(people, course, run_key, tally, person, state, day + days)
+
+
+@kernel
+def days_of_death(people: People, course: Course, run_key: np.uint64, patients: Array, days: Array) -> None:
+    """Write the day on which each patient would die with a bed; `NEVER` for those who would live."""
+    for index, person in enumerate(patients):
+        day = signed(people.next_day[person])
+        if people.state[person] == State.WARD:
+            day += _days(course, _key(people, run_key, person), Duration.TO_DEATH)
+        days[index] = day if people.fate[person] == Fate.DEATH else NEVER
 
 
 @inline
@@ -99,6 +123,16 @@ def _note_infection(people: People, tally: Tally, person: int) -> None:
 
 
 @inline
+def _note_chances(people: People, course: Course, tally: Tally, factor: float, person: int) -> None:
+    age, chronic = people.age[person], signed(people.chronic[person])
+    symptoms = course.risk[age, chronic, 0]
+    admission = min(course.risk[age, chronic, Fate.WARD.value - 1] * factor, symptoms)
+    death = min(course.risk[age, chronic, Fate.DEATH.value - 1] * factor, symptoms)
+    tally.chances[0] += signed(admission * ONE_EXPECTED + 0.5)
+    tally.chances[1] += signed(death * ONE_EXPECTED + 0.5)
+
+
+@inline
 def _end(course: Course, key: np.uint64, dead: bool) -> tuple[State, int]:
     if dead:
         return State.DEAD, int(NEVER)
@@ -112,11 +146,10 @@ def _days(course: Course, key: np.uint64, duration: int) -> int:
 
 @inline
 def _begin_infection(
-    people: People, course: Course, immunity: Immunity, key: np.uint64, day: int, person: int
+    people: People, course: Course, immunity: Immunity, key: np.uint64, factor: float, day: int, person: int
 ) -> int:
-    """Draw what the infection will be like. Returns the days until it is infectious."""
+    """Draw what the infection will be like, with a factor on its risks. Returns the days until it is infectious."""
     luck, age, chronic = uniform(branch(key, _FATE)), people.age[person], signed(people.chronic[person])
-    factor = severity(people, immunity, day, person)
     fate = 1
     for worse in range(Fate.SYMPTOMS.value, Fate.DEATH.value):
         fate += luck < course.risk[age, chronic, worse] * factor
