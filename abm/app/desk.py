@@ -96,6 +96,9 @@ class Desk:
         self._catch_up(pause=False)
         if not session.is_over:
             session.step()
+            if session.is_over:
+                known = cautions(session.scenario)
+                self._caution([own for own in session.results().warnings if own not in known])
         self._show_day()
 
     def do_set_up(self) -> None:
@@ -122,6 +125,7 @@ class Desk:
             raise InputError("There is no such scenario.")
         self._set_up(self._own if name == _OWN else read_scenario(str(name)))
         self._chosen = str(name)
+        self._caution(cautions(self._session.draft))
 
     def do_upload(self, name: str, content: str) -> None:
         """Start the scenario in a file."""
@@ -225,7 +229,8 @@ class Desk:
         """A new revision makes the page put back any input that was refused."""
         session, words = self._session, self._words
         blocks = panel_view(session, words)
-        if not forced and blocks == self.views.get("blocks") and not self.views["bar"]["pending"]:
+        same = blocks == self.views.get("blocks") and self._notice == self.views.get("notice")
+        if not forced and same and not self.views["bar"]["pending"]:
             return
         names = dict(words["scenarios"])
         if self._own:
@@ -251,7 +256,7 @@ class Desk:
         if found:
             self._notice = {
                 "kind": "caution",
-                "text": self._words["caution"].format(text=" ".join(found[:3])),
+                "text": self._words["caution"].format(text=" ".join(found)),
             }
 
     def _complain(self, error: Exception) -> None:

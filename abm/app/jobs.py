@@ -1,5 +1,6 @@
 """The slow work, which runs beside the dashboard on a copy of what it needs: the fit and the ranking."""
 
+import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,10 +9,15 @@ from typing import Any
 import pandas as pd
 
 from abm.app.figures import listed
-from abm.app.words import Words, written
+from abm.app.words import Words, with_separators
 from abm.comparison.fitting import fit
 from abm.experiments.policies import compare_rules, ideal_rules, with_rules
+from abm.experiments.rereading import stored_cases
+from abm.experiments.result import Experiment
+from abm.experiments.statistics import changes_of
 from abm.policy.responses import obeyed
+from abm.reports.numbers import of_cost, of_effect, of_mean
+from abm.reports.rule_sections import CREDITED, verdict
 from abm.results.results import Results
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import Scenario
@@ -83,13 +89,11 @@ def fit_sair(results: Results, report: Callable[..., None]) -> dict[str, Any]:
     }
 
 
-def rank_rules(scenario: Scenario, report: Callable[..., None]) -> tuple[Scenario, pd.DataFrame]:
-    """The combinations in the order of `abm rules`, after the scenario that has all five."""
+def rank_rules(scenario: Scenario, report: Callable[..., None]) -> tuple[Scenario, Experiment]:
+    """The scenario that has all five, and what `abm rules` finds on a few replicates."""
     replicates = 5 if scenario.city.simulated <= 100_000 else 2
     experiment = compare_rules(scenario, replicates, progress=report)
-    order = {"best_buy": False, "deaths_change": True, "work_days_lost": True}
-    table = experiment.combinations.sort_values(list(order), ascending=list(order.values()), kind="stable")
-    return with_rules(scenario, dict.fromkeys(RULE_NAMES, True)), table
+    return with_rules(scenario, dict.fromkeys(RULE_NAMES, True)), experiment
 
 
 def ranking_view(job: Job | None, words: Words) -> dict[str, Any] | None:
@@ -100,37 +104,41 @@ def ranking_view(job: Job | None, words: Words) -> dict[str, Any] | None:
     if job.result is None:
         done, total = job.progress or (0, 0)
         return {"done": done, "total": total, "text": say["progress"].format(done=done, total=total or "…")}
-    scenario, table = job.result
-
-    def averted(row: pd.Series, outcome: str) -> str:
-        mean, high = row[f"{outcome}_change"], row[f"{outcome}_change_high"]
-        digits = "z,.1f" if table[outcome].max() < 1000 else "z,.0f"
-        return f"{written(-mean, words, digits)} ± {written(high - mean, words, digits)}"
-
+    scenario, experiment = job.result
+    table, cases = experiment.combinations.sort_values("rank"), stored_cases(experiment)
+    changes, ideal = changes_of(cases), ideal_rules(scenario)
     rows = [
         {
-            "rules": [row[name] for name in RULE_NAMES],
+            "rules": [bool(row[name]) for name in RULE_NAMES],
             "cells": [
-                *(averted(row, outcome) for outcome in ("deaths", "infections")),
-                *(
-                    written(row[f"{cost}_change"], words, "z,.0f")
-                    for cost in ("work_days_lost", "school_days_lost")
-                ),
+                *(_in(words, of_effect(changes[at][name].negated, name)) for name in CREDITED[:2]),
+                *(_in(words, of_cost(changes[at][name])) for name in CREDITED[2:]),
             ],
-            "best": row["best_buy"],
-            "unfinished": row["still_running"] > 0,
+            "best": bool(row["best_buy"]),
+            "verdict": _in(words, verdict(row)),
+            "unfinished": bool(row["still_running"]),
         }
-        for row in table.to_dict("records")
+        for at, row in table.iterrows()
     ]
-    none = table[table["rules"] == "none"].iloc[0]
-    lead = say["lead"].format(deaths=written(none["deaths"], words, ",.1f"), replicates=none["replicates"])
+    deaths = _in(words, of_mean(cases[0].estimates["expected_deaths"], "expected_deaths"))
+    translated = (*ideal, *(own for own in experiment.warnings if "still_running" in own))
     return {
-        "lead": lead,
+        "lead": say["lead"].format(deaths=deaths, replicates=len(cases[0])) + say["tie"] * any(table["tied"]),
         "terms": [_terms(scenario, name, words) for name in RULE_NAMES],
         "rows": rows,
-        "ideal": bool(ideal_rules(scenario)),
+        "ideal": bool(ideal),
         "uneven": len({tuple(days_due(scenario)[f"rules.{name}"]) for name in RULE_NAMES}) > 1,
+        "warnings": [
+            words["caution"].format(text=own) for own in experiment.warnings if own not in translated
+        ],
     }
+
+
+def _in(words: Words, text: str) -> str:
+    """A cell of the report's table, with the language's separators and words."""
+    phrases = words["phrases"]
+    text = re.sub(r"\d[\d,.]*\d", lambda number: with_separators(number[0], words), text)
+    return re.sub(rf"\b({'|'.join(phrases)})\b", lambda phrase: phrases[phrase[0]], text)
 
 
 def _terms(scenario: Scenario, name: str, words: Words) -> dict[str, str]:

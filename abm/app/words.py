@@ -27,4 +27,9 @@ def _catalog(language: str) -> Words:
 
 def written(number: float, words: Words, digits: str = ",.10g") -> str:
     """A number with the language's separators."""
-    return format(number + 0, digits).translate(str.maketrans(",.", words["thousands"] + words["decimal"]))
+    return with_separators(format(number + 0, digits), words)
+
+
+def with_separators(number: str, words: Words) -> str:
+    """The same, of one that is written in English already."""
+    return number.translate(str.maketrans(",.", words["thousands"] + words["decimal"]))

@@ -85,7 +85,7 @@ def of_file(
         **arguments,
         **{name: own for name, own in given.items() if own is not None},
     }
-    if "max_replicates" in arguments and "precision" not in arguments:
+    if kind == "sweep" and "max_replicates" in arguments and "precision" not in arguments:
         raise InputError("--max-replicates is the cap of --precision, which is not given. Use --replicates.")
     if not isinstance(arguments.get("vary", {}), dict):
         raise InputError(f"{source}: vary must be a table of settings and their values.")
@@ -163,4 +163,4 @@ def _print(experiment: "Experiment") -> None:
     say(f"{title.format(experiment.name)}: {len(experiment.runs):,} runs, {new:,} of them new", "bold")
     print_sections(sections(experiment))
     if experiment.facts.get("ensemble"):
-        say("± holds 95 % of the ensemble's runs, and is no interval of a mean.", "dim")
+        say("Brackets hold 95 % of the ensemble's runs, and are no interval of a mean.", "dim")

@@ -75,7 +75,12 @@ def sweep(
 
 def rules(
     scenario: Source = "town",
-    replicates: Replicates = None,
+    replicates: Annotated[
+        int | None, typer.Option(metavar="N", help="Of each. Left out: as many as settle the leader.")
+    ] = None,
+    max_replicates: Annotated[
+        int | None, typer.Option(metavar="N", help="The most to take to settle the leader. Left out: 80.")
+    ] = None,
     assignments: options.Assignments = None,
     seed: options.Seed = None,
     days: options.Days = None,
@@ -93,7 +98,8 @@ def rules(
     from abm.experiments.policies import compare_rules as function
 
     overrides = options.assigned(assignments, {"seed": seed, "days": days})
-    arguments = of_file("rules", function, scenario, overrides, {"replicates": replicates})
+    given = {"replicates": replicates, "max_replicates": max_replicates}
+    arguments = of_file("rules", function, scenario, overrides, given)
     name = f"{Path(scenario).stem}-rules"
     carry_out(function, arguments, name, out, overwrite=overwrite, workers=workers, scheduler=scheduler)
 
@@ -173,7 +179,9 @@ def sensitivity(
 def frontier(
     scenario: Source = "town",
     vary: Vary = None,
-    health: Annotated[str | None, typer.Option(metavar="OUTCOME", help="Left out: deaths.")] = None,
+    health: Annotated[
+        str | None, typer.Option(metavar="OUTCOME", help="Left out: deaths, as expected deaths.")
+    ] = None,
     cost: Annotated[
         str | None, typer.Option(metavar="OUTCOME", help="Left out: work_days_lost+school_days_lost.")
     ] = None,

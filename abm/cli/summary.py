@@ -13,23 +13,21 @@ if TYPE_CHECKING:
 
 
 def print_outcomes(results: "Results") -> None:
-    """Print the table of outcomes."""
-    from abm.reports.tables import outcome_table
-    from abm.results.outcomes import COSTS
+    """Print the tables of outcomes."""
+    from abm.reports.tables import outcome_tables
 
-    outcomes = outcome_table(results)
-    table = Table("Outcome", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in outcomes.headings:
-        table.add_column(heading, justify="right", overflow="fold")
-    for label, cells in outcomes.rows.items():
-        if label in COSTS.values():  # Their intervals would not fit, and are in the report.
-            cells = [cell._replace(interval="") for cell in cells]
-        table.add_row(
-            label,
-            *(
-                Text.assemble((cell.mean, "bold"), (cell.interval and f"\n{cell.interval}", "dim"))
-                for cell in cells
-            ),
-        )
-    console().print(table)
-    console().print(outcomes.caption, style="dim")
+    for outcomes in outcome_tables(results):
+        table = Table(outcomes.title, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for heading in outcomes.headings:
+            table.add_column(heading, justify="right", overflow="fold")
+        for label, cells in outcomes.rows.items():
+            table.add_row(label, *(_text(*cell) for cell in cells))
+        console().print(table)
+        if outcomes.caption:
+            console().print(outcomes.caption, style="dim")
+
+
+def _text(figure: str, notes: tuple[str, ...]) -> Text:
+    if not figure:
+        return Text("\n".join(note.replace(": ", ":\n") for note in notes))
+    return Text.assemble((figure, "bold"), *((f"\n{note}", "dim") for note in notes))

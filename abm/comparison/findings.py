@@ -9,7 +9,7 @@ from scipy.signal import find_peaks
 from abm.comparison.errors import by_origin, relative_error
 from abm.comparison.result import Fit
 from abm.comparison.sources import Source
-from abm.results.outcomes import far_apart
+from abm.results.results import cases_in
 
 _CLOSE, _ROUGH = 0.05, 0.15
 _WORST_SHOWN = 3
@@ -137,7 +137,7 @@ def _of_city(fit: Fit, source: Source, city: dict[str, float]) -> Iterator[str]:
         yield f"The city's rules start on set days, from day {first}. The equations are not told of them."
     if run.daily["reinfections"].any() or run.daily["doses"].any():
         yield "The city has reinfections or vaccines. Of the built-in equations, none has either."
-    if far_apart(run.outcomes["infections"], run.scenario.city.population):
+    if cases_in(run)[0].estimates["infections"].groups:
         yield "The replicates differ so much that their mean, which was fitted, is like none of them."
 
 

@@ -16,6 +16,7 @@ from abm.comparison.equations import EquationModel, terms_of
 from abm.errors import FitError, InputError, suggest
 from abm.kernels import codes
 from abm.kernels.columns import Array
+from abm.results.curves import equally_long
 from abm.results.folder import load_results
 from abm.results.results import Results
 from abm.tables.cases import Cases, read_cases
@@ -23,6 +24,7 @@ from abm.tables.layouts import TOTAL_OF
 from abm.tables.table import TableSource
 
 FitSource: TypeAlias = Results | Cases | TableSource
+_RUNNING_TOTALS = ("dead", "recovered", "expected_dead", "expected_admitted")
 INFECTED = " + ".join(codes.INFECTED)
 
 
@@ -156,7 +158,7 @@ def open_source(
         return _of_cases(cases, tuple(series or ()), population, start, end)
     if source.daily.empty:
         raise InputError("There is nothing to fit: no day has been simulated.")
-    scenario, mean = source.scenario, source.daily.drop(columns="date").groupby("day").mean()
+    scenario, mean = source.scenario, equally_long(source.daily).drop(columns="date").groupby("day").mean()
     mean.index = pd.Timestamp(scenario.start) + pd.to_timedelta(mean.index, "D")
     name = scenario.name
     notes = [f"The curves are the mean of {source.replicates} replicates."] * (source.replicates > 1)
@@ -166,8 +168,7 @@ def open_source(
                 f"The run has no daily column {unknown[0]!r}. {suggest(unknown[0], mean.columns)}"
             )
         said = {
-            own: f"{own} ({'cumulative' if own in ('dead', 'recovered') else 'daily'})"
-            for own in series.values()
+            own: f"{own} ({'cumulative' if own in _RUNNING_TOTALS else 'daily'})" for own in series.values()
         }
         named = {name: said[column] for name, column in series.items()}
         cases = read_cases(mean[list(said)].rename(columns=said).rename_axis("date"), named)

@@ -9,7 +9,7 @@ from abm.errors import InputError
 from abm.experiments.cautions import OWN_CITIES
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Options, Runner, replicates_of, require_few_enough
-from abm.experiments.statistics import paired, summarize, unfinished, with_changes
+from abm.experiments.statistics import cases_of, cautions_of_runs, changes_of, paired, summarize, with_changes
 from abm.scenario.cautions import cautions
 from abm.scenario.files import ScenarioSource, read_scenario
 
@@ -61,11 +61,13 @@ def compare(
         runner.run([(cell, range(replicates)) for cell in cells])
         stored = runner.stored()[: len(cells)]
         runs = runner.table(stored)
-        complete, values = paired(runs, len(cells))
-        table = with_changes(
-            summarize(complete, ["scenario"], runner.of_ensemble), values, runner.of_ensemble
-        )
-        runner.warnings += unfinished(table, "scenarios")
+        complete = paired(runs, len(cells))
+        cases = cases_of(complete, runner.of_ensemble)
+        table = with_changes(summarize(complete, ["scenario"], cases), cases)
+        changes = {
+            f"the difference of {name}": own for name, own in zip(named, changes_of(cases), strict=True)
+        }
+        runner.warnings += cautions_of_runs(named, cases, "scenarios", changes)
         if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
             runner.warnings.append(OWN_CITIES)
-        return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(values)})
+        return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(cases[0])})

@@ -1,11 +1,42 @@
 """Shares a joint effect among the rules that make it. A combination is a number with a bit for each rule."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from math import comb
 
 import numpy as np
+import pandas as pd
 
 from abm.kernels.columns import Array
+from abm.results.estimates import Case, contrast
+
+
+def credit_tables(cases: Sequence[Case], rules: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """`credit` and `pairs`, from a case for each combination."""
+    each_alone = np.eye(len(cases))[:, :, None]  # The shares are linear, so this gives each case's weight.
+    credit = _effects(cases, shapley(each_alone, len(rules)), pd.DataFrame({"rule": rules}))
+    names = pd.DataFrame(combinations(rules, 2), columns=["rule", "other"])
+    pairs = _effects(cases, interactions(each_alone, len(rules)), names)
+    signs = _detectable_sign(credit).set_axis(pd.MultiIndex.from_frame(credit[["rule", "outcome"]]))
+    one, other = (signs[list(zip(pairs[own], pairs["outcome"], strict=True))].to_numpy() for own in names)
+    together = _detectable_sign(pairs)
+    relation = np.select(
+        [(one == other) & (together * one != 0), pairs["effect"] == 0],
+        [np.where(together == one, "reinforce", "overlap"), "independent"],
+        "unclear",
+    )
+    return {"credit": credit, "pairs": pairs.assign(relation=relation)}
+
+
+def _effects(cases: Sequence[Case], weights: Array, names: pd.DataFrame) -> pd.DataFrame:
+    """A row for each of `names` and each outcome."""
+    table = names.merge(pd.DataFrame({"outcome": cases[0].names}), how="cross")
+    figures = np.hstack([contrast(cases, own).figures for own in weights[:, :, 0].T])
+    return table.assign(**dict(zip(("effect", "low", "high"), figures, strict=False)))
+
+
+def _detectable_sign(effects: pd.DataFrame) -> pd.Series:
+    return np.sign(effects["effect"]) * (effects["low"] * effects["high"] > 0)
 
 
 def shapley(values: Array, rules: int) -> Array:

@@ -12,16 +12,19 @@ import pandas as pd
 from abm.arguments import whole_number
 from abm.errors import InputError, RunError
 from abm.experiments.folder import WINNERS
+from abm.experiments.policies import fully_obeyed
+from abm.experiments.ranking import Differences
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Cell, Options, Runner, described, require_few_enough, with_values
 from abm.experiments.space import Limit, Space, excess, read_limits
-from abm.experiments.statistics import interval, known_outcome, summarize, unbeaten, unfinished
+from abm.experiments.statistics import cases_of, cautions_of_runs, known_outcome, paired, summarize, unbeaten
 from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
+from abm.results.outcomes import EXPECTED
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
 from abm.scenario.settings import MAX_RUNS, RULE_KEYS, Scenario
-from abm.scenario.timeline import stages
+from abm.scenario.timeline import days_due, stages
 
 _UNUSABLE = (1e30, 1e30, 1e30)
 _IDLE_GENERATIONS = 100
@@ -48,7 +51,8 @@ def frontier(
         scenario: Anything that `load_scenario` takes. It sets compliance, and all else that is not varied.
         vary: As in `sweep`. Left out: the five rules, with their days, strengths and triggers.
         replicates: Of each policy in the search. Left out: 5.
-        health, cost: The two outcomes to lower. Each may be a sum, like "deaths+bed_days".
+        health, cost: The two outcomes to lower. Each may be a sum, like "deaths+bed_days". Deaths and
+            admissions are measured by the expected ones, which have less noise.
         limits: Such as "intensive_care_overflow_days<=0".
         assurance: The share of a policy's replicates that must keep the limits.
         budget: The most policies to try. If there are no more than that, all are.
@@ -58,7 +62,7 @@ def frontier(
     base = read_scenario(scenario)
     space = Space(base, vary)
     aims = {
-        name: [known_outcome(own.strip()) for own in str(text).split("+")]
+        name: [EXPECTED.get(known_outcome(own), own) for own in map(str.strip, str(text).split("+"))]
         for name, text in (("health", health), ("cost", cost))
     }
     if aims["health"] == aims["cost"]:
@@ -85,13 +89,18 @@ def frontier(
         winners = policies[policies["winner"]].sort_values(["cost", "health"]).index.tolist()
         again = [(search.cells[at], range(replicates, replicates + fresh)) for at in winners]
         runner.run(again)
-        table = search.scored(runner.table(again))
+        fresh_runs = runner.table(again)
+        table = search.scored(fresh_runs)
         table.insert(0, "policy", [f"policy-{at + 1:02}" for at in table.index])
         table["unbeaten"] = _winners(table, ties=True) & table["keeps_limits"]
+        table["best_buy"] = _best_buys(table, fresh_runs, aims)
         table = table.join(
             policies.loc[winners, ["health", "cost"]].reset_index(drop=True).add_suffix("_in_search")
         )
-        runner.warnings += [*_cautions(policies, table), *unfinished(table, "winners")]
+        runner.warnings += [*_cautions(policies, table), *_fully_obeyed(base, search.cells)]
+        runner.warnings += cautions_of_runs(
+            table["policy"], cases_of(fresh_runs, runner.of_ensemble), "winners"
+        )
         texts = {
             f"{WINNERS}/{name}.toml": _as_file(base, again[at][0], name)
             for at, name in table["policy"].items()
@@ -139,14 +148,14 @@ class _Search:
 
     def scored(self, runs: pd.DataFrame) -> pd.DataFrame:
         """A row for each cell, with its two objectives and how it keeps the limits."""
-        table = summarize(runs, list(self._space.levels), self._runner.of_ensemble)
-        columns: dict[str, Array] = {}
-        for name, outcomes in self._aims.items():
-            by_cell = runs[outcomes].sum(axis=1).groupby(level=0)
-            ends = np.array(
-                [interval(own.to_numpy(dtype=float), self._runner.of_ensemble) for _, own in by_cell]
-            )
-            columns |= dict(zip((name, f"{name}_low", f"{name}_high"), ends.T, strict=True))
+        cases = cases_of(runs, self._runner.of_ensemble)
+        table = summarize(runs, list(self._space.levels), cases)
+        aims = [case.summed(self._aims).estimates for case in cases]
+        columns = {
+            f"{name}{end}": [own[name][at] for own in aims]
+            for name in self._aims
+            for at, end in enumerate(("", "_low", "_high"))
+        }
         over = excess(runs, self._limits, self._assurance)
         within = (
             excess(runs.reset_index(drop=True), self._limits, 1).eq(0).groupby(runs.index.to_numpy()).mean()
@@ -215,6 +224,25 @@ def _winners(policies: pd.DataFrame, ties: bool = False) -> pd.Series:
     return pd.Series(
         policies.index.isin(nearest.index[unbeaten(nearest[["health", "cost"]].to_numpy())]), policies.index
     )
+
+
+def _best_buys(winners: pd.DataFrame, runs: pd.DataFrame, aims: dict[str, list[str]]) -> pd.Series:
+    """Of the unbeaten, those that the fresh runs can tell from every cheaper best buy."""
+    apart = Differences(cases_of(paired(runs, len(winners))), aims)
+    candidates = [int(at) for at in np.argsort(apart.means[:, 1]) if winners["unbeaten"].iloc[at]]
+    return pd.Series(np.isin(np.arange(len(winners)), apart.best_buys(candidates)), winners.index)
+
+
+def _fully_obeyed(base: Scenario, cells: list[Cell]) -> list[str]:
+    """A warning, if the search chose among rules that nobody breaks."""
+    varied = {name for cell in cells for name in cell}
+    competing = {key for key in RULE_KEYS.values() if any(name.startswith(f"{key}.") for name in varied)}
+    ideal: set[str] = set()
+    for cell in cells:
+        if ideal != competing:
+            due = days_due(with_values(base, cell))
+            ideal |= {key for key in competing if {own.compliance for own in due[key].values()} == {1}}
+    return fully_obeyed(sorted(ideal))
 
 
 def _cautions(policies: pd.DataFrame, winners: pd.DataFrame) -> list[str]:

@@ -47,7 +47,8 @@ def sobol_indices(design: Array, values: Array) -> pd.DataFrame:
     table: dict[str, Array] = {}
     for name, key, less in (("first", "S1", 0), ("total", "ST", noise)):
         share, half = (found[key] - less) / whole, found[f"{key}_conf"] / whole
-        table |= {name: share, f"{name}_low": share - half, f"{name}_high": share + half}
+        ends = {name: share, f"{name}_low": share - half, f"{name}_high": share + half}
+        table |= {column: np.clip(own, 0, 1) for column, own in ends.items()}
     return pd.DataFrame(table)
 
 

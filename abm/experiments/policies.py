@@ -1,94 +1,128 @@
 """`abm.compare_rules`: the 32 combinations on the same replicates, so that they see the same luck."""
 
+from collections.abc import Sequence
 from functools import partial
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.experiments.credit import interactions, shapley
+from abm.arguments import whole_number
+from abm.experiments.credit import credit_tables
+from abm.experiments.ranking import rank_combinations
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough
-from abm.experiments.statistics import LABELS, interval, paired, summarize, unbeaten, unfinished, with_changes
+from abm.experiments.statistics import cases_of, cautions_of_runs, changes_of, paired, summarize, with_changes
 from abm.kernels.columns import Array
+from abm.results.estimates import Case
 from abm.scenario.cautions import cautions
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.overrides import plain
 from abm.scenario.rules import RULE_NAMES
-from abm.scenario.settings import Scenario
+from abm.scenario.settings import MAX_RUNS, Scenario
 from abm.scenario.timeline import days_due, stages
 
-TRADE_OFF = ["deaths", "work_days_lost", "school_days_lost"]
-_USUAL_REPLICATES = 10
-_NEGLIGIBLE = 0.01
-"""As a share of an outcome's range over the combinations."""
+_CELLS = [
+    {name: bool(number >> rule & 1) for rule, name in enumerate(RULE_NAMES)}
+    for number in range(1 << len(RULE_NAMES))
+]
+_NAMES = ["+".join(str(rule) for rule, on in enumerate(cell.values(), 1) if on) or "none" for cell in _CELLS]
+_FIRST_REPLICATES, _MOST_REPLICATES = 10, 80
 _BACKFIRING = 0.1
 """As a share of the infections with no rule."""
 
 
 def compare_rules(
-    scenario: ScenarioSource = "town", replicates: int | None = None, **options: Any
+    scenario: ScenarioSource = "town",
+    replicates: int | None = None,
+    *,
+    max_replicates: int | None = None,
+    **options: Any,
 ) -> Experiment:
-    """Run all 32 combinations of the five rules, as `abm rules` does.
+    """Rank all 32 combinations of the five rules by expected deaths and cost, as `abm rules` does.
 
     Each rule keeps the scenario's days, trigger and compliance; its measures and programs hold throughout.
     The tables are `combinations`, `credit`, `pairs` and `runs`.
 
     Args:
         scenario: Anything that `load_scenario` takes.
-        replicates: Left out: 10, or the scenario's own if it has several.
+        replicates: Left out, it starts with 10, or with the scenario's own if it has several.
+        max_replicates: Replicates are doubled until the leader is settled, up to this many. Left out: 80; or,
+            if `replicates` is given, no more than those.
         **options: As in `sweep`.
     """
-    base, count = read_scenario(scenario), len(RULE_NAMES)
-    replicates = replicates_of(base, replicates, _USUAL_REPLICATES)
-    cells = [
-        {name: bool(number >> rule & 1) for rule, name in enumerate(RULE_NAMES)}
-        for number in range(1 << count)
-    ]
-    require_few_enough(len(cells) * replicates, f"32 combinations of {replicates:,} replicates")
+    base = read_scenario(scenario)
+    count = replicates_of(base, replicates, _FIRST_REPLICATES)
+    if max_replicates is None:
+        most = max(count, _MOST_REPLICATES) if replicates is None else count
+    else:
+        most = whole_number("max_replicates", max_replicates, 1 if replicates is None else count, MAX_RUNS)
+        count = min(count, most)
+    require_few_enough(len(_CELLS) * most, f"32 combinations of {most:,} replicates")
     with Runner("rules", {"": base}, partial(with_rules, base), RULE_NAMES, Options.of(options)) as runner:
-        runner.check(cells, warn=False)
-        all_five = with_rules(base, cells[-1])
+        runner.check(_CELLS, warn=False)
+        all_five = with_rules(base, _CELLS[-1])
         for caution in cautions(all_five):
             if "rule 1 already" not in caution:  # That is one of the things which the result shows.
                 runner.warn(caution)
-        runner.run([(cell, range(replicates)) for cell in cells])
-        stored = runner.stored()
-        runs = runner.table(stored)
-        (complete, values), wide = paired(runs, len(cells)), runner.of_ensemble
-        table = with_changes(summarize(complete, list(RULE_NAMES), wide), values, wide)
-        numbers = [" ".join(str(rule + 1) for rule, on in enumerate(cell.values()) if on) for cell in cells]
-        table.insert(count, "rules", [own.replace(" ", "+") or "none" for own in numbers])
-        table["best_buy"] = _best_buys(table)
-        runner.warnings += [*unfinished(table, "combinations"), *ideal_rules(all_five)]
-        runner.warnings += _backfiring(list(table["rules"]), values, all_five)
-        credit = _long(shapley(values, count), pd.DataFrame({"rule": RULE_NAMES}), wide)
-        tables = {
-            "combinations": table,
-            "credit": credit,
-            "pairs": _pairs(values, credit, wide),
-            "runs": runs,
-        }
-        return runner.finish(stored, tables, {"replicates": len(values), "terms": _terms(all_five)})
+        while True:
+            runner.run([(cell, range(count)) for cell in _CELLS])
+            stored = runner.stored()
+            runs = runner.table(stored)
+            complete = paired(runs, len(_CELLS))
+            cases = cases_of(complete, runner.of_ensemble)
+            if count >= most or not rank_combinations(cases).tied:
+                break
+            count = min(2 * count, most)
+        changes = {f"the effect of {name}": own for name, own in zip(_NAMES, changes_of(cases), strict=True)}
+        names = ["no rule", *(f"combination {name}" for name in _NAMES[1:])]
+        runner.warnings += cautions_of_runs(names, cases, "combinations", changes)
+        infections = complete["infections"].to_numpy(dtype=float).reshape(len(_CELLS), -1).T
+        runner.warnings += [*ideal_rules(all_five), *_backfiring(_NAMES, infections, all_five)]
+        tables = rule_tables(complete, cases) | {"runs": runs}
+        return runner.finish(stored, tables, {"replicates": len(cases[0]), "terms": _terms(all_five)})
+
+
+def rule_tables(complete: pd.DataFrame, cases: Sequence[Case]) -> dict[str, pd.DataFrame]:
+    """`combinations`, `credit` and `pairs`, from paired runs and their cases."""
+    table, ranking = (
+        with_changes(summarize(complete, list(RULE_NAMES), cases), cases),
+        rank_combinations(cases),
+    )
+    table.insert(len(RULE_NAMES), "rules", _NAMES)
+    table = table.assign(
+        best_buy=table.index.isin(ranking.best_buys),
+        rank=np.argsort(ranking.order) + 1,
+        tied=table.index.isin([ranking.leader, *ranking.tied] if ranking.tied else []),
+    )
+    return {"combinations": table, **credit_tables(cases, RULE_NAMES)}
 
 
 def ideal_rules(scenario: Scenario) -> list[str]:
-    """A warning, if some rules are on terms that no real one has."""
-    due, ideal = days_due(scenario), []
+    """Warnings, if some rules are on terms that no real one has."""
+    due, ideal, obeyed = days_due(scenario), [], []
     for number, name in enumerate(RULE_NAMES, 1):
         days = due[f"rules.{name}"].values()
         if len(days) == scenario.days and all(own.compliance == 1 and not own.trigger.signal for own in days):
             ideal.append(f"{number} ({name})")
+        elif {own.compliance for own in days} == {1}:
+            obeyed.append(f"{number} ({name})")
     return [
         f"These rules hold on every day and are obeyed by all, which flatters them: {', '.join(ideal)}. "
         "Give each a first_day and a compliance in the scenario."
-    ] * bool(ideal)
+    ] * bool(ideal) + fully_obeyed(obeyed)
 
 
-def _backfiring(names: list[str], values: Array, scenario: Scenario) -> list[str]:
-    """A warning, if some combination has many more infections than a part of it."""
-    infections = values[:, :, list(LABELS).index("infections")]
+def fully_obeyed(rules: list[str]) -> list[str]:
+    """A warning of these, if there are any."""
+    return [
+        "These rules compete at a compliance of 100 %, obeyed by all, which flatters them: "
+        f"{', '.join(rules)}. Give each a compliance in the scenario."
+    ] * bool(rules)
+
+
+def _backfiring(names: list[str], infections: Array, scenario: Scenario) -> list[str]:
+    """A warning, if some combination has many more infections than a part of it. Rows are replicates."""
     mean = infections.mean(axis=0)
     parts = [(whole, part) for whole in range(len(names)) for part in range(whole) if whole & part == part]
     whole, part = max(parts, key=lambda pair: mean[pair[0]] - mean[pair[1]])
@@ -112,17 +146,6 @@ def _backfiring(names: list[str], values: Array, scenario: Scenario) -> list[str
         f"average, and more in {(more > 0).sum()} of {len(more)} replicates. {cause}, which more replicates "
         "even out."
     ]
-
-
-def _best_buys(table: pd.DataFrame) -> Array:
-    """Those that no other beats; less any that a cheaper or simpler one all but equals."""
-    points = table[TRADE_OFF].to_numpy()
-    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9) / _NEGLIGIBLE
-    order = np.lexsort((table[list(RULE_NAMES)].sum(axis=1), scaled[:, 1:].sum(axis=1).round()))
-    best = np.zeros(len(table), dtype=bool)
-    for at in order[unbeaten(points)[order]]:
-        best[at] = not (scaled[best] <= scaled[at] + 1).all(axis=1).any()
-    return best
 
 
 def with_rules(scenario: Scenario, on: Cell) -> Scenario:
@@ -151,28 +174,3 @@ def _terms(scenario: Scenario) -> dict[str, str]:
             own.startswith(key) for change in scenario.changes for own in change.set
         )
     return terms
-
-
-def _long(effects: Array, names: pd.DataFrame, of_ensemble: bool) -> pd.DataFrame:
-    """From replicate, one of `names` and outcome → an effect, to a row for each of the last two."""
-    ends = zip(("effect", "low", "high"), interval(effects, of_ensemble), strict=True)
-    table = names.merge(pd.DataFrame({"outcome": list(LABELS)}), how="cross")
-    return table.assign(**{name: own.ravel() + 0.0 for name, own in ends})
-
-
-def _pairs(values: Array, credit: pd.DataFrame, of_ensemble: bool) -> pd.DataFrame:
-    pairs = _long(
-        interactions(values, len(RULE_NAMES)),
-        pd.DataFrame(combinations(RULE_NAMES, 2), columns=["rule", "other"]),
-        of_ensemble,
-    )
-    effects = credit.set_index(["rule", "outcome"])["effect"]
-    one, other = (
-        np.sign(effects[list(zip(pairs[own], pairs["outcome"], strict=True))].to_numpy())
-        for own in ("rule", "other")
-    )
-    clear = (pairs["low"] * pairs["high"] > 0) & (one == other) & (one != 0)
-    relation = np.where(np.sign(pairs["effect"]) == one, "reinforce", "overlap")
-    return pairs.assign(
-        relation=np.select([clear, pairs["effect"] == 0], [relation, "independent"], "unclear")
-    )

@@ -25,7 +25,8 @@ from abm.experiments.log import RunLog
 from abm.experiments.pools import Cluster, InProcess, Processes
 from abm.experiments.result import LOG, Experiment
 from abm.experiments.values import SETUP, as_json
-from abm.experiments.worker import Setup, Task, unpack
+from abm.experiments.worker import Setup, Task, completed, unpack
+from abm.results.outcomes import expected_or_counted
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import MAX_RUNS, Scenario
 
@@ -34,6 +35,10 @@ Cell = dict[str, Any]
 Wanted = Sequence[tuple[Cell, Sequence[int]]]
 _PERSON_DAYS_WORTH_A_POOL = 1e8
 _BYTES_A_WORKER = 300e6
+COUNTED_ONLY = (
+    "Some runs were stored without expected deaths and admissions, so their counted ones, which are noisier, "
+    "stand in for those."
+)
 _CELLS_FOR_CAUTIONS = 24
 
 
@@ -214,13 +219,13 @@ class Runner:
 
     def table(self, wanted: Wanted) -> pd.DataFrame:
         """A row for each of these runs that has not failed. The index is its cell's position among them."""
-        log, runs = self._open(), list(self._each(wanted))
+        runs = list(self._each(wanted))
         if not runs:
             raise RunError("Every run failed.")
-        first = log.read(*runs[0][1:]).figures or {}
+        first = self._figures(*runs[0][1:])
         values = np.empty((len(runs), len(first)))
         for row, (_, name, replicate) in enumerate(runs):
-            figures = log.read(name, replicate).figures or {}
+            figures = self._figures(name, replicate)
             values[row] = [figures.get(outcome, np.nan) for outcome in first]
         positions = [position for position, _, _ in runs]
         table = (
@@ -270,6 +275,13 @@ class Runner:
         write_experiment(experiment, self._daily(wanted, tables["runs"]), texts or {})
         return experiment
 
+    def _figures(self, name: str, replicate: int) -> dict[str, Any]:
+        stored = self._open().read(name, replicate)
+        if stored.figures and "expected_deaths" in stored.figures:
+            return stored.figures
+        self.warnings += [COUNTED_ONLY] * (COUNTED_ONLY not in self.warnings)
+        return completed(stored, self._scenario_of(json.loads(name)))
+
     def _failure_table(self) -> pd.DataFrame:
         failed = sorted(self._failures)
         table = self.cell_table(json.loads(name) for name, _ in failed)
@@ -294,6 +306,7 @@ class Runner:
         starts = {name: own.start for name, own in self._scenarios.items()}
         for row, (position, name, replicate) in enumerate(self._each(wanted)):
             columns, cell = unpack(self._open().read(name, replicate).daily), wanted[position][0]
+            columns |= expected_or_counted(columns)
             days = np.arange(len(columns["new_infections"]))
             start = cell.get("start") or starts[cell.get("scenario", next(iter(starts)))]
             yield {

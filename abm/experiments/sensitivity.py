@@ -13,7 +13,7 @@ from abm.experiments.cautions import redraws_the_city
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Options, Runner, require_few_enough, with_values
-from abm.experiments.statistics import LABELS, known_outcome, summarize, unfinished
+from abm.experiments.statistics import LABELS, cases_of, cautions_of_runs, known_outcome
 from abm.experiments.values import Range, Values, read_vary
 from abm.scenario.fields import note_of
 from abm.scenario.files import ScenarioSource, read_scenario
@@ -114,7 +114,8 @@ def sensitivity(
                 f"{outcome} is the same in every run, so it depends on none of these. Choose another "
                 "--outcome."
             )
-        runner.warnings += unfinished(summarize(runs, list(values)), "points")
+        names = (f"point {at + 1:,}" for at in runs.index.unique())
+        runner.warnings += cautions_of_runs(names, cases_of(runs), "points", own_intervals=False)
         tables = {
             "indices": pd.concat(indices, names=["outcome"]).reset_index(),
             "variance": pd.DataFrame({"outcome": list(chance), "chance": list(chance.values())}),

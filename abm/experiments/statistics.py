@@ -1,4 +1,6 @@
-"""Means and intervals over an experiment's replicates."""
+"""An experiment's runs, gathered by cell, and the tables of their means and intervals."""
+
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -6,7 +8,9 @@ import pandas as pd
 from abm.errors import InputError, RunError, suggest
 from abm.experiments.worker import BURDENS, THIRDS
 from abm.kernels.columns import Array
-from abm.results.outcomes import OUTCOMES, half_width
+from abm.results.cautions import cautions_of
+from abm.results.estimates import COLUMNS, Case, Estimates, difference
+from abm.results.outcomes import OUTCOMES, SIGNS
 
 _EACH = {
     "work_days_lost": "Work days lost a worker",
@@ -25,6 +29,7 @@ LABELS = {
     },
 }
 """Every outcome of an experiment's run."""
+_ENDINGS = ["" if name == "mean" else f"_{name}" for name in COLUMNS]
 
 
 def known_outcome(name: object) -> str:
@@ -34,63 +39,62 @@ def known_outcome(name: object) -> str:
     return name
 
 
-def interval(values: Array, of_ensemble: bool = False) -> tuple[Array, Array, Array]:
-    """The mean along the first axis, and the ends of its 95 % Student interval."""
-    count, mean = len(values), values.mean(axis=0)
-    half = half_width(values.std(axis=0, ddof=1), count, of_ensemble) if count > 1 else np.nan
-    return mean, mean - half, mean + half
+def cases_of(runs: pd.DataFrame, of_ensemble: bool = False) -> list[Case]:
+    """One for each cell of `Runner.table`, in the order of its index."""
+    columns = {name: runs[name].to_numpy() for name in (*LABELS, *SIGNS)}
+    return [
+        Case.of({name: column[rows] for name, column in columns.items()}, list(LABELS), of_ensemble)
+        for _, rows in sorted(runs.groupby(level=0).indices.items())
+    ]
 
 
-def summarize(runs: pd.DataFrame, keys: list[str], of_ensemble: bool = False) -> pd.DataFrame:
-    """A row for each cell of `Runner.table`: `replicates`, and each outcome with its `_low` and `_high`."""
+def columns_of(estimates: Sequence[Estimates], ending: str = "") -> pd.DataFrame:
+    """A row for each. An outcome's mean has its name, and its other figures add `_low` and so on."""
+    names = [f"{name}{ending}{end}" for name in estimates[0] for end in _ENDINGS]
+    return pd.DataFrame(np.array([own.figures.T.ravel() for own in estimates]), columns=names)
+
+
+def summarize(runs: pd.DataFrame, keys: list[str], cases: Sequence[Case]) -> pd.DataFrame:
+    """A row for each cell of `Runner.table`, whose `cases` these are."""
     cells = runs.groupby(level=0)
-    count, mean = cells.size(), cells[list(LABELS)].mean()
-    half = cells[list(LABELS)].std().mul(half_width(1, count, of_ensemble), axis=0)
-    ends = {
-        f"{name}{end}": mean[name] + sign * half[name] if sign else mean[name]
-        for name in LABELS
-        for end, sign in (("", 0), ("_low", -1), ("_high", 1))
-    }
-    return pd.concat(
-        [
-            cells[keys].first(),
-            pd.DataFrame({"replicates": count, **ends, "still_running": cells["still_running"].mean()}),
-        ],
-        axis=1,
-    )
+    table = cells[keys].first().assign(replicates=cells.size())
+    figures = columns_of([case.estimates for case in cases]).set_axis(table.index)
+    return pd.concat([table, figures, cells["still_running"].mean()], axis=1)
 
 
-def paired(runs: pd.DataFrame, cells: int) -> tuple[pd.DataFrame, Array]:
-    """The runs of the replicates that every cell has; and replicate, cell and outcome → its value."""
+def paired(runs: pd.DataFrame, cells: int) -> pd.DataFrame:
+    """The runs of the replicates that every cell has."""
     complete = runs[runs.groupby("replicate")["replicate"].transform("size").to_numpy() == cells]
     if complete.empty:
         raise RunError("No replicate ran without a failure in every case, so nothing can be compared.")
-    values = complete[list(LABELS)].to_numpy(dtype=float).reshape(cells, -1, len(LABELS))
-    return complete, values.transpose(1, 0, 2)
+    return complete
 
 
-def with_changes(summary: pd.DataFrame, values: Array, of_ensemble: bool = False) -> pd.DataFrame:
-    """Add each outcome's paired difference from the first cell, as `_change` with its interval."""
-    parts = dict(
-        zip(
-            ("_change", "_change_low", "_change_high"),
-            interval(values - values[:, :1], of_ensemble),
-            strict=True,
-        )
-    )
-    columns = {
-        f"{name}{end}": own[:, number] for number, name in enumerate(LABELS) for end, own in parts.items()
-    }
-    return pd.concat([summary.reset_index(drop=True), pd.DataFrame(columns)], axis=1)
+def changes_of(cases: Sequence[Case]) -> list[Estimates]:
+    """Each case's paired difference from the first."""
+    return [difference(case, cases[0]) for case in cases]
 
 
-def unfinished(summary: pd.DataFrame, what: str) -> list[str]:
-    """A warning, if the epidemic is still running in some rows of a summary."""
-    count = int((summary["still_running"] > 0).sum())
+def with_changes(summary: pd.DataFrame, cases: Sequence[Case]) -> pd.DataFrame:
+    """Add each outcome's paired difference from the first cell, as `_change` with its other figures."""
+    return pd.concat([summary.reset_index(drop=True), columns_of(changes_of(cases), "_change")], axis=1)
+
+
+def cautions_of_runs(
+    names: Iterable[str],
+    cases: Sequence[Case],
+    what: str,
+    comparisons: Mapping[str, Estimates] | None = None,
+    own_intervals: bool = True,
+) -> list[str]:
+    """Those that `abm run` would give. The arguments are those of `cautions_of`."""
+    running = sum(case.count("still_running") > 0 for case in cases)
     return [
-        f"The epidemic is still running on the last day in {count:,} of {len(summary):,} {what} (see "
+        f"The epidemic is still running on the last day in {running:,} of {len(cases):,} {what} (see "
         "still_running). There, infections that were only delayed look averted. Raise days to see the end."
-    ] * (count > 0)
+    ] * (running > 0) + cautions_of(
+        dict(zip(names, cases, strict=True)), what, comparisons or {}, own_intervals
+    )
 
 
 def unbeaten(points: Array) -> Array:

@@ -7,20 +7,31 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
 from abm.arguments import whole_number
 from abm.errors import InputError, suggest
 from abm.experiments.cautions import OWN_CITIES, redraws_the_city, unevenly_crossed
+from abm.experiments.precision import LEAST_REPLICATES, next_replicates, widest
 from abm.experiments.result import Experiment
-from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough, with_values
-from abm.experiments.statistics import known_outcome, summarize, unfinished
+from abm.experiments.runner import (
+    Cell,
+    Options,
+    Runner,
+    described,
+    replicates_of,
+    require_few_enough,
+    with_values,
+)
+from abm.experiments.statistics import cases_of, cautions_of_runs, known_outcome, summarize
 from abm.experiments.values import Range, Values, as_json, read_vary
+from abm.results.cautions import MAY_NOT_HOLD
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.settings import MAX_RUNS
 
 DESIGNS = ("lhs", "sobol")
-_LEAST_FOR_PRECISION = 5
+_PEAKS_JUMP = (
+    f"Where there are two waves of about one height, the peak can jump between them, so its intervals "
+    f"{MAY_NOT_HOLD}."
+)
 
 
 def sweep(
@@ -55,9 +66,9 @@ def sweep(
     if precision is not None and base.ensemble:
         raise InputError("More replicates do not narrow an ensemble's interval. Leave precision out.")
     if precision is not None:
-        replicates = max(replicates, _LEAST_FOR_PRECISION)
+        replicates = max(replicates, LEAST_REPLICATES)
         most = whole_number("max_replicates", max_replicates, replicates, MAX_RUNS)
-        _widest(precision, pd.Series([1.0]))
+        widest(precision, 1.0)
     cells = _cells(values, samples, design, base.seed, most)
     with Runner("sweep", {"": base}, partial(with_values, base), list(values), Options.of(options)) as runner:
         runner.check(cells)
@@ -65,21 +76,25 @@ def sweep(
         runner.run([(cell, range(replicates)) for cell in cells])
         while precision is not None:
             wanted = [(cell, range(count)) for cell, count in zip(cells, counts, strict=True)]
-            needed = _needed(summarize(runner.table(wanted), list(values)), outcome, precision)
-            # The first few replicates tell the spread badly, so their number at most doubles.
-            more = {at: min(need, 2 * counts[at], most) for at, need in needed.items() if counts[at] < most}
+            runs = runner.table(wanted)
+            cases = zip(runs.index.unique(), cases_of(runs), strict=True)
+            needed = {at: need for at, case in cases if (need := next_replicates(case, outcome, precision))}
+            more = {at: min(need, most) for at, need in needed.items() if counts[at] < most}
             if not more:
                 runner.warnings += [
                     f"In {len(needed):,} of {len(cells):,} combinations the interval of {outcome} is "
-                    f"still wider than {precision} after {most:,} replicates. Raise max_replicates."
+                    f"not surely within {precision} after {most:,} replicates. Raise max_replicates."
                 ] * bool(needed)
                 break
             counts = [max(more.get(at, 0), count + (at in more)) for at, count in enumerate(counts)]
             runner.run([(cells[at], range(counts[at])) for at in more])
         stored = runner.stored()
         runs = runner.table(stored)
-        summary = summarize(runs, list(values), runner.of_ensemble)
-        runner.warnings += unfinished(summary, "combinations")
+        found = cases_of(runs, runner.of_ensemble)
+        summary = summarize(runs, list(values), found)
+        names = (described(stored[at][0]) for at in summary.index)
+        runner.warnings += cautions_of_runs(names, found, "combinations")
+        runner.warnings += [_PEAKS_JUMP] * (outcome == "peak_day")
         runner.warnings += [OWN_CITIES] * redraws_the_city(values)
         if len(stored) > len(cells) and len(values) > 2:
             runner.warnings += unevenly_crossed(summary, list(values))
@@ -128,23 +143,3 @@ def _cells(
         for point in points
     )
     return list({as_json(cell): cell for cell in cells}.values())
-
-
-def _widest(precision: float | str, means: pd.Series) -> pd.Series:
-    text = str(precision).strip()
-    try:
-        width = float(text.removesuffix("%"))
-    except ValueError:
-        width = math.nan
-    if not 0 < width < math.inf:
-        raise InputError(
-            f"precision is {precision!r}, but it must be a width above 0, like 200, or a share, like 5%."
-        )
-    return means.abs() * width / 100 if text.endswith("%") else pd.Series(width, means.index)
-
-
-def _needed(summary: pd.DataFrame, outcome: str, precision: float | str) -> dict[int, int]:
-    """For each cell whose interval is too wide, about how many replicates would do."""
-    too_wide = (summary[f"{outcome}_high"] - summary[f"{outcome}_low"]) / _widest(precision, summary[outcome])
-    needed = (summary["replicates"] * too_wide**2)[too_wide > 1].clip(upper=MAX_RUNS)
-    return {int(at): math.ceil(count) for at, count in needed.items()}

@@ -16,7 +16,7 @@ from abm.errors import InputError
 from abm.kernels.codes import Cost, Job
 from abm.kernels.columns import Array
 from abm.model import CityModel
-from abm.results.outcomes import is_still_running, outcomes_of_run
+from abm.results.outcomes import outcomes_of_run, signs_of_run
 from abm.scenario.overrides import validate
 from abm.scenario.settings import Scenario
 from abm.version import __version__
@@ -98,8 +98,18 @@ def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
         "peak_intensive_care": int(daily["intensive_care"].max()),
         **overflow,
         **_burdens(model),
-        "still_running": int(model.settings.disease.recovery and is_still_running(daily)),
+        **_signs(model.settings, daily),
     }
+
+
+def completed(stored: Outcome, scenario: Scenario) -> dict[str, Any]:
+    """The figures of a run that was stored before some of today's were kept."""
+    daily = unpack(stored.daily)
+    return outcomes_of_run(daily, scenario.city.population) | _signs(scenario, daily) | (stored.figures or {})
+
+
+def _signs(scenario: Scenario, daily: dict[str, Array]) -> dict[str, Any]:
+    return signs_of_run(daily, scenario.city, scenario.days, scenario.disease.recovery)
 
 
 def _burdens(model: CityModel) -> dict[str, float]:

@@ -148,7 +148,7 @@ def _days(course: Course, key: np.uint64, duration: int) -> int:
 def _begin_infection(
     people: People, course: Course, immunity: Immunity, key: np.uint64, factor: float, day: int, person: int
 ) -> int:
-    """Draw what the infection will be like, with a factor on its risks. Returns the days until it is infectious."""
+    """Draw what the infection will be like, with `factor` on its risks. Returns its latent days."""
     luck, age, chronic = uniform(branch(key, _FATE)), people.age[person], signed(people.chronic[person])
     fate = 1
     for worse in range(Fate.SYMPTOMS.value, Fate.DEATH.value):

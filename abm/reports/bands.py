@@ -1,12 +1,38 @@
 """Curves over time, as a mean with a band over replicates."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from abm.kernels.columns import Array
 from abm.reports import style
+from abm.results.curves import equally_long
+from abm.results.groups import lower_group_sizes
 from abm.results.outcomes import BAND
 from abm.results.results import Results
+
+ABOUT_BANDS = (
+    "Lines are means, and bands hold the middle 90 % of replicates. Where the runs fall into two groups, "
+    "each run has a thin line instead."
+)
+_MOST_RUNS_DRAWN = 60
+_LEAST_GAP = 0.25
+"""Between the areas under the curves of two groups, as a share of the largest."""
+
+
+def to_the_last_day(results: Results) -> Results:
+    """For curves, in which a replicate that was stopped early must still count."""
+    baseline = results.baseline and to_the_last_day(results.baseline)
+    return replace(results, daily=equally_long(results.daily), baseline=baseline)
+
+
+def error_bars(table: pd.DataFrame, column: str) -> Array:
+    """How far a column's `_low` and `_high` are from it."""
+    mean, low, high = (table[f"{column}{end}"].to_numpy(dtype=float) for end in ("", "_low", "_high"))
+    return np.nan_to_num([mean - low, high - mean]).clip(0)
 
 
 def by_day(table: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
@@ -16,6 +42,11 @@ def by_day(table: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
 
 def draw_band(axes: Axes, values: pd.DataFrame, color: str, label: str, dashed: bool = False) -> None:
     """Draw what `by_day` gives."""
+    areas = np.sort(values.sum().to_numpy(dtype=float))[:, None]
+    if lower_group_sizes(areas, _LEAST_GAP * areas.max(initial=0))[0]:
+        drawn = values.iloc[:, :_MOST_RUNS_DRAWN]
+        axes.plot(drawn, color=color, lw=0.7, alpha=0.45)[0].set_label(label)
+        return
     marker = "o" if len(values) == 1 else None
     axes.plot(
         values.mean(axis=1), color=color, label=label, lw=1.6, ls="--" if dashed else "-", marker=marker
@@ -41,7 +72,7 @@ def from_zero(axes: Axes) -> None:
 
 def day_axis(axes: Axes, results: Results, labeled: bool = True) -> None:
     """Span the days of the run."""
-    axes.set_xlim(-0.5, results.daily["day"].max() + 0.5)
+    axes.set_xlim(-0.5, max(run.daily["day"].max() for run, _, _ in compared(results)) + 0.5)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 5, 10], min_n_ticks=1))
     if labeled:
         axes.set_xlabel(f"Days since {results.scenario.start}", fontsize=9, color=style.MUTED, labelpad=2)

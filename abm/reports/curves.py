@@ -7,14 +7,14 @@ from matplotlib.ticker import PercentFormatter
 
 from abm.kernels.codes import INFECTED
 from abm.reports import style
-from abm.reports.bands import by_day, compared, day_axis, draw_band, from_zero
+from abm.reports.bands import by_day, compared, day_axis, draw_band, from_zero, to_the_last_day
 from abm.reports.rule_days import draw_rule_days, shade_rule_days
 from abm.results.results import Results
 
 
 def draw_overview(results: Results, figure: Figure) -> Figure:
     """Fill a figure with every panel."""
-    rules = results.rule_days["rule"].nunique()
+    results, rules = to_the_last_day(results), results.rule_days["rule"].nunique()
     strip = 0.75 + 0.24 * rules if rules else 0
     height = 9 + strip
     figure.set_size_inches(10.5, height)

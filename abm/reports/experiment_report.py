@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from abm.experiments.rereading import with_todays_tables
 from abm.experiments.result import Experiment
 from abm.reports.experiment_sections import KINDS
 from abm.reports.html import embedded, render
@@ -9,11 +10,12 @@ from abm.reports.html import embedded, render
 
 def draw_experiment(experiment: Experiment, figure: Figure) -> Figure:
     """Fill a figure with an experiment's own."""
-    return KINDS[experiment.kind][2](experiment, figure)
+    return KINDS[experiment.kind][2](with_todays_tables(experiment), figure)
 
 
 def experiment_report(experiment: Experiment) -> str:
     """The page."""
+    experiment = with_todays_tables(experiment)
     title, sections, _ = KINDS[experiment.kind]
     return render(
         "sections.html",

@@ -5,23 +5,36 @@ from collections.abc import Callable
 import pandas as pd
 from matplotlib.figure import Figure
 
+from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
-from abm.experiments.statistics import LABELS
+from abm.experiments.statistics import LABELS, changes_of
 from abm.reports import policy_figures, style
+from abm.reports.bands import ABOUT_BANDS
 from abm.reports.calibration import calibration_sections, draw_calibration
-from abm.reports.numbers import rounded, with_interval
-from abm.reports.sections import Section, table_of
+from abm.reports.numbers import of_effect, of_mean, of_runs, rounded, span, with_interval
+from abm.reports.rule_figures import draw_rules
+from abm.reports.rule_sections import rule_sections
+from abm.reports.sections import Section, about_intervals, table_of
 from abm.reports.sweep_figures import draw_sweep, keys_that_vary, shown_outcomes
-from abm.results.outcomes import OUTCOMES
+from abm.reports.tables import EXPECTED_IN_WORDS
+from abm.results.estimates import Case, Estimate
+from abm.results.outcomes import COSTS, EXPECTED, OUTCOMES
 
 _MOST_ROWS = 200
-_SHORT_NAMES = {
-    "essential_only": "essential only",
-    "one_per_house": "one per house",
-    "isolate_infected": "infected at home",
-    "closed_places": "closed places",
-    "open_places": "open places",
-}
+_OF_RUNS, _OF_MEANS = "Median and range of the runs", "Mean and 95 % interval"
+_COMPARED = list(
+    dict.fromkeys(
+        [
+            "infections",
+            "attack_rate",
+            "admissions",
+            "expected_admissions",
+            "deaths",
+            "expected_deaths",
+            *LABELS,
+        ]
+    )
+)
 _PHRASES = {
     "first_day": "from day",
     "last_day": "to day",
@@ -30,181 +43,103 @@ _PHRASES = {
 }
 
 
-def _chance(experiment: Experiment) -> str:
-    if experiment.facts.get("ensemble"):
-        return "± is the 95 % interval over the ensemble: chance, and doubt about the calibrated settings."
-    return "± is the 95 % interval of a mean, and covers chance alone."
+def _of_case(case: Case, outcome: str, text: Callable[[Estimate, str], str]) -> str:
+    if outcome == "died_out":
+        return f"{case.count(outcome):,} of {len(case):,} runs"
+    return text(case.estimates[outcome], outcome)
 
 
 def _sweep(experiment: Experiment) -> list[Section]:
-    keys, outcomes, summary = keys_that_vary(experiment), shown_outcomes(experiment, 4), experiment.summary
-    table = summary[:_MOST_ROWS].astype(dict.fromkeys([*keys, "replicates"], str))
-    columns = {LABELS[name]: table.apply(with_interval, axis=1, column=name) for name in outcomes}
-    table = table[keys].assign(Replicates=table["replicates"], **columns)
-    # So that long ones can wrap.
-    table = table.rename(columns={key: key.replace(".", ". ") for key in keys if len(key) > 20})
-    table = table.set_index(table.columns[0])
+    keys, summary = keys_that_vary(experiment), experiment.summary
+    outcomes = list(
+        dict.fromkeys(shown_outcomes(experiment, 4) + ["died_out"] * bool(summary["died_out"].any()))
+    )
+    cases = stored_cases(experiment)[:_MOST_ROWS]
+
+    def table_by(text: Callable[[Estimate, str], str]) -> pd.DataFrame:
+        columns = {LABELS[name]: [_of_case(case, name, text) for case in cases] for name in outcomes}
+        table = (
+            summary[:_MOST_ROWS][keys].astype(str).assign(Runs=[str(len(own)) for own in cases], **columns)
+        )
+        # So that long ones can wrap.
+        table = table.rename(columns={key: key.replace(".", ". ") for key in keys if len(key) > 20})
+        return table.set_index(table.columns[0])
+
+    ranges, means = table_by(of_runs), table_by(of_mean)
+    in_terminal = tuple(ranges.columns[: len(keys) + 1])
     rest = f" These are the first {_MOST_ROWS} rows of summary.csv." * (len(summary) > _MOST_ROWS)
     margins = experiment.facts["sampled"] or len(keys) > 2
     how = "A point is a combination, with its 95 % interval. The dark line averages over the other settings."
     return [
         Section(
             "Response",
-            how if margins else "Means over replicates, with their 95 % intervals.",
+            (how if margins else "Means over replicates, with their 95 % intervals.")
+            + " A mean that would lie between two groups of runs is left out, and crosses show the groups.",
         ),
         Section(
-            "Combinations",
-            _chance(experiment) + rest,
-            table,
-            in_terminal=tuple(table.columns[: len(keys) + 2]),
+            _OF_RUNS,
+            f"The median, with the lowest and the highest run.{rest}",
+            ranges,
+            in_terminal=in_terminal,
         ),
-    ]
-
-
-def _rules(experiment: Experiment) -> list[Section]:
-    order = {"best_buy": False, "deaths_change": True, "work_days_lost": True}
-    table = experiment.combinations.sort_values(list(order), ascending=list(order.values()), kind="stable")
-    rows = {}
-    for _, own in table.iterrows():
-        rows[own["rules"] + " *" * bool(own["still_running"])] = {
-            "Meaning": _short_names(own),
-            "Deaths averted": with_interval(own, "deaths_change", -1),
-            "Work days lost": rounded(own["work_days_lost_change"]),
-            "School days lost": rounded(own["school_days_lost_change"]),
-            **{
-                heading: " / ".join(
-                    rounded(own[f"{cost}_{third}_change"]) for third in ("deprived", "well_off")
-                )
-                for heading, cost in (
-                    ("Work days a worker", "work_days_lost_per_worker"),
-                    ("School days a pupil", "school_days_lost_per_pupil"),
-                )
-            },
-            "Best buy": "yes" if own["best_buy"] else "",
-        }
-    terms = "; ".join(f"{style.RULE_LABELS[name]} ({own})" for name, own in experiment.facts["terms"].items())
-    return [
-        Section(
-            "Ranking",
-            f"The rules: {terms}. Everything is against none of them, on the same "
-            f"{experiment.facts['replicates']:,} replicates. {_chance(experiment)} Days a worker and "
-            "a pupil are for "
-            "the most / the least deprived third of the districts. The best buys come first: no other "
-            "combination does as well on deaths, work and school and clearly better on one."
-            + " * Still running on the last day, so some of what looks averted is only delayed."
-            * bool(table["still_running"].any()),
-            table_of(rows, "Rules"),
-            _headline(table) + " A * marks those still running." * bool(table["still_running"].any()),
-            ("Deaths averted", "Work days lost", "School days lost", "Best buy"),
-        ),
-        Section(
-            "What each rule buys",
-            "Above, a point is a combination, and blue ones are the best buys. In the middle, the "
-            "effect of all five is shared among them by Shapley's rule. Below are means over replicates.",
-        ),
-        Section(
-            "Each rule's share",
-            "What it adds to the others, averaged over every order of adding them. The shares sum to "
-            f"the effect of all five. {_chance(experiment)}",
-            _credit(experiment),
-            in_terminal=("Deaths", "Infections"),
-        ),
-        Section(
-            "Pairs",
-            "What two rules do to infections together, beyond the sum of their effects apart, "
-            "averaged over the other rules. Two that overlap avert some of the same infections; two "
-            "that reinforce each other avert more together.",
-            _pairs(experiment),
-        ),
-    ]
-
-
-def _short_names(combination: pd.Series) -> str:
-    return " + ".join(short for name, short in _SHORT_NAMES.items() if combination[name]) or "no rule"
-
-
-def _headline(table: pd.DataFrame) -> str:
-    none = table[table["rules"] == "none"].iloc[0]
-    most = -table["deaths_change"].min()
-    if most <= 0:
-        return f"With no rule {rounded(none['deaths'])} die, and no combination averts any."
-    enough = table[-table["deaths_change"] >= 0.9 * most]
-    cheap = enough.loc[(enough["work_days_lost"] + enough["school_days_lost"]).idxmin()]
-    return (
-        f"With no rule {rounded(none['deaths'])} die. The most that any combination averts is "
-        f"{rounded(most)}. The cheapest that averts nine tenths of that is {_short_names(cheap)}, for "
-        f"{rounded(cheap['work_days_lost_change'])} work "
-        f"days and {rounded(cheap['school_days_lost_change'])} school days."
-        + " Its epidemic is not over on the last day."
-        * bool(cheap["still_running"])
-    )
-
-
-def _effect(row: pd.Series) -> str:
-    return with_interval(row.rename({"high": "effect_high"}), "effect", outcome=row["outcome"])
-
-
-def _credit(experiment: Experiment) -> pd.DataFrame:
-    rows: dict[str, dict[str, str]] = {}
-    for outcome in ("deaths", "infections", "work_days_lost", "school_days_lost"):
-        for _, own in experiment.credit[experiment.credit["outcome"] == outcome].iterrows():
-            rows.setdefault(style.RULE_LABELS[own["rule"]], {})[LABELS[outcome]] = _effect(own)
-    return table_of(rows, "Rule")
-
-
-def _pairs(experiment: Experiment) -> pd.DataFrame:
-    pairs = experiment.pairs[experiment.pairs["outcome"] == "infections"].sort_values(
-        "effect", key=abs, ascending=False
-    )
-    rows = {
-        f"{style.RULE_LABELS[own['rule']]}, with {style.RULE_LABELS[own['other']]}": {
-            "Infections": _effect(own),
-            "They": own["relation"],
-        }
-        for _, own in pairs.iterrows()
-    }
-    return table_of(rows, "Pair")
+        Section(_OF_MEANS, about_intervals(experiment) + rest, means, in_terminal=in_terminal),
+    ][: 2 + bool(summary["replicates"].max() > 1)]
 
 
 def _signs(experiment: Experiment) -> str:
-    """An interval is even on both sides, and so hides a policy that often helps and never harms."""
+    """A mean hides a policy that often helps and never harms."""
     first, *others = experiment.comparison["scenario"]
-    runs = experiment.runs.pivot(index="replicate", columns="scenario", values=["infections", "deaths"])
+    outcomes = {"infections": "infections", "expected_deaths": "expected deaths"}
+    runs = experiment.runs.pivot(index="replicate", columns="scenario", values=list(outcomes)).dropna()
     sentences = []
     for name in others:
-        for outcome in ("infections", "deaths"):
-            apart = (runs[outcome, name] - runs[outcome, first]).dropna()
+        for outcome, words in outcomes.items():
+            apart = runs[outcome, name] - runs[outcome, first]
             opening = f"Against {first}, {name}" if outcome == "infections" else "It"
             sentences.append(
-                f"{opening} has fewer {outcome} in {(apart < 0).sum()} of {len(apart)} replicates, "
-                f"and the difference runs from {apart.min():+,.0f} to {apart.max():+,.0f}."
+                f"{opening} has fewer {words} in {(apart < 0).sum()} of {len(apart)} replicates, "
+                f"and the difference runs from {span(apart.min(), apart.max(), outcome)}."
             )
     return " ".join(sentences)
 
 
 def _compare(experiment: Experiment) -> list[Section]:
     table = experiment.comparison.set_index("scenario")
-    shown = [name for name in LABELS if table[name].any()]
-    levels = {LABELS[name]: table.apply(with_interval, axis=1, column=name).to_dict() for name in shown}
-    changes = {
-        LABELS[name]: table[1:].apply(with_interval, axis=1, column=f"{name}_change", outcome=name).to_dict()
-        for name in shown
+    cases = dict(zip(table.index, stored_cases(experiment), strict=True))
+    changes = dict(zip(table.index[1:], changes_of(list(cases.values()))[1:], strict=True))
+    shown = [name for name in _COMPARED if table[name].any()] or ["infections"]
+    averaged = [name for name in shown if name not in (*EXPECTED, "peak_day", "died_out")]
+
+    def levels(names: list[str], text: Callable[[Estimate, str], str]) -> pd.DataFrame:
+        rows = {
+            LABELS[name]: {key: _of_case(own, name, text) for key, own in cases.items()} for name in names
+        }
+        return table_of(rows, "Outcome")
+
+    differences = {
+        LABELS[name]: {key: of_effect(own[name], name) for key, own in changes.items()}
+        for name in averaged
         if name in OUTCOMES
     }
     return [
         Section(
-            "Outcomes",
-            f"Means of {experiment.facts['replicates']:,} replicates. {_chance(experiment)}",
-            table_of(levels, "Outcome"),
+            _OF_RUNS,
+            f"The median of {experiment.facts['replicates']:,} runs, with the lowest and the highest.",
+            levels(
+                [name for name in shown if name in OUTCOMES and name not in (*COSTS, *EXPECTED.values())],
+                of_runs,
+            ),
+            in_terminal=None,
         ),
         Section(
-            f"Difference from {table.index[0]}",
-            f"Paired by replicate. {_chance(experiment)}",
-            table_of(changes, "Outcome"),
+            f"Mean difference from {table.index[0]}",
+            f"Paired by replicate. {about_intervals(experiment)} {EXPECTED_IN_WORDS}",
+            table_of(differences, "Outcome"),
             _signs(experiment),
             in_terminal=None,
         ),
-        Section("Curves", "Lines are means, and bands hold the middle 90 % of replicates."),
+        Section(_OF_MEANS, about_intervals(experiment), levels(averaged, of_mean)),
+        Section("Curves", ABOUT_BANDS),
     ]
 
 
@@ -232,7 +167,7 @@ def _sensitivity(experiment: Experiment) -> list[Section]:
             }
     note = (
         "Sobol's shares of the whole variance: a setting alone, and in all, with its interactions. "
-        "An estimate below 0 is 0 within its error; more samples narrow it."
+        "More samples narrow the intervals."
         if sobol
         else "Morris's effects over a setting's whole range: their mean size, the size that chance would "
         "show, their mean with its sign, and their spread. A large spread means that the effect "
@@ -257,13 +192,13 @@ def _sensitivity(experiment: Experiment) -> list[Section]:
 
 def _frontier(experiment: Experiment) -> list[Section]:
     facts, rows = experiment.facts, {}
-    health, cost = (policy_figures.aim_label(experiment, aim) for aim in ("health", "cost"))
-    for _, own in experiment.frontier.iterrows():
+    aims = {aim: facts[aim] for aim in ("health", "cost")}
+    for (_, own), case in zip(experiment.frontier.iterrows(), stored_cases(experiment), strict=True):
+        found = case.summed(aims).estimates
         rows[own["policy"] + " *" * bool(own["still_running"])] = {
-            health: with_interval(own, "health", outcome=facts["health"][0]),
-            cost: with_interval(own, "cost", outcome=facts["cost"][0]),
+            **{policy_figures.aim_label(experiment, aim): of_mean(found[aim], aims[aim][0]) for aim in aims},
             **({"Within limits": f"{own['within_limits']:.0%}"} if facts["limits"] else {}),
-            "Holds up": "yes" if own["unbeaten"] else "",
+            "Best buy": "yes" if own["best_buy"] else "",
             "Meaning": _in_words(own[facts["varied"]]),
         }
     table = table_of(rows, "Policy")
@@ -280,9 +215,9 @@ def _frontier(experiment: Experiment) -> list[Section]:
         ),
         Section(
             "The winners",
-            f"On {experiment.frontier['replicates'].max():,} fresh replicates. {_chance(experiment)} "
-            "One holds up if it there keeps the "
-            "limits and no other winner beats it. Each is a scenario file in winners/."
+            f"On {experiment.frontier['replicates'].max():,} fresh replicates. {about_intervals(experiment)} "
+            "A best buy keeps the limits there, is beaten by no other winner, and is clearly better for "
+            "health than every cheaper best buy. Each winner is a scenario file in winners/."
             + " * The epidemic is still running on the last day."
             * bool(experiment.frontier["still_running"].any()),
             table,
@@ -310,7 +245,7 @@ KINDS: dict[
     str, tuple[str, Callable[[Experiment], list[Section]], Callable[[Experiment, Figure], Figure]]
 ] = {
     "sweep": ("A sweep of {}", _sweep, draw_sweep),
-    "rules": ("The five rules in {}", _rules, policy_figures.draw_rules),
+    "rules": ("The five rules in {}", rule_sections, draw_rules),
     "compare": ("{}", _compare, policy_figures.draw_comparison),
     "sensitivity": ("The sensitivity of {}", _sensitivity, policy_figures.draw_sensitivity),
     "frontier": ("The best policies for {}", _frontier, policy_figures.draw_frontier),

@@ -1,19 +1,99 @@
-"""An experiment's numbers, rounded for reading."""
+"""Outcomes as text, rounded to what is known of them."""
+
+import math
 
 import pandas as pd
 
+from abm.results.estimates import Estimate
+
+_SHARES = ("attack_rate", "died_out")
+
 
 def rounded(value: float, outcome: str = "") -> str:
-    """Nothing if it is missing."""
+    """A single figure. Nothing if it is missing."""
     if pd.isna(value):
         return ""
-    if outcome == "attack_rate":
-        return f"{100 * value:z.1f} %"
-    return f"{value:z,.{0 if abs(value) >= 100 or value == 0 else 1}f}"
+    if outcome in _SHARES:
+        return f"{100 * value:z.{_decimals(100 * value)}f} %"
+    return f"{value:z,.{0 if abs(value) >= 100 or value == round(value) else _decimals(value)}f}"
 
 
-def with_interval(row: pd.Series, column: str, sign: int = 1, outcome: str = "") -> str:
-    """A column of a row, and the half-width of its interval from `_high`."""
-    half = row[f"{column}_high"] - row[column]
-    text = rounded(sign * row[column], outcome or column)
-    return f"{text} ± {rounded(half, outcome or column).removesuffix(' %')}" if half > 0 else text
+def _decimals(value: float) -> int:
+    """One, or as many as a small number needs to show two digits."""
+    return 1 if abs(value) >= 1 or not value else min(1 - math.floor(math.log10(abs(value))), 6)
+
+
+def mean_and_interval(mean: float, low: float, high: float, outcome: str = "") -> tuple[str, str]:
+    """Both to two digits of the interval's half-width. There is no interval if the runs did not differ."""
+    if not high - low > 1e-9 * abs(mean):
+        return rounded(mean, outcome), ""
+    factor, unit = (100, " %") if outcome in _SHARES else (1, "")
+    decimals = min(1 - math.floor(math.log10(factor * (high - low) / 2)), 6)
+    figures = [round(factor * own, decimals) for own in (mean, low, high)]
+    if decimals < 0:  # Rounding the farther end outward could pass the population.
+        farthest = math.floor(factor * max(-low, high) * 10**decimals + 1e-9) * 10**-decimals
+        figures = [min(max(own, -farthest), farthest) for own in figures]
+    texts = [f"{own:z,.{max(decimals, 0)}f}" for own in figures]
+    return texts[0] + unit, f"{texts[1]} to {texts[2]}"
+
+
+def effect_and_interval(mean: float, low: float, high: float, outcome: str = "") -> tuple[str, str]:
+    """Likewise of a difference, which it does not give if that may be chance."""
+    figure, interval = mean_and_interval(mean, low, high, outcome)
+    return ("no detectable effect" if interval and low <= 0 <= high else figure), interval
+
+
+def bracketed(figure: str, span: str) -> str:
+    """On one line."""
+    return f"{figure} ({span})" if span else figure
+
+
+def with_interval(row: pd.Series, column: str, outcome: str = "") -> str:
+    """A column of a row, with its `_low` and `_high`."""
+    mean, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
+    return bracketed(*mean_and_interval(mean, low, high, outcome or column))
+
+
+def of_groups(estimate: Estimate, outcome: str) -> list[str]:
+    """The runs and the range of each group."""
+    return [
+        f"{own.runs:,} run{'s' * (own.runs > 1)}: {span(own.low, own.high, outcome)}"
+        for own in estimate.groups
+    ]
+
+
+def span(low: float, high: float, outcome: str) -> str:
+    """From one figure to another."""
+    first, last = rounded(low, outcome), rounded(high, outcome)
+    return last if first == last else f"{first.removesuffix(' %')} to {last}"
+
+
+def of_runs(estimate: Estimate, outcome: str) -> str:
+    """The median with the range of the runs; or their groups."""
+    if estimate.groups:
+        return "; ".join(of_groups(estimate, outcome))
+    varies = estimate.runs_low < estimate.runs_high
+    return bracketed(
+        rounded(estimate.median, outcome), span(estimate.runs_low, estimate.runs_high, outcome) * varies
+    )
+
+
+def of_mean(estimate: Estimate, outcome: str) -> str:
+    """The mean with its interval; or the groups, if it lies between them."""
+    if estimate.mean_misleads:
+        return of_runs(estimate, outcome)
+    return bracketed(*mean_and_interval(estimate.mean, estimate.low, estimate.high, outcome))
+
+
+def of_effect(estimate: Estimate, outcome: str) -> str:
+    """Like `of_mean`, of a difference."""
+    if estimate.mean_misleads:
+        return of_runs(estimate, outcome)
+    return bracketed(*effect_and_interval(estimate.mean, estimate.low, estimate.high, outcome))
+
+
+def of_cost(estimate: Estimate) -> str:
+    """The mean alone; or the median of each group, if it lies between them."""
+    if estimate.mean_misleads:
+        return " or ".join(rounded(own.median) for own in estimate.groups)
+    return mean_and_interval(estimate.mean, estimate.low, estimate.high)[0]

@@ -20,7 +20,8 @@ _FIGURES = {"epidemic": draw_overview, "response": draw_response, "costs": draw_
 def plot(results: Results | Fit | Experiment | Study, what: str = "epidemic") -> Figure:
     """Draw one of the report's figures.
 
-    Lines are means over replicates, and bands hold the middle 90 % of them. In a script, follow it with
+    Lines are means over replicates, and bands hold the middle 90 % of them. Where the runs fall into two
+    groups, each is drawn. In a script, follow it with
     `matplotlib.pyplot.show()` or call `savefig` on the figure that it returns.
 
     Args:

@@ -1,106 +1,20 @@
-"""The figures of the rules' credit, of scenarios side by side, of sensitivity and of a frontier."""
+"""The figures of scenarios side by side, of sensitivity and of a frontier."""
 
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS
 from abm.reports import style
-from abm.reports.bands import draw_band, from_zero
+from abm.reports.bands import draw_band, error_bars, from_zero
 from abm.reports.sweep_figures import shown_outcomes
-from abm.scenario.rules import RULE_NAMES
+from abm.results.curves import equally_long
 
-_CREDITED = ("deaths", "infections", "work_days_lost", "school_days_lost")
 _MOST_REPLICATES_DRAWN = 200
-_BESIDE_A_POINT: dict[str, Any] = {"textcoords": "offset points", "va": "center", "fontsize": 8.5}
-
-
-def _bars(axes: Axes, title: str, labels: list[str] | None) -> None:
-    style.dress(axes, title)
-    axes.grid(False)
-    axes.axvline(0, color=style.INK, lw=0.8)
-    axes.set_yticks(range(len(labels or ())), labels or [])
-    axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
-    _thousands(axes)
-
-
-def _thousands(axes: Axes) -> None:
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-
-
-def _label_x(axes: Axes, text: str) -> None:
-    axes.set_xlabel(text, fontsize=9, color=style.MUTED)
-
-
-def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
-    """Deaths averted against each cost, then each rule's share, and then the curves."""
-    figure.set_size_inches(10.5, 9.8)
-    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.1)
-    grid = figure.add_gridspec(3, 1, height_ratios=(4.3, 2.7, 2.8))
-    top, middle, bottom = (figure.add_subfigure(grid[row]) for row in range(3))
-    table = experiment.combinations
-    for axes, cost in zip(top.subplots(1, 2), _CREDITED[2:], strict=True):
-        style.dress(axes, f"Deaths averted, against {LABELS[cost].lower()}")
-        x, y = table[f"{cost}_change"], -table["deaths_change"]
-        axes.vlines(x, -table["deaths_change_high"], -table["deaths_change_low"], color=style.FAINT, zorder=1)
-        best = table["best_buy"]
-        axes.scatter(x[~best], y[~best], 22, "#9aa5b1", zorder=2)
-        axes.scatter(x[best], y[best], 26, style.BLUE, zorder=3)
-        placed: list[np.ndarray] = []
-        for at in (*table.index[best], *table.index[~table["rules"].str.contains("+", regex=False)]):
-            spot = np.array([x[at] / (np.ptp(x) or 1), y[at] / (np.ptp(y) or 1)])
-            if not any((np.abs(spot - other) < (0.14, 0.08)).all() for other in placed):
-                axes.annotate(table["rules"][at], (x[at], y[at]), (6, 0), **_BESIDE_A_POINT)
-                placed.append(spot)
-        axes.margins(0.1)
-        axes.xaxis.set_major_locator(MaxNLocator(5))
-        _thousands(axes)
-        _label_x(axes, f"{LABELS[cost]}, beyond those with no rule")
-    panels = middle.subplots(1, len(_CREDITED))
-    for axes, outcome in zip(panels, _CREDITED, strict=True):
-        own = experiment.credit[experiment.credit["outcome"] == outcome]
-        _bars(
-            axes,
-            LABELS[outcome],
-            [style.RULE_LABELS[name] for name in own["rule"]] if axes is panels[0] else None,
-        )
-        colors = np.where(own["effect"] < 0, style.BLUE, style.ORANGE)
-        axes.barh(
-            range(len(own)),
-            own["effect"],
-            xerr=(own["high"] - own["effect"]).fillna(0),
-            color=colors,
-            ecolor=style.INK,
-        )
-        axes.invert_yaxis()
-        _label_x(axes, "Each rule's share")
-    _draw_rule_curves(experiment, bottom.subplots())
-    return figure
-
-
-def _draw_rule_curves(experiment: Experiment, axes: Axes) -> None:
-    """With no rule, each alone and all five."""
-    style.dress(axes, "New infections a day")
-    names, daily = list(RULE_NAMES), experiment.daily("new_infections")
-    count = daily[names].sum(axis=1)
-    lines = [("No rule", count == 0, style.MUTED, "--"), ("All five", count == len(names), style.INK, "-")]
-    lines[1:1] = [
-        (style.RULE_LABELS[name], daily[name] & (count == 1), color, "-")
-        for name, color in zip(names, cycle(style.SERIES))
-    ]
-    for label, rows, color, dashes in lines:
-        axes.plot(
-            daily[rows].groupby("day")["new_infections"].mean(), dashes, color=color, lw=1.4, label=label
-        )
-    from_zero(axes)
-    _label_x(axes, "Day")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
 def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:
@@ -120,12 +34,12 @@ def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:
         for (name, own), color in zip(daily.groupby("scenario", sort=False), cycle(style.SERIES)):
             draw_band(
                 axes,
-                own.pivot(index="day", columns="replicate", values=column),
+                equally_long(own).pivot(index="day", columns="replicate", values=column),
                 color,
                 f" {style.literal(name)}",
             )
         from_zero(axes)
-        _label_x(axes, "Day")
+        style.label_x(axes, "Day")
     figure.legend(
         *figure.axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=4, frameon=False
     )
@@ -147,7 +61,7 @@ def draw_sensitivity(experiment: Experiment, figure: Figure) -> Figure:
     panels, rows = figure.subplots(1, len(outcomes), squeeze=False)[0], np.arange(len(order))
     for axes, outcome in zip(panels, outcomes, strict=True):
         own = indices.loc[outcome].loc[order]
-        _bars(axes, LABELS[outcome], [*order, *["Chance"] * sobol] if axes is panels[0] else None)
+        style.dress_bars(axes, LABELS[outcome], [*order, *["Chance"] * sobol] if axes is panels[0] else None)
         if sobol:
             for shift, name, color, label in (
                 (-0.2, "first", style.SKY, "Alone"),
@@ -157,7 +71,7 @@ def draw_sensitivity(experiment: Experiment, figure: Figure) -> Figure:
                     rows + shift,
                     own[name],
                     0.4,
-                    xerr=own[f"{name}_high"] - own[name],
+                    xerr=error_bars(own, name),
                     color=color,
                     label=label,
                     error_kw={"lw": 0.8},
@@ -170,7 +84,7 @@ def draw_sensitivity(experiment: Experiment, figure: Figure) -> Figure:
                 rows,
                 own[size],
                 0.7,
-                xerr=own["mu_star_high"] - own[size],
+                xerr=error_bars(own, size),
                 color=style.SKY,
                 label="Effect over its range",
             )
@@ -184,7 +98,7 @@ def draw_sensitivity(experiment: Experiment, figure: Figure) -> Figure:
             )
             axes.set_xlim(left=0)
         axes.invert_yaxis()
-        _label_x(
+        style.label_x(
             axes,
             "Share of the variance" if sobol else f"Chance: {chance[outcome]:.0%} of the variance",
         )
@@ -210,14 +124,13 @@ def draw_frontier(experiment: Experiment, figure: Figure) -> Figure:
             axes.plot(own["cost"], own["health"], marker, color="#9aa5b1", ms=3.5, alpha=0.7, label=label)
     groups: dict[tuple[str, str], pd.DataFrame] = {
         (style.RED, "Winner that breaks a limit on fresh replicates"): winners[~winners["keeps_limits"]],
-        (style.BLUE, "Winner, on fresh replicates"): winners[winners["keeps_limits"]],
+        (style.MUTED, "Winner that is no best buy"): winners[winners["keeps_limits"] & ~winners["best_buy"]],
+        (style.BLUE, "Best buy, on fresh replicates"): winners[winners["best_buy"]],
     }
     for (color, label), own in groups.items():
         if len(own):
-            errors = {
-                f"{axis}err": own[f"{aim}_high"] - own[aim] for axis, aim in (("x", "cost"), ("y", "health"))
-            }
-            axes.errorbar(own["cost"], own["health"], **errors, fmt="o", color=color, lw=1, label=label)
+            across, up = (error_bars(own, aim) for aim in ("cost", "health"))
+            axes.errorbar(own["cost"], own["health"], up, across, fmt="o", color=color, lw=1, label=label)
     for own in winners.itertuples():
         axes.annotate(
             own.policy.removeprefix("policy-"),
@@ -228,7 +141,7 @@ def draw_frontier(experiment: Experiment, figure: Figure) -> Figure:
         )
     axes.set_ylim(bottom=0)
     axes.set_xlim(left=0)
-    _thousands(axes)
-    _label_x(axes, aim_label(experiment, "cost"))
+    style.thousands(axes)
+    style.label_x(axes, aim_label(experiment, "cost"))
     axes.legend(frameon=False, fontsize=9)
     return figure

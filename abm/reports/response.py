@@ -12,7 +12,7 @@ from abm.city.buildings import place_counts
 from abm.city.city import PRIVATE_KINDS
 from abm.engine.records import variant_names
 from abm.reports import style
-from abm.reports.bands import by_day, day_axis, draw_band, from_zero
+from abm.reports.bands import by_day, day_axis, draw_band, from_zero, to_the_last_day
 from abm.reports.rule_days import shade_rule_days
 from abm.results.results import Results
 
@@ -39,7 +39,7 @@ def response_panels(results: Results) -> list[Panel]:
 
 def draw_response(results: Results, figure: Figure) -> Figure:
     """Fill a figure with those panels. There must be one."""
-    panels = response_panels(results)
+    results, panels = to_the_last_day(results), response_panels(results)
     rows = -(-len(panels) // 2)
     height = rows * _ROW_INCHES
     figure.set_size_inches(10.5, height)

@@ -3,13 +3,14 @@
 from matplotlib.figure import Figure
 
 from abm.city.build import build_city
+from abm.reports.bands import ABOUT_BANDS
 from abm.reports.city_map import draw_map, sampling_step
 from abm.reports.costs import draw_costs
 from abm.reports.curves import draw_overview
 from abm.reports.html import embedded, render
 from abm.reports.response import draw_response, response_panels
 from abm.reports.style import RULE_LABELS
-from abm.reports.tables import outcome_table
+from abm.reports.tables import outcome_tables
 from abm.results.results import Results
 from abm.scenario.files import to_toml
 
@@ -36,7 +37,8 @@ def run_report(results: Results) -> str:
         results=results,
         city=city,
         days=results.daily["day"].max() + 1,
-        table=outcome_table(results),
+        tables=outcome_tables(results),
+        about_bands=ABOUT_BANDS,
         overview=embedded(draw_overview(results, Figure())),
         response=embedded(draw_response(results, Figure())) if response_panels(results) else None,
         costs=embedded(draw_costs(results, Figure())),

@@ -1,7 +1,7 @@
 """Colors, names and the look of axes. The colors are Okabe and Ito's, safe for the color-blind."""
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from abm.results.results import Results
 
@@ -62,3 +62,23 @@ def dress(axes: Axes, title: str) -> None:
 def literal(text: str) -> str:
     """A user's text, so that a figure does not read it as mathematics."""
     return text.replace("$", r"\$")
+
+
+def dress_bars(axes: Axes, title: str, labels: list[str] | None) -> None:
+    """The common look, for bars that lie along the x axis."""
+    dress(axes, title)
+    axes.grid(False)
+    axes.axvline(0, color=INK, lw=0.8)
+    axes.set_yticks(range(len(labels or ())), labels or [])
+    axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    thousands(axes)
+
+
+def thousands(axes: Axes) -> None:
+    """Separate them on the x axis."""
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def label_x(axes: Axes, text: str) -> None:
+    """Name the x axis."""
+    axes.set_xlabel(text, fontsize=9, color=MUTED)

@@ -8,23 +8,29 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS
 from abm.reports import style
-from abm.reports.numbers import rounded
+from abm.reports.bands import error_bars
+from abm.reports.numbers import mean_and_interval, rounded
 
-_USUAL = ("attack_rate", "deaths", "peak_hospitalized", "work_days_lost", "school_days_lost", "confined_days")
+_USUAL = (
+    "attack_rate",
+    "expected_deaths",
+    "peak_hospitalized",
+    "work_days_lost",
+    "school_days_lost",
+    "confined_days",
+)
+_ALIKE = ({"attack_rate", "infections"}, {"deaths", "expected_deaths"})
 _MOST_LINES, _MOST_WRITTEN, _MOST_KEYS, _BINS = 3, 8, 6, 8
 
 
 def shown_outcomes(experiment: Experiment, most: int) -> list[str]:
     """The one asked for, and the usual ones that are not always 0."""
     first = experiment.facts["outcome"]
-    others = [
-        name
-        for name in _USUAL
-        if experiment.runs[name].any() and {name, first} != {"attack_rate", "infections"}
-    ]
+    others = [name for name in _USUAL if experiment.runs[name].any() and {name, first} not in _ALIKE]
     return list(dict.fromkeys([first, *others]))[:most]
 
 
@@ -38,7 +44,7 @@ def keys_that_vary(experiment: Experiment) -> list[str]:
 
 def draw_sweep(experiment: Experiment, figure: Figure) -> Figure:
     """Curves for one key, or two if the second has few values; heat maps for two; or else a row a key."""
-    summary, keys = experiment.summary, keys_that_vary(experiment)
+    summary, keys = _without_misleading_means(experiment), keys_that_vary(experiment)
     figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.12)
     if experiment.facts["sampled"] or len(keys) > 2:
         outcomes, keys = shown_outcomes(experiment, 3), keys[:_MOST_KEYS]
@@ -59,6 +65,31 @@ def draw_sweep(experiment: Experiment, figure: Figure) -> Figure:
     if panels[0].get_legend_handles_labels()[0]:
         panels[0].legend(title=keys[1], frameon=False, fontsize=9, title_fontsize=9)
     return figure
+
+
+def _without_misleading_means(experiment: Experiment) -> pd.DataFrame:
+    """The summary, where two groups' medians, as `_lower` and `_upper`, replace a mean that lies between."""
+    cases = stored_cases(experiment)
+    columns: dict[str, object] = {}
+    for outcome in shown_outcomes(experiment, 4):
+        figures = np.full((len(cases), 5), np.nan)
+        for row, case in zip(figures, cases, strict=True):
+            own = case.estimates[outcome]
+            if own.mean_misleads:
+                row[3:] = [group.median for group in own.groups]
+            else:
+                row[:3] = own[:3]
+        names = (f"{outcome}{end}" for end in ("", "_low", "_high", "_lower", "_upper"))
+        columns |= dict(zip(names, figures.T, strict=True)) | {
+            f"{outcome}_of_all": experiment.summary[outcome]
+        }
+    return experiment.summary[experiment.facts["varied"]].assign(**columns)
+
+
+def _draw_groups(axes: Axes, x: pd.Series, table: pd.DataFrame, outcome: str, color: str) -> None:
+    groups = table[[f"{outcome}_lower", f"{outcome}_upper"]]
+    if groups.notna().any(axis=None):
+        axes.plot(x, groups, "x", color=color, ms=5, clip_on=False)
 
 
 def _is_scale(column: pd.Series) -> bool:
@@ -108,8 +139,9 @@ def _draw_curves(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: st
             axes.fill_between(own["x"], low, high, color=color, alpha=0.2, lw=0)
         else:
             axes.errorbar(
-                own["x"], mean, (high - mean).fillna(0), fmt="o", color=color, capsize=4, label=label
+                own["x"], mean, error_bars(own, outcome), fmt="o", color=color, capsize=4, label=label
             )
+        _draw_groups(axes, own["x"], own, outcome, color)
     _finish(axes, outcome)
 
 
@@ -117,29 +149,30 @@ def _draw_map(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) 
     style.dress(axes, LABELS[outcome])
     axes.grid(False)
     across, up = (_levels(summary[key]) for key in keys)
-    mean, high = (
-        summary.pivot(index=keys[1], columns=keys[0], values=name)
+    mean, low, high, lower, upper = (
+        summary.pivot(index=keys[1], columns=keys[0], values=outcome + end)
         .reindex(index=up, columns=across)
         .to_numpy(dtype=float)
-        for name in (outcome, f"{outcome}_high")
+        for end in ("", "_low", "_high", "_lower", "_upper")
     )
-    image = axes.imshow(
-        mean, origin="lower", aspect="auto", cmap="Blues", vmin=0, vmax=1.5 * np.nanmax(mean) or 1
-    )
+    largest = np.nanmax(mean, initial=0) or 1
+    image = axes.imshow(mean, origin="lower", aspect="auto", cmap="Blues", vmin=0, vmax=1.5 * largest)
     _label(axes.set_xticks, across)
     _label(axes.set_yticks, up)
     axes.set_xlabel(keys[0], fontsize=9, color=style.MUTED)
     axes.set_ylabel(keys[1], fontsize=9, color=style.MUTED)
     if max(len(across), len(up)) > _MOST_WRITTEN:
         bar = axes.figure.colorbar(image, ax=axes)
-        bar.ax.set_ylim(0, np.nanmax(mean) or 1)
+        bar.ax.set_ylim(0, largest)
         bar.set_label(
-            f"typically ± {rounded(pd.Series((high - mean).ravel()).median(), outcome)}", fontsize=9
+            f"typically ± {rounded(pd.Series((high - low).ravel() / 2).median(), outcome)}", fontsize=9
         )
+        axes.plot(*np.nonzero(np.isfinite(lower))[::-1], "x", color=style.INK)
         return
     for (row, column), value in np.ndenumerate(mean):
-        half = high[row, column] - value
-        text = rounded(value, outcome) + f"\n± {rounded(half, outcome)}" * bool(np.isfinite(half))
+        text = "\n".join(mean_and_interval(value, low[row, column], high[row, column], outcome)).strip()
+        if np.isfinite(lower[row, column]):
+            text = "\nor ".join(rounded(own[row, column], outcome) for own in (lower, upper))
         axes.text(column, row, text, ha="center", va="center", fontsize=8 if len(across) < 7 else 6.5)
 
 
@@ -153,14 +186,16 @@ def _draw_margin(axes: Axes, summary: pd.DataFrame, key: str, outcome: str, samp
         )
     every = -(-len(summary) // 3000)
     axes.plot(x[::every], y[::every], "o", color=style.SKY, ms=3)
+    _draw_groups(axes, x[::every], summary[::every], outcome, style.SKY)
     stepped = x.nunique() <= (1 if sampled else 2 * _BINS)
     bins = x if stepped else pd.qcut(x, min(x.nunique() // 4 + 1, _BINS), duplicates="drop")
     axes.plot(
         x.groupby(bins, observed=True).mean(),
-        y.groupby(bins, observed=True).mean(),
+        summary[f"{outcome}_of_all"].groupby(bins, observed=True).mean(),
         "o-",
         color=style.INK,
         ms=3,
     )
-    axes.set_ylim(0, max(summary[[outcome, f"{outcome}_high"]].max(axis=None) * 1.05, 0.01))
+    highest = summary[[outcome + end for end in ("", "_high", "_upper")]].max(axis=None)
+    axes.set_ylim(0, max(highest * 1.05, 0.01))
     _finish(axes, outcome)

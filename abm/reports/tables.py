@@ -1,70 +1,113 @@
-"""The table of outcomes in words and rounded numbers, for the terminal and the report alike."""
+"""The outcomes of a run in words and rounded numbers, for the terminal and the report alike."""
 
-import math
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-import pandas as pd
-
+from abm.reports import numbers
+from abm.reports.sections import GROUPS_FOR_A_MEAN
 from abm.reports.style import baseline_label
+from abm.results.estimates import Estimate
 from abm.results.outcomes import COSTS, OUTCOMES
-from abm.results.results import Results
+from abm.results.results import Results, added_by, cases_in
+
+_OF_RUNS = ("infections", "attack_rate", "admissions", "deaths", "peak_hospitalized", "peak_day")
+_OF_MEANS = ("infections", "expected_admissions", "expected_deaths")
+EXPECTED_IN_WORDS = (
+    "Expected deaths add up each infected person's chance of dying. They have the same mean as counted "
+    "deaths, and less noise."
+)
 
 
 class Cell(NamedTuple):
-    """A mean and its interval, as text."""
+    """A figure with its range or interval; or, with no figure, a line for each group of runs."""
 
-    mean: str
-    interval: str = ""
+    figure: str
+    notes: tuple[str, ...] = ()
 
 
 class OutcomeTable(NamedTuple):
-    """Column headings, each outcome's label with its cells, and how to read them."""
+    """Its title, column headings, each outcome's label with its cells, and how to read them."""
 
+    title: str
     headings: list[str]
     rows: dict[str, list[Cell]]
     caption: str
 
 
-def outcome_table(results: Results) -> OutcomeTable:
-    """The outcomes, beside those with no rule and the difference if there is a baseline."""
-    columns = {"This scenario": results.summary}
+def outcome_tables(results: Results) -> list[OutcomeTable]:
+    """What one run may do, the means and the costs; each beside the baseline, if there is one."""
+    cases, count = cases_in(results), results.replicates
+    headings = ["This scenario", baseline_label(results)][: len(cases)]
+    levels: dict[str, Mapping[str, Estimate]] = {
+        name: own.estimates for name, own in zip(headings, cases, strict=True)
+    }
+    health, costs = dict(levels), dict(levels)
     if results.baseline:
-        columns |= {baseline_label(results): results.baseline.summary, "Averted": results.averted}
-    shown = [
-        name
-        for name in OUTCOMES
-        if name not in COSTS or any(table.loc[name, "mean"] for table in columns.values())
-    ]
-    rows = {OUTCOMES[name]: [_cell(table, name) for table in columns.values()] for name in shown}
-    if results.replicates == 1:
+        costs["Added"] = added = added_by(results)
+        health["Averted"] = {name: own.negated for name, own in added.items() if name != "peak_day"}
+    paid = [name for name in COSTS if any(own[name].mean for own in levels.values())]
+    against = f" The comparison is without {results.left_out}, run by run." * bool(results.baseline)
+    if count == 1:
         caption = "One replicate, so there is no interval. Ask for more to see what is chance."
-    elif results.scenario.ensemble:
-        caption = (
-            f"Means of {results.replicates:,} replicates of an ensemble. The 95 % intervals cover chance and "
+        shown = (*_OF_RUNS, "expected_deaths")
+        tables = [
+            _table("The run", health, shown, _of_runs, f"{caption}{against} {EXPECTED_IN_WORDS}"),
+            _table("Costs", costs, paid, _of_runs, ""),
+        ]
+    else:
+        caption = f"The median of {count:,} runs, with the lowest and the highest.{against}"
+        tables = [
+            _table("What one run may do", health, _OF_RUNS, _of_runs, caption),
+            _table(
+                "On average", health, _OF_MEANS, _of_mean, f"{_of_intervals(results)} {EXPECTED_IN_WORDS}"
+            ),
+            _table("Costs, on average", costs, paid, _of_mean, ""),
+        ]
+        died = [Cell(f"{own.count('died_out'):,} of {len(own):,} runs") for own in cases]
+        tables[0].rows[OUTCOMES["died_out"]] = died + [Cell("")] * bool(results.baseline)
+    return [own for own in tables if own.rows]
+
+
+def _of_intervals(results: Results) -> str:
+    if results.scenario.ensemble:
+        return (
+            "Means of an ensemble, with intervals in which 95 % of its runs fall. They cover chance and "
             "doubt about the calibrated settings, but not about the other settings or the model."
         )
-    else:
-        paired = "; averted is paired by replicate" if results.baseline else ""
-        caption = (
-            f"Means of {results.replicates:,} replicates with their 95 % intervals{paired}. The intervals "
-            "cover chance alone, not doubt about the settings."
-        )
-    if results.baseline:
-        caption += (
-            f" The comparison is without {results.left_out}; a negative number averted is an added cost."
-        )
-    return OutcomeTable(list(columns), rows, caption)
+    return "Means with their 95 % intervals, which cover chance alone, not doubt about the settings."
 
 
-def _cell(table: pd.DataFrame, outcome: str) -> Cell:
-    if outcome not in table.index:
-        return Cell("")
-    mean, low, high = table.loc[outcome, ["mean", "low", "high"]]
-    if outcome == "attack_rate":
-        decimals = 1 if abs(mean) >= 0.01 or mean == 0 else min(-math.floor(math.log10(abs(mean))) - 1, 6)
-        texts = [f"{100 * value:z.{decimals}f}" for value in (mean, low, high)]
-        texts[0] += " %"
-    else:
-        decimals = 0 if abs(mean) >= 100 or math.isnan(low) else 1
-        texts = [f"{value:z,.{decimals}f}" for value in (mean, low, high)]
-    return Cell(texts[0], "" if math.isnan(low) else f"{texts[1]} to {texts[2]}")
+def _table(
+    title: str,
+    columns: Mapping[str, Mapping[str, Estimate]],
+    outcomes: Iterable[str],
+    cell: Callable[[Estimate, str, bool], Cell],
+    caption: str,
+) -> OutcomeTable:
+    outcomes = list(outcomes)
+    if cell is _of_mean and any(own[name].mean_misleads for own in columns.values() for name in outcomes):
+        caption = f"{caption} {GROUPS_FOR_A_MEAN}".strip()
+    rows = {
+        OUTCOMES[name]: [
+            cell(own[name], name, heading in ("Averted", "Added")) if name in own else Cell("")
+            for heading, own in columns.items()
+        ]
+        for name in outcomes
+    }
+    return OutcomeTable(title, list(columns), rows, caption)
+
+
+def _of_runs(estimate: Estimate, outcome: str, is_effect: bool) -> Cell:
+    if estimate.groups:
+        return Cell("", tuple(numbers.of_groups(estimate, outcome)))
+    span = numbers.span(estimate.runs_low, estimate.runs_high, outcome)
+    return Cell(numbers.rounded(estimate.median, outcome), (span,) * (estimate.runs_low < estimate.runs_high))
+
+
+def _of_mean(estimate: Estimate, outcome: str, is_effect: bool) -> Cell:
+    if estimate.mean_misleads:
+        return _of_runs(estimate, outcome, is_effect)
+    mean, interval = (numbers.effect_and_interval if is_effect else numbers.mean_and_interval)(
+        *estimate[:3], outcome
+    )
+    return Cell(mean, (interval,) * bool(interval))

@@ -1,13 +1,13 @@
-"""Boils daily tables down to outcomes, and outcomes down to means with intervals."""
+"""Boils the daily table of a run down to its outcomes, and to the signs of how far they can be trusted."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from abm.kernels.codes import INFECTED_AT_LARGE
+from abm.scenario.city import CitySettings
 
 COSTS = {
     "confined_days": "Person-days confined",
@@ -25,68 +25,81 @@ OUTCOMES = {
     "peak_hospitalized": "Most in hospital at once",
     "peak_day": "Day of most new infections",
     **COSTS,
+    "admissions": "Admissions",
+    "expected_admissions": "Expected admissions",
+    "expected_deaths": "Expected deaths",
+    "died_out": "Died out early",
 }
 """Each outcome's column and its label."""
+EXPECTED = {"deaths": "expected_deaths", "admissions": "expected_admissions"}
+"""For a counted outcome, the one with the same mean and less noise."""
+SIGNS = ("still_running", "extinction_risk", "ended_early", "days_run", "population", "scale")
+"""What else is kept of each run, for its intervals and warnings."""
 BAND = (0.05, 0.95)
 """The quantiles of replicates between which a band is drawn."""
+
+EARLY_SHARE = 0.25
+"""A virus dies out early if it is gone before it has infected this share of those who were susceptible."""
+_ENDS_AT_FIRST, _ENDS_IN_A_TROUGH, _IMPORT_ENDS = 0.7, 0.92, 0.5
+"""Roughly the chance that one infected person starts no lasting chain. Tuned to `lockdown` and `village`."""
+_DAYS_TO_RESEED = 56
 
 
 def outcomes_of_run(daily: Mapping[str, Any], population: int) -> dict[str, Any]:
     """From the daily columns of one replicate, as arrays."""
-    infections = int(daily["new_infections"].sum())
+    infections, expected = int(daily["new_infections"].sum()), expected_or_counted(daily)
+    infected = infections - int(daily["reinfections"].sum())
+    susceptible = int(daily["susceptible"][0] + daily["new_infections"][0])
     return {
         "infections": infections,
-        "attack_rate": (infections - int(daily["reinfections"].sum())) / population,
+        "attack_rate": infected / population,
         "deaths": int(daily["dead"][-1]),
         "peak_hospitalized": int(daily["hospitalized"].max()),
         "peak_day": int(daily["new_infections"].argmax()),
-        **{name: round(daily[name].sum().item(), 3) for name in COSTS},
+        **{name: round(daily[name].sum().item(), 3) for name in COSTS if name in daily},
+        "admissions": int(daily["new_hospitalized"].sum()),
+        "expected_admissions": float(expected["expected_admitted"][-1]),
+        "expected_deaths": float(expected["expected_dead"][-1]),
+        "died_out": int(0 < infected < EARLY_SHARE * susceptible and not _at_large(daily)[-1]),
     }
 
 
-def is_still_running(daily: Mapping[str, Any]) -> bool:
-    """Whether one replicate ends with at least 1 in 100 of its infections still able to spread."""
-    active = sum(daily[state][-1] for state in INFECTED_AT_LARGE)
-    return bool(active > 0 and active >= 0.01 * daily["new_infections"].sum())
+def expected_or_counted(daily: Mapping[str, Any]) -> dict[str, Any]:
+    """The expected running totals. A run that was stored without them has the counted ones in their place."""
+    counted = {"expected_admitted": daily["new_hospitalized"].cumsum(), "expected_dead": daily["dead"]}
+    return {name: daily.get(name, own).astype(float) for name, own in counted.items()}
 
 
-def _each_replicate(daily: pd.DataFrame) -> Iterator[tuple[int, dict[str, Any]]]:
+def signs_of_run(daily: Mapping[str, Any], city: CitySettings, days: int, recovery: bool) -> dict[str, Any]:
+    """The `SIGNS` of a replicate that was to last that many days."""
+    new, active = daily["new_infections"], _at_large(daily)[-1]
+    return {
+        "still_running": int(recovery and active > 0 and active >= 0.01 * new.sum()),
+        "extinction_risk": _extinction_risk(daily, city.scale) if recovery else 0.0,
+        "ended_early": int(len(new) < days),
+        "days_run": len(new),
+        "population": city.population,
+        "scale": city.scale,
+    }
+
+
+def _at_large(daily: Mapping[str, Any]) -> Any:
+    return sum(daily[state] for state in INFECTED_AT_LARGE)
+
+
+def _extinction_risk(daily: Mapping[str, Any], scale: int) -> float:
+    """On its most fragile day: the chance that every chain ended, times the share of infections to come."""
+    so_far, imported = daily["new_infections"].cumsum(), daily["infections_imported"].cumsum()
+    soon = imported[np.minimum(np.arange(len(imported)) + _DAYS_TO_RESEED, len(imported) - 1)] - imported
+    at_large = _at_large(daily)
+    ends = np.where(2 * at_large < np.maximum.accumulate(at_large), _ENDS_IN_A_TROUGH, _ENDS_AT_FIRST)
+    chance = np.exp((np.log(ends) * at_large + np.log(_IMPORT_ENDS) * soon) / scale)
+    lost = chance * (1 - so_far / max(so_far[-1], 1))
+    return round(float(lost.max(initial=0, where=at_large > 0)), 4)
+
+
+def each_replicate(daily: pd.DataFrame) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Its number, and its daily columns as arrays."""
     columns = {name: column.to_numpy() for name, column in daily.items()}
     for replicate, rows in daily.groupby("replicate").indices.items():
         yield replicate, {name: column[rows] for name, column in columns.items()}
-
-
-def outcomes_of(daily: pd.DataFrame, population: int) -> pd.DataFrame:
-    """A row of outcomes for each replicate."""
-    rows = [
-        {"replicate": number, **outcomes_of_run(own, population)} for number, own in _each_replicate(daily)
-    ]
-    return pd.DataFrame(rows, columns=["replicate", *OUTCOMES])
-
-
-def half_width(deviation: Any, count: Any, of_ensemble: bool) -> Any:
-    """That of the 95 % Student interval of a mean; or of an ensemble, that of one more member.
-
-    More replicates settle a mean, but not which of an ensemble's members is the true one.
-    """
-    return stdtrit(np.maximum(count - 1, 1), 0.975) * deviation * (of_ensemble + 1 / count) ** 0.5
-
-
-def mean_with_interval(values: pd.DataFrame, of_ensemble: bool = False) -> pd.DataFrame:
-    """Each column's mean, and its interval. One row gives no interval."""
-    mean = values.mean()
-    half = half_width(values.std(), len(values), of_ensemble) if len(values) > 1 else np.nan
-    return pd.DataFrame({"mean": mean, "low": mean - half, "high": mean + half}).rename_axis("outcome")
-
-
-def far_apart(infections: pd.Series, population: int) -> bool:
-    """Whether replicates split so, as when some outbreaks die out, that their mean stands for few."""
-    if len(infections) < 5:
-        return False
-    low, high = infections.quantile([0.1, 0.9])
-    return bool(high > 4 * low and high - low > 0.1 * population)
-
-
-def still_running(daily: pd.DataFrame) -> int:
-    """How many replicates are."""
-    return sum(is_still_running(own) for _, own in _each_replicate(daily))

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results.outcomes import OUTCOMES, far_apart, mean_with_interval, outcomes_of, still_running
+from abm.results.cautions import cautions_of
+from abm.results.estimates import COLUMNS, Case, Estimates, difference
+from abm.results.outcomes import OUTCOMES, each_replicate, outcomes_of_run, signs_of_run
 from abm.scenario.cautions import cautions
 from abm.scenario.settings import Scenario
 
@@ -18,8 +20,7 @@ RULE_DAYS_COLUMNS = {
     "compliance": "float64",
 }
 TABLES = ("daily", "districts", "rule_days", "compliance", "infections")
-_LEAST_DEATHS = 25
-_AVERTABLE = [outcome for outcome in OUTCOMES if outcome != "peak_day"]
+_AVERTABLE = [outcome for outcome in OUTCOMES if outcome not in ("peak_day", "died_out")]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,45 +67,49 @@ class Results:
     @property
     def outcomes(self) -> pd.DataFrame:
         """A row of outcomes for each replicate."""
-        return outcomes_of(self.daily, self.scenario.city.population)
+        people = self.scenario.city.population
+        rows = [{"replicate": at, **outcomes_of_run(own, people)} for at, own in each_replicate(self.daily)]
+        return pd.DataFrame(rows, columns=["replicate", *OUTCOMES])
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row for each outcome: its `mean` over replicates, with a 95 % interval from `low` to `high`."""
-        return mean_with_interval(self.outcomes.set_index("replicate"), bool(self.scenario.ensemble))
+        """A row for each outcome, over the replicates.
+
+        `median` is the middle run, and `runs_low` and `runs_high` the lowest and the highest. `low` to `high`
+        is the 95 % interval of the `mean`.
+        """
+        if self.daily.empty:
+            return pd.DataFrame(float("nan"), pd.Index(list(OUTCOMES), name="outcome"), COLUMNS)
+        return cases_in(self)[0].estimates.table()
 
     @property
     def averted(self) -> pd.DataFrame:
         """Like `summary`, of the baseline minus this run, replicate by replicate."""
         if self.baseline is None:
             raise InputError("These results have no baseline. Run with baseline=True.")
-        with_rules, without = (
-            run.outcomes.set_index("replicate")[_AVERTABLE] for run in (self, self.baseline)
-        )
-        return mean_with_interval(without - with_rules, bool(self.scenario.ensemble))
+        return difference(*_in_pairs(self)[::-1]).table().loc[_AVERTABLE]
 
     @property
     def warnings(self) -> list[str]:
         """What a reader of these results should know."""
         found = [*self.remarks, *cautions(self.scenario)]
-        if self.scenario.disease.recovery:
-            if running := still_running(self.daily):
-                delayed = " and infections that were only delayed count as averted" if self.baseline else ""
-                found.append(
-                    f"The epidemic is still running on the last day{self._in(running)}, so totals are not "
-                    f"final{delayed}. Raise days to see its end."
-                )
-            elif self.baseline and (running := still_running(self.baseline.daily)):
-                found.append(
-                    f"In the baseline the epidemic is still running on the last day{self._in(running)}."
-                )
-        infections = self.outcomes["infections"]
-        if far_apart(infections, self.scenario.city.population):
+        if self.daily.empty:
+            return found
+        cases = dict(zip(("the scenario", "the baseline"), cases_in(self), strict=False))
+        running, *in_baseline = (case.count("still_running") for case in cases.values())
+        if running:
+            delayed = " and infections that were only delayed count as averted" if self.baseline else ""
             found.append(
-                f"Chance decides much here: replicates range from {infections.min():,} to "
-                f"{infections.max():,} infections, so few may be near the mean."
+                f"The epidemic is still running on the last day{self._in(running)}, so totals are not "
+                f"final{delayed}. Raise days to see its end."
             )
-        found += self._of_sample()
+        elif any(in_baseline):
+            found.append(
+                f"In the baseline the epidemic is still running on the last day{self._in(in_baseline[0])}."
+            )
+        found += cautions_of(cases, "scenarios", {"the difference": added_by(self)} if self.baseline else {})
+        if (scale := self.scenario.city.scale) > 1 and self.infections is not None:
+            found.append(f"The line list has only the simulated people, each of whom stands for {scale:,}.")
         if self.baseline and self.daily.equals(self.baseline.daily):
             found.append(
                 f"The baseline equals the scenario: leaving out {self.left_out} changes nothing. "
@@ -112,21 +117,37 @@ class Results:
             )
         return found
 
-    def _of_sample(self) -> list[str]:
-        scale = self.scenario.city.scale
-        deaths = int(self.outcomes["deaths"].sum()) // scale
-        found = []
-        if scale > 1 and deaths < _LEAST_DEATHS and self.scenario.disease.recovery:
-            found.append(
-                f"city.scale is {scale:,}, which is too coarse for deaths: they rest on {deaths} "
-                "simulated ones. Lower it, or add replicates."
-            )
-        if scale > 1 and self.infections is not None:
-            found.append(f"The line list has only the simulated people, each of whom stands for {scale:,}.")
-        return found
-
     def _in(self, count: int) -> str:
         return f" in {count} of {self.replicates} replicates" if self.replicates > 1 else ""
+
+
+def cases_in(results: Results) -> list[Case]:
+    """The replicates of the scenario and, if there is one, of its baseline."""
+    runs = [results, results.baseline] if results.baseline else [results]
+    days = max(int(own.daily["day"].max()) + 1 for own in runs)
+    return [_case_of(own.daily, own.scenario, days) for own in runs]
+
+
+def added_by(results: Results) -> Estimates:
+    """The scenario less its baseline."""
+    return difference(*_in_pairs(results))
+
+
+def _in_pairs(results: Results) -> list[Case]:
+    """Like `cases_in`, of the replicates that both have."""
+    assert results.baseline is not None
+    own, other = results.daily, results.baseline.daily
+    baseline = replace(results.baseline, daily=other[other["replicate"].isin(own["replicate"])])
+    return cases_in(replace(results, daily=own[own["replicate"].isin(other["replicate"])], baseline=baseline))
+
+
+def _case_of(daily: pd.DataFrame, scenario: Scenario, days: int) -> Case:
+    city, recovery = scenario.city, scenario.disease.recovery
+    rows = [
+        outcomes_of_run(own, city.population) | signs_of_run(own, city, min(days, scenario.days), recovery)
+        for _, own in each_replicate(daily)
+    ]
+    return Case.of(pd.DataFrame(rows), list(OUTCOMES), bool(scenario.ensemble))
 
 
 def combine(runs: Sequence[Results]) -> Results:

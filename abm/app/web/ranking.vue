@@ -11,6 +11,7 @@
         <p v-if="ranking.ideal" class="abm-warning">{{ words.ranking.ideal }}</p>
         <p v-if="ranking.uneven" class="abm-warning">{{ words.ranking.uneven }}</p>
         <p v-if="ranking.rows.some((row) => row.unfinished)" class="abm-warning">{{ words.ranking.unfinished }}</p>
+        <p v-for="own in ranking.warnings" :key="own" class="abm-warning">{{ own }}</p>
         <table>
           <thead><tr><th v-for="own in words.ranking.columns" :key="own" scope="col">{{ own }}</th></tr></thead>
           <tbody>
@@ -20,7 +21,7 @@
                 {{ row.rules.includes(true) ? "" : words.ranking.none }} {{ row.unfinished ? "*" : "" }}
               </th>
               <td v-for="(cell, column) in row.cells" :key="column">{{ cell }}</td>
-              <td>{{ row.best ? words.ranking.yes : "" }}</td>
+              <td>{{ row.verdict }}</td>
             </tr>
           </tbody>
         </table>

@@ -1,0 +1,62 @@
+"""The cases of a finished experiment, and today's tables for one that was stored without them."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from abm.experiments.policies import rule_tables
+from abm.experiments.result import MANIFEST, Experiment, read_json
+from abm.experiments.runner import COUNTED_ONLY
+from abm.experiments.statistics import cases_of, paired, summarize, with_changes
+from abm.results.estimates import Case
+from abm.results.outcomes import outcomes_of_run, signs_of_run
+from abm.scenario.city import CitySettings
+from abm.scenario.files import read_scenario
+
+_PAIRED = ("rules", "compare")
+_STATES = slice("susceptible", "dead")
+
+
+def stored_cases(experiment: Experiment) -> list[Case]:
+    """One for each row of its `summary`, `combinations`, `comparison` or `frontier`."""
+    return cases_of(_runs_by_cell(experiment), bool(experiment.facts.get("ensemble")))
+
+
+def with_todays_tables(experiment: Experiment) -> Experiment:
+    """For a report. Its folder stays as it is."""
+    if "expected_deaths" in experiment.runs or experiment.kind == "calibrate":
+        return experiment
+    tables = experiment.tables | {"runs": _completed_runs(experiment)}
+    experiment = replace(experiment, tables=tables, warnings=[*experiment.warnings, COUNTED_ONLY])
+    runs, cases, keys = _runs_by_cell(experiment), stored_cases(experiment), experiment.facts["varied"]
+    if experiment.kind == "sweep":
+        tables["summary"] = summarize(runs, keys, cases)
+    elif experiment.kind == "compare":
+        tables["comparison"] = with_changes(summarize(runs, keys, cases), cases)
+    elif experiment.kind == "rules":
+        tables |= rule_tables(runs, cases)
+    elif experiment.kind == "frontier":
+        tables["frontier"] = tables["frontier"].assign(best_buy=tables["frontier"]["unbeaten"])
+    return experiment
+
+
+def _runs_by_cell(experiment: Experiment) -> pd.DataFrame:
+    runs = experiment.runs
+    if experiment.kind == "frontier":
+        runs = runs[runs["replicate"] >= experiment.facts["replicates"]]
+    runs = runs.set_axis(runs.groupby(experiment.facts["varied"], sort=False, dropna=False).ngroup())
+    return paired(runs, runs.index.nunique()) if experiment.kind in _PAIRED else runs
+
+
+def _completed_runs(experiment: Experiment) -> pd.DataFrame:
+    stored = read_json(experiment.folder / MANIFEST)["scenarios"]
+    scenarios, rows = {name: read_scenario(own) for name, own in stored.items()}, []
+    for _, table in experiment.daily().groupby("run"):
+        daily = {name: column.to_numpy() for name, column in table.items()}
+        scenario = scenarios[daily.get("scenario", [""])[0]]
+        people, scale = table.iloc[0][_STATES].sum(), daily.get("city.scale", [scenario.city.scale])[0]
+        city = CitySettings.model_construct(population=int(people), scale=int(scale))
+        signs = signs_of_run(daily, city, len(table), scenario.disease.recovery)
+        rows.append(outcomes_of_run(daily, city.population) | signs)
+    added = pd.DataFrame(rows)
+    return experiment.runs.join(added[added.columns.difference(experiment.runs.columns)])

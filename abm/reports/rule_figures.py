@@ -1,0 +1,106 @@
+"""The figure of the five rules: what each combination buys, each rule's share, and the curves."""
+
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from abm.experiments.rereading import stored_cases
+from abm.experiments.result import Experiment
+from abm.experiments.statistics import LABELS, changes_of
+from abm.reports import style
+from abm.reports.bands import error_bars, from_zero
+from abm.reports.rule_sections import CREDITED
+from abm.results.curves import equally_long
+from abm.scenario.rules import RULE_NAMES
+
+_AVERTED = "expected_deaths_change"
+
+
+def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
+    """Deaths averted against each cost, then each rule's share, and then the curves."""
+    figure.set_size_inches(10.5, 10)
+    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.1)
+    grid = figure.add_gridspec(3, 1, height_ratios=(4.5, 2.7, 2.8))
+    top, middle, bottom = (figure.add_subfigure(grid[row]) for row in range(3))
+    split = [own["expected_deaths"].mean_misleads for own in changes_of(stored_cases(experiment))]
+    table = experiment.combinations.assign(split=split).sort_values("rank")
+    for axes, cost in zip(top.subplots(1, 2), CREDITED[2:], strict=True):
+        _draw_trade_off(axes, table, cost)
+    top.legend(
+        *top.axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=4, frameon=False, fontsize=9
+    )
+    for number, (axes, outcome) in enumerate(zip(middle.subplots(1, len(CREDITED)), CREDITED, strict=True)):
+        _draw_shares(axes, experiment.credit[experiment.credit["outcome"] == outcome], labeled=not number)
+    _draw_curves(bottom.subplots(), experiment)
+    return figure
+
+
+def _draw_trade_off(axes: Axes, table: pd.DataFrame, cost: str) -> None:
+    style.dress(axes, f"Expected deaths averted, against {LABELS[cost].lower()}")
+    x, y = table[f"{cost}_change"], -table[_AVERTED]
+    axes.vlines(x, -table[f"{_AVERTED}_high"], -table[f"{_AVERTED}_low"], color=style.FAINT, zorder=1)
+    leads, best, tied = table["rank"] == 1, table["best_buy"], table["tied"]
+    for rows, label, color, size, order in (
+        (leads, "Leads", style.RED, 70, 5),
+        (best & ~leads, "Best buy", style.BLUE, 30, 4),
+        (tied & ~best, "Tied for the lead", style.ORANGE, 22, 3),
+        (~tied & ~best, "Other", "#9aa5b1", 22, 2),
+    ):
+        if rows.any():
+            fills = np.where(table["split"][rows], "white", color)
+            axes.scatter(x[rows], y[rows], size, fills, edgecolors=color, zorder=order)
+            axes.scatter([], [], size, color, label=label)
+    placed: list[np.ndarray] = []
+    for at in (*table.index[best], *table.index[~table["rules"].str.contains("+", regex=False)]):
+        spot = np.array([x[at] / (np.ptp(x) or 1), y[at] / (np.ptp(y) or 1)])
+        if not any((np.abs(spot - other) < (0.12, 0.05)).all() for other in placed):
+            backing = {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5}
+            axes.annotate(
+                table["rules"][at],
+                (x[at], y[at]),
+                (-7, 0),
+                textcoords="offset points",
+                ha="right",
+                va="center",
+                fontsize=8.5,
+                bbox=backing,
+                zorder=6,
+            )
+            placed.append(spot)
+    axes.margins(0.14, 0.08)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    style.thousands(axes)
+    style.label_x(axes, f"{LABELS[cost]}, beyond those with no rule")
+
+
+def _draw_shares(axes: Axes, credit: pd.DataFrame, labeled: bool) -> None:
+    names = [style.RULE_LABELS[name] for name in credit["rule"]]
+    style.dress_bars(axes, LABELS[credit["outcome"].iloc[0]], names if labeled else None)
+    unclear = credit["low"] * credit["high"] <= 0
+    colors = np.select([unclear, credit["effect"] < 0], ["#9aa5b1", style.BLUE], style.ORANGE)
+    errors = error_bars(credit.rename(columns={"low": "effect_low", "high": "effect_high"}), "effect")
+    axes.barh(range(len(credit)), credit["effect"], xerr=errors, color=colors, ecolor=style.INK)
+    axes.invert_yaxis()
+    style.label_x(axes, "Each rule's share")
+
+
+def _draw_curves(axes: Axes, experiment: Experiment) -> None:
+    """With no rule, each alone and all five."""
+    style.dress(axes, "New infections a day")
+    names, daily = list(RULE_NAMES), experiment.daily("new_infections")
+    count = daily[names].sum(axis=1)
+    lines = [("No rule", count == 0, style.MUTED, "--"), ("All five", count == len(names), style.INK, "-")]
+    lines[1:1] = [
+        (style.RULE_LABELS[name], daily[name] & (count == 1), color, "-")
+        for name, color in zip(names, cycle(style.SERIES))
+    ]
+    for label, rows, color, dashes in lines:
+        curve = equally_long(daily[rows]).groupby("day")["new_infections"].median()
+        axes.plot(curve, dashes, color=color, lw=1.4, label=label)
+    from_zero(axes)
+    style.label_x(axes, "Day")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)

@@ -1,0 +1,136 @@
+"""What a reader should know of some runs. One run, every experiment and the dashboard say the same."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from abm.results.estimates import Case, Estimates
+from abm.results.outcomes import EARLY_SHARE, OUTCOMES
+
+MAY_NOT_HOLD = "may be too narrow"
+"""Every warning that doubts the intervals has these words."""
+_LEAST_DEATHS = 25
+_LEAST_RUNS = 5
+_NEAR_EXTINCTION = 0.01
+_MOST_CASES_NAMED = 2
+_SPLIT_IN = ("infections", "peak_hospitalized", "peak_day")
+
+
+def cautions_of(
+    cases: Mapping[str, Case], what: str, comparisons: Mapping[str, Estimates], own_intervals: bool = True
+) -> list[str]:
+    """A sentence or two for each.
+
+    Args:
+        cases, comparisons: By name.
+        what: The word for several cases.
+        own_intervals: Whether each case is given an interval from its own replicates.
+    """
+
+    def where(count: Callable[[Case], int]) -> str | None:
+        found = {name: (count(case), len(case)) for name, case in cases.items() if count(case)}
+        if len(found) > _MOST_CASES_NAMED:
+            return f" in {sum(own for own, _ in found.values()):,} runs, of {_among(len(found), cases, what)}"
+        parts = [
+            " of ".join([f"{own:,} of {runs:,} runs"] * (runs > 1) + [name] * (len(cases) > 1))
+            for name, (own, runs) in found.items()
+        ]
+        return (
+            "".join(f" {'and ' * bool(at)}in {own}" for at, own in enumerate(parts) if own) if found else None
+        )
+
+    return [
+        *_ended_early(where(lambda case: case.count("ended_early"))),
+        *_dying_out(cases, what, where(lambda case: case.count("died_out"))),
+        *_groups({name: case.estimates for name, case in cases.items()}, comparisons, what),
+        *_few_runs(cases if own_intervals else {}),
+        *_few_deaths(cases, what),
+    ]
+
+
+def _among(count: int, cases: Mapping[str, object], what: str) -> str:
+    return f"{count:,} of the {len(cases):,} {what}"
+
+
+def _in(names: list[str], cases: Mapping[str, object], what: str) -> str:
+    if len(names) > _MOST_CASES_NAMED:
+        return f" in {_among(len(names), cases, what)}"
+    return f" in {' and '.join(names)}" * (len(cases) > 1)
+
+
+def _ended_early(where: str | None) -> Iterator[str]:
+    if where is not None:
+        yield (
+            f"Python code stopped the run before its last day{where}. Totals then cover fewer days, and what "
+            "came later looks averted. In curves, such a run keeps its last state and adds nothing new."
+        )
+
+
+def _dying_out(cases: Mapping[str, Case], what: str, where: str | None) -> Iterator[str]:
+    has_intervals = any(len(case) > 1 for case in cases.values())
+    if where is not None:
+        yield (
+            f"The virus died out early{where}: it was gone before it had infected {100 * EARLY_SHARE:.0f} % of the "
+            "susceptible. A real city is reinfected from outside; disease.imports_per_day allows for that."
+            + f" Intervals {MAY_NOT_HOLD}, since a rare run that goes the other way can move a mean far."
+            * has_intervals
+        )
+    elif near := [
+        name for name, own in cases.items() if own.signs["extinction_risk"].mean() > _NEAR_EXTINCTION
+    ]:
+        yield (
+            f"At times so few were infected{_in(near, cases, what)} that the virus could have died out, "
+            "though it did in no run."
+            + f" Intervals are widened for that, but {MAY_NOT_HOLD} even so."
+            * has_intervals
+        )
+
+
+def _groups(
+    levels: Mapping[str, Estimates], comparisons: Mapping[str, Estimates], what: str
+) -> Iterator[str]:
+    named = {**levels, **comparisons}
+    for outcome in _SPLIT_IN:
+        if split := [name for name, own in named.items() if own[outcome].groups]:
+            break
+    else:
+        return
+    name, others = split[0], len(levels.keys() & split[1:])
+    groups = ", and ".join(
+        f"{own.low:,.0f}{f' to {own.high:,.0f}' * (own.high > own.low)} in {own.runs:,} run{'s' * (own.runs > 1)}"
+        for own in named[name][outcome].groups
+    )
+    yield (
+        f"Chance decides much here: the runs{f' of {name}' * (len(levels) > 1)} fall into two groups. "
+        f"{OUTCOMES[outcome]}: {groups}."
+        + f" The runs of {others:,} more of the {what} split too." * bool(others)
+        + (
+            " A mean of those days would say little."
+            if outcome == "peak_day"
+            else f" A mean says little of such runs, and its interval {MAY_NOT_HOLD}."
+        )
+    )
+
+
+def _few_runs(cases: Mapping[str, Case]) -> Iterator[str]:
+    fewest = min((len(case) for case in cases.values() if len(case) > 1), default=_LEAST_RUNS)
+    if fewest < _LEAST_RUNS:
+        yield (
+            f"{fewest} replicates cannot show what a rare run does, so intervals {MAY_NOT_HOLD}. Ask for "
+            f"{_LEAST_RUNS} or more."
+        )
+
+
+def _few_deaths(cases: Mapping[str, Case], what: str) -> Iterator[str]:
+    deaths = {
+        name: int(np.sum(case.signs["deaths"] // case.signs["scale"]))
+        for name, case in cases.items()
+        if case.signs["scale"].max() > 1 and case.estimates["expected_deaths"].mean
+    }
+    if few := [name for name, count in deaths.items() if count < _LEAST_DEATHS]:
+        name = min(few, key=deaths.__getitem__)
+        yield (
+            f"city.scale is {cases[name].signs['scale'].max():,}, which is too coarse for deaths"
+            f"{_in(few, cases, what)}: they rest on {'as few as ' * (len(few) > 1)}{deaths[name]} simulated "
+            "ones. Read expected deaths instead, lower city.scale, or add replicates."
+        )
