@@ -28,8 +28,8 @@ def expected_so_far(disease: DiseaseSettings, figures: Mapping[str, Array]) -> d
     # Once a user's code has cured or killed someone, the chances are no longer the disease's own.
     unknown = figures["ended_by_hand"] > 0
     return {
-        "expected_admitted": np.where(unknown, figures["entered_ward"], admitted).round(3),
-        "expected_dead": np.where(unknown, figures["entered_dead"], dead).round(3),
+        "expected_admitted": np.where(unknown, figures["entered_ward"], admitted).round(5),
+        "expected_dead": np.where(unknown, figures["entered_dead"], dead).round(5),
     }
 
 

@@ -41,8 +41,8 @@ def rule_sections(experiment: Experiment) -> list[Section]:
             f"{about_intervals(experiment)} {EXPECTED_IN_WORDS} The leader comes first, and then the other "
             "best buys. A best buy is clearly better than each simpler one on deaths, work or school, and "
             "each of its rules has a detectable effect. A difference counts only if it is larger than its "
-            f"noise, and than {100 * NEGLIGIBLE:.0f} % of the largest figure. Days a worker and a pupil are for the "
-            "most / the least deprived third of the districts."
+            f"noise, and than {100 * NEGLIGIBLE:.0f} % of the largest figure. Days a worker and a pupil "
+            "are for the most / the least deprived third of the districts."
             + " * Still running on the last day, so some of what looks averted is only delayed."
             * running,
             table_of(rows, "Rules"),

@@ -70,8 +70,9 @@ def _dying_out(cases: Mapping[str, Case], what: str, where: str | None) -> Itera
     has_intervals = any(len(case) > 1 for case in cases.values())
     if where is not None:
         yield (
-            f"The virus died out early{where}: it was gone before it had infected {100 * EARLY_SHARE:.0f} % of the "
-            "susceptible. A real city is reinfected from outside; disease.imports_per_day allows for that."
+            f"The virus died out early{where}: it was gone before it had infected {100 * EARLY_SHARE:.0f} % "
+            "of the susceptible. A real city is reinfected from outside; disease.imports_per_day allows for "
+            "that."
             + f" Intervals {MAY_NOT_HOLD}, since a rare run that goes the other way can move a mean far."
             * has_intervals
         )
@@ -91,13 +92,14 @@ def _groups(
 ) -> Iterator[str]:
     named = {**levels, **comparisons}
     for outcome in _SPLIT_IN:
-        if split := [name for name, own in named.items() if own[outcome].groups]:
+        if split := [name for name, own in named.items() if outcome in own and own[outcome].groups]:
             break
     else:
         return
     name, others = split[0], len(levels.keys() & split[1:])
     groups = ", and ".join(
-        f"{own.low:,.0f}{f' to {own.high:,.0f}' * (own.high > own.low)} in {own.runs:,} run{'s' * (own.runs > 1)}"
+        f"{own.low:,.0f}{f' to {own.high:,.0f}' * (own.high > own.low)} "
+        f"in {own.runs:,} run{'s' * (own.runs > 1)}"
         for own in named[name][outcome].groups
     )
     yield (

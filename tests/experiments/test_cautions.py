@@ -34,6 +34,14 @@ def test_rules_that_the_scenario_gives_no_terms():
     )
     said = " ".join(abm.compare_rules(terms, 1).warnings)
     assert "flatters them: 2 (one_per_house), 3 (isolate_infected), 5 (open_places)." in said
+    assert "100 %, obeyed by all, which flatters them: 4 (closed_places)." in said
+
+
+def test_a_frontier_among_rules_that_all_obey():
+    terms = read_scenario(VILLAGE, {"rules.essential_only.compliance": 0.5})
+    vary = {f"rules.{name}.enabled": [False, True] for name in ("essential_only", "closed_places")}
+    said = " ".join(abm.frontier(terms, vary, 1, fresh_replicates=2).warnings)
+    assert "100 %, obeyed by all, which flatters them: rules.closed_places. Give" in said
 
 
 def test_a_folder_extended_with_values_that_are_not_all_crossed(tmp_path):

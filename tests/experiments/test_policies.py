@@ -11,7 +11,6 @@ from scipy import stats
 import abm
 from abm.experiments.credit import interactions, shapley
 from abm.experiments.policies import _backfiring, with_rules
-from abm.experiments.statistics import LABELS
 from tests.support.experiments import VILLAGE
 from tests.support.scenarios import RULES, rule, small, under
 
@@ -63,7 +62,7 @@ def test_shares_sum_to_the_effect_of_all_five_and_a_rule_that_nobody_obeys_gets_
 def test_a_combination_is_the_scenarios_own_rules_against_none_with_the_paired_interval(result):
     plain = abm.run(small(TERMS, rule("essential_only"), rule("closed_places")), 5, baseline=True)
     row = result.combinations.set_index("rules").loc["1+4"]
-    for outcome, (mean, low, high) in plain.averted.iterrows():
+    for outcome, (mean, low, high, *_) in plain.averted.iterrows():
         changes = row[[f"{outcome}_change{end}" for end in ("", "_low", "_high")]].tolist()
         assert changes == pytest.approx([-mean, -high, -low])
     districts = plain.districts.groupby("deprivation").sum().iloc[-3:].sum()
@@ -80,7 +79,7 @@ def test_rules_that_bar_the_same_trips_overlap_and_an_idle_one_is_independent(re
 
 def test_no_combination_beats_a_best_buy_and_an_idle_rule_is_in_none(result):
     table = result.combinations
-    points = table[["deaths", "work_days_lost", "school_days_lost"]].to_numpy()
+    points = table[["expected_deaths", "work_days_lost", "school_days_lost"]].to_numpy()
     for own in points[table["best_buy"]]:
         assert not ((points <= own).all(axis=1) & (points < own).any(axis=1)).any()
     assert table["best_buy"].sum() > 1
@@ -120,13 +119,12 @@ def test_scenarios_of_different_lengths_draw_a_warning():
 
 def test_a_warning_tells_when_more_rules_avert_less_and_why():
     names = [str(number) for number in range(32)]
-    values = np.zeros((4, 32, len(LABELS)))
-    infections = values[:, :, list(LABELS).index("infections")]
+    infections = np.zeros((4, 32))
     infections[:] = [1000 - 100 * number.bit_count() for number in range(32)]
     lifted, kept = (small(rule("essential_only", **days)) for days in ({"last_day": 20}, {}))
-    assert _backfiring(names, values, lifted) == []
+    assert _backfiring(names, infections, lifted) == []
     infections[:3, 31] = 1100
-    (warning,) = _backfiring(names, values, lifted)
+    (warning,) = _backfiring(names, infections, lifted)
     assert "31 has 350 more infections than 15 on average, and more in 3 of 4" in warning
     assert "larger wave" in warning
-    assert "No rule is lifted" in _backfiring(names, values, kept)[0]
+    assert "No rule is lifted" in _backfiring(names, infections, kept)[0]

@@ -28,10 +28,14 @@ def test_the_report_of_the_rules_leads_with_the_ranking_and_text_stays_text(tmp_
             assert page.evaluate("document.documentElement.scrollWidth") <= 400
         assert page.locator("h2").first.inner_text() == "Ranking"
         top = page.locator("tbody tr").first.inner_text()
-    best = rules.combinations.query("best_buy").sort_values("deaths").iloc[0]
-    assert top.startswith(best["rules"])
-    assert f"{-best['deaths_change']:.1f}" in top
-    assert f"{best['work_days_lost_change']:,.0f}" in top
+        lead = page.locator("h2 + p").first.inner_text()
+    leader = rules.combinations.query("rank == 1").iloc[0]
+    assert leader["best_buy"]
+    assert top.split()[0] == leader["rules"]
+    assert f" {leader['rules']} leads" in lead
+    assert ("It is a tie" in lead) == leader["tied"] == ("tied" in top)
+    (point,) = first_panel(rules).collections[1].get_offsets().tolist()
+    assert point == [leader["work_days_lost_change"], -leader["expected_deaths_change"]]
     assert [url for url in requests if not url.startswith("data:")] == pages[::-1]
 
 
@@ -49,7 +53,7 @@ def test_two_keys_are_drawn_as_a_heat_map_with_intervals():
     result = abm.sweep(VILLAGE, {"seed": "1:5:1", "disease.initial_infections": "5:20:5"}, 2)
     panel = first_panel(result)
     assert (panel.images[0].get_array() == result.summary["infections"].to_numpy().reshape(5, 4).T).all()
-    assert sum("±" in text.get_text() for text in panel.texts) == 20
+    assert sum(" to " in text.get_text() for text in panel.texts) == 20
 
 
 @pytest.mark.parametrize(

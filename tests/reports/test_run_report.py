@@ -32,7 +32,10 @@ def test_the_report_is_one_offline_file_that_shows_the_results_and_keeps_text_as
         infections = page.get_by_role("row").filter(has_text="Infections").first.inner_text()
         assert "2020-03-16 to 2020-04-10" in page.inner_text("main")
     for table in (results.summary, results.baseline.summary, results.averted):
-        assert "{mean:,.0f} ({low:,.0f} to {high:,.0f})".format(**table.loc["infections"]) in infections
+        assert (
+            "{median:,.0f} ({runs_low:,.0f} to {runs_high:,.0f})".format(**table.loc["infections"])
+            in infections
+        )
     assert [url for url in requests if not url.startswith("data:")] == [address]
 
 
@@ -65,7 +68,7 @@ def test_a_run_with_no_epidemic_gives_valid_files_and_a_report(settings, infecti
     results = abm.run(small(settings, rule("open_places")), 2, baseline=True, line_list=True)
     page = abm.save_results(results, tmp_path).read_text(encoding="utf-8")
     summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"), parse_constant=pytest.fail)
-    assert summary["outcomes"]["infections"] == {"mean": infections, "low": infections, "high": infections}
+    assert summary["outcomes"]["infections"] == dict.fromkeys(results.summary, infections)
     assert len(abm.load_results(tmp_path).infections) == 2 * infections
     assert ">nan" not in page
 
@@ -74,3 +77,29 @@ def test_an_ensembles_compliance_is_given_as_its_range_and_not_as_the_first_memb
     members = [{"rules.closed_places.compliance": own} for own in (0.4, 0.7)]
     results = abm.run(small(rule("closed_places"), {"ensemble": members, "days": 5}), 2)
     assert "40 to 70 %" in abm.save_results(results, tmp_path).read_text(encoding="utf-8")
+
+
+def test_runs_that_are_stopped_early_stay_in_the_plotted_means():
+    class Stop(abm.Organization):
+        def step(self):
+            self.model.running = self.model.day < 30 or self.model.replicate % 2 == 0
+
+    results = abm.run(small({"disease.severity": 10}), 6, setup=Stop)
+    assert "stopped the run before its last day in 3 of 6 runs" in " ".join(results.warnings)
+    pyplot.close(figure := abm.plot(results))
+    lines = {axes.get_title("left"): axes.lines for axes in figure.axes}
+    for title, drawn, outcome in (
+        ("New infections a day", np.sum, "infections"),
+        ("Deaths so far", np.max, "deaths"),
+    ):
+        assert {len(own.get_ydata()) for own in lines[title]} == {60}
+        mean = np.mean([drawn(own.get_ydata()) for own in lines[title]])
+        assert mean == pytest.approx(results.outcomes[outcome].mean())
+
+
+def test_runs_that_fall_into_two_groups_are_drawn_each_by_itself():
+    results = abm.run(small({"disease.initial_infections": 1, "days": 120}), 10)
+    pyplot.close(figure := abm.plot(results))
+    assert [line.get_ydata().sum() for line in figure.axes[0].lines] == results.outcomes[
+        "infections"
+    ].tolist()

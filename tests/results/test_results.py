@@ -40,7 +40,7 @@ def test_what_was_averted_has_the_paired_student_interval(results):
     with_rule, without = results.outcomes["infections"], results.baseline.outcomes["infections"]
     low, high = stats.ttest_rel(without, with_rule).confidence_interval()
     expected = [without.mean() - with_rule.mean(), low, high]
-    assert results.averted.loc["infections"].tolist() == pytest.approx(expected)
+    assert results.averted.loc["infections", :"high"].tolist() == pytest.approx(expected)
 
 
 def test_one_replicate_gives_no_interval():
@@ -56,6 +56,26 @@ def test_an_unfinished_epidemic_warns_that_delayed_infections_look_averted():
     assert "only delayed" in warning
 
 
-def test_replicates_that_split_draw_a_warning():
-    (warning,) = abm.run(small({"days": 200, "disease.initial_infections": 1}), 20).warnings
-    assert "Chance decides much" in warning
+def test_replicates_that_die_out_are_counted_and_their_split_is_told():
+    results = abm.run(small({"days": 200, "disease.initial_infections": 1}), 20)
+    infections = results.outcomes["infections"]
+    minor, major = infections[infections < 100], infections[infections >= 100]
+    assert results.outcomes["died_out"].tolist() == (infections < 100).tolist()
+    dying, split = results.warnings
+    assert f"died out early in {len(minor)} of 20 runs" in dying
+    assert f"{major.min():,} to {major.max():,} in {len(major)} runs" in split
+    summary = results.summary.loc["infections"]
+    assert summary["median":].tolist() == [infections.median(), minor.min(), major.max()]
+
+
+def test_the_median_of_two_equal_groups_is_not_between_them():
+    members = [{"disease.transmissibility": own} for own in (0, 0.03)]
+    assert abm.run(small({"ensemble": members}), 8).summary.loc["infections", "median"] == 20
+
+
+def test_an_ensembles_intervals_are_possible_and_span_its_runs():
+    members = [{"disease.transmissibility": own} for own in (0.001, 0.004, 0.01, 0.03, 0.08)]
+    summary = abm.run(small({"ensemble": members, "days": 120}), 10).summary
+    assert 0 <= summary.loc["attack_rate", "low"] <= summary.loc["attack_rate", "runs_low"]
+    assert summary.loc["attack_rate", "runs_high"] <= summary.loc["attack_rate", "high"] <= 1
+    assert (summary["low"] >= 0).all()
