@@ -37,7 +37,7 @@ SCENARIOS = {
     "lockdown": (read_scenario("lockdown"), 300, 60),
     "lockdown-no-imports": (read_scenario("lockdown", {"disease.imports_per_day": 0}), 500, 0),
     "village-from-3": (read_scenario("village", _VILLAGE), 600, 100),
-    "strict_enforced": (read_scenario("strict_enforced"), 300, 100),
+    "strict_enforced": (read_scenario("strict_enforced"), 300, 80),
 }
 """Each with the size of its pool, and of its pool of the 32 combinations."""
 
@@ -110,7 +110,7 @@ def kinds(name: str) -> Iterator[tuple[str, Callable[[np.random.Generator, int],
     yield "Mean", partial(of_weights, pair[1:], np.ones((1, 1))), SIZES, DRAWS
     yield "Paired difference", partial(of_weights, pair, np.array([[1, -1]])), SIZES, DRAWS
     if runs_of_rules:
-        combinations = pools_of(abm.compare_rules(scenario, runs_of_rules, out=FOLDER / f"{name}-rules"))
+        combinations = pools_of(abm.compare_rules(scenario, runs_of_rules, out=FOLDER / f"{name}-rules-1"))
         shares = shapley(np.eye(32)[:, :, None], 5)[:, :, 0].T
         yield "Shapley share", partial(of_weights, combinations, shares), SIZES, DRAWS // 4
     for kind, pool in (("`--precision 5%`", pair[1]), ("`--precision 5%`, no rule", pair[0])):
@@ -147,7 +147,7 @@ def leaders() -> None:
     """`abm rules strict_enforced` with five seeds, each of which is a new city and new replicates."""
     for seed in range(1, 6):
         scenario = read_scenario("strict_enforced", {"seed": seed})
-        experiment = abm.compare_rules(scenario, out=FOLDER / f"leader-{seed}")
+        experiment = abm.compare_rules(scenario, out=FOLDER / f"strict_enforced-rules-{seed}")
         table = experiment.combinations.sort_values("rank")
         print(
             f"Seed {seed}: {table['rules'].iloc[0]} leads after {experiment.facts['replicates']} replicates. "

@@ -66,14 +66,12 @@ class Ranking(NamedTuple):
 
     Attributes:
         order: The leader, the other best buys and the rest; within those, by deaths.
-        tied: Those that more replicates could yet put in the leader's place, the cheapest first.
-        most: The one with the fewest deaths.
+        tied: Those that more replicates could yet put in the leader's place.
     """
 
     order: list[int]
     best_buys: list[int]
     tied: list[int]
-    most: int
 
     @property
     def leader(self) -> int:
@@ -90,18 +88,19 @@ def rank_combinations(cases: Sequence[Case]) -> Ranking:
     spare, low, high = _beyond_enough(apart, most)
     leader = _leader(apart, [at for at in by_simplicity if spare[at] >= 0])
     better = apart.clearly_less[..., :_DAYS].any(axis=2)
-    leader = next(
-        at
-        for at in by_simplicity
-        if at == leader or (_is_part(at, leader) and high[at] >= 0 and not better[leader, at])
-    )
+    # It sheds a rule that has no detectable effect, if what is left comes near to averting enough.
+    near = (high >= 0) & (spare >= -(1 - ENOUGH) * (deaths[0] - deaths[most]))
+    parts = (at for at in by_simplicity if _is_part(at, leader) and near[at] and not better[leader, at])
+    leader = next(parts, leader)
     # Every rule of a best buy must have an effect that the runs can detect.
     useful = [at for at in by_simplicity if all(better[at, part] for part in range(at) if _is_part(part, at))]
     best = apart.best_buys([leader, *useful], slice(_DAYS))
-    beaten = _surely_preferred(apart)[low >= 0].any(axis=0)
-    tied = [int(at) for at in np.argsort(days) if at != leader and high[at] >= 0 and not beaten[at]]
+    # One is out if a preferred one surely averts enough, or surely does as well as it does.
+    as_well = apart.at_most[..., _DEATHS] <= apart.margins[_DEATHS]
+    beaten = (_surely_preferred(apart) & ((low >= 0)[:, None] | as_well)).any(axis=0)
+    tied = [at for at in range(len(cases)) if at != leader and high[at] >= 0 and not beaten[at]]
     order = sorted(by_simplicity, key=lambda at: (at != leader, at not in best, deaths[at]))
-    return Ranking(order, best, tied, most)
+    return Ranking(order, best, tied)
 
 
 def _is_part(part: int, whole: int) -> bool:

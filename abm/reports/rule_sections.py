@@ -61,6 +61,7 @@ def rule_sections(experiment: Experiment) -> list[Section]:
             "What it adds to the others, averaged over every order of adding them. The shares sum to "
             f"the effect of all five. {about_intervals(experiment)}",
             _credit(experiment),
+            _unclear_shares(experiment),
             in_terminal=(LABELS["expected_deaths"], "Infections"),
         ),
         Section(
@@ -102,7 +103,7 @@ def _short_names(combination: pd.Series) -> str:
 
 def _headline(table: pd.DataFrame, without: Estimate, changes: list[Estimates], replicates: int) -> str:
     leader, change = table.iloc[0], changes[table.index[0]]
-    tied = table[1:][table["tied"][1:]]
+    tied = table[1:].query("tied").eval("days = work_days_lost + school_days_lost").sort_values("days")
     text = f"The ranking uses expected deaths, which with no rule are {of_mean(without, 'expected_deaths')}. "
     if leader["rules"] == "none":
         text += "Having no rule comes first: no combination is shown to avert enough deaths to matter."
@@ -135,6 +136,18 @@ def _credit(experiment: Experiment) -> pd.DataFrame:
         for _, own in experiment.credit[experiment.credit["outcome"] == outcome].iterrows():
             rows.setdefault(style.RULE_LABELS[own["rule"]], {})[LABELS[outcome]] = _effect(own)
     return table_of(rows, "Rule")
+
+
+def _unclear_shares(experiment: Experiment) -> str:
+    """A share averages over all combinations, whose noise can hide an effect that is plain in some."""
+    best = experiment.combinations.query("best_buy and rank > 1")
+    credit = experiment.credit.query("outcome == 'expected_deaths' and low * high <= 0")
+    return " ".join(
+        f"Rule {style.RULE_LABELS[name][0]} has a detectable effect in the best buys that include it "
+        f"({', '.join(best['rules'][best[name]])}), though its share over all combinations is lost in noise."
+        for name in credit["rule"]
+        if best[name].any()
+    )
 
 
 def _pairs(experiment: Experiment) -> pd.DataFrame:
