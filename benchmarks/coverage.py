@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 import abm
-from abm.experiments.credit import shapley
+from abm.experiments.credit import shapley, weights_of
 from abm.experiments.precision import LEAST_REPLICATES, next_replicates
 from abm.kernels.columns import Array
 from abm.results.cautions import MAY_NOT_HOLD, cautions_of
@@ -111,7 +111,7 @@ def kinds(name: str) -> Iterator[tuple[str, Callable[[np.random.Generator, int],
     yield "Paired difference", partial(of_weights, pair, np.array([[1, -1]])), SIZES, DRAWS
     if runs_of_rules:
         combinations = pools_of(abm.compare_rules(scenario, runs_of_rules, out=FOLDER / f"{name}-rules-1"))
-        shares = shapley(np.eye(32)[:, :, None], 5)[:, :, 0].T
+        shares = weights_of(shapley, len(combinations))
         yield "Shapley share", partial(of_weights, combinations, shares), SIZES, DRAWS // 4
     for kind, pool in (("`--precision 5%`", pair[1]), ("`--precision 5%`, no rule", pair[0])):
         yield kind, partial(of_precision, pool), [LEAST_REPLICATES], DRAWS

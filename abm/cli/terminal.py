@@ -2,6 +2,7 @@
 
 import re
 import signal
+import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from abm.reports.sections import Section
 
 _ROWS_PRINTED = 36
+_NARROWEST = 11
 
 
 def console(stderr: bool = False) -> Console:
@@ -47,8 +49,11 @@ def print_frame(frame: "pd.DataFrame") -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column(printable(str(frame.index.name)), overflow="fold")
     for heading in frame.columns:
+        widest = max(map(len, [*frame[heading], *heading.split()]))  # So that it leaves room for the cells.
         table.add_column(
-            heading, justify="left" if heading in ("Meaning", "Caution") else "right", overflow="fold"
+            textwrap.fill(heading, max(widest, _NARROWEST)),
+            justify="left" if heading in ("Meaning", "Caution") else "right",
+            overflow="fold",
         )
     for row in frame.itertuples():
         table.add_row(*map(printable, row))

@@ -1,6 +1,6 @@
 """Shares a joint effect among the rules that make it. A combination is a number with a bit for each rule."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import comb
 
@@ -13,10 +13,9 @@ from abm.results.estimates import Case, contrast
 
 def credit_tables(cases: Sequence[Case], rules: Sequence[str]) -> dict[str, pd.DataFrame]:
     """`credit` and `pairs`, from a case for each combination."""
-    each_alone = np.eye(len(cases))[:, :, None]  # The shares are linear, so this gives each case's weight.
-    credit = _effects(cases, shapley(each_alone, len(rules)), pd.DataFrame({"rule": rules}))
+    credit = _effects(cases, weights_of(shapley, len(cases)), pd.DataFrame({"rule": rules}))
     names = pd.DataFrame(combinations(rules, 2), columns=["rule", "other"])
-    pairs = _effects(cases, interactions(each_alone, len(rules)), names)
+    pairs = _effects(cases, weights_of(interactions, len(cases)), names)
     signs = _detectable_sign(credit).set_axis(pd.MultiIndex.from_frame(credit[["rule", "outcome"]]))
     one, other = (signs[list(zip(pairs[own], pairs["outcome"], strict=True))].to_numpy() for own in names)
     together = _detectable_sign(pairs)
@@ -28,10 +27,15 @@ def credit_tables(cases: Sequence[Case], rules: Sequence[str]) -> dict[str, pd.D
     return {"credit": credit, "pairs": pairs.assign(relation=relation)}
 
 
+def weights_of(share: Callable[[Array, int], Array], cases: int) -> Array:
+    """`shapley` and `interactions` are linear. Rule or pair, and combination → its weight in that share."""
+    return share(np.eye(cases)[:, :, None], cases.bit_length() - 1)[:, :, 0].T
+
+
 def _effects(cases: Sequence[Case], weights: Array, names: pd.DataFrame) -> pd.DataFrame:
     """A row for each of `names` and each outcome."""
     table = names.merge(pd.DataFrame({"outcome": cases[0].names}), how="cross")
-    figures = np.hstack([contrast(cases, own).figures for own in weights[:, :, 0].T])
+    figures = np.hstack([contrast(cases, own).figures for own in weights])
     return table.assign(**dict(zip(("effect", "low", "high"), figures, strict=False)))
 
 

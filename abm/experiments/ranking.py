@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.experiments.credit import shapley, weights_of
 from abm.kernels.columns import Array
 from abm.results.estimates import Case, contrast, difference
 from abm.results.intervals import unseen_share
@@ -15,10 +16,12 @@ ENOUGH = 0.9
 """The leader is the cheapest combination that averts this share of the most that any averts."""
 NEGLIGIBLE = 0.02
 """A difference does not count below this share of the outcome's largest mean."""
+EXCHANGE = 5
+"""A day of school is taken to be worth at most this many days of work, and the other way round."""
 _MEASURES = {
     "deaths": ["expected_deaths"],
-    "work": ["work_days_lost"],
-    "school": ["school_days_lost"],
+    "work_first": ["work_days_lost"] * EXCHANGE + ["school_days_lost"],
+    "school_first": ["school_days_lost"] * EXCHANGE + ["work_days_lost"],
     "days": ["work_days_lost", "school_days_lost"],
 }
 _DEATHS, _DAYS = 0, 3
@@ -65,7 +68,7 @@ class Ranking(NamedTuple):
     """Of combinations, each a number with a bit for each rule.
 
     Attributes:
-        order: The leader, the other best buys and the rest; within those, by deaths.
+        order: The leader, the other best buys, the tied and the rest; within those, by deaths.
         tied: Those that more replicates could yet put in the leader's place.
     """
 
@@ -92,14 +95,20 @@ def rank_combinations(cases: Sequence[Case]) -> Ranking:
     near = (high >= 0) & (spare >= -(1 - ENOUGH) * (deaths[0] - deaths[most]))
     parts = (at for at in by_simplicity if _is_part(at, leader) and near[at] and not better[leader, at])
     leader = next(parts, leader)
-    # Every rule of a best buy must have an effect that the runs can detect.
-    useful = [at for at in by_simplicity if all(better[at, part] for part in range(at) if _is_part(part, at))]
+    # Every rule of a best buy must have a detectable effect: within it, and over all the combinations.
+    shares = [contrast(apart.cases, own)["deaths"] for own in weights_of(shapley, len(cases))]
+    idle = sum(1 << rule for rule, own in enumerate(shares) if own.low <= 0 <= own.high)
+    useful = [
+        at
+        for at in by_simplicity
+        if not at & idle and all(better[at, part] for part in range(at) if _is_part(part, at))
+    ]
     best = apart.best_buys([leader, *useful], slice(_DAYS))
     # One is out if a preferred one surely averts enough, or surely does as well as it does.
     as_well = apart.at_most[..., _DEATHS] <= apart.margins[_DEATHS]
     beaten = (_surely_preferred(apart) & ((low >= 0)[:, None] | as_well)).any(axis=0)
     tied = [at for at in range(len(cases)) if at != leader and high[at] >= 0 and not beaten[at]]
-    order = sorted(by_simplicity, key=lambda at: (at != leader, at not in best, deaths[at]))
+    order = sorted(by_simplicity, key=lambda at: (at != leader, at not in best, at not in tied, deaths[at]))
     return Ranking(order, best, tied)
 
 

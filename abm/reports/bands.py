@@ -19,8 +19,7 @@ ABOUT_BANDS = (
     "each run has a thin line instead."
 )
 _MOST_RUNS_DRAWN = 60
-_LEAST_GAP = 0.25
-"""Between the areas under the curves of two groups, as a share of the largest."""
+_LEAST_GAP, _LEAST_GAP_PEOPLE = 0.15, 20
 
 
 def to_the_last_day(results: Results) -> Results:
@@ -40,10 +39,17 @@ def by_day(table: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
     return table.assign(value=values).pivot(index="day", columns="replicate", values="value")
 
 
-def draw_band(axes: Axes, values: pd.DataFrame, color: str, label: str, dashed: bool = False) -> None:
-    """Draw what `by_day` gives."""
-    areas = np.sort(values.sum().to_numpy(dtype=float))[:, None]
-    if lower_group_sizes(areas, _LEAST_GAP * areas.max(initial=0))[0]:
+def is_split(daily: pd.DataFrame) -> bool:
+    """Whether the replicates' infections fall into two groups, so that a mean curve would be like none."""
+    totals = np.sort(daily.groupby("replicate")["new_infections"].sum().to_numpy())[:, None]
+    return bool(lower_group_sizes(totals, max(_LEAST_GAP * totals.max(), _LEAST_GAP_PEOPLE))[0])
+
+
+def draw_band(
+    axes: Axes, values: pd.DataFrame, color: str, label: str, dashed: bool = False, split: bool = False
+) -> None:
+    """Draw what `by_day` gives; each run by itself, if they are `split`."""
+    if split:
         drawn = values.iloc[:, :_MOST_RUNS_DRAWN]
         axes.plot(drawn, color=color, lw=0.7, alpha=0.45)[0].set_label(label)
         return

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 
 from abm.kernels.codes import INFECTED
 from abm.reports import style
-from abm.reports.bands import by_day, compared, day_axis, draw_band, from_zero, to_the_last_day
+from abm.reports.bands import by_day, compared, day_axis, draw_band, from_zero, is_split, to_the_last_day
 from abm.reports.rule_days import draw_rule_days, shade_rule_days
 from abm.results.results import Results
 
@@ -47,7 +47,9 @@ def draw_overview(results: Results, figure: Figure) -> Figure:
 def _draw_against_baseline(axes: Axes, results: Results, column: str, title: str) -> None:
     style.dress(axes, title)
     for run, color, label in compared(results):
-        draw_band(axes, by_day(run.daily, run.daily[column]), color, label, dashed=run is not results)
+        draw_band(
+            axes, by_day(run.daily, run.daily[column]), color, label, run is not results, is_split(run.daily)
+        )
     from_zero(axes)
 
 
@@ -56,7 +58,8 @@ def _draw_states(axes: Axes, results: Results) -> None:
     daily = results.daily
     for state, color in style.STATE_COLORS.items():
         people = daily[list(INFECTED)].sum(axis=1) if state == "infected" else daily[state]
-        draw_band(axes, by_day(daily, people / results.scenario.city.population), color, state.capitalize())
+        shares = by_day(daily, people / results.scenario.city.population)
+        draw_band(axes, shares, color, state.capitalize(), split=is_split(daily))
     axes.set_ylim(0, 1.18)
     axes.set_yticks(np.linspace(0, 1, 5))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -94,7 +97,8 @@ def _draw_where(axes: Axes, results: Results) -> None:
         offset = (number - (len(runs) - 1) / 2) * thickness
         bars = axes.barh(rows + offset, counts, thickness, color=color, alpha=1 if run is results else 0.4)
         if counts.sum():
-            labels = [f"{count:,.0f} ({count / counts.sum():.0%})" for count in counts]
+            text = "{1:.0%}" if is_split(run.daily) else "{0:,.0f} ({1:.0%})"
+            labels = [text.format(count, count / counts.sum()) for count in counts]
             axes.bar_label(bars, labels, padding=3, fontsize=8, color=style.MUTED)
     axes.set_yticks(rows, list(style.KIND_LABELS.values()))
     axes.set_xlim(0, max(axes.get_xlim()[1] * 1.3, 1))

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS
 from abm.reports import style
-from abm.reports.bands import draw_band, error_bars, from_zero
+from abm.reports.bands import draw_band, error_bars, from_zero, is_split
 from abm.reports.sweep_figures import shown_outcomes
 from abm.results.curves import equally_long
 
@@ -37,6 +37,7 @@ def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:
                 equally_long(own).pivot(index="day", columns="replicate", values=column),
                 color,
                 f" {style.literal(name)}",
+                split=is_split(own),
             )
         from_zero(axes)
         style.label_x(axes, "Day")

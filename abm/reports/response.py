@@ -12,7 +12,7 @@ from abm.city.buildings import place_counts
 from abm.city.city import PRIVATE_KINDS
 from abm.engine.records import variant_names
 from abm.reports import style
-from abm.reports.bands import by_day, day_axis, draw_band, from_zero, to_the_last_day
+from abm.reports.bands import by_day, day_axis, draw_band, from_zero, is_split, to_the_last_day
 from abm.reports.rule_days import shade_rule_days
 from abm.results.results import Results
 
@@ -60,7 +60,7 @@ def _draw(
 ) -> None:
     style.dress(axes, title)
     for (label, values), color in zip(series.items(), cycle(style.SERIES)):
-        draw_band(axes, by_day(results.daily, values), color, label)
+        draw_band(axes, by_day(results.daily, values), color, label, split=is_split(results.daily))
     _finish(axes, shares)
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from abm.experiments.ranking import ENOUGH, NEGLIGIBLE
+from abm.experiments.ranking import ENOUGH, EXCHANGE, NEGLIGIBLE
 from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS, changes_of
@@ -39,8 +39,9 @@ def rule_sections(experiment: Experiment) -> list[Section]:
             "Ranking",
             f"The rules: {terms}. Everything is against none of them, on the same {count:,} replicates. "
             f"{about_intervals(experiment)} {EXPECTED_IN_WORDS} The leader comes first, and then the other "
-            "best buys. A best buy is clearly better than each simpler one on deaths, work or school, and "
-            "each of its rules has a detectable effect. A difference counts only if it is larger than its "
+            "best buys. A best buy is clearly better than each simpler one on deaths or on cost, and "
+            "each of its rules has a detectable effect. A school day is taken to be worth from "
+            f"1/{EXCHANGE} to {EXCHANGE} work days. A difference counts only if it is larger than its "
             f"noise, and than {100 * NEGLIGIBLE:.0f} % of the largest figure. Days a worker and a pupil "
             "are for the most / the least deprived third of the districts."
             + " * Still running on the last day, so some of what looks averted is only delayed."
@@ -83,17 +84,19 @@ def verdict(combination: pd.Series) -> str:
 
 def _row(combination: pd.Series, change: Estimates) -> dict[str, str]:
     return {
+        "Verdict": verdict(combination),
         "Meaning": _short_names(combination),
         _AVERTED: of_effect(change["expected_deaths"].negated, "expected_deaths"),
         **{LABELS[cost]: of_cost(change[cost]) for cost in CREDITED[2:]},
         **{
-            heading: " / ".join(of_cost(change[f"{cost}_{third}"]) for third in ("deprived", "well_off"))
+            heading: " / ".join(
+                f"{change[f'{cost}_{third}'].mean:z,.1f}" for third in ("deprived", "well_off")
+            )
             for heading, cost in (
                 ("Work days a worker", "work_days_lost_per_worker"),
                 ("School days a pupil", "school_days_lost_per_pupil"),
             )
         },
-        "Verdict": verdict(combination),
     }
 
 
@@ -139,15 +142,14 @@ def _credit(experiment: Experiment) -> pd.DataFrame:
 
 
 def _unclear_shares(experiment: Experiment) -> str:
-    """A share averages over all combinations, whose noise can hide an effect that is plain in some."""
-    best = experiment.combinations.query("best_buy and rank > 1")
-    credit = experiment.credit.query("outcome == 'expected_deaths' and low * high <= 0")
-    return " ".join(
-        f"Rule {style.RULE_LABELS[name][0]} has a detectable effect in the best buys that include it "
-        f"({', '.join(best['rules'][best[name]])}), though its share over all combinations is lost in noise."
-        for name in credit["rule"]
-        if best[name].any()
-    )
+    unclear = experiment.credit.query("outcome == 'expected_deaths' and low * high <= 0")["rule"]
+    leader = experiment.combinations.query("rank == 1").iloc[0]
+    return (
+        "Left out of the best buys, for having no detectable effect on deaths over all the combinations: "
+        f"{'; '.join(style.RULE_LABELS[name] for name in unclear)}."
+        + " The leader is the exception, since it averts too little without them."
+        * any(leader[unclear])
+    ) * (not unclear.empty)
 
 
 def _pairs(experiment: Experiment) -> pd.DataFrame:

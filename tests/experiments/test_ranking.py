@@ -12,7 +12,7 @@ from tests.support.scenarios import small, under
 ON = np.arange(32)[:, None] >> np.arange(5) & 1
 
 
-def ranked(cuts, work, seed, replicates=10, noise=1.0):
+def ranked(cuts, work, seed, replicates=10, noise=1.0, school=(0,) * 5):
     """Each rule cuts 100 deaths by its share, and costs its work days."""
     rng = np.random.default_rng(seed)
 
@@ -24,6 +24,7 @@ def ranked(cuts, work, seed, replicates=10, noise=1.0):
             infections=runs(5000, 50),
             expected_deaths=runs(10 + 100 * np.prod(1 - on * np.array(cuts)), noise),
             work_days_lost=runs(5000 + on @ work, 100),
+            school_days_lost=runs(1000 + on @ school, 20),
         )
         for on in ON
     ]
@@ -51,6 +52,18 @@ def test_two_rules_that_are_alike_are_tied_whichever_leads():
     found = [ranked([0.97, 0.97, 0, 0, 0], [50_000, 50_000, 0, 0, 0], seed, noise=0.3) for seed in range(6)]
     assert {own.leader for own in found} == {0b01, 0b10}
     assert [own.tied for own in found] == [[0b11 - own.leader] for own in found]
+
+
+@pytest.mark.parametrize(("school_days", "best_buys"), [(180_000, {0, 0b10}), (260_000, {0, 0b01, 0b10})])
+def test_a_few_school_days_do_not_make_up_for_many_work_days(school_days, best_buys):
+    ranking = ranked(
+        [0.99, 0.99, 0, 0, 0],
+        [380_000, 240_000, 0, 0, 0],
+        0,
+        noise=0.3,
+        school=[170_000, school_days, 0, 0, 0],
+    )
+    assert set(ranking.best_buys) == best_buys
 
 
 def test_where_all_differences_are_noise_no_rule_comes_first():
