@@ -51,9 +51,8 @@ def _of_case(case: Case, outcome: str, text: Callable[[Estimate, str], str]) -> 
 
 def _sweep(experiment: Experiment) -> list[Section]:
     keys, summary = keys_that_vary(experiment), experiment.summary
-    outcomes = list(
-        dict.fromkeys(shown_outcomes(experiment, 4) + ["died_out"] * bool(summary["died_out"].any()))
-    )
+    died_out = bool(summary["died_out"].any())
+    outcomes = list(dict.fromkeys(shown_outcomes(experiment, 4 - died_out) + ["died_out"] * died_out))
     cases = stored_cases(experiment)[:_MOST_ROWS]
 
     def table_by(text: Callable[[Estimate, str], str]) -> pd.DataFrame:
@@ -209,7 +208,7 @@ def _frontier(experiment: Experiment) -> list[Section]:
     return [
         Section(
             "The frontier",
-            "Lower and further left is better. Gray points are from the search's few replicates, on "
+            "Lower and further left is better. Small points are from the search's few replicates, on "
             "which the winners were partly lucky.",
             lead=f"{len(experiment.policies):,} policies were tried: {how}.{limits}",
         ),
