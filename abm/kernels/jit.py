@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
 import hashlib
 from collections.abc import Callable
@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from abm.kernels.cache import cached
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,10 +26,7 @@ def kernel(function: F) -> F:
     # Numba's cache misses a change to a callee in another file. It names its files after the function,
     # so a name that holds a digest of all the kernel sources can never load stale code.
     function.__qualname__ += f"_{_SOURCES.hexdigest()[:12]}"
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # No folder is writable, so compile on every start.
-        return cast(F, numba.njit(**_OPTIONS)(function))
+    return cast(F, cached(numba.njit(**_OPTIONS)(function)))
 
 
 def inline(function: F) -> F:
