@@ -17,6 +17,7 @@ from llvmlite import ir
 from numba import carray, types
 from numba.extending import intrinsic, register_jitable
 
+from abm.kernels.cache import cached, cached_cfunc
 from abm.kernels.columns import Array
 
 _NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
@@ -50,10 +51,9 @@ def compiled(derivatives: Callable[..., Any], names: tuple[str, ...], count: int
         rates.__qualname__ += hashlib.sha256(Path(inspect.getfile(derivatives)).read_bytes()).hexdigest()[:12]
     doubles = types.CPointer(types.float64)
     signature = types.void(types.float64, doubles, types.voidptr, doubles)
-    try:
-        return numba.cfunc(signature, cache=built_in, error_model="numpy")(rates)
-    except RuntimeError:  # No folder is writable.
-        return numba.cfunc(signature, error_model="numpy")(rates)
+    if built_in:
+        return cached_cfunc(rates, signature, error_model="numpy")
+    return numba.cfunc(signature, error_model="numpy")(rates)
 
 
 def integrate(rates: Any, values: Array, initial: Array, days: int, tolerance: float) -> Array:
@@ -128,7 +128,4 @@ def _march(address: int, values: Array, states: Array, tolerance: float, steps: 
                 states[case, day + 1, state] = work[7, state]
 
 
-try:
-    _integrate = numba.njit(_march, cache=True, nogil=True, error_model="numpy")
-except RuntimeError:
-    _integrate = numba.njit(_march, nogil=True, error_model="numpy")
+_integrate = cached(numba.njit(_march, nogil=True, error_model="numpy"))
