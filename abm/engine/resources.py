@@ -1,11 +1,11 @@
 """How much of the machine a run may use."""
 
 import os
-from pathlib import Path
 
 import psutil
 
 from abm.arguments import whole_number
+from abm.engine.quotas import core_quotas, memory_quotas
 from abm.errors import InputError
 from abm.scenario.settings import PROGRAMS, Scenario
 
@@ -18,13 +18,15 @@ _PEOPLE_PER_THREAD = 100_000
 
 def available_cores() -> int:
     """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min([cores, *core_quotas()])
 
 
 def choose_threads(threads: int | None, population: int) -> int:
     """The number asked for, or else as many as the machine has and the city can keep busy."""
     if threads is None:
-        return max(min(available_cores(), population // _PEOPLE_PER_THREAD), 1)
+        busy = population // _PEOPLE_PER_THREAD
+        return min(available_cores(), busy) if busy > 1 else 1
     return whole_number("threads", threads, 1, MAX_THREADS)
 
 
@@ -47,19 +49,20 @@ def require_memory_for(scenario: Scenario) -> None:
 
 def require_memory(needed_bytes: float, what: str, mend: str) -> None:
     """Refuse work that would not fit in the free memory."""
-    free = free_bytes()
+    free, quota = _free_memory()
     if needed_bytes > free:
+        within, more = (f" within {quota}", " Or ask for a higher limit.") if quota else ("", "")
         raise InputError(
             f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
-            f"free. {mend}"
+            f"free{within}. {mend}{more}"
         )
 
 
 def free_bytes() -> int:
     """The memory that this process could still take."""
-    free = int(psutil.virtual_memory().available)
-    try:  # A container may allow less than its host has.
-        limit = int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii"))
-    except (OSError, ValueError):
-        return free
-    return min(free, limit - int(psutil.Process().memory_info().rss))
+    return _free_memory()[0]
+
+
+def _free_memory() -> tuple[int, str]:
+    """The bytes, and the quota that holds them below the machine's, if one does."""
+    return min([(int(psutil.virtual_memory().available), ""), *memory_quotas()])
