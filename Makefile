@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+NEWEST_PYTHON ?= python3.13
 
-.PHONY: run app test lint benchmark docs
+.PHONY: run app test lint benchmark docs versions
 
 run: $(VENV)/installed
 	@$(BIN)/abm run lockdown --baseline --replicates 20
@@ -25,6 +26,26 @@ benchmark: $(VENV)/installed-dev
 
 docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py
+
+versions: .venv-lowest/installed .venv-newest/installed
+	.venv-lowest/bin/python -m tests.support.main_jobs
+	.venv-newest/bin/python -m tests.support.main_jobs
+
+# pip cannot choose the lowest versions, and uv can.
+.venv-uv/installed:
+	$(PYTHON) -m venv .venv-uv
+	.venv-uv/bin/python -m pip install --quiet --disable-pip-version-check uv
+	@touch $@
+
+.venv-lowest/installed: pyproject.toml | .venv-uv/installed
+	$(PYTHON) -m venv --clear --without-pip $(@D)
+	.venv-uv/bin/uv pip install --quiet --python $(@D) --compile-bytecode --resolution lowest-direct -e ".[app,cluster]"
+	@touch $@
+
+.venv-newest/installed: pyproject.toml | .venv-uv/installed
+	$(NEWEST_PYTHON) -m venv --clear --without-pip $(@D)
+	.venv-uv/bin/uv pip install --quiet --python $(@D) --compile-bytecode -e ".[app,cluster]"
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'City ABM needs Python 3.11 or later. Name one: make PYTHON=python3.12')"
