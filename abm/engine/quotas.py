@@ -52,7 +52,7 @@ def memory_quotas() -> Iterator[tuple[int, str]]:
 
 def _groups(controller: str) -> Iterator[Path]:
     """The folder of this process's group, and of each visible group above it."""
-    own = {}  # Version 2 has one tree for all controllers, listed under no name.
+    own: dict[str, PurePosixPath] = {}  # Version 2 has one tree for all controllers, listed under no name.
     for line in _text(_PROCESS / "cgroup").splitlines():
         with suppress(ValueError):
             _, names, path = line.split(":", 2)

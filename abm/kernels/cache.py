@@ -30,7 +30,7 @@ def cached(dispatcher: Any) -> Any:
 
 def cached_cfunc(function: Callable[..., Any], signature: Any, **options: Any) -> Any:
     """Like `numba.cfunc`, and it keeps its code."""
-    compiled = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, options)
+    compiled: Any = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, options)
     compiled._cache = _Cache(function)
     compiled.compile()
     return compiled
