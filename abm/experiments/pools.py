@@ -1,27 +1,23 @@
-"""Where runs take place: in this process, in local ones, or on a Dask cluster. All yield runs as they end."""
+"""Where runs take place on this machine: in this process, or in others. Both yield runs as they end."""
 
 import os
 import signal
 import threading
 import time
-import warnings
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 import psutil
 
-from abm.errors import InputError
 from abm.experiments.sending import portable
 from abm.experiments.worker import Outcome, Setup, Task, release, simulate
-from abm.version import __version__
 
 Ended = Iterator[tuple[Task, Outcome]]
-_DIED = "Its worker died, perhaps for want of memory."
-_CONNECT_SECONDS = 10
+DIED = "Its worker died, perhaps for want of memory."
 
 
 class InProcess:
@@ -111,59 +107,5 @@ class Processes(InProcess):
             outcome: Outcome = self._submit(task).result()
         except BrokenExecutor:
             self.close()
-            return Outcome(None, error=_DIED)
+            return Outcome(None, error=DIED)
         return outcome
-
-
-class Cluster(InProcess):
-    """An existing Dask cluster. Dask itself runs again what a dead worker held."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('A cluster needs Dask. Install it: pip install "city-abm[cluster]"') from None
-        try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {address} ({str(error)[:80]}). Start one with `dask "
-                "scheduler`, and give the address that it prints."
-            ) from None
-
-    def ready(self, setup: Setup) -> Setup:
-        return portable(setup)
-
-    def run(self, tasks: Iterator[Task]) -> Ended:
-        from distributed import KilledWorker, as_completed
-
-        if not self._client.nthreads():
-            warnings.warn(
-                "The cluster has no worker yet. Waiting for `dask worker` to start one.", stacklevel=2
-            )
-        running: dict[Any, Task] = {}
-        ending, room = as_completed(loop=self._client.loop), 0
-        for count in range(2**62):
-            if count % 50 == 0:  # Workers come and go.
-                room = 4 * max(sum(self._client.nthreads().values()), 4)
-            for task in islice(tasks, max(room - len(running), 0)):
-                running[future := self._client.submit(simulate, task, pure=False)] = task
-                ending.add(future)
-            if not running:
-                return
-            task = running.pop(future := next(ending))
-            try:
-                outcome = future.result()
-            except KilledWorker:
-                outcome = Outcome(None, error=_DIED)
-            except CancelledError:
-                raise ConnectionError("The Dask scheduler was lost.") from None
-            if outcome.version != __version__:
-                raise InputError(
-                    f"A worker has City ABM {outcome.version}, and this is {__version__}. Install the same."
-                )
-            yield task, outcome
-
-    def close(self) -> None:
-        with suppress(OSError):
-            self._client.close()
