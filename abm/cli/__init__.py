@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import warnings
 
 import typer
 
@@ -64,6 +65,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A legacy code page cannot show every name.
+    warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
     # Collecting garbage while the large libraries load, and again at exit, slows a short run.
     gc.set_threshold(100_000)
     try:

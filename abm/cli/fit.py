@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from abm.cli import options, tables
+from abm.cli.saving import save
 from abm.cli.terminal import console, print_frame, printable, say
 from abm.errors import InputError
 
@@ -82,7 +83,6 @@ def fit(
     """
     from abm.comparison import fitting
     from abm.comparison.folder import prepare_fit_folder
-    from abm.reports.saving import save_results
 
     reading = {"where": where, "counts": counts, "repeated": repeated, "date_column": date_column}
     reading |= {"gaps": gaps, "date_order": date_order, "decimal": decimal, "sheet": sheet}
@@ -116,9 +116,9 @@ def fit(
                 progress=status.update,
                 **chosen,
             )
-        report = save_results(result, folder, overwrite=overwrite)
+        written = save(result, folder, overwrite)
     _print(result)
-    say(f"Report: {report.resolve()}")
+    written.announce()
 
 
 def _names(text: str) -> list[str]:

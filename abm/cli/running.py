@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import typer
 
+from abm.cli.saving import save
 from abm.cli.summary import print_outcomes
 from abm.cli.terminal import complain, interrupt_flag, progress_bar, say
 from abm.errors import InputError
@@ -37,7 +38,7 @@ class Job(NamedTuple):
 def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Path] = ()) -> None:
     """Run a job into a folder, and print its outcomes. `replacing` are an earlier result's checkpoints."""
     from abm.city.build import build_city
-    from abm.results.folder import prepare_run_folder
+    from abm.results.folder import RUN_FILES, prepare_run_folder
     from abm.scenario.cautions import cautions
 
     settings = job.settings
@@ -45,31 +46,67 @@ def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Pat
         raise InputError(
             f"--checkpoint is {late[0]}, but it must be a number of days from 1 to {settings.days}."
         )
-    prepare_run_folder(folder, overwrite, (str(path.relative_to(folder)) for path in replacing))
+    earlier = [path.relative_to(folder).as_posix() for path in replacing]
+    prepare_run_folder(folder, overwrite, earlier)
+    checkpoints = _Checkpoints(folder, aside=any((folder / name).exists() for name in (*RUN_FILES, *earlier)))
     say(f"{settings.name}: {settings.city.population:,} people, {settings.days:,} days", "bold")
     warned = cautions(settings)
     for caution in warned:
         complain("Warning", caution)
     city = build_city(settings)  # Held, so that the report's map does not build it again.
-    saved: list[Path] = []
     with interrupt_flag() as interrupted:
-        results = _simulate(job, folder, saved, interrupted.is_set)
-        report = _save(results, folder, overwrite)
+        results = _simulate(job, checkpoints, interrupted.is_set)
+        written = save(results, folder, overwrite, checkpoints.waiting, earlier)
     del city
-    for path in set(replacing) - set(saved):
-        path.unlink(missing_ok=True)
     print_outcomes(results)
     for warning in results.warnings:
         if warning not in warned:
             complain("Warning", warning)
-    if saved:
-        say(f"Checkpoints: {saved[0].parent.resolve()}")
-    say(f"Report: {report.resolve()}")
+    checkpoints.announce(written.folder)
+    written.announce()
     if results.replicates < job.replicates:
         raise typer.Exit(INTERRUPTED)
+    if checkpoints.failed:
+        raise typer.Exit(1)
 
 
-def _simulate(job: Job, folder: Path, saved: list[Path], is_interrupted: Callable[[], bool]) -> "Results":
+class _Checkpoints:
+    """A run's own. While an earlier result is in the folder they wait `aside`, so that it stays whole."""
+
+    def __init__(self, folder: Path, aside: bool) -> None:
+        self._folder, self._aside = folder, aside
+        self.waiting: Path | None = None
+        self.last: Path | None = None
+        self.failed = False
+
+    def save(self, model: "CityModel") -> None:
+        """A failure does not stop the run, whose results may still be saved."""
+        from abm.results.replacement import UNFINISHED
+        from abm.results.storage import new_folder
+
+        name = Path(CHECKPOINTS.replace("*", "{}").format(model.replicate, model.day))
+        try:
+            if self._aside and not self.waiting:
+                (waiting := new_folder(self._folder / UNFINISHED) / name.parent).mkdir()
+                self.waiting = waiting
+            path = self.waiting / name.name if self.waiting else self._folder / name
+            model.save(path, overwrite=True)
+            self.last = path
+        except (InputError, OSError) as error:
+            self.failed = True
+            complain("Error", f"the checkpoint {name.name} was not saved. {error}")
+
+    def announce(self, results_in: Path) -> None:
+        """Say where they are, once the results are saved."""
+        if self.waiting:
+            with suppress(OSError):  # Only if they have gone with the results.
+                self.waiting.parent.rmdir()
+        if self.last:
+            place = self.last.parent if self.last.exists() else results_in / self.last.parent.name
+            say(f"Checkpoints: {place.resolve()}")
+
+
+def _simulate(job: Job, checkpoints: _Checkpoints, is_interrupted: Callable[[], bool]) -> "Results":
     from abm.results.results import combine
 
     finished: list[Results] = []
@@ -79,9 +116,7 @@ def _simulate(job: Job, folder: Path, saved: list[Path], is_interrupted: Callabl
         def after_each_day(model: "CityModel") -> None:
             stop = is_interrupted()
             if (model.day in job.checkpoint_days or (stop and not finished)) and not job.is_baseline(model):
-                path = folder / CHECKPOINTS.replace("*", "{}").format(model.replicate, model.day)
-                model.save(path, overwrite=True)
-                saved.append(path)
+                checkpoints.save(model)
             if stop:
                 raise KeyboardInterrupt
             bar.update(task, advance=1, description="Simulating")
@@ -89,7 +124,7 @@ def _simulate(job: Job, folder: Path, saved: list[Path], is_interrupted: Callabl
         for results in job.simulate(after_each_day):
             finished.append(results)
     if not finished:
-        mend = f"To go on: abm resume {saved[-1]}" if saved else "Nothing was written."
+        mend = f"To go on: abm resume {checkpoints.last}" if checkpoints.last else "Nothing was written."
         complain("Interrupted", f"no replicate had finished. {mend}")
         raise typer.Exit(INTERRUPTED)
     results = combine(finished)
@@ -98,15 +133,3 @@ def _simulate(job: Job, folder: Path, saved: list[Path], is_interrupted: Callabl
         remark = f"The run was interrupted: these are the first {done} replicates."
         return replace(results, remarks=(remark, *results.remarks))
     return results
-
-
-def _save(results: "Results", folder: Path, overwrite: bool) -> Path:
-    from abm.reports.saving import save_results
-    from abm.results.storage import new_folder
-
-    try:
-        return save_results(results, folder, overwrite=overwrite)
-    except InputError:  # The folder was free at the start, so another command has taken it since.
-        spare = new_folder(folder.resolve())
-        complain("Warning", f"{folder} was taken during the run, so the results are in {spare}.")
-        return save_results(results, spare)

@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from abm.cli import options, tables
+from abm.cli.saving import save
 from abm.cli.terminal import complain, print_sections, progress_bar, say
 from abm.errors import InputError, ScenarioWarning
 
@@ -224,7 +225,6 @@ def _carry_out(kind: str, given: dict[str, Any], **renamed: str) -> None:
     with options.output_folder(out, f"study-{kind}") as folder, warnings.catch_warnings():
         prepare_study_folder(folder, overwrite)
         warnings.simplefilter("always", ScenarioWarning)
-        warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
         if kind == "network":
             with progress_bar() as bar:
                 task = bar.add_task("Sampling", total=None)
@@ -235,14 +235,14 @@ def _carry_out(kind: str, given: dict[str, Any], **renamed: str) -> None:
                 )
         else:
             study = getattr(abm, f"study_{kind}")(source, **arguments)
-        report = abm.save_results(study, folder, overwrite=overwrite)
+        written = save(study, folder, overwrite)
     for note in study.notes:
         complain("Read", note)
     say(title_of(study), "bold")
     print_sections(sections_of(study))
     for warning in study.warnings:
         complain("Warning", warning)
-    say(f"Report: {report.resolve()}")
+    written.announce()
 
 
 def _source(given: dict[str, Any], kind: str) -> Any:

@@ -10,21 +10,24 @@ import pandas as pd
 
 from abm.comparison.result import Fit
 from abm.results.folder import REPORT
-from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
+from abm.results.replacement import require_replaceable
+from abm.results.storage import Contents, Writer, prepare_folder, refuse_other_kinds, text_writer
 from abm.version import FORMAT, __version__
 
 FIT_FILES = ("fit.json", "curves.csv", "backtest.csv", "ranking.csv", REPORT)
 
 
 def prepare_fit_folder(folder: Path, overwrite: bool) -> None:
-    """Refuse a folder that a fit could not or may not be written into."""
+    """Before the work, refuse a folder that a fit could not or may not be written into."""
     refuse_other_kinds(folder, FIT_FILES[0])
     prepare_folder(folder, FIT_FILES, overwrite)
+    require_replaceable(folder, FIT_FILES)
 
 
-def write_fit(fit: Fit, folder: Path, overwrite: bool) -> None:
-    """Write all but the report."""
-    prepare_fit_folder(folder, overwrite)
+def fit_contents(fit: Fit, folder: Path, overwrite: bool) -> Contents:
+    """All but the report, unless the folder is refused."""
+    refuse_other_kinds(folder, FIT_FILES[0])
+    prepare_folder(folder, FIT_FILES, overwrite)
     fits = list(fit.fits.values()) or [fit]
     tables = {"curves.csv": pd.concat([own.curves for own in fits])}
     if tested := {own.model: own.backtest for own in fits if own.backtest is not None}:
@@ -40,7 +43,7 @@ def write_fit(fit: Fit, folder: Path, overwrite: bool) -> None:
         summary["ranking"] = fit.ranking.reset_index().to_dict("records")
         summary["fits"] = {own.model: _summary_of(own) for own in fits}
     files["fit.json"] = text_writer(json.dumps(_plain(summary), indent=2, allow_nan=False) + "\n")
-    write_together(folder, files, replacing=FIT_FILES if overwrite else ())
+    return Contents(files, FIT_FILES)
 
 
 def _summary_of(fit: Fit) -> dict[str, Any]:

@@ -1,9 +1,14 @@
-"""An experiment's folder. `experiment.json` says whose it is, and `result.json` vouches for its tables."""
+"""An experiment's folder. `experiment.json` says whose it is, and `result.json` vouches for its tables.
+
+An experiment that is to replace another works in a subfolder, and takes the other's place only when finished.
+"""
 
 import hashlib
 import json
 import shutil
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -11,15 +16,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from filelock import BaseFileLock, FileLock, Timeout
 
 from abm.errors import InputError
+from abm.experiments.locks import locked
 from abm.experiments.result import DAILY, LOG, MANIFEST, RESULT, Experiment, read_json
 from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.results.folder import REPORT
+from abm.results.replacement import UNFINISHED, NotReplacedError, move_in, require_replaceable
 from abm.results.spreadsheets import texts_of, write_csv
-from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
+from abm.results.storage import (
+    Contents,
+    Writer,
+    keep_as,
+    prepare_folder,
+    refuse_other_kinds,
+    text_writer,
+    write_together,
+)
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario, flatten
 from abm.text import read_text
@@ -49,36 +63,20 @@ _NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without", "f
 _ROWS_A_GROUP = 20_000
 
 
+@contextmanager
 def claim(
     folder: Path, kind: str, scenarios: Mapping[str, Scenario], terms: dict[str, Any], overwrite: bool
-) -> BaseFileLock:
-    """Lock a folder for an experiment, unless it is in use or holds another."""
+) -> Iterator[Path]:
+    """Hold a folder for an experiment, unless it is in use or holds another. It gives where to work."""
     refuse_other_kinds(folder, MANIFEST)
     prepare_folder(folder, (), overwrite)
-    lock = FileLock(folder / ".lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another command is at work in {folder}. Wait for it, or choose another folder."
-        ) from None
-    try:
+    with locked(folder):
+        work = _place_to_work(folder, kind, scenarios, terms, overwrite)
         stored = {
             name: json.loads(as_json(own.model_dump(exclude_none=True))) for name, own in scenarios.items()
         }
-        if (folder / MANIFEST).exists() and not overwrite:
-            earlier = read_json(folder / MANIFEST)
-            if difference := _difference(earlier, kind, scenarios, terms):
-                raise InputError(
-                    f"{folder} holds another experiment: {difference}. Choose another folder, or "
-                    "replace it with --overwrite (in Python, overwrite=True)."
-                )
-            _refuse_if_edited(folder)
-            stored = earlier["scenarios"] | stored
-        else:
-            prepare_folder(folder, (LOG, *_OUTPUTS), overwrite)
-            for name in (*_OUTPUTS, LOG, *_winners_in(folder)):
-                (folder / name).unlink(missing_ok=True)
+        if (work / MANIFEST).exists():
+            stored = read_json(work / MANIFEST)["scenarios"] | stored
         manifest = {
             "format": FORMAT,
             "version": __version__,
@@ -86,13 +84,68 @@ def claim(
             "terms": terms,
             "scenarios": stored,
         }
-        write_together(folder, {MANIFEST: text_writer(json.dumps(manifest, indent=2) + "\n")})
-        for left_over in folder.glob(".writing-*"):
+        write_together(work, {MANIFEST: text_writer(json.dumps(manifest, indent=2) + "\n")}, keep=False)
+        for left_over in work.glob(".writing-*"):
             shutil.rmtree(left_over, ignore_errors=True)
-    except BaseException:
-        lock.release()
-        raise
-    return lock
+        yield work
+        if work != folder and (work / RESULT).exists():
+            _replace_with(work, folder)
+
+
+def _place_to_work(
+    folder: Path, kind: str, scenarios: Mapping[str, Scenario], terms: dict[str, Any], overwrite: bool
+) -> Path:
+    def difference_from(place: Path) -> str:
+        return _difference(read_json(place / MANIFEST), kind, scenarios, terms)
+
+    aside = folder / UNFINISHED
+    is_begun = (aside / MANIFEST).exists()
+    if overwrite:
+        prepare_folder(folder, _files_in(folder), overwrite)
+        for place in (folder, aside):
+            require_replaceable(place, _files_in(place))
+        for name in _files_in(aside):
+            (aside / name).unlink()
+        work = aside if _files_in(folder) else folder
+        work.mkdir(exist_ok=True)
+        return work
+    if is_begun and not difference_from(aside):
+        work = aside
+    elif (folder / MANIFEST).exists():
+        if difference := difference_from(folder):
+            raise InputError(
+                f"{folder} holds another experiment: {difference}. Choose another folder, or "
+                "replace it with --overwrite (in Python, overwrite=True)."
+            )
+        _refuse_if_edited(folder)
+        work = folder
+    else:
+        prepare_folder(folder, _files_in(folder), overwrite)
+        work = folder
+    require_replaceable(folder, _files_in(folder))
+    if is_begun and work == folder:  # Else going on with it later would replace these runs, unasked.
+        spare = keep_as(aside, folder.resolve(), folder / "new")
+        warnings.warn(
+            f"The unfinished experiment that was to replace this one is now in {spare}", stacklevel=1
+        )
+    return work
+
+
+def _replace_with(work: Path, folder: Path) -> None:
+    try:
+        move_in(work, folder, _files_in(work)[::-1], replacing=_files_in(folder))
+    except NotReplacedError as error:
+        kept = error.keeping(work)
+        kept.add_note("To put it in place, start it again without overwrite. No run is repeated.")
+        raise kept from error.__cause__
+    for emptied in (work / WINNERS, work):
+        with suppress(OSError):
+            emptied.rmdir()
+
+
+def _files_in(folder: Path) -> list[str]:
+    """Those of an experiment, starting with the one that vouches for the rest."""
+    return [name for name in (*_OUTPUTS, *_winners_in(folder), LOG, MANIFEST) if (folder / name).exists()]
 
 
 def _difference(
@@ -143,7 +196,7 @@ def _winners_in(folder: Path) -> list[str]:
 
 
 def write_experiment(
-    experiment: Experiment, daily: Iterator[dict[str, Any]], texts: Mapping[str, str]
+    folder: Path, experiment: Experiment, daily: Iterator[dict[str, Any]], texts: Mapping[str, str]
 ) -> None:
     """Write all but the report. `daily` gives each run's columns, and `texts` more files by name."""
     files: dict[str, Writer] = {
@@ -158,26 +211,25 @@ def write_experiment(
     result |= {"facts": experiment.facts, "warnings": experiment.warnings, "tables": shapes}
     result["scenarios"] = {name: _digest(text) for name, text in texts.items()}
     files[RESULT] = text_writer(json.dumps(result, indent=2) + "\n")
-    write_together(experiment.folder, files, replacing=(*_OUTPUTS, *_winners_in(experiment.folder)))
+    write_together(folder, files, replacing=(*_OUTPUTS, *_winners_in(folder)), keep=False)
 
 
 def write_failures(folder: Path, failures: pd.DataFrame) -> None:
     """For an experiment that they left unfinished."""
-    write_together(folder, {"failures.csv": partial(write_csv, failures)}, replacing=(RESULT, REPORT))
+    write_together(
+        folder, {"failures.csv": partial(write_csv, failures)}, replacing=(RESULT, REPORT), keep=False
+    )
 
 
-def copy_experiment(experiment: Experiment, folder: Path, overwrite: bool) -> None:
-    """So that it can be continued there too."""
+def experiment_contents(experiment: Experiment, folder: Path, overwrite: bool) -> Contents:
+    """A copy of all but the report, so that it can be continued there too, unless the folder is refused."""
     if folder.exists() and folder.samefile(experiment.folder):
-        return
+        return Contents({}, ())
     refuse_other_kinds(folder, MANIFEST)
     prepare_folder(folder, (MANIFEST, LOG, *_OUTPUTS), overwrite)
-    names = (MANIFEST, LOG, *_winners_in(experiment.folder), *_OUTPUTS[::-1])
-    sources = {name: experiment.folder / name for name in names}
-    files: dict[str, Writer] = {
-        name: partial(shutil.copyfile, path) for name, path in sources.items() if path.exists()
-    }
-    write_together(folder, files, replacing=(*_OUTPUTS, *_winners_in(folder)))
+    names = [name for name in _files_in(experiment.folder)[::-1] if name != REPORT]
+    files: dict[str, Writer] = {name: partial(shutil.copyfile, experiment.folder / name) for name in names}
+    return Contents(files, _files_in(folder))
 
 
 def _write_daily(runs: Iterator[dict[str, Any]], path: Path) -> None:

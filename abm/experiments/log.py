@@ -47,8 +47,11 @@ class RunLog:
         body = json.dumps(head).encode() + b"\n" + outcome.daily
         place = self._file.seek(0, os.SEEK_END)
         rest = _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
-        while rest:  # A filling disk takes a part, and refuses only the next.
-            rest = rest[self._file.write(rest) :]
+        try:
+            while rest:  # A filling disk takes a part, and refuses only the next.
+                rest = rest[self._file.write(rest) :]
+        except OSError as error:
+            raise OSError(f"Cannot add to {self._file.name}: {error.strerror}. Free some space.") from error
         self._note(place, head)
         if time.monotonic() - self._synced > _SYNC_SECONDS:
             os.fsync(self._file.fileno())

@@ -1,20 +1,27 @@
 """`abm.save_results`."""
 
 import os
+import shutil
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from abm.comparison.folder import write_fit
+from abm.comparison.folder import fit_contents
 from abm.comparison.result import Fit
 from abm.errors import InputError
-from abm.experiments.folder import copy_experiment
+from abm.experiments.folder import experiment_contents
 from abm.experiments.result import Experiment
 from abm.reports.experiment_report import experiment_report
 from abm.reports.fit_report import fit_report
 from abm.reports.run_report import run_report
-from abm.results.folder import REPORT, write_tables
+from abm.results.folder import REPORT, run_contents
+from abm.results.replacement import NotReplacedError, move_in
 from abm.results.results import Results
-from abm.results.storage import text_writer, write_together
-from abm.surveillance.study import Study, write_study
+from abm.results.storage import Contents, keep_as, text_writer, write_aside
+from abm.surveillance.study import Study, study_contents
+
+Saved = Results | Fit | Experiment | Study
 
 
 def save_results(
@@ -24,27 +31,67 @@ def save_results(
 
     Raises:
         InputError: If the folder holds a result already and `overwrite` is false.
+        OSError: If the disk is full, or a file cannot be replaced. The old result stays whole. In the second
+            case the new one is kept in another folder, which the message and the error's `kept` name.
     """
-    folder = Path(folder)
+    return save_folder(results, Path(folder), overwrite)
+
+
+def save_folder(
+    results: Saved, folder: Path, overwrite: bool, adding: Path | None = None, replacing: Collection[str] = ()
+) -> Path:
+    """`save_results`. The subfolder `adding` is moved in with the result, and the files `replacing` out."""
+    contents_of, draw = _kind_of(results)
+    files, old = contents_of(results, folder, overwrite)
     # The tables go first, so that nothing in drawing can lose them.
+    stage = write_aside(folder, files)
+    names = list(files)
+    try:
+        page = draw(results)
+    except BaseException:
+        _put_in_place(stage, folder, names, [*old, *replacing], adding)
+        raise
+    write_aside(folder, {REPORT: text_writer(page)}, stage)
+    if not overwrite:  # Drawing takes seconds, in which another command may have taken the folder.
+        try:
+            contents_of(results, folder, overwrite)
+        except InputError:
+            shutil.rmtree(stage, ignore_errors=True)
+            raise
+    _put_in_place(stage, folder, [REPORT, *names], [*old, *replacing], adding)
+    return folder / REPORT
+
+
+def _kind_of(results: Saved) -> tuple[Callable[[Any, Path, bool], Contents], Callable[[Any], str]]:
     if isinstance(results, Fit):
-        write_fit(results, folder, overwrite)
-        page = fit_report(results)
-    elif isinstance(results, Experiment):
-        copy_experiment(results, folder, overwrite)
-        page = experiment_report(results)
-    elif isinstance(results, Study):
+        return fit_contents, fit_report
+    if isinstance(results, Experiment):
+        return experiment_contents, experiment_report
+    if isinstance(results, Study):
         from abm.reports.studies.report import study_report  # Its libraries would slow every other command.
 
-        write_study(results, folder, overwrite)
-        page = study_report(results)
-    elif isinstance(results, Results):
-        write_tables(results, folder, overwrite)
-        page = run_report(results)
-    else:
-        raise InputError(
-            "save_results takes what abm.run, abm.fit, an experiment or a study returns, not "
-            f"{type(results).__name__}."
-        )
-    write_together(folder, {REPORT: text_writer(page)})
-    return folder / REPORT
+        return study_contents, study_report
+    if isinstance(results, Results):
+        return run_contents, run_report
+    raise InputError(
+        "save_results takes what abm.run, abm.fit, an experiment or a study returns, not "
+        f"{type(results).__name__}."
+    )
+
+
+def _put_in_place(stage: Path, folder: Path, names: list[str], old: list[str], adding: Path | None) -> None:
+    spares = folder.resolve(), folder / "new"
+    try:
+        if adding:
+            added = [f"{adding.name}/{path.name}" for path in adding.iterdir()]
+            move_in(adding.parent, stage, added)
+            names = [*added, *names]
+            with suppress(OSError):
+                adding.rmdir()
+        move_in(stage, folder, names, old)
+    except NotReplacedError as error:
+        raise error.keeping(keep_as(stage, *spares)) from error.__cause__
+    except BaseException:
+        keep_as(stage, *spares)
+        raise
+    shutil.rmtree(stage, ignore_errors=True)

@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,8 +10,9 @@ from typing import Any
 import pandas as pd
 
 from abm.errors import InputError, later_format
+from abm.results.replacement import require_replaceable
 from abm.results.results import TABLES, Results
-from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
+from abm.results.storage import Contents, Writer, prepare_folder, refuse_other_kinds, text_writer
 from abm.scenario.files import read_scenario, to_toml
 from abm.text import read_text
 from abm.version import FORMAT, __version__
@@ -27,23 +27,23 @@ _COLUMN_TYPES = {"int64", "int32", "Int32", "float64", "bool", "category", "obje
 
 
 def prepare_run_folder(folder: Path, overwrite: bool, others: Iterable[str] = ()) -> None:
-    """Refuse a folder that a run, with these other files, could not or may not be written into."""
+    """Before the work, refuse a folder that a run with these other files could not or may not go into."""
+    names = [*RUN_FILES, *others]
     refuse_other_kinds(folder, _SUMMARY)
-    prepare_folder(folder, [*RUN_FILES, *others], overwrite)
+    prepare_folder(folder, names, overwrite)
+    require_replaceable(folder, names)
 
 
-def write_tables(results: Results, folder: Path, overwrite: bool) -> None:
-    """Write all of a run folder but its report."""
+def run_contents(results: Results, folder: Path, overwrite: bool) -> Contents:
+    """All of a run folder but its report, unless the folder is refused."""
     if results.daily.empty:
         raise InputError("There is nothing to save: no day has been simulated.")
-    prepare_run_folder(folder, overwrite)
+    refuse_other_kinds(folder, _SUMMARY)
+    prepare_folder(folder, RUN_FILES, overwrite)
     files = _files_of(results)
     if results.baseline:
         files = {f"{_BASELINE}/{name}": write for name, write in _files_of(results.baseline).items()} | files
-    write_together(folder, files, replacing=RUN_FILES if overwrite else ())
-    if overwrite and not results.baseline:
-        with suppress(OSError):
-            (folder / _BASELINE).rmdir()
+    return Contents(files, RUN_FILES)
 
 
 def _files_of(results: Results) -> dict[str, Writer]:

@@ -2,11 +2,15 @@
 
 import itertools
 import os
+import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from abm.errors import InputError
+from abm.results.replacement import NotReplacedError, cause_of, hidden_folder, move_in
 
 Writer = Callable[[Path], object]
 _MARKS = {
@@ -15,6 +19,17 @@ _MARKS = {
     "experiment.json": "an experiment",
     "study.json": "a study",
 }
+
+
+class Contents(NamedTuple):
+    """What saving does to a folder. The file that vouches for the rest is last to come and first to go."""
+
+    files: Mapping[str, Writer]
+    replacing: Sequence[str]
+
+
+class NotWrittenError(OSError):
+    """New files could not be written, as on a full disk."""
 
 
 def text_writer(text: str) -> Writer:
@@ -64,19 +79,52 @@ def new_folder(wanted: Path) -> Path:
     return folder
 
 
-def write_together(folder: Path, files: Mapping[str, Writer], replacing: Iterable[str] = ()) -> None:
-    """Write all the files aside, and only then remove those they replace and move them in, in order.
-
-    A failure while writing, such as a full disk, leaves the folder as it was.
-    """
-    with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
-        for number, write in enumerate(files.values()):
-            write(Path(aside, str(number)))
-            with Path(aside, str(number)).open("rb+") as file:
+def write_aside(folder: Path, files: Mapping[str, Writer], stage: Path | None = None) -> Path:
+    """Write files into a hidden subfolder, a new one unless `stage` names it. A failure removes it."""
+    stage = stage or hidden_folder(folder, "writing")
+    try:
+        stage.mkdir(exist_ok=True)
+        for name, write in files.items():
+            (stage / name).parent.mkdir(exist_ok=True)
+            write(stage / name)
+            with (stage / name).open("rb+") as file:
                 os.fsync(file.fileno())
-        for name in files:
-            (folder / name).parent.mkdir(exist_ok=True)
-        for name in replacing:
-            (folder / name).unlink(missing_ok=True)
-        for number, name in enumerate(files):
-            Path(aside, str(number)).replace(folder / name)
+    except BaseException as error:
+        shutil.rmtree(stage, ignore_errors=True)
+        if isinstance(error, OSError):
+            failure = NotWrittenError(
+                f"Cannot write into {folder}: {cause_of(error)}. Nothing in it was replaced. Free some "
+                "space, or choose another folder."
+            )
+            failure.errno = error.errno
+            raise failure from error
+        raise
+    return stage
+
+
+def write_together(
+    folder: Path, files: Mapping[str, Writer], replacing: Iterable[str] = (), keep: bool = True
+) -> None:
+    """Write all the files aside, and only then move them in. A failure leaves the old files as they were.
+
+    Files that cannot be moved in are kept in a subfolder that the error names, unless `keep` is false.
+    """
+    stage = write_aside(folder, files)
+    try:
+        move_in(stage, folder, list(files), replacing)
+    except BaseException as error:
+        if keep and isinstance(error, NotReplacedError):
+            raise error.keeping(keep_as(stage, folder / "new")) from error.__cause__
+        shutil.rmtree(stage, ignore_errors=True)
+        raise
+    shutil.rmtree(stage, ignore_errors=True)
+
+
+def keep_as(stage: Path, *wanted: Path) -> Path:
+    """Give a hidden subfolder the first of these names that it can have, with a number if that is taken."""
+    for path in wanted:
+        with suppress(InputError, OSError, ValueError):
+            spare = new_folder(path)
+            spare.rmdir()
+            return stage.rename(spare)
+    return stage

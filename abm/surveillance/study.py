@@ -11,8 +11,9 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.results.folder import REPORT
+from abm.results.replacement import require_replaceable
 from abm.results.spreadsheets import write_csv
-from abm.results.storage import Writer, prepare_folder, refuse_other_kinds, text_writer, write_together
+from abm.results.storage import Contents, Writer, prepare_folder, refuse_other_kinds, text_writer
 from abm.text import read_text
 from abm.version import FORMAT, __version__
 
@@ -50,14 +51,16 @@ class Study:
 
 
 def prepare_study_folder(folder: Path, overwrite: bool) -> None:
-    """Refuse a folder that a study could not or may not be written into."""
+    """Before the work, refuse a folder that a study could not or may not be written into."""
     refuse_other_kinds(folder, _MARK)
     prepare_folder(folder, (_MARK, REPORT), overwrite)
+    require_replaceable(folder, (_MARK, REPORT, *_files_in(folder)))
 
 
-def write_study(study: Study, folder: Path, overwrite: bool) -> None:
-    """Write all but the report."""
-    prepare_study_folder(folder, overwrite)
+def study_contents(study: Study, folder: Path, overwrite: bool) -> Contents:
+    """All but the report, unless the folder is refused."""
+    refuse_other_kinds(folder, _MARK)
+    prepare_folder(folder, (_MARK, REPORT), overwrite)
     tables, files = dict(study.tables), dict[str, Writer]()
     for name, graph in study.graphs.items():
         prefix = "" if name == "network" else f"{name}_"
@@ -72,7 +75,7 @@ def write_study(study: Study, folder: Path, overwrite: bool) -> None:
     if foreign := [own for own in files if own not in earlier and (folder / own).exists()]:
         raise InputError(f"{folder} holds a {foreign[0]} that is from no study. Choose another folder.")
     files[_MARK] = text_writer(json.dumps(about | {"files": list(files)}, indent=2) + "\n")
-    write_together(folder, files, replacing=(_MARK, REPORT, *earlier))
+    return Contents(files, (_MARK, REPORT, *earlier))
 
 
 def _files_in(folder: Path) -> list[str]:

@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.results.folder import write_tables
+from abm.results.folder import run_contents
 from abm.results.results import TABLES
+from abm.results.storage import write_together
 from tests.support.scenarios import rule, small
 
 
@@ -16,7 +17,7 @@ def results():
 
 @pytest.fixture
 def folder(results, tmp_path):
-    write_tables(results, tmp_path, overwrite=False)
+    write_together(tmp_path, *run_contents(results, tmp_path, overwrite=False))
     return tmp_path
 
 
@@ -46,7 +47,7 @@ def test_a_result_is_replaced_only_when_asked_and_then_wholly(folder):
     with pytest.raises(abm.InputError, match="overwrite"):
         abm.save_results(other, folder)
     assert contents(folder) == before
-    write_tables(other, folder, overwrite=True)
+    abm.save_results(other, folder, overwrite=True)
     assert not (folder / "infections.csv").exists()
     assert not (folder / "baseline").exists()
     assert (folder / "notes.txt").exists()
