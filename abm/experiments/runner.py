@@ -19,10 +19,11 @@ from abm.arguments import whole_number
 from abm.engine.resources import available_cores, free_bytes, peak_bytes, require_memory
 from abm.errors import InputError, RunError, ScenarioWarning, suggest
 from abm.experiments.cautions import common_cautions, overridden
+from abm.experiments.cluster import Cluster
 from abm.experiments.fingerprint import fingerprint
 from abm.experiments.folder import claim, write_experiment, write_failures
 from abm.experiments.log import RunLog
-from abm.experiments.pools import Cluster, InProcess, Processes
+from abm.experiments.pools import InProcess, Processes
 from abm.experiments.result import LOG, Experiment
 from abm.experiments.values import SETUP, as_json
 from abm.experiments.worker import Setup, Task, completed, unpack
@@ -133,6 +134,7 @@ class Runner:
         self._log: RunLog | None = None
         self._aside = tempfile.TemporaryDirectory(prefix="abm-") if options.out is None else None
         self.folder = Path(self._aside.name if self._aside else options.out or "").expanduser()
+        self._work = self.folder
         if arguments := [key.removeprefix(SETUP) for key in keys if key.startswith(SETUP)]:
             try:
                 inspect.signature(options.setup).bind(None, **dict.fromkeys(arguments))  # type: ignore[arg-type]
@@ -147,7 +149,7 @@ class Runner:
     def __exit__(self, kind: object, error: object, trace: object) -> None:
         with self._stack:
             if isinstance(error, RunError) and self._failures:
-                write_failures(self.folder, self._failure_table())
+                write_failures(self._work, self._failure_table())
                 raise RunError(f"{error} {self._first_failure()}") from None
 
     def check(self, cells: Sequence[Cell], warn: bool = True) -> None:
@@ -272,7 +274,7 @@ class Runner:
         title = " and ".join(own.name for own in self._scenarios.values())[:200]
         facts = {"varied": self._keys, "simulated": self._done, "ensemble": self.of_ensemble, **facts}
         experiment = Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
-        write_experiment(experiment, self._daily(wanted, tables["runs"]), texts or {})
+        write_experiment(self._work, experiment, self._daily(wanted, tables["runs"]), texts or {})
         return experiment
 
     def _figures(self, name: str, replicate: int) -> dict[str, Any]:
@@ -321,10 +323,10 @@ class Runner:
     def _open(self) -> RunLog:
         if self._log is None:
             terms = {"varied": sorted(self._keys), "setup": fingerprint(self._options.setup), **self._terms}
-            self._stack.callback(
-                claim(self.folder, self._kind, self._scenarios, terms, self._options.overwrite).release
+            self._work = self._stack.enter_context(
+                claim(self.folder, self._kind, self._scenarios, terms, self._options.overwrite)
             )
-            self._log = RunLog(self.folder / LOG)
+            self._log = RunLog(self._work / LOG)
             self._stack.callback(self._log.close)
         return self._log
 
