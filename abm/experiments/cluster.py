@@ -4,6 +4,7 @@ A worker that cannot unpack a task shuts down for good, and Dask then waits for 
 the standard library. This package is imported inside them, where a failure comes back as an error.
 """
 
+import logging
 import pkgutil
 import queue
 import time
@@ -94,8 +95,15 @@ class Cluster(InProcess):
             yield running.pop(future), outcome
 
     def close(self) -> None:
-        with suppress(OSError):
-            self._client.close(timeout=_ANSWER_SECONDS)
+        # While it is trying to reach a lost scheduler, closing it logs a traceback that tells nothing new.
+        log = logging.getLogger("distributed.client")
+        level = log.level
+        log.setLevel(logging.CRITICAL)
+        try:
+            with suppress(OSError):
+                self._client.close(timeout=_ANSWER_SECONDS)
+        finally:
+            log.setLevel(level)
 
     def _submit(self, name: str, function: Any, argument: object, **options: Any) -> Any:
         if self._client.status != "running":
