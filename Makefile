@@ -27,9 +27,10 @@ benchmark: $(VENV)/installed-dev
 docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py
 
+# Each keeps its own compiled code, which another version of numba would replace.
 versions: .venv-lowest/installed .venv-newest/installed
-	.venv-lowest/bin/python -m tests.support.main_jobs
-	.venv-newest/bin/python -m tests.support.main_jobs
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/compiled" .venv-lowest/bin/python -m tests.support.main_jobs
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv-newest/compiled" .venv-newest/bin/python -m tests.support.main_jobs
 
 # pip cannot choose the lowest versions, and uv can.
 .venv-uv/installed:
