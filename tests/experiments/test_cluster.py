@@ -23,7 +23,12 @@ MISSING = "raise ModuleNotFoundError(\"No module named 'abm'\")"
 def cluster(monkeypatch):
     """With no worker. Those that `scale` adds are threads of this process."""
     monkeypatch.setattr(module, "_LOOK_SECONDS", 0.05)
-    options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "processes": False,
+        "protocol": "tcp://",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster:
         yield cluster
 

@@ -81,7 +81,9 @@ def main():
     with (
         tempfile.TemporaryDirectory() as folder,
         contextlib.chdir(folder),
-        LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        LocalCluster(
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster,
     ):
         write_cases()
         for job in (*JOBS, read_back, serve_the_dashboard):
