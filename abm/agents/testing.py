@@ -34,7 +34,8 @@ def choose_whom_to_test(engine: Engine, settings: Scenario, day: int) -> Array:
         lambda: _contacts(engine, settings, day),
         lambda: lots.sample(Purpose.SCREENING, day, testing.screening),
     )
-    tested, left = [np.empty(0, dtype=np.int64)], settings.per_100k(testing.tests_per_100k)
+    tested = [np.empty(0, dtype=np.int64)]
+    left = lots.quota(Purpose.TEST_QUEUE, day, settings.in_simulated(testing.tests_per_100k))
     for request in requests:
         if left:
             who = request()

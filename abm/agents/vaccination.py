@@ -26,7 +26,9 @@ class VaccinationCampaign(StateOrganization):
         if not model.current.is_due(settings, model.day):
             return
         queue = self._line_up() if self._queue is None else self._queue
-        doses = model.current.per_100k(settings.doses_per_100k)
+        doses = engine.lots.quota(
+            Purpose.VACCINE_QUEUE, model.day, model.current.in_simulated(settings.doses_per_100k)
+        )
         left, postponed = doses, []
         while left and len(queue):
             called, queue = queue[:left], queue[left:]

@@ -42,6 +42,16 @@ class Lots:
         """One number between 0 and 1, which is nobody's."""
         return float(self.draw(purpose, -1 - day, np.zeros(1, dtype=np.int64))[0])
 
+    def quota(self, purpose: Purpose, day: int, mean: float) -> int:
+        """A day's whole number of something that comes at a steady `mean` a day, such as doses.
+
+        Fractions carry over: 0.4 a day gives 2 in every 5 days. The run's lot decides on which days, so the
+        mean over replicates is exact on any day.
+        """
+        whole, rest = divmod(mean, 1)
+        carried = self.chance(purpose, 0) if rest else 0.0
+        return int(whole) + int(carried + rest * (day + 1)) - int(carried + rest * day)
+
     def sample(self, purpose: Purpose, day: int, share: float) -> Array:
         """A share of all people, by lot. Their number is rounded up or down by chance."""
         if not share:

@@ -145,7 +145,11 @@ class Scenario(Section):
 
     def per_100k(self, rate: float) -> int:
         """A number per 100,000 people, as a whole number among those simulated."""
-        return round(rate * self.city.simulated / 100_000)
+        return round(self.in_simulated(rate))
+
+    def in_simulated(self, per_100k: float) -> float:
+        """The same, not rounded."""
+        return per_100k * self.city.simulated / 100_000
 
     def as_built(self) -> "Scenario":
         """With its city's sample in place of its city."""

@@ -61,6 +61,9 @@ CASES = {
     | under("variants.beta", first_day=12, transmissibility=2, severity=2, immune_escape=0.4)
     | under("disease", imports_per_day=1.4, immunity_days=6, immunity_sd_days=4, initial_infections=200)
     | under("disease", illness_days=4, incubation_days=4),
+    "less than a test and a dose a day": TESTING
+    | {"testing.tests_per_100k": 40}
+    | rule("vaccination", doses_per_100k=45, **DAYS),
     "money": rule("essential_only", compliance=0.95, errands=0.3, first_day=1, last_day=20)
     | rule("closed_places", kinds=["leisure", "workplace"], compliance=0.7, last_day=20)
     | rule("economy", savings_days=2, reserves_days=4, rehire_days=4)

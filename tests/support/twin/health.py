@@ -19,6 +19,12 @@ class Health:
         self.in_center, self.in_ward_bed, self.in_care_bed = np.zeros((3, count), dtype=bool)
         self.would_ask = self.rng.random(count) < self.scenario.testing.symptomatic
         self.would_refuse = self.rng.random(count) < self.scenario.vaccination.refusal
+        self.saved_up = {"tests": self.rng.random(), "doses": self.rng.random()}
+
+    def supply(self, what, per_100k):
+        """Today's whole tests or doses. The fraction is kept for tomorrow."""
+        whole, self.saved_up[what] = divmod(self.saved_up[what] + per_100k * self.city.population / 1e5, 1)
+        return int(whole)
 
     def act(self, day):
         figures = dict.fromkeys(("tests", "reported_cases", "quarantined", "doses"), 0)
@@ -58,7 +64,7 @@ class Health:
             self.share_of_all(testing.screening),
         )
         at_large = ~states["hospitalized"] & ~states["dead"]
-        left = self.scenario.per_100k(testing.tests_per_100k)
+        left = self.supply("tests", testing.tests_per_100k)
         for asking in requests:
             new = (self.tested < day) & (self.result < day) & (self.confirmed_on < day - 30)
             chosen = twin.some_of(asking & at_large & new, left)
@@ -110,7 +116,7 @@ class Health:
         waiting = (self.city.age >= own.min_age) & ~self.would_refuse & (self.protected_from == NEVER)
         queue = self.twin.some_of(well & waiting, len(well))
         called = queue[np.argsort(-self.city.age[queue].astype(int), kind="stable")]
-        called = called[: self.scenario.per_100k(own.doses_per_100k)]
+        called = called[: self.supply("doses", own.doses_per_100k)]
         self.protected_from[called] = day + own.delay_days
         return len(called)
 
