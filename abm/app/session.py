@@ -14,7 +14,7 @@ from abm.scenario.overrides import plain
 from abm.scenario.presets import PRESETS
 from abm.scenario.rules import Dated
 from abm.scenario.settings import SETTINGS, Scenario
-from abm.scenario.timeline import changed, changes_by_day, stages, with_change
+from abm.scenario.timeline import changed, changes_by_day, changes_without, stages, with_change
 
 MOST_PEOPLE = 2_000_000
 """Each tab holds the city, and up to three epidemics in it."""
@@ -178,7 +178,7 @@ class Session:
     def _with_edits(self, edits: Mapping[int, Mapping[str, Any]]) -> Scenario:
         given = plain(self._start)
         by_hand = [{"day": day, "set": edit} for day, edit in edits.items()]
-        return read_scenario(given | {"changes": [*given.get("changes", ()), *by_hand]})
+        return read_scenario(given | {"changes": [*changes_without(self._start, edits), *by_hand]})
 
 
 def _from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

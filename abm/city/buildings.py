@@ -9,11 +9,10 @@ from abm.city.families import Families
 from abm.city.geography import wander
 from abm.kernels.codes import Kind, Slot
 from abm.kernels.columns import Array
-from abm.scenario.city import ADULT_AGE
+from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE
 from abm.scenario.settings import Scenario
 
 SCHOOL_AGE = 5
-RETIREMENT_AGE = 65
 OPEN_PLACE_M2 = 15_000
 
 _TRAVEL = {

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from abm.city.buildings import RETIREMENT_AGE, SCHOOL_AGE
+from abm.city.buildings import SCHOOL_AGE
 from abm.city.dealing import ascending, noise, stream
 from abm.kernels.codes import Job, Kind, Routine, Slot
 from abm.kernels.columns import Array, Rooms
-from abm.scenario.city import ADULT_AGE
+from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE
 from abm.scenario.settings import Scenario
 
 

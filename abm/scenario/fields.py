@@ -57,7 +57,8 @@ def _whole(value: Any) -> int:
     return int(value)
 
 
-def _date(value: Any) -> dt.date:
+def read_date(value: Any) -> dt.date:
+    """A date, or its text. Anything else raises `ValueError`, with the mend."""
     if isinstance(value, str):
         try:
             value = dt.datetime.fromisoformat(value.strip())
@@ -78,7 +79,7 @@ def _day(value: Any) -> int | dt.date:
     if isinstance(value, str) and value.strip().isdigit():
         raise ValueError("a day number is written without quotes")
     if isinstance(value, str | dt.date):
-        return _date(value)
+        return read_date(value)
     if not 0 <= _whole(value) < 1_000_000:
         raise ValueError("it must be a day number from 0 on, or a date like 2020-03-25")
     return int(value)
@@ -105,7 +106,7 @@ def _one_or_more(value: Any) -> Any:
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Switch = Annotated[bool, BeforeValidator(_switch)]
-Date = Annotated[dt.date, BeforeValidator(_date)]
+Date = Annotated[dt.date, BeforeValidator(read_date)]
 Day = Annotated[int | dt.date, PlainValidator(_day)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
 Weight = Annotated[Number, Field(ge=0, le=1e12)]

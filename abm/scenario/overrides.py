@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from abm.errors import InputError
 from abm.scenario.checks import contradictions
+from abm.scenario.fields import read_date
 from abm.scenario.messages import SECTIONS, explain, unknown_key
 from abm.scenario.presets import PRESETS, preset_values
 from abm.scenario.settings import SETTINGS, Scenario, declared_key, flatten
@@ -34,6 +35,8 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
     flat = flatten(plain(overrides))
     if "disease.preset" in flat and isinstance(merged.get("disease"), dict):
         merged["disease"] = _without_preset_values(merged["disease"])
+    start = flat.get("start", merged.get("start", SETTINGS["start"].default))
+    dated: list[dict[str, Any]] = []
     for key, value in flat.items():
         if declared_key(key) not in SETTINGS and declared_key(key) not in SECTIONS:
             raise InputError(origin + unknown_key(key))
@@ -43,7 +46,10 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
                 for own in merged["ensemble"]
             ]
         if "@" in key:
-            merged["changes"] = _with_dated(merged.get("changes", []), key, value)
+            name, _, when = key.partition("@")
+            dated.append(
+                {"day": int(when) if when.isdecimal() and len(when) < 9 else when, "set": {name: value}}
+            )
             continue
         *sections, name = key.split(".")
         table = merged
@@ -52,24 +58,42 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
                 table[section] = {}
             table = table[section]
         table[name] = value
+    if dated and isinstance(changes := merged.get("changes", []), list):
+        merged["changes"] = _with_dated(changes, dated, start)
     return merged
 
 
-def _with_dated(changes: Any, dated: str, value: Any) -> Any:
-    """KEY@DAY is a change of KEY on that day, in place of any that there is."""
-    key, _, when = dated.partition("@")
-    day = int(when) if when.isdecimal() and len(when) < 9 else when
-    if not isinstance(changes, list):
-        return changes
-    for change in reversed(changes):
-        if (
-            isinstance(change, dict)
-            and str(change.get("day")) == str(day)
-            and isinstance(change.get("set"), dict)
-        ):
-            change["set"] = flatten(change["set"]) | {key: value}
-            return changes
-    return [*changes, {"day": day, "set": {key: value}}]
+def _with_dated(changes: list[Any], dated: list[dict[str, Any]], start: Any) -> list[Any]:
+    """KEY@DAY is a change of KEY on that day, in place of any that there is, by number or by date."""
+    placed = set()
+    for new in dated:
+        (key,), day = new["set"], _day_number(new["day"], start)
+        same_day = [
+            own
+            for own in changes
+            if isinstance(own, dict)
+            and isinstance(own.get("set"), dict)
+            and _day_number(own.get("day"), start) == day
+        ]
+        # One that is given twice, by number and by date, is kept twice and so draws its warning.
+        if same_day and (day, key) not in placed:
+            for own in same_day:
+                own["set"] = flatten(own["set"])
+            for own in same_day[:-1]:
+                own["set"].pop(key, None)
+            same_day[-1]["set"] |= new["set"]
+        else:
+            changes.append(new)
+        placed.add((day, key))
+    return changes
+
+
+def _day_number(day: Any, start: Any) -> int | str:
+    """Of values that are not validated yet. What is no day stays text."""
+    try:
+        return day if isinstance(day, int) else (read_date(day) - read_date(start)).days
+    except ValueError:
+        return str(day)
 
 
 def _without_preset_values(disease: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Which settings are in force on which day."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from abm.errors import InputError
@@ -8,6 +8,7 @@ from abm.scenario.fields import note_of
 from abm.scenario.messages import unknown_key
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.settings import PROGRAMS, RULE_KEYS, SETTINGS, Scenario, declared_key, flatten
+from abm.scenario.solved_r0 import decides_transmissibility
 
 
 def changes_by_day(scenario: Scenario) -> dict[int, dict[str, Any]]:
@@ -42,19 +43,56 @@ def stages(scenario: Scenario, origin: str = "") -> Iterator[tuple[int, Scenario
 
 
 def with_change(scenario: Scenario, day: int, values: Mapping[str, Any]) -> Scenario:
-    """The scenario with one more change, checked together with the others. `days` changes its length."""
+    """The scenario with one more change, checked together with the others. `days` changes its length.
+
+    It is a second thought, so it takes the place of what those settings were to be on that day.
+    """
     if not isinstance(values, Mapping):
         raise InputError('Changes are a dictionary, like {"rules.closed_places.enabled": True}.')
     given, values = plain(scenario), flatten(plain(values))
     if "days" in values:
         given["days"] = values.pop("days")
     if values:
-        given["changes"] = [*given.get("changes", []), {"day": day, "set": values}]
+        given["changes"] = [*changes_without(scenario, {day: values}), {"day": day, "set": values}]
     extended = validate(given)
     if extended.days < day:
         raise InputError(f"days is {extended.days}, but {day} have been simulated already. Raise it.")
-    list(stages(extended))
-    return extended
+    timeline = list(stages(extended))
+    if not values:
+        return extended
+    if day == 0:
+        return _as_from_the_start(extended, values)
+    before, after = ([own for start, own in timeline if start <= last][-1] for last in (day - 1, day))
+    # To repeat a change, or to take it back on its day, is no mistake, and leaves no entry to warn of.
+    again = {key for own in scenario.changes if scenario.day_number(own.day) <= day for key in own.set}
+    again -= {key.partition("@")[0] for member in scenario.ensemble for key in member}
+    again -= {"disease.transmissibility"} if scenario.disease.r0 is not None else set()
+    new = {
+        key: own for key, own in values.items() if key not in again or before.value(key) != after.value(key)
+    }
+    if len(new) == len(values):
+        return extended
+    return validate(given | {"changes": given["changes"][:-1] + [{"day": day, "set": new}] * bool(new)})
+
+
+def changes_without(scenario: Scenario, replaced: Mapping[int, Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """The scenario's changes as plain tables, less the keys that `replaced` has for their day."""
+    kept = []
+    for change in scenario.changes:
+        gone = replaced.get(max(scenario.day_number(change.day), 0), ())
+        if values := {key: own for key, own in change.set.items() if key not in gone}:
+            kept.append({"day": change.day, "set": values})
+    return kept
+
+
+def _as_from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """Where a change on day 0 replaces a value that was given, the scenario takes the new one as its own."""
+    if values.keys().isdisjoint(flatten(scenario.given())):
+        return scenario
+    first = changes_by_day(scenario)[0]
+    own = {key: value for key, value in first.items() if not decides_transmissibility(scenario, key)}
+    given = scenario.model_dump(exclude_unset=True, exclude={"ensemble"})
+    return validate(overlay(given, own) | {"ensemble": scenario.ensemble})
 
 
 def baseline_of(scenario: Scenario) -> Scenario:
@@ -71,9 +109,12 @@ def baseline_of(scenario: Scenario) -> Scenario:
     return validate({**given, "changes": [change for change in kept if change["set"]]})
 
 
-def days_due(scenario: Scenario) -> dict[str, dict[int, Any]]:
-    """For the key of each rule, measure and program: the days on which it is due, with its settings then."""
-    starts = list(stages(scenario))
+def days_due(scenario: Scenario, known: Sequence[tuple[int, Scenario]] = ()) -> dict[str, dict[int, Any]]:
+    """For the key of each rule, measure and program: the days on which it is due, with its settings then.
+
+    `known` are the scenario's `stages`, if the caller has them.
+    """
+    starts = known or list(stages(scenario))
     stops = [day for day, _ in starts[1:]] + [scenario.days]
     days: dict[str, dict[int, Any]] = {key: {} for key in (*RULE_KEYS.values(), *PROGRAMS)}
     for (start, current), stop in zip(starts, stops, strict=True):

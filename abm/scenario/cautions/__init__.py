@@ -1,0 +1,60 @@
+"""Finds settings that cannot take effect, or not as written. Each module here finds one kind.
+
+A setting counts only where it differs from its default, so that a file which spells out every value
+draws the same warnings as the short one that it came from.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from abm.scenario.cautions.caps import capped_settings
+from abm.scenario.cautions.cases import across_cases, extreme_cases
+from abm.scenario.cautions.changes import idle_changes, overridden_changes
+from abm.scenario.cautions.dates import dates_before_the_start
+from abm.scenario.cautions.idle_policy import idle_policy
+from abm.scenario.cautions.idle_settings import idle_settings
+from abm.scenario.cautions.sample import coarse_sample
+from abm.scenario.cautions.schedule import Schedule
+from abm.scenario.cautions.vaccination import idle_vaccination
+from abm.scenario.ensembles import member_of
+from abm.scenario.settings import Scenario
+
+_FINDERS = (
+    overridden_changes,
+    idle_changes,
+    dates_before_the_start,
+    idle_vaccination,
+    capped_settings,
+    coarse_sample,
+)
+
+
+def cautions(scenario: Scenario, varied: tuple[str, ...] = ()) -> list[str]:
+    """A sentence for each thing that the author should know. `varied` settings count at any value."""
+    return list(_remembered(scenario, varied))
+
+
+@lru_cache(maxsize=16)
+def _remembered(scenario: Scenario, varied: tuple[str, ...]) -> tuple[str, ...]:
+    if not scenario.ensemble:
+        return tuple(dict.fromkeys(_of_one(scenario, varied)))
+    # Making a member is slow, and a setting that is too low or too high shows in the extreme ones.
+    numbers = extreme_cases(scenario.ensemble)
+    found = [(scenario.ensemble[own], _of_one(member_of(scenario, own), varied)) for own in numbers]
+
+    def naming(positions: list[int]) -> str:
+        others = ", and perhaps others" * (len(positions) > 1 or len(numbers) < len(scenario.ensemble))
+        return f"In member {numbers[positions[0]]} of the ensemble{others}"
+
+    return tuple(across_cases(found, naming))
+
+
+def _of_one(scenario: Scenario, varied: tuple[str, ...]) -> Iterator[str]:
+    schedule = Schedule(scenario, varied)
+    altered = schedule.altered
+    for prefixes, reason in (*idle_settings(scenario), *idle_policy(schedule)):
+        if idle := [key for key in altered if key.startswith(prefixes)]:
+            yield f"{', '.join(idle)} {'has' if len(idle) == 1 else 'have'} no effect: {reason}."
+            altered = [key for key in altered if key not in idle]
+    for finder in _FINDERS:
+        yield from finder(schedule)
