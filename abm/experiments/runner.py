@@ -6,6 +6,7 @@ import json
 import os
 import tempfile
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, fields
@@ -18,7 +19,7 @@ import pandas as pd
 from abm.arguments import whole_number
 from abm.engine.resources import available_cores, free_bytes, peak_bytes, require_memory
 from abm.errors import InputError, RunError, ScenarioWarning, suggest
-from abm.experiments.cautions import common_cautions, overridden
+from abm.experiments.cautions import canceled_by_r0, common_cautions, overridden
 from abm.experiments.fingerprint import fingerprint
 from abm.experiments.folder import claim, write_experiment, write_failures
 from abm.experiments.log import RunLog
@@ -34,7 +35,6 @@ Cell = dict[str, Any]
 Wanted = Sequence[tuple[Cell, Sequence[int]]]
 _PERSON_DAYS_WORTH_A_POOL = 1e8
 _BYTES_A_WORKER = 300e6
-_CELLS_FOR_CAUTIONS = 24
 
 
 class Progress(Protocol):
@@ -146,18 +146,28 @@ class Runner:
                 raise RunError(f"{error} {self._first_failure()}") from None
 
     def check(self, cells: Sequence[Cell], warn: bool = True) -> None:
-        """Refuse the first cell that is no valid scenario, and warn of what most of them have in vain."""
-        chosen = set(np.linspace(0, len(cells) - 1, _CELLS_FOR_CAUTIONS).astype(int)) if warn else set()
-        sampled = []
-        for number, cell in enumerate(cells):
-            scenario = self._scenario_of(cell)
-            self._bytes = max(self._bytes, peak_bytes(scenario))
-            self._person_days = max(self._person_days, (scenario.city.simulated + 10_000) * scenario.days)
-            sampled += [scenario] * (number in chosen)
-        for caution in (
-            *common_cautions(sampled, self._keys),
-            *overridden(next(iter(self._scenarios.values())), self._keys),
-        ):
+        """Refuse the first cell that is no valid scenario, and warn of what any of them has in vain.
+
+        Without `warn`, the caller gives its scenarios' warnings. A frontier has only these cells to show
+        them, and they are probes of a search, in some of which a setting is meant to have no effect.
+        """
+        searching, of_r0 = self._kind == "frontier", list[str]()
+
+        def scenarios() -> Iterator[Scenario]:  # One at a time, since there may be a million.
+            for cell in cells:
+                scenario = self._scenario_of(cell)
+                self._bytes = max(self._bytes, peak_bytes(scenario))
+                self._person_days = max(self._person_days, (scenario.city.simulated + 10_000) * scenario.days)
+                if not of_r0 and (warn or searching):
+                    of_r0.extend(canceled_by_r0(scenario, self._keys))
+                yield scenario
+
+        found = []
+        if warn or searching:
+            found = common_cautions(cells, scenarios(), () if searching else self._keys, not searching)
+        else:
+            deque(scenarios(), maxlen=0)
+        for caution in (*found, *of_r0, *overridden(next(iter(self._scenarios.values())), self._keys)):
             self.warn(caution)
         if not self._options.scheduler:
             workers = self._options.workers or 1
