@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from abm.city.build import build_city
 from abm.engine.resources import choose_threads, peak_bytes, require_memory, require_memory_for
+from abm.experiments.first_cases import WatchedSetup
 from abm.model import CityModel
 from abm.results.results import Results, combine
 from abm.scenario.files import ScenarioSource, as_scenario, read_scenario
@@ -19,6 +20,7 @@ _BYTES_PER_DAILY_ROW = 1000
 _BYTES_PER_INFECTION = 90
 _BYTES_PER_RUN = 30_000
 _PEOPLE_WORTH_COLLECTING = 2_000_000
+_SET_UP = "Python code set this run up, so its scenario file alone does not repeat it."
 
 
 def run(
@@ -35,10 +37,11 @@ def run(
     Args:
         scenario: Anything that `load_scenario` takes.
         replicates: Left out, the scenario's own number.
-        baseline: Also run each replicate with no rule, and without `setup`.
+        baseline: Also run each replicate with no rule. It gets the first cases that `setup` starts, and
+            nothing else that `setup` does.
         line_list: Keep a row for each infection.
         threads: Left out, as many as help. The results do not depend on it.
-        setup: Called with each new model, to add rules or organizations to it.
+        setup: Called once with each replicate's new model, to add rules, organizations or first cases.
     """
     settings = as_scenario(scenario)
     if replicates is not None:
@@ -74,10 +77,10 @@ def run_replicates(
     city = build_city(scenario)  # Held here, so that every model shares it.
     no_rules = baseline_of(scenario)
 
-    def simulate(settings: Scenario, replicate: int, setup: Setup | None) -> Results:
+    def simulate(settings: Scenario, replicate: int, prepare: Setup | None) -> Results:
         model = CityModel(settings, replicate, threads)
-        if setup:
-            setup(model)
+        if prepare:
+            prepare(model)
         while model.running:
             model.step()
             after_each_day(model)
@@ -88,11 +91,12 @@ def run_replicates(
             gc.collect()
         return results
 
-    remarks = (
-        ("Python code set this run up, so its scenario file alone does not repeat it.",) if setup else ()
-    )
     for replicate in range(scenario.replicates):
-        results = simulate(scenario, replicate, setup)
-        yield replace(
-            results, remarks=remarks, baseline=simulate(no_rules, replicate, None) if baseline else None
-        )
+        watched = WatchedSetup(setup) if setup and baseline else None
+        results = simulate(scenario, replicate, watched or setup)
+        remarks = [*[_SET_UP] * bool(setup), *results.remarks]
+        without = simulate(no_rules, replicate, watched and watched.start_first_cases) if baseline else None
+        if without:
+            remarks += [f"In the baseline: {own}" for own in without.remarks if own not in results.remarks]
+            remarks += watched.lacking_in(without, results) if watched else []
+        yield replace(results, remarks=tuple(remarks), baseline=without)
