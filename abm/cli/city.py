@@ -48,7 +48,8 @@ def city(
         if values
         else {}
     )
-    found = read_scenario(scenario, named | values)
+    with options.warnings_printed():
+        found = read_scenario(scenario, named | values)
     own, listed = found.city, sum(found.city.district_populations)
     notes.append(f"The city has {own.population:,} people, {own.inhabitants_per_house:.3g} to a house.")
     for note in notes:

@@ -1,6 +1,7 @@
 """The arguments of every command that takes a scenario."""
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.errors import InputError
+from abm.cli.terminal import complain
+from abm.errors import InputError, ScenarioWarning
 
 if TYPE_CHECKING:
     from abm.scenario.settings import Scenario
@@ -44,14 +46,28 @@ def assigned(assignments: list[str] | None, flags: Mapping[str, str | None]) -> 
     from abm.scenario.files import parse_assignment
 
     written = [*(assignments or []), *(f"{key}={value}" for key, value in flags.items() if value is not None)]
-    return dict(map(parse_assignment, written))
+    values: dict[str, Any] = {}
+    for key, value in map(parse_assignment, written):
+        if key in values and values[key] != value:
+            complain("Warning", f"{key} is given twice, and only {value} counts. Leave one out.")
+        values[key] = value
+    return values
 
 
 def scenario_from(source: str, assignments: list[str] | None, flags: Mapping[str, str | None]) -> "Scenario":
     """The scenario with the command line's values over it."""
     from abm.scenario.files import read_scenario
 
-    return read_scenario(source, assigned(assignments, flags), "on the command line, ")
+    with warnings_printed():
+        return read_scenario(source, assigned(assignments, flags), "on the command line, ")
+
+
+@contextmanager
+def warnings_printed() -> Iterator[None]:
+    """Print the warnings of reading a scenario as the command's own."""
+    with warnings.catch_warnings(action="always", category=ScenarioWarning):
+        warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
+        yield
 
 
 def folder_name(text: str) -> str:

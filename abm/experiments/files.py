@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from abm.errors import InputError, later_format, suggest
-from abm.scenario.files import builtin_scenarios, read_scenario, read_toml, shipped_folder
+from abm.scenario.files import builtin_named, builtin_scenarios, read_scenario, read_toml, shipped_folder
+from abm.scenario.names import warn_if_hidden
 from abm.scenario.settings import Scenario
 from abm.version import FORMAT
 
@@ -31,6 +32,8 @@ def read_experiment(
     path = builtin_experiments().get(source) or Path(source)
     is_file = source not in builtin_scenarios() and path.is_file()
     content = read_toml(path, source) if is_file else {}
+    if source in builtin_experiments():
+        warn_if_hidden(source, Path(), lambda own: read_toml(own, own) == content)
     if (own_kind := kind_of(content)) is None:
         return read_scenario(source, overrides, "on the command line, "), {}
     if own_kind != kind:
@@ -48,7 +51,7 @@ def read_experiment(
             raise InputError(
                 f"{source}: {unknown[0]} is no part of such a file. {suggest(unknown[0], known)}"
             )
-    scenario = read_scenario(
-        named if named in builtin_scenarios() else path.parent / named, settings, f"{source}: "
-    )
+    origin = f"{source}: "
+    file = builtin_named(named, path.parent, origin) if named in builtin_scenarios() else path.parent / named
+    scenario = read_scenario(file, settings, origin)
     return read_scenario(scenario, overrides, "on the command line, "), arguments

@@ -15,6 +15,7 @@ from abm.scenario.cautions import cautions
 from abm.scenario.ensembles import check_members
 from abm.scenario.fields import LEFT_OUT, parse_float
 from abm.scenario.messages import show
+from abm.scenario.names import warn_if_hidden
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.settings import Scenario, flatten
 from abm.scenario.timeline import stages
@@ -80,7 +81,7 @@ def _read(source: ScenarioSource) -> tuple[dict[str, Any], str]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"The scenario is {show(source)}, but it must be a built-in name or a file.")
     path = _find(source)
-    label = source if path in builtin_scenarios().values() else path
+    label = path.stem if path in builtin_scenarios().values() else path
     return {"name": path.stem[:200], **read_toml(path, label)}, f"{label}: "
 
 
@@ -113,7 +114,7 @@ def _find(source: str | os.PathLike[str]) -> Path:
     builtin = builtin_scenarios()
     # A name comes first, so that `--out lockdown` does not change what `abm run lockdown` means.
     if isinstance(source, str) and source in builtin:
-        return builtin[source]
+        return builtin_named(source, Path())
     try:
         path = Path(source).expanduser()
         if path.is_dir():
@@ -126,6 +127,17 @@ def _find(source: str | os.PathLike[str]) -> Path:
         f"{os.fspath(source)[:200]} is neither a scenario file nor a built-in scenario. "
         f"{suggest(Path(source).stem, builtin)}"
     )
+
+
+def builtin_named(name: str, folder: Path, origin: str = "") -> Path:
+    """The file of a built-in scenario, with a warning if its name hides another scenario in `folder`."""
+    path = builtin_scenarios()[name]
+
+    def settings(file: Path) -> dict[str, Any]:
+        return read_scenario(file).model_dump(exclude={"replicates"})
+
+    warn_if_hidden(name, folder, lambda own: settings(own) == settings(path), origin)
+    return path
 
 
 def builtin_scenarios() -> dict[str, Path]:
