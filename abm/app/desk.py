@@ -38,7 +38,9 @@ class Desk:
         self._language, self._words, self._out = language, words_in(language), out
         self._session = Session(scenario)
         self._scene = Scene(self._session.model.city)
-        self._chosen = next((name for name in builtin_scenarios() if read_scenario(name) == scenario), _OWN)
+        self._chosen = next(
+            (name for name, path in builtin_scenarios().items() if read_scenario(path) == scenario), _OWN
+        )
         self._own = scenario if self._chosen == _OWN else None
         self._inspected: tuple[str, int] | None = None
         self._jobs: dict[str, jobs.Job] = {}
@@ -120,7 +122,7 @@ class Desk:
         """Start a built-in scenario, or the visitor's own."""
         if not (name in list(builtin_scenarios()) or (name == _OWN and self._own)):
             raise InputError("There is no such scenario.")
-        self._set_up(self._own if name == _OWN else read_scenario(str(name)))
+        self._set_up(self._own if name == _OWN else read_scenario(builtin_scenarios()[str(name)]))
         self._chosen = str(name)
 
     def do_upload(self, name: str, content: str) -> None:

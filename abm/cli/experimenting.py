@@ -77,7 +77,8 @@ def of_file(
     from abm.experiments.files import read_experiment
     from abm.scenario.settings import flatten
 
-    scenario, arguments = read_experiment(source, kind, function, overrides)
+    with options.warnings_printed():
+        scenario, arguments = read_experiment(source, kind, function, overrides)
     if given.get("vary") and isinstance(arguments.get("vary"), dict):
         given = {**given, "vary": flatten(arguments["vary"]) | given["vary"]}
     arguments = {
