@@ -16,10 +16,13 @@ def among_simulated(engine: Engine, settings: Scenario, infections: int, variant
     return whole + (rest > 0 and engine.lots.chance(Purpose.SEEDING, variant) < rest / settings.city.scale)
 
 
-def import_infections(engine: Engine, settings: Scenario, day: int) -> None:
-    """Start those of a day. They need people who can be infected, and are fewer if there are too few."""
-    people, latest = engine.people, 0
-    for number, (_, variant) in enumerate(settings.arrivals, 1):
+def import_infections(engine: Engine, settings: Scenario, day: int) -> tuple[str, ...]:
+    """Start those of a day. They need people who can be infected, and are fewer if there are too few.
+
+    Returns a remark for each variant that found too few.
+    """
+    people, latest, remarks = engine.people, 0, []
+    for number, (name, variant) in enumerate(settings.arrivals, 1):
         arrival = max(settings.day_number(variant.first_day), 0)
         latest = number if arrival <= day else latest
         if arrival == day:
@@ -27,7 +30,18 @@ def import_infections(engine: Engine, settings: Scenario, day: int) -> None:
             if variant.immune_escape:
                 eligible |= (people.state == State.RECOVERED) & (people.variant < number)
             count = among_simulated(engine, settings, variant.initial_infections, number)
-            engine.infect(engine.lots.pick(Purpose.VARIANT, number, eligible, count), day, number)
+            first_cases = engine.lots.pick(Purpose.VARIANT, number, eligible, count)
+            engine.infect(first_cases, day, number)
+            if len(first_cases) < count:
+                fate = (
+                    "had fewer first cases than its initial_infections"
+                    if len(first_cases)
+                    else "did not arrive"
+                )
+                remarks.append(
+                    f"The variant {name} {fate} in at least one run: too few people could be infected on "
+                    f"day {day}. Give it an earlier first_day, or some immune_escape."
+                )
     if mean := settings.disease.imports_per_day / settings.city.scale:
         chance = engine.lots.chance(Purpose.IMPORT, day)
         if chance > math.exp(-mean):
@@ -35,3 +49,4 @@ def import_infections(engine: Engine, settings: Scenario, day: int) -> None:
             engine.infect(
                 engine.lots.pick(Purpose.IMPORT, day, people.state == State.SUSCEPTIBLE, count), day, latest
             )
+    return tuple(remarks)
