@@ -127,7 +127,7 @@ class CityModel(LazyAgentsModel):
         self._begin_day()
         self._take_up_changes()
         self._engine.progress_disease(self.day)
-        import_infections(self._engine, self.current, self.day)
+        self._remarks += import_infections(self._engine, self.current, self.day)
         today = self._let_agents_decide()
         self._ledger.count(today)
         self._engine.meet(today)
