@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from abm.errors import InputError
@@ -178,7 +179,19 @@ class Session:
     def _with_edits(self, edits: Mapping[int, Mapping[str, Any]]) -> Scenario:
         given = plain(self._start)
         by_hand = [{"day": day, "set": edit} for day, edit in edits.items()]
-        return read_scenario(given | {"changes": [*changes_without(self._start, edits), *by_hand]})
+        edited = read_scenario(given | {"changes": [*changes_without(self._start, edits), *by_hand]})
+        # An edit that only takes back the scenario's own change of its day leaves nothing to list.
+        solved = ["disease.transmissibility"] * (edited.disease.r0 is not None)
+        same = {
+            day: [key for key in edits[day] if key not in solved and before.value(key) == after.value(key)]
+            for (_, before), (day, after) in pairwise(stages(edited))
+            if day in edits
+        }
+        return (
+            read_scenario(given | {"changes": changes_without(edited, same)})
+            if any(same.values())
+            else edited
+        )
 
 
 def _from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -1,6 +1,6 @@
 """Which settings are in force on which day."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any
 
 from abm.errors import InputError
@@ -75,7 +75,7 @@ def with_change(scenario: Scenario, day: int, values: Mapping[str, Any]) -> Scen
     return validate(given | {"changes": given["changes"][:-1] + [{"day": day, "set": new}] * bool(new)})
 
 
-def changes_without(scenario: Scenario, replaced: Mapping[int, Mapping[str, Any]]) -> list[dict[str, Any]]:
+def changes_without(scenario: Scenario, replaced: Mapping[int, Container[str]]) -> list[dict[str, Any]]:
     """The scenario's changes as plain tables, less the keys that `replaced` has for their day."""
     kept = []
     for change in scenario.changes:

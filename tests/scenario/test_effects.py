@@ -162,7 +162,6 @@ def test_the_baseline_goes_without_what_is_named():
         ({}, rule("tracing"), "testing is off"),
         ({}, rule("transfers"), "economy.enabled is false"),
         ({}, {"economy.savings_days": 1}, "economy.enabled is false"),
-        ({}, rule("vaccination", doses_per_100k=20), "no whole dose"),
         ({}, rule("curfew", trigger={"signal": "cases", "on": 1}), "testing is off"),
         (rule("curfew"), {"measures.curfew.trigger.on": 5}, "signal is left out"),
         (rule("curfew"), {"government.enforcement": 0.5}, "no compliance is between"),

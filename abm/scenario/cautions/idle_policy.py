@@ -1,6 +1,7 @@
 """Finds the settings of rules, measures and programs that cannot take effect."""
 
 from abm.scenario.cautions.overlaps import covered_by
+from abm.scenario.cautions.places import OBEYED_BY_PLACES, obeying, simulated_places
 from abm.scenario.cautions.schedule import Idle, Schedule
 from abm.scenario.city import ADULT_AGE
 from abm.scenario.settings import PROGRAMS, RULE_KEYS
@@ -74,6 +75,10 @@ def _why_rule_is_idle(key: str, schedule: Schedule) -> str | None:
     kinds = sorted({kind for rule in terms for kind in getattr(rule, "kinds", ())})
     if kinds and not any(scenario.value(f"places.{kind}.places") for kind in kinds):
         return f"the city has no place of its kinds, since places.{kinds[0]}.places is 0"
+    if key in OBEYED_BY_PLACES and not any(schedule.values("government.enforcement")):
+        most = max(simulated_places(scenario).get(kind, 0) for kind in kinds or ["school"])
+        if most and not any(obeying(most, rule.compliance) for rule in terms):
+            return f"places obey as a whole, and of {most} of a kind none does. Raise {key}.compliance"
     visits = [f"behavior.{kind}_visits" for kind in _NEEDS_VISITS.get(key, ())]
     if visits and not any(current.value(own) for current in schedule.while_due(key) for own in visits):
         return f"it limits visits, and {' and '.join(visits)} {'are' if visits[1:] else 'is'} 0"

@@ -7,6 +7,7 @@ simulated people: one of them stands for many, who all arrive, fall ill or die a
 from collections.abc import Iterator
 
 from abm.scenario.cautions.caps import BEDS
+from abm.scenario.cautions.places import OBEYED_BY_PLACES, obeying, simulated_places
 from abm.scenario.cautions.schedule import Schedule
 from abm.scenario.city import DISTRICT_LISTS
 from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
@@ -16,7 +17,6 @@ _FEW = 10
 _LEAST_SIMULATED, _LEAST_IN_A_DISTRICT, _LEAST_FIRMS = 10_000, 500, 100
 _SEEDING_DAYS, _LONGEST_WAIT_DAYS = 14, 7
 _TOLERANCE = 0.05
-_OBEYED_BY_PLACES = ("rules.closed_places", "measures.school_closure", "measures.ventilation")
 
 Findings = Iterator[tuple[str, str, str]]
 """The setting that a sample is too coarse for, why, and the figures that suffer."""
@@ -128,40 +128,35 @@ def _of_health(schedule: Schedule) -> Findings:
 def _of_places(schedule: Schedule) -> Findings:
     scenario = schedule.scenario
     built = scenario.as_built()
-    count, kinds = built.city.n_closed_places, _place_shares(scenario)
+    count, kinds = built.city.n_closed_places, simulated_places(scenario)
     if not count:
         return
     crowding = built.closed_floor_scale / scenario.closed_floor_scale
-    if count < min(len(kinds), scenario.city.n_closed_places) or abs(crowding - 1) > _TOLERANCE:
+    wanted = sum(own.places > 0 for own in scenario.places.closed().values())
+    if count < min(wanted, scenario.city.n_closed_places) or abs(crowding - 1) > _TOLERANCE:
         cause = f"{count:,} are simulated, too few to keep the city's kinds of place and their crowding"
         yield "city.closed_places", cause, "the infections in closed places, or the totals"
-    firms = count * sum(kinds.get(name, 0) for name in ("workplace", "shop", "leisure"))
+    firms = sum(kinds.get(name, 0) for name in ("workplace", "shop", "leisure"))
     if scenario.economy.enabled and 0 < firms < _LEAST_FIRMS:
-        yield "economy.enabled", f"about {firms:.0f} firms are simulated", "the firms that reopen or lay off"
+        yield "economy.enabled", f"{firms} firms are simulated", "the firms that reopen or lay off"
 
 
 def _of_obeying_places(schedule: Schedule) -> Findings:
     """A place obeys or not as a whole, and stands in one district."""
     scenario = schedule.scenario
-    count, districts = scenario.city.sample().n_closed_places, _district_shares(scenario)
-    places = {kind: max(round(count * share), 1) for kind, share in _place_shares(scenario).items() if count}
-    for key in _OBEYED_BY_PLACES:
+    places, districts = simulated_places(scenario), _district_shares(scenario)
+    for key in OBEYED_BY_PLACES:
         found = {}
         for rule in schedule.terms[key]:
             part = sum(districts[own] for own in set(rule.districts)) or 1
             for kind in (own for own in getattr(rule, "kinds", ("school",)) if own in places):
-                obeying = round(rule.compliance * places[kind]) / places[kind]
+                met = obeying(places[kind], rule.compliance) / places[kind]
                 if rule.districts and part * places[kind] < min(_FEW / 2, places[kind] - 0.5):
                     found["districts"] = f"they hold about {part * places[kind]:.1f} simulated {kind} places"
-                elif abs(obeying - rule.compliance) > _TOLERANCE + 1e-9:
-                    found["compliance"] = f"of the {places[kind]} simulated {kind} places, {obeying:.0%} obey"
+                elif abs(met - rule.compliance) > _TOLERANCE + 1e-9:
+                    found["compliance"] = f"of the {places[kind]} simulated {kind} places, {met:.0%} obey"
         for name, cause in found.items():
             yield f"{key}.{name}", cause, "what it averts and costs in those places"
-
-
-def _place_shares(scenario: Scenario) -> dict[str, float]:
-    weights = {name: kind.places for name, kind in scenario.places.closed().items() if kind.places}
-    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
 
 
 def _district_shares(scenario: Scenario) -> list[float]:
