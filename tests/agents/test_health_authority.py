@@ -71,8 +71,8 @@ def test_tests_never_exceed_the_capacity(per_100k, screening, other, traced):
     tests = daily({"disease.initial_infections": 200, "days": 25}, testing, {"tracing.enabled": traced})[
         "tests"
     ]
-    assert tests.max() <= round(per_100k / 50)
-    assert screening < 0.1 or tests.min() == round(per_100k / 50)
+    assert tests.max() <= np.ceil(per_100k / 50)
+    assert screening < 0.1 or abs(tests.sum() - 25 * per_100k / 50) <= 1
 
 
 def test_scarce_tests_go_to_those_with_symptoms_first_and_by_lot_rather_than_by_index():

@@ -27,7 +27,8 @@ def test_doses_never_exceed_the_supply_and_each_goes_to_one_new_person(per_100k,
     campaign = rule("vaccination", doses_per_100k=per_100k, refusal=refusal, first_day=first)
     model, days = day_of_dose({"days": 30, "disease.initial_infections": 300}, campaign)
     doses = model.results().daily["doses"]
-    assert doses.max() <= round(per_100k / 50)
+    assert doses.max() <= np.ceil(per_100k / 50)
+    assert doses.sum() <= np.ceil((30 - first) * per_100k / 50)
     assert doses[:first].sum() == 0
     assert doses.tolist() == np.bincount(days, minlength=31)[:30].tolist()
 
