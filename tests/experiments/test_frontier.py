@@ -95,7 +95,7 @@ def test_a_limit_that_nothing_keeps_is_said_so():
     result = abm.frontier(
         TOWN, {"rules.essential_only.first_day": [0, 20]}, 2, limits="infections<=1", **AIMS
     )
-    assert "No policy" in result.warnings[0]
+    assert "No policy" in " ".join(result.warnings)
     assert not result.frontier["unbeaten"].any()
     assert result.frontier["rules.essential_only.first_day"].tolist() == [0]
 
