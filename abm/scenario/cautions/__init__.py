@@ -5,8 +5,10 @@ draws the same warnings as the short one that it came from.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 
+from abm.errors import InputError
 from abm.scenario.cautions.caps import capped_settings
 from abm.scenario.cautions.cases import across_cases, extreme_cases
 from abm.scenario.cautions.changes import idle_changes, overridden_changes
@@ -39,8 +41,12 @@ def _remembered(scenario: Scenario, varied: tuple[str, ...]) -> tuple[str, ...]:
     if not scenario.ensemble:
         return tuple(dict.fromkeys(_of_one(scenario, varied)))
     # Making a member is slow, and a setting that is too low or too high shows in the extreme ones.
-    numbers = extreme_cases(scenario.ensemble)
-    found = [(scenario.ensemble[own], _of_one(member_of(scenario, own), varied)) for own in numbers]
+    members = {}
+    for number in extreme_cases(scenario.ensemble):
+        with suppress(InputError):  # It is refused if it is ever run.
+            members[number] = member_of(scenario, number)
+    numbers = list(members)
+    found = [(scenario.ensemble[number], _of_one(member, varied)) for number, member in members.items()]
 
     def naming(positions: list[int]) -> str:
         others = ", and perhaps others" * (len(positions) > 1 or len(numbers) < len(scenario.ensemble))

@@ -51,7 +51,7 @@ def across_cases(
         count += 1
     of_all = [own.first for own in kinds.values() if own.alike and len(own.positions) == count]
     of_some = [
-        f"{naming(own.positions)}{'' if own.alike else '. In the first of them'}: {own.first}"
+        f"{naming(own.positions)}{'' if own.alike else ', with the figures of the first'}: {own.first}"
         for own in kinds.values()
         if (len(own.positions) == count and not own.alike)
         or (len(own.positions) < count and _matters(own, idle_in_some))
