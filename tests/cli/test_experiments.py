@@ -113,7 +113,7 @@ def test_a_built_in_experiment_runs_in_a_village(name):
         scenario, arguments = read_experiment(name, kind, function, {})
         assert len(Unknowns(scenario, arguments["vary"], list(arguments["series"])).ranges) in (3, 7)
         return
-    scenario, arguments = read_experiment(name, kind, function, {"city.population": 1500, "days": 50})
+    scenario, arguments = read_experiment(name, kind, function, {"city.population": 1000, "days": 50})
     small = {"replicates": 2, "budget": 6, "fresh_replicates": 2}
     small = {key: own for key, own in small.items() if key in inspect.signature(function).parameters}
     assert len(function(scenario, **arguments | small).runs) >= 12

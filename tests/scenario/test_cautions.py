@@ -150,7 +150,7 @@ def test_a_setting_that_adds_something_draws_no_warning(context, added):
             ["trigger.on is 200", "140 tests a week"],
         ),
         (under("behavior", shop_visits=14, open_visits=14), {"behavior.shop_visits": 7}, ["free periods"]),
-        ({"hospitals.ward_beds_per_100k": 30}, {"hospitals.ward_beds_per_100k": 50}, ["in place of 0.6"]),
+        ({"hospitals.ward_beds_per_100k@9": 20}, {"hospitals.ward_beds_per_100k": 30}, ["no whole bed"]),
         ({"city.household_sizes": [1, 1, 1, 1]}, {"city.household_sizes": [0, 0, 4, 1]}, ["mean of 2.5"]),
         ({"variants.v.initial_infections": 9000}, {"variants.v.initial_infections": 9}, ["city.population"]),
         (

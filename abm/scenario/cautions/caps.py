@@ -172,15 +172,11 @@ def _of_beds(schedule: Schedule) -> Iterator[str]:
     """In a whole city. `sample.py` has those of a sample."""
     scenario, people = schedule.scenario, schedule.scenario.city.simulated
     for key in BEDS if scenario.city.scale == 1 else ():
-        for rate in filter(None, schedule.values(key)):
-            beds, exact = scenario.per_100k(rate), scenario.in_simulated(rate)
-            if not beds or abs(beds - exact) > 0.25 * exact:
-                whole = f"{beds} whole bed(s) in place of {exact:.2g}" if beds else "no whole bed"
-                yield (
-                    f"{key} is {rate:g}, which comes to {whole} for {people:,} people. One bed is "
-                    f"{100_000 / people:.4g} per 100,000: give a multiple of that."
-                )
-                break
+        if rates := [rate for rate in schedule.values(key) if rate and not scenario.per_100k(rate)]:
+            yield (
+                f"{key} is {rates[0]:g}, which comes to no whole bed for {people:,} people. One bed is "
+                f"{100_000 / people:.4g} per 100,000. Raise it, or leave it out for no limit."
+            )
 
 
 def _of_city(scenario: Scenario) -> Iterator[str]:
