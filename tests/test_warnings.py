@@ -47,3 +47,21 @@ def test_it_reaches_the_dashboard_and_its_ranking():
     for text in (at_first + at_last, " ".join(desk.views["ranking"]["warnings"])):
         assert [own for own in SAID if own not in text] == []
     desk.close()
+
+
+def test_what_only_a_run_finds_out_reaches_an_experiment():
+    late = small({"city.population": 200, "disease.initial_infections": 200, "variants.late.first_day": 30})
+
+    def setup(model):
+        model.change({"measures.masks.compliance": 0.5})
+
+    said = " ".join(abm.sweep(late, {"seed": [1, 2]}, 1, setup=setup, workers=1).warnings)
+    assert said.count("The variant late did not arrive") == 1
+    assert "measures.masks.enabled is false" in said
+
+
+def test_a_comparison_of_crowding_says_that_r0_cancels_it():
+    cities = {str(size): small({"disease.r0": 0, "days": 2, "city.size_km2": size}) for size in (0.2, 0.8)}
+    assert "disease.r0 cancels most of the effect of city.size_km2" in " ".join(
+        abm.compare(cities, 1).warnings
+    )

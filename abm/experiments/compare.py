@@ -6,7 +6,7 @@ from typing import Any
 
 from abm.city.build import SHAPING_SETTINGS
 from abm.errors import InputError
-from abm.experiments.cautions import OWN_CITIES
+from abm.experiments.cautions import OWN_CITIES, canceled_by_r0_between
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Options, Runner, replicates_of, require_few_enough
 from abm.experiments.statistics import cases_of, cautions_of_runs, changes_of, paired, summarize, with_changes
@@ -52,6 +52,8 @@ def compare(
         for name, scenario in named.items():
             for caution in cautions(scenario):
                 runner.warn(f"In {name}, {caution}")
+        for caution in canceled_by_r0_between(named.values()):
+            runner.warn(caution)
         for key in ("days", "city.population"):
             if any(own.value(key) != reference.value(key) for own in others):
                 runner.warn(

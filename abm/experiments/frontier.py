@@ -22,14 +22,12 @@ from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
 from abm.results.outcomes import EXPECTED
-from abm.scenario.cautions import cautions
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
 from abm.scenario.settings import MAX_RUNS, RULE_KEYS, Scenario
 from abm.scenario.timeline import days_due, stages
 
 _UNUSABLE = (1e30, 1e30, 1e30)
 _IDLE_GENERATIONS = 100
-_POLICIES_FOR_CAUTIONS = 32
 
 
 def frontier(
@@ -99,7 +97,6 @@ def frontier(
         table = table.join(
             policies.loc[winners, ["health", "cost"]].reset_index(drop=True).add_suffix("_in_search")
         )
-        runner.warnings += [own for own in _of_all(base, search.cells) if own not in runner.warnings]
         runner.warnings += [*_cautions(policies, table), *_fully_obeyed(base, search.cells)]
         runner.warnings += cautions_of_runs(
             table["policy"], cases_of(fresh_runs, runner.of_ensemble), "winners"
@@ -234,16 +231,6 @@ def _best_buys(winners: pd.DataFrame, runs: pd.DataFrame, aims: dict[str, list[s
     apart = Differences(cases_of(paired(runs, len(winners))), aims)
     candidates = [int(at) for at in np.argsort(apart.means[:, 1]) if winners["unbeaten"].iloc[at]]
     return pd.Series(np.isin(np.arange(len(winners)), apart.best_buys(candidates)), winners.index)
-
-
-def _of_all(base: Scenario, cells: list[Cell]) -> list[str]:
-    """The scenario's own warnings that no policy puts an end to."""
-    found = cautions(base)
-    for cell in cells[:_POLICIES_FOR_CAUTIONS]:
-        if found:
-            still = cautions(with_values(base, cell))
-            found = [own for own in found if own in still]
-    return found
 
 
 def _fully_obeyed(base: Scenario, cells: list[Cell]) -> list[str]:

@@ -37,6 +37,7 @@ Cell = dict[str, Any]
 Wanted = Sequence[tuple[Cell, Sequence[int]]]
 _PERSON_DAYS_WORTH_A_POOL = 1e8
 _BYTES_A_WORKER = 300e6
+_MOST_REMARKS = 10
 COUNTED_ONLY = (
     "Some runs were stored without expected deaths and admissions, so their counted ones, which are noisier, "
     "stand in for those."
@@ -128,7 +129,7 @@ class Runner:
         self.of_ensemble = any(own.ensemble for own in scenarios.values())
         self._failures: dict[tuple[str, int], str] = {}
         self._cells: dict[str, Cell] = {}
-        self._done = self._total = self._bytes = self._person_days = 0
+        self._done = self._total = self._bytes = self._person_days = self._remarks = 0
         self._pool: InProcess | None = None
         self._stack = ExitStack()
         self._log: RunLog | None = None
@@ -289,10 +290,15 @@ class Runner:
 
     def _figures(self, name: str, replicate: int) -> dict[str, Any]:
         stored = self._open().read(name, replicate)
-        if stored.figures and "expected_deaths" in stored.figures:
-            return stored.figures
-        self.warnings += [COUNTED_ONLY] * (COUNTED_ONLY not in self.warnings)
-        return completed(stored, self._scenario_of(json.loads(name)))
+        figures = stored.figures or {}
+        remarks = figures.pop("remarks", [])
+        if "expected_deaths" not in figures:
+            figures, remarks = completed(stored, self._scenario_of(json.loads(name))), [COUNTED_ONLY]
+        for remark in remarks:
+            if remark not in self.warnings and self._remarks < _MOST_REMARKS:
+                self.warnings.append(remark)
+                self._remarks += 1
+        return figures
 
     def _failure_table(self) -> pd.DataFrame:
         failed = sorted(self._failures)

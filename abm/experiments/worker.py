@@ -17,6 +17,7 @@ from abm.kernels.codes import Cost, Job
 from abm.kernels.columns import Array
 from abm.model import CityModel
 from abm.results.outcomes import outcomes_of_run, signs_of_run
+from abm.scenario.cautions import cautions
 from abm.scenario.overrides import validate
 from abm.scenario.settings import Scenario
 from abm.version import __version__
@@ -69,6 +70,8 @@ def simulate(task: Task) -> Outcome:
                 {name: own for name, own in part.items() if not name.startswith(_COSTS)}
                 for part in (figures, daily)
             )
+        if remarks := _remarks(model, scenario):
+            figures["remarks"] = remarks
         outcome = Outcome(figures, pack(daily))
         model._discard()
         return outcome
@@ -100,6 +103,14 @@ def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
         **_burdens(model),
         **_signs(model.settings, daily),
     }
+
+
+def _remarks(model: CityModel, given: Scenario) -> list[str]:
+    """What only the run could find out, such as a fault in a change that its setup made."""
+    if model.settings is given:
+        return list(model._remarks)
+    known = cautions(given)
+    return [*model._remarks, *(own for own in cautions(model.settings) if own not in known)]
 
 
 def completed(stored: Outcome, scenario: Scenario) -> dict[str, Any]:
