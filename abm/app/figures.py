@@ -56,7 +56,7 @@ def _of_run(model: CityModel) -> dict[str, Any]:
     curves["infected"] = np.sum([daily[state] for state in INFECTED], axis=0)
     curves["ward"] = daily["hospitalized"] - daily["intensive_care"]
     return {
-        "now": outcomes_of_run(daily, model.settings.city.population) | now | {"rt": listed(daily["rt"])[-1]},
+        "now": outcomes_of_run(daily, model.settings) | now | {"rt": listed(daily["rt"])[-1]},
         "curves": {name: listed(column) for name, column in curves.items()},
         "where": {kind: int(daily[f"infections_{kind}"].sum()) for kind in style.KIND_LABELS},
     }

@@ -35,12 +35,13 @@ def weights_of(share: Callable[[Array, int], Array], cases: int) -> Array:
 def _effects(cases: Sequence[Case], weights: Array, names: pd.DataFrame) -> pd.DataFrame:
     """A row for each of `names` and each outcome."""
     table = names.merge(pd.DataFrame({"outcome": cases[0].names}), how="cross")
-    figures = np.hstack([contrast(cases, own).figures for own in weights])
-    return table.assign(**dict(zip(("effect", "low", "high"), figures, strict=False)))
+    found = [contrast(cases, own) for own in weights]
+    figures = dict(zip(("effect", "low", "high"), np.hstack([own.figures for own in found]), strict=False))
+    return table.assign(**figures, may_be_chance=np.concatenate([own.may_be_chance for own in found]))
 
 
 def _detectable_sign(effects: pd.DataFrame) -> pd.Series:
-    return np.sign(effects["effect"]) * (effects["low"] * effects["high"] > 0)
+    return np.sign(effects["effect"]) * (effects["low"].notna() & ~effects["may_be_chance"])
 
 
 def shapley(values: Array, rules: int) -> Array:

@@ -49,6 +49,8 @@ def sobol_indices(design: Array, values: Array) -> pd.DataFrame:
         share, half = (found[key] - less) / whole, found[f"{key}_conf"] / whole
         ends = {name: share, f"{name}_low": share - half, f"{name}_high": share + half}
         table |= {column: np.clip(own, 0, 1) for column, own in ends.items()}
+    for end in ("", "_low", "_high"):  # A setting alone cannot do more than with its interactions.
+        table[f"first{end}"] = np.minimum(table[f"first{end}"], table[f"total{end}"])
     return pd.DataFrame(table)
 
 

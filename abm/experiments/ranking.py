@@ -89,15 +89,15 @@ def rank_combinations(cases: Sequence[Case]) -> Ranking:
     by_simplicity = sorted(range(len(cases)), key=lambda at: (at.bit_count(), days[at]))
     most = int(deaths.argmin())
     spare, low, high = _beyond_enough(apart, most)
-    leader = _leader(apart, [at for at in by_simplicity if spare[at] >= 0])
-    better = apart.clearly_less[..., :_DAYS].any(axis=2)
-    # It sheds a rule that has no detectable effect, if what is left comes near to averting enough.
-    near = (high >= 0) & (spare >= -(1 - ENOUGH) * (deaths[0] - deaths[most]))
-    parts = (at for at in by_simplicity if _is_part(at, leader) and near[at] and not better[leader, at])
-    leader = next(parts, leader)
-    # Every rule of a best buy must have a detectable effect: within it, and over all the combinations.
     shares = [contrast(apart.cases, own)["deaths"] for own in weights_of(shapley, len(cases))]
-    idle = sum(1 << rule for rule, own in enumerate(shares) if own.low <= 0 <= own.high)
+    idle = sum(1 << rule for rule, own in enumerate(shares) if own.may_be_chance)
+    enough = [at for at in by_simplicity if spare[at] >= 0]
+    if not deaths.any() or (idle == len(cases) - 1 and high[0] >= 0):
+        leader = 0
+    else:
+        leader = _leader(apart, [at for at in enough if not at & idle] or enough)
+    # Every rule of a best buy must have a detectable effect: within it, and over all the combinations.
+    better = apart.clearly_less[..., :_DAYS].any(axis=2)
     useful = [
         at
         for at in by_simplicity
@@ -107,7 +107,9 @@ def rank_combinations(cases: Sequence[Case]) -> Ranking:
     # One is out if a preferred one surely averts enough, or surely does as well as it does.
     as_well = apart.at_most[..., _DEATHS] <= apart.margins[_DEATHS]
     beaten = (_surely_preferred(apart) & ((low >= 0)[:, None] | as_well)).any(axis=0)
-    tied = [at for at in range(len(cases)) if at != leader and high[at] >= 0 and not beaten[at]]
+    tied = [
+        at for at in range(len(cases)) if at != leader and high[at] >= 0 and not beaten[at] and deaths.any()
+    ]
     order = sorted(by_simplicity, key=lambda at: (at != leader, at not in best, at not in tied, deaths[at]))
     return Ranking(order, best, tied)
 

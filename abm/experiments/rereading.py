@@ -10,7 +10,6 @@ from abm.experiments.runner import COUNTED_ONLY
 from abm.experiments.statistics import cases_of, paired, summarize, with_changes
 from abm.results.estimates import Case
 from abm.results.outcomes import outcomes_of_run, signs_of_run
-from abm.scenario.city import CitySettings
 from abm.scenario.files import read_scenario
 
 _PAIRED = ("rules", "compare")
@@ -55,8 +54,8 @@ def _completed_runs(experiment: Experiment) -> pd.DataFrame:
         daily = {name: column.to_numpy() for name, column in table.items()}
         scenario = scenarios[daily.get("scenario", [""])[0]]
         people, scale = table.iloc[0][_STATES].sum(), daily.get("city.scale", [scenario.city.scale])[0]
-        city = CitySettings.model_construct(population=int(people), scale=int(scale))
-        signs = signs_of_run(daily, city, len(table), scenario.disease.recovery)
-        rows.append(outcomes_of_run(daily, city.population) | signs)
+        city = scenario.city.model_copy(update={"population": int(people), "scale": int(scale)})
+        scenario = scenario.model_copy(update={"city": city, "days": len(table)})
+        rows.append(outcomes_of_run(daily, scenario) | signs_of_run(daily, scenario))
     added = pd.DataFrame(rows)
     return experiment.runs.join(added[added.columns.difference(experiment.runs.columns)])

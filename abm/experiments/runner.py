@@ -28,6 +28,7 @@ from abm.experiments.pools import InProcess, Processes
 from abm.experiments.result import LOG, Experiment
 from abm.experiments.values import SETUP, as_json
 from abm.experiments.worker import Setup, Task, completed, unpack
+from abm.results.cautions import members_left_out
 from abm.results.outcomes import expected_or_counted
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import MAX_RUNS, Scenario
@@ -273,6 +274,8 @@ class Runner:
         log, failures = self._open(), self._failure_table()
         if self._failures:
             self.warn(f"{len(failures):,} run(s) failed and are left out. {self._first_failure()}")
+        members = max(len(own.ensemble) for own in self._scenarios.values())
+        self.warnings += members_left_out(members, tables["runs"]["replicate"].nunique())
         if len(log.versions) > 1:
             self.warnings.append(
                 f"The runs were made by different versions: {', '.join(sorted(log.versions))}."

@@ -15,6 +15,7 @@ from abm.experiments.result import Experiment
 from abm.experiments.runner import Options, Runner, require_few_enough, with_values
 from abm.experiments.statistics import LABELS, cases_of, cautions_of_runs, known_outcome
 from abm.experiments.values import Range, Values, read_vary
+from abm.results.cautions import MAY_NOT_HOLD
 from abm.scenario.fields import note_of
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.settings import MAX_RUNS, RULE_KEYS, SETTINGS, Scenario
@@ -28,6 +29,7 @@ _USUAL_KEYS = (
     "behavior.leisure_visits",
 )
 _USUAL_DOUBT = 0.25
+_WIDEST_SHARE = 0.5
 
 
 def sensitivity(
@@ -116,6 +118,11 @@ def sensitivity(
             )
         names = (f"point {at + 1:,}" for at in runs.index.unique())
         runner.warnings += cautions_of_runs(names, cases_of(runs), "points", own_intervals=False)
+        if method == "sobol" and indices[outcome].eval("total_high - total_low").max() > _WIDEST_SHARE:
+            runner.warnings.append(
+                f"{samples:,} samples are too few to share the variance out: the shares need not add up, and "
+                f"their intervals {MAY_NOT_HOLD}. Raise --samples."
+            )
         tables = {
             "indices": pd.concat(indices, names=["outcome"]).reset_index(),
             "variance": pd.DataFrame({"outcome": list(chance), "chance": list(chance.values())}),

@@ -88,7 +88,7 @@ def cautions_of_runs(
     own_intervals: bool = True,
 ) -> list[str]:
     """Those that `abm run` would give. The arguments are those of `cautions_of`."""
-    running = sum(case.count("still_running") > 0 for case in cases)
+    running = sum(case.unfinished() > 0 for case in cases)
     return [
         f"The epidemic is still running on the last day in {running:,} of {len(cases):,} {what} (see "
         "still_running). There, infections that were only delayed look averted. Raise days to see the end."

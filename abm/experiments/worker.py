@@ -63,6 +63,8 @@ def simulate(task: Task) -> Outcome:
             model.step()
         if model.settings.days != scenario.days:
             raise InputError("A setup cannot change days in an experiment. Set or vary days instead.")
+        if not model.day:
+            raise InputError("The setup stopped the run before its first day.")
         daily = daily_columns(model.current, model._journal.table())
         figures = _figures(model, daily)
         if not task.costs:
@@ -97,11 +99,11 @@ def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
         for kind, need in (("ward", "ward_bed"), ("intensive_care", "intensive_care"))
     }
     return {
-        **outcomes_of_run(daily, model.settings.city.population),
+        **outcomes_of_run(daily, model.settings),
         "peak_intensive_care": int(daily["intensive_care"].max()),
         **overflow,
         **_burdens(model),
-        **_signs(model.settings, daily),
+        **signs_of_run(daily, model.settings),
     }
 
 
@@ -116,11 +118,7 @@ def _remarks(model: CityModel, given: Scenario) -> list[str]:
 def completed(stored: Outcome, scenario: Scenario) -> dict[str, Any]:
     """The figures of a run that was stored before some of today's were kept."""
     daily = unpack(stored.daily)
-    return outcomes_of_run(daily, scenario.city.population) | _signs(scenario, daily) | (stored.figures or {})
-
-
-def _signs(scenario: Scenario, daily: dict[str, Array]) -> dict[str, Any]:
-    return signs_of_run(daily, scenario.city, scenario.days, scenario.disease.recovery)
+    return outcomes_of_run(daily, scenario) | signs_of_run(daily, scenario) | (stored.figures or {})
 
 
 def _burdens(model: CityModel) -> dict[str, float]:

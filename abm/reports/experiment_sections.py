@@ -44,7 +44,7 @@ _PHRASES = {
 
 
 def _of_case(case: Case, outcome: str, text: Callable[[Estimate, str], str]) -> str:
-    if outcome == "died_out":
+    if outcome == "died_out" and text is of_runs:
         return f"{case.count(outcome):,} of {len(case):,} runs"
     return text(case.estimates[outcome], outcome)
 

@@ -37,10 +37,14 @@ def mean_and_interval(mean: float, low: float, high: float, outcome: str = "") -
     return texts[0] + unit, f"{texts[1]} to {texts[2]}"
 
 
-def effect_and_interval(mean: float, low: float, high: float, outcome: str = "") -> tuple[str, str]:
+def effect_and_interval(
+    mean: float, low: float, high: float, outcome: str, may_be_chance: bool
+) -> tuple[str, str]:
     """Likewise of a difference, which it does not give if that may be chance."""
     figure, interval = mean_and_interval(mean, low, high, outcome)
-    return ("no detectable effect" if interval and low <= 0 <= high else figure), interval
+    if interval and may_be_chance:
+        return "no detectable effect", interval + " %" * (outcome in _SHARES)
+    return figure, interval
 
 
 def bracketed(figure: str, span: str) -> str:
@@ -89,11 +93,12 @@ def of_effect(estimate: Estimate, outcome: str) -> str:
     """Like `of_mean`, of a difference."""
     if estimate.mean_misleads:
         return of_runs(estimate, outcome)
-    return bracketed(*effect_and_interval(estimate.mean, estimate.low, estimate.high, outcome))
+    return bracketed(*effect_and_interval(*estimate[:3], outcome, estimate.may_be_chance))
 
 
 def of_cost(estimate: Estimate) -> str:
-    """The mean alone; or the median of each group, if it lies between them."""
+    """The mean of a difference alone; or the median of each group, if it lies between them."""
     if estimate.mean_misleads:
         return " or ".join(rounded(own.median) for own in estimate.groups)
-    return mean_and_interval(estimate.mean, estimate.low, estimate.high)[0]
+    figure, interval = mean_and_interval(estimate.mean, estimate.low, estimate.high)
+    return "unclear" if interval and estimate.may_be_chance else figure

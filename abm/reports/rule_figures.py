@@ -27,7 +27,7 @@ def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
     grid = figure.add_gridspec(3, 1, height_ratios=(4.5, 2.7, 2.8))
     top, middle, bottom = (figure.add_subfigure(grid[row]) for row in range(3))
     split = [own["expected_deaths"].mean_misleads for own in changes_of(stored_cases(experiment))]
-    table = experiment.combinations.assign(split=split).sort_values("rank")
+    table = experiment.combinations.copy().assign(split=split).sort_values("rank")
     for axes, cost in zip(top.subplots(1, 2), CREDITED[2:], strict=True):
         _draw_trade_off(axes, table, cost)
     top.legend(
@@ -80,7 +80,7 @@ def _draw_trade_off(axes: Axes, table: pd.DataFrame, cost: str) -> None:
 def _draw_shares(axes: Axes, credit: pd.DataFrame, labeled: bool) -> None:
     names = [style.RULE_LABELS[name] for name in credit["rule"]]
     style.dress_bars(axes, LABELS[credit["outcome"].iloc[0]], names if labeled else None)
-    unclear = credit["low"] * credit["high"] <= 0
+    unclear = credit["may_be_chance"]
     colors = np.select([unclear, credit["effect"] < 0], ["#9aa5b1", style.BLUE], style.ORANGE)
     errors = error_bars(credit.rename(columns={"low": "effect_low", "high": "effect_high"}), "effect")
     axes.barh(range(len(credit)), credit["effect"], xerr=errors, color=colors, ecolor=style.INK)

@@ -47,7 +47,7 @@ def rule_sections(experiment: Experiment) -> list[Section]:
             + " * Still running on the last day, so some of what looks averted is only delayed."
             * running,
             table_of(rows, "Rules"),
-            _headline(table, cases[0].estimates["expected_deaths"], changes, count)
+            _headline(experiment, cases[0].estimates["expected_deaths"], changes)
             + " A * marks those still running." * running,
             (_AVERTED, "Work days lost", "School days lost", "Verdict"),
         ),
@@ -104,18 +104,30 @@ def _short_names(combination: pd.Series) -> str:
     return " + ".join(short for name, short in _SHORT_NAMES.items() if combination[name]) or "no rule"
 
 
-def _headline(table: pd.DataFrame, without: Estimate, changes: list[Estimates], replicates: int) -> str:
+def _idle_rules(experiment: Experiment) -> list[str]:
+    return list(experiment.credit.query("outcome == 'expected_deaths' and may_be_chance")["rule"])
+
+
+def _headline(experiment: Experiment, without: Estimate, changes: list[Estimates]) -> str:
+    table, idle = experiment.combinations.sort_values("rank"), _idle_rules(experiment)
+    replicates = experiment.facts["replicates"]
     leader, change = table.iloc[0], changes[table.index[0]]
-    tied = table[1:].query("tied").eval("days = work_days_lost + school_days_lost").sort_values("days")
+    tied = table[1:].query("tied")
+    tied = tied.loc[(tied["work_days_lost"] + tied["school_days_lost"]).sort_values().index]
     text = f"The ranking uses expected deaths, which with no rule are {of_mean(without, 'expected_deaths')}. "
-    if leader["rules"] == "none":
+    if not table["expected_deaths"].any():
+        text = (
+            "Nobody can die in these runs, so deaths cannot rank the rules. See their shares of infections."
+        )
+    elif leader["rules"] == "none":
         text += "Having no rule comes first: no combination is shown to avert enough deaths to matter."
     else:
-        aim = f"averts {100 * ENOUGH:.0f} % of the most that any does"
+        share = leader["expected_deaths_change"] / table["expected_deaths_change"].min()
         costs = (of_cost(change[cost]) for cost in CREDITED[2:])
         text += (
-            f"{leader['rules']} leads ({_short_names(leader)}): it is the cheapest that {aim}"
-            f"{', as far as the runs can tell' * (not tied.empty)}. "
+            f"{leader['rules']} leads ({_short_names(leader)}). It averts {100 * share:.0f} % of the most "
+            f"that any combination does, and none that averts {100 * ENOUGH:.0f} % is clearly cheaper"
+            f"{', unless it has a rule with no detectable effect' * bool(idle and not any(leader[idle]))}. "
             f"Deaths averted: {of_effect(change['expected_deaths'].negated, 'expected_deaths')}. "
             "Work days lost: {}. School days lost: {}.".format(*costs)
         )
@@ -130,7 +142,9 @@ def _headline(table: pd.DataFrame, without: Estimate, changes: list[Estimates], 
 
 
 def _effect(row: pd.Series) -> str:
-    return bracketed(*effect_and_interval(row["effect"], row["low"], row["high"], row["outcome"]))
+    return bracketed(
+        *effect_and_interval(row["effect"], row["low"], row["high"], row["outcome"], row["may_be_chance"])
+    )
 
 
 def _credit(experiment: Experiment) -> pd.DataFrame:
@@ -142,14 +156,14 @@ def _credit(experiment: Experiment) -> pd.DataFrame:
 
 
 def _unclear_shares(experiment: Experiment) -> str:
-    unclear = experiment.credit.query("outcome == 'expected_deaths' and low * high <= 0")["rule"]
+    unclear = _idle_rules(experiment)
     leader = experiment.combinations.query("rank == 1").iloc[0]
     return (
         "Left out of the best buys, for having no detectable effect on deaths over all the combinations: "
         f"{'; '.join(style.RULE_LABELS[name] for name in unclear)}."
         + " The leader is the exception, since it averts too little without them."
         * any(leader[unclear])
-    ) * (not unclear.empty)
+    ) * bool(unclear)
 
 
 def _pairs(experiment: Experiment) -> pd.DataFrame:

@@ -137,6 +137,8 @@ def _draw_curves(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: st
         if _is_scale(summary[keys[0]]) and len(own) > 1:
             axes.plot(own["x"], mean, "o-", color=color, ms=4 if len(own) < 30 else 0, label=label)
             axes.fill_between(own["x"], low, high, color=color, alpha=0.2, lw=0)
+            alone = mean.shift().isna() & mean.shift(-1).isna()  # A band needs a neighbor.
+            axes.vlines(own["x"][alone], low[alone], high[alone], color=color, alpha=0.4, lw=3)
         else:
             axes.errorbar(
                 own["x"], mean, error_bars(own, outcome), fmt="o", color=color, capsize=4, label=label

@@ -107,7 +107,5 @@ def _of_runs(estimate: Estimate, outcome: str, is_effect: bool) -> Cell:
 def _of_mean(estimate: Estimate, outcome: str, is_effect: bool) -> Cell:
     if estimate.mean_misleads:
         return _of_runs(estimate, outcome, is_effect)
-    mean, interval = (numbers.effect_and_interval if is_effect else numbers.mean_and_interval)(
-        *estimate[:3], outcome
-    )
+    mean, interval = numbers.effect_and_interval(*estimate[:3], outcome, is_effect and estimate.may_be_chance)
     return Cell(mean, (interval,) * bool(interval))

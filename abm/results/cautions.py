@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from abm.results.estimates import Case, Estimates
-from abm.results.outcomes import EARLY_SHARE, OUTCOMES
+from abm.results.estimates import NEAR_EXTINCTION, Case, Estimates
+from abm.results.outcomes import OUTCOMES
 
 MAY_NOT_HOLD = "may be too narrow"
 """Every warning that doubts the intervals has these words."""
 _LEAST_DEATHS = 25
-_LEAST_RUNS = 5
-_NEAR_EXTINCTION = 0.01
+_LEAST_RUNS, _LEAST_MEMBERS = 5, 20
 _MOST_CASES_NAMED = 2
 _SPLIT_IN = ("infections", "peak_hospitalized", "peak_day")
 
@@ -41,11 +40,20 @@ def cautions_of(
 
     return [
         *_ended_early(where(lambda case: case.count("ended_early"))),
-        *_dying_out(cases, what, where(lambda case: case.count("died_out"))),
+        *_dying_out(cases, what, where(lambda case: case.count("died_out")), own_intervals),
         *_groups({name: case.estimates for name, case in cases.items()}, comparisons, what),
         *_few_runs(cases if own_intervals else {}),
         *_few_deaths(cases, what),
     ]
+
+
+def members_left_out(members: int, replicates: int) -> list[str]:
+    """A warning, if too few of an ensemble's members were run to stand for it."""
+    return [
+        f"Only the first {replicates:,} of the ensemble's {members:,} members were run, so ranges and "
+        "intervals "
+        f"{MAY_NOT_HOLD}. Ask for {members:,} replicates."
+    ] * (replicates < min(members, _LEAST_MEMBERS))
 
 
 def _among(count: int, cases: Mapping[str, object], what: str) -> str:
@@ -61,29 +69,32 @@ def _in(names: list[str], cases: Mapping[str, object], what: str) -> str:
 def _ended_early(where: str | None) -> Iterator[str]:
     if where is not None:
         yield (
-            f"Python code stopped the run before its last day{where}. Totals then cover fewer days, and what "
-            "came later looks averted. In curves, such a run keeps its last state and adds nothing new."
+            f"The run was stopped before its last day{where}. Totals then cover fewer days, and what would "
+            "have come later looks averted. In curves, such a run keeps its last state and adds nothing new."
         )
 
 
-def _dying_out(cases: Mapping[str, Case], what: str, where: str | None) -> Iterator[str]:
-    has_intervals = any(len(case) > 1 for case in cases.values())
+def _dying_out(cases: Mapping[str, Case], what: str, where: str | None, own_intervals: bool) -> Iterator[str]:
+    several = any(len(case) > 1 for case in cases.values())
     if where is not None:
         yield (
-            f"The virus died out early{where}: it was gone before it had infected {100 * EARLY_SHARE:.0f} % "
-            "of the susceptible. A real city is reinfected from outside; disease.imports_per_day allows for "
-            "that."
+            f"The virus died out early{where}: it was gone while most people could still catch it. A real "
+            "city is reinfected from outside, and disease.imports_per_day sets how often."
             + f" Intervals {MAY_NOT_HOLD}, since a rare run that goes the other way can move a mean far."
-            * has_intervals
+            * several
         )
-    elif near := [
-        name for name, own in cases.items() if own.signs["extinction_risk"].mean() > _NEAR_EXTINCTION
-    ]:
+    near = [
+        name
+        for name, own in cases.items()
+        if own.signs["extinction_risk"].mean() > NEAR_EXTINCTION and not own.count("died_out")
+    ]
+    if near:
+        widened = own_intervals and not any(own.of_ensemble for own in cases.values())
         yield (
             f"At times so few were infected{_in(near, cases, what)} that the virus could have died out, "
-            "though it did in no run."
-            + f" Intervals are widened for that, but {MAY_NOT_HOLD} even so."
-            * has_intervals
+            "though it did not."
+            + f" Intervals {'are widened for that, but ' * widened}{MAY_NOT_HOLD}."
+            * several
         )
 
 

@@ -18,7 +18,7 @@ def equally_long(daily: pd.DataFrame) -> pd.DataFrame:
     missing = (last["day"].max() - last["day"]).to_numpy()
     if not missing.any():
         return daily
-    added = last.iloc[np.repeat(np.arange(len(last)), missing)].reset_index(drop=True)
+    added = last.iloc[np.repeat(np.arange(len(last)), missing)].reset_index(drop=True).copy()
     later = added.groupby("replicate").cumcount() + 1
     added["day"] += later
     added["date"] += pd.to_timedelta(later, "D")

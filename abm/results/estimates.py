@@ -22,7 +22,8 @@ _ONCE_AN_INFECTION = ("infections", "admissions", "expected_admissions")
 _PERSON_DAYS = ("confined_days", "work_days_lost", "school_days_lost", "bed_days")
 _OF_THE_EPIDEMIC = (*_ONCE_A_PERSON, *_ONCE_AN_INFECTION, "attack_rate", "bed_days")
 _LEAST_GAP_SHARE, _LEAST_GAP_DAYS = 0.15, 21
-_NO_RISK = 0.005
+NEAR_EXTINCTION = 0.005
+"""From this mean `extinction_risk` on, intervals are widened and the reader is told."""
 
 
 class Estimate(NamedTuple):
@@ -35,6 +36,8 @@ class Estimate(NamedTuple):
     runs_low: float
     runs_high: float
     groups: tuple[Group, ...] = ()
+    may_be_chance: bool = False
+    """Whether the interval of the mean holds 0. An ensemble's `low` and `high` are not that interval."""
 
     @property
     def mean_misleads(self) -> bool:
@@ -46,7 +49,14 @@ class Estimate(NamedTuple):
         """What is averted, from what is added."""
         groups = tuple(Group(own.runs, -own.median, -own.high, -own.low) for own in self.groups[::-1])
         return Estimate(
-            -self.mean, -self.high, -self.low, -self.median, -self.runs_high, -self.runs_low, groups
+            -self.mean,
+            -self.high,
+            -self.low,
+            -self.median,
+            -self.runs_high,
+            -self.runs_low,
+            groups,
+            self.may_be_chance,
         )
 
 
@@ -62,13 +72,14 @@ class Estimates(Mapping[str, Estimate]):
         median = np.where(2 * lower == count, nearer_zero, np.mean(middle, axis=0))
         low, high = np.minimum(ends[0], mean), np.maximum(ends[1], mean)
         self.figures = np.array([mean, low, high, median, values[0], values[-1]]) + 0.0
+        self.may_be_chance = low * high <= 0
 
     def __getitem__(self, name: str) -> Estimate:
         if name not in self._names:
             raise KeyError(name)
         at = self._names.index(name)
         groups = groups_of(self._ordered[:, at], self._lower[at])
-        return Estimate._make((*self.figures[:, at].tolist(), groups))
+        return Estimate._make((*self.figures[:, at].tolist(), groups, bool(self.may_be_chance[at])))
 
     def __iter__(self) -> Any:
         return iter(self._names)
@@ -111,7 +122,7 @@ class Case:
         reinfects = np.any(np.asarray(runs["infections"]) > np.asarray(runs["attack_rate"]) * people + 0.5)
         risk = min(signs["extinction_risk"].mean(), intervals.unseen_share(len(values)))
         falls = values.mean(axis=0) * [
-            risk * (risk > _NO_RISK and name in _OF_THE_EPIDEMIC) for name in names
+            risk * (risk > NEAR_EXTINCTION and name in _OF_THE_EPIDEMIC) for name in names
         ]
         ceilings = [_ceiling(name, people, days, reinfects) for name in names]
         largest = dict(zip(names, values.max(axis=0), strict=True))
@@ -124,6 +135,10 @@ class Case:
     def count(self, sign: str) -> int:
         """The runs that have a sign, such as `died_out`."""
         return int(np.count_nonzero(self.signs[sign]))
+
+    def unfinished(self) -> int:
+        """The runs that reached their last day with the epidemic still running."""
+        return int(np.count_nonzero(self.signs["still_running"] > self.signs["ended_early"]))
 
     def summed(self, sums: Mapping[str, Sequence[str]]) -> Self:
         """With other outcomes, each the sum of some of its own."""
@@ -161,7 +176,12 @@ def contrast(cases: Sequence[Case], weights: Sequence[float] | Array) -> Estimat
     low = np.maximum(low, sum(min(weight, 0) * own for weight, own in most))
     high = np.minimum(high, sum(max(weight, 0) * own for weight, own in most))
     gaps = np.max([abs(weight) * case.least_gaps for weight, case in terms], axis=0)
-    return _estimates([case for _, case in terms], values, (low, high), gaps)
+    found = _estimates([case for _, case in terms], values, (low, high), gaps)
+    if first.of_ensemble:
+        found.may_be_chance = contrast(
+            [replace(case, of_ensemble=False) for case in cases], weights
+        ).may_be_chance
+    return found
 
 
 def difference(case: Case, reference: Case) -> Estimates:

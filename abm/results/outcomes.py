@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abm.kernels.codes import INFECTED_AT_LARGE
-from abm.scenario.city import CitySettings
+from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
 
 COSTS = {
     "confined_days": "Person-days confined",
@@ -38,21 +38,20 @@ SIGNS = ("still_running", "extinction_risk", "ended_early", "days_run", "populat
 BAND = (0.05, 0.95)
 """The quantiles of replicates between which a band is drawn."""
 
-EARLY_SHARE = 0.25
-"""A virus dies out early if it is gone before it has infected this share of those who were susceptible."""
+_EARLY_SHARE, _EARLY_SHARE_UNOPPOSED, _FEW_INFECTIONS = 0.25, 0.05, 30
+"""Of the susceptible. With no policy against it, a virus that got past the second has had its wave."""
 _ENDS_AT_FIRST, _ENDS_IN_A_TROUGH, _IMPORT_ENDS = 0.7, 0.92, 0.5
 """Roughly the chance that one infected person starts no lasting chain. Tuned to `lockdown` and `village`."""
 _DAYS_TO_RESEED = 56
 
 
-def outcomes_of_run(daily: Mapping[str, Any], population: int) -> dict[str, Any]:
+def outcomes_of_run(daily: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
     """From the daily columns of one replicate, as arrays."""
     infections, expected = int(daily["new_infections"].sum()), expected_or_counted(daily)
     infected = infections - int(daily["reinfections"].sum())
-    susceptible = int(daily["susceptible"][0] + daily["new_infections"][0])
     return {
         "infections": infections,
-        "attack_rate": infected / population,
+        "attack_rate": infected / scenario.city.population,
         "deaths": int(daily["dead"][-1]),
         "peak_hospitalized": int(daily["hospitalized"].max()),
         "peak_day": int(daily["new_infections"].argmax()),
@@ -60,8 +59,24 @@ def outcomes_of_run(daily: Mapping[str, Any], population: int) -> dict[str, Any]
         "admissions": int(daily["new_hospitalized"].sum()),
         "expected_admissions": float(expected["expected_admitted"][-1]),
         "expected_deaths": float(expected["expected_dead"][-1]),
-        "died_out": int(0 < infected < EARLY_SHARE * susceptible and not _at_large(daily)[-1]),
+        "died_out": int(_died_out(daily, scenario, infected)),
     }
+
+
+def _died_out(daily: Mapping[str, Any], scenario: Scenario, infected: int) -> bool:
+    susceptible, imported = daily["susceptible"][0] + daily["new_infections"][0], daily["infections_imported"]
+    # Where cases keep coming from outside, a few days with none are no end.
+    last_days = _DAYS_TO_RESEED if scenario.disease.imports_per_day or imported[1:].any() else 1
+    if not 0 < infected < _EARLY_SHARE * susceptible or _at_large(daily)[-last_days:].any():
+        return False
+    few = max(_EARLY_SHARE_UNOPPOSED * susceptible, _FEW_INFECTIONS * scenario.city.scale)
+    return bool(
+        infected - imported.sum() < few
+        or any(scenario.value(key).enabled for key in (*RULE_KEYS.values(), *PROGRAMS))
+        or any(
+            own and key.endswith(".enabled") for change in scenario.changes for key, own in change.set.items()
+        )
+    )
 
 
 def expected_or_counted(daily: Mapping[str, Any]) -> dict[str, Any]:
@@ -70,13 +85,14 @@ def expected_or_counted(daily: Mapping[str, Any]) -> dict[str, Any]:
     return {name: daily.get(name, own).astype(float) for name, own in counted.items()}
 
 
-def signs_of_run(daily: Mapping[str, Any], city: CitySettings, days: int, recovery: bool) -> dict[str, Any]:
-    """The `SIGNS` of a replicate that was to last that many days."""
+def signs_of_run(daily: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
+    """The `SIGNS` of a replicate."""
+    city, recovery = scenario.city, scenario.disease.recovery
     new, active = daily["new_infections"], _at_large(daily)[-1]
     return {
         "still_running": int(recovery and active > 0 and active >= 0.01 * new.sum()),
         "extinction_risk": _extinction_risk(daily, city.scale) if recovery else 0.0,
-        "ended_early": int(len(new) < days),
+        "ended_early": int(len(new) < scenario.days),
         "days_run": len(new),
         "population": city.population,
         "scale": city.scale,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results.cautions import cautions_of
+from abm.results.cautions import cautions_of, members_left_out
 from abm.results.estimates import COLUMNS, Case, Estimates, difference
 from abm.results.outcomes import OUTCOMES, each_replicate, outcomes_of_run, signs_of_run
 from abm.scenario.cautions import cautions
@@ -67,8 +67,9 @@ class Results:
     @property
     def outcomes(self) -> pd.DataFrame:
         """A row of outcomes for each replicate."""
-        people = self.scenario.city.population
-        rows = [{"replicate": at, **outcomes_of_run(own, people)} for at, own in each_replicate(self.daily)]
+        rows = [
+            {"replicate": at, **outcomes_of_run(own, self.scenario)} for at, own in each_replicate(self.daily)
+        ]
         return pd.DataFrame(rows, columns=["replicate", *OUTCOMES])
 
     @property
@@ -96,7 +97,7 @@ class Results:
         if self.daily.empty:
             return found
         cases = dict(zip(("the scenario", "the baseline"), cases_in(self), strict=False))
-        running, *in_baseline = (case.count("still_running") for case in cases.values())
+        running, *in_baseline = (case.unfinished() for case in cases.values())
         if running:
             delayed = " and infections that were only delayed count as averted" if self.baseline else ""
             found.append(
@@ -108,6 +109,7 @@ class Results:
                 f"In the baseline the epidemic is still running on the last day{self._in(in_baseline[0])}."
             )
         found += cautions_of(cases, "scenarios", {"the difference": added_by(self)} if self.baseline else {})
+        found += members_left_out(len(self.scenario.ensemble), self.replicates)
         if (scale := self.scenario.city.scale) > 1 and self.infections is not None:
             found.append(f"The line list has only the simulated people, each of whom stands for {scale:,}.")
         if self.baseline and self.daily.equals(self.baseline.daily):
@@ -123,9 +125,7 @@ class Results:
 
 def cases_in(results: Results) -> list[Case]:
     """The replicates of the scenario and, if there is one, of its baseline."""
-    runs = [results, results.baseline] if results.baseline else [results]
-    days = max(int(own.daily["day"].max()) + 1 for own in runs)
-    return [_case_of(own.daily, own.scenario, days) for own in runs]
+    return [_case_of(own.daily, own.scenario) for own in (results, results.baseline) if own]
 
 
 def added_by(results: Results) -> Estimates:
@@ -141,12 +141,8 @@ def _in_pairs(results: Results) -> list[Case]:
     return cases_in(replace(results, daily=own[own["replicate"].isin(other["replicate"])], baseline=baseline))
 
 
-def _case_of(daily: pd.DataFrame, scenario: Scenario, days: int) -> Case:
-    city, recovery = scenario.city, scenario.disease.recovery
-    rows = [
-        outcomes_of_run(own, city.population) | signs_of_run(own, city, min(days, scenario.days), recovery)
-        for _, own in each_replicate(daily)
-    ]
+def _case_of(daily: pd.DataFrame, scenario: Scenario) -> Case:
+    rows = [outcomes_of_run(own, scenario) | signs_of_run(own, scenario) for _, own in each_replicate(daily)]
     return Case.of(pd.DataFrame(rows), list(OUTCOMES), bool(scenario.ensemble))
 
 

@@ -12,14 +12,14 @@ from tests.support.scenarios import small, under
 ON = np.arange(32)[:, None] >> np.arange(5) & 1
 
 
-def ranked(cuts, work, seed, replicates=10, noise=1.0, school=(0,) * 5):
+def noisy(cuts, work, seed, replicates=10, noise=1.0, school=(0,) * 5):
     """Each rule cuts 100 deaths by its share, and costs its work days."""
     rng = np.random.default_rng(seed)
 
     def runs(mean, deviation):
         return mean + deviation * rng.standard_normal(replicates)
 
-    cases = [
+    return [
         made_up(
             infections=runs(5000, 50),
             expected_deaths=runs(10 + 100 * np.prod(1 - on * np.array(cuts)), noise),
@@ -28,7 +28,10 @@ def ranked(cuts, work, seed, replicates=10, noise=1.0, school=(0,) * 5):
         )
         for on in ON
     ]
-    return rank_combinations(cases)
+
+
+def ranked(*arguments, **options):
+    return rank_combinations(noisy(*arguments, **options))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -66,6 +69,18 @@ def test_a_few_school_days_do_not_make_up_for_many_work_days(school_days, best_b
     assert set(ranking.best_buys) == best_buys
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_however_noisy_the_runs_the_leader_averts_enough_and_nothing_that_does_is_clearly_cheaper(seed):
+    work = np.array([90_000, 50_000, 10_000, 30_000, 5000])
+    cases = noisy([0.8, 0.6, 0.5, 0.5, 0.4], work, seed, 5, noise=4)
+    averted = np.array(
+        [cases[0].estimates["expected_deaths"].mean - own.estimates["expected_deaths"].mean for own in cases]
+    )
+    leader, enough = rank_combinations(cases).leader, averted >= 0.9 * averted.max()
+    assert enough[leader]
+    assert ON[leader] @ work <= (ON @ work)[enough].min() + 0.02 * 190_000
+
+
 def test_where_all_differences_are_noise_no_rule_comes_first():
     ranking = ranked([0] * 5, [9000] * 5, 0, noise=10)
     assert (ranking.leader, ranking.best_buys) == (0, [0])
@@ -76,7 +91,7 @@ def test_replicates_are_added_until_the_leader_is_settled_or_up_to_the_cap(tmp_p
     idle = small(village, {"disease.transmissibility": 0, "disease.severity": 0})
     settled = abm.compare_rules(idle, workers=1)
     assert (settled.facts["replicates"], settled.combinations["tied"].any()) == (2, False)
-    assert "Having no rule comes first" in rule_sections(settled)[0].lead
+    assert "Nobody can die" in rule_sections(settled)[0].lead
     close = small(
         village, *(under(f"rules.{own}", compliance=0.3) for own in ("essential_only", "one_per_house"))
     )

@@ -85,7 +85,7 @@ def test_runs_that_are_stopped_early_stay_in_the_plotted_means():
             self.model.running = self.model.day < 30 or self.model.replicate % 2 == 0
 
     results = abm.run(small({"disease.severity": 10}), 6, setup=Stop)
-    assert "stopped the run before its last day in 3 of 6 runs" in " ".join(results.warnings)
+    assert "stopped before its last day in 3 of 6 runs" in " ".join(results.warnings)
     pyplot.close(figure := abm.plot(results))
     lines = {axes.get_title("left"): axes.lines for axes in figure.axes}
     for title, drawn, outcome in (

@@ -106,3 +106,13 @@ def test_an_interval_of_real_runs_holds_the_truth_or_the_output_says_why_it_may_
     for trials in (means, changes, precise):
         assert np.mean([own.held[0] | own.doubted for own in trials], axis=0).min() >= 0.9
     assert np.mean([own.doubted for own in changes]) == pytest.approx(first_cases == 3, abs=0.2)
+
+
+def test_an_effect_that_an_ensemble_shows_on_average_is_detectable_though_a_member_may_lack_it():
+    without = np.linspace(5000, 6000, 20)
+    cases = [
+        made_up(of_ensemble=True, infections=own) for own in (without, without - np.linspace(0, 400, 20))
+    ]
+    averted = difference(*cases)["infections"]
+    assert averted.low < 0
+    assert of_effect(averted, "infections").startswith("200 (")

@@ -79,3 +79,37 @@ def test_an_ensembles_intervals_are_possible_and_span_its_runs():
     assert 0 <= summary.loc["attack_rate", "low"] <= summary.loc["attack_rate", "runs_low"]
     assert summary.loc["attack_rate", "runs_high"] <= summary.loc["attack_rate", "high"] <= 1
     assert (summary["low"] >= 0).all()
+
+
+def test_a_weak_wave_that_runs_its_course_and_a_lull_between_imports_are_no_dying_out():
+    weak = {"disease.preset": "influenza", "disease.initially_immune": 0.2, "disease.initial_infections": 30}
+    outcomes = abm.run(small(weak, {"days": 365}), 6).outcomes
+    assert (outcomes["attack_rate"].min() < 0.2, outcomes["died_out"].any()) == (True, False)
+    lulls = abm.run(small({"disease.transmissibility": 0, "disease.imports_per_day": 0.1, "days": 150}), 8)
+    assert (lulls.daily.query("day == 149").loc[:, "exposed":"symptomatic"].sum(axis=1) == 0).any()
+    assert not lulls.outcomes["died_out"].any()
+
+
+def test_every_run_that_is_stopped_early_is_told_of():
+    class Stop(abm.Organization):
+        def step(self):
+            self.model.running = self.model.day < 15
+
+    for results in (
+        abm.run(small(), 5, setup=Stop),
+        abm.sweep(small(), {"seed": [1]}, 5, setup=Stop, workers=1),
+    ):
+        said = " ".join(results.warnings)
+        assert "stopped before its last day in 5 of 5 runs" in said
+        assert "Raise days" not in said
+    never = abm.run(
+        small(), 2, baseline=True, setup=lambda model: setattr(model, "running", not model.replicate)
+    )
+    assert "stopped some replicates before their first day" in " ".join(never.warnings)
+
+
+def test_an_ensemble_of_which_few_members_ran_says_so():
+    members = small({"days": 2, "ensemble": [{"disease.transmissibility": own / 100} for own in range(8)]})
+    for results in (abm.run(members, 5), abm.sweep(members, {"seed": [1]}, 5)):
+        assert "Only the first 5 of the ensemble's 8 members" in " ".join(results.warnings)
+    assert "Only the first" not in " ".join(abm.run(members, 8).warnings)
