@@ -11,6 +11,7 @@ import pandas as pd
 from abm.arguments import When, whole_number
 from abm.errors import InputError, RunError
 from abm.experiments.calibration import findings
+from abm.experiments.calibration.noise import Target, share_in_all
 from abm.experiments.calibration.observations import Observations, observe
 from abm.experiments.calibration.unknowns import Unknowns
 from abm.experiments.folder import BEST, ENSEMBLE
@@ -102,7 +103,7 @@ def calibrate(
         draws, best, excess = _match(trials, base, noise, waves, samples)
         _, of_members = trials.run(draws[:members], range(members))
         _, of_best = trials.run(np.tile(best, (_REPLICATES_OF_THE_BEST, 1)), range(_REPLICATES_OF_THE_BEST))
-        curves = findings.curves_of(periods, of_best, of_members, noise, base)
+        curves = findings.curves_of(periods, of_best, of_members, share_in_all(observations, noise), base)
         tables = {
             "parameters": findings.parameters_of(unknowns, draws, best),
             "draws": pd.DataFrame([unknowns.at(own) for own in draws[:_DRAWS_KEPT]])[list(unknowns.ranges)],
@@ -158,18 +159,16 @@ def _match(
 
     from abm.experiments.calibration.emulator import Emulator, plausible
 
-    periods = trials.observations.periods
-    fitted = ~periods["held_out"].to_numpy()
-    observed = periods["observed"].to_numpy()[fitted]
+    target = Target(trials.observations, noise)
     points = qmc.LatinHypercube(len(trials.unknowns.ranges), seed=scenario.seed).random(samples)
     done: list[tuple[Array, Array]] = []
     for wave in range(waves):
         first = _DRAWS_KEPT + wave * samples  # Apart from the replicates on which the result is judged.
         done.append(trials.run(points[:samples], range(first, first + samples)))
         points, counts = map(np.concatenate, zip(*done[(wave + 1) // 2 :], strict=True))
-        emulator = Emulator(points, counts[:, fitted], noise)
+        emulator = Emulator(points, target.of(counts), noise)
         # The whole city has less luck than a sample. At first, though, the scatter is mostly misfit.
         luck = (1 / scenario.city.scale + emulator.doubt) ** min(wave / 3, 1)
         if wave < waves - 1:
-            points = plausible(emulator, observed, luck, _LOOSENESS, wave)[0]
-    return plausible(emulator, observed, luck, 1, waves)
+            points = plausible(emulator, target.observed, luck, _LOOSENESS, wave, target.covariance)[0]
+    return plausible(emulator, target.observed, luck, 1, waves, target.covariance)

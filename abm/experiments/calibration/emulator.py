@@ -10,15 +10,11 @@ import numpy as np
 from scipy.stats import chi2
 from sklearn.linear_model import TweedieRegressor
 
+from abm.experiments.calibration.noise import steadied
 from abm.kernels.columns import Array
 
 _WALKERS, _STEPS = 64, 700
 _TRUSTED = 0.999
-
-
-def steadied(counts: Array, noise: float) -> Array:
-    """On a scale where count noise, which is Poisson's and a share `noise` on top, has a deviation of 1."""
-    return np.asarray(2 / noise * np.arcsinh(noise * np.sqrt(counts + 0.25)))
 
 
 class Emulator:
@@ -67,14 +63,16 @@ class Emulator:
 
 
 def plausible(
-    emulator: Emulator, observed: Array, luck: float, looseness: float, seed: int
+    emulator: Emulator, observed: Array, luck: float, looseness: float, seed: int, noise: Array | None = None
 ) -> tuple[Array, Array, float]:
     """Draws from the posterior, the likeliest point, and the factor on the variance that the misfit needed.
 
-    `luck` is the part of the runs' scatter that the data have too. `looseness` widens the posterior.
+    `luck` is the part of the runs' scatter that the data have too. `looseness` widens the posterior. `noise`
+    is the covariance of the `steadied` data's noise, if its periods are not independent.
     """
     rng, size = np.random.default_rng(seed), emulator.points.shape[1]
-    whiten = np.linalg.inv(np.linalg.cholesky(luck * emulator.scatter + np.eye(len(observed)))).T
+    covariance = luck * emulator.scatter + (np.eye(len(observed)) if noise is None else noise)
+    whiten = np.linalg.inv(np.linalg.cholesky(covariance)).T
     target = steadied(observed, emulator.noise)
 
     def misfit(points: Array) -> Array:

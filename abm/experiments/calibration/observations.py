@@ -26,8 +26,10 @@ COLUMNS = {
     "hospitalized": "hospitalized",
     "intensive_care": "intensive_care",
 }
-"""Each series, and the daily column that it reports. The first three are new counts, and the rest levels."""
+"""Each series, and the daily column that it reports. Those that are not `NEW_COUNTS` are levels."""
+NEW_COUNTS = ("cases", "deaths", "admissions")
 REPORTED = "reported."
+WEEK_DAYS, LEAST_PERIODS = 7, 4
 MOST_DAYS_HELD_OUT = 28
 _READ_AS = {
     "cases": ("confirmed", "new_cases"),
@@ -37,7 +39,6 @@ _READ_AS = {
 _ADMISSIONS = {"admissions", "ingresos", "hospitalizaciones", "internacoes"}
 _DAYS_WORTH_WEEKS = 56
 _DELAY_SHAPE = 4
-_LEAST_PERIODS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,8 @@ class Observations:
     notes: tuple[str, ...]
     gaps: int
     """How many periods are left out for a missing count."""
+    period_days: int
+    """From the end of one period to the end of the next."""
 
     @property
     def series(self) -> list[str]:
@@ -63,7 +66,7 @@ class Observations:
             delay = max(reporting.get(f"{REPORTED}{name}.delay_days", 0), 1e-6)
             arrived = gammainc(_DELAY_SHAPE, (np.arange(len(true)) + 0.5) * _DELAY_SHAPE / delay)
             so_far = np.append(0, np.convolve(true, np.diff(arrived, prepend=0))[: len(true)].cumsum())
-            days = 1 if name in _READ_AS else last[rows] - first[rows] + 1
+            days = 1 if name in NEW_COUNTS else last[rows] - first[rows] + 1
             expected[rows] = (
                 (so_far[last[rows] + 1] - so_far[first[rows]])
                 / days
@@ -88,13 +91,13 @@ def observe(
     first = max(known[0] - step + 1, 0 if start is None else day_number("--from", start, scenario.start), 0)
     held = min((known[-1] - first + 1) // 5, MOST_DAYS_HELD_OUT)
     last = known[-1] - held if end is None else day_number("--to", end, scenario.start)
-    width = 7 if step == 1 and last - first >= _DAYS_WORTH_WEEKS else step
+    width = WEEK_DAYS if step == 1 and last - first >= _DAYS_WORTH_WEEKS else step
     last = known[known <= (known[-1] - held // width * width if end is None else last)].max()
-    if not last - first + 1 >= _LEAST_PERIODS * width or last >= MAX_DAYS - MOST_DAYS_HELD_OUT:
+    if not last - first + 1 >= LEAST_PERIODS * width or last >= MAX_DAYS - MOST_DAYS_HELD_OUT:
         span = " to ".join(str(scenario.date_of(int(own))) for own in known[[0, -1]])
         raise InputError(
             f"The data run from {span} and the scenario starts on {scenario.start}, which leaves fewer than "
-            f"{_LEAST_PERIODS} periods to fit, or lies years apart. See to start, --from and --to."
+            f"{LEAST_PERIODS} periods to fit, or lies years apart. See to start, --from and --to."
         )
     ends = np.arange(last, first + width - 2, -width)[::-1].tolist() + list(
         range(last + width, last + MOST_DAYS_HELD_OUT + 1, width)
@@ -104,8 +107,8 @@ def observe(
         for day in ends:
             own = values.reindex(range(day, day - width, -step))
             # A level is the mean of the days that have one. A sum with a day missing would be too low.
-            observed = own.sum(skipna=False) if name in _READ_AS else own.mean()
-            days = width if name in _READ_AS or step == 1 else 1
+            observed = own.sum(skipna=False) if name in NEW_COUNTS else own.mean()
+            days = width if name in NEW_COUNTS or step == 1 else 1
             rows.append((name, day - days + 1, day, observed, day > last))
     periods = pd.DataFrame(rows, columns=["series", "first_day", "last_day", "observed", "held_out"])
     within = periods["first_day"].between(known[0], known[-1]) & (periods["last_day"] <= known[-1])
@@ -120,7 +123,7 @@ def observe(
             raise InputError(
                 f"There are no {name} in any whole period that is fitted. Choose others with --series."
             )
-    return Observations(periods, tuple(dict.fromkeys(notes)), gaps)
+    return Observations(periods, tuple(dict.fromkeys(notes)), gaps, width)
 
 
 def _by_day(values: pd.Series, scenario: Scenario) -> pd.Series:
