@@ -7,6 +7,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from abm.experiments.calibration.findings import WIDEST_BAND, held_out_bands
 from abm.experiments.result import Experiment
 from abm.reports import style
 from abm.reports.sections import Section, table_of
@@ -30,6 +31,8 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
         }
         for own in experiment.parameters.to_dict("records")
     }
+    # From the curves, since the scores of an older folder lack them.
+    bands = held_out_bands(experiment.curves).to_dict("index")
     scores = {
         own["series"]: {
             "Fitted": f"{own['error']:.3f}",
@@ -40,7 +43,7 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
                     ("Repeat the last value", "last_value_error"),
                 )
             },
-            "Held out, in the band": f"{own['held_out_in_band']} of {own['held_out_periods']}",
+            **_of_band(own | bands[own["series"]]),
         }
         for own in experiment.scores.to_dict("records")
     }
@@ -63,11 +66,28 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
         Section(
             "Relative error",
             "The norm of the misses over that of the data. Held-out periods had no part in the fit, but the "
-            "scenario's own measures on those days are taken as known.",
+            "scenario's own measures on those days are taken as known. The band's ends are means over the "
+            f"held-out periods. Where it starts at zero or spans over a factor of {WIDEST_BAND}, it is too "
+            "wide to be a test: a count within it is no evidence for the fit.",
             table_of(scores, "Series"),
             in_terminal=None,
         ),
     ]
+
+
+def _of_band(score: dict) -> dict[str, str]:
+    periods, too_wide = score["held_out_periods"], score["held_out_too_wide"]
+    held = f"{score['held_out_in_band']} of {periods}"
+    if too_wide:
+        held += (
+            " (too wide to be a test)" if too_wide == periods else f" (too wide to be a test in {too_wide})"
+        )
+    return {
+        "Held out, in the band": held,
+        "The band": f"{score['held_out_low']:,.0f} to {score['held_out_high']:,.0f}"
+        if periods
+        else "not known",
+    }
 
 
 def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:

@@ -10,17 +10,17 @@ import pandas as pd
 
 from abm.arguments import When, whole_number
 from abm.errors import InputError, RunError
-from abm.experiments.calibration import findings
+from abm.experiments.calibration import cautions, findings
 from abm.experiments.calibration.noise import Target, share_in_all
 from abm.experiments.calibration.observations import Observations, observe
 from abm.experiments.calibration.unknowns import Unknowns
+from abm.experiments.calibration.virus import replaced_r0, settle_r0
 from abm.experiments.folder import BEST, ENSEMBLE
 from abm.experiments.result import Experiment
 from abm.experiments.runner import Cell, Options, Runner, require_few_enough, with_values
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
-from abm.scenario.cautions import cautions
-from abm.scenario.fields import LEFT_OUT
+from abm.scenario.cautions import cautions as scenario_cautions
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
 from abm.scenario.settings import Scenario
 from abm.tables.cases import READING_OPTIONS, Cases
@@ -59,6 +59,7 @@ def calibrate(
         series: The column of each series to fit, such as `{"deaths": "fallecidos"}`.
         start, end: The first and last date, or day, to fit. With no end, the last fifth is held out.
         noise: By what share a period's count may stray from the model's, beyond Poisson's noise.
+            Daily counts may stray by as much again for days together.
         waves, samples: The rounds of runs, and the runs in each. Left out, `samples` follows from `vary`.
         members: Of the ensemble.
         **options: As in `sweep`, and those of `read_cases`.
@@ -69,8 +70,6 @@ def calibrate(
     reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
     observations = observe(data, series, base, start, end, reading)
     unknowns = Unknowns(base, vary, observations.series)
-    if "disease.transmissibility" in unknowns.ranges and base.disease.r0 is not None:
-        base = read_scenario(base, {"disease.r0": LEFT_OUT})
     if not threshold("noise", noise):
         raise InputError("noise is 0, but no model is exact. Give a share like 0.15.")
     size = len(unknowns.ranges)
@@ -78,7 +77,10 @@ def calibrate(
     samples = whole_number("samples", max(3 * terms, 60) if samples is None else samples, 2 * terms, 100_000)
     waves, members = whole_number("waves", waves, 1, 100), whole_number("members", members, 10, _DRAWS_KEPT)
     require_few_enough(waves * samples, f"{waves} waves of {samples:,} samples")
-    periods = observations.periods
+    fitted_settings = {key: unknowns.ranges[key] for key in unknowns.settings}
+    replaced = replaced_r0(base, fitted_settings)
+    base, of_r0 = settle_r0(base, fitted_settings)
+    periods, target = observations.periods, Target(observations, noise)
     days = int(periods["last_day"].max()) + 1
     whole, short = (read_scenario(base, {"days": own}) for own in (max(base.days, days), days))
     digest = hashlib.sha256(periods.to_csv(lineterminator="\n").encode()).hexdigest()[:8]
@@ -92,7 +94,11 @@ def calibrate(
         costs=False,
     ) as runner:
         runner.check([unknowns.cell(np.full(size, end)) for end in (0, 1)], warn=False)
-        for caution in cautions(with_values(whole, unknowns.cell(np.linspace(0.55, 0.7, size)))):
+        for caution in (
+            *_at_any_values(whole, unknowns),
+            *of_r0,
+            *cautions.of_sample(observations, base.city.scale),
+        ):
             runner.warn(caution)
         if observations.gaps:
             runner.warn(
@@ -100,7 +106,8 @@ def calibrate(
                 "If a missing day was added to the next, give --gaps added."
             )
         trials = _Trials(runner, unknowns, observations, waves * samples + members + _REPLICATES_OF_THE_BEST)
-        draws, best, excess = _match(trials, base, noise, waves, samples)
+        draws, best, excess = _match(trials, target, base, noise, waves, samples)
+        dying_out = trials.share_that_died_out(waves // 2 * samples, base.city.scale)
         _, of_members = trials.run(draws[:members], range(members))
         _, of_best = trials.run(np.tile(best, (_REPLICATES_OF_THE_BEST, 1)), range(_REPLICATES_OF_THE_BEST))
         curves = findings.curves_of(periods, of_best, of_members, share_in_all(observations, noise), base)
@@ -111,15 +118,29 @@ def calibrate(
             "scores": findings.scores_of(curves),
             "runs": runner.table(trials.wanted),
         }
-        runner.warnings += findings.cautions_of(tables["parameters"], tables["scores"], curves, excess)
         ensemble = {
             "ensemble": [unknowns.cell(own) for own in draws[:members]],
             "replicates": _REPLICATES_OF_AN_ENSEMBLE,
         }
         fitted = with_values(whole, unknowns.cell(best))
+        found = (
+            *replaced,
+            *scenario_cautions(fitted),
+            *cautions.of_dying_out(dying_out, base),
+            *cautions.of_rough_days(target.rough),
+            *cautions.of_fit(tables["parameters"], tables["scores"], curves, excess),
+        )
+        runner.warnings += [own for own in found if own not in runner.warnings]
         texts = {BEST: to_short_toml(fitted), ENSEMBLE: to_short_toml(read_scenario(fitted, ensemble))}
         facts = {"notes": list(observations.notes), "scale": base.city.scale, "excess_variance": excess}
         return runner.finish(trials.wanted, tables, facts, texts)
+
+
+def _at_any_values(scenario: Scenario, unknowns: Unknowns) -> list[str]:
+    """The scenario's warnings that two far points share. Those that depend on the values wait for the fit."""
+    points = (np.linspace(first, first + 0.15, len(unknowns.ranges)) for first in (0.2, 0.55))
+    one, other = (scenario_cautions(with_values(scenario, unknowns.cell(own))) for own in points)
+    return [own for own in one if own in other]
 
 
 class _Trials:
@@ -150,16 +171,21 @@ class _Trials:
             raise RunError("More than a fifth of the runs failed.")
         return points[list(counts)], np.array(list(counts.values()))
 
+    def share_that_died_out(self, first: int, scale: int) -> float:
+        """Of the runs from this one on, by the last day that is fitted."""
+        last_day = int(self.observations.periods.query("not held_out")["last_day"].max())
+        runs = (self._runner.columns(cell, replicate) for cell, (replicate,) in self.wanted[first:])
+        return float(np.mean([cautions.died_out(daily, last_day, scale) for daily in runs if daily]))
+
 
 def _match(
-    trials: _Trials, scenario: Scenario, noise: float, waves: int, samples: int
+    trials: _Trials, target: Target, scenario: Scenario, noise: float, waves: int, samples: int
 ) -> tuple[Array, Array, float]:
     """It is repeatable, so after a crash it retraces its steps through the stored runs."""
     from scipy.stats import qmc
 
     from abm.experiments.calibration.emulator import Emulator, plausible
 
-    target = Target(trials.observations, noise)
     points = qmc.LatinHypercube(len(trials.unknowns.ranges), seed=scenario.seed).random(samples)
     done: list[tuple[Array, Array]] = []
     for wave in range(waves):

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.stats import chi2
 from sklearn.linear_model import TweedieRegressor
 
+from abm.experiments.calibration.findings import ENDS
 from abm.experiments.calibration.noise import steadied
 from abm.kernels.columns import Array
 
@@ -65,10 +66,12 @@ class Emulator:
 def plausible(
     emulator: Emulator, observed: Array, luck: float, looseness: float, seed: int, noise: Array | None = None
 ) -> tuple[Array, Array, float]:
-    """Draws from the posterior, the likeliest point, and the factor on the variance that the misfit needed.
+    """Draws from the posterior, the best point, and the factor on the variance that the misfit needed.
 
     `luck` is the part of the runs' scatter that the data have too. `looseness` widens the posterior. `noise`
     is the covariance of the `steadied` data's noise, if its periods are not independent.
+
+    The best point is the likeliest of those that lie within the draws' interval in every range.
     """
     rng, size = np.random.default_rng(seed), emulator.points.shape[1]
     covariance = luck * emulator.scatter + (np.eye(len(observed)) if noise is None else noise)
@@ -95,4 +98,9 @@ def plausible(
     )
     best = found[misfit(found).argmin()]
     excess = max(float(misfit(best[None])[0]) / max(len(observed) - size, 1), 1)
-    return rng.permutation(walk(found[-max(_WALKERS, 4 * size) :], looseness * excess, _STEPS)), best, excess
+    draws = rng.permutation(walk(found[-max(_WALKERS, 4 * size) :], looseness * excess, _STEPS))
+    # The likeliest of all may lie at the end of a range or of a ridge, where hardly any draw falls.
+    candidates, (low, high) = np.vstack([best, draws]), np.quantile(draws, ENDS, axis=0)
+    candidates = candidates[((low <= candidates) & (candidates <= high)).all(axis=1)]
+    keeps = np.array_equal(candidates[0], best)
+    return draws, best if keeps else candidates[misfit(candidates).argmin()], excess

@@ -1,4 +1,4 @@
-"""A calibration's tables, and what in them should not be trusted."""
+"""A calibration's tables."""
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,15 @@ from abm.experiments.calibration.unknowns import Unknowns
 from abm.kernels.columns import Array
 from abm.scenario.settings import Scenario
 
-_ENDS = (0.025, 0.975)
-_HARDLY_NARROWED, _AT_AN_END, _POOR_FIT, _LARGE_EXCESS = 0.75, 0.04, 0.3, 2
+ENDS = (0.025, 0.975)
+_AT_AN_END = 0.04
+WIDEST_BAND = 10
+"""The ratio of its ends, beyond which a band is hard to miss."""
 
 
 def parameters_of(unknowns: Unknowns, draws: Array, best: Array) -> pd.DataFrame:
     """A row for each fitted number. `width` is its interval's, as a share of the prior's 95 %."""
-    low, median, high = np.quantile(draws, (_ENDS[0], 0.5, _ENDS[1]), axis=0)
+    low, median, high = np.quantile(draws, (ENDS[0], 0.5, ENDS[1]), axis=0)
     points = {
         "best": best,
         "median": median,
@@ -42,7 +44,7 @@ def curves_of(
     rng = np.random.default_rng(scenario.seed)
     expected = np.repeat(of_members, 50, axis=0)
     low, high = np.quantile(
-        rng.poisson(expected * rng.gamma(noise**-2, noise**2, expected.shape)), _ENDS, axis=0
+        rng.poisson(expected * rng.gamma(noise**-2, noise**2, expected.shape)), ENDS, axis=0
     )
     dates = [str(scenario.date_of(day)) for day in periods["last_day"].tolist()]
     return periods.assign(
@@ -66,30 +68,24 @@ def scores_of(curves: pd.DataFrame) -> pd.DataFrame:
                 "held_out_in_band": int(later["observed"].between(later["low"], later["high"]).sum()),
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).join(held_out_bands(curves), on="series")
 
 
-def cautions_of(
-    parameters: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame, excess: float
-) -> list[str]:
-    """A sentence for each."""
-    settings, series = parameters["setting"], scores["series"]
-    # Small counts have a large relative error by noise alone.
-    fitted = curves[~curves["held_out"]]
-    noise = fitted.groupby("series")["observed"].agg(lambda own: np.sqrt(own.sum() / (own**2).sum()))
-    found = {
-        "The data say little of {}: the prior ranges set the result.": settings[
-            parameters["width"] > _HARDLY_NARROWED
-        ],
-        "At an end of its range, so widen that or doubt the scenario: {}.": settings[parameters["at_an_end"]],
-        "The best values miss the {} badly. Look at the curves before using them.": series[
-            scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
-        ],
-        "On the held-out {}, repeating the last value did better.": series[
-            scores["held_out_error"] > scores["last_value_error"]
-        ],
-    }
-    return [text.format(", ".join(own)) for text, own in found.items() if len(own)] + [
-        f"The data stray {excess**0.5:.1f} times as far from the best fit as noise and chance allow, so the "
-        "intervals were widened. The scenario may lack something that happened."
-    ] * (excess > _LARGE_EXCESS)
+def held_out_bands(curves: pd.DataFrame) -> pd.DataFrame:
+    """By series: the band's mean ends where held out, and in how many periods it is too wide to be a test."""
+    later = curves[curves["held_out"]]
+    too_wide = (later["low"] < 1) | (later["high"] > WIDEST_BAND * later["low"])
+    bands = (
+        later.assign(too_wide=too_wide)
+        .groupby("series")
+        .agg(
+            held_out_low=("low", "mean"),
+            held_out_high=("high", "mean"),
+            held_out_too_wide=("too_wide", "sum"),
+        )
+    )
+    return (
+        bands.reindex(curves["series"].unique())
+        .fillna({"held_out_too_wide": 0})
+        .astype({"held_out_too_wide": int})
+    )

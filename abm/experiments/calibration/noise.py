@@ -71,7 +71,7 @@ class Target:
 
 
 def _lasting(counts: pd.Series, days: Array, noise: float) -> Array:
-    """Its covariance on the steadied scale. That is slight at small counts, where Poisson's noise prevails."""
+    """Its covariance on the steadied scale. It is slight at small counts, where Poisson's prevails."""
     size = np.sqrt(1 - 1 / (1 + noise**2 * counts.to_numpy()))
     return np.asarray(np.outer(size, size) * np.exp(-np.abs(days - days[:, None]) / _LASTS_DAYS))
 

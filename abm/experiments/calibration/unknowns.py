@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from abm.engine.reproduction import with_solved_transmissibility
 from abm.errors import InputError, suggest
 from abm.experiments.calibration.observations import REPORTED
 from abm.experiments.runner import Cell
@@ -65,11 +66,10 @@ class Unknowns:
 
 
 def _usual(scenario: Scenario) -> dict[str, Any]:
-    rate, people = scenario.disease.transmissibility, scenario.city.population
+    rate, people = with_solved_transmissibility(scenario).disease.transmissibility, scenario.city.population
     if not rate:
-        raise InputError(
-            "disease.transmissibility is 0, so there is no range around it. Give one with --vary."
-        )
+        key = "disease.transmissibility" if scenario.disease.r0 is None else "disease.r0"
+        raise InputError(f"{key} is 0, so there is no range around it. Give one with --vary.")
     return {
         "disease.transmissibility": Range(rate / 3, rate * 3, logarithmic=True),
         "disease.initial_infections": Range(

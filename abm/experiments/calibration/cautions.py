@@ -1,0 +1,82 @@
+"""What in a calibration should not be trusted. Each function gives a sentence for each thing."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from abm.experiments.calibration.findings import WIDEST_BAND
+from abm.experiments.calibration.observations import NEW_COUNTS, Observations
+from abm.kernels.codes import INFECTED_AT_LARGE
+from abm.kernels.columns import Array
+from abm.scenario.settings import Scenario
+
+MAY_NOT_HOLD = "intervals may not hold"
+"""The words by which a warning says so."""
+_HARDLY_NARROWED, _POOR_FIT, _LARGE_EXCESS = 0.75, 0.3, 2
+_OFTEN, _SMALL_OUTBREAK = 0.05, 100
+_LEAST_SIMULATED = 25
+
+
+def of_fit(parameters: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame, excess: float) -> list[str]:
+    """From its tables, and the factor on the variance that its misfit needed."""
+    settings, series = parameters["setting"], scores["series"]
+    # Small counts have a large relative error by noise alone.
+    fitted = curves[~curves["held_out"]]
+    noise = fitted.groupby("series")["observed"].agg(lambda own: np.sqrt(own.sum() / (own**2).sum()))
+    found = {
+        "The data say little of {}: the prior ranges set the result.": settings[
+            parameters["width"] > _HARDLY_NARROWED
+        ],
+        "At an end of its range, so widen that or doubt the scenario: {}.": settings[parameters["at_an_end"]],
+        "The best values miss the {} badly. Look at the curves before using them.": series[
+            scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
+        ],
+        "On the held-out {}, repeating the last value did better.": series[
+            scores["held_out_error"] > scores["last_value_error"]
+        ],
+        f"The band of the held-out {{}} starts at zero or spans over a factor of {WIDEST_BAND} in some "
+        "periods. Such a band is hard to miss, so a count within it is no evidence for the fit.": series[
+            scores["held_out_too_wide"] > 0
+        ],
+    }
+    return [text.format(", ".join(own)) for text, own in found.items() if len(own)] + [
+        f"The data stray {excess**0.5:.1f} times as far from the best fit as noise and chance allow, so the "
+        "intervals were widened. The scenario may lack something that happened."
+    ] * (excess > _LARGE_EXCESS)
+
+
+def of_rough_days(series: list[str]) -> list[str]:
+    """For those that jump far more from day to day than the noise allows."""
+    return [
+        f"The {', '.join(series)} jump from day to day far more than noise allows, as with weekends or "
+        f"backlogs. The fit was widened, but it may run too low, and its {MAY_NOT_HOLD}. Fit four weeks or "
+        "more of new counts, which are then compared by week."
+    ] * bool(series)
+
+
+def died_out(daily: Mapping[str, Array], last_day: int, scale: int) -> bool:
+    """Whether nobody can infect on that day, after an outbreak so small that chance decided its end."""
+    active = sum(daily[state][last_day] for state in INFECTED_AT_LARGE)
+    return bool(active == 0 and daily["new_infections"][: last_day + 1].sum() < _SMALL_OUTBREAK * scale)
+
+
+def of_dying_out(share: float, scenario: Scenario) -> list[str]:
+    """From the share that `died_out` of the runs on which the last emulator rests."""
+    mend = "Lower city.scale, or start" if scenario.city.scale > 1 else "If yours took off, start"
+    return [
+        f"The epidemic died out in {share:.0%} of the runs near the fit. The fit takes runs to scatter "
+        f"around one curve, so its {MAY_NOT_HOLD}. {mend} the scenario later, with more infections."
+    ] * (share >= _OFTEN)
+
+
+def of_sample(observations: Observations, scale: int) -> list[str]:
+    """For each series that is taken as whole, but has too few events for a sample to follow."""
+    fitted = observations.periods[~observations.periods["held_out"]]
+    simulated = fitted.groupby("series", sort=False)["observed"].sum() / scale
+    return [
+        f"city.scale is {scale:,}, which is too coarse for {name}: the {count * scale:,.0f} that are fitted "
+        f"come to {count:.2g} simulated ones, so the {MAY_NOT_HOLD}. Lower it."
+        for name, count in simulated.items()
+        if scale > 1 and name in NEW_COUNTS and name != "cases" and count < _LEAST_SIMULATED
+    ]
