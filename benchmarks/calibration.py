@@ -7,6 +7,7 @@ python -m benchmarks.calibration short [EPIDEMICS] [SCENARIO ...]      six to ei
 import sys
 import warnings
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from scipy import stats
 
 import abm
 from abm.experiments.calibration.cautions import MAY_NOT_HOLD
-from abm.experiments.values import read_vary
+from abm.experiments.values import Range, read_vary
 
 _TRUE_WITHIN = {
     "disease.transmissibility": (0.014, 0.04),
@@ -31,7 +32,7 @@ _OF_EVERY_SHORT = {
     "reported.cases.delay_days": "0:10",
 }
 _OF_A_TOWN = {"disease.initial_infections": "10:100:log", "rules.essential_only.compliance": "0.2:1"}
-_SHORT = {
+_SHORT: dict[str, tuple[dict[str, Any], dict[str, str]]] = {
     "lockdown": ({"city.population": 10_000, "disease.imports_per_day": 0.2}, _OF_A_TOWN),
     "village": ({"disease.initial_infections": 3}, {}),
     "strict_enforced": ({"city.population": 10_000}, _OF_A_TOWN),
@@ -103,7 +104,8 @@ def recovered_from_days(name: str, number: int) -> pd.DataFrame:
     rng = np.random.default_rng([number, list(_SHORT).index(name)])
     (settings, more), days, kind = _SHORT[name], 7 * (6 + number % 3), NOISES[number % len(NOISES)]
     vary = _OF_EVERY_SHORT | more
-    truth = {key: own.at(rng.random()) for key, own in read_vary(vary, ("reported.",)).items()}
+    priors = read_vary(vary, ("reported.",))
+    truth = {key: own.at(rng.random()) for key, own in priors.items() if isinstance(own, Range)}
     with warnings.catch_warnings(action="ignore", category=abm.ScenarioWarning):  # Of rules after the end.
         scenario = abm.load_scenario(name, settings | {"days": days, "seed": number})
         true = abm.load_scenario(scenario, {key: truth[key] for key in vary if "reported." not in key})
@@ -155,6 +157,6 @@ def weekly(epidemics: int = 40, scale: int = 1) -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["short"]:
-        short(int(sys.argv[2]) if sys.argv[2:] else 24, sys.argv[3:] or list(_SHORT))
+        short(int(sys.argv[2]) if sys.argv[2:] else 20, sys.argv[3:] or list(_SHORT))
     else:
         weekly(*map(int, sys.argv[1:]))
