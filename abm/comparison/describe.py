@@ -14,6 +14,8 @@ from abm.kernels.columns import Array
 from abm.results.outcomes import BAND
 
 _NEAR_BOUND = 1e-3
+_SOLVER_ERROR = 1e-3
+"""A count that is below zero by less than this is zero."""
 
 
 def estimates_of(problem: Problem, point: Array, spread: Spread, city: dict[str, float]) -> pd.DataFrame:
@@ -76,14 +78,16 @@ def curves_of(
         for name, cases in curves.items():
             fitted, slopes = cases[0, days], ((cases[1:] - cases[0])[:, days] / steps[:, None]).T
             half = spread.half_width(np.nan_to_num(slopes))
-            floor = 0 if model.has_people else -np.inf
+            floor, ceiling = _limits(problem, name)
+            fitted = np.where((fitted < floor) & (fitted > floor - _SOLVER_ERROR), floor, fitted)
+            half[fitted < floor] = np.nan  # No interval around an impossible value could be right.
             table = {
                 "series": name,
                 "day": days,
                 "observed": whole.series[name].reindex(days).to_numpy() if name in whole.series else np.nan,
                 "fitted": fitted,
-                "low": np.maximum(fitted - half, np.minimum(floor, fitted)),
-                "high": fitted + half,
+                "low": np.maximum(fitted - half, floor),
+                "high": np.minimum(fitted + half, np.where(fitted > ceiling, np.inf, ceiling)),
                 "used": name in problem.observed,
                 "forecast": days > last_day,
                 **_replicates(source, problem, name, days),
@@ -95,6 +99,14 @@ def curves_of(
     table.insert(5, "residual", table["observed"] - table["fitted"])
     table.insert(0, "model", model.name)
     return table.assign(day=table["day"] + source.first_day)
+
+
+def _limits(problem: Problem, name: str) -> tuple[float, float]:
+    """The least and the most that a series can be. Only counts of people who are infected again pass that."""
+    if not problem.model.has_people:
+        return -np.inf if (problem.data.series.get(name, pd.Series()) < 0).any() else 0, np.inf
+    people = problem.parameters["N"]
+    return 0, np.inf if name == "rt" else float(people.high or 0) if people.free else people.value
 
 
 def _projected(problem: Problem, point: Array, projection: str, count: int) -> dict[str, Array]:

@@ -38,6 +38,9 @@ def _of_curves(fit: Fit) -> Iterator[str]:
     for name in sorted(fit.errors, key=lambda name: -fit.errors[name])[:_WORST_SHOWN]:
         if fit.errors[name] > _CLOSE:
             yield f"{name} is off by {fit.errors[name]:.0%}: {_miss(by_series[name])}."
+    for name, own in by_series.items():
+        if own["fitted"].min() < -1 and own["observed"].min() >= 0:
+            yield f"The curve of {name} goes below zero, which no count can. It has no interval there."
     for name, error in fit.checks.items():
         if error > max(2 * fit.error, 0.25):
             yield f"{name} was not fitted, and is off by {error:.0%}: {_miss(by_series[name])}."

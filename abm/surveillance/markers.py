@@ -13,7 +13,7 @@ from abm.arguments import whole_number
 from abm.errors import InputError, suggest
 from abm.kernels.columns import Array
 from abm.surveillance.blood import CELLS, indices_of
-from abm.surveillance.intervals import Z
+from abm.surveillance.intervals import Z, wilson
 from abm.surveillance.logistic import logistic
 from abm.surveillance.patients import patients_of, variables_of
 from abm.surveillance.sources import Source, one_or_more
@@ -168,9 +168,9 @@ def _judged(
         padded[0, 0] * padded[1, 1] / padded[0, 1] / padded[1, 0],
         np.exp(Z * np.sqrt((1 / padded).sum())),
     )
-    area, half = _area(sign * x, y)
+    area, low, high = _area(sign * x, y)
     names = ("true_positives", "false_negatives", "false_positives", "true_negatives")
-    row = {"patients": len(x), "auc": area, "auc_low": max(area - half, 0), "auc_high": min(area + half, 1)}
+    row = {"patients": len(x), "auc": area, "auc_low": low, "auc_high": high}
     return row | {
         "direction": "high" if sign > 0 else "low",
         "cutoff": cutoff,
@@ -187,11 +187,15 @@ def _judged(
     }, curve
 
 
-def _area(x: Array, y: Array) -> tuple[float, float]:
-    """Under the ROC curve, and half the width of DeLong's interval."""
+def _area(x: Array, y: Array) -> tuple[float, float, float]:
+    """Under the ROC curve, and the ends of DeLong's interval."""
     ranks = stats.rankdata(x)
     above = (ranks[y] - stats.rankdata(x[y])) / (~y).sum()
     below = (ranks[~y] - stats.rankdata(x[~y])) / y.sum()
-    return float(above.mean()), Z * float(
-        np.sqrt(above.var(ddof=1) / y.sum() + below.var(ddof=1) / (~y).sum())
-    )
+    area = float(above.mean())
+    if area == 1:
+        # DeLong's has no width there. So many pairs share no patient, and every one is in the right order.
+        pairs = min(y.sum(), (~y).sum())
+        return area, float(wilson(pairs, pairs)[0]), area
+    half = Z * float(np.sqrt(above.var(ddof=1) / y.sum() + below.var(ddof=1) / (~y).sum()))
+    return area, max(area - half, 0), min(area + half, 1)

@@ -193,9 +193,10 @@ def _held_out(
     for name, own in right.items():
         gain, (low, high) = own - right["median"], wilson(own.sum(), len(own))
         half = Z * gain.std(ddof=1) / len(gain) ** 0.5
+        least, most = np.clip([gain.mean() - half, gain.mean() + half], -1, 1)
         rows.append(
             {"predictor": name, "within": own.mean(), "low": float(low), "high": float(high)}
-            | {"gain": gain.mean(), "gain_low": gain.mean() - half, "gain_high": gain.mean() + half}
+            | {"gain": gain.mean(), "gain_low": least, "gain_high": most}
             | {"mean_error_days": np.abs(predicted[name] - stay).mean()}
         )
     return pd.DataFrame(rows), {name: own[0] for name, own in predicted.items()}

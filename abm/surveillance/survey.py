@@ -88,6 +88,14 @@ def study_survey(
     }
     if missing := len(everyone) - len(people):
         tables["estimates"] = _estimates(everyone, *lines)
+        if (
+            people["y"].isin((0, 1)).all()
+            and not tables["estimates"]["estimate"].dropna().between(0, 1).all()
+        ):
+            warnings.append(
+                "Some methods put the share outside 0 to 1, which is impossible: they follow a line beyond "
+                "those who answered. Do not use those estimates."
+            )
         records.table.notes.append(
             f"The surveys draw from the {len(people):,} with an outcome; {missing:,} have none."
         )
