@@ -68,7 +68,7 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
             "The norm of the misses over that of the data. Held-out periods had no part in the fit, but the "
             "scenario's own measures on those days are taken as known. The band's ends are means over the "
             f"held-out periods. Where it starts at zero or spans over a factor of {WIDEST_BAND}, it is too "
-            "wide to be a test: a count within it is no evidence for the fit.",
+            "wide or low to be a test: a count within it is no evidence for the fit.",
             table_of(scores, "Series"),
             in_terminal=None,
         ),
@@ -80,7 +80,9 @@ def _of_band(score: dict) -> dict[str, str]:
     held = f"{score['held_out_in_band']} of {periods}"
     if too_wide:
         held += (
-            " (too wide to be a test)" if too_wide == periods else f" (too wide to be a test in {too_wide})"
+            " (too wide or low to be a test)"
+            if too_wide == periods
+            else f" (too wide or low to be a test in {too_wide})"
         )
     return {
         "Held out, in the band": held,

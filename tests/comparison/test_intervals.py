@@ -10,10 +10,11 @@ import abm
 from tests.support.intervals import assert_possible
 
 
-@pytest.mark.parametrize("model", ["sir", "cosine"])
+@pytest.mark.parametrize("model", ["sir", "two-state"])
 @settings(max_examples=4)
 @given(growth=st.floats(-0.1, 0.2), seed=st.integers(0, 99))
 @example(growth=0.2, seed=0)
+@example(growth=-0.1, seed=1)
 def test_the_intervals_of_a_fit_and_its_forecast_are_possible(model, growth, seed):
     cases = np.random.default_rng(seed).poisson(3 * np.exp(growth * np.arange(20)))
     table = pd.DataFrame({"date": pd.date_range("2020-03-01", periods=20), "new_cases": cases})

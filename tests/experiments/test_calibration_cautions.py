@@ -62,7 +62,7 @@ def test_a_band_from_zero_is_called_no_test_even_in_a_folder_that_lacks_the_new_
     assert any("no evidence" in own for own in dying.warnings)
     older = replace(dying, tables=dying.tables | {"scores": dying.scores.loc[:, :"held_out_in_band"]})
     shown = calibration_sections(older)[-1].table.loc["cases"]
-    assert shown["Held out, in the band"].endswith("of 4 (too wide to be a test)")
+    assert shown["Held out, in the band"].endswith("of 4 (too wide or low to be a test)")
     assert shown["The band"].startswith("0 to ")
 
 
