@@ -33,7 +33,7 @@ _OF_EVERY_SHORT = {
 }
 _OF_A_TOWN = {"disease.initial_infections": "10:100:log", "rules.essential_only.compliance": "0.2:1"}
 _SHORT: dict[str, tuple[dict[str, Any], dict[str, str]]] = {
-    "lockdown": ({"city.population": 10_000, "disease.imports_per_day": 0.2}, _OF_A_TOWN),
+    "lockdown": ({"city.population": 10_000}, _OF_A_TOWN),
     "village": ({"disease.initial_infections": 3}, {}),
     "strict_enforced": ({"city.population": 10_000}, _OF_A_TOWN),
 }

@@ -59,8 +59,10 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
         Section(
             "The fitted numbers",
             "They depend on each other, so use them together: best.toml has the best, and ensemble.toml "
-            "plausible sets. Intervals take the model and all other settings to be right.",
+            "plausible sets.",
             table_of(numbers, "Setting"),
+            "The intervals take the model and all other settings to be right. They are too narrow if the "
+            "counts stayed too high or too low for several weeks, as when testing grows: then raise --noise.",
             in_terminal=("Best", "95 % interval"),
         ),
         Section(
