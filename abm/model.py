@@ -174,6 +174,7 @@ class CityModel(LazyAgentsModel):
         if self.settings.days != before:
             self.current = self.current.model_copy(update={"days": self.settings.days})
             self.running = self.day < self.settings.days
+            self._remarks = self.government._revised(self._remarks)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a checkpoint. It holds the city and the run so far, but no rule or organization in Python."""
@@ -287,6 +288,7 @@ class CityModel(LazyAgentsModel):
         self._mid_day = False
         if self.day == self.settings.days:
             self.running = False
+            self._remarks = self.government._revised(self._remarks)
         # Mesa 3.3's batch_run finds a step's model data by position and its agent data by `steps`. They
         # agree only if `steps` counts from 0. Later versions, which have `time`, record both together.
         lag = 0 if hasattr(self, "time") else 1

@@ -10,13 +10,20 @@ from abm.kernels.columns import CERTAIN
 from abm.policy.responses import is_triggered, obeyed
 from abm.policy.restrictions import Restrictions
 from abm.policy.rules import RULES, Terms
+from abm.scenario.ensembles import member_of
 from abm.scenario.rules import RuleSettings
 from abm.scenario.settings import RULE_KEYS, Scenario
+from abm.scenario.timeline import days_due
 
 if TYPE_CHECKING:
     from abm.model import CityModel
 
 _UNMOVED_BY_MONEY = ("masks", "ventilation", "school_closure")
+_NEVER_TRIGGERED = {
+    name: f"{key} never came into force in at least one run: on none of its days had the figure reached "
+    f"{key}.trigger.on. If it was meant to, lower that."
+    for name, key in RULE_KEYS.items()
+}
 
 UserRule = Callable[["CityModel", Restrictions], None]
 
@@ -74,6 +81,20 @@ class Government(StateOrganization):
             user_rule(model, today)
             if today._count > before:
                 self._record(name, None, yesterday.get(name))
+
+    def _revised(self, remarks: tuple[str, ...]) -> tuple[str, ...]:
+        """A run's remarks, with one for each trigger that never fired if the run is over, and else none."""
+        model = self.model
+        kept = tuple(own for own in remarks if own not in _NEVER_TRIGGERED.values())
+        has_trigger = any(rule.trigger.signal for rule in self._rules.values()) or any(
+            ".trigger" in key for values in model._changes.values() for key in values
+        )
+        if model.day < model.settings.days or not has_trigger:
+            return kept
+        due = days_due(member_of(model.settings, model.replicate))
+        used = {spell.rule for spell in self._spells}
+        unused = [name for name, key in RULE_KEYS.items() if due[key] and name not in used]
+        return (*kept, *(_NEVER_TRIGGERED[name] for name in unused))
 
     def _tune(self) -> None:
         self._rules = {name: self.model.current.value(key) for name, key in RULE_KEYS.items()}
