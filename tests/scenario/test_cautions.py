@@ -140,6 +140,7 @@ def test_a_setting_that_adds_something_draws_no_warning(context, added):
         ),
         ({"disease.presymptomatic_days": 7}, {"disease.presymptomatic_days": 4}, ["incubation_days (5.8)"]),
         ({"disease.incubation_days": 3}, {"disease.preset": "influenza"}, ["presymptomatic_days is 2.5"]),
+        ({"disease.incubation_days": 3.1}, {"disease.incubation_days": 3.4}, ["caps it at 2.1"]),
         ({"disease.ward_days": 1}, {"disease.ward_days": 8}, ["ward_days is 1", "ward_sd_days"]),
         (rule("testing", screening=0.1), rule("testing", screening=0.002), ["screening", "tests_per_100k"]),
         (rule("testing", other_illness=0.01), rule("testing", tests_per_100k=20), ["other_illness is 0.01"]),
@@ -188,9 +189,9 @@ def test_the_stated_places_are_those_that_are_built(population):
     assert simulated_places(scenario) == built
 
 
-def test_a_member_of_an_ensemble_draws_its_own_warnings_and_the_values_that_all_replace_draw_none():
+def test_a_member_of_an_ensemble_draws_its_own_warnings_and_a_value_that_all_replace_draws_no_cap():
     members = [{"disease.severity": 1 + number / 100} for number in range(200)]
-    assert said({"disease.severity": 50, "ensemble": members[:100]}) == ""
+    assert "symptoms_by_age" not in said({"disease.severity": 50, "ensemble": members[:100]})
     members[77] = {"disease.severity": 20}
     (warning,) = cautions(small({"ensemble": members}))
     assert "member 77" in warning and "severity is 20" in warning

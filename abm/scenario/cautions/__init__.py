@@ -13,10 +13,13 @@ from abm.scenario.cautions.caps import capped_settings
 from abm.scenario.cautions.cases import across_cases, extreme_cases
 from abm.scenario.cautions.changes import idle_changes, overridden_changes
 from abm.scenario.cautions.dates import dates_before_the_start
+from abm.scenario.cautions.delays import long_delays
 from abm.scenario.cautions.idle_policy import idle_policy
 from abm.scenario.cautions.idle_settings import idle_settings
+from abm.scenario.cautions.members import replaced_by_members
 from abm.scenario.cautions.sample import coarse_sample
 from abm.scenario.cautions.schedule import Schedule
+from abm.scenario.cautions.unused_values import unused_values
 from abm.scenario.cautions.vaccination import idle_vaccination
 from abm.scenario.ensembles import member_of
 from abm.scenario.settings import Scenario
@@ -26,6 +29,7 @@ _FINDERS = (
     idle_changes,
     dates_before_the_start,
     idle_vaccination,
+    long_delays,
     capped_settings,
     coarse_sample,
 )
@@ -52,7 +56,7 @@ def _remembered(scenario: Scenario, varied: tuple[str, ...]) -> tuple[str, ...]:
         others = ", and perhaps others" * (len(positions) > 1 or len(numbers) < len(scenario.ensemble))
         return f"In member {numbers[positions[0]]} of the ensemble{others}"
 
-    return tuple(across_cases(found, naming))
+    return (*replaced_by_members(Schedule(scenario)), *across_cases(found, naming))
 
 
 def _of_one(scenario: Scenario, varied: tuple[str, ...]) -> Iterator[str]:
@@ -62,5 +66,6 @@ def _of_one(scenario: Scenario, varied: tuple[str, ...]) -> Iterator[str]:
         if idle := [key for key in altered if key.startswith(prefixes)]:
             yield f"{', '.join(idle)} {'has' if len(idle) == 1 else 'have'} no effect: {reason}."
             altered = [key for key in altered if key not in idle]
+    yield from unused_values(schedule, altered)
     for finder in _FINDERS:
         yield from finder(schedule)

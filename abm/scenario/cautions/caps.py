@@ -14,7 +14,8 @@ FREE_PERIODS = 18
 """Those of a worker's or a pupil's week: four a day, less two on each of five days."""
 LONGEST_DAYS = 365
 _AT_LEAST_A_DAY = ("incubation", "illness", "to_hospital", "ward", "intensive_care", "to_death")
-_SLACK = 1.01
+_SLACK = 1.1
+"""A cap that takes less than about a tenth of what was asked for is not worth a warning."""
 
 
 def capped_settings(schedule: Schedule) -> Iterator[str]:
@@ -48,8 +49,9 @@ def _of_risks(scenario: Scenario) -> Iterator[str]:
         key: {age: min(own, 1) * factor for age, own in mean.items()} for key, factor in factors.items()
     }
     for key, risks in asked.items():
-        over = [age for age, risk in risks.items() if risk > _SLACK]
-        if over and not (key == "disease.chronic_risk" and max(mean.values()) > _SLACK):
+        over = [age for age, risk in risks.items() if risk > 1.01]
+        matters = max(risks.values(), default=0) > _SLACK
+        if matters and not (key == "disease.chronic_risk" and max(mean.values()) > _SLACK):
             yield (
                 f"{key} is {scenario.value(key):g}, but it does not act in full at ages {over[0]} to "
                 f"{over[-1] + 9}: nobody is admitted without symptoms, so the risk of hospital stops at "
@@ -60,7 +62,8 @@ def _of_risks(scenario: Scenario) -> Iterator[str]:
 def _of_durations(schedule: Schedule) -> Iterator[str]:
     disease, usual = schedule.scenario.disease, schedule.usual
     excess = disease.presymptomatic_days - disease.incubation_days + 1
-    if excess > max(usual["disease.presymptomatic_days"] - usual["disease.incubation_days"] + 1, 0) + 1e-9:
+    of_preset = max(usual["disease.presymptomatic_days"] - usual["disease.incubation_days"] + 1, 0)
+    if excess - of_preset > (_SLACK - 1) * disease.presymptomatic_days:
         yield (
             f"disease.presymptomatic_days is {disease.presymptomatic_days:g}, but disease.incubation_days "
             f"({disease.incubation_days:g}) caps it at {disease.incubation_days - 1:g} on average: nobody is "
@@ -161,7 +164,7 @@ def _of_visits(schedule: Schedule) -> Iterator[str]:
         for name, some in (places | {"open": scenario.city.free_area}).items()
         if some
     ]
-    if (most := max(sum(map(current.value, keys)) for _, current in schedule.spans)) > FREE_PERIODS:
+    if (most := max(sum(map(current.value, keys)) for _, current in schedule.spans)) > FREE_PERIODS * _SLACK:
         yield (
             f"{' and '.join(keys)} sum to {most:g} a week, but a worker has only {FREE_PERIODS} free "
             "periods, so fewer visits are made. Lower them."

@@ -4,15 +4,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from abm.scenario.cautions.occasions import OF_EVERY_DOSE, OF_ORDERS_GIVEN
 from abm.scenario.cautions.schedule import Schedule, policy_of
 from abm.scenario.fields import LEFT_OUT
 from abm.scenario.overrides import plain
 from abm.scenario.settings import Scenario
 from abm.scenario.solved_r0 import decides_transmissibility
-
-_OF_EVERY_DOSE = [f"vaccination.{name}" for name in ("against_infection", "against_severe", "half_life_days")]
-_OF_ORDERS_GIVEN = ("testing.compliance", "testing.isolation_", "tracing.compliance", "tracing.test_contacts")
-"""These still act after their program's last day, on the isolations and quarantines that go on."""
 
 
 def overridden_changes(schedule: Schedule) -> Iterator[str]:
@@ -28,14 +25,14 @@ def overridden_changes(schedule: Schedule) -> Iterator[str]:
             latest[day, key] = value
     for key, days in twice.items():
         yield (
-            f"Two changes set {key} on {_listed(days)}, and only the later one in the list counts: a setting "
+            f"Two changes set {key} on {listed(days)}, and only the later one in the list counts: a setting "
             "has one value at a time. Leave one out, or move it to another day."
         )
     for key in schedule.changes.get(0, ()):
         own, new = scenario.value(key), schedule.stages[1][1].value(key)
         if own not in (new, schedule.usual[key]) and not decides_transmissibility(scenario, key):
             yield (
-                f"{key} is {_shown(own)}, but a change sets it to {_shown(new)} from day 0, so the first "
+                f"{key} is {shown(own)}, but a change sets it to {shown(new)} from day 0, so the first "
                 "value is never in force. Take it out of [[changes]], or give the value there."
             )
 
@@ -49,9 +46,9 @@ def idle_changes(schedule: Schedule) -> Iterator[str]:
             if fault := _fault_of(key, day, before, after, schedule):
                 found.setdefault((key, fault), []).append(day)
     for (key, fault), days in found.items():
-        yield f"The change of {key} on {_listed(days)} {fault}."
+        yield f"The change of {key} on {listed(days)} {fault}."
     if late := [day for day in schedule.changes if day >= scenario.days]:
-        yield f"The change of {_listed(late)} has no effect: the run ends on day {scenario.days - 1}."
+        yield f"The change of {listed(late)} has no effect: the run ends on day {scenario.days - 1}."
 
 
 def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: Schedule) -> str | None:
@@ -64,7 +61,7 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
         # Beside a real change of the same policy, it only spells out what stays.
         in_vain = day > 0 and (not policy or _terms(before, policy) == _terms(after, policy))
         return "has no effect: it has that value already" if in_vain else None
-    if key in _OF_EVERY_DOSE and min(schedule.due["vaccination"], default=day) < day:
+    if key in OF_EVERY_DOSE and min(schedule.due["vaccination"], default=day) < day:
         return "also applies to the doses given before it"
     if not policy or not schedule.due[policy] or key == f"{policy}.enabled":
         return None
@@ -73,7 +70,7 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
         late = f"comes after the day that it names ({after.value(key)}), so the days between are left out"
         return None if day - 1 in due else f"{late}. Move the change to that day"
     last = max(due)
-    if key.startswith(_OF_ORDERS_GIVEN):
+    if key.startswith(OF_ORDERS_GIVEN):
         last += after.testing.delay_days + max(after.testing.isolation_days, after.tracing.quarantine_days)
     rule = before.value(policy)
     if last >= day or (
@@ -102,10 +99,12 @@ def _past(policy: str, current: Scenario) -> str:
     )
 
 
-def _listed(days: list[int]) -> str:
+def listed(days: list[int]) -> str:
+    """Days, as a warning names them."""
     first, *others = dict.fromkeys(days)
     return f"day {first}" + f" (and on {len(others):,} more)" * bool(others)
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
+    """A value, as a warning quotes it."""
     return LEFT_OUT if value is None else str(plain(value)).lower()[:60]

@@ -1,10 +1,12 @@
 """Finds the settings of rules, measures and programs that cannot take effect."""
 
+from abm.scenario.cautions.occasions import SHUT_AT_WEEKENDS, working_days
 from abm.scenario.cautions.overlaps import covered_by
 from abm.scenario.cautions.places import OBEYED_BY_PLACES, obeying, simulated_places
 from abm.scenario.cautions.schedule import Idle, Schedule
 from abm.scenario.city import ADULT_AGE
-from abm.scenario.settings import PROGRAMS, RULE_KEYS
+from abm.scenario.rules import Trigger
+from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
 
 _EMPTY_AT_ZERO = {
     "measures.masks": ("outward", "inward"),
@@ -79,6 +81,16 @@ def _why_rule_is_idle(key: str, schedule: Schedule) -> str | None:
         most = max(simulated_places(scenario).get(kind, 0) for kind in kinds or ["school"])
         if most and not any(obeying(most, rule.compliance) for rule in terms):
             return f"places obey as a whole, and of {most} of a kind none does. Raise {key}.compliance"
+    if (
+        key in OBEYED_BY_PLACES
+        and set(kinds) <= SHUT_AT_WEEKENDS
+        and not (key == "rules.closed_places" and scenario.economy.enabled)
+        and working_days(schedule).isdisjoint(schedule.due[key])
+    ):
+        return (
+            "it is in force only at weekends, when its places are empty anyway (day 0 is a "
+            f"{scenario.start:%A}). Move its first_day or last_day"
+        )
     visits = [f"behavior.{kind}_visits" for kind in _NEEDS_VISITS.get(key, ())]
     if visits and not any(current.value(own) for current in schedule.while_due(key) for own in visits):
         return f"it limits visits, and {' and '.join(visits)} {'are' if visits[1:] else 'is'} 0"
@@ -110,7 +122,18 @@ def _why_never_triggered(key: str, schedule: Schedule) -> str | None:
         return f"its trigger waits for patients or deaths, and {cause}"
     if min(own.delay_days for own in triggers) >= max(schedule.due[key]):
         return f"{key}.trigger.delay_days reaches past its last day. Lower it"
+    if all(_is_out_of_reach(own.value(key).trigger, own) for own in schedule.while_due(key)):
+        return f"{key}.trigger.on is more than the whole population could bring about. Lower it"
     return None
+
+
+def _is_out_of_reach(trigger: Trigger, current: Scenario) -> bool:
+    signal, level = trigger.signal or "", trigger.on or 0
+    if signal.endswith("_load"):
+        beds = current.value(f"hospitals.{signal.removesuffix('_load')}_beds_per_100k")
+        return level * current.per_100k(beds) > current.city.simulated
+    # One person can be reported again within a week.
+    return level > 100_000 * (7 if signal == "cases" else 1)
 
 
 def _follows_testing(key: str, lag: int, schedule: Schedule) -> bool:

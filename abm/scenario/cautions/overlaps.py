@@ -120,6 +120,29 @@ def covered_by(key: str, schedule: Schedule) -> str | None:
     return None
 
 
+def shut_days(kind: str, schedule: Schedule) -> set[int]:
+    """The days on which the rules are sure to leave nobody in any place of a kind."""
+    scenario = schedule.scenario
+    if any(schedule.values("behavior.fatigue")):
+        return set()
+    shuts: dict[str, Callable[[Any], bool]] = {
+        _RULE_1: lambda rule: _empties(rule, (kind,), scenario),
+        _RULE_4: lambda rule: kind in rule.kinds and not rule.capacity and not scenario.economy.enabled,
+        _SCHOOLS: lambda rule: kind == "school" and not rule.capacity,
+    }
+    if kind == "open" and not scenario.economy.enabled:
+        shuts = {_RULE_1: lambda _: True, "rules.open_places": lambda rule: not rule.capacity}
+    days: set[int] = set()
+    for key, shut in shuts.items():
+        sure = {id(rule) for rule in schedule.terms[key] if _binds_all(rule) and shut(rule)}
+        days.update(day for day, rule in schedule.due[key].items() if id(rule) in sure)
+    return days
+
+
+def _binds_all(rule: Any) -> bool:
+    return rule.compliance == 1 and not rule.districts and not rule.trigger.signal
+
+
 def _binds_the_same(wider: Any, own: Any) -> bool:
     districts = getattr(own, "districts", ())
     there = not wider.districts or (bool(districts) and set(districts) <= set(wider.districts))

@@ -21,6 +21,13 @@ def idle_vaccination(schedule: Schedule) -> Iterator[str]:
         reasons = [_why_idle(priority, own, scenario) for own in terms if priority in own.priority]
         if all(reasons):
             yield f'"{priority}" in vaccination.priority {reasons[0]}.'
+    if not any(
+        schedule.values("vaccination.against_infection") + schedule.values("vaccination.against_severe")
+    ):
+        yield (
+            "The vaccine has no effect: vaccination.against_infection and vaccination.against_severe are 0, "
+            "so doses are counted but protect nobody. Raise one."
+        )
     yield from _of_rounds(schedule)
     if (doses := sum(scenario.in_simulated(own.doses_per_100k) for own in days.values())) < 1:
         sample = f" at city.scale = {scenario.city.scale:,}" * (scenario.city.scale > 1)
