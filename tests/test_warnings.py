@@ -14,7 +14,12 @@ FAULTY = small(
     {"testing.delay_days": 5, "disease.initial_infections": 40},
     rule("masks"),
 )
-SAID = ("testing.delay_days has no effect", "too coarse: only 200", "too coarse for deaths", "died out early")
+SAID = (
+    "testing.delay_days has no effect",
+    "too coarse for city.population",
+    "too coarse for deaths",
+    "died out early",
+)
 """Two that follow from the settings, and two from the runs."""
 VARY = {"measures.masks.compliance": [0.3, 0.9]}
 WAYS = {

@@ -48,10 +48,13 @@ def print_frame(frame: "pd.DataFrame") -> None:
     """Print a table of text, with its index as the first column."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column(printable(str(frame.index.name)), overflow="fold")
+    # Where a row would not fit, the headings are broken before the cells are.
+    widths = [max(map(len, [str(name), *own])) for name, own in frame.reset_index().items()]
+    crowded = sum(widths) + 3 * len(widths) > console().width and max(map(len, frame.stack()), default=0) > 20
     for heading in frame.columns:
-        widest = max(map(len, [*frame[heading], *heading.split()]))  # So that it leaves room for the cells.
+        widest = max(map(len, [*frame[heading], *heading.split()]))
         table.add_column(
-            textwrap.fill(heading, max(widest, _NARROWEST)),
+            textwrap.fill(heading, max(widest, _NARROWEST)) if crowded else heading,
             justify="left" if heading in ("Meaning", "Caution") else "right",
             overflow="fold",
         )

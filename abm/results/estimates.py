@@ -21,6 +21,7 @@ _ONCE_A_PERSON = ("deaths", "expected_deaths", "peak_hospitalized", "peak_intens
 _ONCE_AN_INFECTION = ("infections", "admissions", "expected_admissions")
 _PERSON_DAYS = ("confined_days", "work_days_lost", "school_days_lost", "bed_days")
 _OF_THE_EPIDEMIC = (*_ONCE_A_PERSON, *_ONCE_AN_INFECTION, "attack_rate", "bed_days")
+_RAISED_BY_A_DEATH = ("work_days_lost", "income_lost")
 _LEAST_GAP_SHARE, _LEAST_GAP_DAYS = 0.15, 21
 NEAR_EXTINCTION = 0.005
 """From this mean `extinction_risk` on, intervals are widened and the reader is told."""
@@ -98,7 +99,7 @@ class Case:
 
     Attributes:
         values: Replicate and outcome → its value.
-        signs: The `SIGNS` of each replicate, with `died_out` and `deaths`.
+        signs: The `SIGNS` of each replicate, with `died_out`, `deaths` and `expected_deaths`.
         ceilings: The most that each outcome can be.
         unseen_falls: How far each mean could fall through runs that die out, which few replicates can miss.
         least_gaps: The smallest gap between groups that matters.
@@ -117,7 +118,7 @@ class Case:
     def of(cls, runs: Mapping[str, Any], names: Sequence[str], of_ensemble: bool) -> Self:
         """From a column for each outcome and sign."""
         values = np.array([runs[name] for name in names], dtype=float).T
-        signs = {name: np.asarray(runs[name]) for name in (*SIGNS, "died_out", "deaths")}
+        signs = {name: np.asarray(runs[name]) for name in (*SIGNS, "died_out", "deaths", "expected_deaths")}
         people, days, scale = (int(signs[name].max()) for name in ("population", "days_run", "scale"))
         reinfects = np.any(np.asarray(runs["infections"]) > np.asarray(runs["attack_rate"]) * people + 0.5)
         risk = min(signs["extinction_risk"].mean(), intervals.unseen_share(len(values)))
@@ -201,6 +202,15 @@ def _ends(case: Case, values: Array, unseen_shift: Array) -> tuple[Array, Array]
     if case.of_ensemble:
         return intervals.of_one_more(values)
     low, high = intervals.of_mean(values, unseen_shift)
+    # In a small town, one worker's death can cost more days than all that the runs differ by.
+    for at in (case.names.index(name) for name in _RAISED_BY_A_DEATH if name in case.names):
+        if high[at] > low[at] and case.signs["expected_deaths"].any():
+            one_death = (case.signs["days_run"] * case.signs["scale"]).max() / 2
+            mean, unseen = values[:, at].mean(), intervals.unseen_share(len(values)) * one_death
+            low[at], high[at] = (
+                mean - np.hypot(mean - low[at], unseen),
+                mean + np.hypot(high[at] - mean, unseen),
+            )
     # A few runs with no death do not show that there can be none. The expected ones have the same mean.
     for counted, expected in EXPECTED.items():
         if counted in case.names and expected in case.names:

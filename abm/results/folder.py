@@ -23,6 +23,7 @@ _OF_ONE_RUN = (_SUMMARY, _SCENARIO, *(f"{table}.csv" for table in TABLES))
 RUN_FILES = (*_OF_ONE_RUN, REPORT, *(f"{_BASELINE}/{name}" for name in _OF_ONE_RUN))
 
 _DATE = "datetime64[s]"
+_LONGEST_ROW_BYTES = 100_000
 _COLUMN_TYPES = {"int64", "int32", "Int32", "float64", "bool", "category", "object", _DATE}
 
 
@@ -128,6 +129,13 @@ def _checked_shape(shape: Any) -> tuple[int, dict[str, str]]:
     return int(shape["rows"]), shape["columns"]
 
 
+def _last_row_is_cut(path: Path, columns: int) -> bool:
+    """Its missing cells would pass for empty ones."""
+    with path.open("rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - _LONGEST_ROW_BYTES, 0))
+        return file.read().rstrip().splitlines()[-1].count(b",") < columns - 1
+
+
 def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
     mend = f"To make the results again: abm run {path.parent} --out ANOTHER_FOLDER"
     types = {name: "object" if kind == _DATE else kind for name, kind in columns.items()}
@@ -137,6 +145,6 @@ def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
             table[name] = pd.to_datetime(table[name], format="%Y-%m-%d").astype(_DATE)
     except (OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"{path} is missing or was altered ({str(error)[:80]}). {mend}") from None
-    if len(table) != rows:
-        raise InputError(f"{path} was altered: it should have {rows:,} rows. {mend}")
+    if len(table) != rows or _last_row_is_cut(path, len(columns)):
+        raise InputError(f"{path} was altered: it should have {rows:,} whole rows. {mend}")
     return table[list(columns)]

@@ -127,7 +127,7 @@ def test_a_built_in_experiment_runs_in_a_village(name):
             ["combinations", "credit", "pairs"],
             "Deaths averted",
         ),
-        (["compare", "town", "lockdown", "--replicates", 2], ["comparison"], "Difference from town"),
+        (["compare", "town", "lockdown", "--replicates", 2], ["comparison"], "Mean difference from town"),
         (["sensitivity", "--samples", 4], ["indices", "variance"], "is just chance"),
         (
             ["frontier", "--budget", 5, "--replicates", 1, "--limit", "deaths<=9"],

@@ -19,7 +19,7 @@ def test_a_run_prints_its_outcomes_and_writes_a_folder_whose_scenario_repeats_it
     )
     folder = elsewhere / "runs" / "lockdown"
     assert "100%" in done.stderr
-    assert f"{abm.load_results(folder).averted.loc['infections', 'mean']:,.0f}" in done.stdout
+    assert f"{abm.load_results(folder).averted.loc['infections', 'median']:,.0f}" in done.stdout
     assert done.stdout.splitlines()[-1] == f"Report: {folder / 'report.html'}"
 
     daily, cases = pd.read_csv(folder / "daily.csv"), pd.read_csv(folder / "infections.csv")

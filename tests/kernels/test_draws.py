@@ -72,7 +72,12 @@ def test_the_scan_finds_what_numpy_finds(length, low, width, kind):
 
 
 def test_the_cache_of_a_kernel_is_named_after_all_the_kernels_sources():
-    assert jit._SOURCES.hexdigest()[:12] in lots.find._cache._cache_file._index_name
+    lots.find(np.zeros(1, dtype=np.uint8), 0, 0, np.zeros(1, dtype=np.uint32))
+    digest = jit._SOURCES.hexdigest()[:12]
+    kept = (
+        own for folder in lots.find._cache._places(make=False) for own in folder.glob(f"lots.find_{digest}*")
+    )
+    assert any(kept)
 
 
 @numba.njit

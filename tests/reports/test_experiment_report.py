@@ -52,8 +52,9 @@ def test_one_key_is_drawn_as_a_curve_with_its_interval():
 def test_two_keys_are_drawn_as_a_heat_map_with_intervals():
     result = abm.sweep(VILLAGE, {"seed": "1:5:1", "disease.initial_infections": "5:20:5"}, 2)
     panel = first_panel(result)
+    varied = result.summary["infections_low"] < result.summary["infections_high"]
     assert (panel.images[0].get_array() == result.summary["infections"].to_numpy().reshape(5, 4).T).all()
-    assert sum(" to " in text.get_text() for text in panel.texts) == 20
+    assert sum(" to " in text.get_text() for text in panel.texts) == varied.sum() > 15
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_an_interval_of_real_runs_holds_the_truth_or_the_output_says_why_it_may_
     scenarios = {"none": small(village), "masks": small(village, rule("masks", first_day=10, compliance=0.6))}
     pools, rng = coverage.pools_of(abm.compare(scenarios, 120, workers=1)), np.random.default_rng(0)
     means, changes, precise = (
-        [trial() for _ in range(200)]
+        [trial() for _ in range(400)]
         for trial in (
             lambda: coverage.of_weights(pools[:1], np.ones((1, 1)), rng, 10),
             lambda: coverage.of_weights(pools, np.array([[1, -1]]), rng, 10),
@@ -105,7 +105,7 @@ def test_an_interval_of_real_runs_holds_the_truth_or_the_output_says_why_it_may_
         assert np.mean([own.held[0, 0] for own in trials]) >= 0.9
     for trials in (means, changes, precise):
         assert np.mean([own.held[0] | own.doubted for own in trials], axis=0).min() >= 0.9
-    assert np.mean([own.doubted for own in changes]) == pytest.approx(first_cases == 3, abs=0.2)
+    assert np.mean([own.doubted for own in changes]) == pytest.approx(float(first_cases == 3), abs=0.2)
 
 
 def test_an_effect_that_an_ensemble_shows_on_average_is_detectable_though_a_member_may_lack_it():
