@@ -85,7 +85,7 @@ def test_a_weak_wave_that_runs_its_course_and_a_lull_between_imports_are_no_dyin
     weak = {"disease.preset": "influenza", "disease.initially_immune": 0.2, "disease.initial_infections": 30}
     outcomes = abm.run(small(weak, {"days": 365}), 6).outcomes
     assert (outcomes["attack_rate"].min() < 0.2, outcomes["died_out"].any()) == (True, False)
-    lulls = abm.run(small({"disease.transmissibility": 0, "disease.imports_per_day": 0.1, "days": 150}), 8)
+    lulls = abm.run(small({"disease.transmissibility": 0, "disease.imports_per_day": 0.1, "days": 150}), 24)
     assert (lulls.daily.query("day == 149").loc[:, "exposed":"symptomatic"].sum(axis=1) == 0).any()
     assert not lulls.outcomes["died_out"].any()
 
