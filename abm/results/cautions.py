@@ -29,7 +29,7 @@ def cautions_of(
     def where(count: Callable[[Case], int]) -> str | None:
         found = {name: (count(case), len(case)) for name, case in cases.items() if count(case)}
         if len(found) > _MOST_CASES_NAMED:
-            return f" in {sum(own for own, _ in found.values()):,} runs, of {_among(len(found), cases, what)}"
+            return f" in {sum(own for own, _ in found.values()):,} runs of {_among(len(found), cases, what)}"
         parts = [
             " of ".join([f"{own:,} of {runs:,} runs"] * (runs > 1) + [name] * (len(cases) > 1))
             for name, (own, runs) in found.items()
