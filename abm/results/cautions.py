@@ -86,7 +86,7 @@ def _dying_out(cases: Mapping[str, Case], what: str, where: str | None, own_inte
     near = [
         name
         for name, own in cases.items()
-        if own.signs["extinction_risk"].mean() > NEAR_EXTINCTION and not own.count("died_out")
+        if own.signs["extinction_risk"].max() > NEAR_EXTINCTION and not own.count("died_out")
     ]
     if near:
         widened = own_intervals and not any(own.of_ensemble for own in cases.values())

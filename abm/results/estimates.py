@@ -24,7 +24,7 @@ _OF_THE_EPIDEMIC = (*_ONCE_A_PERSON, *_ONCE_AN_INFECTION, "attack_rate", "bed_da
 _RAISED_BY_A_DEATH = ("work_days_lost", "income_lost")
 _LEAST_GAP_SHARE, _LEAST_GAP_DAYS = 0.15, 21
 NEAR_EXTINCTION = 0.005
-"""From this mean `extinction_risk` on, intervals are widened and the reader is told."""
+"""From this `extinction_risk` in any run on, intervals are widened and the reader is told."""
 
 
 class Estimate(NamedTuple):
@@ -121,9 +121,11 @@ class Case:
         signs = {name: np.asarray(runs[name]) for name in (*SIGNS, "died_out", "deaths", "expected_deaths")}
         people, days, scale = (int(signs[name].max()) for name in ("population", "days_run", "scale"))
         reinfects = np.any(np.asarray(runs["infections"]) > np.asarray(runs["attack_rate"]) * people + 0.5)
-        risk = min(signs["extinction_risk"].mean(), intervals.unseen_share(len(values)))
+        # Most runs pass a trough safely, so the mean risk of a few would be too low.
+        risk = min(signs["extinction_risk"].max(), intervals.unseen_share(len(values)))
         falls = values.mean(axis=0) * [
-            risk * (risk > NEAR_EXTINCTION and name in _OF_THE_EPIDEMIC) for name in names
+            risk * (signs["extinction_risk"].max() > NEAR_EXTINCTION and name in _OF_THE_EPIDEMIC)
+            for name in names
         ]
         ceilings = [_ceiling(name, people, days, reinfects) for name in names]
         largest = dict(zip(names, values.max(axis=0), strict=True))
