@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from abm.results.estimates import NEAR_EXTINCTION, Case, Estimates
+from abm.results.estimates import Case, Estimates
 from abm.results.outcomes import OUTCOMES
 
 MAY_NOT_HOLD = "may be too narrow"
@@ -83,11 +83,7 @@ def _dying_out(cases: Mapping[str, Case], what: str, where: str | None, own_inte
             + f" Intervals {MAY_NOT_HOLD}, since a rare run that goes the other way can move a mean far."
             * several
         )
-    near = [
-        name
-        for name, own in cases.items()
-        if own.signs["extinction_risk"].max() > NEAR_EXTINCTION and not own.count("died_out")
-    ]
+    near = [name for name, own in cases.items() if own.unseen_falls.any() and not own.count("died_out")]
     if near:
         widened = own_intervals and not any(own.of_ensemble for own in cases.values())
         yield (

@@ -23,8 +23,8 @@ _PERSON_DAYS = ("confined_days", "work_days_lost", "school_days_lost", "bed_days
 _OF_THE_EPIDEMIC = (*_ONCE_A_PERSON, *_ONCE_AN_INFECTION, "attack_rate", "bed_days")
 _RAISED_BY_A_DEATH = ("work_days_lost", "income_lost")
 _LEAST_GAP_SHARE, _LEAST_GAP_DAYS = 0.15, 21
-NEAR_EXTINCTION = 0.005
-"""From this `extinction_risk` in any run on, intervals are widened and the reader is told."""
+_LEAST_RISK, _LEAST_SPARED = 0.005, 15
+"""Below these, a risk of dying out is only that of the last few infections of any epidemic."""
 
 
 class Estimate(NamedTuple):
@@ -122,11 +122,11 @@ class Case:
         people, days, scale = (int(signs[name].max()) for name in ("population", "days_run", "scale"))
         reinfects = np.any(np.asarray(runs["infections"]) > np.asarray(runs["attack_rate"]) * people + 0.5)
         # Most runs pass a trough safely, so the mean risk of a few would be too low.
-        risk = min(signs["extinction_risk"].max(), intervals.unseen_share(len(values)))
-        falls = values.mean(axis=0) * [
-            risk * (signs["extinction_risk"].max() > NEAR_EXTINCTION and name in _OF_THE_EPIDEMIC)
-            for name in names
-        ]
+        risks = signs["extinction_risk"]
+        spared = (risks * np.asarray(runs["infections"])).max() / scale
+        near = risks.max() > _LEAST_RISK and spared > _LEAST_SPARED
+        risk = min(risks.max(), intervals.unseen_share(len(values))) * near
+        falls = values.mean(axis=0) * [risk * (name in _OF_THE_EPIDEMIC) for name in names]
         ceilings = [_ceiling(name, people, days, reinfects) for name in names]
         largest = dict(zip(names, values.max(axis=0), strict=True))
         gaps = [_least_gap(name, largest, scale) for name in names]
