@@ -22,11 +22,11 @@ if TYPE_CHECKING:
     from abm.comparison.models import equations
     from abm.comparison.parameters import Parameter
     from abm.comparison.result import Fit
+    from abm.execution.replicates import run
     from abm.experiments.calibration.calibrate import calibrate
     from abm.experiments.compare import compare
     from abm.experiments.frontier import frontier
     from abm.experiments.policies import compare_rules
-    from abm.experiments.replicates import run
     from abm.experiments.result import Experiment, load_experiment
     from abm.experiments.sensitivity import sensitivity
     from abm.experiments.sweep import sweep
@@ -123,7 +123,7 @@ _MODULES = {
     "plot": "reports.plot",
     "read_cases": "tables.cases",
     "read_city": "city.census",
-    "run": "experiments.replicates",
+    "run": "execution.replicates",
     "save_results": "reports.saving",
     "sensitivity": "experiments.sensitivity",
     "sweep": "experiments.sweep",

@@ -23,26 +23,26 @@ from abm.arguments import code_of, whole_number
 from abm.checkpoints import files, forks
 from abm.city.build import build_city
 from abm.city.city import City
-from abm.engine import records
-from abm.engine.arrivals import among_simulated, import_infections
-from abm.engine.economy import Economy
 from abm.engine.engine import Engine
-from abm.engine.journal import Journal
-from abm.engine.ledger import Ledger
 from abm.engine.reproduction import with_solved_transmissibility
 from abm.engine.resources import choose_threads, require_memory_for
 from abm.errors import InputError
 from abm.kernels.codes import Period
 from abm.kernels.columns import CERTAIN, Array, Day
 from abm.policy.arguments import PERIOD_NAMES
-from abm.policy.plans import Plans
-from abm.policy.responses import caution
 from abm.policy.restrictions import Restrictions
 from abm.results.results import RULE_DAYS_COLUMNS, Results
 from abm.scenario.ensembles import member_of
 from abm.scenario.files import ScenarioSource, as_scenario
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import changed, changes_by_day, with_change
+from abm.simulation import records
+from abm.simulation.arrivals import among_simulated, import_infections
+from abm.simulation.economy import Economy
+from abm.simulation.journal import Journal
+from abm.simulation.ledger import Ledger
+from abm.simulation.plans import Plans
+from abm.simulation.responses import caution
 
 
 class CityModel(LazyAgentsModel):
@@ -148,9 +148,7 @@ class CityModel(LazyAgentsModel):
             scenario=self.settings,
             transmissibility=self._transmissibility,
             daily=records.daily_table(self.current, self.replicate, journal),
-            districts=records.district_table(
-                engine, self._ledger, self.settings.city, self.replicate, self.day
-            ),
+            districts=records.district_table(engine, self._ledger, self.settings, self.replicate, self.day),
             rule_days=pd.DataFrame(spells, columns=list(RULE_DAYS_COLUMNS)).astype(RULE_DAYS_COLUMNS),
             compliance=records.compliance_table(self.replicate, journal),
             infections=records.line_list(engine, self.settings, self.replicate, self.day)

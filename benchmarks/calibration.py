@@ -15,7 +15,7 @@ from loky import get_reusable_executor
 from scipy import stats
 
 import abm
-from abm.experiments.calibration.cautions import MAY_NOT_HOLD
+from abm.experiments.calibration.warnings import MAY_NOT_HOLD
 from abm.experiments.values import Range, read_vary
 
 _TRUE_WITHIN = {

@@ -21,9 +21,9 @@ import abm
 from abm.experiments.credit import shapley, weights_of
 from abm.experiments.precision import LEAST_REPLICATES, next_replicates
 from abm.kernels.columns import Array
-from abm.results.cautions import MAY_NOT_HOLD, cautions_of
 from abm.results.estimates import Case, Estimates, contrast, difference
 from abm.results.outcomes import SIGNS
+from abm.results.warnings import MAY_NOT_HOLD, warnings_of
 from abm.scenario.files import read_scenario
 from abm.scenario.timeline import baseline_of
 
@@ -66,7 +66,7 @@ def judged(estimates: Sequence[Estimates], truths: Array, cases: Sequence[Case])
     """The doubt is that of the warnings on these cases."""
     _, low, high, *_ = np.stack([own.figures for own in estimates], axis=1)
     slack = 1e-9 * np.abs(truths)
-    said = cautions_of({str(at): own for at, own in enumerate(cases)}, "cases", {})
+    said = warnings_of({str(at): own for at, own in enumerate(cases)}, "cases", {})
     return Trial((low <= truths + slack) & (truths - slack <= high), any(MAY_NOT_HOLD in own for own in said))
 
 

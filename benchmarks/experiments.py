@@ -79,7 +79,7 @@ def overhead(_: argparse.Namespace) -> str:
         simulating[-1] += time.perf_counter()
 
     start = time.perf_counter()
-    with mock.patch("abm.experiments.worker.CityModel", timed):
+    with mock.patch("abm.execution.worker.CityModel", timed):
         abm.sweep("town", AREAS, 200, workers=1, setup=step_through)
     share = (time.perf_counter() - start) / sum(simulating) - 1
     return f"{share:.1%} on top of making and stepping 400 models of the town"

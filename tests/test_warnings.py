@@ -5,7 +5,7 @@ import html
 import pytest
 
 import abm
-from abm.app.desk import Desk
+from abm.app.controller import Controller
 from tests.support.scenarios import rule, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::abm.ScenarioWarning")
@@ -42,16 +42,16 @@ def test_it_reaches_the_results_and_their_report(way, tmp_path):
 
 
 def test_it_reaches_the_dashboard_and_its_ranking():
-    desk = Desk(FAULTY)
-    at_first = desk.views["notice"]["text"]
+    controller = Controller(FAULTY)
+    at_first = controller.views["notice"]["text"]
     for _ in range(FAULTY.days):
-        desk.act({"do": "step"})
-    at_last = desk.views["notice"]["text"]
-    desk.act({"do": "rank"})
-    desk._jobs["ranking"].thread.join()
-    for text in (at_first + at_last, " ".join(desk.views["ranking"]["warnings"])):
+        controller.act({"do": "step"})
+    at_last = controller.views["notice"]["text"]
+    controller.act({"do": "rank"})
+    controller._jobs["ranking"].thread.join()
+    for text in (at_first + at_last, " ".join(controller.views["ranking"]["warnings"])):
         assert [own for own in SAID if own not in text] == []
-    desk.close()
+    controller.close()
 
 
 def test_what_only_a_run_finds_out_reaches_an_experiment():

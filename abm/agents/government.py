@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from abm.agents.organizations import StateOrganization
 from abm.errors import InputError
 from abm.kernels.columns import CERTAIN
-from abm.policy.responses import is_triggered, obeyed
 from abm.policy.restrictions import Restrictions
 from abm.policy.rules import RULES, Terms
 from abm.scenario.ensembles import member_of
 from abm.scenario.rules import RuleSettings
 from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.scenario.timeline import days_due
+from abm.simulation.responses import is_triggered, obeyed
 
 if TYPE_CHECKING:
     from abm.model import CityModel

@@ -7,7 +7,7 @@ from abm.agents.testing import choose_whom_to_test, take_samples
 from abm.kernels.codes import Fate, Flag, Kind, State
 from abm.kernels.columns import NEVER, Array
 from abm.kernels.tracing import trace
-from abm.policy.responses import obeyed
+from abm.simulation.responses import obeyed
 
 _LOOK_BACK_DAYS = 7
 
@@ -34,28 +34,28 @@ class HealthAuthority(StateOrganization):
 
     def _release(self) -> None:
         engine, day = self.model._engine, self.model.day
-        isolated = engine.lots.find(engine.notes["isolated_until"], day)
+        isolated = engine.sampler.find(engine.notes["isolated_until"], day)
         engine.set_flag(Flag.CONFIRMED, isolated, False)
         engine.set_flag(Flag.IN_CENTER, isolated, False)
-        engine.set_flag(Flag.QUARANTINED, engine.lots.find(engine.notes["quarantined_until"], day), False)
+        engine.set_flag(Flag.QUARANTINED, engine.sampler.find(engine.notes["quarantined_until"], day), False)
 
     def _diagnose_patients(self) -> None:
         """Whoever needs a hospital is recognized there at once, and takes none of the day's tests."""
         engine = self.model._engine
-        patients = engine.lots.find(engine.people.state, State.WARD, State.INTENSIVE_CARE)
+        patients = engine.sampler.find(engine.people.state, State.WARD, State.INTENSIVE_CARE)
         unknown = patients[engine.notes["confirmed_day"][patients] < engine.people.infected_day[patients]]
         engine.notes["result_day"][unknown] = self.model.day
         engine.notes["result_is_false"][unknown] = False
 
     def _confirm(self) -> None:
         engine, day, testing = self.model._engine, self.model.day, self.model.current.testing
-        cases = engine.lots.find(engine.notes["result_day"], day)
+        cases = engine.sampler.find(engine.notes["result_day"], day)
         engine.notes["confirmed_day"][cases] = day
         engine.notes["isolated_until"][cases] = day + testing.isolation_days
         engine.notes["quarantined_until"][cases] = 0
         engine.set_flag(Flag.QUARANTINED, cases, False)
         engine.set_flag(Flag.CONFIRMED, cases, True)
-        isolated = engine.lots.find(engine.notes["isolated_until"], day + 1, NEVER)
+        isolated = engine.sampler.find(engine.notes["isolated_until"], day + 1, NEVER)
         engine.set_flag(Flag.IN_CENTER, isolated, testing.isolation_center)
         false = int(engine.notes["result_is_false"][cases].sum())
         self.model._journal.write(reported_cases=len(cases), false_positives=false)
@@ -66,7 +66,7 @@ class HealthAuthority(StateOrganization):
         found = np.zeros(len(Kind))
         found[Kind.HOUSE :] = tracing.work
         found[[Kind.HOUSE, Kind.SCHOOL]] = tracing.house, tracing.school
-        cases = engine.lots.find(notes["confirmed_day"], confirmed_day)
+        cases = engine.sampler.find(notes["confirmed_day"], confirmed_day)
         since = confirmed_day - _LOOK_BACK_DAYS
         trace(
             engine.city.rooms,
@@ -78,7 +78,7 @@ class HealthAuthority(StateOrganization):
             since,
             notes["traced_day"],
         )
-        contacts = engine.lots.find(notes["traced_day"], day)
+        contacts = engine.sampler.find(notes["traced_day"], day)
         contacts = contacts[~engine.has(Flag.CONFIRMED, contacts)]
         notes["quarantined_until"][contacts] = day + tracing.quarantine_days
         engine.set_flag(Flag.QUARANTINED, contacts, True)
@@ -109,7 +109,7 @@ class HealthAuthority(StateOrganization):
         people, quarantined = engine.people, self._outside_hospital("quarantined_until")
         state = people.state[quarantined]
         carriers = quarantined[(state > State.SUSCEPTIBLE) & (state < State.DEAD)]
-        infected = engine.lots.find(people.state, State.EXPOSED, State.INTENSIVE_CARE)
+        infected = engine.sampler.find(people.state, State.EXPOSED, State.INTENSIVE_CARE)
         cases = infected[engine.notes["confirmed_day"][infected] > people.infected_day[infected]]
         cases = cases[~engine.has(Flag.QUARANTINED, cases) | (people.state[cases] >= State.WARD)]
         self.model._journal.write(
@@ -125,6 +125,6 @@ class HealthAuthority(StateOrganization):
 
     def _outside_hospital(self, until: str) -> Array:
         engine = self.model._engine
-        who = engine.lots.find(engine.notes[until], self.model.day + 1, NEVER)
+        who = engine.sampler.find(engine.notes[until], self.model.day + 1, NEVER)
         state = engine.people.state[who]
         return np.asarray(who[(state < State.WARD) | (state == State.RECOVERED)])

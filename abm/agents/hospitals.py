@@ -16,31 +16,31 @@ class Hospitals(StateOrganization):
         if limits == (None, None) and "bed" not in engine.notes:
             return
         bed = engine.notes["bed"]  # The state for which each patient holds one.
-        holders = engine.lots.find(bed, State.WARD, State.INTENSIVE_CARE)
+        holders = engine.sampler.find(bed, State.WARD, State.INTENSIVE_CARE)
         bed[holders[engine.people.state[holders] != bed[holders]]] = 0
         self._admit(State.WARD, "ward_bed", limits[0], settings.death_without_ward_bed)
         self._admit(State.INTENSIVE_CARE, "intensive_care", limits[1], settings.death_without_intensive_care)
         if "death_due_day" in engine.notes:  # Expected deaths must not count these people twice.
-            due = engine.lots.find(engine.notes["death_due_day"], self.model.day)
+            due = engine.sampler.find(engine.notes["death_due_day"], self.model.day)
             self.model._journal.write(deaths_due=len(due))
 
     def _admit(self, state: State, need: str, per_100k: float | None, risk: float) -> None:
         engine, day = self.model._engine, self.model.day
-        lots, bed = engine.lots, engine.notes["bed"]
-        patients = lots.find(engine.people.state, state)
+        sampler, bed = engine.sampler, engine.notes["bed"]
+        patients = sampler.find(engine.people.state, state)
         beds = len(patients)
         if per_100k is not None:
             beds = self.model.current.per_100k(per_100k)
             self.model._journal.write(**{f"{state.name.lower()}_beds": beds})
         holds = bed[patients] == state
-        staying = lots.winners(Purpose.BED_QUEUE, day, patients[holds], beds)  # Beds can be taken away.
-        admitted = lots.winners(Purpose.BED_QUEUE, day, patients[~holds], beds - len(staying))
+        staying = sampler.ration(Purpose.BED_QUEUE, day, patients[holds], beds)  # Beds can be taken away.
+        admitted = sampler.ration(Purpose.BED_QUEUE, day, patients[~holds], beds - len(staying))
         bed[patients] = 0
         bed[np.concatenate([staying, admitted])] = state
         waiting = patients[bed[patients] == 0]
         engine.set_flag(Flag.NO_BED, patients, False)
         engine.set_flag(Flag.NO_BED, waiting, True)
-        dying = waiting[lots.draw(Purpose.NO_BED, day, waiting) < risk]
+        dying = waiting[sampler.draw(Purpose.NO_BED, day, waiting) < risk]
         if len(dying):
             engine.notes["death_due_day"][dying] = engine.days_of_death(dying)
             engine.settle(dying, State.DEAD, day)

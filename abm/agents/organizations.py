@@ -8,10 +8,10 @@ import numpy as np
 from abm.agents.person import Person
 from abm.arguments import amount, whole_number
 from abm.city.city import Place
-from abm.engine.ledger import MONEY
 from abm.errors import InputError
 from abm.kernels.codes import Firm, Slot, names_of
 from abm.policy.arguments import threshold
+from abm.simulation.ledger import MONEY
 
 if TYPE_CHECKING:
     from abm.model import CityModel
@@ -95,12 +95,12 @@ class PrivateOrganization(Organization):
     @property
     def reserves(self) -> float:
         """In days of mean income. It needs `economy.enabled`. If it is set, the outside world pays."""
-        return int(self.model._require_economy().purses.reserves[self._purse()]) / MONEY
+        return int(self.model._require_economy().balances.reserves[self._purse()]) / MONEY
 
     @reserves.setter
     def reserves(self, days: float) -> None:
         economy = self.model._require_economy()
-        economy.set_balance(economy.purses.reserves, self._purse(), amount("reserves", days, 1e9))
+        economy.set_balance(economy.balances.reserves, self._purse(), amount("reserves", days, 1e9))
 
     @property
     def standing(self) -> str:

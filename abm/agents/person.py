@@ -6,14 +6,14 @@ from abm.agents.base import View
 from abm.agents.columns import STATUSES
 from abm.arguments import amount, code_of, whole_number
 from abm.city.city import Place
-from abm.engine.ledger import MONEY, PERIODS_A_DAY
-from abm.engine.records import variant_names
 from abm.errors import InputError
 from abm.kernels.codes import STATE_NAMES, Job, Kind, Period, Slot, State
 from abm.kernels.columns import CERTAIN, NEVER
 from abm.policy.arguments import JOB_NAMES, PERIOD_NAMES, SLOT_NAMES, threshold
 from abm.scenario.city import ADULT_AGE, MAX_AGE
 from abm.scenario.fields import MAX_DAYS
+from abm.simulation.ledger import MONEY, PERIODS_A_DAY
+from abm.simulation.records import variant_names
 
 
 class Person(View):
@@ -204,12 +204,12 @@ class Family(View):
     @property
     def savings(self) -> float:
         """In days of mean income. It needs `economy.enabled`. If it is set, the outside world pays."""
-        return int(self.model._require_economy().purses.savings[self.index]) / MONEY
+        return int(self.model._require_economy().balances.savings[self.index]) / MONEY
 
     @savings.setter
     def savings(self, days: float) -> None:
         economy = self.model._require_economy()
-        economy.set_balance(economy.purses.savings, self.index, amount("savings", days, 1e6))
+        economy.set_balance(economy.balances.savings, self.index, amount("savings", days, 1e6))
 
     def stay_home(self, days: int = 1) -> None:
         """Keep every member at home for this many days, from the coming one."""

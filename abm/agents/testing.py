@@ -23,19 +23,19 @@ def sensitivity_by_day(settings: Scenario) -> Array:
 
 def choose_whom_to_test(engine: Engine, settings: Scenario, day: int) -> Array:
     """Those with symptoms, then traced contacts, then the screened. Where tests run out, lots decide."""
-    testing, lots, notes = settings.testing, engine.lots, engine.notes
+    testing, sampler, notes = settings.testing, engine.sampler, engine.notes
     # While a confirmed infection can still show, another positive would count it twice.
     retest_days = max(len(sensitivity_by_day(settings)), _LEAST_DAYS_TO_RETEST)
     requests = (
         lambda: _each_once(
             _with_symptoms(engine, settings, day),
-            lots.sample(Purpose.OTHER_ILLNESS, day, testing.other_illness),
+            sampler.sample(Purpose.OTHER_ILLNESS, day, testing.other_illness),
         ),
         lambda: _contacts(engine, settings, day),
-        lambda: lots.sample(Purpose.SCREENING, day, testing.screening),
+        lambda: sampler.sample(Purpose.SCREENING, day, testing.screening),
     )
     tested = [np.empty(0, dtype=np.int64)]
-    left = lots.quota(Purpose.TEST_QUEUE, day, settings.in_simulated(testing.tests_per_100k))
+    left = sampler.quota(Purpose.TEST_QUEUE, day, settings.in_simulated(testing.tests_per_100k))
     for request in requests:
         if left:
             who = request()
@@ -43,7 +43,7 @@ def choose_whom_to_test(engine: Engine, settings: Scenario, day: int) -> Array:
             at_large = (state < State.WARD) | (state == State.RECOVERED)
             pending = (notes["tested_day"][who] == day) | (notes["result_day"][who] >= day)
             who = who[at_large & ~pending & (notes["confirmed_day"][who] < day - retest_days)]
-            tested.append(lots.winners(Purpose.TEST_QUEUE, day, who, left))
+            tested.append(sampler.ration(Purpose.TEST_QUEUE, day, who, left))
             notes["tested_day"][tested[-1]] = day
             left -= len(tested[-1])
     return np.concatenate(tested)
@@ -55,7 +55,7 @@ def take_samples(engine: Engine, settings: Scenario, day: int, who: Array) -> No
     infected_day = engine.people.infected_day[who].astype(np.int64)
     since = np.where(infected_day == NEVER, len(by_day), day - infected_day)
     sensitivity = by_day[np.minimum(since, len(by_day) - 1)]
-    luck = engine.lots.draw(Purpose.TEST_RESULT, day, who)
+    luck = engine.sampler.draw(Purpose.TEST_RESULT, day, who)
     positive = luck < np.where(sensitivity > 0, sensitivity, settings.testing.false_positives)
     engine.notes["result_day"][who[positive]] = day + settings.testing.delay_days
     engine.notes["result_is_false"][who[positive]] = sensitivity[positive] == 0
@@ -63,11 +63,11 @@ def take_samples(engine: Engine, settings: Scenario, day: int, who: Array) -> No
 
 def _with_symptoms(engine: Engine, settings: Scenario, day: int) -> Array:
     people, testing = engine.people, settings.testing
-    ill = engine.lots.find(people.state, State.SYMPTOMATIC)
+    ill = engine.sampler.find(people.state, State.SYMPTOMATIC)
     onset = people.peak_day[ill]
     ill = ill[(onset <= day - testing.ask_after_days) & (engine.notes["tested_day"][ill] < onset)]
     return np.asarray(
-        ill[engine.lots.draw(Purpose.ASKING, people.infections[ill], ill) < testing.symptomatic]
+        ill[engine.sampler.draw(Purpose.ASKING, people.infections[ill], ill) < testing.symptomatic]
     )
 
 
@@ -75,7 +75,7 @@ def _contacts(engine: Engine, settings: Scenario, day: int) -> Array:
     if "traced_day" not in engine.notes or not settings.tracing.test_contacts:
         return np.empty(0, dtype=np.int64)
     notes = engine.notes
-    contacts = engine.lots.find(notes["quarantined_until"], day + 1, NEVER)
+    contacts = engine.sampler.find(notes["quarantined_until"], day + 1, NEVER)
     return np.asarray(contacts[notes["tested_day"][contacts] <= notes["traced_day"][contacts]])
 
 

@@ -26,7 +26,7 @@ class VaccinationCampaign(StateOrganization):
         if not model.current.is_due(settings, model.day):
             return
         queue = self._line_up() if self._queue is None else self._queue
-        doses = engine.lots.quota(
+        doses = engine.sampler.quota(
             Purpose.VACCINE_QUEUE, model.day, model.current.in_simulated(settings.doses_per_100k)
         )
         left, postponed = doses, []
@@ -48,14 +48,14 @@ class VaccinationCampaign(StateOrganization):
         engine, settings = self.model._engine, self.model.current.vaccination
         people = engine.people
         who = np.flatnonzero((people.age >= settings.min_age) & (people.protected_day == NEVER))
-        who = who[engine.lots.draw(Purpose.REFUSAL, 0, who) >= settings.refusal]
+        who = who[engine.sampler.draw(Purpose.REFUSAL, 0, who) >= settings.refusal]
         rank = np.zeros(len(who))
         for priority in dict.fromkeys(settings.priority):
             if priority == "age":
                 rank = rank * (MAX_AGE + 1) + (MAX_AGE - people.age[who])
             else:
                 rank = rank * 2 + ~self._is(priority, who)
-        return np.asarray(who[np.argsort(rank + engine.lots.draw(Purpose.VACCINE_QUEUE, 0, who))])
+        return np.asarray(who[np.argsort(rank + engine.sampler.draw(Purpose.VACCINE_QUEUE, 0, who))])
 
     def _is(self, priority: str, who: Array) -> Array:
         people, rooms = self.model._engine.people, self.model.city.rooms

@@ -1,1 +1,1 @@
-"""The dashboard. `session` is the run, `desk` answers the user, `page` lays it out and `web/` draws it."""
+"""The dashboard. `session` is the run, `controller` answers the user, `page` lays it out, `web/` draws it."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from abm.app.scene import admitted
-from abm.app.words import Words, written
+from abm.app.translations import Translations, written
 from abm.city.city import Place
 from abm.kernels.codes import Slot, State
 from abm.model import CityModel
@@ -15,13 +15,13 @@ Card = dict[str, Any]
 """A `title`, some `facts`, and a line for each of the `periods`."""
 
 
-def _named(place: Place | None, words: Words) -> str:
-    return f"{words['names'][place.kind]} {place.index}" if place else "–"
+def _named(place: Place | None, texts: Translations) -> str:
+    return f"{texts['names'][place.kind]} {place.index}" if place else "–"
 
 
-def person_card(model: CityModel, index: int, words: Words) -> Card:
+def person_card(model: CityModel, index: int, texts: Translations) -> Card:
     """Who they are, and where they were."""
-    person, say, names = model.person(index), words["card"], words["names"]
+    person, say, names = model.person(index), texts["card"], texts["names"]
     facts = [
         say["person"].format(sex=names[person.sex], age=person.age, size=person.family.size),
         names[person.job],
@@ -30,18 +30,18 @@ def person_card(model: CityModel, index: int, words: Words) -> Card:
         *(names[own] for own in ("chronic", "vaccinated") if getattr(person, own)),
         *(names[own] for own in sorted(person.status)),
     ]
-    periods = [_named(person.place_at(period), words) for period in PERIOD_NAMES]
+    periods = [_named(person.place_at(period), texts) for period in PERIOD_NAMES]
     return {"title": f"{names['person']} {index}", "facts": facts, "periods": periods}
 
 
-def place_card(model: CityModel, index: int, words: Words) -> Card:
+def place_card(model: CityModel, index: int, texts: Translations) -> Card:
     """Its counts are of everyone there, whether or not they are drawn."""
-    city, say, state = model.city, words["card"], model._engine.people.state
+    city, say, state = model.city, texts["card"], model._engine.people.state
     only = np.array([index])
     place, (share,) = city.place(index), admitted(model, only)
-    facts = [say["place"].format(district=place.district, area=written(place.floor_area_m2, words, ",.0f"))]
+    facts = [say["place"].format(district=place.district, area=written(place.floor_area_m2, texts, ",.0f"))]
     if share < 1:
-        facts.append(say["limited"].format(share=f"{100 * share:.0f}") if share else words["map"]["shut"])
+        facts.append(say["limited"].format(share=f"{100 * share:.0f}") if share else texts["map"]["shut"])
     who = (
         [city.members_of(only)]
         if place.kind == "house"
@@ -54,6 +54,6 @@ def place_card(model: CityModel, index: int, words: Words) -> Card:
         there = state[people[model._locate(period, people) == index]]
         infected = int(np.count_nonzero((there > State.SUSCEPTIBLE) & (there < State.DEAD)))
         periods.append(
-            say["present"].format(people=written(len(there), words), infected=written(infected, words))
+            say["present"].format(people=written(len(there), texts), infected=written(infected, texts))
         )
-    return {"title": _named(place, words), "facts": facts, "periods": periods}
+    return {"title": _named(place, texts), "facts": facts, "periods": periods}

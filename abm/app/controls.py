@@ -9,7 +9,7 @@ import re
 from typing import Any, Literal, get_args, get_origin
 
 from abm.app.session import MOST_PEOPLE, Session
-from abm.app.words import Words, written
+from abm.app.translations import Translations, written
 from abm.errors import InputError
 from abm.scenario.fields import LEFT_OUT, MAX_DAYS, note_of
 from abm.scenario.files import read_scenario
@@ -106,17 +106,17 @@ SPANS: dict[str, Span] = dict.fromkeys(_IN_THE_BAR) | {
 """Every setting that has a control."""
 
 
-def panel_view(session: Session, words: Words) -> list[dict[str, Any]]:
+def panel_view(session: Session, texts: Translations) -> list[dict[str, Any]]:
     """The blocks, with their controls."""
     coming = session.coming
     return [
         {
             "name": name,
-            "title": words["blocks"][name],
+            "title": texts["blocks"][name],
             "open": name not in _FOLDED,
             "controls": [
-                control_view(key, session, coming, words)
-                | {"terms": [control_view(own, session, coming, words) for own in _terms_of(key)]}
+                control_view(key, session, coming, texts)
+                | {"terms": [control_view(own, session, coming, texts) for own in _terms_of(key)]}
                 for key in keys
             ],
         }
@@ -124,11 +124,11 @@ def panel_view(session: Session, words: Words) -> list[dict[str, Any]]:
     ]
 
 
-def control_view(key: str, session: Session, coming: Scenario, words: Words) -> dict[str, Any]:
+def control_view(key: str, session: Session, coming: Scenario, texts: Translations) -> dict[str, Any]:
     """One that acts at once shows the coming day's value, and any other what the next set-up will take."""
     scenario = session.draft if session.waits(key) else coming
     value, choices = scenario.value(key), _choices(key)
-    label, *translated = _entry(key, words)
+    label, *translated = _entry(key, texts)
     view = {
         "key": key,
         "label": label,
@@ -138,24 +138,24 @@ def control_view(key: str, session: Session, coming: Scenario, words: Words) -> 
     }
     if _terms_of(key):
         rule, day = coming.value(key.removesuffix(".enabled")), _switch_day(session)
-        status = _status(key, rule, day, session, coming, words)
+        status = _status(key, rule, day, session, coming, texts)
         return view | {"kind": "switch", "value": coming.is_due(rule, day), "status": status}
     if isinstance(value, bool):
         return view | {"kind": "switch", "value": value}
     if choices:
-        options = [{"value": own, "label": words["names"][own]} for own in choices]
+        options = [{"value": own, "label": texts["names"][own]} for own in choices]
         several = isinstance(value, tuple)
         return view | {
             "kind": "several" if several else "choice",
             "value": list(value) if several else value,
             "options": options,
         }
-    return view | _number_view(key, scenario, words)
+    return view | _number_view(key, scenario, texts)
 
 
-def _entry(key: str, words: Words) -> list[str]:
+def _entry(key: str, texts: Translations) -> list[str]:
     """A label, and in a translation its help. Terms that rules share have one entry, by their last name."""
-    entry = words["settings"].get(key) or words["settings"][key.rpartition(".")[2]]
+    entry = texts["settings"].get(key) or texts["settings"][key.rpartition(".")[2]]
     return [entry] if isinstance(entry, str) else list(entry)
 
 
@@ -169,22 +169,22 @@ def _scale(key: str) -> int:
     return 100 if note_of(SETTINGS[key]).unit == "share" else 1
 
 
-def _number_view(key: str, scenario: Scenario, words: Words) -> dict[str, Any]:
+def _number_view(key: str, scenario: Scenario, texts: Translations) -> dict[str, Any]:
     value, unit = scenario.value(key), note_of(SETTINGS[key]).unit
     value = scenario.day_number(value) if isinstance(value, dt.date) else value
     implied = {"city.size_km2": scenario.city.area_km2, "city.closed_places": scenario.city.n_closed_places}
     number = implied.get(key) if value is None else value * _scale(key)
-    text = "" if number is None else str(number) if isinstance(number, int) else written(number, words, ".6g")
+    text = "" if number is None else str(number) if isinstance(number, int) else written(number, texts, ".6g")
     span = SPANS[key] or ((0, 100, 1) if unit == "share" else None)
     if span and number and number > span[1]:  # A larger city, or another disease.
         span = tuple(own * 10 ** math.ceil(math.log10(number / span[1])) for own in span)
     return {
         "kind": "number",
         "value": "" if value is None else text,
-        "placeholder": text or words["left_out"],
+        "placeholder": text or texts["left_out"],
         "position": number or 0,
         "span": span,
-        "unit": words["units"][unit] if unit else "",
+        "unit": texts["units"][unit] if unit else "",
     }
 
 
@@ -192,8 +192,8 @@ def _switch_day(session: Session) -> int:
     return min(session.model.day, session.model.settings.days - 1)
 
 
-def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario, words: Words) -> str:
-    days, say = coming.days_of(rule), words["status"]
+def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario, texts: Translations) -> str:
+    days, say = coming.days_of(rule), texts["status"]
     if not rule.enabled:
         state = say["off"]
     elif day < days.start:
@@ -213,7 +213,7 @@ def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario,
     return str(state)
 
 
-def settings_of(key: object, entered: Any, session: Session, words: Words) -> dict[str, Any]:
+def settings_of(key: object, entered: Any, session: Session, texts: Translations) -> dict[str, Any]:
     """What a control's input sets. An empty box gives the default.
 
     A rule switched on holds from the coming day, whatever its days were. Switched off, it gets them back.
@@ -221,9 +221,9 @@ def settings_of(key: object, entered: Any, session: Session, words: Words) -> di
     if not isinstance(key, str) or key not in SPANS:
         raise InputError("There is no such control.")
     coming = session.coming
-    if control_view(key, session, coming, words)["kind"] == "number":
-        if text := _as_typed(entered, words):
-            return {key: _number(key, text, session.draft.city.scale, words)}
+    if control_view(key, session, coming, texts)["kind"] == "number":
+        if text := _as_typed(entered, texts):
+            return {key: _number(key, text, session.draft.city.scale, texts)}
         usual = read_scenario({"disease.preset": session.draft.disease.preset}).value(key)
         return {key: LEFT_OUT if usual is None else usual}
     values = {key: entered}
@@ -237,25 +237,25 @@ def settings_of(key: object, entered: Any, session: Session, words: Words) -> di
     return values
 
 
-def _as_typed(entered: object, words: Words) -> str:
+def _as_typed(entered: object, texts: Translations) -> str:
     """A slider gives a number, and a box text."""
-    return str(entered).replace(".", words["decimal"]) if isinstance(entered, float) else str(entered).strip()
+    return str(entered).replace(".", texts["decimal"]) if isinstance(entered, float) else str(entered).strip()
 
 
 class EntryError(InputError):
     """One whose message is in the user's language already."""
 
 
-def _number(key: str, text: str, one_in: int, words: Words) -> float:
-    field, label = SETTINGS[key], _entry(key, words)[0]
+def _number(key: str, text: str, one_in: int, texts: Translations) -> float:
+    field, label = SETTINGS[key], _entry(key, texts)[0]
     note, scale = note_of(field), _scale(key)
     text = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", text)
     whole = re.search(r"\bint\b", str(field.annotation)) is not None
     low, high = (note.low or 0) * scale, (MAX_DAYS if note.high is None else note.high) * scale
     high = min(high, MOST_PEOPLE * one_in) if key.startswith("city.") else high
     # 20.000 is twenty to some and twenty thousand to others.
-    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text) and (whole or words["decimal"] not in text):
-        raise EntryError(words["ambiguous"].format(label=label, text=text))
+    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text) and (whole or texts["decimal"] not in text):
+        raise EntryError(texts["ambiguous"].format(label=label, text=text))
     try:
         number = (
             int(text) if text.isdecimal() else float(text.removesuffix("%" * (scale > 1)).replace(",", "."))
@@ -264,10 +264,10 @@ def _number(key: str, text: str, one_in: int, words: Words) -> float:
         number = float("nan")
     if not low <= number <= high or (whole and number % 1):
         ends = {
-            name: written(own, words, "," if whole else ",.10g")
+            name: written(own, texts, "," if whole else ",.10g")
             for name, own in (("low", low), ("high", high))
         }
         raise EntryError(
-            words["not_whole" if whole else "not_a_number"].format(label=label, text=text[:40], **ends)
+            texts["not_whole" if whole else "not_a_number"].format(label=label, text=text[:40], **ends)
         )
     return int(number) if whole else float(f"{number / scale:.12g}")

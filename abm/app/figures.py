@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from abm.app.session import Session
-from abm.engine.records import daily_columns
 from abm.kernels.codes import INFECTED
 from abm.kernels.columns import Array
 from abm.model import CityModel
 from abm.reports import style
 from abm.results.outcomes import outcomes_of_run
+from abm.simulation.records import daily_columns
 
 _CURVES = (
     "susceptible",

@@ -9,19 +9,19 @@ from typing import Any
 import pandas as pd
 
 from abm.app.figures import listed
-from abm.app.words import Words, with_separators
+from abm.app.translations import Translations, with_separators
 from abm.comparison.fitting import fit
 from abm.experiments.policies import compare_rules, ideal_rules, with_rules
 from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import changes_of
-from abm.policy.responses import obeyed
 from abm.reports.numbers import of_cost, of_effect, of_mean
 from abm.reports.rule_sections import CREDITED, verdict
 from abm.results.results import Results
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import days_due, stages
+from abm.simulation.responses import obeyed
 
 LEAST_DAYS_TO_FIT = 14
 _MOST_SECONDS_TO_FIT = 20
@@ -96,11 +96,11 @@ def rank_rules(scenario: Scenario, report: Callable[..., None]) -> tuple[Scenari
     return with_rules(scenario, dict.fromkeys(RULE_NAMES, True)), experiment
 
 
-def ranking_view(job: Job | None, words: Words) -> dict[str, Any] | None:
+def ranking_view(job: Job | None, texts: Translations) -> dict[str, Any] | None:
     """Its progress, or its table."""
     if job is None or job.error:
         return None
-    say = words["ranking"]
+    say = texts["ranking"]
     if job.result is None:
         done, total = job.progress or (0, 0)
         return {"done": done, "total": total, "text": say["progress"].format(done=done, total=total or "…")}
@@ -111,45 +111,45 @@ def ranking_view(job: Job | None, words: Words) -> dict[str, Any] | None:
         {
             "rules": [bool(row[name]) for name in RULE_NAMES],
             "cells": [
-                *(_in(words, of_effect(changes[at][name].negated, name)) for name in CREDITED[:2]),
-                *(_in(words, of_cost(changes[at][name])) for name in CREDITED[2:]),
+                *(_in(texts, of_effect(changes[at][name].negated, name)) for name in CREDITED[:2]),
+                *(_in(texts, of_cost(changes[at][name])) for name in CREDITED[2:]),
             ],
             "best": bool(row["best_buy"]),
-            "verdict": _in(words, verdict(row)),
+            "verdict": _in(texts, verdict(row)),
             "unfinished": bool(row["still_running"]),
         }
         for at, row in table.iterrows()
     ]
-    deaths = _in(words, of_mean(cases[0].estimates["expected_deaths"], "expected_deaths"))
+    deaths = _in(texts, of_mean(cases[0].estimates["expected_deaths"], "expected_deaths"))
     translated = (*ideal, *(own for own in experiment.warnings if "still_running" in own))
     return {
         "lead": say["lead"].format(deaths=deaths, replicates=len(cases[0])) + say["tie"] * any(table["tied"]),
-        "terms": [_terms(scenario, name, words) for name in RULE_NAMES],
+        "terms": [_terms(scenario, name, texts) for name in RULE_NAMES],
         "rows": rows,
         "ideal": bool(ideal),
         "uneven": len({tuple(days_due(scenario)[f"rules.{name}"]) for name in RULE_NAMES}) > 1,
         "warnings": [
-            words["caution"].format(text=own) for own in experiment.warnings if own not in translated
+            texts["caution"].format(text=own) for own in experiment.warnings if own not in translated
         ],
     }
 
 
-def _in(words: Words, text: str) -> str:
+def _in(texts: Translations, text: str) -> str:
     """A cell of the report's table, with the language's separators and words."""
-    phrases = words["phrases"]
-    text = re.sub(r"\d[\d,.]*\d", lambda number: with_separators(number[0], words), text)
+    phrases = texts["phrases"]
+    text = re.sub(r"\d[\d,.]*\d", lambda number: with_separators(number[0], texts), text)
     return re.sub(rf"\b({'|'.join(phrases)})\b", lambda phrase: phrases[phrase[0]], text)
 
 
-def _terms(scenario: Scenario, name: str, words: Words) -> dict[str, str]:
-    say, key = words["ranking"], f"rules.{name}"
+def _terms(scenario: Scenario, name: str, texts: Translations) -> dict[str, str]:
+    say, key = texts["ranking"], f"rules.{name}"
     rule, due = scenario.value(key), days_due(scenario)[key]
     first = min(due, default=None)
     if first is None:
-        return {"name": words["rules"][name], "terms": say["never"]}
+        return {"name": texts["rules"][name], "terms": say["never"]}
     *_, current = (own for day, own in stages(scenario) if day <= first)
     share = obeyed(due[first].compliance, current, 0)
     terms = say["terms"].format(first=first, last=max(due), share=round(100 * share))
     varies = rule.trigger.signal or len(set(due.values())) > 1 or len(due) <= max(due) - first
     varies = varies or current.behavior.fatigue or current.economy.enabled
-    return {"name": words["rules"][name], "terms": terms + say["varies"] * bool(varies)}
+    return {"name": texts["rules"][name], "terms": terms + say["varies"] * bool(varies)}

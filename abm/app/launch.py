@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 from abm.app.scene import Scene
 from abm.app.session import Session, require_watchable
-from abm.app.words import words_in
+from abm.app.translations import translations_for
 from abm.errors import InputError
 from abm.scenario.files import ScenarioSource, as_scenario
 from abm.scenario.settings import Scenario
@@ -49,7 +49,7 @@ def dashboard(scenario: ScenarioSource = "town", language: str = "en") -> Any:
     _require_extra()
     settings = as_scenario(scenario)
     require_watchable(settings)
-    words_in(language)
+    translations_for(language)
     from abm.app.page import Dashboard
 
     return Dashboard(settings, language)
@@ -65,7 +65,7 @@ def serve(
 ) -> None:
     """Serve until Ctrl-C. `ready` is called with the address once the first city can be shown."""
     _require_extra()
-    words_in(language)
+    translations_for(language)
     with _listen(host, port) as listener:
         _try_out(scenario)
         # A closing tab does not always say so. Over a network, one that is silent may well come back.

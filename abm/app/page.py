@@ -6,42 +6,42 @@ from typing import Any
 
 import solara
 
-from abm.app.desk import Desk
-from abm.app.stage import WEB
+from abm.app.controller import Controller
+from abm.app.map_widget import WEB
 from abm.scenario.settings import Scenario
 
 _STYLE = "\n".join(path.read_text(encoding="utf-8") for path in sorted(WEB.glob("*.css")))
 
 
 @solara.component_vue("web/bar.vue", vuetify=False)
-def Bar(bar: Any, notice: Any, words: Any, revision: int, event_act: Any) -> None:
+def Bar(bar: Any, notice: Any, texts: Any, revision: int, event_act: Any) -> None:
     """The scenario, its files, the language and any notice."""
 
 
 @solara.component_vue("web/panel.vue", vuetify=False)
-def Panel(blocks: Any, words: Any, revision: int, event_act: Any) -> None:
+def Panel(blocks: Any, texts: Any, revision: int, event_act: Any) -> None:
     """The controls."""
 
 
 @solara.component_vue("web/ranking.vue", vuetify=False)
-def Ranking(ranking: Any, words: Any, event_act: Any) -> None:
+def Ranking(ranking: Any, texts: Any, event_act: Any) -> None:
     """The dialog of the 32 combinations."""
 
 
 @solara.component
 def Dashboard(scenario: Scenario, language: str = "en", out: Path | None = None) -> None:
     """Each one that is shown has a city of its own, until it is closed."""
-    desk = solara.use_memo(lambda: Desk(scenario, language, out), [])
+    controller = solara.use_memo(lambda: Controller(scenario, language, out), [])
     _, redraw = solara.use_state(0)
 
     def attend() -> Any:
         changes = count(1)
-        desk.on_change = lambda: redraw(next(changes))
-        return desk.close
+        controller.on_change = lambda: redraw(next(changes))
+        return controller.close
 
     solara.use_effect(attend, [])
-    views, act = dict(desk.views), desk.act
-    shared = {"words": views["words"], "event_act": act}
+    views, act = dict(controller.views), controller.act
+    shared = {"texts": views["texts"], "event_act": act}
     solara.Style(_STYLE)
     with solara.Div(classes=["abm"], attributes={"lang": views["bar"]["language"]}):
         Bar(bar=views["bar"], notice=views["notice"], revision=views["revision"], **shared)
@@ -49,7 +49,7 @@ def Dashboard(scenario: Scenario, language: str = "en", out: Path | None = None)
             classes=["abm-body"],
             children=[
                 Panel(blocks=views["blocks"], revision=views["revision"], **shared),
-                solara.Div(classes=["abm-holder"], children=[desk.stage]),
+                solara.Div(classes=["abm-holder"], children=[controller.widget]),
             ],
         )
         Ranking(ranking=views["ranking"], **shared)

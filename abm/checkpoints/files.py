@@ -16,7 +16,7 @@ import numpy as np
 
 from abm.checkpoints.forks import users_organizations
 from abm.checkpoints.snapshot import M, Snapshot, revive, take
-from abm.checkpoints.soundness import CITY_ARRAYS, check_city, require
+from abm.checkpoints.validation import CITY_ARRAYS, check_city, require
 from abm.city.city import City
 from abm.engine.resources import choose_threads, require_memory, require_memory_for
 from abm.errors import InputError, ScenarioWarning, later_format

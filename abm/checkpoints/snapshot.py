@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from abm.agents.government import Spell
-from abm.checkpoints.soundness import check_people, require
+from abm.checkpoints.validation import check_people, require
 from abm.city.city import City
 from abm.engine.engine import COUNTERS, INFECTION_COLUMNS
-from abm.engine.journal import BLANK, FIGURES
 from abm.kernels.codes import Period, Slot
 from abm.kernels.columns import NEVER, Array
 from abm.policy.arguments import PERIOD_NAMES
-from abm.policy.plans import Plans
 from abm.scenario.ensembles import member_of
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import changed
+from abm.simulation.journal import BLANK, FIGURES
+from abm.simulation.plans import Plans
 
 if TYPE_CHECKING:
     from abm.model import CityModel
@@ -73,7 +73,7 @@ def _columns(model: "CityModel") -> dict[str, Array]:
         if column.flags.writeable and name != "hit"  # Between days nobody is hit.
     }
     if economy:
-        columns |= {f"economy/{name}": column for name, column in economy.purses._asdict().items()}
+        columns |= {f"economy/{name}": column for name, column in economy.balances._asdict().items()}
         for name in ("accounts", "acting_out_of_savings", "acting_standing"):
             columns[f"economy/{name}"] = getattr(economy, name)
     return columns

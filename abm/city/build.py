@@ -4,9 +4,9 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from abm.city.allocation import even_traits, stream
 from abm.city.buildings import Buildings, make_buildings
 from abm.city.city import City
-from abm.city.dealing import even_traits, stream
 from abm.city.families import house_sizes, make_families
 from abm.city.geography import district_at, district_deprivation, district_edges
 from abm.city.jobs import assign_jobs, assign_routines

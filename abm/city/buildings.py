@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.city.dealing import allot, ascending, noise, stream
+from abm.city.allocation import allot, ascending, noise, stream
 from abm.city.families import Families
 from abm.city.geography import wander
 from abm.kernels.codes import Kind, Slot

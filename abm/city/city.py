@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from abm.city.dealing import stream
+from abm.city.allocation import stream
 from abm.city.geography import district_grid, moved_to_centers, scattered
 from abm.errors import InputError
 from abm.kernels.codes import Kind, Slot, names_of

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammaln, softmax
 
-from abm.city.dealing import allot, ascending, even_traits, noise, stream
+from abm.city.allocation import allot, ascending, even_traits, noise, stream
 from abm.kernels.columns import Array
 from abm.scenario.city import ADULT_AGE, MAX_AGE, CitySettings
 

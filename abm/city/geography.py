@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from abm.city.dealing import ascending, noise, stream
+from abm.city.allocation import ascending, noise, stream
 from abm.kernels.columns import Array
 from abm.scenario.city import CitySettings
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from abm.city.allocation import ascending, noise, stream
 from abm.city.buildings import SCHOOL_AGE
-from abm.city.dealing import ascending, noise, stream
 from abm.kernels.codes import Job, Kind, Routine, Slot
 from abm.kernels.columns import Array, Rooms
 from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE

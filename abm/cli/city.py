@@ -36,8 +36,8 @@ def city(
     """
     from abm.city.census import read_with_notes
     from abm.results.storage import prepare_folder, refuse_other_kinds, text_writer, write_together
-    from abm.scenario.cautions import cautions
     from abm.scenario.files import read_scenario, to_short_toml
+    from abm.scenario.warnings import scenario_warnings
 
     sources = {"ages": ages, "households": households, "districts": districts}
     values, notes = read_with_notes(sources, where or [], decimal, sheet)
@@ -55,10 +55,10 @@ def city(
     for note in notes:
         complain("Read", note)
     apart = listed > 101 and abs(listed / own.population - 1) > 0.05
-    for caution in (
-        cautions(found) + [f"The districts hold {listed:,.0f} people. Set city.population."] * apart
+    for warning in (
+        scenario_warnings(found) + [f"The districts hold {listed:,.0f} people. Set city.population."] * apart
     ):
-        complain("Warning", caution)
+        complain("Warning", warning)
     if out is None:
         typer.echo(to_short_toml(found).encode(), nl=False)
         return

@@ -35,7 +35,7 @@ def run(
         scenario, assignments, {"seed": seed, "days": days, "replicates": replicates}
     )
 
-    from abm.experiments.replicates import check_resources, run_replicates
+    from abm.execution.replicates import check_resources, run_replicates
 
     check_resources(settings, baseline, line_list, threads)
     job = Job(

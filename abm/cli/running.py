@@ -39,7 +39,7 @@ def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Pat
     """Run a job into a folder, and print its outcomes. `replacing` are an earlier result's checkpoints."""
     from abm.city.build import build_city
     from abm.results.folder import RUN_FILES, prepare_run_folder
-    from abm.scenario.cautions import cautions
+    from abm.scenario.warnings import scenario_warnings
 
     settings = job.settings
     if late := [day for day in job.checkpoint_days if not 0 < day <= settings.days]:
@@ -50,9 +50,9 @@ def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Pat
     prepare_run_folder(folder, overwrite, earlier)
     checkpoints = _Checkpoints(folder, aside=any((folder / name).exists() for name in (*RUN_FILES, *earlier)))
     say(f"{settings.name}: {settings.city.population:,} people, {settings.days:,} days", "bold")
-    warned = cautions(settings)
-    for caution in warned:
-        complain("Warning", caution)
+    warned = scenario_warnings(settings)
+    for warning in warned:
+        complain("Warning", warning)
     city = build_city(settings)  # Held, so that the report's map does not build it again.
     with interrupt_flag() as interrupted:
         results = _simulate(job, checkpoints, interrupted.is_set)

@@ -9,8 +9,8 @@ import numpy as np
 from abm.city.city import City
 from abm.engine.course import make_course
 from abm.engine.exposure import make_exposure, room_rates
-from abm.engine.lots import Lots
 from abm.engine.people import Notes, healthy_people
+from abm.engine.sampler import Sampler
 from abm.engine.timetable import pack, trip_chances
 from abm.kernels.cause import IMPORTED
 from abm.kernels.codes import Flag, Kind, Purpose, State, names_of
@@ -54,7 +54,7 @@ class Engine:
         escape = any(variant.immune_escape for variant in settings.variants.values())
         self.people = healthy_people(city, reinfection=escape or settings.disease.immunity_days is not None)
         self.notes = Notes(city.population)
-        self.lots = Lots(self.run_key, city.population)
+        self.sampler = Sampler(self.run_key, city.population)
         self.earlier: list[dict[str, Array]] = []
         self.any_vaccinated = False
         self._course = make_course(settings.disease, settings.people.chronic_by_age)
@@ -102,9 +102,9 @@ class Engine:
     def seed(self, infections: int, immune: int) -> None:
         """Infect some people at random on day 0, and make others immune."""
         eligible = np.ones(self.city.population, dtype=bool)
-        infected = self.lots.pick(Purpose.SEEDING, 0, eligible, infections)
+        infected = self.sampler.pick(Purpose.SEEDING, 0, eligible, infections)
         if immune:
-            self.settle(self.lots.pick(Purpose.IMMUNITY, 0, eligible, immune), State.RECOVERED, day=0)
+            self.settle(self.sampler.pick(Purpose.IMMUNITY, 0, eligible, immune), State.RECOVERED, day=0)
         self.infect(infected, day=0)
 
     def progress_disease(self, day: int) -> None:
@@ -130,7 +130,7 @@ class Engine:
             )
         )
         if self.people.hit is not self.people.cause:
-            self._keep_earlier(self.lots.find(self.people.next_day, day.number))
+            self._keep_earlier(self.sampler.find(self.people.next_day, day.number))
         self.progress_disease(day.number)
 
     def infect(self, who: Array, day: int, variant: int = 0) -> None:

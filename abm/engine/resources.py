@@ -5,7 +5,7 @@ import os
 import psutil
 
 from abm.arguments import whole_number
-from abm.engine.quotas import core_quotas, memory_quotas
+from abm.engine.container_limits import core_quotas, memory_quotas
 from abm.errors import InputError
 from abm.scenario.settings import PROGRAMS, Scenario
 

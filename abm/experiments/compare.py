@@ -6,12 +6,12 @@ from typing import Any
 
 from abm.city.build import SHAPING_SETTINGS
 from abm.errors import InputError
-from abm.experiments.cautions import OWN_CITIES, canceled_by_r0_between
+from abm.execution.runner import Options, Runner, replicates_of, require_few_enough
 from abm.experiments.result import Experiment
-from abm.experiments.runner import Options, Runner, replicates_of, require_few_enough
-from abm.experiments.statistics import cases_of, cautions_of_runs, changes_of, paired, summarize, with_changes
-from abm.scenario.cautions import cautions
+from abm.experiments.statistics import cases_of, changes_of, paired, summarize, warnings_of_runs, with_changes
+from abm.experiments.warnings import OWN_CITIES, canceled_by_r0_between
 from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.warnings import scenario_warnings
 
 _USUAL_REPLICATES = 10
 
@@ -50,10 +50,10 @@ def compare(
     ) as runner:
         runner.check(cells, warn=False)
         for name, scenario in named.items():
-            for caution in cautions(scenario):
-                runner.warn(f"In {name}, {caution}")
-        for caution in canceled_by_r0_between(named.values()):
-            runner.warn(caution)
+            for warning in scenario_warnings(scenario):
+                runner.warn(f"In {name}, {warning}")
+        for warning in canceled_by_r0_between(named.values()):
+            runner.warn(warning)
         for key in ("days", "city.population"):
             if any(own.value(key) != reference.value(key) for own in others):
                 runner.warn(
@@ -69,7 +69,7 @@ def compare(
         changes = {
             f"the difference of {name}": own for name, own in zip(named, changes_of(cases), strict=True)
         }
-        runner.warnings += cautions_of_runs(named, cases, "scenarios", changes)
+        runner.warnings += warnings_of_runs(named, cases, "scenarios", changes)
         if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
             runner.warnings.append(OWN_CITIES)
         return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(cases[0])})

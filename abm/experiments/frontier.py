@@ -11,13 +11,13 @@ import pandas as pd
 
 from abm.arguments import whole_number
 from abm.errors import InputError, RunError
-from abm.experiments.folder import WINNERS
+from abm.execution.runner import Cell, Options, Runner, described, require_few_enough, with_values
+from abm.execution.store import WINNERS
 from abm.experiments.policies import fully_obeyed
 from abm.experiments.ranking import Differences
 from abm.experiments.result import Experiment
-from abm.experiments.runner import Cell, Options, Runner, described, require_few_enough, with_values
 from abm.experiments.space import Limit, Space, excess, read_limits
-from abm.experiments.statistics import cases_of, cautions_of_runs, known_outcome, paired, summarize, unbeaten
+from abm.experiments.statistics import cases_of, known_outcome, paired, summarize, unbeaten, warnings_of_runs
 from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
@@ -97,8 +97,8 @@ def frontier(
         table = table.join(
             policies.loc[winners, ["health", "cost"]].reset_index(drop=True).add_suffix("_in_search")
         )
-        runner.warnings += [*_cautions(policies, table), *_fully_obeyed(base, search.cells)]
-        runner.warnings += cautions_of_runs(
+        runner.warnings += [*_warnings(policies, table), *_fully_obeyed(base, search.cells)]
+        runner.warnings += warnings_of_runs(
             table["policy"], cases_of(fresh_runs, runner.of_ensemble), "winners"
         )
         texts = {
@@ -245,7 +245,7 @@ def _fully_obeyed(base: Scenario, cells: list[Cell]) -> list[str]:
     return fully_obeyed(sorted(ideal))
 
 
-def _cautions(policies: pd.DataFrame, winners: pd.DataFrame) -> list[str]:
+def _warnings(policies: pd.DataFrame, winners: pd.DataFrame) -> list[str]:
     if not policies["keeps_limits"].any():
         return ["No policy that was tried keeps the limits. The winners are those that come nearest."]
     failing = int((~winners["keeps_limits"]).sum())

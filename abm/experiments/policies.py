@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from abm.arguments import whole_number
+from abm.execution.runner import Cell, Options, Runner, replicates_of, require_few_enough
 from abm.experiments.credit import credit_tables
 from abm.experiments.ranking import rank_combinations
 from abm.experiments.result import Experiment
-from abm.experiments.runner import Cell, Options, Runner, replicates_of, require_few_enough
-from abm.experiments.statistics import cases_of, cautions_of_runs, changes_of, paired, summarize, with_changes
+from abm.experiments.statistics import cases_of, changes_of, paired, summarize, warnings_of_runs, with_changes
 from abm.kernels.columns import Array
 from abm.results.estimates import Case
-from abm.scenario.cautions import cautions
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.overrides import plain
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import MAX_RUNS, Scenario
 from abm.scenario.timeline import days_due, stages
+from abm.scenario.warnings import scenario_warnings
 
 _CELLS = [
     {name: bool(number >> rule & 1) for rule, name in enumerate(RULE_NAMES)}
@@ -62,9 +62,9 @@ def compare_rules(
     with Runner("rules", {"": base}, partial(with_rules, base), RULE_NAMES, Options.of(options)) as runner:
         runner.check(_CELLS, warn=False)
         all_five = with_rules(base, _CELLS[-1])
-        for caution in cautions(all_five):
-            if "rule 1 already" not in caution:  # That is one of the things which the result shows.
-                runner.warn(caution)
+        for warning in scenario_warnings(all_five):
+            if "rule 1 already" not in warning:  # That is one of the things which the result shows.
+                runner.warn(warning)
         while True:
             runner.run([(cell, range(count)) for cell in _CELLS])
             stored = runner.stored()
@@ -76,7 +76,7 @@ def compare_rules(
             count = min(2 * count, most)
         changes = {f"the effect of {name}": own for name, own in zip(_NAMES, changes_of(cases), strict=True)}
         names = ["no rule", *(f"combination {name}" for name in _NAMES[1:])]
-        runner.warnings += cautions_of_runs(names, cases, "combinations", changes)
+        runner.warnings += warnings_of_runs(names, cases, "combinations", changes)
         infections = complete["infections"].to_numpy(dtype=float).reshape(len(_CELLS), -1).T
         runner.warnings += [*ideal_rules(all_five), *_backfiring(_NAMES, infections, all_five)]
         tables = rule_tables(complete, cases) | {"runs": runs}

@@ -9,13 +9,13 @@ import pandas as pd
 
 from abm.arguments import whole_number
 from abm.errors import InputError, RunError, suggest
-from abm.experiments.cautions import redraws_the_city
+from abm.execution.runner import Options, Runner, require_few_enough, with_values
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from abm.experiments.result import Experiment
-from abm.experiments.runner import Options, Runner, require_few_enough, with_values
-from abm.experiments.statistics import LABELS, cases_of, cautions_of_runs, known_outcome
+from abm.experiments.statistics import LABELS, cases_of, known_outcome, warnings_of_runs
 from abm.experiments.values import Range, Values, read_vary
-from abm.results.cautions import MAY_NOT_HOLD
+from abm.experiments.warnings import redraws_the_city
+from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.fields import note_of
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.settings import MAX_RUNS, RULE_KEYS, SETTINGS, Scenario
@@ -117,7 +117,7 @@ def sensitivity(
                 "--outcome."
             )
         names = (f"point {at + 1:,}" for at in runs.index.unique())
-        runner.warnings += cautions_of_runs(names, cases_of(runs), "points", own_intervals=False)
+        runner.warnings += warnings_of_runs(names, cases_of(runs), "points", own_intervals=False)
         if method == "sobol" and indices[outcome].eval("total_high - total_low").max() > _WIDEST_SHARE:
             runner.warnings.append(
                 f"{samples:,} samples are too few to share the variance out: the shares need not add up, and "

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError, RunError, suggest
-from abm.experiments.worker import BURDENS, THIRDS
+from abm.execution.worker import BURDENS, THIRDS
 from abm.kernels.columns import Array
-from abm.results.cautions import cautions_of
 from abm.results.estimates import COLUMNS, Case, Estimates, difference
 from abm.results.outcomes import OUTCOMES, SIGNS
+from abm.results.warnings import warnings_of
 
 _EACH = {
     "work_days_lost": "Work days lost a worker",
@@ -80,19 +80,19 @@ def with_changes(summary: pd.DataFrame, cases: Sequence[Case]) -> pd.DataFrame:
     return pd.concat([summary.reset_index(drop=True), columns_of(changes_of(cases), "_change")], axis=1)
 
 
-def cautions_of_runs(
+def warnings_of_runs(
     names: Iterable[str],
     cases: Sequence[Case],
     what: str,
     comparisons: Mapping[str, Estimates] | None = None,
     own_intervals: bool = True,
 ) -> list[str]:
-    """Those that `abm run` would give. The arguments are those of `cautions_of`."""
+    """Those that `abm run` would give. The arguments are those of `warnings_of`."""
     running = sum(case.unfinished() > 0 for case in cases)
     return [
         f"The epidemic is still running on the last day in {running:,} of {len(cases):,} {what} (see "
         "still_running). There, infections that were only delayed look averted. Raise days to see the end."
-    ] * (running > 0) + cautions_of(
+    ] * (running > 0) + warnings_of(
         dict(zip(names, cases, strict=True)), what, comparisons or {}, own_intervals
     )
 

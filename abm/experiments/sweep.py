@@ -9,10 +9,7 @@ from typing import Any
 
 from abm.arguments import whole_number
 from abm.errors import InputError, suggest
-from abm.experiments.cautions import OWN_CITIES, redraws_the_city, unevenly_crossed
-from abm.experiments.precision import LEAST_REPLICATES, next_replicates, widest
-from abm.experiments.result import Experiment
-from abm.experiments.runner import (
+from abm.execution.runner import (
     Cell,
     Options,
     Runner,
@@ -21,9 +18,12 @@ from abm.experiments.runner import (
     require_few_enough,
     with_values,
 )
-from abm.experiments.statistics import cases_of, cautions_of_runs, known_outcome, summarize
+from abm.experiments.precision import LEAST_REPLICATES, next_replicates, widest
+from abm.experiments.result import Experiment
+from abm.experiments.statistics import cases_of, known_outcome, summarize, warnings_of_runs
 from abm.experiments.values import Range, Values, as_json, read_vary
-from abm.results.cautions import MAY_NOT_HOLD
+from abm.experiments.warnings import OWN_CITIES, redraws_the_city, unevenly_crossed
+from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.settings import MAX_RUNS
 
@@ -93,7 +93,7 @@ def sweep(
         found = cases_of(runs, runner.of_ensemble)
         summary = summarize(runs, list(values), found)
         names = (described(stored[at][0]) for at in summary.index)
-        runner.warnings += cautions_of_runs(names, found, "combinations")
+        runner.warnings += warnings_of_runs(names, found, "combinations")
         runner.warnings += [_PEAKS_JUMP] * (outcome == "peak_day")
         runner.warnings += [OWN_CITIES] * redraws_the_city(values)
         if len(stored) > len(cells) and len(values) > 2:

@@ -1,7 +1,7 @@
 """A day in the budgets of families and of firms. Money is whole numbers, so that none is lost to rounding."""
 
 from abm.kernels.codes import Firm, Trade
-from abm.kernels.columns import CERTAIN, Array, Purses
+from abm.kernels.columns import CERTAIN, Array, Balances
 from abm.kernels.jit import kernel
 
 RECOVERY_DAYS = 7
@@ -9,17 +9,17 @@ RECOVERY_DAYS = 7
 
 
 @kernel
-def settle_families(purses: Purses, earned: Array, needs: int) -> tuple[int, int]:
+def settle_families(balances: Balances, earned: Array, needs: int) -> tuple[int, int]:
     """Take in each family's pay, and let it spend. Returns all the pay and all the spending."""
     paid = spent = 0
     for house in range(len(earned)):
-        has = purses.savings[house] + earned[house]
-        usual = purses.usual_spending[house]
+        has = balances.savings[house] + earned[house]
+        usual = balances.usual_spending[house]
         least = usual * needs // CERTAIN
-        spends = min(usual if has - usual >= purses.usual_savings[house] else least, has)
-        purses.savings[house] = has - spends
-        still_short = purses.out_of_savings[house] & (has - spends < RECOVERY_DAYS * least)
-        purses.out_of_savings[house] = (spends < least) | still_short
+        spends = min(usual if has - usual >= balances.usual_savings[house] else least, has)
+        balances.savings[house] = has - spends
+        still_short = balances.out_of_savings[house] & (has - spends < RECOVERY_DAYS * least)
+        balances.out_of_savings[house] = (spends < least) | still_short
         paid += earned[house]
         spent += spends
         earned[house] = 0
@@ -28,7 +28,7 @@ def settle_families(purses: Purses, earned: Array, needs: int) -> tuple[int, int
 
 @kernel
 def settle_firms(
-    purses: Purses,
+    balances: Balances,
     trade: Array,
     firms: Array,
     would_reopen: Array,
@@ -44,23 +44,23 @@ def settle_firms(
         revenue = int(trade[firm, Trade.PAY_EARNED] * custom * (1 + margin) / wage_share)
         revenue_lost += int(due * (1 + margin) / wage_share) - revenue
         barred = 2 * trade[firm, Trade.PAY_BARRED] > due
-        purses.free_days[firm] = 0 if barred else purses.free_days[firm] + 1
-        before, usual = purses.reserves[firm], purses.usual_reserves[firm]
-        if purses.standing[firm] == Firm.LAID_OFF:
-            if purses.free_days[firm] >= rehire_days:  # Its owners put up its usual reserves again.
-                purses.standing[firm] = Firm.TRADING
-                purses.reserves[firm] = usual
+        balances.free_days[firm] = 0 if barred else balances.free_days[firm] + 1
+        before, usual = balances.reserves[firm], balances.usual_reserves[firm]
+        if balances.standing[firm] == Firm.LAID_OFF:
+            if balances.free_days[firm] >= rehire_days:  # Its owners put up its usual reserves again.
+                balances.standing[firm] = Firm.TRADING
+                balances.reserves[firm] = usual
         else:
             other_costs = int(due / wage_share) - due
             left = before + revenue - other_costs - trade[firm, Trade.PAY_GIVEN]
-            purses.reserves[firm] = min(left, max(usual, before))  # Any more is paid out as profit.
-            if purses.standing[firm] == Firm.TRADING and left < 0 and barred and would_reopen[firm]:
-                purses.standing[firm] = Firm.REOPENED
-            elif left < (-max(usual, 7 * due) if purses.standing[firm] == Firm.REOPENED else 0):
-                purses.standing[firm] = Firm.LAID_OFF
-                purses.free_days[firm] = 0
+            balances.reserves[firm] = min(left, max(usual, before))  # Any more is paid out as profit.
+            if balances.standing[firm] == Firm.TRADING and left < 0 and barred and would_reopen[firm]:
+                balances.standing[firm] = Firm.REOPENED
+            elif left < (-max(usual, 7 * due) if balances.standing[firm] == Firm.REOPENED else 0):
+                balances.standing[firm] = Firm.LAID_OFF
+                balances.free_days[firm] = 0
             elif left >= usual:
-                purses.standing[firm] = Firm.TRADING
+                balances.standing[firm] = Firm.TRADING
         wages += trade[firm, Trade.PAY_GIVEN]
-        from_outside += purses.reserves[firm] - before + trade[firm, Trade.PAY_GIVEN]
+        from_outside += balances.reserves[firm] - before + trade[firm, Trade.PAY_GIVEN]
     return wages, from_outside, revenue_lost

@@ -180,7 +180,7 @@ class Prices(NamedTuple):
     """With and without a connection → the share of a period's schooling lost at home."""
 
 
-class Books(NamedTuple):
+class LedgerArrays(NamedTuple):
     """What one thread's ledger writes. The last three are empty unless something needs them."""
 
     costs: Array
@@ -203,7 +203,7 @@ class Books(NamedTuple):
     """Place, from the first that is no house, and `Trade` → today's sum."""
 
 
-class Purses(NamedTuple):
+class Balances(NamedTuple):
     """The money of families, by house, and of firms, by place from the first that is no house."""
 
     savings: Array

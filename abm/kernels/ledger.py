@@ -7,7 +7,7 @@ the loops short and free of branches. Work and school take two periods a day, an
 import numpy as np
 
 from abm.kernels.codes import ALL_DAY, WHOLE_DAY, Cost, Flag, Job, Slot, State, Trade
-from abm.kernels.columns import CERTAIN, Books, Cursor, Day, People, Prices, Rooms, Scratch
+from abm.kernels.columns import CERTAIN, Cursor, Day, LedgerArrays, People, Prices, Rooms, Scratch
 from abm.kernels.intrinsics import all_bits_if
 from abm.kernels.jit import inline, kernel, signed, stage
 from abm.kernels.scan import BLOCK, claim_block, find_in_block, find_in_span
@@ -26,7 +26,7 @@ _UNABLE = Flag.LAID_UP.value | Flag.IN_CENTER.value | Flag.LAID_OFF.value
 
 @kernel
 def count_the_ill(
-    people: People, day: Day, prices: Prices, books: Books, scratch: Scratch, cursor: Cursor
+    people: People, day: Day, prices: Prices, arrays: LedgerArrays, scratch: Scratch, cursor: Cursor
 ) -> None:
     """Add up a day on which nothing but illness keeps anyone in."""
     start = claim_block(cursor)
@@ -34,25 +34,25 @@ def count_the_ill(
         laid_up = Flag.LAID_UP.value
         for index in range(find_in_block(people.flags, laid_up, 2 * laid_up - 1, start, scratch.found)):
             person = signed(scratch.found[index])
-            _charge(people, prices, books, person, _periods(routine(people, day, person)))
+            _charge(people, prices, arrays, person, _periods(routine(people, day, person)))
         start = claim_block(cursor)
 
 
 @kernel
 def count_everyone(
-    people: People, rooms: Rooms, day: Day, prices: Prices, books: Books, cursor: Cursor
+    people: People, rooms: Rooms, day: Day, prices: Prices, arrays: LedgerArrays, cursor: Cursor
 ) -> None:
     """Add up any day."""
     start = claim_block(cursor)
     while start < len(people.state):
         first, stop = _head_of_house(rooms, start), _head_of_house(rooms, start + BLOCK)
-        _lay_out(people, rooms, day, books, first, stop)
+        _lay_out(people, rooms, day, arrays, first, stop)
         if day.any_one_per_house:
-            _choose_one_per_house(people, rooms, day, books, first, stop)
-        _add_up(people, day, prices, books, first, stop)
-        if len(books.earned):
-            _pay(people, rooms, prices, books, first, stop)
-            _visit(rooms, books, first, stop)
+            _choose_one_per_house(people, rooms, day, arrays, first, stop)
+        _add_up(people, day, prices, arrays, first, stop)
+        if len(arrays.earned):
+            _pay(people, rooms, prices, arrays, first, stop)
+            _visit(rooms, arrays, first, stop)
         start = claim_block(cursor)
 
 
@@ -71,72 +71,74 @@ def _periods(trips: int) -> int:
 
 
 @stage
-def _lay_out(people: People, rooms: Rooms, day: Day, books: Books, first: int, stop: int) -> None:
+def _lay_out(people: People, rooms: Rooms, day: Day, arrays: LedgerArrays, first: int, stop: int) -> None:
     # An index that the compiler knows to be positive needs no test for wrapping around.
     first = max(first, 0)
     for index in range(stop - first):
-        books.free[index] = routine(people, day, first + index)
+        arrays.free[index] = routine(people, day, first + index)
     if day.anyone_moved:
         for index in range(stop - first):
-            books.free[index] = as_moved(day, first + index, books.free[index])
+            arrays.free[index] = as_moved(day, first + index, arrays.free[index])
     for index in range(stop - first):
-        books.allowed[index] = books.free[index]
-        books.willing[index] = books.free[index] & ~given_up(people, day, first + index)
+        arrays.allowed[index] = arrays.free[index]
+        arrays.willing[index] = arrays.free[index] & ~given_up(people, day, first + index)
     if len(day.orders):
         for index in range(stop - first):
             person = first + index
-            books.allowed[index] &= ~barred_by_orders(people, day, person, signed(people.state[person]))
+            arrays.allowed[index] &= ~barred_by_orders(people, day, person, signed(people.state[person]))
     if day.any_place_limited:
         for index in range(stop - first):
-            books.allowed[index] &= ~turned_away(rooms, day, first + index)
+            arrays.allowed[index] &= ~turned_away(rooms, day, first + index)
     for index in range(stop - first):
         at_large = people.flags[first + index] & signed(Flag.IN_CENTER) == 0
-        books.trips[index] = (books.allowed[index] & books.willing[index]) * at_large
+        arrays.trips[index] = (arrays.allowed[index] & arrays.willing[index]) * at_large
 
 
 @stage
 def _choose_one_per_house(
-    people: People, rooms: Rooms, day: Day, books: Books, first: int, stop: int
+    people: People, rooms: Rooms, day: Day, arrays: LedgerArrays, first: int, stop: int
 ) -> None:
     # A loop over each house would be mispredicted at its end, so the best claim is carried along instead.
     first = max(first, 0)
     best, house = 0, -1
     for index in range(stop - first):
         own_house = signed(rooms.of_person[first + index, Slot.HOUSE])
-        claim = claim_to_go_out(people, first + index, signed(books.trips[index]))
+        claim = claim_to_go_out(people, first + index, signed(arrays.trips[index]))
         best *= own_house == house
-        books.marks[index] = (claim > best) | (own_house != house) << 1
+        arrays.marks[index] = (claim > best) | (own_house != house) << 1
         best, house = max(best, claim), own_house
     taken = 0
     for back in range(stop - first):  # The last of a house to have bettered the claim is its chosen one.
         index = max(stop - first - 1 - back, 0)
-        mark, trips = signed(books.marks[index]), signed(books.trips[index])
-        books.trips[index] = left_if_not_chosen(people, day, first + index, trips) | trips & -(
+        mark, trips = signed(arrays.marks[index]), signed(arrays.trips[index])
+        arrays.trips[index] = left_if_not_chosen(people, day, first + index, trips) | trips & -(
             mark & ~taken & 1
         )
         taken = (taken | mark) & ~(mark >> 1) & 1
 
 
 @stage
-def _add_up(people: People, day: Day, prices: Prices, books: Books, first: int, stop: int) -> None:
+def _add_up(people: People, day: Day, prices: Prices, arrays: LedgerArrays, first: int, stop: int) -> None:
     start = first = max(first, 0)
     while start < stop:
         district = signed(people.district[start])
-        end = min(signed(books.district_bounds[district + 1]), stop)
-        _add_up_the_able(people, prices, books, district, first, start, end)
+        end = min(signed(arrays.district_bounds[district + 1]), stop)
+        _add_up_the_able(people, prices, arrays, district, first, start, end)
         start = end
     for index in range(stop - first):
         if people.flags[first + index] & _UNABLE:
-            _charge(people, prices, books, first + index, _periods(books.free[index] & ~books.trips[index]))
-    if len(books.last_duty):
+            _charge(
+                people, prices, arrays, first + index, _periods(arrays.free[index] & ~arrays.trips[index])
+            )
+    if len(arrays.last_duty):
         for index in range(stop - first):
-            last = books.last_duty[first + index]
-            books.last_duty[first + index] = day.number if books.trips[index] & ALL_DAY else last
+            last = arrays.last_duty[first + index]
+            arrays.last_duty[first + index] = day.number if arrays.trips[index] & ALL_DAY else last
 
 
 @inline
 def _add_up_the_able(
-    people: People, prices: Prices, books: Books, district: int, first: int, start: int, end: int
+    people: People, prices: Prices, arrays: LedgerArrays, district: int, first: int, start: int, end: int
 ) -> None:
     """They differ only by job and connection, so their periods are counted first and priced after."""
     # Sixteen bits hold a block's sums, and let the processor take sixteen people at once.
@@ -144,15 +146,15 @@ def _add_up_the_able(
     start, skipped = max(start, 0), max(start - first, 0)
     for step in range(end - start):
         person, index = start + step, skipped + step
-        trips, job = books.trips[index], people.job[person]
-        confined = np.uint16(confined + ((books.willing[index] != 0) & (trips == 0)))
-        missed = _periods(books.free[index] & ~trips) * (people.flags[person] & _UNABLE == 0)
+        trips, job = arrays.trips[index], people.job[person]
+        confined = np.uint16(confined + ((arrays.willing[index] != 0) & (trips == 0)))
+        missed = _periods(arrays.free[index] & ~trips) * (people.flags[person] & _UNABLE == 0)
         online = np.uint16(online + missed * ((job == Job.PUPIL) & ~prices.offline[person]))
         offline = np.uint16(offline + missed * ((job == Job.PUPIL) & prices.offline[person]))
         ordinary = np.uint16(ordinary + missed * (job == Job.ORDINARY))
         essential = np.uint16(essential + missed * (job == Job.ESSENTIAL))
         informal = np.uint16(informal + missed * (job == Job.INFORMAL))
-    costs = books.costs[district]
+    costs = arrays.costs[district]
     costs[Cost.CONFINED_DAYS] += confined
     costs[Cost.SCHOOL_DAYS_LOST] += online * prices.schooling_lost[0] + offline * prices.schooling_lost[1]
     for job, periods in ((Job.ORDINARY, ordinary), (Job.ESSENTIAL, essential), (Job.INFORMAL, informal)):
@@ -178,9 +180,9 @@ def _work_lost(people: People, prices: Prices, person: int, missed: int) -> tupl
 
 
 @inline
-def _charge(people: People, prices: Prices, books: Books, person: int, missed: int) -> None:
+def _charge(people: People, prices: Prices, arrays: LedgerArrays, person: int, missed: int) -> None:
     """Charge a bed, and the periods missed, for someone who is unable to make them up at home."""
-    costs, state = books.costs[people.district[person]], people.state[person]
+    costs, state = arrays.costs[people.district[person]], people.state[person]
     has_bed = people.flags[person] & signed(Flag.NO_BED) == 0
     costs[Cost.BED_DAYS] += (state >= State.WARD) & (state <= State.INTENSIVE_CARE) & has_bed
     costs[Cost.SCHOOL_DAYS_LOST] += missed * CERTAIN * (people.job[person] == Job.PUPIL)
@@ -190,20 +192,20 @@ def _charge(people: People, prices: Prices, books: Books, person: int, missed: i
 
 
 @stage
-def _pay(people: People, rooms: Rooms, prices: Prices, books: Books, first: int, stop: int) -> None:
+def _pay(people: People, rooms: Rooms, prices: Prices, arrays: LedgerArrays, first: int, stop: int) -> None:
     """Note each person's pay, and their work at each firm."""
     first = max(first, 0)
     for index in range(stop - first):
-        books.marks[index] = books.free[index] & ALL_DAY * (people.job[first + index] >= Job.ORDINARY)
-    for at in range(_find_marked(rooms, books, first, stop, Slot.WORK.value)):
-        index = signed(books.found[at])
-        person, free, job = first + index, signed(books.free[index]), people.job[first + index]
-        missed, pay_lost = _work_lost(people, prices, person, _periods(free & ~books.trips[index]))
+        arrays.marks[index] = arrays.free[index] & ALL_DAY * (people.job[first + index] >= Job.ORDINARY)
+    for at in range(_find_marked(rooms, arrays, first, stop, Slot.WORK.value)):
+        index = signed(arrays.found[at])
+        person, free, job = first + index, signed(arrays.free[index]), people.job[first + index]
+        missed, pay_lost = _work_lost(people, prices, person, _periods(free & ~arrays.trips[index]))
         pay = prices.pay[people.district[person], job]
-        due, barred = _periods(free) * pay, _periods(free & ~books.allowed[index]) * (job != Job.REMOTE)
-        books.earned[rooms.of_person[person, Slot.HOUSE]] += due - pay_lost
+        due, barred = _periods(free) * pay, _periods(free & ~arrays.allowed[index]) * (job != Job.REMOTE)
+        arrays.earned[rooms.of_person[person, Slot.HOUSE]] += due - pay_lost
         formal = all_bits_if((job != Job.INFORMAL) & (people.state[person] != State.DEAD))
-        firm = books.trade[max(books.places[at], 0)]
+        firm = arrays.trade[max(arrays.places[at], 0)]
         firm[Trade.PAY_DUE] += due & formal
         firm[Trade.PAY_EARNED] += (due - missed * pay) & formal
         firm[Trade.PAY_GIVEN] += (due - pay_lost) & formal
@@ -211,25 +213,25 @@ def _pay(people: People, rooms: Rooms, prices: Prices, books: Books, first: int,
 
 
 @stage
-def _visit(rooms: Rooms, books: Books, first: int, stop: int) -> None:
+def _visit(rooms: Rooms, arrays: LedgerArrays, first: int, stop: int) -> None:
     """Note the custom of each shop and place of leisure."""
     first = max(first, 0)
     for slot in range(Slot.SHOP.value, Slot.LEISURE.value + 1):
         for index in range(stop - first):
-            books.marks[index] = books.free[index] & np.uint16(ALL_DAY << slot - 1)
-        for at in range(_find_marked(rooms, books, first, stop, slot)):
-            index, place = signed(books.found[at]), books.places[at]
+            arrays.marks[index] = arrays.free[index] & np.uint16(ALL_DAY << slot - 1)
+        for at in range(_find_marked(rooms, arrays, first, stop, slot)):
+            index, place = signed(arrays.found[at]), arrays.places[at]
             if place >= 0:
-                books.trade[place, Trade.VISITS_USUAL] += _periods(books.free[index] >> slot - 1)
-                books.trade[place, Trade.VISITS_MADE] += _periods(books.trips[index] >> slot - 1)
+                arrays.trade[place, Trade.VISITS_USUAL] += _periods(arrays.free[index] >> slot - 1)
+                arrays.trade[place, Trade.VISITS_MADE] += _periods(arrays.trips[index] >> slot - 1)
 
 
 @inline
-def _find_marked(rooms: Rooms, books: Books, first: int, stop: int, slot: int) -> int:
+def _find_marked(rooms: Rooms, arrays: LedgerArrays, first: int, stop: int, slot: int) -> int:
     """List those whose mark is not 0, with their places. Returns how many."""
-    count = find_in_span(books.marks, 1, WHOLE_DAY, 0, stop - first, books.found)
+    count = find_in_span(arrays.marks, 1, WHOLE_DAY, 0, stop - first, arrays.found)
     # Gather all places before adding to any, so that their cache misses overlap.
     for at in range(count):
-        room = rooms.of_person[first + signed(books.found[at]), slot]
-        books.places[at] = signed(rooms.place[room]) - len(books.earned)
+        room = rooms.of_person[first + signed(arrays.found[at]), slot]
+        arrays.places[at] = signed(rooms.place[room]) - len(arrays.earned)
     return count

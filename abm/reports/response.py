@@ -10,11 +10,11 @@ from matplotlib.ticker import PercentFormatter
 
 from abm.city.buildings import place_counts
 from abm.city.city import PRIVATE_KINDS
-from abm.engine.records import variant_names
 from abm.reports import style
 from abm.reports.bands import by_day, day_axis, draw_band, from_zero, is_split, to_the_last_day
 from abm.reports.rule_days import shade_rule_days
 from abm.results.results import Results
+from abm.simulation.records import variant_names
 
 Panel = Callable[[Axes, Results], None]
 _ROW_INCHES = 3.0

@@ -10,7 +10,7 @@ from typing import Any
 from abm.comparison.folder import fit_contents
 from abm.comparison.result import Fit
 from abm.errors import InputError
-from abm.experiments.folder import experiment_contents
+from abm.execution.store import experiment_contents
 from abm.experiments.result import Experiment
 from abm.reports.experiment_report import experiment_report
 from abm.reports.fit_report import fit_report

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results.cautions import cautions_of, members_left_out
 from abm.results.estimates import COLUMNS, Case, Estimates, difference
 from abm.results.outcomes import OUTCOMES, each_replicate, outcomes_of_run, signs_of_run
-from abm.scenario.cautions import cautions
+from abm.results.warnings import members_left_out, warnings_of
 from abm.scenario.settings import Scenario
+from abm.scenario.warnings import scenario_warnings
 
 RULE_DAYS_COLUMNS = {
     "replicate": "int64",
@@ -93,7 +93,7 @@ class Results:
     @property
     def warnings(self) -> list[str]:
         """What a reader of these results should know."""
-        found = [*self.remarks, *cautions(self.scenario)]
+        found = [*self.remarks, *scenario_warnings(self.scenario)]
         if self.daily.empty:
             return found
         cases = dict(zip(("the scenario", "the baseline"), cases_in(self), strict=False))
@@ -108,7 +108,7 @@ class Results:
             found.append(
                 f"In the baseline the epidemic is still running on the last day{self._in(in_baseline[0])}."
             )
-        found += cautions_of(cases, "scenarios", {"the difference": added_by(self)} if self.baseline else {})
+        found += warnings_of(cases, "scenarios", {"the difference": added_by(self)} if self.baseline else {})
         found += members_left_out(len(self.scenario.ensemble), self.replicates)
         if (scale := self.scenario.city.scale) > 1 and self.infections is not None:
             found.append(f"The line list has only the simulated people, each of whom stands for {scale:,}.")

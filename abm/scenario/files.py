@@ -11,7 +11,6 @@ from typing import Any
 import tomli_w
 
 from abm.errors import InputError, ScenarioWarning, suggest
-from abm.scenario.cautions import cautions
 from abm.scenario.ensembles import check_members
 from abm.scenario.fields import LEFT_OUT, parse_float
 from abm.scenario.messages import show
@@ -19,6 +18,7 @@ from abm.scenario.names import warn_if_hidden
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.settings import Scenario, flatten
 from abm.scenario.timeline import stages
+from abm.scenario.warnings import scenario_warnings
 from abm.text import read_text
 from abm.version import __version__
 
@@ -41,8 +41,8 @@ def load_scenario(source: ScenarioSource = "town", overrides: Mapping[str, Any] 
         InputError: Naming the file, the setting and the mend.
     """
     scenario = read_scenario(source, overrides)
-    for caution in cautions(scenario):
-        warnings.warn(caution, ScenarioWarning, stacklevel=2)
+    for warning in scenario_warnings(scenario):
+        warnings.warn(warning, ScenarioWarning, stacklevel=2)
     return scenario
 
 

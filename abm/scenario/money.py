@@ -8,14 +8,22 @@ from typing import Any
 from abm.scenario.fields import ASSUMED, Number, Section, Switch, Whole, setting, share
 from abm.scenario.rules import Dated
 
+COSTS_OF_ABSENCE = ("confined_days", "work_days_lost", "income_lost", "school_days_lost")
+"""The columns that `costs.enabled` switches."""
+
 
 def _pay(default: float, job: str) -> Any:
     return setting(default, f"Pay in {job} job, relative to an ordinary one.", 0.01, 100, source=ASSUMED)
 
 
 class CostsSettings(Section):
-    """What an absence costs. Costs are always recorded."""
+    """What an absence costs."""
 
+    enabled: Switch = setting(
+        True,
+        "If false, the days confined and the work, income and school lost are not counted, and the tables "
+        "leave them out. The epidemic is the same, and a run with rules is faster.",
+    )
     essential_pay: Number = _pay(0.9, "an essential")
     remote_pay: Number = _pay(1.5, "a remote")
     informal_pay: Number = _pay(0.6, "an informal")

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from abm.tables.records import Records
-from abm.tables.words import words_of
+from abm.tables.vocabulary import words_of
 
 CELLS = ("neutrophils", "lymphocytes", "platelets")
 _PERCENT_FROM = {"neutrophils": 25, "lymphocytes": 6}
@@ -11,7 +11,7 @@ _PERCENT_FROM = {"neutrophils": 25, "lymphocytes": 6}
 _PER_MICROLITER_FROM = {"neutrophils": 100, "lymphocytes": 100, "platelets": 2000}
 
 
-def indices_of(records: Records, cautions: list[str]) -> dict[str, pd.Series]:
+def indices_of(records: Records, warnings: list[str]) -> dict[str, pd.Series]:
     """Those of NLR, PLR and SII that the columns allow, from counts in thousands per microliter."""
     counts, percent = {}, set()
     for cell in (own for own in CELLS if own in records.found):
@@ -37,7 +37,7 @@ def indices_of(records: Records, cautions: list[str]) -> dict[str, pd.Series]:
         if "platelets" in counts and "NLR" in found:
             found["SII"] = found["NLR"] * counts["platelets"]
     if counts and len(found) < 3:
-        cautions.append(
+        warnings.append(
             f"{', '.join(own for own in ('NLR', 'PLR', 'SII') if own not in found)} cannot be derived. "
             "It takes platelets, and neutrophils and lymphocytes in one unit; for PLR, as counts."
         )

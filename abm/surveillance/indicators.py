@@ -65,7 +65,7 @@ def study_indicators(
     ]
     columns = ["basis", "one", "other", "pairs", "pearson", "low", "high", "p", "spearman"]
     tables = {"rates": rates, "correlations": pd.DataFrame(pairs, columns=columns)}
-    return Study("indicators", name, tables, {}, notes, warnings + _cautions(**tables))
+    return Study("indicators", name, tables, {}, notes, warnings + _warnings(**tables))
 
 
 def _of_run(run: Run) -> dict[str, Records]:
@@ -125,7 +125,7 @@ def _rates(records: Records, more: list[str], warnings: list[str]) -> pd.DataFra
     return table
 
 
-def _cautions(rates: pd.DataFrame, correlations: pd.DataFrame) -> list[str]:
+def _warnings(rates: pd.DataFrame, correlations: pd.DataFrame) -> list[str]:
     whole = rates.iloc[0]
     found = {
         "With no population, there is no incidence or mortality.": np.isnan(whole["population"]),

@@ -20,7 +20,7 @@ from abm.surveillance.sources import Source, one_or_more
 from abm.surveillance.study import Study
 from abm.tables.parts import is_known_later
 from abm.tables.records import Records
-from abm.tables.words import same
+from abm.tables.vocabulary import same
 
 _PARTS = ("outcome", "deaths", "id", "age", *CELLS)
 _FEWEST_OF_EACH, _EVENTS_A_TERM, _FOLDS = 2, 10, 10
@@ -47,7 +47,7 @@ def study_markers(
             `outcome` (left out, death), `id`, `age`, `neutrophils`, `lymphocytes` and `platelets`.
     """
     rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
-    records, name, cautions = patients_of(source, _PARTS, options)
+    records, name, warnings = patients_of(source, _PARTS, options)
     if deaths := records.found.pop("deaths", None):
         records.found.setdefault("outcome", deaths)
     header = records.require("outcome")
@@ -59,14 +59,14 @@ def study_markers(
             f"{outcome.sum()} of {len(outcome)} patients have the outcome {header!r}. The study needs at "
             f"least {_FEWEST_OF_EACH} with it and {_FEWEST_OF_EACH} without."
         )
-    table, joint = _markers(records, markers, cautions)
+    table, joint = _markers(records, markers, warnings)
     given = _given(cutoffs, list(table))
     rows, curves, models = [], [], []
     for marker, values in table.items():
         known = values.notna()
         x, y = values[known].to_numpy(), outcome[known].to_numpy()
         if min(y.sum(), (~y).sum()) < _FEWEST_OF_EACH or not np.ptp(x):
-            cautions.append(
+            warnings.append(
                 f"{marker} is left out: it is constant, or known of too few with or without the outcome."
             )
             joint = [own for own in joint if own != marker]
@@ -82,12 +82,12 @@ def study_markers(
     if len(joint) > 1:
         models.append(logistic(table[joint], outcome).assign(model="together"))
         if rarer < _EVENTS_A_TERM * len(joint):
-            cautions.append(
+            warnings.append(
                 f"The rarer outcome has {rarer} patients, which is few for {len(joint)} markers together."
             )
     fitted = pd.concat(models, ignore_index=True)
     if failed := list(fitted.loc[fitted["coefficient"].isna(), "model"].unique()):
-        cautions.append(
+        warnings.append(
             f"The logistic model has no solution for: {', '.join(failed)}. The markers separate the outcomes "
             "completely, or repeat each other."
         )
@@ -99,15 +99,15 @@ def study_markers(
         "with_outcome": int(outcome.sum()),
         "seed": int(seed),
     }
-    return Study("markers", name, tables, facts, records.table.notes, cautions)
+    return Study("markers", name, tables, facts, records.table.notes, warnings)
 
 
-def _markers(records: Records, named: Any, cautions: list[str]) -> tuple[pd.DataFrame, list[str]]:
+def _markers(records: Records, named: Any, warnings: list[str]) -> tuple[pd.DataFrame, list[str]]:
     """Their columns, and those that can be in one model."""
     own_indices = any(same(own, index) for own in records.table.cells for index in ("NLR", "PLR", "SII"))
     derived = {
         key: own
-        for key, own in indices_of(records, [] if own_indices else cautions).items()
+        for key, own in indices_of(records, [] if own_indices else warnings).items()
         if not any(same(key, header) for header in records.table.cells)
     }
     if named is None:

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from abm.arguments import day_number, whole_number
-from abm.engine.records import STATES
 from abm.errors import InputError
 from abm.kernels.codes import Fate, State
 from abm.model import CityModel
 from abm.results.folder import load_results
 from abm.results.results import Results
 from abm.scenario.files import as_scenario, builtin_scenarios
+from abm.simulation.records import STATES
 from abm.surveillance.sources import require_among
 
 _FRIDAY = 4
@@ -107,7 +107,7 @@ class Run:
         stays = []
         for model in self.watch(self.days):
             own, day = model._engine.people, model.day - 1
-            inside = model._engine.lots.find(own.state, State.WARD, State.INTENSIVE_CARE)
+            inside = model._engine.sampler.find(own.state, State.WARD, State.INTENSIVE_CARE)
             since[inside[since[inside] < 0]] = day
             left = np.setdiff1d(np.flatnonzero(since >= 0), inside, assume_unique=True)
             stays.append(

@@ -62,8 +62,8 @@ def study_stay(
     """
     clusters, seed = whole_number("clusters", clusters, 1, 100), whole_number("seed", seed, 0, 2**63 - 1)
     within_days = amount("within_days", within_days, _LONGEST_STAY)
-    records, name, cautions = patients_of(source, _PARTS, options)
-    stay = _stays(records, cautions)
+    records, name, warnings = patients_of(source, _PARTS, options)
+    stay = _stays(records, warnings)
     if len(stay) < (fewest := max(2 * _FOLDS, 2 * clusters)) or stay.nunique() < 2:
         raise records.table.error(
             f"it has {len(stay)} stays. The study needs {fewest} or more, and not all alike."
@@ -88,7 +88,7 @@ def study_stay(
         predictors, predicted = _held_out(known, stay.to_numpy(), clusters, within_days, seed)
         centers = _clusters(known, stay.to_numpy(), clusters, seed)
     if not (predictors["gain_low"] > 0).any():
-        cautions.append("k-means is not clearly better than giving everyone the median stay.")
+        warnings.append("k-means is not clearly better than giving everyone the median stay.")
     tables = {
         "correlations": pd.DataFrame(
             {"variable": key} | correlation(own, stay) for key, own in table.items()
@@ -105,10 +105,10 @@ def study_stay(
         "within_days": within_days,
         "seed": seed,
     }
-    return Study("stay", name, tables, facts, records.table.notes, cautions)
+    return Study("stay", name, tables, facts, records.table.notes, warnings)
 
 
-def _stays(records: Records, cautions: list[str]) -> pd.Series:
+def _stays(records: Records, warnings: list[str]) -> pd.Series:
     found, table = records.found, records.table
     for part in ("admitted", "left"):
         if part in found and not table.holds_dates(found[part]):
@@ -123,7 +123,7 @@ def _stays(records: Records, cautions: list[str]) -> pd.Series:
                 f"the patient of row {bad.idxmax()} left before being admitted, or years after."
             )
     if stay.isna().any():
-        cautions.append(
+        warnings.append(
             "Some patients have no stay. If they are still in hospital, the rest favor short stays."
         )
     records.keep(stay.notna(), "has no stay")

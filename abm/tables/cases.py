@@ -12,7 +12,7 @@ from abm.tables import layouts
 from abm.tables.layouts import FLOWS, TOTAL_OF
 from abm.tables.repeats import one_row_a_date
 from abm.tables.table import Table, TableSource, read_table
-from abm.tables.words import meaning_of, says_cumulative, words_of
+from abm.tables.vocabulary import meaning_of, says_cumulative, words_of
 
 SERIES = (
     "new_cases",

@@ -5,7 +5,7 @@ import pandas as pd
 from abm.tables.numbers import is_number
 from abm.tables.records import Records
 from abm.tables.table import listed
-from abm.tables.words import DATE, MONTH, TOTALS, WEEK, YEAR, folded, words_of
+from abm.tables.vocabulary import DATE, MONTH, TOTALS, WEEK, YEAR, folded, words_of
 
 COUNTS = ("population", "cases", "deaths")
 _EVERYONE = (

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Collection
 from itertools import pairwise
 
-from abm.tables.words import words_of
+from abm.tables.vocabulary import words_of
 
 ORDERS = ("dmy", "mdy")
 _MONTHS = (

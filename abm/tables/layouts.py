@@ -11,7 +11,7 @@ from abm.tables.dates import date, is_date
 from abm.tables.numbers import is_number
 from abm.tables.table import Table, listed
 from abm.tables.times import choose_date_column, refuse_unread, times_of
-from abm.tables.words import TOTALS, meaning_of, same, subject_of, words_of
+from abm.tables.vocabulary import TOTALS, meaning_of, same, subject_of, words_of
 
 FLOWS = {"confirmed": "new_cases", "recovered": "new_recovered", "deaths": "new_deaths"}
 """Each cumulative series, and that of its new counts."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from abm.tables.words import words_of
+from abm.tables.vocabulary import words_of
 
 _HEADERS = {
     "id": "id person persona patient paciente node folio",

@@ -14,7 +14,7 @@ from abm.tables.layouts import narrowed
 from abm.tables.numbers import is_missing, is_number, number
 from abm.tables.parts import candidates
 from abm.tables.table import Table, TableSource, listed, read_table
-from abm.tables.words import TOTALS, folded, words_of
+from abm.tables.vocabulary import TOTALS, folded, words_of
 
 _NO_ANSWER = "unknown|desconocido|desconocida|ignorado|se ignora|no sabe|nao sabe|no especificado|9999-99-99"
 _MOST_CODES = 6

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from abm.tables.table import Table
-from abm.tables.words import TOTALS, says_cumulative, subject_of, words_of
+from abm.tables.vocabulary import TOTALS, says_cumulative, subject_of, words_of
 
 _THE_WHOLE = TOTALS | {"all", "todos", "todas", "national", "nacional"}
 _RARELY = 0.1

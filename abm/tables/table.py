@@ -12,7 +12,7 @@ from abm.errors import InputError, suggest
 from abm.tables.cells import grid_of_frame, read_grids
 from abm.tables.dates import ORDERS, date, date_orders, excel_date, is_date
 from abm.tables.numbers import decimal_marks, is_missing, is_number, number
-from abm.tables.words import DATE, meaning_of, same, words_of
+from abm.tables.vocabulary import DATE, meaning_of, same, words_of
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _ROWS_SEARCHED = 60

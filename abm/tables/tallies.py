@@ -8,7 +8,7 @@ import pandas as pd
 
 from abm.tables.numbers import is_missing, is_number
 from abm.tables.table import Table, listed
-from abm.tables.words import TOTALS, words_of
+from abm.tables.vocabulary import TOTALS, words_of
 
 Band = tuple[int, int | None]
 """The first and the last, or none if it is open."""

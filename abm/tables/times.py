@@ -7,7 +7,7 @@ import pandas as pd
 from abm.tables.dates import date, epidemiological_week, month_of
 from abm.tables.numbers import is_number
 from abm.tables.table import Table, listed
-from abm.tables.words import DATE, DAY, MONTH, TOTALS, WEEK, YEAR, meaning_of, words_of
+from abm.tables.vocabulary import DATE, DAY, MONTH, TOTALS, WEEK, YEAR, meaning_of, words_of
 
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)[-/ ]?(\d\d?)")
 _STRAY_DAYS, _MOST_STRAYS = 150, 3

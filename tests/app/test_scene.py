@@ -10,12 +10,12 @@ from nbclient import NotebookClient
 import abm
 from abm.app.cards import person_card, place_card
 from abm.app.scene import Scene
-from abm.app.words import words_in
+from abm.app.translations import translations_for
 from abm.policy.arguments import PERIOD_NAMES
 from abm.scenario.files import read_scenario
 from tests.support.scenarios import rule, small
 
-WORDS = words_in("en")
+WORDS = translations_for("en")
 
 
 def after(days, scenario):

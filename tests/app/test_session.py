@@ -9,16 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
+from abm.app.controller import Controller
 from abm.app.controls import SPANS, panel_view, settings_of
-from abm.app.desk import Desk
 from abm.app.session import Session, acts_at_once
-from abm.app.words import words_in
+from abm.app.translations import translations_for
 from abm.reports.style import RULE_LABELS
 from abm.scenario.files import builtin_scenarios, read_scenario, to_short_toml
 from abm.scenario.settings import flatten
 from tests.support.scenarios import everything, rule, small
 
-ENGLISH, SPANISH = words_in("en"), words_in("es")
+ENGLISH, SPANISH = translations_for("en"), translations_for("es")
 VILLAGE = small({"city.population": 500})
 
 
@@ -148,17 +148,17 @@ def test_another_disease_brings_all_its_own_values():
 
 def test_the_desk_drops_a_stale_step_and_a_set_up_that_crossed_a_refusal_and_tells_of_idle_changes():
     later = {"days": 3, "changes": [{"day": 2, "set": {"behavior.fatigue": 0.5}}]}
-    desk = Desk(read_scenario(VILLAGE, later))
+    controller = Controller(read_scenario(VILLAGE, later))
     for asked in ({"do": "set_up"}, {"do": "step", "run": 0}, {"do": "step", "run": 1}):
-        desk.act(asked)
-    seen = desk.views["revision"]
-    desk.act({"do": "set", "key": "seed", "value": "x"})
-    desk.act({"do": "set_up", "revision": seen})
-    assert (desk._session.model.day, desk.views["notice"]["kind"]) == (1, "error")
+        controller.act(asked)
+    seen = controller.views["revision"]
+    controller.act({"do": "set", "key": "seed", "value": "x"})
+    controller.act({"do": "set_up", "revision": seen})
+    assert (controller._session.model.day, controller.views["notice"]["kind"]) == (1, "error")
     for words in ("again on day 2", "run is over"):
-        desk.act({"do": "set", "key": "behavior.fatigue", "value": "20"})
-        assert words in desk.views["notice"]["text"]
-        steps(desk._session, 3 - desk._session.model.day)
+        controller.act({"do": "set", "key": "behavior.fatigue", "value": "20"})
+        assert words in controller.views["notice"]["text"]
+        steps(controller._session, 3 - controller._session.model.day)
 
 
 def test_a_longer_run_goes_on_and_one_shorter_than_so_far_is_refused():

@@ -4,8 +4,8 @@ import pytest
 
 import abm
 from abm.comparison.errors import relative_error
-from abm.engine.records import STATES
 from abm.results.results import combine
+from abm.simulation.records import STATES
 from benchmarks.bogota import weekly_error
 from benchmarks.contacts import comparison
 from tests.support.reference import reference_table

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import abm
-from abm.engine.lots import Lots
+from abm.engine.sampler import Sampler
 from abm.kernels.codes import Purpose
-from abm.scenario.cautions import cautions
+from abm.scenario.warnings import scenario_warnings
 from tests.support.scenarios import daily, rule, small, stepped, under
 
 CITY = {"city.population": 200_000, "city.scale": 20, "disease.initial_infections": 400}
@@ -38,7 +38,7 @@ def test_a_sample_that_draws_no_warning_agrees_with_the_whole_city():
     for scale, replicates in ((1, 8), (5, 24)):
         # Each is a city of its own, so that the luck of that draw is in the standard error.
         scenarios = [small(settings, {"city.scale": scale, "seed": seed}) for seed in range(replicates)]
-        assert cautions(scenarios[0]) == []
+        assert scenario_warnings(scenarios[0]) == []
         totals.append(pd.DataFrame(abm.run(own, threads=1).daily[columns].sum() for own in scenarios))
     whole, sample = totals
     error = (whole.sem() ** 2 + sample.sem() ** 2) ** 0.5
@@ -126,15 +126,15 @@ def test_a_sample_that_draws_no_warning_agrees_with_the_whole_city():
     ],
 )
 def test_a_count_that_is_too_small_for_the_sample_is_named(key, coarse, fine):
-    (warning,) = (own for own in cautions(small(CITY, coarse)) if f"too coarse for {key}:" in own)
+    (warning,) = (own for own in scenario_warnings(small(CITY, coarse)) if f"too coarse for {key}:" in own)
     assert "city.scale is 20" in warning and "Do not trust" in warning
-    assert cautions(small(CITY, fine)) == []
-    assert "coarse" not in " ".join(cautions(small(CITY, coarse, {"city.scale": 1})))
+    assert scenario_warnings(small(CITY, fine)) == []
+    assert "coarse" not in " ".join(scenario_warnings(small(CITY, coarse, {"city.scale": 1})))
 
 
 @given(st.integers(0, 2**63), st.floats(0, 1e6), st.integers(0, 3000), st.integers(1, 40))
 def test_daily_quotas_are_within_one_of_their_rate_over_any_days(key, mean, first, days):
-    lots = Lots(np.uint64(key), 1)
+    lots = Sampler(np.uint64(key), 1)
     quotas = [lots.quota(Purpose.TEST_QUEUE, day, mean) for day in range(first, first + days)]
     assert abs(sum(quotas) - mean * days) < 1 + 1e-6
     assert int(mean) <= min(quotas) <= max(quotas) <= int(mean) + 1

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import abm
-from abm.engine.records import daily_columns
+from abm.simulation.records import daily_columns
 from tests.support.scenarios import RULES, rule, small, stepped, under
 from tests.support.twin.epidemic import Twin
 

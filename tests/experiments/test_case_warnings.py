@@ -4,8 +4,8 @@ import pytest
 
 import abm
 from abm.engine.reproduction import pilot_of
-from abm.experiments.cautions import canceled_by_r0_between
-from abm.experiments.runner import Options, Runner, with_values
+from abm.execution.runner import Options, Runner, with_values
+from abm.experiments.warnings import canceled_by_r0_between
 from abm.scenario.settings import SETTINGS
 from abm.scenario.solved_r0 import decides_transmissibility
 from tests.support.experiments import VILLAGE

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from abm.kernels import jit, lots
+from abm.kernels import jit, sampling
 from abm.kernels.cause import KIND_MASK, infectors_of, pack_cause, period_of
 from abm.kernels.draws import draw, uniform
 from abm.kernels.intrinsics import quarters_reaching
@@ -72,10 +72,12 @@ def test_the_scan_finds_what_numpy_finds(length, low, width, kind):
 
 
 def test_the_cache_of_a_kernel_is_named_after_all_the_kernels_sources():
-    lots.find(np.zeros(1, dtype=np.uint8), 0, 0, np.zeros(1, dtype=np.uint32))
+    sampling.find(np.zeros(1, dtype=np.uint8), 0, 0, np.zeros(1, dtype=np.uint32))
     digest = jit._SOURCES.hexdigest()[:12]
     kept = (
-        own for folder in lots.find._cache._places(make=False) for own in folder.glob(f"lots.find_{digest}*")
+        own
+        for folder in sampling.find._cache._places(make=False)
+        for own in folder.glob(f"sampling.find_{digest}*")
     )
     assert any(kept)
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
-from abm.scenario.cautions import cautions
 from abm.scenario.files import builtin_scenarios, parse_assignment, read_scenario, to_toml
 from abm.scenario.settings import SETTINGS, flatten
+from abm.scenario.warnings import scenario_warnings
 
 CLEAN = 'name = "Bogotá – 2020"\n\n[city]\npopulation = 2e4\nfree_area = 0.2\n'
 
@@ -175,7 +175,7 @@ def test_any_value_is_either_refused_clearly_or_kept_exactly(overrides):
         return
     again = read_scenario(tomllib.loads(to_toml(scenario)))
     assert again.model_dump() == scenario.model_dump()
-    assert cautions(again) == cautions(scenario)
+    assert scenario_warnings(again) == scenario_warnings(scenario)
 
 
 def test_the_word_none_leaves_an_optional_setting_out():

@@ -3,7 +3,7 @@
 import pytest
 
 import abm
-from abm.scenario.cautions import cautions
+from abm.scenario.warnings import scenario_warnings
 from tests.support.scenarios import daily, rule, small, stepped
 
 TOWN = {"city.population": 500, "days": 50}
@@ -16,7 +16,7 @@ TRACING = TESTING | rule("tracing")
 
 
 def said(*values):
-    return " ".join(cautions(small(TOWN, *values)))
+    return " ".join(scenario_warnings(small(TOWN, *values)))
 
 
 def curfew_at(level):
@@ -42,7 +42,7 @@ def curfew_at(level):
     ],
 )
 def test_a_value_with_nothing_to_act_on_is_named_once_and_indeed_changes_nothing(context, idle, words):
-    (warning,) = cautions(small(TOWN, context, idle))
+    (warning,) = scenario_warnings(small(TOWN, context, idle))
     assert words in warning and next(iter(idle)).partition("@")[0].removesuffix("enabled") in warning
     assert daily(TOWN, context, idle).equals(daily(TOWN, context))
 

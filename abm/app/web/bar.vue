@@ -1,7 +1,7 @@
 <template>
   <header class="abm-bar" :data-revision="revision">
     <h1>City ABM</h1>
-    <select :aria-label="words.scenario" :title="words.scenario" :value="bar.scenario" class="abm-scenario"
+    <select :aria-label="texts.scenario" :title="texts.scenario" :value="bar.scenario" class="abm-scenario"
             @change="act({ do: 'choose', name: $event.target.value })">
       <option v-for="own in bar.scenarios" :key="own.value" :value="own.value">{{ own.label }}</option>
     </select>
@@ -10,22 +10,22 @@
       <input type="text" inputmode="numeric" :value="entry.key === own.key ? entry.value : own.value" :name="own.key"
              @input="entry = { key: own.key, value: $event.target.value, sent: false }" @change="send" @blur="send">
     </label>
-    <button type="button" :class="{ 'abm-due': bar.pending }" :title="words.set_up_help"
+    <button type="button" :class="{ 'abm-due': bar.pending }" :title="texts.set_up_help"
             @pointerdown="seen = revision" @click="act({ do: 'set_up', revision: $event.detail ? seen : revision })">
-      <span aria-hidden="true">↻</span> {{ words.set_up }}
+      <span aria-hidden="true">↻</span> {{ texts.set_up }}
     </button>
     <span class="abm-gap"></span>
-    <button type="button" @click="act({ do: 'rank' })">{{ words.ranking.button }}</button>
-    <button v-for="what in ['results', 'scenario']" :key="what" type="button" :aria-label="words.download[what]"
-            :title="words.download[what]" @click="act({ do: 'download', what })">↓ {{ words[what] }}</button>
-    <button type="button" :aria-label="words.upload_help" :title="words.upload_help" @click="$refs.file.click()">↑ {{ words.upload }}</button>
+    <button type="button" @click="act({ do: 'rank' })">{{ texts.ranking.button }}</button>
+    <button v-for="what in ['results', 'scenario']" :key="what" type="button" :aria-label="texts.download[what]"
+            :title="texts.download[what]" @click="act({ do: 'download', what })">↓ {{ texts[what] }}</button>
+    <button type="button" :aria-label="texts.upload_help" :title="texts.upload_help" @click="$refs.file.click()">↑ {{ texts.upload }}</button>
     <input ref="file" type="file" accept=".toml,.txt" hidden @change="upload">
-    <select :aria-label="words.language" :value="bar.language" @change="act({ do: 'translate', language: $event.target.value })">
+    <select :aria-label="texts.language" :value="bar.language" @change="act({ do: 'translate', language: $event.target.value })">
       <option v-for="(name, code) in bar.languages" :key="code" :value="code">{{ name }}</option>
     </select>
     <div v-if="notice" :class="['abm-notice', 'abm-' + notice.kind]" role="alert">
       <p>{{ notice.text }}</p>
-      <button type="button" :aria-label="words.close" @click="act({ do: 'dismiss' })">×</button>
+      <button type="button" :aria-label="texts.close" @click="act({ do: 'dismiss' })">×</button>
     </div>
   </header>
 </template>

@@ -21,14 +21,14 @@ function phrase(text, values) {
   return text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
-function written(number, words, decimals = 0) {
+function written(number, texts, decimals = 0) {
   if (number === null || number === undefined) return "–";
   const [whole, part] = number.toFixed(decimals).split(".");
-  return whole.replace(/\B(?=(\d{3})+$)/g, words.thousands) + (part ? words.decimal + part : "");
+  return whole.replace(/\B(?=(\d{3})+$)/g, texts.thousands) + (part ? texts.decimal + part : "");
 }
 
-function percent(share, words) {
-  return `${written(100 * share, words, share > 0 && share < 0.1 ? 1 : 0)} %`;
+function percent(share, texts) {
+  return `${written(100 * share, texts, share > 0 && share < 0.1 ? 1 : 0)} %`;
 }
 
 function key(look, label, color) {

@@ -26,12 +26,12 @@ class Figures {
     this.stale = true;
   }
 
-  paint(day, fit, words) {
+  paint(day, fit, texts) {
     const size = `${this.curves.clientWidth} ${this.curves.clientHeight}`;
     if (!this.stale && size === this.size) return;
-    Object.assign(this, { day, words, size, stale: false });
-    this.tabs.show(this.shown, words.curves, words.curves.title);
-    setText(this.fitter, fit?.running ? words.fit.running : words.fit.button);
+    Object.assign(this, { day, texts, size, stale: false });
+    this.tabs.show(this.shown, texts.curves, texts.curves.title);
+    setText(this.fitter, fit?.running ? texts.fit.running : texts.fit.button);
     this.paintHeadline();
     this.paintCurves(fit?.curves && fit);
     this.paintBeds();
@@ -41,10 +41,10 @@ class Figures {
   }
 
   paintHeadline() {
-    const { day: { run, shadow }, words } = this;
+    const { day: { run, shadow }, texts } = this;
     this.headline.replaceChildren(...HEADLINES.map((name) => html("div", { class: "abm-box", "data-name": name },
-      html("span", {}, words.headline[name]), html("b", {}, written(run.now[name], words)),
-      html("small", {}, shadow ? phrase(words.headline.otherwise, { count: written(shadow.now[name], words) }) : "\u00a0"))));
+      html("span", {}, texts.headline[name]), html("b", {}, written(run.now[name], texts)),
+      html("small", {}, shadow ? phrase(texts.headline.otherwise, { count: written(shadow.now[name], texts) }) : "\u00a0"))));
   }
 
   /** A column of the run, over that of its shadow. */
@@ -54,65 +54,65 @@ class Figures {
   }
 
   plot(holder, title, lines, more = {}) {
-    plot(holder, { title, lines, days: this.day.days, spells: this.day.spells, ...more }, this.words, this.colors);
+    plot(holder, { title, lines, days: this.day.days, spells: this.day.spells, ...more }, this.texts, this.colors);
   }
 
   paintCurves(fit) {
-    const { day, words, colors, shown } = this, all = shown === "population";
+    const { day, texts, colors, shown } = this, all = shown === "population";
     const names = all ? Object.keys(colors.states) : [shown], color = (name) => colors.states[name] ?? colors.blue;
     const fitted = names.filter((name) => fit?.curves[name]);
-    const keys = all ? names.map((name) => key("line", words.names[name], color(name))) : [];
-    if (day.shadow) keys.push(key("dashed", phrase(words.curves.shadow, { day: day.first_change }), all ? colors.muted : color(shown)));
+    const keys = all ? names.map((name) => key("line", texts.names[name], color(name))) : [];
+    if (day.shadow) keys.push(key("dashed", phrase(texts.curves.shadow, { day: day.first_change }), all ? colors.muted : color(shown)));
     if (fitted.length) keys.push(key("dotted", this.fitInWords(fit), colors.ink));
-    this.legend.replaceChildren(...(keys.length ? keys : [words.curves.hint]));
+    this.legend.replaceChildren(...(keys.length ? keys : [texts.curves.hint]));
     const others = [...new Set(day.spells.map((spell) => spell.rule))].filter((rule) => !RULES.includes(rule));
     const strips = [...RULES, ...others].map((rule, at) => {
-      const label = words.rules[rule];
-      return { rule, label, mark: at < RULES.length ? `${at + 1}` : words.marks_of[rule] ?? label.slice(0, 6) };
+      const label = texts.rules[rule];
+      return { rule, label, mark: at < RULES.length ? `${at + 1}` : texts.marks_of[rule] ?? label.slice(0, 6) };
     });
     const lines = names.flatMap((name) => this.lines(name, color(name)));
     lines.push(...fitted.map((name) => ({ name, values: fit.curves[name], color: colors.ink, look: "fit" })));
-    this.plot(this.curves, words.curves[shown], lines, { strips });
+    this.plot(this.curves, texts.curves[shown], lines, { strips });
   }
 
   fitInWords(fit) {
-    const { words } = this, values = { day: fit.last_day, error: percent(fit.error, words) };
-    const r0 = { r0: written(fit.r0, words, 1), city: written(fit.city_r0, words, 1) };
-    return `${phrase(words.fit.legend, values)} ${phrase(fit.determined ? words.fit.r0 : words.fit.open_r0, r0)}`;
+    const { texts } = this, values = { day: fit.last_day, error: percent(fit.error, texts) };
+    const r0 = { r0: written(fit.r0, texts, 1), city: written(fit.city_r0, texts, 1) };
+    return `${phrase(texts.fit.legend, values)} ${phrase(fit.determined ? texts.fit.r0 : texts.fit.open_r0, r0)}`;
   }
 
   paintBeds() {
-    const { words, colors, day: { run } } = this, { title, body } = this.boxes.beds;
+    const { texts, colors, day: { run } } = this, { title, body } = this.boxes.beds;
     const kinds = [["ward", colors.blue], ["intensive_care", colors.pink]];
     const limits = kinds.map(([name, color]) => ({ name, color, values: run.curves[`${name}_beds`], look: "limit" }));
     const limited = limits.some((line) => line.values?.some((beds) => beds !== null));
-    const keys = kinds.map(([name, color]) => key("line", words.beds[name], color));
-    title.replaceChildren(words.beds.title, html("small", {}, keys, limited ? key("dotted", words.beds.limit, colors.muted) : words.beds.no_limit));
-    this.plot(body, words.beds.title, [...limits, ...kinds.flatMap((kind) => this.lines(...kind))]);
+    const keys = kinds.map(([name, color]) => key("line", texts.beds[name], color));
+    title.replaceChildren(texts.beds.title, html("small", {}, keys, limited ? key("dotted", texts.beds.limit, colors.muted) : texts.beds.no_limit));
+    this.plot(body, texts.beds.title, [...limits, ...kinds.flatMap((kind) => this.lines(...kind))]);
   }
 
   paintRt() {
-    const { words, colors, day } = this, { title, body } = this.boxes.rt;
-    title.replaceChildren(`${words.rt.title}: ${written(day.run.now.rt, words, 2)}`, html("small", {}, words.rt.note));
+    const { texts, colors, day } = this, { title, body } = this.boxes.rt;
+    title.replaceChildren(`${texts.rt.title}: ${written(day.run.now.rt, texts, 2)}`, html("small", {}, texts.rt.note));
     const one = { name: "one", values: Array(day.days).fill(1), color: colors.ink, look: "limit" };
-    this.plot(body, words.rt.title, [one, ...this.lines("rt", colors.blue)], { least: 2 });
+    this.plot(body, texts.rt.title, [one, ...this.lines("rt", colors.blue)], { least: 2 });
   }
 
   paintWhere() {
-    const { words, colors, day: { run: { where } } } = this, { title, body } = this.boxes.where;
+    const { texts, colors, day: { run: { where } } } = this, { title, body } = this.boxes.where;
     const counts = Object.values(where), total = counts.reduce((sum, own) => sum + own, 0) || 1, most = Math.max(1, ...counts);
-    title.textContent = words.where.title;
+    title.textContent = texts.where.title;
     body.replaceChildren(html("table", {}, Object.entries(colors.kinds).map(([kind, color]) => html("tr", {},
-      html("th", {}, words.where[kind]),
+      html("th", {}, texts.where[kind]),
       html("td", { class: "abm-share" }, html("i", { style: `width: ${(100 * (where[kind] ?? 0)) / most}%; background: ${color}` })),
-      html("td", {}, percent((where[kind] ?? 0) / total, words))))));
+      html("td", {}, percent((where[kind] ?? 0) / total, texts))))));
   }
 
   paintCosts() {
-    const { words, day: { run, shadow } } = this, { title, body } = this.boxes.costs;
-    title.replaceChildren(words.costs.title, ...(shadow ? [html("small", {}, words.costs.otherwise)] : []));
-    body.replaceChildren(html("table", {}, COSTS.map((name) => html("tr", {}, html("th", {}, words.costs[name]),
-      html("td", {}, written(run.now[name] ?? 0, words)),
-      shadow && html("td", { class: "abm-note" }, written(shadow.now[name], words))))));
+    const { texts, day: { run, shadow } } = this, { title, body } = this.boxes.costs;
+    title.replaceChildren(texts.costs.title, ...(shadow ? [html("small", {}, texts.costs.otherwise)] : []));
+    body.replaceChildren(html("table", {}, COSTS.map((name) => html("tr", {}, html("th", {}, texts.costs[name]),
+      html("td", {}, written(run.now[name] ?? 0, texts)),
+      shadow && html("td", { class: "abm-note" }, written(shadow.now[name], texts))))));
   }
 }

@@ -40,7 +40,7 @@ class CityMap {
   setMode(mode) {
     this.mode = mode;
     this.stale = this.groundStale = true;
-    this.label(this.words);
+    this.label(this.texts);
   }
 
   /** Send everyone to their places of a period, in so many milliseconds. */
@@ -138,27 +138,27 @@ class CityMap {
     this.stale = true;
     if (!card) return;
     const rows = card.periods.map((text, at) => html("tr", { class: at === period ? "abm-now" : null },
-      html("th", {}, this.words.names[this.city.periods[at]]), html("td", {}, text)));
+      html("th", {}, this.texts.names[this.city.periods[at]]), html("td", {}, text)));
     this.told.replaceChildren(html("h3", {}, card.title), html("p", {}, card.facts.join(" · ")), html("table", {}, rows));
   }
 
-  label(words) {
-    this.words = words;
-    const { map: say, names } = words, { city, day } = this;
+  label(texts) {
+    this.texts = texts;
+    const { map: say, names } = texts, { city, day } = this;
     this.modes.show(this.mode, say, say.view);
     this.figures.setAttribute("aria-label", say.help);
-    this.closer.setAttribute("aria-label", words.close);
+    this.closer.setAttribute("aria-label", texts.close);
     for (const button of this.zoomers) button.ariaLabel = button.title = say[button.name];
     if (!day) return;
     const people = ["susceptible", "infected", "recovered"].map((own) => key("dot", names[own], this.colors.states[own]));
     const places = [key("house", names.house), key("closed", say.closed), key("open", names.open), key("shut", say.shut)];
     const heat = [say.heat, " 0", html("i", { class: "abm-heat", style: `background: linear-gradient(90deg, ${HEAT})` }),
-      percent(heatTop(day.infected), words)];
+      percent(heatTop(day.infected), texts)];
     this.legend.replaceChildren(...(this.mode === "people" ? [...people, ...places] : heat));
-    const counts = Object.fromEntries(["population", "houses", "closed", "open", "every"].map((own) => [own, written(city[own], words)]));
+    const counts = Object.fromEntries(["population", "houses", "closed", "open", "every"].map((own) => [own, written(city[own], texts)]));
     const sampled = city.every > 1 && this.mode === "people";
     const caption = sampled ? say.sample : `${say.whole_city} ${this.mode === "people" ? say.click : ""}`;
-    setText(this.caption, phrase(caption, { ...counts, drawn: written(day.look.length, words) }));
+    setText(this.caption, phrase(caption, { ...counts, drawn: written(day.look.length, texts) }));
   }
 
   /** Draw what has changed. */
@@ -191,7 +191,7 @@ class CityMap {
     const context = this.ground.getContext("2d");
     context.clearRect(0, 0, this.width, this.height);
     if (this.mode === "people") drawPlaces(context, this.city, this.day.admitted, this);
-    else drawDistricts(context, this.city, this.day.infected, this, this.words);
+    else drawDistricts(context, this.city, this.day.infected, this, this.texts);
     const meters = roundStep(60_000 / this.scale);
     this.ruler.style.width = `${(meters * this.scale) / 1000}px`;
     this.ruler.textContent = meters < 1000 ? `${meters} m` : `${meters / 1000} km`;

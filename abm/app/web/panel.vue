@@ -1,15 +1,15 @@
 <template>
-  <aside class="abm-panel" :aria-label="words.controls" :data-revision="revision">
-    <p class="abm-note"><span class="abm-mark">↻</span> {{ words.marks }}</p>
+  <aside class="abm-panel" :aria-label="texts.controls" :data-revision="revision">
+    <p class="abm-note"><span class="abm-mark">↻</span> {{ texts.marks }}</p>
     <details v-for="block in blocks" :key="block.name" :open="block.open">
       <summary><h2>{{ block.title }}</h2></summary>
       <div v-for="own in rows(block)" :key="own.key" :data-key="own.key"
            :class="['abm-control', own.kind, { 'abm-term': own.isTerm, 'abm-pending': own.pending }]">
         <span class="abm-name" :title="own.help">
           <label :for="id(own)" :id="id(own) + 'label'">{{ own.label }}</label>
-          <span v-if="own.rebuilds" class="abm-mark" role="img" :aria-label="words.rebuilds" :title="words.rebuilds">↻</span>
+          <span v-if="own.rebuilds" class="abm-mark" role="img" :aria-label="texts.rebuilds" :title="texts.rebuilds">↻</span>
         </span>
-        <button type="button" class="abm-ask" :aria-label="words.help" :aria-describedby="id(own) + 'label'"
+        <button type="button" class="abm-ask" :aria-label="texts.help" :aria-describedby="id(own) + 'label'"
                 :aria-expanded="String(!!shown[own.key])" @click="toggle(own.key)">?</button>
         <button v-if="own.kind === 'switch'" type="button" role="switch" :id="id(own)" :aria-checked="String(own.value)"
                 @click="set(own, !own.value)"></button>
@@ -78,7 +78,7 @@ module.exports = {
     },
     typed(own) {
       const value = this.entered(own);
-      return typeof value === "number" ? String(value).replace(".", this.words.decimal) : value === null ? own.value : value;
+      return typeof value === "number" ? String(value).replace(".", this.texts.decimal) : value === null ? own.value : value;
     },
     slid(own) {
       return typeof this.entered(own) === "number" ? this.entry.value : own.position;

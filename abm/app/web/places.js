@@ -92,7 +92,7 @@ function heatTop(infected) {
   return [0.01, 0.05, 0.25, 0.5, 1].find((top) => top >= Math.max(...infected));
 }
 
-function drawDistricts(context, city, infected, view, words) {
+function drawDistricts(context, city, infected, view, texts) {
   const cells = Math.sqrt(city.districts.length), top = heatTop(infected), ramp = HEAT.map(channels);
   const colors = Array.from(infected, (share) => {
     const along = (share / top) * (ramp.length - 1), low = Math.min(Math.floor(along), ramp.length - 2);
@@ -116,6 +116,6 @@ function drawDistricts(context, city, infected, view, words) {
   middles.forEach(([column, row, count], district) => {
     context.fillStyle = infected[district] > 0.6 * top ? "white" : "black";
     const along = side / cells / count;
-    context.fillText(percent(infected[district], words), x + column * along, y + row * along);
+    context.fillText(percent(infected[district], texts), x + column * along, y + row * along);
   });
 }

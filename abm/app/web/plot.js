@@ -9,13 +9,13 @@ function roundStep(least) {
   return [1, 2, 5, 10].map((own) => own * power).find((own) => own >= least);
 }
 
-function tickLabel(value, ceiling, words) {
+function tickLabel(value, ceiling, texts) {
   const [unit, letter] = !value || ceiling < 1e4 ? [1, ""] : ceiling < 2e6 ? [1e3, " k"] : [1e6, " M"];
-  return written(value / unit, words, (value / unit) % 1 ? 1 : 0) + letter;
+  return written(value / unit, texts, (value / unit) % 1 ? 1 : 0) + letter;
 }
 
 /** Each line has a `name`, `values`, a `color`, and perhaps a `look` among the dashes. */
-function plot(holder, { lines, days, spells, strips = [], least = 4, title }, words, colors) {
+function plot(holder, { lines, days, spells, strips = [], least = 4, title }, texts, colors) {
   const { clientWidth: width, clientHeight: height } = holder;
   if (!width) return;
   const left = 44, right = width - 10, top = 8, bottom = height - 17 - strips.length * STRIP - (strips.length ? 3 : 0);
@@ -29,7 +29,7 @@ function plot(holder, { lines, days, spells, strips = [], least = 4, title }, wo
   const parts = spells.map((spell) => bar(spell, { y: top, height: bottom - top, opacity }));
   for (let value = 0; value <= ceiling; value += step) {
     parts.push(svg("line", { x1: left, x2: right, y1: y(value), y2: y(value), stroke: value ? colors.faint : colors.muted }),
-      svg("text", { x: left - 5, y: y(value) + 4, "text-anchor": "end" }, tickLabel(value, ceiling, words)));
+      svg("text", { x: left - 5, y: y(value) + 4, "text-anchor": "end" }, tickLabel(value, ceiling, texts)));
   }
   for (let day = 0; day < days; day += Math.max(roundStep((days * 45) / (right - left)), 1)) {
     parts.push(svg("text", { x: x(day), y: height - 3, "text-anchor": "middle" }, `${day}`));

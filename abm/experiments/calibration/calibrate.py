@@ -10,19 +10,19 @@ import pandas as pd
 
 from abm.arguments import When, whole_number
 from abm.errors import InputError, RunError
-from abm.experiments.calibration import cautions, findings
+from abm.execution.runner import Cell, Options, Runner, require_few_enough, with_values
+from abm.execution.store import BEST, ENSEMBLE
+from abm.experiments.calibration import findings, warnings
 from abm.experiments.calibration.noise import Target, share_in_all
 from abm.experiments.calibration.observations import Observations, observe
 from abm.experiments.calibration.unknowns import Unknowns
 from abm.experiments.calibration.virus import replaced_r0, settle_r0
-from abm.experiments.folder import BEST, ENSEMBLE
 from abm.experiments.result import Experiment
-from abm.experiments.runner import Cell, Options, Runner, require_few_enough, with_values
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
-from abm.scenario.cautions import cautions as scenario_cautions
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
 from abm.scenario.settings import Scenario
+from abm.scenario.warnings import scenario_warnings
 from abm.tables.cases import READING_OPTIONS, Cases
 from abm.tables.table import TableSource
 
@@ -94,12 +94,12 @@ def calibrate(
         costs=False,
     ) as runner:
         runner.check([unknowns.cell(np.full(size, end)) for end in (0, 1)], warn=False)
-        for caution in (
+        for warning in (
             *_at_any_values(whole, unknowns),
             *of_r0,
-            *cautions.of_sample(observations, base.city.scale),
+            *warnings.of_sample(observations, base.city.scale),
         ):
-            runner.warn(caution)
+            runner.warn(warning)
         if observations.gaps:
             runner.warn(
                 f"Periods that lack a day's count are left out: {observations.gaps} over all series. "
@@ -125,10 +125,10 @@ def calibrate(
         fitted = with_values(whole, unknowns.cell(best))
         found = (
             *replaced,
-            *scenario_cautions(fitted),
-            *cautions.of_dying_out(dying_out, base),
-            *cautions.of_rough_days(target.rough),
-            *cautions.of_fit(tables["parameters"], tables["scores"], curves, excess),
+            *scenario_warnings(fitted),
+            *warnings.of_dying_out(dying_out, base),
+            *warnings.of_rough_days(target.rough),
+            *warnings.of_fit(tables["parameters"], tables["scores"], curves, excess),
         )
         runner.warnings += [own for own in found if own not in runner.warnings]
         texts = {BEST: to_short_toml(fitted), ENSEMBLE: to_short_toml(read_scenario(fitted, ensemble))}
@@ -139,7 +139,7 @@ def calibrate(
 def _at_any_values(scenario: Scenario, unknowns: Unknowns) -> list[str]:
     """The scenario's warnings that two far points share. Those that depend on the values wait for the fit."""
     points = (np.linspace(first, first + 0.15, len(unknowns.ranges)) for first in (0.2, 0.55))
-    one, other = (scenario_cautions(with_values(scenario, unknowns.cell(own))) for own in points)
+    one, other = (scenario_warnings(with_values(scenario, unknowns.cell(own))) for own in points)
     return [own for own in one if own in other]
 
 
@@ -175,7 +175,7 @@ class _Trials:
         """Of the runs from this one on, by the last day that is fitted."""
         last_day = int(self.observations.periods.query("not held_out")["last_day"].max())
         runs = (self._runner.columns(cell, replicate) for cell, (replicate,) in self.wanted[first:])
-        return float(np.mean([cautions.died_out(daily, last_day, scale) for daily in runs if daily]))
+        return float(np.mean([warnings.died_out(daily, last_day, scale) for daily in runs if daily]))
 
 
 def _match(

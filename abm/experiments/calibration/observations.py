@@ -16,7 +16,7 @@ from abm.scenario.fields import MAX_DAYS
 from abm.scenario.settings import Scenario
 from abm.tables.cases import Cases, read_cases
 from abm.tables.table import TableSource, read_table
-from abm.tables.words import words_of
+from abm.tables.vocabulary import words_of
 
 COLUMNS = {
     "cases": "new_symptomatic",

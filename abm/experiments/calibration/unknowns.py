@@ -5,8 +5,8 @@ from typing import Any
 
 from abm.engine.reproduction import with_solved_transmissibility
 from abm.errors import InputError, suggest
+from abm.execution.runner import Cell
 from abm.experiments.calibration.observations import REPORTED
-from abm.experiments.runner import Cell
 from abm.experiments.values import Range, read_vary
 from abm.kernels.columns import Array
 from abm.scenario.ensembles import ALIKE_IN_ALL

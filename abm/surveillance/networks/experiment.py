@@ -103,7 +103,7 @@ def study_network(
         tables["detection"] = _per_test(pd.DataFrame(detection))
     facts = {"people": count, "ties": network.ties.nnz // 2, "components": len(network.component_sizes)}
     facts |= {"undetected": int(infected.sum()), "tail_from": network.tail, "repeats": repeats, "seed": seed}
-    return Study("network", name, tables, facts, notes, warnings + _cautions(network), graphs)
+    return Study("network", name, tables, facts, notes, warnings + _warnings(network), graphs)
 
 
 def _sizes(name: str, sizes: Any, most: int) -> list[int]:
@@ -173,7 +173,7 @@ def _per_test(samples: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _cautions(network: Network) -> list[str]:
+def _warnings(network: Network) -> list[str]:
     sizes, found = network.component_sizes, []
     if len(sizes) > 1:
         found.append(

@@ -14,7 +14,7 @@ from abm.surveillance.sources import name_of, records_from
 from abm.tables.numbers import is_number
 from abm.tables.records import Records
 from abm.tables.table import TableSource, listed
-from abm.tables.words import folded, words_of
+from abm.tables.vocabulary import folded, words_of
 
 _OF_PEOPLE = ("id", "infected")
 _OF_A_HEADER = (

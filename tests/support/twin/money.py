@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from abm.engine.ledger import MONEY
 from abm.kernels.codes import Job
+from abm.simulation.ledger import MONEY
 from tests.support.twin.rules import LEISURE, SHOP, WORK, is_due
 
 
@@ -16,7 +16,7 @@ class Money:
         self.reopened, self.wound_down = np.zeros((2, places), dtype=bool)
         if not self.scenario.economy.enabled:
             return
-        first = model._economy.purses
+        first = model._economy.balances
         self.savings, self.usual_savings = first.savings.copy(), first.usual_savings
         self.usual_spending = first.usual_spending
         self.usual_reserves = np.concatenate([np.zeros(city.n_houses), first.usual_reserves])

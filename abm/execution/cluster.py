@@ -1,0 +1,231 @@
+"""Runs on a Dask cluster. Every worker is checked, and no wait is silent.
+
+A worker that cannot unpack a task shuts down for good, and Dask then waits for another. So tasks name only
+the standard library. This package is imported inside them, where a failure comes back as an error.
+"""
+
+import logging
+import pkgutil
+import queue
+import time
+import uuid
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from itertools import islice
+from typing import Any, NamedTuple, NoReturn
+
+import cloudpickle
+
+from abm.errors import InputError
+from abm.execution.pools import DIED, Ended, InProcess
+from abm.execution.portable_setup import portable
+from abm.execution.worker import Outcome, Setup, Task, simulate
+from abm.version import __version__
+
+_ANSWER_SECONDS = 10
+_LOOK_SECONDS = 1.0
+_CHECK_SECONDS = 30
+_REMINDER_SECONDS = 120
+_MEND = (
+    f"Install City ABM {__version__} in that worker's Python and start it again, or stop that worker. "
+    "The runs that have finished are stored."
+)
+
+
+class _Run(NamedTuple):
+    """Unpacking it runs its task."""
+
+    task: Task
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return simulate, (self.task,)
+
+
+class Cluster(InProcess):
+    """An existing Dask cluster. Dask itself runs again what a dead worker held."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('A cluster needs Dask. Install it: pip install "city-abm[cluster]"') from None
+        try:
+            self._client = Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {address} ({str(error)[:80]}). Start one with `dask "
+                "scheduler`, and give the address that it prints."
+            ) from None
+        self._address = address
+        self._threads: dict[str, int] = {}
+        self._checks: dict[str, Any] = {}
+        self._had_workers = False
+        self._next_look = 0.0
+        self._wait = _Wait()
+
+    def ready(self, setup: Setup) -> Setup:
+        return portable(setup)
+
+    def run(self, tasks: Iterator[Task]) -> Ended:
+        self._wait = _Wait()
+        self._await_checks()
+        running: dict[Any, Task] = {}
+        ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        while True:
+            self._look_at_workers()
+            room = 4 * max(sum(self._threads.values()), 4)
+            for task in islice(tasks, max(room - len(running), 0)):
+                running[future := self._submit("run", cloudpickle.loads, cloudpickle.dumps(_Run(task)))] = (
+                    task
+                )
+                future.add_done_callback(ended.put)
+            if not running:
+                return
+            try:
+                future = ended.get(timeout=_LOOK_SECONDS)
+                outcome = self._outcome_of(future)
+            except queue.Empty:
+                continue
+            except TimeoutError:  # Its worker was lost with the result, so it is run again.
+                future.add_done_callback(ended.put)
+                continue
+            self._wait.restart()
+            yield running.pop(future), outcome
+
+    def close(self) -> None:
+        # While it is trying to reach a lost scheduler, closing it logs a traceback that tells nothing new.
+        log = logging.getLogger("distributed.client")
+        level = log.level
+        log.setLevel(logging.CRITICAL)
+        try:
+            with suppress(OSError):
+                self._client.close(timeout=_ANSWER_SECONDS)
+        finally:
+            log.setLevel(level)
+
+    def _submit(self, name: str, function: Any, argument: object, **options: Any) -> Any:
+        if self._client.status != "running":
+            self._lost()
+        return self._client.submit(function, argument, key=f"abm_{name}-{uuid.uuid4().hex}", **options)
+
+    def _outcome_of(self, future: Any) -> Outcome:
+        from distributed import KilledWorker
+
+        try:
+            outcome: Outcome = future.result(timeout=_ANSWER_SECONDS)
+        except KilledWorker:
+            return Outcome(None, error=DIED)
+        except TimeoutError:
+            raise
+        except Exception as error:
+            if isinstance(error, CancelledError) or self._client.status != "running":
+                self._lost()
+            self._refuse(f"cannot run City ABM ({_described(error)})")
+        if outcome.version != __version__:
+            self._refuse(f"has City ABM {outcome.version}, and this is {__version__}")
+        return outcome
+
+    def _refuse(self, fault: str) -> NoReturn:
+        """A run reached a new worker before its check did. The check can still tell which worker it is."""
+        self._await_checks()
+        raise InputError(f"A Dask worker {fault}. {_MEND}")
+
+    def _lost(self) -> NoReturn:
+        raise ConnectionError(f"The Dask scheduler at {self._address} was lost. Start it again.") from None
+
+    def _await_checks(self) -> None:
+        """Not for ever, since a worker may be busy with other work. Its check is then read later."""
+        self._next_look, end = 0.0, time.monotonic() + _CHECK_SECONDS
+        self._look_at_workers()
+        while any(self._checks.values()) and time.monotonic() < end:
+            time.sleep(0.02)
+            self._look_at_workers()
+
+    def _look_at_workers(self) -> None:
+        """Read the checks that have ended. Now and then, check the new workers, and say what is awaited."""
+        self._read_checks()
+        if time.monotonic() < self._next_look:
+            return
+        if self._client.status == "closed":
+            self._lost()
+        try:
+            self._threads = self._client.nthreads(callback_timeout=_ANSWER_SECONDS)
+        except TimeoutError:
+            self._wait.on(f"The Dask scheduler at {self._address} does not answer. Waiting for it")
+            return
+        except (
+            OSError,
+            AttributeError,
+            RuntimeError,
+        ):  # Dask raises any of these once its client has closed.
+            self._lost()
+        self._next_look = time.monotonic() + _LOOK_SECONDS
+        self._checks = {
+            worker: self._checks[worker] if worker in self._checks else self._check(worker)
+            for worker in self._threads
+        }
+        if self._threads:
+            self._had_workers = True
+            self._wait.on(
+                f"Waiting for a run to end on the {len(self._threads):,} Dask worker(s) of {self._address}",
+                at_once=False,
+            )
+        else:
+            state = "has lost its last worker" if self._had_workers else "has no worker yet"
+            self._wait.on(f"The cluster {state}. Waiting for `dask worker {self._address}` to start one")
+
+    def _check(self, worker: str) -> Any:
+        """It imports all that a run needs, and gives the version."""
+        name = f"{simulate.__module__}:__version__"
+        return self._submit("check", pkgutil.resolve_name, name, workers=[worker], priority=1)
+
+    def _read_checks(self) -> None:
+        from distributed import KilledWorker
+
+        for worker, check in self._checks.items():
+            if check is None or not check.done():
+                continue
+            try:
+                version = check.result(timeout=_ANSWER_SECONDS)
+            except (KilledWorker, CancelledError, TimeoutError):  # It has gone, and the next look shows that.
+                version = __version__
+            except Exception as error:
+                if self._client.status != "running":
+                    self._lost()
+                raise InputError(
+                    f"The Dask worker at {worker} cannot import City ABM ({_described(error)}). {_MEND}"
+                ) from None
+            if version != __version__:
+                raise InputError(
+                    f"The Dask worker at {worker} has City ABM {version}, and this is {__version__}. {_MEND}"
+                )
+            self._checks[worker] = None
+
+
+class _Wait:
+    """Says what is awaited, and says it again each time that the wait has doubled."""
+
+    def __init__(self) -> None:
+        self._what = ""
+        self.restart()
+
+    def restart(self) -> None:
+        self._since, self._due = time.monotonic(), float(_REMINDER_SECONDS)
+
+    def on(self, what: str, at_once: bool = True) -> None:
+        is_new, self._what = what != self._what, what
+        if is_new:
+            self.restart()
+        waited = time.monotonic() - self._since
+        if (is_new and at_once) or waited >= self._due:
+            self._due = max(self._due, 2 * waited)
+            # The time also keeps Python from hiding it as a repeat.
+            since = time.strftime("%H:%M:%S", time.localtime(time.time() - waited))
+            so_far = f", {waited / 60:,.0f} min so far" * (not is_new)
+            warnings.warn(f"{what} (since {since}{so_far}). Ctrl-C stops the wait.", stacklevel=1)
+
+
+def _described(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"[:200]

@@ -1,0 +1,150 @@
+"""One run of an experiment, wherever it takes place. It is sent settings, and sends back one small record."""
+
+import json
+import zlib
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import mesa
+import numpy as np
+
+from abm.city.build import build_city
+from abm.errors import InputError
+from abm.kernels.codes import Cost, Job
+from abm.kernels.columns import Array
+from abm.model import CityModel
+from abm.results.outcomes import outcomes_of_run, signs_of_run
+from abm.scenario.overrides import overlay, validate
+from abm.scenario.settings import Scenario
+from abm.scenario.warnings import scenario_warnings
+from abm.simulation.ledger import MONEY, PERIODS_A_DAY, UNITS
+from abm.simulation.records import daily_columns
+from abm.version import __version__
+
+Setup = Callable[..., object]
+BURDENS = {"work_days_lost": "per_worker", "income_lost": "in_own_days", "school_days_lost": "per_pupil"}
+THIRDS = ("deprived", "well_off")
+_held: dict[str, Any] = {"city": None}
+
+
+class Task(NamedTuple):
+    """A run. `cell` names its settings within the experiment and `settings` spells them out, in JSON."""
+
+    cell: str
+    replicate: int
+    settings: str
+    setup: Setup | None = None
+    arguments: dict[str, Any] | None = None
+    costs: bool = True
+
+
+class Outcome(NamedTuple):
+    """What became of a run: its outcomes and packed daily columns, or else why it failed."""
+
+    figures: dict[str, Any] | None
+    daily: bytes = b""
+    error: str = ""
+    version: str = __version__
+
+
+def simulate(task: Task) -> Outcome:
+    """It raises nothing for a fault of the run, so that one run cannot end the others."""
+    try:
+        scenario = _scenario(task.settings, task.costs)
+        _held["city"] = build_city(scenario)  # The next run likely shares it.
+        model = CityModel(scenario, task.replicate, threads=1)
+        model.datacollector = mesa.DataCollector()  # Nobody would read the usual one.
+        if task.setup:
+            task.setup(model, **task.arguments or {})
+        while model.running and model.day < scenario.days:
+            model.step()
+        if model.settings.days != scenario.days:
+            raise InputError("A setup cannot change days in an experiment. Set or vary days instead.")
+        if not model.day:
+            raise InputError("The setup stopped the run before its first day.")
+        daily = daily_columns(model.current, model._journal.table())
+        figures = _figures(model, daily)
+        if remarks := _remarks(model, scenario):
+            figures["remarks"] = remarks
+        outcome = Outcome(figures, pack(daily))
+        model._discard()
+        return outcome
+    except Exception as error:
+        return Outcome(None, error=f"{type(error).__name__}: {error}"[:500])
+
+
+def release() -> None:
+    """Let go of the last city."""
+    _held["city"] = None
+
+
+@lru_cache(maxsize=64)
+def _scenario(settings: str, costs: bool) -> Scenario:
+    return validate(overlay(json.loads(settings), {} if costs else {"costs.enabled": False}))
+
+
+def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
+    overflow = {
+        f"{kind}_overflow_days": int(
+            np.count_nonzero(daily[f"without_{need}"] + daily[f"deaths_without_{need}"])
+        )
+        for kind, need in (("ward", "ward_bed"), ("intensive_care", "intensive_care"))
+    }
+    return {
+        **outcomes_of_run(daily, model.settings),
+        "peak_intensive_care": int(daily["intensive_care"].max()),
+        **overflow,
+        **(_burdens(model) if model.settings.costs.enabled else {}),
+        **signs_of_run(daily, model.settings),
+    }
+
+
+def _remarks(model: CityModel, given: Scenario) -> list[str]:
+    """What only the run could find out, such as a fault in a change that its setup made."""
+    if model.settings is given:
+        return list(model._remarks)
+    known = scenario_warnings(given)
+    return [*model._remarks, *(own for own in scenario_warnings(model.settings) if own not in known)]
+
+
+def completed(stored: Outcome, scenario: Scenario) -> dict[str, Any]:
+    """The figures of a run that was stored before some of today's were kept."""
+    daily = unpack(stored.daily)
+    return outcomes_of_run(daily, scenario) | signs_of_run(daily, scenario) | (stored.figures or {})
+
+
+def _burdens(model: CityModel) -> dict[str, float]:
+    """The costs for each person concerned, in the most and in the least deprived third of the districts."""
+    ledger, order = model._ledger, np.argsort(model.city.district_deprivation, kind="stable")
+    third, costs = max(round(len(order) / 3), 1), ledger.by_district() / UNITS
+    among = {
+        "work_days_lost": ledger.jobs[:, Job.ORDINARY :].sum(axis=1),
+        "income_lost": (ledger.jobs * ledger.pay).sum(axis=1) * PERIODS_A_DAY / MONEY,
+        "school_days_lost": ledger.jobs[:, Job.PUPIL],
+    }
+    return {
+        f"{cost}_{each}_{group}": round(
+            float(costs[own, Cost[cost.upper()]].sum() / (among[cost][own].sum() or 1)), 4
+        )
+        for cost, each in BURDENS.items()
+        for group, own in zip(THIRDS, (order[-third:], order[:third]), strict=True)
+    }
+
+
+def pack(daily: dict[str, Array]) -> bytes:
+    """A line of JSON with each column's name and type, and then the columns, compressed together."""
+    kinds = {name: "<f8" if column.dtype.kind == "f" else "<i8" for name, column in daily.items()}
+    body = b"".join(column.astype(kinds[name]).tobytes() for name, column in daily.items())
+    return zlib.compress(json.dumps(kinds).encode() + b"\n" + body, 1)
+
+
+def unpack(packed: bytes) -> dict[str, Array]:
+    """The reverse of `pack`."""
+    head, _, body = zlib.decompress(packed).partition(b"\n")
+    kinds = json.loads(head)
+    rows = np.frombuffer(body, "<i8").reshape(len(kinds), -1)
+    return {
+        name: row.view("<f8") if kind == "<f8" else row
+        for (name, kind), row in zip(kinds.items(), rows, strict=True)
+    }

@@ -1,0 +1,202 @@
+"""Finds settings that take effect, but not as written: another setting caps them or overrides them."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from statistics import NormalDist
+
+from abm.scenario.city import ADULT_AGE
+from abm.scenario.settings import RULE_KEYS, Scenario
+from abm.scenario.warnings.schedule import Schedule
+
+BEDS = ("hospitals.ward_beds_per_100k", "hospitals.intensive_care_beds_per_100k")
+FREE_PERIODS = 18
+"""Those of a worker's or a pupil's week: four a day, less two on each of five days."""
+LONGEST_DAYS = 365
+_AT_LEAST_A_DAY = ("incubation", "illness", "to_hospital", "ward", "intensive_care", "to_death")
+_SLACK = 1.1
+"""A cap that takes less than about a tenth of what was asked for is not worth a warning."""
+
+
+def capped_settings(schedule: Schedule) -> Iterator[str]:
+    """A sentence for each."""
+    yield from _of_risks(schedule.scenario)
+    yield from _of_durations(schedule)
+    yield from _of_virus(schedule)
+    yield from _of_tests(schedule)
+    yield from _of_visits(schedule)
+    yield from _of_beds(schedule)
+    yield from _of_city(schedule.scenario)
+
+
+def _of_risks(scenario: Scenario) -> Iterator[str]:
+    """Nobody is admitted without symptoms, so no factor takes a risk above the share with symptoms."""
+    disease, shares = scenario.disease, scenario.city.age_shares()
+    if not disease.recovery:
+        return
+    mean, chronic = {}, {}  # By age: the risk of hospital, as a multiple of its cap.
+    for decade, symptoms in enumerate(disease.symptoms_by_age):
+        age, prevalence = 10 * decade, scenario.people.chronic_by_age[decade]
+        if symptoms and any(shares[age : age + 10]):
+            mean[age] = disease.hospital_by_age[decade] * disease.severity / symptoms
+            relative = disease.chronic_risk / (1 + prevalence * (disease.chronic_risk - 1))
+            chronic[age] = mean[age] * (relative if prevalence else 1)
+    factors = {f"variants.{name}.severity": own.severity for name, own in scenario.variants.items()}
+    if disease.immunity_days or any(own.immune_escape for own in scenario.variants.values()):
+        factors["disease.reinfection_severity"] = disease.reinfection_severity
+    asked = {"disease.severity": mean, "disease.chronic_risk": chronic}
+    asked |= {
+        key: {age: min(own, 1) * factor for age, own in mean.items()} for key, factor in factors.items()
+    }
+    for key, risks in asked.items():
+        over = [age for age, risk in risks.items() if risk > 1.01]
+        matters = max(risks.values(), default=0) > _SLACK
+        if matters and not (key == "disease.chronic_risk" and max(mean.values()) > _SLACK):
+            yield (
+                f"{key} is {scenario.value(key):g}, but it does not act in full at ages {over[0]} to "
+                f"{over[-1] + 9}: nobody is admitted without symptoms, so the risk of hospital stops at "
+                "disease.symptoms_by_age. Lower it, or raise that."
+            )
+
+
+def _of_durations(schedule: Schedule) -> Iterator[str]:
+    disease, usual = schedule.scenario.disease, schedule.usual
+    excess = disease.presymptomatic_days - disease.incubation_days + 1
+    of_preset = max(usual["disease.presymptomatic_days"] - usual["disease.incubation_days"] + 1, 0)
+    if excess - of_preset > (_SLACK - 1) * disease.presymptomatic_days:
+        yield (
+            f"disease.presymptomatic_days is {disease.presymptomatic_days:g}, but disease.incubation_days "
+            f"({disease.incubation_days:g}) caps it at {disease.incubation_days - 1:g} on average: nobody is "
+            "infectious before the day after their infection. Lower it, or lengthen the incubation."
+        )
+    for name in _AT_LEAST_A_DAY:
+        mean, sd = (getattr(disease, f"{name}{part}_days") for part in ("", "_sd"))
+        if abs((met := mean_within_limits(mean, sd)) / mean - 1) > 0.1:
+            yield (
+                f"disease.{name}_days is {mean:g}, but it comes to {met:.3g} on average: with "
+                f"disease.{name}_sd_days = {sd:g}, many would fall outside the limits of 1 to {LONGEST_DAYS} "
+                "days. Lower the standard deviation."
+            )
+
+
+def mean_within_limits(mean: float, sd: float) -> float:
+    """The mean of a lognormal time that is held between a day and `LONGEST_DAYS`."""
+    spread = math.sqrt(math.log1p((sd / mean) ** 2))
+    if not spread:
+        return mean
+
+    def beyond(days: float) -> float:
+        upper = math.log(mean / days) / spread + spread / 2
+        return mean * NormalDist().cdf(upper) - days * NormalDist().cdf(upper - spread)
+
+    return 1 + beyond(1) - beyond(LONGEST_DAYS)
+
+
+def _of_virus(schedule: Schedule) -> Iterator[str]:
+    scenario = schedule.scenario
+    disease = scenario.disease
+    if disease.r0 is not None and disease.transmissibility != schedule.usual["disease.transmissibility"]:
+        yield "disease.transmissibility has no effect: it is solved for, because disease.r0 is given."
+    for (earlier, one), (later, other) in pairwise(scenario.arrivals):
+        if other.immune_escape and scenario.day_number(one.first_day) == scenario.day_number(other.first_day):
+            yield (
+                f"The variants {earlier} and {later} arrive on one day, so {later} counts as the later by "
+                f"its name: it can reinfect those who had {earlier}, and not the reverse."
+            )
+    for name, days in schedule.importing_days().items():
+        variant = scenario.variants.get(name)
+        if variant and variant.initial_infections > scenario.city.population:
+            yield (
+                f"variants.{name}.initial_infections is {variant.initial_infections:,}, but city.population "
+                f"caps it at {scenario.city.population:,}. Lower it."
+            )
+        elif variant and not variant.initial_infections and not any(schedule.imports[days.start : days.stop]):
+            yield (
+                f"The variant {name} never arrives: variants.{name}.initial_infections is 0, and no case is "
+                "imported while it is the latest. Raise that, or disease.imports_per_day."
+            )
+
+
+def _of_tests(schedule: Schedule) -> Iterator[str]:
+    disease, terms = (
+        schedule.scenario.disease,
+        [own for own in schedule.terms["testing"] if own.tests_per_100k],
+    )
+    for name in ("screening", "other_illness"):
+        for own in terms if f"testing.{name}" in schedule.altered else ():
+            asking = 100_000 * (own.other_illness + own.screening * (name == "screening"))
+            if getattr(own, name) and asking > own.tests_per_100k * _SLACK:
+                too = ", with testing.other_illness," * (name == "screening" and own.other_illness > 0)
+                yield (
+                    f"testing.{name} is {getattr(own, name):g}, which{too} needs {asking:,.6g} tests a day "
+                    "per 100,000 people, but testing.tests_per_100k caps them at "
+                    f"{own.tests_per_100k:,.6g}. Raise that."
+                )
+                break
+    if late := [
+        own
+        for own in terms
+        if disease.recovery and own.symptomatic and own.ask_after_days >= max(disease.illness_days, 2)
+    ]:
+        yield (
+            f"testing.ask_after_days is {late[0].ask_after_days}, but disease.illness_days is "
+            f"{disease.illness_days:g}, so most cases are well again and never ask for a test. Lower it."
+        )
+    most = 7 * max((own.tests_per_100k for own in terms), default=math.inf)
+    for key in RULE_KEYS.values():
+        levels = [own.trigger.on for own in schedule.terms[key] if own.trigger.signal == "cases"]
+        if levels and min(levels) > most:
+            yield (
+                f"{key}.trigger.on is {min(levels):,.6g} cases a week, but testing.tests_per_100k allows "
+                f"only {most:,.6g} tests a week, so it takes the cases found in hospital to reach it. Lower "
+                "it, or test more."
+            )
+
+
+def _of_visits(schedule: Schedule) -> Iterator[str]:
+    scenario = schedule.scenario
+    places = {
+        name: scenario.city.n_closed_places * scenario.value(f"places.{name}.places")
+        for name in ("shop", "leisure")
+    }
+    keys = [
+        f"behavior.{name}_visits"
+        for name, some in (places | {"open": scenario.city.free_area}).items()
+        if some
+    ]
+    if (most := max(sum(map(current.value, keys)) for _, current in schedule.spans)) > FREE_PERIODS * _SLACK:
+        yield (
+            f"{' and '.join(keys)} sum to {most:g} a week, but a worker has only {FREE_PERIODS} free "
+            "periods, so fewer visits are made. Lower them."
+        )
+
+
+def _of_beds(schedule: Schedule) -> Iterator[str]:
+    """In a whole city. `sample.py` has those of a sample."""
+    scenario, people = schedule.scenario, schedule.scenario.city.simulated
+    for key in BEDS if scenario.city.scale == 1 else ():
+        if rates := [rate for rate in schedule.values(key) if rate and not scenario.per_100k(rate)]:
+            yield (
+                f"{key} is {rates[0]:g}, which comes to no whole bed for {people:,} people. One bed is "
+                f"{100_000 / people:.4g} per 100,000. Raise it, or leave it out for no limit."
+            )
+
+
+def _of_city(scenario: Scenario) -> Iterator[str]:
+    city = scenario.city
+    if city.n_houses > sum(city.age_shares()[ADULT_AGE:]) * city.population + 1:
+        yield (
+            f"city.age_pyramid has too few adults for {city.n_houses:,} houses, so some children are "
+            "replaced by adults. Raise city.inhabitants_per_house to keep the pyramid."
+        )
+    if sizes := city.household_sizes:
+        mean = sum(size * houses for size, houses in enumerate(sizes, 1)) / sum(sizes)
+        if abs(city.inhabitants_per_house / mean - 1) > 0.05:
+            yield (
+                f"city.household_sizes has a mean of {mean:.3g}, but it is shifted to meet "
+                f"city.inhabitants_per_house ({city.inhabitants_per_house:g}). To keep it, leave that out."
+            )
+    wanted = [name for name, kind in scenario.places.closed().items() if kind.places]
+    if 0 < city.n_closed_places < len(wanted):
+        missing = " or ".join(wanted[city.n_closed_places :])
+        yield f"city.closed_places is {city.closed_places}, too few for every kind: there is no {missing}."

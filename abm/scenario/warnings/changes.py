@@ -1,0 +1,110 @@
+"""Finds the `[[changes]]` that undo another value, and those that do nothing."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from abm.scenario.fields import LEFT_OUT
+from abm.scenario.overrides import plain
+from abm.scenario.settings import Scenario
+from abm.scenario.solved_r0 import decides_transmissibility
+from abm.scenario.warnings.occasions import OF_EVERY_DOSE, OF_ORDERS_GIVEN
+from abm.scenario.warnings.schedule import Schedule, policy_of
+
+
+def overridden_changes(schedule: Schedule) -> Iterator[str]:
+    """Values that are never in force, because a change replaces them before a day has passed."""
+    scenario = schedule.scenario
+    latest: dict[tuple[int, str], Any] = {}
+    twice: dict[str, list[int]] = {}
+    for change in sorted(scenario.changes, key=lambda change: scenario.day_number(change.day)):
+        day = scenario.day_number(change.day)
+        for key, value in change.set.items():
+            if day < scenario.days and plain(latest.get((day, key), value)) != plain(value):
+                twice.setdefault(key, []).append(day)
+            latest[day, key] = value
+    for key, days in twice.items():
+        yield (
+            f"Two changes set {key} on {listed(days)}, and only the later one in the list counts: a setting "
+            "has one value at a time. Leave one out, or move it to another day."
+        )
+    for key in schedule.changes.get(0, ()):
+        own, new = scenario.value(key), schedule.stages[1][1].value(key)
+        if own not in (new, schedule.usual[key]) and not decides_transmissibility(scenario, key):
+            yield (
+                f"{key} is {shown(own)}, but a change sets it to {shown(new)} from day 0, so the first "
+                "value is never in force. Take it out of [[changes]], or give the value there."
+            )
+
+
+def idle_changes(schedule: Schedule) -> Iterator[str]:
+    """A setting that is changed in vain on many days, for one reason, draws one sentence."""
+    scenario = schedule.scenario
+    found: dict[tuple[str, str], list[int]] = {}
+    for (_, before), (day, after) in pairwise(schedule.stages):
+        for key in schedule.changes[day] if day < scenario.days else ():
+            if fault := _fault_of(key, day, before, after, schedule):
+                found.setdefault((key, fault), []).append(day)
+    for (key, fault), days in found.items():
+        yield f"The change of {key} on {listed(days)} {fault}."
+    if late := [day for day in schedule.changes if day >= scenario.days]:
+        yield f"The change of {listed(late)} has no effect: the run ends on day {scenario.days - 1}."
+
+
+def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: Schedule) -> str | None:
+    if key == "disease.transmissibility" and schedule.scenario.disease.r0 is not None:
+        return None
+    policy = policy_of(key)
+    if policy and key == f"{policy}.enabled" and after.value(key) and _is_past(policy, day, after):
+        return f"has no effect: {_past(policy, after)}"
+    if before.value(key) == after.value(key):
+        # Beside a real change of the same policy, it only spells out what stays.
+        in_vain = day > 0 and (not policy or _terms(before, policy) == _terms(after, policy))
+        return "has no effect: it has that value already" if in_vain else None
+    if key in OF_EVERY_DOSE and min(schedule.due["vaccination"], default=day) < day:
+        return "also applies to the doses given before it"
+    if not policy or not schedule.due[policy] or key == f"{policy}.enabled":
+        return None
+    due = schedule.due[policy]
+    if key == f"{policy}.first_day" and 0 < after.day_number(after.value(key)) < day and day in due:
+        late = f"comes after the day that it names ({after.value(key)}), so the days between are left out"
+        return None if day - 1 in due else f"{late}. Move the change to that day"
+    last = max(due)
+    if key.startswith(OF_ORDERS_GIVEN):
+        last += after.testing.delay_days + max(after.testing.isolation_days, after.tracing.quarantine_days)
+    rule = before.value(policy)
+    if last >= day or (
+        rule.enabled and before.days_of(rule).stop > day
+    ):  # The second ends it, or puts it off.
+        return None
+    if not after.value(policy).enabled:
+        return f"has no effect: {policy}.enabled is false by then. Set it to true in the same change"
+    if _is_past(policy, day, after):
+        return f"has no effect: {_past(policy, after)}"
+    return f"has no effect: {policy} is in force on no later day of the run"
+
+
+def _terms(current: Scenario, policy: str) -> dict[str, Any]:
+    return dict(current.value(policy).model_dump())
+
+
+def _is_past(policy: str, day: int, current: Scenario) -> bool:
+    return current.days_of(current.value(policy)).stop <= day
+
+
+def _past(policy: str, current: Scenario) -> str:
+    return (
+        f"the last day is past, since {policy}.last_day is still {current.value(policy).last_day}. For "
+        f'another period, give last_day a later day, or "{LEFT_OUT}", in the same change'
+    )
+
+
+def listed(days: list[int]) -> str:
+    """Days, as a warning names them."""
+    first, *others = dict.fromkeys(days)
+    return f"day {first}" + f" (and on {len(others):,} more)" * bool(others)
+
+
+def shown(value: Any) -> str:
+    """A value, as a warning quotes it."""
+    return LEFT_OUT if value is None else str(plain(value)).lower()[:60]

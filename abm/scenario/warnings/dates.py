@@ -1,0 +1,43 @@
+"""Finds what is dated before the start of a run. No day before day 0 is simulated."""
+
+from collections.abc import Iterator
+
+from abm.scenario.settings import RULE_KEYS
+from abm.scenario.warnings.schedule import Schedule
+
+
+def dates_before_the_start(schedule: Schedule) -> Iterator[str]:
+    """A rule is in force from day 0, and is named only if its earlier days would have left a mark."""
+    scenario = schedule.scenario
+    start = f"before the start ({scenario.start})"
+    for name, variant in scenario.arrivals:
+        if scenario.day_number(variant.first_day) < 0:
+            yield (
+                f"variants.{name}.first_day is {variant.first_day}, {start}, so the variant arrives on day 0 "
+                "and its earlier spread does not count. Move start back, or set first_day to 0 and its "
+                "initial_infections to the cases that it had by then."
+            )
+    for key, lost in _lost_with_earlier_days(schedule).items():
+        if early := [own for own in schedule.terms[key] if scenario.day_number(own.first_day) < 0]:
+            yield (
+                f"{key}.first_day is {early[0].first_day}, {start}, but its earlier days do not count: "
+                f"{lost} on day 0. Move start back to include them, or set first_day to 0."
+            )
+    if changes := [own for own in scenario.changes if scenario.day_number(own.day) < 0 and own.set]:
+        first = min(changes, key=lambda own: scenario.day_number(own.day))
+        more = f" (and {len(changes) - 1:,} more)" * (len(changes) > 1)
+        yield (
+            f"The change of {next(iter(first.set))} on {first.day}{more} is dated {start}, so it acts from "
+            "day 0, where the latest value of each setting wins. Check its date, or move start back."
+        )
+
+
+def _lost_with_earlier_days(schedule: Schedule) -> dict[str, str]:
+    lost = {"vaccination": "nobody has had a dose"}
+    if schedule.scenario.economy.enabled:
+        lost["transfers"] = "no family has been paid"
+        costly = (key for key in RULE_KEYS.values() if not key.endswith(("masks", "ventilation")))
+        lost |= dict.fromkeys(costly, "it has cost nobody any savings")
+    if schedule.spans[0][1].behavior.fatigue:
+        lost |= dict.fromkeys(RULE_KEYS.values(), "nobody is tired of it (behavior.fatigue)")
+    return lost

@@ -1,0 +1,113 @@
+"""Finds the settings, other than of policies, that another setting leaves with no effect."""
+
+from abm.scenario.places import CLOSED_KINDS
+from abm.scenario.settings import SETTINGS, Scenario
+from abm.scenario.warnings.schedule import Idle
+
+_HOSPITAL_COURSE = tuple(
+    f"disease.{name}" for name in ("to_", "ward_", "intensive_care_", "hospital_by_age", "death_by_age")
+)
+_RISKS = ("disease.severity", "disease.chronic_risk")
+_JOBS = ("people.essential_jobs", "people.informal_jobs", "people.remote_jobs", "rules.essential_only.jobs")
+_PAY = {job: f"costs.{job}_pay" for job in ("essential", "informal", "remote")}
+_SCHOOLING = ("people.connection", "costs.remote_schooling", "costs.offline_schooling")
+_NEEDING = {
+    "shop": ("behavior.shop_visits", "rules.essential_only.errands"),
+    "leisure": ("behavior.leisure_visits",),
+    "school": ("people.schooling", *_SCHOOLING, "measures.school_closure.", "tracing.school"),
+}
+"""The settings that need a kind of place."""
+
+
+def idle_settings(scenario: Scenario) -> Idle:
+    """Those of the disease, the city and its people."""
+    yield from _of_disease(scenario)
+    yield from _of_city(scenario)
+    yield from _of_people(scenario)
+
+
+def _of_disease(scenario: Scenario) -> Idle:
+    disease = scenario.disease
+    of_severe = ("vaccination.against_severe", *(f"variants.{name}.severity" for name in scenario.variants))
+    if not disease.recovery:
+        course = (
+            *_HOSPITAL_COURSE,
+            *_RISKS,
+            *of_severe,
+            "disease.immunity_",
+            "hospitals.",
+            "behavior.risk_perception",
+        )
+        if disease.r0 is None:
+            course += ("disease.illness_", "disease.fall_days")
+        yield course, "disease.recovery is false, so nobody is admitted, recovers or dies"
+    elif disease.severity == 0:
+        unused: tuple[str, ...] = (
+            "disease.chronic_risk",
+            "disease.reinfection_severity",
+            "behavior.risk_perception",
+        )
+        yield (*_HOSPITAL_COURSE, *of_severe, *unused, "hospitals.death_"), "disease.severity is 0"
+    if disease.immunity_days is None:
+        yield ("disease.immunity_sd_days",), "disease.immunity_days is left out"
+        if not any(variant.immune_escape for variant in scenario.variants.values()):
+            yield ("disease.reinfection_severity",), "nobody can be infected twice"
+    for name, variant in scenario.variants.items():
+        if scenario.day_number(variant.first_day) >= scenario.days:
+            yield (f"variants.{name}.",), f"the run ends on day {scenario.days - 1}"
+    if disease.airborne_share == 0:
+        air = [key for key in SETTINGS if key.endswith(("ceiling_m", "changes_per_hour", "decay_per_hour"))]
+        yield (*air, "measures.ventilation."), "disease.airborne_share is 0"
+    if min(disease.symptoms_by_age) == 1:
+        yield ("disease.asymptomatic_infectiousness",), "everyone infected has symptoms"
+    if max(disease.symptoms_by_age) == 0:
+        unused = ("disease.stay_home_when_ill", "testing.symptomatic", "testing.ask_after_days")
+        yield (*unused, *_RISKS), "disease.symptoms_by_age gives nobody symptoms"
+    if disease.presymptomatic_days == 0:
+        yield ("disease.presymptomatic_sd_days", "disease.rise_days"), "disease.presymptomatic_days is 0"
+    if disease.to_intensive_care_days == 0:
+        yield ("disease.to_intensive_care_sd_days",), "disease.to_intensive_care_days is 0"
+
+
+def _of_city(scenario: Scenario) -> Idle:
+    city = scenario.city
+    if city.size_km2 is None:
+        yield ("places.density_elasticity",), "with city.size_km2 left out the density is the usual one"
+    if city.district_deprivation:
+        yield ("city.inequality",), "city.district_deprivation is given"
+    elif city.n_districts == 1:
+        yield ("city.inequality", "costs.income_gap"), "there is one district"
+    elif city.inequality == 0:
+        yield ("costs.income_gap",), "city.inequality is 0"
+    if city.free_area == 0:
+        yield ("places.open.", "behavior.open_visits", "rules.open_places."), "city.free_area is 0"
+    if city.closed_places == 0:
+        unused = (*(f"places.{kind}." for kind in CLOSED_KINDS), "people.employment", "people.schooling")
+        unused += (*_JOBS, *_NEEDING["shop"], *_NEEDING["leisure"], "rules.closed_places.", "costs.")
+        unused += ("measures.ventilation.", "measures.school_closure.", "people.connection")
+        yield unused, "city.closed_places is 0"
+    for name, kind in scenario.places.closed().items():
+        if kind.places == 0:
+            own = [
+                key for key in SETTINGS if key.startswith(f"places.{name}.") and not key.endswith("places")
+            ]
+            yield (*own, *_NEEDING.get(name, ())), f"places.{name}.places is 0"
+
+
+def _of_people(scenario: Scenario) -> Idle:
+    people = scenario.people
+    if people.employment == 0:
+        unused = (*(f"places.{kind}.jobs" for kind in CLOSED_KINDS), "costs.paid_leave", "costs.income_gap")
+        yield (*_JOBS, *unused, *_PAY.values()), "people.employment is 0"
+    elif not any(kind.jobs for kind in scenario.places.closed().values() if kind.places):
+        yield (*_JOBS, "people.employment"), "no kind of place has jobs. Raise a places.KIND.jobs"
+    for job, pay in _PAY.items():
+        if getattr(people, f"{job}_jobs") == 0:
+            yield (pay,), f"people.{job}_jobs is 0"
+    if people.schooling == 0:
+        yield _SCHOOLING, "people.schooling is 0"
+    elif people.connection in (0, 1):
+        unmet = "costs.offline_schooling" if people.connection else "costs.remote_schooling"
+        yield (unmet,), f"people.connection is {people.connection:g}"
+    if set(people.chronic_by_age) <= {0, 1}:
+        yield ("disease.chronic_risk",), "people.chronic_by_age makes all of an age alike"

@@ -1,0 +1,149 @@
+"""Finds a policy that adds nothing to another.
+
+The same people and places obey every rule. So a rule covers another if it forbids all that the other does,
+on the same days, in the same districts, and with a compliance at least as high.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from abm.scenario.city import RETIREMENT_AGE
+from abm.scenario.settings import Scenario
+from abm.scenario.warnings.schedule import Schedule
+
+_RULE_1, _RULE_3, _RULE_4 = "rules.essential_only", "rules.isolate_infected", "rules.closed_places"
+_SCHOOLS = "measures.school_closure"
+
+
+class _Overlap(NamedTuple):
+    wider: str
+    forbids_as_much: Callable[[Any, Any, Scenario], bool]
+    """Takes the wider rule's settings, the other's, and the scenario."""
+    reason: str
+
+
+def _empties(wider: Any, kinds: tuple[str, ...], scenario: Scenario) -> bool:
+    """Whether rule 1 leaves nobody in these kinds of place. They are the last to get essential jobs."""
+    jobs = {name: kind.jobs for name, kind in scenario.places.closed().items() if kind.places}
+    last = sum(jobs.get(name, 0) for name in ("school", "leisure")) / (sum(jobs.values()) or 1)
+    return (
+        wider.compliance == 1
+        and not wider.districts
+        and set(wider.jobs) <= {"essential"}
+        and set(kinds) <= {"school", "leisure"}
+        and scenario.people.essential_jobs < 1 - last
+        and not scenario.economy.enabled
+    )
+
+
+_OVERLAPS = {
+    "rules.open_places": [
+        _Overlap(_RULE_1, lambda *_: True, "rule 1 already keeps the same people out of open places")
+    ],
+    "measures.alternating_days": [
+        _Overlap(_RULE_1, lambda wider, *_: not wider.errands, "rule 1 already bars the same people's visits")
+    ],
+    "measures.curfew": [
+        _Overlap(
+            _RULE_1,
+            lambda wider, *_: not wider.errands and set(wider.jobs) <= {"essential"},
+            "rule 1 already keeps the same people at home",
+        )
+    ],
+    "measures.shielding": [
+        _Overlap(
+            _RULE_1,
+            lambda wider, own, _: not wider.errands and (own.min_age >= RETIREMENT_AGE or not wider.jobs),
+            "rule 1 already keeps the same people at home",
+        )
+    ],
+    _SCHOOLS: [
+        _Overlap(
+            _RULE_1,
+            lambda wider, _, scenario: _empties(wider, ("school",), scenario),
+            "rule 1 already empties the schools",
+        ),
+        _Overlap(
+            _RULE_4,
+            lambda wider, own, _: "school" in wider.kinds and wider.capacity <= own.capacity,
+            "rule 4 already limits the same schools as much",
+        ),
+    ],
+    _RULE_4: [
+        _Overlap(
+            _RULE_1,
+            lambda wider, own, scenario: _empties(wider, own.kinds, scenario),
+            "rule 1 already empties those kinds of place",
+        ),
+        _Overlap(
+            _SCHOOLS,
+            lambda wider, own, _: set(own.kinds) == {"school"} and wider.capacity <= own.capacity,
+            "the school closure already limits the same schools as much",
+        ),
+    ],
+    "measures.ventilation": [
+        _Overlap(
+            _RULE_4,
+            lambda wider, own, scenario: (
+                set(own.kinds) <= set(wider.kinds) and not wider.capacity and not scenario.economy.enabled
+            ),
+            "rule 4 already shuts the same places",
+        ),
+        _Overlap(
+            _SCHOOLS,
+            lambda wider, own, _: set(own.kinds) == {"school"} and not wider.capacity,
+            "the school closure already shuts the same places",
+        ),
+    ],
+    "testing": [_Overlap(_RULE_3, lambda *_: True, "rule 3 already keeps the same confirmed cases at home")],
+}
+
+
+def covered_by(key: str, schedule: Schedule) -> str | None:
+    """Why a policy adds nothing on any of its days, if that is so."""
+    if any(schedule.values("behavior.fatigue")):  # Each rule then has a compliance of its own day.
+        return None
+    days = schedule.due[key]
+    if key == "testing":  # Isolations go on after its last day.
+        last = days[max(days)]
+        stop = min(max(days) + last.delay_days + last.isolation_days, schedule.scenario.days)
+        days = days | dict.fromkeys(range(max(days), stop), last)
+    for overlap in _OVERLAPS.get(key, ()):
+        of_wider = schedule.due[overlap.wider]
+        if days.keys() <= of_wider.keys():
+            pairs = {(id(of_wider[day]), id(own)): (of_wider[day], own) for day, own in days.items()}.values()
+            if all(
+                _binds_the_same(wider, own) and overlap.forbids_as_much(wider, own, schedule.scenario)
+                for wider, own in pairs
+            ):
+                return f"on all its days, {overlap.reason}. Change the days or the terms of {overlap.wider}"
+    return None
+
+
+def shut_days(kind: str, schedule: Schedule) -> set[int]:
+    """The days on which the rules are sure to leave nobody in any place of a kind."""
+    scenario = schedule.scenario
+    if any(schedule.values("behavior.fatigue")):
+        return set()
+    shuts: dict[str, Callable[[Any], bool]] = {
+        _RULE_1: lambda rule: _empties(rule, (kind,), scenario),
+        _RULE_4: lambda rule: kind in rule.kinds and not rule.capacity and not scenario.economy.enabled,
+        _SCHOOLS: lambda rule: kind == "school" and not rule.capacity,
+    }
+    if kind == "open" and not scenario.economy.enabled:
+        shuts = {_RULE_1: lambda _: True, "rules.open_places": lambda rule: not rule.capacity}
+    days: set[int] = set()
+    for key, shut in shuts.items():
+        sure = {id(rule) for rule in schedule.terms[key] if _binds_all(rule) and shut(rule)}
+        days.update(day for day, rule in schedule.due[key].items() if id(rule) in sure)
+    return days
+
+
+def _binds_all(rule: Any) -> bool:
+    return rule.compliance == 1 and not rule.districts and not rule.trigger.signal
+
+
+def _binds_the_same(wider: Any, own: Any) -> bool:
+    districts = getattr(own, "districts", ())
+    there = not wider.districts or (bool(districts) and set(districts) <= set(wider.districts))
+    return there and wider.compliance >= own.compliance and not wider.trigger.signal

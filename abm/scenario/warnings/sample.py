@@ -1,0 +1,165 @@
+"""Finds the counts that a sample of the city (`city.scale`) is too coarse to give.
+
+Shares and daily rates are right on average at any scale. What goes wrong is whatever hangs on a few
+simulated people: one of them stands for many, who all arrive, fall ill or die at once, or not at all.
+"""
+
+from collections.abc import Iterator
+
+from abm.scenario.city import DISTRICT_LISTS
+from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
+from abm.scenario.warnings.caps import BEDS
+from abm.scenario.warnings.places import OBEYED_BY_PLACES, obeying, simulated_places
+from abm.scenario.warnings.schedule import Schedule
+
+_FEW = 10
+"""A count of ten varies by a third from chance alone."""
+_LEAST_SIMULATED, _LEAST_IN_A_DISTRICT, _LEAST_FIRMS = 10_000, 500, 100
+_SEEDING_DAYS, _LONGEST_WAIT_DAYS = 14, 7
+_TOLERANCE = 0.05
+
+Findings = Iterator[tuple[str, str, str]]
+"""The setting that a sample is too coarse for, why, and the figures that suffer."""
+
+
+def coarse_sample(schedule: Schedule) -> Iterator[str]:
+    """A sentence for each setting."""
+    city = schedule.scenario.city
+    if city.scale == 1:
+        return
+    for finder in (_of_people, _of_arrivals, _of_triggers, _of_health, _of_places, _of_obeying_places):
+        for key, cause, figures in finder(schedule):
+            yield (
+                f"city.scale is {city.scale:,}, which is too coarse for {key}: {cause}. Do not trust "
+                f"{figures}. Lower city.scale."
+            )
+
+
+def _of_people(schedule: Schedule) -> Findings:
+    city, immune = schedule.scenario.city, schedule.scenario.disease.initially_immune
+    if city.simulated < _LEAST_SIMULATED:
+        yield (
+            "city.population",
+            f"only {city.simulated:,} people are simulated",
+            "the ranges, or any small count",
+        )
+    named = next((f"city.{own}" for own in ("districts", *DISTRICT_LISTS) if getattr(city, own)), None)
+    smallest = city.simulated * min(_district_shares(schedule.scenario))
+    if named and city.n_districts > 1 and smallest < _LEAST_IN_A_DISTRICT:
+        key = "city.district_populations" if city.district_populations else named
+        cause = f"the smallest district has {smallest:,.0f} simulated people"
+        yield key, cause, "the figures of small districts, or rules that are kept to them"
+    for share, who in ((immune, "immune"), (1 - immune, "not immune")):
+        if 0 < immune < 1 and (count := share * city.simulated) < _FEW:
+            cause = f"{count:.2g} simulated people are {who}"
+            yield "disease.initially_immune", cause, f"any count of those who are {who}"
+
+
+def _of_arrivals(schedule: Schedule) -> Findings:
+    scenario, scale = schedule.scenario, schedule.scenario.city.scale
+    for name, days in schedule.importing_days().items():
+        first_cases = scenario.variants.get(name, scenario.disease).initial_infections
+        imports = schedule.imports[days.start : days.stop]
+        begins = 0 if first_cases else next((day for day, mean in enumerate(imports) if mean), 0)
+        seeds = (first_cases + sum(imports[begins : begins + _SEEDING_DAYS])) / scale
+        if 0 < seeds < _FEW:
+            section = "disease" if name == ORIGINAL else f"variants.{name}"
+            whose = "the epidemic" if name == ORIGINAL else f"the variant {name}"
+            absent = "never arrive, " * (first_cases < scale)
+            yield (
+                f"{section}.initial_infections" if first_cases else "disease.imports_per_day",
+                f"{whose} starts from {seeds:.2g} simulated infections, so it may {absent}die out or come "
+                "late where the whole city's would not",
+                "whether and when it takes off, or the totals that follow",
+            )
+    if (most := max(schedule.imports)) and (wait := scale / most) > _LONGEST_WAIT_DAYS:
+        cause = f"a simulated case comes from outside only once in {wait:,.0f} days"
+        yield "disease.imports_per_day", cause, "whether and when the virus returns after it has died down"
+
+
+def _of_triggers(schedule: Schedule) -> Findings:
+    for key in RULE_KEYS.values():
+        counts: dict[str, list[tuple[float, float, str]]] = {"on": [], "off": []}
+        for current in schedule.while_due(key):
+            trigger = current.value(key).trigger
+            if trigger.signal and trigger.on:
+                unit, what = _unit_of(trigger.signal, current)
+                counts["on"].append((trigger.on * unit, trigger.on, what))
+                if trigger.off is not None:
+                    counts["off"].append((trigger.off * unit, trigger.off, what))
+        # An `off` that is left out is half of `on`, and so passes whenever that does.
+        for name, least, verb in (("on", _FEW, "starts"), ("off", _FEW / 2, "ends")):
+            if counts[name] and (lowest := min(counts[name]))[0] < least:
+                count, level, what = lowest
+                cause = (
+                    f"{level:g} comes to {count:.2g} simulated {what}, so chance decides when the rule {verb}"
+                )
+                yield f"{key}.trigger.{name}", cause, "the rule's days, or what it averts and costs"
+
+
+def _unit_of(signal: str, current: Scenario) -> tuple[float, str]:
+    """How many simulated people make a figure of 1, and what they are."""
+    if signal.endswith("_load"):
+        beds = current.value(f"hospitals.{signal.removesuffix('_load')}_beds_per_100k")
+        return current.in_simulated(beds), "patients"
+    return current.in_simulated(1), signal if signal in ("cases", "deaths") else "patients"
+
+
+def _of_health(schedule: Schedule) -> Findings:
+    scenario = schedule.scenario
+    for key in BEDS:
+        rates = [rate for rate in schedule.values(key) if rate]
+        if rates and (beds := scenario.per_100k(min(rates))) < _FEW:
+            cause = f"{min(rates):g} comes to {f'{beds} simulated bed(s)' if beds else 'no whole bed'}"
+            yield key, cause, "the patients without a bed, or the deaths"
+    # Tests that are not used on their day are lost, so few tests meet an uneven demand worse than many.
+    rates = [own.tests_per_100k for own in schedule.terms["testing"] if own.tests_per_100k]
+    if rates and (tests := scenario.in_simulated(min(rates))) < _FEW:
+        cause = f"{min(rates):g} comes to {tests:.2g} simulated tests a day"
+        yield "testing.tests_per_100k", cause, "the reported cases, or what isolation and tracing avert"
+    fear = max(schedule.values("behavior.risk_perception"))
+    if fear and (deaths := scenario.in_simulated(1) / fear) < _FEW:
+        cause = (
+            f"{deaths:.2g} simulated deaths in a week halve people's outings, so fear comes late and in jumps"
+        )
+        yield "behavior.risk_perception", cause, "the outings given up, or the height and day of the peak"
+
+
+def _of_places(schedule: Schedule) -> Findings:
+    scenario = schedule.scenario
+    built = scenario.as_built()
+    count, kinds = built.city.n_closed_places, simulated_places(scenario)
+    if not count:
+        return
+    crowding = built.closed_floor_scale / scenario.closed_floor_scale
+    wanted = sum(own.places > 0 for own in scenario.places.closed().values())
+    if count < min(wanted, scenario.city.n_closed_places) or abs(crowding - 1) > _TOLERANCE:
+        cause = f"{count:,} are simulated, too few to keep the city's kinds of place and their crowding"
+        yield "city.closed_places", cause, "the infections in closed places, or the totals"
+    firms = sum(kinds.get(name, 0) for name in ("workplace", "shop", "leisure"))
+    if scenario.economy.enabled and 0 < firms < _LEAST_FIRMS:
+        yield "economy.enabled", f"{firms} firms are simulated", "the firms that reopen or lay off"
+
+
+def _of_obeying_places(schedule: Schedule) -> Findings:
+    """A place obeys or not as a whole, and stands in one district."""
+    scenario = schedule.scenario
+    places, districts = simulated_places(scenario), _district_shares(scenario)
+    for key in OBEYED_BY_PLACES:
+        found = {}
+        for rule in schedule.terms[key]:
+            part = sum(districts[own] for own in set(rule.districts)) or 1
+            for kind in (own for own in getattr(rule, "kinds", ("school",)) if own in places):
+                met = obeying(places[kind], rule.compliance) / places[kind]
+                if rule.districts and part * places[kind] < min(_FEW / 2, places[kind] - 0.5):
+                    found["districts"] = f"they hold about {part * places[kind]:.1f} simulated {kind} places"
+                elif abs(met - rule.compliance) > _TOLERANCE + 1e-9:
+                    found["compliance"] = f"of the {places[kind]} simulated {kind} places, {met:.0%} obey"
+        for name, cause in found.items():
+            yield f"{key}.{name}", cause, "what it averts and costs in those places"
+
+
+def _district_shares(scenario: Scenario) -> list[float]:
+    people = scenario.city.district_populations or (1,) * scenario.city.n_districts
+    whole = sum(people)
+    return [own / whole for own in people]

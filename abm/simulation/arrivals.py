@@ -1,0 +1,54 @@
+"""Infections from outside the city: the first ones, those of every day, and new variants."""
+
+import math
+
+import numpy as np
+from scipy.special import pdtrik
+
+from abm.engine.engine import Engine
+from abm.kernels.codes import Purpose, State
+from abm.scenario.settings import Scenario
+
+
+def among_simulated(engine: Engine, settings: Scenario, infections: int, variant: int = 0) -> int:
+    """A sample's part of the city's first infections, rounded by chance so that its mean is right."""
+    whole, rest = divmod(infections, settings.city.scale)
+    return whole + (rest > 0 and engine.sampler.chance(Purpose.SEEDING, variant) < rest / settings.city.scale)
+
+
+def import_infections(engine: Engine, settings: Scenario, day: int) -> tuple[str, ...]:
+    """Start those of a day. They need people who can be infected, and are fewer if there are too few.
+
+    Returns a remark for each variant that found too few.
+    """
+    people, latest, remarks = engine.people, 0, []
+    for number, (name, variant) in enumerate(settings.arrivals, 1):
+        arrival = max(settings.day_number(variant.first_day), 0)
+        latest = number if arrival <= day else latest
+        if arrival == day:
+            eligible = people.state == State.SUSCEPTIBLE
+            if variant.immune_escape:
+                eligible |= (people.state == State.RECOVERED) & (people.variant < number)
+            count = among_simulated(engine, settings, variant.initial_infections, number)
+            first_cases = engine.sampler.pick(Purpose.VARIANT, number, eligible, count)
+            engine.infect(first_cases, day, number)
+            if len(first_cases) < count:
+                fate = (
+                    "had fewer first cases than its initial_infections"
+                    if len(first_cases)
+                    else "did not arrive"
+                )
+                remarks.append(
+                    f"The variant {name} {fate} in at least one run: too few people could be infected on "
+                    f"day {day}. Give it an earlier first_day, or some immune_escape."
+                )
+    if mean := settings.disease.imports_per_day / settings.city.scale:
+        chance = engine.sampler.chance(Purpose.IMPORT, day)
+        if chance > math.exp(-mean):
+            count = int(np.ceil(pdtrik(chance, mean)))  # The Poisson number of that quantile.
+            engine.infect(
+                engine.sampler.pick(Purpose.IMPORT, day, people.state == State.SUSCEPTIBLE, count),
+                day,
+                latest,
+            )
+    return tuple(remarks)

@@ -1,0 +1,124 @@
+"""Keeps the costs of a run, by district."""
+
+import numpy as np
+
+from abm.city.city import City
+from abm.engine.engine import Engine
+from abm.engine.people import LONG_AGO
+from abm.kernels.codes import Cost, Job, Trade
+from abm.kernels.columns import CERTAIN, Array, Day, LedgerArrays, Prices
+from abm.kernels.ledger import count_everyone, count_the_ill
+from abm.kernels.scan import BLOCK
+from abm.scenario.money import CostsSettings
+from abm.scenario.settings import Scenario
+
+MONEY = 140_000
+"""A day of mean income."""
+PERIODS_A_DAY = 2
+UNITS = np.array([1, PERIODS_A_DAY, MONEY, PERIODS_A_DAY * CERTAIN, 1, 1])
+"""`Cost` → how many of the ledger's units make one of the tables'."""
+LARGEST_HOUSE = 256
+
+
+class Ledger:
+    """Compares where people are with where they would have been.
+
+    Attributes:
+        jobs: District and job → the number of people.
+        pay: District and job → pay for a period.
+        costs: Thread, district and `Cost` → the running total.
+        earned: House → today's pay, if the economy is on.
+        trade: Thread, place from the first that is no house, and `Trade` → today's sum, if it is on.
+    """
+
+    def __init__(self, engine: Engine, settings: Scenario) -> None:
+        city, self._engine = engine.city, engine
+        districts, self._counts_costs = len(city.district_deprivation), settings.costs.enabled
+        self.jobs = np.array(
+            [np.bincount(jobs, minlength=len(Job)) for jobs in np.split(city.job, city.district_bounds[1:-1])]
+        )
+        self.pay = _pay_by_period(settings.costs, city, self.jobs)
+        # Spare rows keep threads off each other's cache lines.
+        self.costs = np.zeros((engine.threads, districts + 3, len(Cost)), dtype=np.int64)[:, :districts]
+        on = settings.economy.enabled
+        self.earned = np.zeros(city.n_houses * on, dtype=np.int64)
+        places = len(city.place_kind) - city.n_houses
+        self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
+        self._itineraries = np.empty((engine.threads, 6, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
+        self._places = np.empty((engine.threads, BLOCK + LARGEST_HOUSE), dtype=np.int32)
+        self.tune(settings, 0)
+
+    def tune(self, settings: Scenario, day: int) -> None:
+        """Take up, from a day on, the settings that can change during a run."""
+        costs = settings.costs
+        lost = np.rint(CERTAIN * (1 - np.array([costs.remote_schooling, costs.offline_schooling])))
+        self._prices = Prices(
+            self.pay, round(costs.paid_leave * CERTAIN), self._engine.city.offline, lost.astype(np.int64)
+        )
+        notes = self._engine.notes
+        # It is kept for testing too, since tracing may be switched on at any time and looks back.
+        if (settings.testing.enabled or settings.tracing.enabled) and "last_duty" not in notes:
+            notes["last_duty"][self._engine.people.job != Job.NONE] = day - 1 if day else LONG_AGO
+        last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
+        bounds = self._engine.city.district_bounds
+        self._arrays = [
+            LedgerArrays(
+                costs,
+                free,
+                allowed,
+                willing,
+                trips,
+                marks,
+                found,
+                places,
+                bounds,
+                last_duty,
+                self.earned,
+                trade,
+            )
+            for costs, (free, allowed, willing, trips, marks, found), places, trade in zip(
+                self.costs, self._itineraries, self._places, self.trade, strict=True
+            )
+        ]
+        self._watches_everyone = "last_duty" in notes or settings.economy.enabled
+
+    def count(self, day: Day) -> None:
+        """Add a day's costs. Caution costs none, since it cancels no work or school."""
+        engine, prices, arrays = self._engine, self._prices, self._arrays
+        restricted = len(day.orders) or day.any_one_per_house or day.any_place_limited or day.anyone_moved
+        if (restricted and self._counts_costs) or self._watches_everyone:
+            engine.in_parallel(
+                lambda thread, cursor: count_everyone(
+                    engine.people, engine.city.rooms, day, prices, arrays[thread], cursor
+                )
+            )
+        else:
+            engine.in_parallel(
+                lambda thread, cursor: count_the_ill(
+                    engine.people, day, prices, arrays[thread], engine.scratch[thread], cursor
+                )
+            )
+
+    def count_tests(self, who: Array) -> None:
+        """Add a test for each of these people."""
+        tests = self.costs[0, :, Cost.TESTS]
+        tests += np.bincount(self._engine.people.district[who], minlength=len(tests))
+
+    def by_district(self) -> Array:
+        """District and `Cost` → the total so far, in the ledger's units."""
+        return np.asarray(self.costs.sum(axis=0))
+
+
+def wealth(costs: CostsSettings, city: City) -> Array:
+    """District → its pay and its savings, relative to those at a deprivation of a half."""
+    return np.asarray(costs.income_gap ** (0.5 - city.district_deprivation.astype(float)))
+
+
+def _pay_by_period(costs: CostsSettings, city: City, people: Array) -> Array:
+    by_job = np.zeros(len(Job))
+    by_job[Job.ORDINARY :] = 1, costs.essential_pay, costs.remote_pay, costs.informal_pay
+    pay = wealth(costs, city)[:, None] * by_job
+    workers = people[:, Job.ORDINARY :].sum()
+    mean = (pay * people).sum() / workers if workers else 1.0
+    # Multiples of 7, so that a week's pay is exactly seven days' spending.
+    return np.asarray(7 * np.rint(pay / mean * MONEY / PERIODS_A_DAY / 7), dtype=np.int64)
