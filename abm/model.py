@@ -1,48 +1,38 @@
-"""CityModel: the order of a day."""
+"""CityModel: the order of a day, and the public face of a run."""
 
 import datetime as dt
+import inspect
 import os
+import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
 import mesa
 import numpy as np
-import pandas as pd
 
 from abm.agents.columns import Columns
-from abm.agents.government import Government, UserRule
+from abm.agents.government import Government
 from abm.agents.health_authority import HealthAuthority
 from abm.agents.hospitals import Hospitals
-from abm.agents.organizations import Organization
 from abm.agents.registry import LazyAgentsModel
+from abm.agents.saved import bring_back, organizations_to_save
 from abm.agents.vaccination import VaccinationCampaign
-from abm.arguments import code_of, whole_number
-from abm.checkpoints import files, forks
+from abm.arguments import whole_number
+from abm.checkpoints import files
 from abm.city.build import build_city
-from abm.city.city import City
-from abm.engine.engine import Engine
-from abm.engine.reproduction import with_solved_transmissibility
 from abm.engine.resources import choose_threads, require_memory_for
-from abm.errors import InputError
-from abm.kernels.codes import Period
-from abm.kernels.columns import CERTAIN, Array, Day
-from abm.policy.arguments import PERIOD_NAMES
+from abm.errors import InputError, ScenarioWarning
+from abm.kernels.columns import Array
 from abm.policy.restrictions import Restrictions
-from abm.results.results import RULE_DAYS_COLUMNS, Results
-from abm.scenario.ensembles import member_of
+from abm.results.results import Results
 from abm.scenario.files import ScenarioSource, as_scenario
 from abm.scenario.settings import Scenario
-from abm.scenario.timeline import changed, changes_by_day, with_change
 from abm.simulation import records
-from abm.simulation.arrivals import among_simulated, import_infections
-from abm.simulation.economy import Economy
-from abm.simulation.journal import Journal
-from abm.simulation.ledger import Ledger
-from abm.simulation.plans import Plans
-from abm.simulation.responses import caution
+from abm.simulation.run_settings import RunSettings
+from abm.simulation.simulation import Simulation, Snapshot
 
 
 class CityModel(LazyAgentsModel):
@@ -53,13 +43,10 @@ class CityModel(LazyAgentsModel):
         replicate: Which of the scenario's epidemics to run; 0 if left out.
         threads: Left out, as many as help. The results do not depend on it.
         rng: Mesa's name for the replicate, so that `batch_run(..., rng=[0, 1, 2])` runs three.
-        **overrides: Settings by dotted key, so that `batch_run` can sweep them.
+        **overrides: Settings by dotted key, so that `batch_run` and `SolaraViz` can vary them.
 
     Attributes:
-        settings: The scenario, with any changes made through `change`.
-        current: The settings in force on the day last simulated.
         city: Its places and its measures.
-        day: The number of days simulated, which is also the number of the coming day.
         period: The period of the day that `Person.place` shows.
         government, health_authority, hospitals: Its `StateOrganization`s.
         restrictions: Today's, for organizations to add to.
@@ -84,82 +71,59 @@ class CityModel(LazyAgentsModel):
         )
         threads = choose_threads(threads, settings.city.simulated)
         require_memory_for(settings)
-        current = with_solved_transmissibility(member_of(settings, replicate))
-        self._assemble(settings, current, build_city(current), replicate, threads)
-        infected = among_simulated(self._engine, current, current.disease.initial_infections)
-        self._engine.seed(infected, round(current.disease.initially_immune * self.city.population))
+        of_run = RunSettings.of(settings, replicate)
+        self._assemble(Simulation(of_run, build_city(of_run.first), threads))
+        self.simulation.seed()
 
-    def _assemble(
-        self, settings: Scenario, current: Scenario, city: City, replicate: int, threads: int
-    ) -> None:
-        """Make the model of day 0, with nobody infected."""
-        LazyAgentsModel.__init__(self, city, seed=settings.seed << 64 | replicate)
-        # Mesa counts a step before it takes it, and from 3.5 takes no more once one has failed.
-        self.step = partial(self._step_if_able, self.step)  # type: ignore[method-assign]
-        self.settings, self.current, self.replicate = settings, current, replicate
-        self.day = 0
-        self.period = "morning"
-        self._transmissibility = current.disease.transmissibility
-        self._changes = changes_by_day(member_of(settings, replicate))
-        self._engine = Engine(current, city, replicate, threads)
-        self._journal = Journal()
-        self._ledger = Ledger(self._engine, current)
-        self._economy = (
-            Economy(self._engine, self._ledger, self._journal, current) if current.economy.enabled else None
-        )
-        self._today: Day | None = None
-        self._mid_day = False
-        self._remarks: tuple[str, ...] = ()
-        self._plans = Plans()
-        self._acting: list[Organization] = []
-        self.columns = Columns(self._engine)
-        self.restrictions = Restrictions(city)
-        self.government = Government(self)
-        self.health_authority = HealthAuthority(self)
-        self.hospitals = Hospitals(self)
-        self._campaign = VaccinationCampaign(self)
+    def _assemble(self, simulation: Simulation) -> None:
+        """Make the model of day 0, with nobody infected. The organizations act in this order."""
+        set_before = set(vars(self))
+        LazyAgentsModel.__init__(self, simulation)
+        self.government = simulation.add("government", Government(self, simulation))
+        self.health_authority = simulation.add("health_authority", HealthAuthority(self, simulation))
+        self.hospitals = simulation.add("hospitals", Hospitals(self, simulation))
+        simulation.add("vaccination", VaccinationCampaign(self, simulation))
+        self.replicate = simulation.settings.replicate
+        self.restrictions: Restrictions = simulation.restrictions
+        self.columns = Columns(simulation)
         self.datacollector = mesa.DataCollector(
-            {name: partial(_reported, name) for name in ("day", *records.STATES)}
+            {name: partial(CityModel._reported, name=name) for name in ("day", *records.STATES)}
         )
+        self._built_in = vars(self).keys() - set_before - {"running", "datacollector"} | {"_built_in"}
 
     def step(self) -> None:
         """Simulate one day."""
-        self._begin_day()
-        self._take_up_changes()
-        self._engine.progress_disease(self.day)
-        self._remarks += import_infections(self._engine, self.current, self.day)
-        today = self._let_agents_decide()
-        self._ledger.count(today)
-        self._engine.meet(today)
-        self._settle_accounts()
-        self._end_day()
+        self.simulation.begin_day()
+        self.simulation.let_agents_decide()
+        self.simulation.let_people_meet()
+        self.simulation.finish_day()
+        if self.day == self.settings.days:
+            self.running = False
+        self._collect(self.day - 1)
 
     def run(self, *, line_list: bool = False) -> Results:
-        """Simulate the remaining days and return the results of all of them."""
+        """Simulate the remaining days, or until `running` is false, and return the results of all of them."""
         while self.running and self.day < self.settings.days:
             self.step()
         return self.results(line_list=line_list)
 
     def results(self, *, line_list: bool = False) -> Results:
         """The results of the days so far, with a row for each infection if `line_list` is true."""
-        engine, journal = self._engine, self._journal.table()
-        spells = [{"replicate": self.replicate, **asdict(spell)} for spell in self.government._spells]
+        simulation = self.simulation
         return Results(
             scenario=self.settings,
-            transmissibility=self._transmissibility,
-            daily=records.daily_table(self.current, self.replicate, journal),
-            districts=records.district_table(engine, self._ledger, self.settings, self.replicate, self.day),
-            rule_days=pd.DataFrame(spells, columns=list(RULE_DAYS_COLUMNS)).astype(RULE_DAYS_COLUMNS),
-            compliance=records.compliance_table(self.replicate, journal),
-            infections=records.line_list(engine, self.settings, self.replicate, self.day)
-            if line_list
-            else None,
-            remarks=self._remarks,
+            transmissibility=simulation.settings.first.disease.transmissibility,
+            daily=records.daily_table(simulation),
+            districts=records.district_table(simulation),
+            rule_days=self.government.rule_days(),
+            compliance=records.compliance_table(simulation),
+            infections=records.line_list(simulation) if line_list else None,
+            remarks=tuple(simulation.remarks()),
         )
 
-    def add_rule(self, rule: UserRule, name: str | None = None) -> None:
+    def add_rule(self, rule: Callable[["CityModel", Restrictions], None], name: str | None = None) -> None:
         """Have the government call `rule(model, restrictions)` every day."""
-        self.government._add_rule(rule, name)
+        self.government.add_rule(rule, name)
 
     def change(self, values: Mapping[str, Any]) -> None:
         """Change settings by dotted key, from the next day to begin. It joins `settings.changes`.
@@ -167,16 +131,15 @@ class CityModel(LazyAgentsModel):
         `days` can be among them, to make the run longer or shorter.
         """
         before = self.settings.days
-        self.settings = with_change(self.settings, self.day + self._mid_day, values)
-        self._changes = changes_by_day(member_of(self.settings, self.replicate))
+        self.simulation.change(values)
         if self.settings.days != before:
-            self.current = self.current.model_copy(update={"days": self.settings.days})
             self.running = self.day < self.settings.days
-            self._remarks = self.government._revised(self._remarks)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a checkpoint. It holds the city and the run so far, but no rule or organization in Python."""
-        files.save(self, Path(path), overwrite)
+        """Write a checkpoint. Of what is in Python, it holds the organizations with `saved_attributes`."""
+        organizations, lost = organizations_to_save(self)
+        lost = [*self.government.user_rules, *lost]
+        files.save(files.Checkpoint(self.simulation.snapshot(), organizations, lost), Path(path), overwrite)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], threads: int | None = None) -> Self:
@@ -185,13 +148,40 @@ class CityModel(LazyAgentsModel):
         Raises:
             InputError: If the file is no checkpoint, is damaged, or is from a later format.
         """
-        return files.load(cls, Path(path), threads)
+        snapshot, organizations, lost = files.load(Path(path), threads)
+        with files.as_damage(path):
+            model = cls._revive(snapshot, from_file=True)
+            remarks = bring_back(model, organizations)
+        if lost:
+            remarks.append(
+                f"The checkpoint of day {model.day} does not hold what was written in Python: "
+                f"{', '.join(dict.fromkeys(lost))}. Add it again, or name it in its class's saved_attributes."
+            )
+        for remark in dict.fromkeys(remarks):
+            warnings.warn(remark, ScenarioWarning, stacklevel=2)
+            model.simulation.notices.append(remark)
+        return model
 
     def fork(self, changes: Mapping[str, Any] | None = None) -> Self:
         """A copy, users' agents included, that goes on with the same luck. `changes` are as in `change`."""
-        copy = forks.fork(self)
+        copy = deepcopy(self)
         copy.change({} if changes is None else changes)
         return copy
+
+    @property
+    def settings(self) -> Scenario:
+        """The scenario, with any changes made through `change`."""
+        return self.simulation.settings.scenario
+
+    @property
+    def current(self) -> Scenario:
+        """The settings in force on the day last simulated."""
+        return self.simulation.current
+
+    @property
+    def day(self) -> int:
+        """The number of days simulated, which is also the number of the coming day."""
+        return self.simulation.day
 
     @property
     def date(self) -> dt.date:
@@ -201,92 +191,56 @@ class CityModel(LazyAgentsModel):
     @property
     def counts(self) -> dict[str, int]:
         """The number of people now in each state."""
-        return dict(
-            zip(
-                records.STATES,
-                records.count_states(self._engine.totals(), self.settings.city).tolist(),
-                strict=True,
-            )
-        )
+        return records.named_counts(self.simulation.engine.totals(), self.settings.city)
 
     def whereabouts(self, period: str) -> Array:
         """Each person's place in a period of the day last simulated, as its number; -1 if dead."""
-        return self._locate(period, np.arange(self.city.population))
+        return self.simulation.locate(period, np.arange(self.city.population))
 
-    def _locate(self, period: str, who: Array) -> Array:
-        code = code_of("period", period, PERIOD_NAMES)
-        if self._today is None:  # Before the first day, and before anyone has left on a day under way.
-            return self._engine.locate(self._engine.free_day(self.day), Period.NIGHT.value, who)
-        return self._engine.locate(self._today, code, who)
+    @classmethod
+    def _revive(cls, snapshot: Snapshot, from_file: bool = False) -> Self:
+        """A model in a snapshot's state, without what a user added. A subclass's `__init__` is not called."""
+        return cls._become(cls.__new__(cls), snapshot, from_file)
 
-    def _discard(self) -> None:
-        """Free its arrays now. It refers to itself, and would keep them until the collector came by."""
-        self.__dict__.clear()
+    def _become(self, snapshot: Snapshot, from_file: bool) -> Self:
+        self._assemble(Simulation(snapshot.settings, snapshot.city, snapshot.threads))
+        self.simulation.take_over(snapshot.states, from_file)
+        self.running = self.day < self.settings.days
+        self._catch_up(
+            self._collect if from_file else lambda day: None
+        )  # A copy gets its parent's collector.
+        return self
 
-    def _require_economy(self) -> Economy:
-        if self._economy is None:
-            raise InputError("Nobody has savings or reserves in this scenario. Set economy.enabled to true.")
-        return self._economy
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._revive, (self.simulation.snapshot(),), self.__getstate__()
 
-    def _require_whole_day(self) -> None:
-        if self._mid_day:
-            raise InputError(
-                f"Day {self.day} was begun and not finished, so this model cannot be used for that."
-            )
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """What `__reduce__` would give, without copying twice, and with the city shared."""
+        copy = memo[id(self)] = self._revive(self.simulation.snapshot())
+        memo |= {id(self.random): copy.random, id(self.rng): copy.rng, id(self.city): copy.city}
+        copy.__setstate__(deepcopy(self.__getstate__(), memo))
+        return copy
 
-    def _step_if_able(self, step: Callable[[], None]) -> None:
-        self._require_a_day_to_come()
-        step()
+    def __copy__(self) -> Self:
+        """Two models cannot share their agents, so no copy is shallow."""
+        return deepcopy(self)
 
-    def _require_a_day_to_come(self) -> None:
-        self._require_whole_day()
-        if self.day >= self.settings.days:
-            raise InputError(f"The run is over: the scenario has {self.settings.days} days. Set days higher.")
+    def __getstate__(self) -> dict[str, Any]:
+        """What a user may have added to the run."""
+        added = {name: value for name, value in vars(self).items() if name not in self._built_in}
+        return {"attributes": added, "rules": self.government.user_rules, **self._agents_to_copy()}
 
-    def _begin_day(self) -> None:
-        self._require_a_day_to_come()  # Mesa's `run_for` comes here by another way.
-        self._mid_day = True
-        self._today = None
+    def __setstate__(self, added: dict[str, Any]) -> None:
+        self.__dict__.update(added["attributes"])
+        self.government.user_rules = added["rules"]
+        self._take_agents(added)
 
-    def _take_up_changes(self) -> None:
-        if values := self._changes.get(self.day):
-            self.current = changed(self.current, values)
-            self._tune()
-
-    def _tune(self) -> None:
-        self._engine.tune(self.current)
-        self._ledger.tune(self.current, self.day)
-        self.government._tune()
-        self._campaign._forget_queue()
-
-    def _let_agents_decide(self) -> Day:
-        """Families and firms by their money, then each organization in turn, then people by their fears."""
-        self.restrictions._open()
-        if self._economy:
-            self.restrictions._reopened = self._economy.act_on_decisions()
-        for organization in list(self._acting):
-            organization.step()
-        self._plans.apply(self.day, self.restrictions)
-        given_up = round(caution(self._journal, self.day, self.current) * CERTAIN)
-        self._journal.write(caution=given_up)
-        self._today = self.restrictions._close(self._engine.free_day(self.day), given_up)
-        self._engine.ventilate(self.restrictions._air)
-        return self._today
-
-    def _settle_accounts(self) -> None:
-        self.health_authority._take_census()
-        if self._economy:
-            self._economy.settle(self.current.economy)
-        self._journal.close_day(self._engine.totals(), self._ledger.costs.sum(axis=(0, 1)))
-
-    def _end_day(self) -> None:
-        counts = records.count_states(self._journal.rows[self.day], self.settings.city).tolist()
-        self._last_row = {"day": self.day, **dict(zip(records.STATES, counts, strict=True))}
-        self.day += 1
-        self._mid_day = False
-        if self.day == self.settings.days:
-            self.running = False
-            self._remarks = self.government._revised(self._remarks)
+    def _collect(self, day: int) -> None:
+        simulation = self.simulation
+        self._last_row = {
+            "day": day,
+            **records.named_counts(simulation.journal.rows[day], self.settings.city),
+        }
         # Mesa 3.3's batch_run finds a step's model data by position and its agent data by `steps`. They
         # agree only if `steps` counts from 0. Later versions, which have `time`, record both together.
         lag = 0 if hasattr(self, "time") else 1
@@ -296,6 +250,23 @@ class CityModel(LazyAgentsModel):
         finally:
             self.steps += lag
 
+    def _reported(self, name: str) -> int:
+        return self._last_row[name]
 
-def _reported(name: str, model: CityModel) -> int:
-    return model._last_row[name]
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.__signature__ = None  # Its own, and not the one that is set below.
+
+
+# Before Mesa 3.5, SolaraViz refuses an `__init__` whose ** argument is not called kwargs.
+CityModel.__signature__ = inspect.signature(CityModel)
+*_named, _rest = (_of_init := inspect.signature(CityModel.__init__)).parameters.values()
+vars(CityModel.__init__)["__signature__"] = _of_init.replace(
+    parameters=[*_named, _rest.replace(name="kwargs")]
+)
+
+
+def discard(model: CityModel) -> None:
+    """Free a model's arrays now. It refers to itself, and would keep them until the collector came by."""
+    model.simulation.discard()
+    model.__dict__.clear()

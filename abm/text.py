@@ -1,6 +1,7 @@
-"""Reading a user's text file, however their editor saved it."""
+"""Reading a user's text file, however their editor saved it, and comparing the names in it."""
 
 import codecs
+import unicodedata
 from pathlib import Path
 
 from abm.errors import InputError
@@ -15,6 +16,11 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _LIKELY_LETTERS = frozenset("áéíóúñüãõâêôçàÁÉÍÓÚÑ")
+
+
+def folded(text: str) -> str:
+    """In lowercase and without accents, but with its signs."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
 def read_text(path: Path, limit_mb: int) -> str:

@@ -24,8 +24,8 @@ def matrices(scenario: abm.Scenario) -> tuple[dict[str, Array], Array]:
     found = {name: np.zeros((_BANDS, _BANDS)) for name in SETTINGS}
     for _ in range(7):
         model.step()
-        assert model._today is not None
-        for who, room, _, exposure in meetings_of(model._engine, model._today):
+        assert model.simulation.today is not None
+        for who, room, _, exposure in meetings_of(model.simulation.engine, model.simulation.today):
             kind, on_duty = rooms.kind[room], room == rooms.of_person[who, Slot.WORK]
             setting = np.select([kind == Kind.HOUSE, kind == Kind.SCHOOL, on_duty], [0, 1, 2], 3)
             present = np.zeros((len(SETTINGS), len(exposure), _BANDS))

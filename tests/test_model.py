@@ -131,7 +131,7 @@ def test_a_dropped_model_frees_its_memory():
     model = abm.CityModel(small({"seed": 987}), threads=2)
     model.step()
     assert len(model.agents) > 2000
-    parts = [weakref.ref(part) for part in (model, model.city, model._engine.people.state)]
+    parts = [weakref.ref(part) for part in (model, model.city, model.simulation.engine.people.state)]
     del model
     gc.collect()
     assert [part() for part in parts] == [None] * 3

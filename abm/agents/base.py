@@ -10,14 +10,24 @@ if TYPE_CHECKING:
     from abm.model import CityModel
 
 
-class View(mesa.Agent):
-    """An agent that stands for a fixed part of the city, and so is neither added nor removed."""
+class CityAgent(mesa.Agent):
+    """It reaches the run through the public members of `model.simulation`."""
 
     model: "CityModel"
 
-    def __init__(self, model: "CityModel", index: int) -> None:
-        self.index = index
-        super().__init__(model)
+
+class View(CityAgent):
+    """An agent that stands for a fixed part of the city, and so is neither added nor removed."""
+
+    index: int
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        """Refused, because the run would go on as if the agent were not there. The model makes them."""
+        raise InputError(
+            f"A {type(self).__name__} cannot be added: the city's people and families are fixed when it is "
+            "built, and no step() of theirs is called. Get them with model.person(index) or model.people, "
+            "and write their behavior in the step() of an abm.Organization."
+        )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.index}>"

@@ -1,22 +1,24 @@
 """The government, which puts rules in force, pays transfers and keeps the record of its rules."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
-from abm.agents.organizations import StateOrganization
+import pandas as pd
+
+from abm.agents.built_in import BuiltInOrganization
 from abm.errors import InputError
 from abm.kernels.columns import CERTAIN
-from abm.policy.restrictions import Restrictions
 from abm.policy.rules import RULES, Terms
+from abm.results.results import RULE_DAYS_COLUMNS
+from abm.scenario.city import district_numbers
 from abm.scenario.ensembles import member_of
-from abm.scenario.rules import RuleSettings
+from abm.scenario.rules import ClosedPlaces, RuleSettings
 from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.scenario.timeline import days_due
+from abm.simulation.journal import ABSENT
 from abm.simulation.responses import is_triggered, obeyed
-
-if TYPE_CHECKING:
-    from abm.model import CityModel
+from abm.simulation.simulation import Simulation
+from abm.state import require
 
 _UNMOVED_BY_MONEY = ("masks", "ventilation", "school_closure")
 _NEVER_TRIGGERED = {
@@ -25,117 +27,128 @@ _NEVER_TRIGGERED = {
     for name, key in RULE_KEYS.items()
 }
 
-UserRule = Callable[["CityModel", Restrictions], None]
+SPELL_FIELDS = ("rule", "first_day", "last_day", "compliance")
+"""A spell is consecutive days of one rule at one stated compliance. A user's rule has none on record."""
 
 
-@dataclass
-class Spell:
-    """Consecutive days of one rule at one stated compliance. A user's rule has none on record."""
+class Government(BuiltInOrganization):
+    """The first organization to act each day.
 
-    rule: str
-    first_day: int
-    last_day: int
-    compliance: float | None
+    Attributes:
+        spells: The record of the rules, with the `SPELL_FIELDS`.
+        in_force: Rule → the position of its spell, for those of today.
+        days_on_end, weary_days: Rule → how long it has been in force, and how tired people are of it.
+    """
 
+    saved_attributes = ("spells", "in_force", "days_on_end", "weary_days")
+    working_figures = {f"compliance_{name}": ABSENT for name in RULE_KEYS}
 
-class Government(StateOrganization):
-    """The first organization to act each day."""
-
-    def __init__(self, model: "CityModel") -> None:
-        super().__init__(model)
-        self._user_rules: dict[str, UserRule] = {}
-        self._spells: list[Spell] = []
-        self._running: dict[str, Spell] = {}
-        self._days_on_end = dict.fromkeys(RULES, 0)
-        self._weary_days = dict.fromkeys(RULES, 0)
-        self._rules: dict[str, RuleSettings] = {}
+    def __init__(self, model: Any, simulation: Simulation) -> None:
+        super().__init__(model, simulation)
+        self.user_rules: dict[str, Callable[..., None]] = {}
+        self.spells: list[tuple[str, int, int, float | None]] = []
+        self.in_force: dict[str, int] = {}
+        self.days_on_end: dict[str, int] = {}
+        self.weary_days: dict[str, int] = {}
         self._share_reopened = 0.0
-        self._tune()
+        self.apply_settings(simulation.current)
 
     @property
     def rules_in_force(self) -> list[str]:
         """The names of the rules in force today, or between steps on the day last simulated."""
-        return list(self._running)
+        return list(self.in_force)
 
-    def step(self) -> None:
+    def apply_settings(self, settings: Scenario) -> None:
+        self._rules: dict[str, RuleSettings] = vars(settings.rules) | vars(settings.measures)
+
+    def act(self) -> None:
         """Turn the rules in force into today's restrictions."""
-        model, today = self.model, self.model.restrictions
-        yesterday, self._running, self._share_reopened = self._running, {}, 0.0
+        run, today, settings = self.simulation, self.simulation.restrictions, self.simulation.current
+        yesterday, self.in_force, self._share_reopened = self.in_force, {}, 0.0
         for name, rule in self._rules.items():
-            due = rule.enabled and model.current.is_due(rule, model.day)
+            due = rule.enabled and settings.is_due(rule, run.day)
             if due and is_triggered(
-                rule.trigger, self._days_on_end[name], model._journal, model.day, model.current
+                rule.trigger, self.days_on_end.get(name, 0), run.journal, run.day, settings
             ):
                 self._enforce(name, rule)
                 self._record(name, rule.compliance, yesterday.get(name))
-                self._days_on_end[name] += 1
-                self._weary_days[name] += 1
-            elif self._weary_days[name]:
-                self._days_on_end[name] = 0
-                self._weary_days[name] -= 1
-        transfers = model.current.transfers
-        if model._economy and model.current.is_due(transfers, model.day):
-            model._economy.pay_transfers(transfers.amount, transfers.coverage)
-        for name, user_rule in list(self._user_rules.items()):
-            before = today._count
-            user_rule(model, today)
-            if today._count > before:
+                for days in (self.days_on_end, self.weary_days):
+                    days[name] = days.get(name, 0) + 1
+            elif self.weary_days.get(name):
+                self.days_on_end[name] = 0
+                self.weary_days[name] -= 1
+        if run.economy.enabled and settings.is_due(settings.transfers, run.day):
+            run.economy.pay_transfers(settings.transfers.amount, settings.transfers.coverage)
+        for name, user_rule in list(self.user_rules.items()):
+            before = today.count
+            user_rule(self.model, today)
+            if today.count > before:
                 self._record(name, None, yesterday.get(name))
 
-    def _revised(self, remarks: tuple[str, ...]) -> tuple[str, ...]:
-        """A run's remarks, with one for each trigger that never fired if the run is over, and else none."""
-        model = self.model
-        kept = tuple(own for own in remarks if own not in _NEVER_TRIGGERED.values())
+    def remarks(self) -> list[str]:
+        """Once the run is over, one for each trigger that never fired."""
+        settings, used = self.simulation.settings, {name for name, *_ in self.spells}
         has_trigger = any(rule.trigger.signal for rule in self._rules.values()) or any(
-            ".trigger" in key for values in model._changes.values() for key in values
+            ".trigger" in key for values in settings.changes.values() for key in values
         )
-        if model.day < model.settings.days or not has_trigger:
-            return kept
-        due = days_due(member_of(model.settings, model.replicate))
-        used = {spell.rule for spell in self._spells}
-        unused = [name for name, key in RULE_KEYS.items() if due[key] and name not in used]
-        return (*kept, *(_NEVER_TRIGGERED[name] for name in unused))
+        if self.simulation.day < settings.scenario.days or not has_trigger:
+            return []
+        due = days_due(member_of(settings.scenario, settings.replicate))
+        return [_NEVER_TRIGGERED[name] for name, key in RULE_KEYS.items() if due[key] and name not in used]
 
-    def _tune(self) -> None:
-        self._rules = {name: self.model.current.value(key) for name, key in RULE_KEYS.items()}
-
-    def _enforce(self, name: str, rule: RuleSettings) -> None:
-        model = self.model
-        compliance = obeyed(rule.compliance, model.current, self._weary_days[name])
-        RULES[name](
-            rule,
-            model.restrictions,
-            Terms(compliance=compliance, districts=rule.districts or None),
-            model.date,
+    def check(self) -> None:
+        day = self.simulation.day
+        for name, first, last, compliance in self.spells:
+            require(
+                name.isidentifier() and 0 <= first <= last < day and 0 <= (compliance or 0) <= 1, "spells"
+            )
+        require(all(self.spells[at][0] == name for name, at in self.in_force.items()), "spells")
+        require(
+            all(0 <= own <= day for own in (*self.days_on_end.values(), *self.weary_days.values())), "days"
         )
-        if name == "closed_places":  # The next limit on places would replace it.
-            self._share_reopened = model.restrictions._share_reopened
-        share = self._share_obeying(name, model.current)
-        model._journal.write(**{f"compliance_{name}": round(share * CERTAIN)})
 
-    def _share_obeying(self, name: str, settings: Scenario) -> float:
+    def rule_days(self) -> pd.DataFrame:
+        """A row for each spell."""
+        rows = [(self.simulation.settings.replicate, *spell) for spell in self.spells]
+        return pd.DataFrame(rows, columns=["replicate", *SPELL_FIELDS]).astype(RULE_DAYS_COLUMNS)
+
+    def share_obeying(self, name: str, settings: Scenario) -> float:
         """After enforcement, fatigue and want of money."""
-        model, rule = self.model, settings.value(RULE_KEYS[name])
-        share = obeyed(rule.compliance, settings, self._weary_days[name])
+        economy, rule = self.simulation.economy, settings.value(RULE_KEYS[name])
+        share = obeyed(rule.compliance, settings, self.weary_days.get(name, 0))
         if name == "closed_places":
             share -= self._share_reopened
-        elif model._economy and name not in _UNMOVED_BY_MONEY:
-            share -= model._economy.share_lapsed(share, rule.districts, getattr(rule, "min_age", 0))
+        elif economy.enabled and name not in _UNMOVED_BY_MONEY:
+            districts = district_numbers(rule.districts, settings.city.district_names)
+            share -= economy.share_lapsed(share, districts, getattr(rule, "min_age", 0))
         return max(share, 0)
 
-    def _add_rule(self, rule: UserRule, name: str | None) -> None:
+    def add_rule(self, rule: Callable[..., None], name: str | None) -> None:
+        """As `CityModel.add_rule`."""
         if not callable(rule):
             raise InputError("A rule is a function of the model and today's restrictions.")
         name = str(name or getattr(rule, "__name__", type(rule).__name__).strip("<>"))
-        if not name.isidentifier() or name in RULES or name in self._user_rules:
+        if not name.isidentifier() or name in RULES or name in self.user_rules:
             raise InputError(
                 f"A rule needs a name of its own, like 'night_curfew', not {name!r}. Pass name=."
             )
-        self._user_rules[name] = rule
+        self.user_rules[name] = rule
 
-    def _record(self, name: str, compliance: float | None, spell: Spell | None) -> None:
-        if spell is None or spell.compliance != compliance:
-            spell = Spell(name, self.model.day, self.model.day, compliance)
-            self._spells.append(spell)
-        spell.last_day = self.model.day
-        self._running[name] = spell
+    def _enforce(self, name: str, rule: RuleSettings) -> None:
+        run, settings = self.simulation, self.simulation.current
+        terms = Terms(
+            compliance=obeyed(rule.compliance, settings, self.weary_days.get(name, 0)),
+            districts=district_numbers(rule.districts, settings.city.district_names) or None,
+        )
+        RULES[name](rule, run.restrictions, terms, settings.date_of(run.day))
+        if isinstance(rule, ClosedPlaces):
+            self._share_reopened = run.restrictions.share_reopened(rule.limits, **terms)
+        run.journal.write(**{f"compliance_{name}": round(self.share_obeying(name, settings) * CERTAIN)})
+
+    def _record(self, name: str, compliance: float | None, at: int | None) -> None:
+        day = self.simulation.day
+        if at is None or self.spells[at][3] != compliance:
+            at = len(self.spells)
+            self.spells.append((name, day, day, compliance))
+        self.spells[at] = (name, self.spells[at][1], day, compliance)
+        self.in_force[name] = at

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from abm.agents.organizations import StateOrganization
+from abm.agents.built_in import BuiltInOrganization
 from abm.agents.testing import choose_whom_to_test, take_samples
+from abm.engine.people import LONG_AGO
 from abm.kernels.codes import Fate, Flag, Kind, State
 from abm.kernels.columns import NEVER, Array
 from abm.kernels.tracing import trace
@@ -12,28 +13,39 @@ from abm.simulation.responses import obeyed
 _LOOK_BACK_DAYS = 7
 
 
-class HealthAuthority(StateOrganization):
+class HealthAuthority(BuiltInOrganization):
     """After its last day it takes no samples, but results still come and isolations run their course."""
 
-    def step(self) -> None:
+    figures = (
+        *("reported_cases", "false_positives", "isolated", "in_isolation_center", "quarantined"),
+        *("active_cases", "new_active_cases", "quarantined_infected", "quarantined_recovered"),
+    )
+    working_figures = {"held_silent": 0}
+    people_columns = {
+        **dict.fromkeys(("tested_day", "result_day", "confirmed_day", "traced_day"), LONG_AGO),
+        **dict.fromkeys(("isolated_until", "quarantined_until"), LONG_AGO),
+        "result_is_false": 0,
+    }
+
+    def act(self) -> None:
         """Do a morning's work."""
-        model = self.model
-        testing = model.current.is_due(model.current.testing, model.day)
-        if not testing and "result_day" not in model._engine.notes:
+        run = self.simulation
+        testing = run.current.is_due(run.current.testing, run.day)
+        if not testing and "result_day" not in self.engine.notes:
             return
         self._release()
         if testing:
-            tested = choose_whom_to_test(model._engine, model.current, model.day)
-            take_samples(model._engine, model.current, model.day, tested)
-            model._ledger.count_tests(tested)
+            tested = choose_whom_to_test(self.engine, run.current, run.day)
+            take_samples(self.engine, run.current, run.day, tested)
+            run.ledger.count_tests(tested)
             self._diagnose_patients()
         self._confirm()
-        if model.current.is_due(model.current.tracing, model.day):
+        if run.current.is_due(run.current.tracing, run.day):
             self._trace()
         self._give_orders()
 
     def _release(self) -> None:
-        engine, day = self.model._engine, self.model.day
+        engine, day = self.engine, self.simulation.day
         isolated = engine.sampler.find(engine.notes["isolated_until"], day)
         engine.set_flag(Flag.CONFIRMED, isolated, False)
         engine.set_flag(Flag.IN_CENTER, isolated, False)
@@ -41,14 +53,14 @@ class HealthAuthority(StateOrganization):
 
     def _diagnose_patients(self) -> None:
         """Whoever needs a hospital is recognized there at once, and takes none of the day's tests."""
-        engine = self.model._engine
+        engine = self.engine
         patients = engine.sampler.find(engine.people.state, State.WARD, State.INTENSIVE_CARE)
         unknown = patients[engine.notes["confirmed_day"][patients] < engine.people.infected_day[patients]]
-        engine.notes["result_day"][unknown] = self.model.day
+        engine.notes["result_day"][unknown] = self.simulation.day
         engine.notes["result_is_false"][unknown] = False
 
     def _confirm(self) -> None:
-        engine, day, testing = self.model._engine, self.model.day, self.model.current.testing
+        engine, day, testing = self.engine, self.simulation.day, self.simulation.current.testing
         cases = engine.sampler.find(engine.notes["result_day"], day)
         engine.notes["confirmed_day"][cases] = day
         engine.notes["isolated_until"][cases] = day + testing.isolation_days
@@ -58,10 +70,10 @@ class HealthAuthority(StateOrganization):
         isolated = engine.sampler.find(engine.notes["isolated_until"], day + 1, NEVER)
         engine.set_flag(Flag.IN_CENTER, isolated, testing.isolation_center)
         false = int(engine.notes["result_is_false"][cases].sum())
-        self.model._journal.write(reported_cases=len(cases), false_positives=false)
+        self.journal.write(reported_cases=len(cases), false_positives=false)
 
     def _trace(self) -> None:
-        engine, day, tracing = self.model._engine, self.model.day, self.model.current.tracing
+        engine, day, tracing = self.engine, self.simulation.day, self.simulation.current.tracing
         notes, confirmed_day = engine.notes, day - tracing.delay_days
         found = np.zeros(len(Kind))
         found[Kind.HOUSE :] = tracing.work
@@ -84,26 +96,26 @@ class HealthAuthority(StateOrganization):
         engine.set_flag(Flag.QUARANTINED, contacts, True)
 
     def _give_orders(self) -> None:
-        model, settings = self.model, self.model.current
+        run, settings = self.simulation, self.simulation.current
         isolated, quarantined = (
             self._outside_hospital("isolated_until"),
             self._outside_hospital("quarantined_until"),
         )
         if len(isolated):
-            model.restrictions.keep_home(
+            run.restrictions.keep_home(
                 status="confirmed", compliance=obeyed(settings.testing.compliance, settings)
             )
         if len(quarantined):
-            model.restrictions.keep_home(
+            run.restrictions.keep_home(
                 status="quarantined", compliance=obeyed(settings.tracing.compliance, settings)
             )
-        model._journal.write(
+        self.journal.write(
             isolated=len(isolated), in_isolation_center=len(isolated) * settings.testing.isolation_center
         )
 
-    def _take_census(self) -> None:
+    def end_day(self) -> None:
         """Count, at the day's end, who is in its care. It knows less than this; the counts are the truth."""
-        engine, day = self.model._engine, self.model.day
+        engine, day = self.engine, self.simulation.day
         if "result_day" not in engine.notes:
             return
         people, quarantined = engine.people, self._outside_hospital("quarantined_until")
@@ -112,7 +124,7 @@ class HealthAuthority(StateOrganization):
         infected = engine.sampler.find(people.state, State.EXPOSED, State.INTENSIVE_CARE)
         cases = infected[engine.notes["confirmed_day"][infected] > people.infected_day[infected]]
         cases = cases[~engine.has(Flag.QUARANTINED, cases) | (people.state[cases] >= State.WARD)]
-        self.model._journal.write(
+        self.journal.write(
             quarantined=len(quarantined),
             quarantined_infected=len(carriers),
             quarantined_recovered=int(np.count_nonzero(state == State.RECOVERED)),
@@ -124,7 +136,7 @@ class HealthAuthority(StateOrganization):
         )
 
     def _outside_hospital(self, until: str) -> Array:
-        engine = self.model._engine
-        who = engine.sampler.find(engine.notes[until], self.model.day + 1, NEVER)
+        engine = self.engine
+        who = engine.sampler.find(engine.notes[until], self.simulation.day + 1, NEVER)
         state = engine.people.state[who]
         return np.asarray(who[(state < State.WARD) | (state == State.RECOVERED)])

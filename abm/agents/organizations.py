@@ -1,10 +1,10 @@
 """Organizations: the state's, which act each day, and the firms that run the city's private places."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
-import mesa
 import numpy as np
 
+from abm.agents.base import CityAgent
 from abm.agents.person import Person
 from abm.arguments import amount, whole_number
 from abm.city.city import Place
@@ -13,36 +13,42 @@ from abm.kernels.codes import Firm, Slot, names_of
 from abm.policy.arguments import threshold
 from abm.simulation.ledger import MONEY
 
-if TYPE_CHECKING:
-    from abm.model import CityModel
 
+class Organization(CityAgent):
+    """Subclass it, or one of its two kinds, and write `step`. Once made, it acts once on every day.
 
-class Organization(mesa.Agent):
-    """Subclass it, or one of its two kinds, and write `step`. Once made, it acts on every day."""
+    Attributes:
+        saved_attributes: Set it in your class to the names of the attributes that hold its state, and a
+            checkpoint keeps the organization. Left as None, it does not.
+    """
 
-    model: "CityModel"
+    saved_attributes: tuple[str, ...] | None = None
 
-    def __init__(self, model: "CityModel") -> None:
+    def __init__(self, model: Any) -> None:
         super().__init__(model)
         if type(self).step is not Organization.step:
-            model._acting.append(self)
+            model.simulation.actors.append(self)
 
     def step(self) -> None:
         """Act, after today's changes of illness and before anyone goes out. See `model.restrictions`."""
 
     def remove(self) -> None:
         """Leave the model, and act no more."""
-        if (
-            type(self).__module__.startswith("abm.")
-            and isinstance(self, StateOrganization)
-            and self in self.model._acting
-        ):
-            raise InputError(
-                f"The {type(self).__name__} cannot be removed. Switch its work off with model.change."
-            )
-        if self in self.model._acting:
-            self.model._acting.remove(self)
+        if self in self.model.simulation.actors:
+            self.model.simulation.actors.remove(self)
         super().remove()
+
+    def __getattribute__(self, name: str) -> Any:
+        # A model's subclass may step all agents, as Mesa's models do. This one has its turn within the day.
+        # To wrap `step` instead would hide the user's code from the fingerprint of an experiment's setup.
+        if (
+            name == "step"
+            and (run := self.model.simulation).in_step
+            and not run.mid_day
+            and self in run.actors
+        ):
+            return lambda: None
+        return super().__getattribute__(name)
 
 
 class StateOrganization(Organization):
@@ -56,7 +62,7 @@ class PrivateOrganization(Organization):
         index: The number of the place that it runs, or None for one with no premises.
     """
 
-    def __init__(self, model: "CityModel", index: int | None = None) -> None:
+    def __init__(self, model: Any, index: int | None = None) -> None:
         if index is not None:
             index = whole_number("index", index, model.city.n_houses, len(model.city.place_kind) - 1)
         self.index = index
@@ -80,35 +86,35 @@ class PrivateOrganization(Organization):
     @property
     def capacity(self) -> float:
         """The share of its usual people that it chooses to let in, rules apart. Set it to 0 to shut."""
-        return self.model._plans.capacity.get(self._premises(), 1.0)
+        return self.model.simulation.plans.capacity.get(self._premises(), 1.0)
 
     @capacity.setter
     def capacity(self, share: float) -> None:
         threshold("capacity", share)
-        self.model._plans.capacity[self._premises()] = float(share)
+        self.model.simulation.plans.capacity[self._premises()] = float(share)
 
     @property
     def is_open(self) -> bool:
         """Whether it let anyone in on the day last simulated."""
-        return self.model.restrictions._capacity_of(self._premises()) > 0
+        return bool(self.model.simulation.restrictions.capacity_of(self._premises()) > 0)
 
     @property
     def reserves(self) -> float:
         """In days of mean income. It needs `economy.enabled`. If it is set, the outside world pays."""
-        return int(self.model._require_economy().balances.reserves[self._purse()]) / MONEY
+        return int(self.model.simulation.economy.switched_on().balances.reserves[self._account()]) / MONEY
 
     @reserves.setter
     def reserves(self, days: float) -> None:
-        economy = self.model._require_economy()
-        economy.set_balance(economy.balances.reserves, self._purse(), amount("reserves", days, 1e9))
+        economy = self.model.simulation.economy.switched_on()
+        economy.set_balance(economy.balances.reserves, self._account(), amount("reserves", days, 1e9))
 
     @property
     def standing(self) -> str:
         """On the day last simulated: trading, reopened (against the rules) or laid_off (its formal staff)."""
-        economy = self.model._economy
-        return names_of(Firm)[economy.acting_standing[self._purse()] if economy else Firm.TRADING]
+        economy = self.model.simulation.economy
+        return names_of(Firm)[economy.acting_standing[self._account()] if economy.enabled else Firm.TRADING]
 
-    def _purse(self) -> int:
+    def _account(self) -> int:
         return self._premises() - self.model.city.n_houses
 
     def _premises(self) -> int:

@@ -6,6 +6,7 @@ from abm.agents.base import View
 from abm.agents.columns import STATUSES
 from abm.arguments import amount, code_of, whole_number
 from abm.city.city import Place
+from abm.engine.engine import Engine
 from abm.errors import InputError
 from abm.kernels.codes import STATE_NAMES, Job, Kind, Period, Slot, State
 from abm.kernels.columns import CERTAIN, NEVER
@@ -24,9 +25,13 @@ class Person(View):
     """
 
     @property
+    def _engine(self) -> Engine:
+        return self.model.simulation.engine
+
+    @property
     def state(self) -> str:
         """As in the daily table. It can be set to "exposed" (from outside), "recovered" or "dead"."""
-        return STATE_NAMES[self.model._engine.people.state[self.index]]
+        return STATE_NAMES[self._engine.people.state[self.index]]
 
     @state.setter
     def state(self, state: str) -> None:
@@ -35,9 +40,9 @@ class Person(View):
         if state == self.state:
             return
         if state == "exposed" and self.state == "susceptible":
-            self.model._engine.infect(who, self.model.day)
+            self._engine.infect(who, self.model.day)
         elif state in ("recovered", "dead") and self.state != "dead":
-            self.model._engine.settle_by_hand(who, State[state.upper()], self.model.day)
+            self._engine.settle_by_hand(who, State[state.upper()], self.model.day)
         else:
             raise InputError(
                 f"{self} is {self.state} and cannot be made {state}. The susceptible can be made exposed, "
@@ -47,12 +52,12 @@ class Person(View):
     @property
     def age(self) -> int:
         """In years. It sets susceptibility, risk and which rules bind, but not the person's places."""
-        return int(self.model._engine.people.age[self.index])
+        return int(self._engine.people.age[self.index])
 
     @age.setter
     def age(self, years: int) -> None:
-        self.model._engine.people.age[self.index] = whole_number("age", years, 0, MAX_AGE)
-        self.model._campaign._forget_queue()
+        self._engine.people.age[self.index] = whole_number("age", years, 0, MAX_AGE)
+        self._engine.edits += 1
 
     @property
     def sex(self) -> str:
@@ -62,65 +67,65 @@ class Person(View):
     @property
     def chronic(self) -> bool:
         """Whether the person has a chronic condition, which raises the risk of an infection yet to come."""
-        return bool(self.model._engine.people.chronic[self.index])
+        return bool(self._engine.people.chronic[self.index])
 
     @chronic.setter
     def chronic(self, chronic: bool) -> None:
         if chronic not in (True, False):
             raise InputError(f"chronic is {chronic!r}, but it must be True or False.")
-        self.model._engine.people.chronic[self.index] = chronic
-        self.model._campaign._forget_queue()
+        self._engine.people.chronic[self.index] = chronic
+        self._engine.edits += 1
 
     @property
     def job(self) -> str:
         """none, pupil, ordinary, essential, remote or informal. A worker's can be set to another worker's."""
-        return JOB_NAMES[self.model._engine.people.job[self.index]]
+        return JOB_NAMES[self._engine.people.job[self.index]]
 
     @job.setter
     def job(self, job: str) -> None:
         code = code_of("job", job, JOB_NAMES)
         if job != self.job and min(code, JOB_NAMES.index(self.job)) < Job.ORDINARY:
             raise InputError(f"{self} cannot go from job {self.job!r} to {job!r}: who works where is fixed.")
-        self.model._engine.people.job[self.index] = code
-        self.model._campaign._forget_queue()
+        self._engine.people.job[self.index] = code
+        self._engine.edits += 1
 
     @property
     def defiance(self) -> float:
         """From 0 to just under 1. The person obeys any rule whose compliance is higher."""
-        return int(self.model._engine.people.defiance[self.index]) / CERTAIN
+        return int(self._engine.people.defiance[self.index]) / CERTAIN
 
     @defiance.setter
     def defiance(self, defiance: float) -> None:
-        self.model._engine.people.defiance[self.index] = min(threshold("defiance", defiance), CERTAIN - 1)
+        self._engine.people.defiance[self.index] = min(threshold("defiance", defiance), CERTAIN - 1)
 
     @property
     def infected_day(self) -> int | None:
         """The day of the latest infection, if there was one."""
-        day = int(self.model._engine.people.infected_day[self.index])
+        day = int(self._engine.people.infected_day[self.index])
         return None if day == NEVER else day
 
     @property
     def variant(self) -> str | None:
         """That of the latest infection: "original", or a name from the scenario."""
-        code = self.model._engine.people.variant[self.index]
+        code = self._engine.people.variant[self.index]
         return None if self.infected_day is None else variant_names(self.model.settings)[code]
 
     @property
     def vaccinated(self) -> bool:
         """Whether the person has had a dose."""
-        return bool(self.model._engine.people.protected_day[self.index] != NEVER)
+        return bool(self._engine.people.protected_day[self.index] != NEVER)
 
     @property
     def status(self) -> set[str]:
         """Any of confirmed, quarantined, in_isolation_center, out_of_savings, laid_off and called_in."""
-        return {name for name, flag in STATUSES.items() if self.model._engine.has(flag, self.index)}
+        return {name for name, flag in STATUSES.items() if self._engine.has(flag, self.index)}
 
     @property
     def pay(self) -> float:
         """For a working day, in days of mean income."""
-        people = self.model._engine.people
+        people = self._engine.people
         return (
-            int(self.model._ledger.pay[people.district[self.index], people.job[self.index]])
+            int(self.model.simulation.ledger.pay[people.district[self.index], people.job[self.index]])
             * PERIODS_A_DAY
             / MONEY
         )
@@ -148,7 +153,7 @@ class Person(View):
 
     def place_at(self, period: str) -> Place | None:
         """Where the person was in a period of the day last simulated. None if dead."""
-        place = self.model._locate(period, np.array([self.index]))[0]
+        place = self.model.simulation.locate(period, np.array([self.index]))[0]
         return None if place < 0 else self.model.city.place(place)
 
     def move(self, to: str, period: str = "morning") -> None:
@@ -156,11 +161,15 @@ class Person(View):
         slot = code_of("to", to, SLOT_NAMES)
         if to not in self.regular_places:
             raise InputError(f"{self} has no regular {to} place, only {', '.join(self.regular_places)}.")
-        self.model._plans.moves[self.index, code_of("period", period, PERIOD_NAMES[: Period.NIGHT])] = slot
+        self.model.simulation.plans.moves[
+            self.index, code_of("period", period, PERIOD_NAMES[: Period.NIGHT])
+        ] = slot
 
     def stay_home(self, days: int = 1) -> None:
         """Stay at home for this many days, from the coming one. It replaces any earlier resolve."""
-        self.model._plans.home_until[self.index] = self.model.day + whole_number("days", days, 0, MAX_DAYS)
+        self.model.simulation.plans.home_until[self.index] = self.model.day + whole_number(
+            "days", days, 0, MAX_DAYS
+        )
 
 
 class Family(View):
@@ -204,11 +213,11 @@ class Family(View):
     @property
     def savings(self) -> float:
         """In days of mean income. It needs `economy.enabled`. If it is set, the outside world pays."""
-        return int(self.model._require_economy().balances.savings[self.index]) / MONEY
+        return int(self.model.simulation.economy.switched_on().balances.savings[self.index]) / MONEY
 
     @savings.setter
     def savings(self, days: float) -> None:
-        economy = self.model._require_economy()
+        economy = self.model.simulation.economy.switched_on()
         economy.set_balance(economy.balances.savings, self.index, amount("savings", days, 1e6))
 
     def stay_home(self, days: int = 1) -> None:

@@ -1,5 +1,8 @@
-"""A Mesa model whose many agents are made only when first asked for."""
+"""Mesa's side of a model: its clock, and its many agents, which are made only when first asked for."""
 
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import mesa
@@ -8,8 +11,11 @@ from mesa.agent import AgentSet
 from abm.agents.organizations import PrivateOrganization
 from abm.agents.person import Family, Person
 from abm.arguments import whole_number
-from abm.city.city import City
 from abm.engine.resources import require_memory
+from abm.errors import ScenarioWarning
+from abm.policy.arguments import PERIOD_NAMES
+from abm.simulation.simulation import Simulation
+from abm.state import Part, require
 
 V = TypeVar("V", Person, Family, PrivateOrganization)
 
@@ -19,12 +25,18 @@ _BYTES_PER_AGENT = 700
 class LazyAgentsModel(mesa.Model):
     """A million Mesa agents cost more than the rest of a run, and most runs look at none of them."""
 
-    def __init__(self, city: City, seed: int) -> None:
-        super().__init__(rng=seed)
-        self.city = city
+    def __init__(self, simulation: Simulation) -> None:
+        settings, city = simulation.settings, simulation.city
+        super().__init__(rng=settings.scenario.seed << 64 | settings.replicate)
+        self.simulation, self.city, self.period = simulation, city, "morning"
+        simulation.add("mesa", _MesaState(self))
+        simulation.belong_to(self, "simulation")
         self._views: dict[tuple[type, int], Any] = {}
         self._all_made = False
         self._next_id = city.population + len(city.place_kind) + 1
+        # Mesa counts a step before it takes it, and from 3.5 takes no more once one has failed.
+        self._mesas_step, self.step = self.step, self._step_if_able  # type: ignore[has-type]
+        self._own_step, self._user_step = self._user_step, self._marked_step  # type: ignore[has-type]
 
     def person(self, index: int) -> Person:
         """One person, without making the others."""
@@ -74,16 +86,67 @@ class LazyAgentsModel(mesa.Model):
         agent.unique_id = self._next_id
         self._next_id += 1
 
+    def agents_made(self) -> AgentSet:
+        """The agents that exist so far."""
+        return super().agents
+
+    @contextmanager
+    def numbering_from(self, first: int) -> Iterator[None]:
+        """Give the next agent a chosen id."""
+        others, self._next_id = self._next_id, first
+        try:
+            yield
+        finally:
+            self._next_id = max(others, self._next_id)
+
+    def _step_if_able(self) -> None:
+        self.simulation.require_a_day_to_come()
+        self._mesas_step()
+
+    def _marked_step(self) -> None:
+        self.simulation.in_step = True
+        try:
+            self._own_step()
+        finally:
+            self.simulation.in_step = False
+
+    def _catch_up(self, on_each_day: Callable[[int], None]) -> None:
+        """Take Mesa's clock through the past days. Its versions keep time differently, but all call this."""
+        self._user_step = lambda: on_each_day(self.steps - 1)
+        for _ in range(self.simulation.day):
+            self._mesas_step()
+        self._user_step = self._marked_step
+
+    def _agents_to_copy(self) -> dict[str, Any]:
+        """In Mesa's order, which decides how they are shuffled, and with the generators that they use."""
+        if len(getattr(self, "_event_list", ())) > 1:
+            warnings.warn(
+                "Events scheduled with Mesa are not copied. Schedule them again.", ScenarioWarning, 2
+            )
+        return {
+            "agents": [(own.unique_id, own) for own in self.agents_made()],
+            "registers": (self._views, self._all_made, self._next_id, self.simulation.actors),
+            "generators": (self.random, self.rng),
+        }
+
+    def _take_agents(self, copied: dict[str, Any]) -> None:
+        self.random, self.rng = copied["generators"]
+        for agents in (super().agents, *super().agents_by_type.values()):
+            agents.random = self.random
+        for number, agent in copied["agents"]:
+            if not isinstance(agent, Part):
+                self._next_id = agent.unique_id = number
+                self.register_agent(agent)
+        self._views, self._all_made, self._next_id, self.simulation.actors = copied["registers"]
+
     def _view(self, kind: type[V], index: int) -> V:
         view = self._views.get((kind, index))
         if view is None:
-            others = self._next_id
+            view = self._views[kind, index] = kind.__new__(kind)
+            view.index = index
             # A view's id follows from what it stands for, and not from who was asked for first.
-            self._next_id = index + 1 + (0 if kind is Person else self.city.population)
-            try:
-                view = self._views[kind, index] = kind(self, index)
-            finally:
-                self._next_id = others
+            with self.numbering_from(index + 1 + (0 if kind is Person else self.city.population)):
+                mesa.Agent.__init__(view, self)
         return view
 
     def _all_of(self, kind: type[V], indices: range | list[int]) -> AgentSet:
@@ -99,3 +162,32 @@ class LazyAgentsModel(mesa.Model):
         if not self._all_made:
             _ = self.people, self.families, self.firms
             self._all_made = True
+
+
+class _MesaState(Part):
+    """The model's own state: the period that it shows, and the generators that users' agents draw from."""
+
+    saved_attributes = ("period", "generators")
+
+    def __init__(self, model: LazyAgentsModel) -> None:
+        self._model = model
+
+    @property
+    def period(self) -> str:
+        return self._model.period
+
+    @period.setter
+    def period(self, period: str) -> None:
+        self._model.period = period
+
+    @property
+    def generators(self) -> tuple[Any, Any]:
+        return self._model.random.getstate(), self._model.rng.bit_generator.state
+
+    @generators.setter
+    def generators(self, states: tuple[Any, Any]) -> None:
+        self._model.random.setstate(states[0])
+        self._model.rng.bit_generator.state = states[1]
+
+    def check(self) -> None:
+        require(self.period in PERIOD_NAMES, "period")

@@ -1,51 +1,50 @@
 """The vaccination campaign."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from abm.agents.organizations import StateOrganization
+from abm.agents.built_in import BuiltInOrganization
 from abm.kernels.codes import Job, Kind, Purpose, Slot, State
 from abm.kernels.columns import NEVER, Array
 from abm.scenario.city import MAX_AGE
-
-if TYPE_CHECKING:
-    from abm.model import CityModel
+from abm.simulation.simulation import Simulation
 
 
-class VaccinationCampaign(StateOrganization):
+class VaccinationCampaign(BuiltInOrganization):
     """It goes down one queue. Someone who is ill on their turn keeps their place until they are well."""
 
-    def __init__(self, model: "CityModel") -> None:
-        super().__init__(model)
-        self._queue: Array | None = None
+    figures = ("doses",)
 
-    def step(self) -> None:
+    def __init__(self, model: Any, simulation: Simulation) -> None:
+        super().__init__(model, simulation)
+        # The queue follows from these terms and from who has had a dose, so it is no state of its own.
+        self._terms: tuple[object, ...] = ()
+        self._queue = np.empty(0, dtype=np.int64)
+
+    def act(self) -> None:
         """Give today's doses."""
-        model, engine, settings = self.model, self.model._engine, self.model.current.vaccination
-        if not model.current.is_due(settings, model.day):
+        run, engine, settings = self.simulation, self.engine, self.simulation.current.vaccination
+        if not run.current.is_due(settings, run.day):
             return
-        queue = self._line_up() if self._queue is None else self._queue
+        terms = settings.min_age, settings.refusal, settings.priority, engine.edits
+        queue, self._terms = self._queue if terms == self._terms else self._line_up(), terms
         doses = engine.sampler.quota(
-            Purpose.VACCINE_QUEUE, model.day, model.current.in_simulated(settings.doses_per_100k)
+            Purpose.VACCINE_QUEUE, run.day, run.current.in_simulated(settings.doses_per_100k)
         )
         left, postponed = doses, []
         while left and len(queue):
             called, queue = queue[:left], queue[left:]
             state = engine.people.state[called]
             well = (state < State.SYMPTOMATIC) | (state == State.RECOVERED)
-            engine.vaccinate(called[well], model.day + settings.delay_days)
+            engine.vaccinate(called[well], run.day + settings.delay_days)
             postponed.append(called[~well & (state != State.DEAD)])
             left -= int(np.count_nonzero(well))
         self._queue = np.concatenate([*postponed, queue]) if any(map(len, postponed)) else queue
-        model._journal.write(doses=doses - left)
-
-    def _forget_queue(self) -> None:
-        """It follows from the settings and from who people are, so it is made anew when those change."""
-        self._queue = None
+        self.journal.write(doses=doses - left)
 
     def _line_up(self) -> Array:
-        engine, settings = self.model._engine, self.model.current.vaccination
+        engine, settings = self.engine, self.simulation.current.vaccination
         people = engine.people
         who = np.flatnonzero((people.age >= settings.min_age) & (people.protected_day == NEVER))
         who = who[engine.sampler.draw(Purpose.REFUSAL, 0, who) >= settings.refusal]
@@ -58,7 +57,7 @@ class VaccinationCampaign(StateOrganization):
         return np.asarray(who[np.argsort(rank + engine.sampler.draw(Purpose.VACCINE_QUEUE, 0, who))])
 
     def _is(self, priority: str, who: Array) -> Array:
-        people, rooms = self.model._engine.people, self.model.city.rooms
+        people, rooms = self.engine.people, self.simulation.city.rooms
         if priority == "chronic":
             return np.asarray(people.chronic[who])
         if priority == "hospital_staff":

@@ -36,7 +36,7 @@ def person_card(model: CityModel, index: int, texts: Translations) -> Card:
 
 def place_card(model: CityModel, index: int, texts: Translations) -> Card:
     """Its counts are of everyone there, whether or not they are drawn."""
-    city, say, state = model.city, texts["card"], model._engine.people.state
+    city, say, state = model.city, texts["card"], model.simulation.engine.people.state
     only = np.array([index])
     place, (share,) = city.place(index), admitted(model, only)
     facts = [say["place"].format(district=place.district, area=written(place.floor_area_m2, texts, ",.0f"))]
@@ -51,7 +51,7 @@ def place_card(model: CityModel, index: int, texts: Translations) -> Card:
         who.append(np.flatnonzero(np.isin(state, (State.WARD, State.INTENSIVE_CARE))))
     people, periods = np.unique(np.concatenate(who)), []
     for period in PERIOD_NAMES:
-        there = state[people[model._locate(period, people) == index]]
+        there = state[people[model.simulation.locate(period, people) == index]]
         infected = int(np.count_nonzero((there > State.SUSCEPTIBLE) & (there < State.DEAD)))
         periods.append(
             say["present"].format(people=written(len(there), texts), infected=written(infected, texts))

@@ -207,7 +207,7 @@ def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario,
     else:
         state = say["until"].format(day=days.stop - 1) if days.stop < coming.days else say["on"]
     if key.startswith(("rules.", "measures.")):
-        share = session.model.government._share_obeying(key.split(".")[1], coming)
+        share = session.model.government.share_obeying(key.split(".")[1], coming)
         holds = coming.is_due(rule, day) and state != say["waiting"]
         state += " · " + say["obeyed" if holds else "would_obey"].format(share=round(100 * share))
     return str(state)

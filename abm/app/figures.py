@@ -1,10 +1,10 @@
 """The numbers beside the map. They are the columns of `daily.csv`."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from abm.agents.government import SPELL_FIELDS
 from abm.app.session import Session
 from abm.kernels.codes import INFECTED
 from abm.kernels.columns import Array
@@ -36,7 +36,7 @@ def figures_view(session: Session) -> dict[str, Any]:
         "run": _of_run(model),
         "shadow": _of_run(shadow) if shadow else None,
         "first_change": first_change,
-        "spells": [asdict(spell) for spell in model.government._spells],
+        "spells": [dict(zip(SPELL_FIELDS, spell, strict=True)) for spell in model.government.spells],
     }
 
 
@@ -51,7 +51,7 @@ def _of_run(model: CityModel) -> dict[str, Any]:
     now = {"infected": infected, "hospitalized": counts["hospitalized"], "deaths": counts["dead"]}
     if not model.day:
         return {"now": now | {"infections": infected}, "curves": {}, "where": {}}
-    daily = daily_columns(model.current, model._journal.table())
+    daily = daily_columns(model.simulation)
     curves = {name: daily[name] for name in _CURVES}
     curves["infected"] = np.sum([daily[state] for state in INFECTED], axis=0)
     curves["ward"] = daily["hospitalized"] - daily["intensive_care"]

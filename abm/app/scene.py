@@ -6,11 +6,11 @@ import numpy as np
 
 from abm.city.city import KIND_NAMES, City
 from abm.kernels.codes import Kind, State
-from abm.kernels.columns import CERTAIN, Array
+from abm.kernels.columns import Array
 from abm.model import CityModel
 from abm.policy.arguments import PERIOD_NAMES
 from abm.reports import style
-from abm.scenario.city import CitySettings
+from abm.scenario.city import CitySettings, district_numbers
 
 MOST_PEOPLE_DRAWN = 25_000
 _LOOKS = {State.SUSCEPTIBLE: "susceptible", State.DEAD: "dead", State.RECOVERED: "recovered"}
@@ -23,12 +23,13 @@ Message = tuple[dict[str, Any], dict[str, Array]]
 
 def admitted(model: CityModel, places: Array) -> Array:
     """The share of their usual people that these places let in, on the day last simulated."""
-    city, shares = model.city, model.restrictions._capacity[places] / CERTAIN
+    city, shares = model.city, model.simulation.restrictions.capacity_of(places)
     if (
         "open_places" in model.government.rules_in_force
     ):  # A park has no door, so the rule binds its visitors.
         rule, bound = model.current.rules.open_places, city.place_kind[places] == Kind.OPEN
-        bound &= np.isin(city.place_district[places], rule.districts) if rule.districts else True
+        districts = district_numbers(rule.districts, model.settings.city.district_names)
+        bound &= np.isin(city.place_district[places], districts) if districts else True
         shares[bound] = np.minimum(shares[bound], rule.capacity)
     return np.asarray(shares)
 
@@ -73,14 +74,14 @@ class Scene:
 
     def day(self, model: CityModel) -> dict[str, Array]:
         """The day last simulated. Someone who is nowhere has the position after the last place's."""
-        where = np.stack([model._locate(period, self.people) for period in PERIOD_NAMES])
+        where = np.stack([model.simulation.locate(period, self.people) for period in PERIOD_NAMES])
         at = np.full(
             len(self.city.place_kind) + 1,
             len(self.places),
             np.uint16 if len(self.places) < 2**16 else np.uint32,
         )
         at[self.places] = np.arange(len(self.places))
-        state, bounds = model._engine.people.state, self.city.district_bounds
+        state, bounds = model.simulation.engine.people.state, self.city.district_bounds
         infected = (state > State.SUSCEPTIBLE.value) & (state < State.DEAD.value)
         shares = [np.count_nonzero(own) / max(len(own), 1) for own in np.split(infected, bounds[1:-1])]
         return {

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from abm.errors import InputError
-from abm.model import CityModel
+from abm.model import CityModel, discard
 from abm.results.results import Results
 from abm.scenario.ensembles import member_of
 from abm.scenario.fields import LEFT_OUT, note_of
@@ -15,7 +15,7 @@ from abm.scenario.overrides import plain
 from abm.scenario.presets import PRESETS
 from abm.scenario.rules import Dated
 from abm.scenario.settings import SETTINGS, Scenario
-from abm.scenario.timeline import changed, changes_by_day, changes_without, stages, with_change
+from abm.scenario.timeline import changed, changes_by_day, changes_without, stages
 
 MOST_PEOPLE = 2_000_000
 """Each tab holds the city, and up to three epidemics in it."""
@@ -101,7 +101,7 @@ class Session:
         """Free the run."""
         for model in (getattr(self, "model", None), self.shadow):
             if model:
-                model._discard()
+                discard(model)
 
     @property
     def is_over(self) -> bool:
@@ -154,7 +154,7 @@ class Session:
         for model in (self.model, self.shadow):
             if model:
                 model.change(values)
-        self._start = with_change(self._start, 0, values)
+        self._start = read_scenario(self._start, values)
 
     def _change_mid_run(self, values: Mapping[str, Any]) -> None:
         day = self.model.day
@@ -174,7 +174,7 @@ class Session:
         self._edits = earlier | ({day: edit} if edit else {})
         self.shadow = shadow if self._edits else None
         if not self._edits:
-            shadow._discard()
+            discard(shadow)
 
     def _with_edits(self, edits: Mapping[int, Mapping[str, Any]]) -> Scenario:
         given = plain(self._start)

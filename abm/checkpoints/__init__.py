@@ -1,1 +1,1 @@
-"""Saving, loading and copying a model between two days."""
+"""A run's state to a file and back."""

@@ -2,95 +2,137 @@
 
 import io
 import json
+import os
 import tomllib
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tokenize import TokenError
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.checkpoints.forks import users_organizations
-from abm.checkpoints.snapshot import M, Snapshot, revive, take
-from abm.checkpoints.validation import CITY_ARRAYS, check_city, require
+from abm.checkpoints import format_1
+from abm.checkpoints.encoding import NUMBER_KINDS, decode, encode
+from abm.checkpoints.validation import CITY_ARRAYS, check_city
 from abm.city.city import City
 from abm.engine.resources import choose_threads, require_memory, require_memory_for
-from abm.errors import InputError, ScenarioWarning, later_format
+from abm.errors import InputError, later_format
 from abm.kernels.columns import Array, Rooms
 from abm.results.storage import prepare_folder, write_together
 from abm.scenario.files import read_scenario, to_toml
 from abm.scenario.settings import Scenario
-from abm.version import FORMAT, __version__
+from abm.simulation.run_settings import RunSettings
+from abm.simulation.simulation import Snapshot
+from abm.state import State, require
+from abm.version import __version__
 
-if TYPE_CHECKING:
-    from abm.model import CityModel
-
+FORMAT = 2
 _MANIFEST, _SCENARIO, _KIND = "checkpoint.json", "scenario.toml", "City ABM checkpoint"
 _CITY_COLUMNS = [name for columns in CITY_ARRAYS.values() for name in columns]
-_LONGEST_TEXT_BYTES = 50e6
+_BYTES_PER_BYTE_OF_TEXT = 30
+"""The most memory that JSON or TOML takes once it is read."""
 _FAULTS = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError, TokenError),
     *(ValueError, LookupError, TypeError, AttributeError, OverflowError),
 )
 
 
-def save(model: "CityModel", path: Path, overwrite: bool) -> None:
+class Checkpoint(NamedTuple):
+    """A run, the users' organizations that declare their state, and the names of what it does not hold."""
+
+    snapshot: Snapshot
+    organizations: list[State]
+    lost: list[str]
+
+
+def save(checkpoint: Checkpoint, path: Path, overwrite: bool) -> None:
     """The file appears whole or not at all."""
-    values, arrays = take(model)
+    settings, city, _, states = checkpoint.snapshot
     # The city is kept too, so that the file still opens if a later version builds cities differently.
-    arrays |= {f"city/{name}": getattr(model.city, name) for name in _CITY_COLUMNS}
-    arrays |= {f"rooms/{name}": column for name, column in model.city.rooms._asdict().items()}
-    in_python = [*model.government._user_rules, *(type(own).__name__ for own in users_organizations(model))]
-    manifest = {"kind": _KIND, "format": FORMAT, "version": __version__, "in_python": in_python, **values}
-    manifest["arrays"] = list(arrays)  # Some are optional, and the loss of one would go unnoticed.
+    arrays = {f"city/{name}": getattr(city, name) for name in _CITY_COLUMNS}
+    arrays |= {f"rooms/{name}": column for name, column in city.rooms._asdict().items()}
+    for organization in checkpoint.organizations:
+        _require_plain(organization)
+    manifest = {
+        "kind": _KIND,
+        "format": FORMAT,
+        "version": __version__,
+        "replicate": settings.replicate,
+        "day": states["clock"]["day"],
+        "transmissibility": settings.first.disease.transmissibility,
+        "in_python": checkpoint.lost,
+        "parts": encode(states, "parts", arrays),
+        "organizations": encode(checkpoint.organizations, "organizations", arrays),
+        "arrays": list(arrays),
+    }
 
     def write(aside: Path) -> None:
         with zipfile.ZipFile(aside, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.writestr(_MANIFEST, json.dumps(manifest))
-            archive.writestr(_SCENARIO, to_toml(model.settings).encode(errors="replace"))
+            archive.writestr(_SCENARIO, to_toml(settings.scenario).encode(errors="replace"))
             for name, array in arrays.items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                    np.lib.format.write_array(member, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
+                    np.lib.format.write_array(
+                        member, np.asarray(array, order="C"), (1, 0), allow_pickle=False
+                    )
 
     prepare_folder(path.parent, [path.name], overwrite)
     write_together(path.parent, {path.name: write})
 
 
-def load(kind: type[M], path: Path, threads: int | None) -> M:
-    """Read and check a checkpoint."""
+def load(path: Path, threads: int | None) -> Checkpoint:
+    """Read a checkpoint and check its city. The parts check their own states as they take them over."""
     with _open(path) as archive:
-        with _as_damage(path):
+        needed = sum(
+            own.file_size * (1 if own.filename.endswith(".npy") else _BYTES_PER_BYTE_OF_TEXT)
+            for own in archive.infolist()
+        )
+        require_memory(needed, f"Opening {path}", "Free some memory.")
+        with as_damage(path):
             has_manifest = _MANIFEST in archive.namelist()
-            manifest: Any = json.loads(_read_text(archive, _MANIFEST)) if has_manifest else None
+            manifest: Any = json.loads(archive.read(_MANIFEST)) if has_manifest else None
         _check_format(manifest, path)
-        with _as_damage(path):
-            scenario = read_scenario(tomllib.loads(_read_text(archive, _SCENARIO)))
+        with as_damage(path):
+            scenario = read_scenario(tomllib.loads(archive.read(_SCENARIO).decode()))
         threads = choose_threads(threads, scenario.city.simulated)
         require_memory_for(scenario)
-        require_memory(
-            sum(own.file_size for own in archive.infolist()), f"Opening {path}", "Free some memory."
-        )
-        with _as_damage(path):
+        with as_damage(path):
             arrays = {name: _read_array(archive, f"{name}.npy") for name in manifest["arrays"]}
-            model = revive(
-                kind, scenario, _city_of(arrays, scenario.as_built()), Snapshot(manifest, arrays), threads
+            old, replicate = manifest["format"] == 1, manifest["replicate"]
+            states = format_1.states_of(manifest, arrays) if old else decode(manifest["parts"], arrays)
+            require(type(replicate) is int and 0 <= replicate < 2**63, "replicate")
+            require(states["clock"]["day"] == manifest["day"] and states["engine"], "day")
+            if (version := manifest.get("version")) != __version__:
+                states["clock"]["notices"].append(
+                    f"Days before {manifest['day']} were simulated by version {version}."
+                )
+            settings = RunSettings.of(scenario, replicate, manifest["transmissibility"])
+            return Checkpoint(
+                Snapshot(settings, _city_of(arrays, scenario.as_built()), threads, states),
+                [] if old else decode(manifest["organizations"], arrays),
+                [str(own) for own in manifest["in_python"]],
             )
-            in_python = ", ".join(manifest["in_python"])
-    if in_python:
-        remark = f"The checkpoint of day {model.day} does not hold what was written in Python: {in_python}."
-        warnings.warn(f"{remark} Add it again.", ScenarioWarning, stacklevel=3)
-        model._remarks += (remark,)
-    if manifest.get("version") != __version__:
-        model._remarks += (f"Days before {model.day} were simulated by version {manifest.get('version')}.",)
-    return model
+
+
+def _require_plain(organization: State) -> None:
+    for name, value in organization["state"].items():
+        try:
+            encode(value, name, {})
+        except (TypeError, RecursionError) as error:
+            raise InputError(
+                f"{organization['name']}.{name} cannot be saved: it holds "
+                f"{error if isinstance(error, TypeError) else 'itself'}. A checkpoint takes numbers, text, "
+                "dates, arrays of numbers, and lists, tuples, sets and dictionaries of those. For an agent, "
+                "keep its index."
+            ) from None
 
 
 @contextmanager
-def _as_damage(path: Path) -> Iterator[None]:
+def as_damage(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Whatever goes wrong within is the file's fault."""
     try:
         yield
     except _FAULTS as error:
@@ -132,16 +174,11 @@ def _city_of(arrays: dict[str, Array], scenario: Scenario) -> City:
     return city
 
 
-def _read_text(archive: zipfile.ZipFile, name: str) -> str:
-    require(archive.getinfo(name).file_size < _LONGEST_TEXT_BYTES, name)
-    return archive.read(name).decode()
-
-
 def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
     """Like `numpy.load`, which would allocate whatever a header claims."""
     content = archive.read(name)
     header = io.BytesIO(content)
     np.lib.format.read_magic(header)
     shape, by_column, kind = np.lib.format.read_array_header_1_0(header)
-    require(kind.kind in "biuf" and not by_column, name)
+    require(kind.kind in NUMBER_KINDS and not by_column, name)
     return np.frombuffer(content, kind, offset=header.tell()).reshape(shape).copy()

@@ -1,7 +1,8 @@
 """The built city, and what it reports about itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from abm.city.allocation import stream
 from abm.city.geography import district_grid, moved_to_centers, scattered
 from abm.errors import InputError
-from abm.kernels.codes import Kind, Slot, names_of
+from abm.kernels.codes import Job, Kind, Slot, names_of
 from abm.kernels.columns import Array, Rooms
 
 KIND_NAMES = names_of(Kind)
@@ -64,6 +65,9 @@ class City:
         for column in (*vars(self).values(), *self.rooms):
             if isinstance(column, np.ndarray):
                 column.flags.writeable = False  # Runs share the city, and must not affect each other.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return City, tuple(getattr(self, own.name) for own in fields(self))  # So that it is read-only again.
 
     def __repr__(self) -> str:
         return (
@@ -157,6 +161,24 @@ class City:
     def district_bounds(self) -> Array:
         """District → its first inhabitant. The next district's first is its end."""
         return np.searchsorted(self.district, np.arange(len(self.district_deprivation) + 1, dtype=np.uint16))
+
+    @cached_property
+    def jobs_by_district(self) -> Array:
+        """District and job → the number of people."""
+        return np.array(
+            [np.bincount(own, minlength=len(Job)) for own in np.split(self.job, self.district_bounds[1:-1])]
+        )
+
+    @cached_property
+    def rooms_by_kind(self) -> Array:
+        """Kind → the number of its rooms, which are consecutive."""
+        return np.diff(np.searchsorted(self.rooms.kind, np.arange(len(Kind) + 1, dtype=np.uint8)))
+
+    @cached_property
+    def shared_seats(self) -> Array:
+        """Room → its seats; 0 if it has one, since alone one infects nobody."""
+        seats = np.diff(self.rooms.first_seat)
+        return np.where(seats > 1, seats, 0).astype(np.float32)
 
     def members_of(self, houses: Array) -> Array:
         """The people of these houses."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from abm.city.city import City
 from abm.engine.course import make_course
-from abm.engine.exposure import make_exposure, room_rates
-from abm.engine.people import Notes, healthy_people
+from abm.engine.exposure import make_exposure, make_immunity, room_rates
+from abm.engine.people import Notes, check_people, healthy_people
 from abm.engine.sampler import Sampler
-from abm.engine.timetable import pack, trip_chances
+from abm.engine.timetable import timetables
 from abm.kernels.cause import IMPORTED
 from abm.kernels.codes import Flag, Kind, Purpose, State, names_of
 from abm.kernels.columns import Array, Cursor, Day, Scratch, Tally
@@ -21,6 +21,7 @@ from abm.kernels.orders import ORDERS
 from abm.kernels.scan import BLOCK
 from abm.kernels.whereabouts import locate
 from abm.scenario.settings import MAX_VARIANTS, Scenario
+from abm.state import Arrays, Part, all_below, require
 
 COUNTERS = (
     *(f"{way}_{state}" for way in ("entered", "left") for state in names_of(State)),
@@ -39,12 +40,14 @@ CACHE_LINE_WORDS = 16
 INFECTION_COLUMNS = ("infected_day", "peak_day", "fate", "cause", "variant", "infections")
 
 
-class Engine:
+class Engine(Part):
     """It knows days, rooms and restrictions, but nothing of rules, agents or Mesa.
 
     Attributes:
-        earlier: For infections whose person has had another since: `person` and the `INFECTION_COLUMNS`.
+        edits: How often a user has changed who a person is, for parts that work something out from that.
     """
+
+    saved_attributes = ("columns", "notes", "earlier_infections", "counts", "any_vaccinated")
 
     def __init__(self, settings: Scenario, city: City, replicate: int, threads: int = 1) -> None:
         self.city = city
@@ -53,14 +56,20 @@ class Engine:
         self.run_key = seeds.generate_state(1, np.uint64)[0]
         escape = any(variant.immune_escape for variant in settings.variants.values())
         self.people = healthy_people(city, reinfection=escape or settings.disease.immunity_days is not None)
+        # The rest are the city's. Between days nobody is hit.
+        changing = (
+            name for name, own in self.people._asdict().items() if own.flags.writeable and name != "hit"
+        )
+        self.columns = Arrays({name: getattr(self.people, name) for name in changing})
         self.notes = Notes(city.population)
         self.sampler = Sampler(self.run_key, city.population)
-        self.earlier: list[dict[str, Array]] = []
-        self.any_vaccinated = False
+        self._earlier: list[dict[str, Array]] = []
+        self.any_vaccinated, self.edits = False, 0
         self._course = make_course(settings.disease, settings.people.chronic_by_age)
         self._first_weekday = settings.start.weekday()
         self._air: Array | None = None
-        self.tune(settings)
+        self.settings, self.exposure = settings, make_exposure(settings, city)
+        self._timetables = timetables(settings.behavior, city)
         # A row for each thread, padded so that no two write to one cache line.
         self.counters = np.zeros((threads, len(COUNTERS) + CACHE_LINE_WORDS), dtype=np.int64)[
             :, : len(COUNTERS)
@@ -71,25 +80,67 @@ class Engine:
         self._parts = _parts_of(city.population, threads)
         self._pool = ThreadPoolExecutor(threads - 1, "abm") if threads > 1 else None
 
-    def tune(self, settings: Scenario) -> None:
-        """Take up the settings that can change during a run."""
-        self._settings = settings
-        self._exposure = make_exposure(settings, self.city, self._air, self.any_vaccinated)
-        self._timetables = list(pack(trip_chances(settings.behavior, self.city)))
+    def apply_settings(self, settings: Scenario) -> None:
+        before, self.settings = self.settings, settings
+        rates = self.exposure.room_rate
+        if (
+            settings.places is not before.places
+            or settings.disease.transmissibility != before.disease.transmissibility
+        ):
+            rates = room_rates(settings, self.city, self._air)
+        self.exposure = self.exposure._replace(
+            room_rate=rates, immunity=make_immunity(settings, self.any_vaccinated)
+        )
+        if settings.behavior is not before.behavior:
+            self._timetables = timetables(settings.behavior, self.city)
+
+    def check(self) -> None:
+        variants = len(self.settings.variants)
+        check_people(self.people, self.city.rooms, variants)
+        earlier = self.earlier_infections
+        require(len({len(own) for own in earlier.values()}) == 1, "earlier infections")
+        require(all_below(earlier["person"], self.city.population), "earlier infections")
+        require(all_below(earlier["variant"], variants + 1), "earlier infections")
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The `COUNTERS` so far, by name."""
+        return dict(zip(COUNTERS, self.totals().tolist(), strict=True))
+
+    @counts.setter
+    def counts(self, counts: dict[str, int]) -> None:
+        self.counters[0] = [counts[name] for name in COUNTERS]
+
+    @property
+    def earlier_infections(self) -> Arrays:
+        """`person` and the `INFECTION_COLUMNS`, for the infections whose person has had another since."""
+        parts = self._earlier or [self._infections_of(np.empty(0, dtype=np.int32))]
+        return Arrays({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+
+    @earlier_infections.setter
+    def earlier_infections(self, infections: Arrays) -> None:
+        self._earlier = [infections]
+
+    def all_infections(self) -> dict[str, Array]:
+        """The same for every infection so far, in no order."""
+        latest = self._infections_of(np.flatnonzero(self.people.infections))
+        return {name: np.concatenate([own, latest[name]]) for name, own in self.earlier_infections.items()}
 
     def ventilate(self, air: Array | None) -> None:
         """Take up the air changes that are added today, by place."""
         if (air is None) != (self._air is None) or (air is not None and (air != self._air).any()):
             self._air = None if air is None else air.copy()
-            houses = self.city.n_houses  # They are most of the rooms, and get no added air.
-            self._exposure.room_rate[houses:] = room_rates(self._settings, self.city, self._air, houses)
+            # Houses are most of the rooms, and get no added air.
+            self.exposure.room_rate[self.city.n_houses :] = room_rates(
+                self.settings, self.city, air, houses=False
+            )
 
     def vaccinate(self, who: Array, protected_day: int) -> None:
         """Protect people from a day on."""
         self.people.protected_day[who] = protected_day
         if not self.any_vaccinated:
             self.any_vaccinated = True
-            self.tune(self._settings)
+            self.apply_settings(self.settings)
 
     def free_day(self, number: int) -> Day:
         """A day with no restriction."""
@@ -113,7 +164,7 @@ class Engine:
             lambda thread, cursor: advance(
                 self.people,
                 self._course,
-                self._exposure.immunity,
+                self.exposure.immunity,
                 self.run_key,
                 day,
                 self._tallies[thread],
@@ -126,7 +177,7 @@ class Engine:
         """Let people meet through the day, and start the infections that result."""
         self.in_parallel(
             lambda thread, cursor: meet(
-                self.people, self.city.rooms, self._exposure, day, self.scratch[thread], cursor
+                self.people, self.city.rooms, self.exposure, day, self.scratch[thread], cursor
             )
         )
         if self.people.hit is not self.people.cause:
@@ -208,8 +259,12 @@ class Engine:
     def _keep_earlier(self, who: Array) -> None:
         again = who[self.people.infections[who] > 0]
         if len(again):
-            columns = {name: getattr(self.people, name)[again] for name in INFECTION_COLUMNS}
-            self.earlier.append({"person": again.astype(np.int32), **columns})
+            self._earlier.append(self._infections_of(again))
+
+    def _infections_of(self, who: Array) -> dict[str, Array]:
+        return {"person": who.astype(np.int32)} | {
+            name: getattr(self.people, name)[who] for name in INFECTION_COLUMNS
+        }
 
 
 def split_counters(counters: Array) -> Tally:

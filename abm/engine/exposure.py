@@ -1,11 +1,14 @@
 """The rate of infection between two people: close contact, and indoors shared air (Wells-Riley)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from abm.city.city import City
-from abm.kernels.codes import Kind
+from abm.kernels.codes import Kind, names_of
 from abm.kernels.columns import PROFILE_PEAK, Array, Exposure, Immunity
 from abm.scenario.disease import DiseaseSettings
+from abm.scenario.places import PlacesSettings
 from abm.scenario.settings import Scenario
 
 REFERENCE_AREA_M2 = 20.0
@@ -13,13 +16,13 @@ REFERENCE_CEILING_M = 2.5
 REFERENCE_AIR_CHANGES_PER_HOUR = 1.0
 
 
-def make_exposure(settings: Scenario, city: City, air: Array | None, any_vaccinated: bool) -> Exposure:
-    """The tables for the settings in force, with `air` more changes an hour in each place."""
+def make_exposure(settings: Scenario, city: City) -> Exposure:
+    """The tables for some settings, with no added air and nobody vaccinated."""
     by_age = np.repeat(settings.disease.susceptibility_by_age, 10)
-    room_rate = room_rates(settings, city, air, first=0)
+    room_rate = room_rates(settings, city, None)
     profile = infectiousness_profile(settings.disease)
     return Exposure(
-        room_rate, profile, by_age / highest_susceptibility(settings), _immunity(settings, any_vaccinated)
+        room_rate, profile, by_age / highest_susceptibility(settings), make_immunity(settings, False)
     )
 
 
@@ -28,39 +31,41 @@ def highest_susceptibility(settings: Scenario) -> float:
     return max(settings.disease.susceptibility_by_age) or 1.0
 
 
-def room_rates(settings: Scenario, city: City, air: Array | None, first: int) -> Array:
-    """`Exposure.room_rate`, from the `first` room on."""
-    highest = highest_susceptibility(settings)
-    kind, place = city.rooms.kind[first:], city.rooms.place[first:]
-    by_kind = _hourly_rate_on_one_m2(settings, np.arange(len(Kind)), 0.0)
-    rate = (by_kind * highest).astype(np.float32)[kind]
+def room_rates(settings: Scenario, city: City, air: Array | None, houses: bool = True) -> Array:
+    """`Exposure.room_rate`, with `air` more changes an hour in each place. The houses can be left out."""
+    highest, first = highest_susceptibility(settings), 0 if houses else city.n_houses
+    by_kind = (_hourly_rate_on_one_m2(settings, slice(None), 0.0) * highest).astype(np.float32)
+    kinds = slice(0 if houses else Kind.HOUSE + 1, None)
+    rate = np.repeat(by_kind[kinds], city.rooms_by_kind[kinds])
     if air is not None:
+        kind, place = city.rooms.kind[first:], city.rooms.place[first:]
         aired = np.flatnonzero(air[place])
         rate[aired] = _hourly_rate_on_one_m2(settings, kind[aired], air[place[aired]]) * highest
-    seats = np.diff(city.rooms.first_seat[first:])
-    rate *= np.where(seats > 1, seats, 0)  # Alone, one infects nobody.
+    rate *= city.shared_seats[first:]
     rate /= city.room_area_m2[first:]
-    return np.asarray(rate)
+    return rate
 
 
-def _hourly_rate_on_one_m2(settings: Scenario, kinds: Array, added_air: Array | float) -> Array:
+def _hourly_rate_on_one_m2(settings: Scenario, kinds: Array | slice, added_air: Array | float) -> Array:
     """Both parts of the rate go inversely with floor area."""
     disease = settings.disease
-    places = [getattr(settings.places, kind.name.lower(), None) for kind in Kind]
-
-    def of_each(name: str, missing: float) -> Array:
-        return np.asarray(np.array([getattr(place, name, missing) for place in places])[kinds])
-
-    # Outdoors there is no ceiling, and so no shared air.
-    clearance = of_each("ceiling_m", np.inf) * (
-        of_each("air_changes_per_hour", 1) + added_air + disease.air_decay_per_hour
-    )
+    contact, ceiling_m, air_changes = _of_each_kind(settings.places)[:, kinds]
+    clearance = ceiling_m * (air_changes + added_air + disease.air_decay_per_hour)
     reference_clearance = REFERENCE_CEILING_M * (REFERENCE_AIR_CHANGES_PER_HOUR + disease.air_decay_per_hour)
     relative = 1 - disease.airborne_share + disease.airborne_share * reference_clearance / clearance
-    return np.asarray(disease.transmissibility * of_each("contact", 0) * relative * REFERENCE_AREA_M2)
+    return np.asarray(disease.transmissibility * contact * relative * REFERENCE_AREA_M2)
 
 
-def _immunity(settings: Scenario, any_vaccinated: bool) -> Immunity:
+@lru_cache(maxsize=8)
+def _of_each_kind(settings: PlacesSettings) -> Array:
+    """Outdoors there is no ceiling, and so no shared air."""
+    places = [getattr(settings, kind, None) for kind in names_of(Kind)]
+    missing = {"contact": 0, "ceiling_m": np.inf, "air_changes_per_hour": 1}
+    return np.array([[getattr(place, name, own) for place in places] for name, own in missing.items()])
+
+
+def make_immunity(settings: Scenario, any_vaccinated: bool) -> Immunity:
+    """What the vaccine, earlier infections and the variants do."""
     vaccine = settings.vaccination
     variants = [(own.transmissibility, own.severity, own.immune_escape) for _, own in settings.arrivals]
     return Immunity(

@@ -28,8 +28,8 @@ def meetings_of(engine: Engine, day: Day) -> Iterator[Meetings]:
     """Those of each period of the day last simulated."""
     everyone = np.arange(engine.city.population)
     seats = np.maximum(np.diff(engine.city.rooms.first_seat), 1)
-    highest = highest_susceptibility(engine._settings)
+    highest = highest_susceptibility(engine.settings)
     for period, hours in enumerate(HOURS):
         rooms = engine.rooms_of(day, period, everyone)
-        exposure = hours * engine._exposure.room_rate.astype(float) / seats / highest
+        exposure = hours * engine.exposure.room_rate.astype(float) / seats / highest
         yield Meetings(everyone[rooms >= 0], rooms[rooms >= 0], float(hours), exposure)

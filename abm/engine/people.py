@@ -1,12 +1,13 @@
-"""The columns of people, as they are before the epidemic."""
-
-from types import MappingProxyType
+"""The columns of people, as they are before the epidemic and as a file may hold them."""
 
 import numpy as np
 
 from abm.city.city import City
 from abm.kernels.cause import NOT_INFECTED
-from abm.kernels.columns import NEVER, Array, People
+from abm.kernels.codes import Flag, Job, Kind, Slot, State
+from abm.kernels.columns import NEVER, PROFILE_PEAK, Array, People, Rooms
+from abm.scenario.city import MAX_AGE
+from abm.state import Arrays, all_below, require
 
 LONG_AGO = -10_000
 
@@ -38,21 +39,33 @@ def healthy_people(city: City, reinfection: bool) -> People:
     )
 
 
-class Notes(dict[str, Array]):
-    """More columns of people, which organizations keep. Each is made when first used."""
-
-    AT_FIRST = MappingProxyType(
-        {
-            **dict.fromkeys(("tested_day", "confirmed_day", "traced_day", "last_duty"), LONG_AGO),
-            **dict.fromkeys(("result_day", "isolated_until", "quarantined_until", "death_due_day"), LONG_AGO),
-            "result_is_false": 0,
-            "bed": 0,
-        }
-    )
+class Notes(Arrays):
+    """More columns of people, which parts keep. Each is made when first used, and till then is free."""
 
     def __init__(self, population: int) -> None:
         self._population = population
+        self.first_values = {"last_duty": LONG_AGO}
 
     def __missing__(self, name: str) -> Array:
-        column = self[name] = np.full(self._population, self.AT_FIRST[name], dtype=np.int16)
+        column = self[name] = np.full(self._population, self.first_values[name], dtype=np.int16)
         return column
+
+
+def check_people(people: People, rooms: Rooms, variants: int) -> None:
+    """Raise `ValueError` unless the kernels can take these people."""
+    require(all_below(people.age, MAX_AGE + 1) and all_below(people.job, len(Job)), "ages or jobs")
+    require(all_below(people.flags, 2 * Flag.LAID_UP), "flags")
+    require(all_below(people.state, len(State)) and all_below(people.variant, variants + 1), "states")
+    require((rooms.kind[rooms.of_person[people.job >= Job.ORDINARY, Slot.WORK]] != Kind.HOUSE).all(), "jobs")
+    require(((people.infectiousness >= 0) & (people.infectiousness < np.inf)).all(), "infectiousness")
+    peaks = people.peak_day[(people.state >= State.EXPOSED) & (people.state <= State.SYMPTOMATIC)]
+    require(((peaks >= 0) & (peaks < PROFILE_PEAK)).all(), "onsets")
+    susceptible = people.state == State.SUSCEPTIBLE
+    at_rest = (
+        susceptible
+        | (people.state == State.DEAD)
+        | (people.state == State.RECOVERED) & (people.hit is people.cause)
+    )
+    require(
+        (people.next_day[at_rest] == NEVER).all() and (people.hit[susceptible] == NOT_INFECTED).all(), "days"
+    )

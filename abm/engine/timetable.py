@@ -1,9 +1,11 @@
 """Who goes where, in which period of which weekday, when nothing stops them. All of it is assumed."""
 
+from functools import cache
+
 import numpy as np
 
 from abm.city.city import City
-from abm.kernels.codes import TRIPS, Kind, Period, Routine, Slot
+from abm.kernels.codes import TRIPS, Kind, Period, Routine
 from abm.kernels.columns import Array
 from abm.kernels.whereabouts import TIMETABLE_CERTAIN
 from abm.scenario.city import BehaviorSettings
@@ -32,19 +34,28 @@ def trip_chances(behavior: BehaviorSettings, city: City) -> Array:
     """Weekday (Monday first), routine, daytime period and trip → the chance of making that trip."""
     visits = np.array([behavior.shop_visits, behavior.leisure_visits, behavior.open_visits])
     visits = visits * [bool(city.numbers_of(kind)) for kind in (Kind.SHOP, Kind.LEISURE, Kind.OPEN)]
-    chances = np.zeros((7, len(Routine), _DAYTIME, TRIPS))
+    duty, shares, relative = _habits()
+    outings = shares * visits * relative
+    return np.concatenate([duty, outings / np.maximum(outings.sum(axis=3, keepdims=True), 1)], axis=3)
+
+
+@cache
+def _habits() -> tuple[Array, Array, Array]:
+    """Who is at work or school, how a week's visits fall on the other periods, and each routine's liking."""
+    duty = np.zeros((7, len(Routine), _DAYTIME, 1))
+    shares = np.zeros((7, len(Routine), _DAYTIME, TRIPS - 1))
     for routine in Routine:
-        duty = chances[:, routine, :, Slot.WORK - 1]
         if routine in _DUTY:
-            duty[_DUTY[routine]] = 1
-        liking = (1 - duty)[:, :, None] * _BY_PERIOD
+            duty[:, routine][_DUTY[routine]] = 1
+        liking = (1 - duty[:, routine]) * _BY_PERIOD
         liking[_WEEKEND] *= _AT_WEEKENDS
-        outings = liking / liking.sum(axis=(0, 1)) * visits * _RELATIVE_TO_ADULTS.get(routine, 1.0)
-        chances[:, routine, :, Slot.SHOP - 1 :] = outings / np.maximum(outings.sum(axis=2, keepdims=True), 1)
-    return chances
+        shares[:, routine] = liking / liking.sum(axis=(0, 1))
+    return duty, shares, np.array([[_RELATIVE_TO_ADULTS.get(routine, (1.0,) * 3)] for routine in Routine])
 
 
-def pack(chances: Array) -> Array:
+def timetables(behavior: BehaviorSettings, city: City) -> list[Array]:
     """Weekday → a `Day.timetable`."""
-    cumulative = np.rint(np.cumsum(chances, axis=3) * TIMETABLE_CERTAIN).astype(np.uint16)
-    return cumulative.reshape(*chances.shape[:2], _DAYTIME * TRIPS)
+    cumulative = np.rint(np.cumsum(trip_chances(behavior, city), axis=3) * TIMETABLE_CERTAIN).astype(
+        np.uint16
+    )
+    return list(cumulative.reshape(7, len(Routine), _DAYTIME * TRIPS))

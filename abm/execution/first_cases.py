@@ -22,7 +22,7 @@ class WatchedSetup:
         self._other_traits: list[str] = []
 
     def __call__(self, model: CityModel) -> None:
-        people = model._engine.people
+        people = model.simulation.engine.people
         before = {name: getattr(people, name).copy() for name in _TRAITS}
         self._setup(model)
         differs = {name: getattr(people, name) != column for name, column in before.items()}
@@ -38,7 +38,7 @@ class WatchedSetup:
     def start_first_cases(self, baseline: CityModel) -> None:
         """Infect the same people in a model that has not stepped."""
         if len(self._first_cases):
-            baseline._engine.infect(self._first_cases, day=0)
+            baseline.simulation.engine.infect(self._first_cases, day=0)
 
     def lacking_in(self, baseline: Results, results: Results) -> list[str]:
         """Remarks without counts, so that all the replicates together show each once."""

@@ -13,7 +13,7 @@ from abm.city.build import build_city
 from abm.errors import InputError
 from abm.kernels.codes import Cost, Job
 from abm.kernels.columns import Array
-from abm.model import CityModel
+from abm.model import CityModel, discard
 from abm.results.outcomes import outcomes_of_run, signs_of_run
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.settings import Scenario
@@ -63,12 +63,12 @@ def simulate(task: Task) -> Outcome:
             raise InputError("A setup cannot change days in an experiment. Set or vary days instead.")
         if not model.day:
             raise InputError("The setup stopped the run before its first day.")
-        daily = daily_columns(model.current, model._journal.table())
+        daily = daily_columns(model.simulation)
         figures = _figures(model, daily)
         if remarks := _remarks(model, scenario):
             figures["remarks"] = remarks
         outcome = Outcome(figures, pack(daily))
-        model._discard()
+        discard(model)
         return outcome
     except Exception as error:
         return Outcome(None, error=f"{type(error).__name__}: {error}"[:500])
@@ -103,9 +103,12 @@ def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
 def _remarks(model: CityModel, given: Scenario) -> list[str]:
     """What only the run could find out, such as a fault in a change that its setup made."""
     if model.settings is given:
-        return list(model._remarks)
+        return model.simulation.remarks()
     known = scenario_warnings(given)
-    return [*model._remarks, *(own for own in scenario_warnings(model.settings) if own not in known)]
+    return [
+        *model.simulation.remarks(),
+        *(own for own in scenario_warnings(model.settings) if own not in known),
+    ]
 
 
 def completed(stored: Outcome, scenario: Scenario) -> dict[str, Any]:
@@ -116,8 +119,8 @@ def completed(stored: Outcome, scenario: Scenario) -> dict[str, Any]:
 
 def _burdens(model: CityModel) -> dict[str, float]:
     """The costs for each person concerned, in the most and in the least deprived third of the districts."""
-    ledger, order = model._ledger, np.argsort(model.city.district_deprivation, kind="stable")
-    third, costs = max(round(len(order) / 3), 1), ledger.by_district() / UNITS
+    ledger, order = model.simulation.ledger, np.argsort(model.city.district_deprivation, kind="stable")
+    third, costs = max(round(len(order) / 3), 1), ledger.by_district / UNITS
     among = {
         "work_days_lost": ledger.jobs[:, Job.ORDINARY :].sum(axis=1),
         "income_lost": (ledger.jobs * ledger.pay).sum(axis=1) * PERIODS_A_DAY / MONEY,

@@ -24,14 +24,14 @@ _NAME = "city-abm"
 def cached(dispatcher: Any) -> Any:
     """Make a function from `numba.njit` keep its code."""
     if hasattr(dispatcher, "py_func"):  # With NUMBA_DISABLE_JIT it is plain Python.
-        dispatcher._cache = _Cache(dispatcher.py_func)
+        dispatcher._cache = _Cache(dispatcher.py_func)  # noqa: SLF001 (numba has no other way in)
     return dispatcher
 
 
 def cached_cfunc(function: Callable[..., Any], signature: Any, **options: Any) -> Any:
     """Like `numba.cfunc`, and it keeps its code."""
     compiled: Any = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, options)
-    compiled._cache = _Cache(function)
+    compiled._cache = _Cache(function)  # noqa: SLF001 (numba has no other way in)
     compiled.compile()
     return compiled
 

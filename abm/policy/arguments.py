@@ -12,6 +12,7 @@ from abm.errors import InputError
 from abm.kernels.codes import Job, Period, Slot, names_of
 from abm.kernels.columns import CERTAIN, Array
 from abm.kernels.orders import DEFIANCE_STEP
+from abm.scenario.city import district_numbers
 
 Names = str | Iterable[str] | None
 
@@ -65,6 +66,17 @@ def indices(argument: str, chosen: ArrayLike, count: int) -> Array:
     raise InputError(
         f"{argument} must be numbers from 0 to {count - 1:,}, or {count:,} true-or-false values."
     )
+
+
+def district_indices(districts: Any, names: tuple[str, ...], count: int) -> Array:
+    """The numbers of districts, of which any may be given by name."""
+    if isinstance(districts, str):
+        districts = [districts]
+    if isinstance(districts, Iterable) and not isinstance(districts, np.ndarray):
+        districts = district_numbers(districts, names)
+    elif np.asarray(districts).dtype.kind in "UO":
+        districts = district_numbers(np.ravel(districts).tolist(), names)
+    return indices("districts", districts, count)
 
 
 def groups_of(sex: Names, digits: ArrayLike | None) -> int:

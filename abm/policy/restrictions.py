@@ -7,9 +7,9 @@ from abm.arguments import amount
 from abm.city.city import KIND_NAMES, City
 from abm.errors import InputError
 from abm.kernels.codes import ALL_DAY, STATE_NAMES, TRIPS, Flag, Kind, Period, State
-from abm.kernels.columns import CERTAIN, Array, Day
+from abm.kernels.columns import CERTAIN, Array
 from abm.kernels.contacts import MASK_COMPLIANCE, MASK_OUT
-from abm.kernels.orders import MAX_ORDERS, ORDER, ORDERS, tabulate
+from abm.kernels.orders import MAX_ORDERS
 from abm.policy.arguments import (
     JOB_NAMES,
     PERIOD_NAMES,
@@ -17,13 +17,14 @@ from abm.policy.arguments import (
     Names,
     age_range,
     bits_of,
+    district_indices,
     groups_of,
     indices,
     obedience,
     threshold,
 )
 
-_NO_MASKS = (0, CERTAIN, CERTAIN)
+NO_MASKS = (0, CERTAIN, CERTAIN)
 
 
 class Restrictions:
@@ -31,25 +32,21 @@ class Restrictions:
 
     Compliance is a trait: whoever obeys at a compliance of 0.6 also obeys at 0.8, every day and every rule.
     Families out of savings and firms that have reopened do not obey. Every method takes `districts`, the
-    numbers of those whose people or places are bound.
+    names or numbers of those whose people or places are bound.
     """
 
-    def __init__(self, city: City) -> None:
-        self._city = city
+    def __init__(self, city: City, district_names: tuple[str, ...] = ()) -> None:
+        self._city, self._district_names = city, district_names
         districts = len(city.district_deprivation)
         self._orders: dict[tuple[tuple[int, ...], bytes], int] = {}
-        self._tabulated = (self._orders, np.empty(0, dtype=ORDERS))
         self._anyone_selected = False
         self._selected = np.zeros(city.population, dtype=np.int64)
         self._one_per_house = np.zeros(districts, dtype=np.uint32)
-        self._masks = np.full((districts, len(_NO_MASKS)), _NO_MASKS, dtype=np.uint32)
+        self._masks = np.full((districts, len(NO_MASKS)), NO_MASKS, dtype=np.uint32)
         self._capacity = np.full(len(city.place_kind), CERTAIN, dtype=np.uint32)
         self._air: Array | None = None
-        self._moves: list[int] = []
-        self._moved = np.zeros(city.population, dtype=np.uint32)
         self._any_place_limited = self._any_one_per_house = self._any_masks = False
         self._reopened = np.empty(0, dtype=np.int64)
-        self._share_reopened = 0.0
         self._count = 0
         self._closed = True
         self._voluntary = False
@@ -140,11 +137,9 @@ class Restrictions:
             compliance: The share of places that obey.
         """
         let_in = threshold("capacity", capacity)
-        bound, numbers = self._obeying(kinds, places, districts, compliance)
-        self._share_reopened = 0.0
+        _, numbers = self._obeying(kinds, places, districts, compliance)
         if len(self._reopened) and len(numbers) and not self._voluntary:
-            reopened = np.isin(numbers, self._reopened, kind="table")
-            self._share_reopened, numbers = np.count_nonzero(reopened) / bound, numbers[~reopened]
+            numbers = numbers[~np.isin(numbers, self._reopened, kind="table")]
         if len(numbers) and capacity < 1:
             self._count += 1
             self._any_place_limited = True
@@ -190,10 +185,6 @@ class Restrictions:
             self._masks[where, MASK_COMPLIANCE] = np.maximum(self._masks[where, MASK_COMPLIANCE], obeying)
             self._masks[where, MASK_OUT:] = np.minimum(self._masks[where, MASK_OUT:], let_through)
 
-    def _capacity_of(self, place: int) -> float:
-        """The share of its usual people that a place lets in today."""
-        return int(self._capacity[place]) / CERTAIN
-
     def _check_open(self) -> None:
         if self._closed:
             raise InputError(
@@ -205,7 +196,7 @@ class Restrictions:
         """Whether each district is among these."""
         among = np.full(len(self._one_per_house), districts is None)
         if districts is not None:
-            among[indices("districts", districts, len(among))] = True
+            among[district_indices(districts, self._district_names, len(among))] = True
         return among
 
     def _obeying(
@@ -223,49 +214,3 @@ class Restrictions:
         if districts is not None:
             numbers = numbers[self._districts(districts)[city.place_district[numbers]]]
         return len(numbers), numbers[city.place_defiance[numbers] < obedience(compliance)]
-
-    def _move(self, person: int, period: int, slot: int) -> None:
-        of_period = 0xF << TRIPS * period
-        trip = of_period & ALL_DAY << slot - 1 if slot else 0
-        self._moved[person] = int(self._moved[person]) & ~of_period | of_period << 16 | trip
-        self._moves.append(person)
-
-    def _open(self) -> None:
-        """Begin a day with nothing forbidden."""
-        if self._anyone_selected:
-            self._selected.fill(0)
-        if self._any_place_limited:
-            self._capacity[self._city.n_houses :] = CERTAIN
-        if self._any_one_per_house:
-            self._one_per_house.fill(0)
-        if self._any_masks:
-            self._masks[:] = _NO_MASKS
-        if self._moves:
-            self._moved[self._moves] = 0
-        self._orders, self._moves, self._air, self._count = {}, [], None, 0
-        self._any_place_limited = self._any_one_per_house = self._any_masks = False
-        self._closed = self._voluntary = self._anyone_selected = False
-
-    def _close(self, free: Day, caution: int) -> Day:
-        """The day as the kernels will see it."""
-        self._closed = True
-        if self._orders != self._tabulated[0]:
-            tables = np.zeros(min(len(self._orders), 1), dtype=ORDERS)
-            if self._orders:
-                orders, where = zip(*self._orders, strict=True)
-                districts = np.array([np.frombuffer(own, dtype=bool) for own in where])
-                tabulate(np.array(list(orders), dtype=ORDER), districts, tables)
-            self._tabulated = self._orders, tables
-        return free._replace(
-            orders=self._tabulated[1],
-            selected=self._selected,
-            caution=caution,
-            any_one_per_house=self._any_one_per_house,
-            one_per_house=self._one_per_house,
-            any_masks=self._any_masks,
-            masks=self._masks,
-            any_place_limited=self._any_place_limited,
-            capacity=self._capacity,
-            anyone_moved=bool(self._moves),
-            moved=self._moved,
-        )

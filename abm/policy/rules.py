@@ -19,7 +19,7 @@ class Terms(TypedDict):
     """Who is bound today, and how many obey once enforcement and fatigue have had their say."""
 
     compliance: float
-    districts: tuple[int, ...] | None
+    districts: list[int] | None
 
 
 def essential_only(rule: rules.EssentialOnly, today: Restrictions, terms: Terms, date: dt.date) -> None:
@@ -46,7 +46,9 @@ def isolate_infected(rule: rules.IsolateInfected, today: Restrictions, terms: Te
 
 def closed_places(rule: rules.ClosedPlaces, today: Restrictions, terms: Terms, date: dt.date) -> None:
     """Rule 4. Here it is the place that obeys or not."""
-    today.limit_places(rule.kinds, capacity=rule.capacity, **terms)
+    limits = rule.limits
+    for capacity in set(limits.values()):
+        today.limit_places([kind for kind in limits if limits[kind] == capacity], capacity=capacity, **terms)
 
 
 def open_places(rule: rules.OpenPlaces, today: Restrictions, terms: Terms, date: dt.date) -> None:

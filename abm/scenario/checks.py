@@ -1,16 +1,24 @@
 """Refuses settings that are each in range but cannot hold together. Nothing here allocates a city."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from abm.scenario.city import DISTRICT_LISTS, MAX_AGE
-from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
+from abm.errors import InputError
+from abm.scenario.city import DISTRICT_LISTS, MAX_AGE, district_numbers
+from abm.scenario.settings import LIVE, PROGRAMS, RULE_KEYS, Scenario
 
 MIN_M2_PER_PERSON = 0.2
 """Five people on a square metre is a crush."""
 MAX_DENSITY_PER_KM2 = 1_000_000
 _PRESENT_AT_ONCE = {"shop": 0.2, "leisure": 0.2, "open": 0.2}
 """Roughly the part of a place's regular visitors who are in it at its busiest."""
+LINKED = frozenset(
+    key
+    for key in LIVE
+    if re.search(r"\.(districts|trigger\.|first_day|last_day|spells|against_)|_beds_", key)
+)
+"""The settings that can change and that `policy_contradictions` reads. No other check reads one that can."""
 
 
 def contradictions(scenario: Scenario) -> Iterator[str]:
@@ -22,15 +30,15 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     yield from _of_city(scenario)
     yield from _of_crowding(scenario)
     yield from _of_disease(scenario)
-    yield from _of_policy(scenario)
+    yield from policy_contradictions(scenario)
 
 
-def _of_policy(scenario: Scenario) -> Iterator[str]:
+def policy_contradictions(scenario: Scenario) -> Iterator[str]:
+    """Those that a change during the run can bring about."""
     for key in RULE_KEYS.values():
         rule = scenario.value(key)
-        if rule.districts and max(rule.districts) >= scenario.city.n_districts:
-            last = scenario.city.n_districts - 1
-            yield f"{key}.districts has {max(rule.districts)}, but the districts are numbered 0 to {last}."
+        if rule.districts:
+            yield from _of_districts_bound(key, scenario)
         trigger = rule.trigger
         if trigger.signal and trigger.on is None:
             yield f"{key}.trigger.signal is given, so give {key}.trigger.on, at which the rule starts."
@@ -50,10 +58,24 @@ def _of_policy(scenario: Scenario) -> Iterator[str]:
         )
     for key in (*RULE_KEYS.values(), *PROGRAMS):
         rule = scenario.value(key)
+        for first, *last in rule.spells:
+            if last and scenario.day_number(last[0]) < scenario.day_number(first):
+                yield f"{key}.spells has one that ends ({last[0]}) before it begins ({first})."
         if rule.last_day is None or "first_day" not in rule.model_fields_set:
             continue
         if scenario.day_number(rule.last_day) < scenario.day_number(rule.first_day):
             yield f"{key}.last_day ({rule.last_day}) is before its first_day ({rule.first_day})."
+
+
+def _of_districts_bound(key: str, scenario: Scenario) -> Iterator[str]:
+    last = scenario.city.n_districts - 1
+    try:
+        highest = max(district_numbers(scenario.value(key).districts, scenario.city.district_names))
+    except InputError as error:
+        yield f"{key}.{error}"
+    else:
+        if highest > last:
+            yield f"{key}.districts has {highest}, but the districts are numbered 0 to {last}."
 
 
 def _of_districts(scenario: Scenario) -> Iterator[str]:

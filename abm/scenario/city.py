@@ -1,10 +1,14 @@
 """Settings of the city, its people and their habits."""
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from abm.errors import InputError, suggest
 from abm.scenario.fields import ASSUMED, Number, Probability, Section, Weight, Whole, setting, share
+from abm.text import folded
 
 MAX_POPULATION = 50_000_000
 MAX_AGE = 99
@@ -15,6 +19,27 @@ USUAL_PEOPLE_PER_CLOSED_PLACE = 50
 USUAL_FREE_AREA = 0.15
 MAX_HOUSE_SIZE = 60
 DISTRICT_LISTS = tuple(f"district_{name}" for name in ("names", "populations", "deprivation", "x_km", "y_km"))
+
+
+def district_numbers(districts: Iterable[Any], names: tuple[str, ...]) -> list[Any]:
+    """Districts with each name turned into its number. Case and accents count only to tell two apart."""
+    return [_number_of(own, names) if isinstance(own, str) else own for own in districts]
+
+
+@lru_cache(maxsize=4096)
+def _number_of(name: str, names: tuple[str, ...]) -> int:
+    found = [at for at, own in enumerate(names) if own == name] or [
+        at for at, own in enumerate(names) if folded(own).split() == folded(name).split()
+    ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        mend = f"districts {found[0]} and {found[1]} are both called that. Give the number."
+    elif names:
+        mend = f"no district is called that. {suggest(name, names)}"
+    else:
+        mend = "the districts have no names. Give numbers, without quotes, or set city.district_names."
+    raise InputError(f'districts has "{name[:100]}", but {mend}')
 
 
 def _by_district(what: str) -> Any:

@@ -3,7 +3,7 @@
 from abm.errors import InputError
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.settings import Scenario
-from abm.scenario.timeline import stages
+from abm.scenario.timeline import check_changes
 
 ALIKE_IN_ALL = (
     "days",
@@ -28,7 +28,7 @@ def member_of(scenario: Scenario, replicate: int, origin: str = "") -> Scenario:
         raise InputError(f"{origin}{alike[0]} is set, but it must be the same in all. Set it outside.")
     given = {key: own for key, own in plain(scenario).items() if key != "ensemble"}
     member = validate(overlay(given, values, origin), lambda key: origin)
-    list(stages(member, origin))
+    check_changes(member, origin)
     return member
 
 

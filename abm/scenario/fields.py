@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -75,7 +75,8 @@ def read_date(value: Any) -> dt.date:
     return value
 
 
-def _day(value: Any) -> int | dt.date:
+def read_day(value: Any) -> int | dt.date:
+    """A day number or a date. Anything else raises `ValueError`, with the mend."""
     if isinstance(value, str) and value.strip().isdigit():
         raise ValueError("a day number is written without quotes")
     if isinstance(value, str | dt.date):
@@ -97,21 +98,14 @@ def _names(value: Any) -> Any:
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
-def _one_or_more(value: Any) -> Any:
-    if isinstance(value, str) and re.fullmatch(r"\d{1,9}(\s*,\s*\d{1,9})+", value):
-        return [int(number) for number in value.split(",")]
-    return [value] if isinstance(value, int) else value
-
-
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Switch = Annotated[bool, BeforeValidator(_switch)]
 Date = Annotated[dt.date, BeforeValidator(read_date)]
-Day = Annotated[int | dt.date, PlainValidator(_day)]
+Day = Annotated[int | dt.date, PlainValidator(read_day)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
 Weight = Annotated[Number, Field(ge=0, le=1e12)]
 CommaSeparated = BeforeValidator(_names)
-OneOrMore = BeforeValidator(_one_or_more)
 
 
 @dataclass(frozen=True)
@@ -143,14 +137,23 @@ def setting(
     return field
 
 
-def share(default: Any, description: str, *, source: str = "", live: bool = False) -> Any:
-    """Declare a setting between 0 and 1."""
-    return setting(default, description, 0, 1, unit="share", source=source, live=live)
+def share(
+    default: Any, description: str, *, source: str = "", live: bool = False, after: Iterable[Any] = ()
+) -> Any:
+    """Declare a setting between 0 and 1. `after` are annotations that go round the check of that range."""
+    field = setting(default, description, 0, 1, unit="share", source=source, live=live)
+    field.metadata += after
+    return field
 
 
 def note_of(field: FieldInfo) -> Note:
     """The note that `setting` attached to a field."""
     return next(item for item in field.metadata if isinstance(item, Note))
+
+
+def read_left_out(field: FieldInfo, value: Any) -> Any:
+    """The value, or None where it is the word for an optional setting that is left out."""
+    return None if field.default is None and isinstance(value, str) and value.lower() == LEFT_OUT else value
 
 
 class Section(BaseModel):
@@ -161,8 +164,7 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _read_none(cls, value: Any, info: ValidationInfo) -> Any:
-        optional = cls.model_fields[str(info.field_name)].default is None
-        return None if optional and isinstance(value, str) and value.lower() == LEFT_OUT else value
+        return read_left_out(cls.model_fields[str(info.field_name)], value)
 
     def given(self) -> dict[str, Any]:
         """The values that the user gave, as nested dictionaries."""

@@ -15,14 +15,15 @@ from abm.scenario.ensembles import check_members
 from abm.scenario.fields import LEFT_OUT, parse_float
 from abm.scenario.messages import show
 from abm.scenario.names import warn_if_hidden
-from abm.scenario.overrides import overlay, plain, validate
+from abm.scenario.overrides import overlay, plain, validate, with_series_spelled_out
 from abm.scenario.settings import Scenario, flatten
-from abm.scenario.timeline import stages
+from abm.scenario.timeline import check_changes
 from abm.scenario.warnings import scenario_warnings
 from abm.text import read_text
 from abm.version import __version__
 
-MAX_SCENARIO_MB = 1
+MAX_SCENARIO_MB = 10
+"""Enough for a run's own file, which spells out every day of every series."""
 
 ScenarioSource = str | os.PathLike[str] | Scenario | Mapping[str, Any]
 
@@ -67,7 +68,7 @@ def read_scenario(
         )
     except RecursionError:
         raise InputError("The scenario is nested too deeply. Settings have at most three levels.") from None
-    list(stages(scenario, origin))
+    check_changes(scenario, origin)
     if not isinstance(source, Scenario) or "ensemble" in overrides:  # It is slow, so only when they are new.
         check_members(scenario, origin)
     return scenario
@@ -82,7 +83,9 @@ def _read(source: ScenarioSource) -> tuple[dict[str, Any], str]:
         raise InputError(f"The scenario is {show(source)}, but it must be a built-in name or a file.")
     path = _find(source)
     label = path.stem if path in builtin_scenarios().values() else path
-    return {"name": path.stem[:200], **read_toml(path, label)}, f"{label}: "
+    return with_series_spelled_out(
+        {"name": path.stem[:200], **read_toml(path, label)}, f"{label}: "
+    ), f"{label}: "
 
 
 def read_toml(path: Path, label: object) -> dict[str, Any]:

@@ -33,6 +33,11 @@ class SchoolClosure(RuleSettings):
 
     capacity: Number = share(0.0, "Part of the pupils and staff let in each day; 0 shuts.", live=True)
 
+    @property
+    def limits(self) -> dict[str, float]:
+        """As of rule 4."""
+        return {"school": self.capacity}
+
 
 class Curfew(RuleSettings):
     """Nobody is out late, but for essential work."""

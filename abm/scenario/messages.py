@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 from abm.errors import suggest
 from abm.scenario.fields import note_of
-from abm.scenario.settings import SETTINGS, declared_key
+from abm.scenario.settings import CAPACITY, LIVE, SETTINGS, declared_key
 
 SECTIONS = {key.rsplit(".", depth)[0] for key in SETTINGS for depth in range(1, key.count(".") + 1)}
 
@@ -46,6 +46,18 @@ def unknown_key(key: str) -> str:
     return f"{key} is not a setting." + (f" Choose from: {', '.join(siblings)}." if siblings else "")
 
 
+def not_live(key: str) -> str:
+    """Say that a setting cannot change during a run."""
+    if key.startswith(f"{CAPACITY}."):
+        return (
+            f"{key} cannot change by itself. Give every kind that is limited, as capacity = {{ shop = 0.5 }}."
+        )
+    return (
+        f"{key} cannot change during a run. Policies, behavior, disease.transmissibility and the contact and "
+        "ventilation of places can."
+    )
+
+
 def explain(error: ValidationError) -> Iterator[tuple[str, str]]:
     """Each fault as its dotted key and a sentence."""
     for fault in error.errors():
@@ -65,7 +77,13 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
     context = fault.get("ctx", {})
     match fault["type"]:
         case "value_error":
-            return f"{context['error']}."
+            if (
+                key in LIVE
+                and isinstance(fault["input"], list)
+                and context["error"].args[0].endswith("number")
+            ):
+                return "it must be a number. For a value on each day, write { values = [...] }."
+            return f"{context['error']}{'' if str(context['error']).endswith('?') else '.'}"
         case "greater_than_equal" | "less_than_equal":
             return _range(key, fault["input"])
         case "literal_error":

@@ -8,10 +8,11 @@ from pydantic import BaseModel, ValidationError
 
 from abm.errors import InputError
 from abm.scenario.checks import contradictions
-from abm.scenario.fields import read_date
 from abm.scenario.messages import SECTIONS, explain, unknown_key
 from abm.scenario.presets import PRESETS, preset_values
-from abm.scenario.settings import SETTINGS, Scenario, declared_key, flatten
+from abm.scenario.rules import ClosedPlaces
+from abm.scenario.series import changes_of_series, day_number, is_series, written_day
+from abm.scenario.settings import CAPACITY, SETTINGS, Scenario, declared_key, flatten
 
 _MOST_FAULTS_SHOWN = 10
 
@@ -40,6 +41,9 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
     for key, value in flat.items():
         if declared_key(key) not in SETTINGS and declared_key(key) not in SECTIONS:
             raise InputError(origin + unknown_key(key))
+        if is_series(key, value):
+            dated += changes_of_series(key, value, start, origin)
+            continue
         if isinstance(merged.get("ensemble"), list) and "ensemble" not in flat:  # Its members would undo it.
             merged["ensemble"] = [
                 {k: v for k, v in flatten(own).items() if k != key} if isinstance(own, dict) else own
@@ -47,34 +51,65 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
             ]
         if "@" in key:
             name, _, when = key.partition("@")
-            dated.append(
-                {"day": int(when) if when.isdecimal() and len(when) < 9 else when, "set": {name: value}}
-            )
+            dated.append({"day": written_day(when), "set": {name: value}})
             continue
         *sections, name = key.split(".")
         table = merged
         for section in sections:
+            if section == "capacity" and key.startswith(f"{CAPACITY}."):
+                table[section] = _limits(table)
             if not isinstance(table.get(section), dict):
                 table[section] = {}
             table = table[section]
         table[name] = value
     if dated and isinstance(changes := merged.get("changes", []), list):
+        series = [key for key, value in flat.items() if is_series(key, value)]
+        for change in filter(_is_change, changes) if series else ():
+            own = flatten(change["set"])
+            if "changes" in flat and (twice := own.keys() & series):
+                raise InputError(f"{origin}{min(twice)} has a series, and is in [[changes]] too. Keep one.")
+            change["set"] = {key: value for key, value in own.items() if key not in series}
+        changes = [own for own in changes if not (series and _is_change(own) and not own["set"])]
         merged["changes"] = _with_dated(changes, dated, start)
     return merged
 
 
+def with_series_spelled_out(data: dict[str, Any], origin: str) -> dict[str, Any]:
+    """A file's values, with each series as the changes that it stands for."""
+    series = {key: value for key, value in flatten(data).items() if is_series(key, value)}
+
+    def without(table: dict[str, Any], prefix: str) -> dict[str, Any]:
+        kept = {name: own for name, own in table.items() if prefix + name not in series}
+        return {
+            name: without(own, f"{prefix}{name}.") if isinstance(own, dict) else own
+            for name, own in kept.items()
+        }
+
+    return (
+        overlay(without(data, ""), {"changes": data.get("changes", []), **series}, origin) if series else data
+    )
+
+
+def _limits(rule: dict[str, Any]) -> Any:
+    """Rule 4's capacity as a table, so that one kind's can be given and the others stay as they were."""
+    try:
+        return dict(ClosedPlaces(**{key: rule[key] for key in ("kinds", "capacity") if key in rule}).limits)
+    except ValidationError as error:
+        raise InputError(f"rules.closed_places.{next(explain(error))[1]}") from None
+
+
+def _is_change(entry: Any) -> bool:
+    return isinstance(entry, dict) and isinstance(entry.get("set"), dict)
+
+
 def _with_dated(changes: list[Any], dated: list[dict[str, Any]], start: Any) -> list[Any]:
     """KEY@DAY is a change of KEY on that day, in place of any that there is, by number or by date."""
-    placed = set()
+    placed, by_day = set(), dict[int, list[Any]]()
+    for own in filter(_is_change, changes):
+        by_day.setdefault(day_number(own.get("day"), start), []).append(own)
     for new in dated:
-        (key,), day = new["set"], _day_number(new["day"], start)
-        same_day = [
-            own
-            for own in changes
-            if isinstance(own, dict)
-            and isinstance(own.get("set"), dict)
-            and _day_number(own.get("day"), start) == day
-        ]
+        (key,), day = new["set"], day_number(new["day"], start)
+        same_day = by_day.setdefault(day, [])
         # One that is given twice, by number and by date, is kept twice and so draws its warning.
         if same_day and (day, key) not in placed:
             for own in same_day:
@@ -84,16 +119,9 @@ def _with_dated(changes: list[Any], dated: list[dict[str, Any]], start: Any) -> 
             same_day[-1]["set"] |= new["set"]
         else:
             changes.append(new)
+            same_day.append(new)
         placed.add((day, key))
     return changes
-
-
-def _day_number(day: Any, start: Any) -> int | str:
-    """Of values that are not validated yet. What is no day stays text."""
-    try:
-        return day if isinstance(day, int) else (read_date(day) - read_date(start)).days
-    except ValueError:
-        return str(day)
 
 
 def _without_preset_values(disease: dict[str, Any]) -> dict[str, Any]:

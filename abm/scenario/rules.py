@@ -1,18 +1,29 @@
 """Settings of the five rules."""
 
-from typing import Annotated, Literal
+import datetime as dt
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import (
+    BeforeValidator,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    WrapValidator,
+)
 
+from abm.errors import suggest
 from abm.scenario.fields import (
     MAX_DAYS,
     CommaSeparated,
     Day,
     Number,
-    OneOrMore,
+    Probability,
     Section,
     Switch,
     Whole,
+    read_day,
     setting,
     share,
 )
@@ -20,7 +31,51 @@ from abm.scenario.fields import (
 JobName = Literal["essential", "ordinary", "remote", "informal"]
 ClosedKindName = Literal["workplace", "school", "shop", "leisure", "hospital"]
 Signal = Literal["cases", "deaths", "hospital", "intensive_care", "ward_load", "intensive_care_load"]
-DistrictNumber = Annotated[Whole, Field(ge=0, le=1e12)]
+_SHARES = TypeAdapter(dict[str, Probability])
+
+
+def _spell(value: Any) -> tuple[int | dt.date, ...]:
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= 2:
+        raise ValueError("each spell is a first and a last day, like spells = [[10, 20], [50, 80]]")
+    return tuple(map(read_day, value))
+
+
+def _district(value: Any) -> int | str:
+    if isinstance(value, str) or (type(value) in (int, float) and 0 <= value < 1e12 and not value % 1):
+        return value if isinstance(value, str) else int(value)
+    raise ValueError("a district is a name, or a whole number from 0 on")
+
+
+def _one_or_more(value: Any) -> Any:
+    if isinstance(value, str):
+        names = [own.strip() for own in value.split(",")]
+        return [int(own) if own.isdecimal() and len(own) < 10 else own for own in names]
+    return [value] if isinstance(value, int) else value
+
+
+class ByKind(dict[str, float]):
+    """A share for each of some kinds of closed place."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _by_kind(value: Any, one_share: Callable[[Any], float]) -> Any:
+    if not isinstance(value, dict):
+        return one_share(value)
+    kinds = get_args(ClosedKindName)
+    if unknown := [kind for kind in value if kind not in kinds]:
+        raise ValueError(f"{unknown[0]} is no kind of closed place. {suggest(unknown[0], kinds).rstrip('.')}")
+    try:
+        if shares := _SHARES.validate_python(value):
+            return ByKind(shares)
+    except ValidationError:
+        pass
+    raise ValueError("each kind takes a share between 0 and 1, like { shop = 0.5, leisure = 0 }")
+
+
+Spell = Annotated[tuple[int | dt.date, ...], PlainValidator(_spell)]
+District = Annotated[int | str, PlainValidator(_district)]
 
 
 class Dated(Section):
@@ -29,6 +84,13 @@ class Dated(Section):
     enabled: Switch = setting(False, "The switch.", live=True)
     first_day: Day = setting(0, "First day in force: a day number or a date.", live=True)
     last_day: Day | None = setting(None, "Last day in force, inclusive. Left out: to the end.", live=True)
+    spells: tuple[Spell, ...] = setting(
+        (),
+        "Several periods in force, each as its first and last day: `[[10, 20], [50, 80]]`. One with only a "
+        "first day lasts to the end. Empty: from `first_day` to `last_day`.",
+        live=True,
+        max_length=MAX_DAYS,
+    )
 
 
 class Trigger(Section):
@@ -56,9 +118,9 @@ class RuleSettings(Dated):
     compliance: Number = share(
         1.0, "People who obey (for closed places: places that obey). The same ones obey every day.", live=True
     )
-    districts: Annotated[tuple[DistrictNumber, ...], OneOrMore] = setting(
+    districts: Annotated[tuple[District, ...], BeforeValidator(_one_or_more)] = setting(
         (),
-        "Districts whose inhabitants (or closed places) are bound, numbered from 0. Empty: all.",
+        "Districts whose inhabitants (or closed places) are bound, by name or numbered from 0. Empty: all.",
         live=True,
         max_length=1000,
     )
@@ -92,7 +154,19 @@ class ClosedPlaces(RuleSettings):
     kinds: Annotated[tuple[ClosedKindName, ...], CommaSeparated] = setting(
         ("workplace", "school", "shop", "leisure"), "Kinds of place affected.", live=True, min_length=1
     )
-    capacity: Number = share(0.0, "Part of the usual staff and visitors let in each day; 0 shuts.", live=True)
+    capacity: Number = share(
+        0.0,
+        "Part of the usual staff and visitors let in each day; 0 shuts. A table such as `{ shop = 0.5, "
+        "leisure = 0 }` gives each kind its own, and takes the place of `kinds`.",
+        live=True,
+        after=[WrapValidator(_by_kind), PlainSerializer(lambda own: own, return_type=Any)],
+    )
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """Each kind of place that is bound → its capacity."""
+        capacity: Any = self.capacity
+        return capacity if isinstance(capacity, dict) else dict.fromkeys(self.kinds, capacity)
 
 
 class OpenPlaces(RuleSettings):

@@ -3,14 +3,13 @@
 import datetime as dt
 import re
 from collections.abc import Mapping
-from functools import reduce
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from abm.scenario.city import USUAL_DENSITY_PER_KM2, BehaviorSettings, CitySettings, PeopleSettings
 from abm.scenario.disease import DiseaseSettings, Variant
-from abm.scenario.fields import MAX_DAYS, CommaSeparated, Date, Day, Section, Whole, setting, walk
+from abm.scenario.fields import MAX_DAYS, CommaSeparated, Date, Day, Section, Whole, note_of, setting, walk
 from abm.scenario.health import HospitalsSettings, TestingSettings, TracingSettings, VaccinationSettings
 from abm.scenario.measures import MEASURE_NAMES, MeasuresSettings
 from abm.scenario.money import CostsSettings, EconomySettings, GovernmentSettings, TransfersSettings
@@ -19,6 +18,7 @@ from abm.scenario.rules import RULE_NAMES, Dated, RulesSettings
 from abm.version import FORMAT
 
 MAX_RUNS = 1_000_000
+MAX_CHANGES = 10_000
 MAX_VARIANTS = 15
 ORIGINAL = "original"
 
@@ -31,10 +31,10 @@ Policy = Literal["rules", "measures", "testing", "tracing", "vaccination", "tran
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables as dotted keys."""
+    """Nested tables as dotted keys. A table that is one setting's value stays whole."""
     flat: dict[str, Any] = {}
     for key, value in values.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and declared_key(f"{prefix}{key}") not in _LEAVES:
             flat |= flatten(value, f"{prefix}{key}.")
         else:
             flat[f"{prefix}{key}"] = value
@@ -85,7 +85,7 @@ class Scenario(Section):
     changes: tuple[Change, ...] = setting(
         (),
         "Tables of `day` (a number or a date) and `set` (dotted keys and their new values).",
-        max_length=10_000,
+        max_length=MAX_CHANGES,
     )
 
     ensemble: tuple[dict[str, Any], ...] = setting(
@@ -120,11 +120,12 @@ class Scenario(Section):
 
     def value(self, key: str) -> Any:
         """The value of a setting, by dotted key."""
-        return reduce(
-            lambda part, name: part[name] if isinstance(part, dict) else getattr(part, name),
-            key.split("."),
-            self,
-        )
+        part: Any = self
+        if key.startswith(f"{CAPACITY}."):
+            return self.rules.closed_places.limits.get(key.removeprefix(f"{CAPACITY}."), 1.0)
+        for name in key.split("."):
+            part = part[name] if isinstance(part, dict) else getattr(part, name)
+        return part
 
     def day_number(self, day: int | dt.date) -> int:
         """The number of a day that may be given as a date. It is negative before the start."""
@@ -135,13 +136,35 @@ class Scenario(Section):
         return self.start + dt.timedelta(day)
 
     def days_of(self, rule: Dated) -> range:
-        """The days of the run between a rule's first and last."""
-        stop = self.days if rule.last_day is None else self.day_number(rule.last_day) + 1
-        return range(max(self.day_number(rule.first_day), 0), min(stop, self.days))
+        """The days of the run from a rule's first in force to its last, with any gaps between its spells."""
+        if rule.spells and (spells := self.spells_of(rule)):
+            return range(spells[0].start, spells[-1].stop)
+        return range(0) if rule.spells else self.days_between(rule.first_day, rule.last_day)
+
+    def days_between(self, first: int | dt.date, last: int | dt.date | None = None) -> range:
+        """Those of the run, with both ends."""
+        stop = self.days if last is None else self.day_number(last) + 1
+        return range(max(self.day_number(first), 0), min(stop, self.days))
+
+    def spells_of(self, rule: Dated) -> list[range]:
+        """A rule's periods within the run and between its first and last day: in order, and each apart."""
+        bounds, spells = self.days_between(rule.first_day, rule.last_day), list[range]()
+        listed = [self.days_between(*own) for own in rule.spells] or [bounds]
+        for own in sorted(listed, key=lambda own: own.start):
+            if not (own := range(max(own.start, bounds.start), min(own.stop, bounds.stop))):
+                continue
+            if spells and own.start <= spells[-1].stop:
+                own = range(spells[-1].start, max(own.stop, spells.pop().stop))
+            spells.append(own)
+        return spells
 
     def is_due(self, rule: Dated, day: int) -> bool:
-        """Whether a rule or a program is switched on, and the day is between its first and last."""
-        return rule.enabled and day in self.days_of(rule)
+        """Whether a rule or a program is switched on, and the day is one of its days."""
+        return (
+            rule.enabled
+            and day in self.days_between(rule.first_day, rule.last_day)
+            and (not rule.spells or any(day in self.days_between(*own) for own in rule.spells))
+        )
 
     def per_100k(self, rate: float) -> int:
         """A number per 100,000 people, as a whole number among those simulated."""
@@ -174,8 +197,13 @@ class Scenario(Section):
 
 SETTINGS = dict(walk(Scenario)) | dict(walk(Variant, "variants.NAME."))
 """Every setting's declaration, by dotted key."""
+LIVE = frozenset(key for key, field in SETTINGS.items() if note_of(field).live)
+"""The settings that can change during a run."""
+CAPACITY = "rules.closed_places.capacity"
+_LEAVES = SETTINGS.keys() - {"variants"}
 
 
 def declared_key(key: str) -> str:
-    """The key under which a setting is declared, which has NAME for a variant's name, and no @DAY."""
-    return re.sub(r"^variants\.[^.]+", "variants.NAME", key.partition("@")[0])
+    """The key under which a setting is declared: with NAME for a variant's name, and no @DAY or kind."""
+    key = key.partition("@")[0]
+    return CAPACITY if key.startswith(f"{CAPACITY}.") else re.sub(r"^variants\.[^.]+", "variants.NAME", key)

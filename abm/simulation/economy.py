@@ -1,25 +1,30 @@
 """The money of families, firms and the state. What one gains, another or the outside world loses."""
 
+from typing import Self
+
 import numpy as np
 
 from abm.city.allocation import ascending, stream
 from abm.engine.engine import Engine
+from abm.errors import InputError
 from abm.kernels.budgets import settle_families, settle_firms
 from abm.kernels.codes import Firm, Flag, Job, Slot
 from abm.kernels.columns import CERTAIN, Array, Balances
 from abm.kernels.sampling import count_flagged
-from abm.scenario.money import EconomySettings
 from abm.scenario.settings import Scenario
 from abm.simulation.journal import Journal
 from abm.simulation.ledger import MONEY, PERIODS_A_DAY, Ledger, wealth
+from abm.simulation.todays_restrictions import TodaysRestrictions
+from abm.state import Part
 
+MONEY_FIGURES = ("transfers", "revenue_lost", "family_savings", "firm_reserves", "treasury", "outside_world")
 TREASURY, OUTSIDE = range(2)
 _WORKING_DAYS = 5
 _SPREAD = 0.9
 """Assumed: the standard deviation of the logarithm of savings, and of reserves."""
 
 
-class Economy:
+class Economy(Part):
     """Families and firms decide at the end of a day, and act on it the next morning.
 
     Attributes:
@@ -27,8 +32,17 @@ class Economy:
         acting_out_of_savings, acting_standing: The decisions that people's flags show.
     """
 
-    def __init__(self, engine: Engine, ledger: Ledger, journal: Journal, settings: Scenario) -> None:
-        self._engine, self._ledger, self._journal = engine, ledger, journal
+    figures = ("families_out_of_savings", "firms_reopened", "firms_laid_off")
+    working_figures = dict.fromkeys(MONEY_FIGURES, 0)
+
+    def __init__(
+        self, engine: Engine, ledger: Ledger, journal: Journal, today: TodaysRestrictions, settings: Scenario
+    ) -> None:
+        self._engine, self._ledger, self._journal, self._today = engine, ledger, journal, today
+        self.enabled, self._settings = settings.economy.enabled, settings.economy
+        if not self.enabled:
+            return
+        self.saved_attributes = ("balances", "accounts", "acting_out_of_savings", "acting_standing")
         city = self._city = engine.city
         self.balances = self._first_balances(settings)
         self.accounts = np.zeros(2, dtype=np.int64)
@@ -67,8 +81,19 @@ class Economy:
             free_days=np.zeros(places, dtype=np.int16),
         )
 
-    def act_on_decisions(self) -> Array:
-        """Let families stop or resume obeying, and firms lay off, rehire or reopen. Returns the reopened."""
+    def apply_settings(self, settings: Scenario) -> None:
+        self._settings = settings.economy
+
+    def switched_on(self) -> Self:
+        """Itself, for a user's code that needs it to be."""
+        if not self.enabled:
+            raise InputError("Nobody has savings or reserves in this scenario. Set economy.enabled to true.")
+        return self
+
+    def act(self) -> None:
+        """Let families stop or resume obeying, and firms lay off, rehire or reopen."""
+        if not self.enabled:
+            return
         engine, city, balances = self._engine, self._city, self.balances
         changed = np.flatnonzero(balances.out_of_savings != self.acting_out_of_savings)
         for out in (False, True):
@@ -94,7 +119,7 @@ class Economy:
             firms_reopened=len(reopened),
             firms_laid_off=int(np.count_nonzero(balances.standing == Firm.LAID_OFF)),
         )
-        return reopened
+        self._today.reopen(reopened)
 
     def pay_transfers(self, amount: float, coverage: float) -> None:
         """Pay a sum for each member to the share of families with the least usual earnings a member."""
@@ -112,9 +137,11 @@ class Economy:
         self.accounts[TREASURY] -= paid.sum()
         self._journal.write(transfers=paid.sum())
 
-    def settle(self, settings: EconomySettings) -> None:
+    def end_day(self) -> None:
         """Move the day's money."""
-        balances, trade = self.balances, self._ledger.trade
+        if not self.enabled:
+            return
+        balances, trade, settings = self.balances, self._ledger.trade, self._settings
         paid, spent = settle_families(balances, self._ledger.earned, round(settings.needs * CERTAIN))
         wages, to_firms, revenue_lost = settle_firms(
             balances,
@@ -142,7 +169,7 @@ class Economy:
         self.accounts[OUTSIDE] -= balance - balances[index]
         balances[index] = balance
 
-    def share_lapsed(self, compliance: float, districts: tuple[int, ...], min_age: int) -> float:
+    def share_lapsed(self, compliance: float, districts: list[int], min_age: int) -> float:
         """Of the people of these districts, or of all, the share who would obey but are out of savings."""
         people, bounds = self._engine.people, self._city.district_bounds
         obeying, flag = round(compliance * CERTAIN), Flag.OUT_OF_SAVINGS.value

@@ -11,6 +11,8 @@ from abm.kernels.ledger import count_everyone, count_the_ill
 from abm.kernels.scan import BLOCK
 from abm.scenario.money import CostsSettings
 from abm.scenario.settings import Scenario
+from abm.simulation.journal import Journal
+from abm.state import Part
 
 MONEY = 140_000
 """A day of mean income."""
@@ -20,7 +22,7 @@ UNITS = np.array([1, PERIODS_A_DAY, MONEY, PERIODS_A_DAY * CERTAIN, 1, 1])
 LARGEST_HOUSE = 256
 
 
-class Ledger:
+class Ledger(Part):
     """Compares where people are with where they would have been.
 
     Attributes:
@@ -31,12 +33,12 @@ class Ledger:
         trade: Thread, place from the first that is no house, and `Trade` → today's sum, if it is on.
     """
 
-    def __init__(self, engine: Engine, settings: Scenario) -> None:
-        city, self._engine = engine.city, engine
+    saved_attributes = ("by_district",)
+
+    def __init__(self, engine: Engine, journal: Journal, settings: Scenario) -> None:
+        city, self._engine, self._journal = engine.city, engine, journal
         districts, self._counts_costs = len(city.district_deprivation), settings.costs.enabled
-        self.jobs = np.array(
-            [np.bincount(jobs, minlength=len(Job)) for jobs in np.split(city.job, city.district_bounds[1:-1])]
-        )
+        self.jobs = city.jobs_by_district
         self.pay = _pay_by_period(settings.costs, city, self.jobs)
         # Spare rows keep threads off each other's cache lines.
         self.costs = np.zeros((engine.threads, districts + 3, len(Cost)), dtype=np.int64)[:, :districts]
@@ -46,19 +48,21 @@ class Ledger:
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
         self._itineraries = np.empty((engine.threads, 6, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
         self._places = np.empty((engine.threads, BLOCK + LARGEST_HOUSE), dtype=np.int32)
-        self.tune(settings, 0)
+        self._taken_up: tuple[object, ...] = ()
+        self.apply_settings(settings)
 
-    def tune(self, settings: Scenario, day: int) -> None:
-        """Take up, from a day on, the settings that can change during a run."""
-        costs = settings.costs
+    def apply_settings(self, settings: Scenario) -> None:
+        notes, costs, day = self._engine.notes, settings.costs, len(self._journal.rows)
+        # It is kept for testing too, since tracing may be switched on at any time and looks back.
+        if (settings.testing.enabled or settings.tracing.enabled) and "last_duty" not in notes:
+            notes["last_duty"][self._engine.people.job != Job.NONE] = day - 1 if day else LONG_AGO
+        if self._taken_up == (costs, "last_duty" in notes):
+            return
+        self._taken_up = costs, "last_duty" in notes
         lost = np.rint(CERTAIN * (1 - np.array([costs.remote_schooling, costs.offline_schooling])))
         self._prices = Prices(
             self.pay, round(costs.paid_leave * CERTAIN), self._engine.city.offline, lost.astype(np.int64)
         )
-        notes = self._engine.notes
-        # It is kept for testing too, since tracing may be switched on at any time and looks back.
-        if (settings.testing.enabled or settings.tracing.enabled) and "last_duty" not in notes:
-            notes["last_duty"][self._engine.people.job != Job.NONE] = day - 1 if day else LONG_AGO
         last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
         bounds = self._engine.city.district_bounds
         self._arrays = [
@@ -104,9 +108,14 @@ class Ledger:
         tests = self.costs[0, :, Cost.TESTS]
         tests += np.bincount(self._engine.people.district[who], minlength=len(tests))
 
+    @property
     def by_district(self) -> Array:
         """District and `Cost` → the total so far, in the ledger's units."""
         return np.asarray(self.costs.sum(axis=0))
+
+    @by_district.setter
+    def by_district(self, costs: Array) -> None:
+        self.costs[0] = costs
 
 
 def wealth(costs: CostsSettings, city: City) -> Array:

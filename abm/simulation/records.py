@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abm.engine.course import generation_weights
-from abm.engine.engine import COUNTERS, INFECTION_COLUMNS, Engine, split_counters
+from abm.engine.engine import COUNTERS, split_counters
 from abm.kernels.cause import KIND_MASK, infectors_of
 from abm.kernels.codes import STATE_NAMES, Cost, Fate, Job, Kind, State, names_of
 from abm.kernels.columns import CERTAIN, Array
@@ -15,9 +15,11 @@ from abm.scenario.city import CitySettings
 from abm.scenario.money import COSTS_OF_ABSENCE
 from abm.scenario.places import CLOSED_KINDS
 from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
+from abm.simulation.economy import MONEY_FIGURES, Economy
 from abm.simulation.expected import expected_so_far
-from abm.simulation.journal import ABSENT, BEDS, CENSUS, COMPLIANCE, FIGURES, HARDSHIP, HEALTH, MONEY_FIGURES
-from abm.simulation.ledger import MONEY, PERIODS_A_DAY, UNITS, Ledger
+from abm.simulation.journal import ABSENT
+from abm.simulation.ledger import MONEY, PERIODS_A_DAY, UNITS
+from abm.simulation.simulation import Simulation
 
 STATES = (
     "susceptible",
@@ -35,6 +37,11 @@ _SETTING_OF_KIND = np.array(
     dtype=np.int8,
 )
 _STATE_TO_COLUMN = np.array([[name == column for column in STATES] for name in STATE_NAMES], dtype=np.int64)
+_OF_HEALTH = (
+    *("reported_cases", "false_positives", "isolated", "in_isolation_center", "quarantined", "doses"),
+    *("active_cases", "new_active_cases", "quarantined_infected", "quarantined_recovered"),
+)
+_OF_BEDS = [f"{what}without_{need}" for what in ("", "deaths_") for need in ("ward_bed", "intensive_care")]
 _NO_COUNTS = ("rt", "outings_given_up")
 _RT_WINDOW_DAYS = 7
 _RT_LEAST_CASES = 10
@@ -48,15 +55,28 @@ def count_states(totals: Array, city: CitySettings) -> Array:
     return np.asarray(counts)
 
 
+def named_counts(totals: Array, city: CitySettings) -> dict[str, int]:
+    """The same for one day, by name."""
+    return dict(zip(STATES, count_states(totals, city).tolist(), strict=True))
+
+
 def variant_names(scenario: Scenario) -> list[str]:
     """By the engine's numbers."""
     return [ORIGINAL, *(name for name, _ in scenario.arrivals)]
 
 
-def daily_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
-    """Those of the daily table that the run makes."""
-    states = dict(zip(STATES, count_states(journal[:, : len(COUNTERS)], scenario.city).T, strict=True))
-    return states | _scaled(_simulated_columns(scenario, journal), scenario.city.scale)
+def daily_columns(simulation: Simulation) -> dict[str, Array]:
+    """Those of the daily table that the run makes. A part's figures that have no set place come last."""
+    scenario, table, figures = (
+        simulation.settings.first,
+        simulation.journal.table(),
+        simulation.journal.columns(),
+    )
+    states = dict(zip(STATES, count_states(table, scenario.city).T, strict=True))
+    columns = _simulated_columns(scenario, table, figures) | {
+        name: figures[name] for name in simulation.journal.counts
+    }
+    return states | _scaled(columns, scenario.city.scale)
 
 
 def _scaled(columns: dict[str, Any], scale: int) -> dict[str, Any]:
@@ -66,8 +86,8 @@ def _scaled(columns: dict[str, Any], scale: int) -> dict[str, Any]:
     }
 
 
-def _simulated_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
-    totals, figures = journal[:, : len(COUNTERS)], dict(zip(FIGURES, journal.T, strict=True))
+def _simulated_columns(scenario: Scenario, journal: Array, figures: dict[str, Array]) -> dict[str, Array]:
+    totals = journal[:, : len(COUNTERS)]
     costs = np.diff(journal[:, len(COUNTERS) :][:, : len(Cost)], axis=0, prepend=0)
     total = split_counters(totals)
     new = split_counters(np.diff(totals, axis=0, prepend=0))
@@ -88,11 +108,14 @@ def _simulated_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
         "new_deaths": new.entered[:, State.DEAD],
         "rt": _rt(scenario, new_infections, new_infections - new.infections[:, Kind.IMPORTED]),
         "reinfections": new.reinfections[:, 0],
-        **{name: figures[name] for name in (*HEALTH, *CENSUS)},
+        **{name: figures[name] for name in _OF_HEALTH},
         "undetected_asymptomatic": silent,
         "undetected_symptomatic": now[:, State.EXPOSED : State.DEAD].sum(axis=1) - held - silent,
-        **{name: np.where(figures[name] == ABSENT, np.nan, figures[name]) for name in BEDS[:2]},
-        **{name: figures[name] for name in (*BEDS[2:], *HARDSHIP)},
+        **{
+            name: np.where(figures[name] == ABSENT, np.nan, figures[name])
+            for name in ("ward_beds", "intensive_care_beds")
+        },
+        **{name: figures[name] for name in (*_OF_BEDS, *Economy.figures)},
         "outings_given_up": (figures["caution"] / CERTAIN).round(4),
         **_in_table_units(costs, scenario),
         **{name: (figures[name] / MONEY).round(3) for name in MONEY_FIGURES},
@@ -105,11 +128,15 @@ def _simulated_columns(scenario: Scenario, journal: Array) -> dict[str, Array]:
     }
 
 
-def daily_table(scenario: Scenario, replicate: int, journal: Array) -> pd.DataFrame:
+def daily_table(simulation: Simulation) -> pd.DataFrame:
     """A row for each day."""
-    days = np.arange(len(journal))
-    when = {"replicate": np.full(len(days), replicate), "day": days, "date": dates_of(scenario.start, days)}
-    return pd.DataFrame(when | daily_columns(scenario, journal))
+    days, replicate, start = (
+        np.arange(simulation.day),
+        simulation.settings.replicate,
+        simulation.scenario.start,
+    )
+    when = {"replicate": np.full(len(days), replicate), "day": days, "date": dates_of(start, days)}
+    return pd.DataFrame(when | daily_columns(simulation))
 
 
 def _in_table_units(costs: Array, scenario: Scenario) -> dict[str, Array]:
@@ -120,13 +147,14 @@ def _in_table_units(costs: Array, scenario: Scenario) -> dict[str, Array]:
     }
 
 
-def compliance_table(replicate: int, journal: Array) -> pd.DataFrame:
+def compliance_table(simulation: Simulation) -> pd.DataFrame:
     """A row for each day of each rule and measure."""
-    shares = journal[:, -len(COMPLIANCE) :]
+    figures = simulation.journal.columns()
+    shares = np.stack([figures[f"compliance_{name}"] for name in RULE_KEYS], axis=1)
     day, rule = np.nonzero(shares != ABSENT)
     return pd.DataFrame(
         {
-            "replicate": np.full(len(day), replicate),
+            "replicate": np.full(len(day), simulation.settings.replicate),
             "day": day,
             "rule": pd.Categorical.from_codes(rule, list(RULE_KEYS)),
             "compliance": (shares[day, rule] / CERTAIN).round(4),
@@ -152,26 +180,25 @@ def _rt(scenario: Scenario, infections: Array, local: Array) -> Array:
     return rt.round(3)
 
 
-def _all_infections(engine: Engine, days: int) -> dict[str, Array]:
-    """`person` and the `INFECTION_COLUMNS` for each infection of the first `days` days."""
-    who = np.flatnonzero(engine.people.infections).astype(np.int32)
-    latest = {"person": who, **{name: getattr(engine.people, name)[who] for name in INFECTION_COLUMNS}}
-    cases = {name: np.concatenate([part[name] for part in (*engine.earlier, latest)]) for name in latest}
+def line_list(simulation: Simulation) -> pd.DataFrame:
+    """A row for each infection of the days so far, in order of day and person."""
+    people, city, days, scenario = (
+        simulation.engine.people,
+        simulation.city,
+        simulation.day,
+        simulation.scenario,
+    )
+    cases = simulation.engine.all_infections()
     order = np.lexsort((cases["person"], cases["infected_day"]))[
         : np.count_nonzero(cases["infected_day"] < days)
     ]
-    return {name: column[order] for name, column in cases.items()}
-
-
-def line_list(engine: Engine, scenario: Scenario, replicate: int, days: int) -> pd.DataFrame:
-    """A row for each infection of the first `days` days, in order of day and person."""
-    people, city, cases = engine.people, engine.city, _all_infections(engine, days)
+    cases = {name: column[order] for name, column in cases.items()}
     who, causes, onset = cases["person"], cases["cause"], cases["peak_day"]
     house, infector = city.house[who].astype(np.int32), infectors_of(causes).astype(np.int32)
     no_onset = (cases["fate"] == Fate.NO_SYMPTOMS) | (onset >= days)
     return pd.DataFrame(
         {
-            "replicate": np.full(len(who), replicate, dtype=np.int32),
+            "replicate": np.full(len(who), simulation.settings.replicate, dtype=np.int32),
             "person": who,
             "day": cases["infected_day"].astype(np.int32),
             "infector": pd.arrays.IntegerArray(infector, infector < 0),
@@ -191,12 +218,11 @@ def line_list(engine: Engine, scenario: Scenario, replicate: int, days: int) -> 
     )
 
 
-def district_table(
-    engine: Engine, ledger: Ledger, scenario: Scenario, replicate: int, days: int
-) -> pd.DataFrame:
-    """A row for each district, with what befell its inhabitants in the first `days` days."""
+def district_table(simulation: Simulation) -> pd.DataFrame:
+    """A row for each district, with what befell its inhabitants in the days so far."""
+    engine, ledger, scenario, days = simulation.engine, simulation.ledger, simulation.scenario, simulation.day
     people, bounds, city = engine.people, engine.city.district_bounds, scenario.city
-    costs, jobs = ledger.by_district(), ledger.jobs
+    costs, jobs = ledger.by_district, ledger.jobs
 
     def add_up(column: Array) -> list[int]:
         return [int(part.sum()) for part in np.split(column, bounds[1:-1])]
@@ -217,5 +243,10 @@ def district_table(
     counts["population"][-1] += city.population % city.scale
     deprivation = engine.city.district_deprivation.astype(float).round(4)
     return pd.DataFrame(
-        {"replicate": replicate, "district": np.arange(len(costs)), "deprivation": deprivation, **counts}
+        {
+            "replicate": simulation.settings.replicate,
+            "district": np.arange(len(costs)),
+            "deprivation": deprivation,
+            **counts,
+        }
     )

@@ -84,7 +84,7 @@ class Run:
 
     def people(self) -> pd.DataFrame:
         """A row for each person, as things stand."""
-        city, engine = self.model.city, self.model._engine
+        city, engine = self.model.city, self.model.simulation.engine
         own, confirmed_day = engine.people, engine.notes["confirmed_day"]
         infected_now = (own.state > State.SUSCEPTIBLE) & (own.state < State.WARD)
         return pd.DataFrame(
@@ -106,8 +106,8 @@ class Run:
         since = np.full(self.model.city.population, -1, dtype=np.int16)
         stays = []
         for model in self.watch(self.days):
-            own, day = model._engine.people, model.day - 1
-            inside = model._engine.sampler.find(own.state, State.WARD, State.INTENSIVE_CARE)
+            own, day = model.simulation.engine.people, model.day - 1
+            inside = model.simulation.engine.sampler.find(own.state, State.WARD, State.INTENSIVE_CARE)
             since[inside[since[inside] < 0]] = day
             left = np.setdiff1d(np.flatnonzero(since >= 0), inside, assume_unique=True)
             stays.append(

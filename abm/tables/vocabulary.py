@@ -1,19 +1,15 @@
 """What headers mean, in English, Spanish and Portuguese."""
 
 import re
-import unicodedata
 from typing import NamedTuple
+
+from abm.text import folded
 
 
 def words_of(text: str) -> list[str]:
     """In lowercase and without accents. `newCases` is two words."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("º", " ").replace("°", " "))
     return re.findall(r"[^\W_]+|%", folded(spaced))
-
-
-def folded(text: str) -> str:
-    """In lowercase and without accents, but with its signs."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
 def same(one: str, other: str) -> bool:

@@ -47,7 +47,9 @@ def test_a_tie_has_the_hours_that_its_pair_spent_in_one_room():
     for day in range(4):
         model.step()
         for period, length in enumerate(HOURS * (day in (1, 3))):
-            rooms = pd.Series(model._engine.rooms_of(model._today, period, np.arange(600)))
+            rooms = pd.Series(
+                model.simulation.engine.rooms_of(model.simulation.today, period, np.arange(600))
+            )
             for members in rooms[rooms >= 0].groupby(rooms).groups.values():
                 hours.update(dict.fromkeys(combinations(members, 2), length))
     graph = abm.contact_network(model.settings, [1, "2020-03-04"], outdoors=True)

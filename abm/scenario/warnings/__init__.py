@@ -14,7 +14,7 @@ from abm.scenario.settings import Scenario
 from abm.scenario.warnings.caps import capped_settings
 from abm.scenario.warnings.cases import across_cases, extreme_cases
 from abm.scenario.warnings.changes import idle_changes, overridden_changes
-from abm.scenario.warnings.dates import dates_before_the_start
+from abm.scenario.warnings.dates import dates_before_the_start, spells_cut_short
 from abm.scenario.warnings.delays import long_delays
 from abm.scenario.warnings.idle_policy import idle_policy
 from abm.scenario.warnings.idle_settings import idle_settings
@@ -28,6 +28,7 @@ _FINDERS = (
     overridden_changes,
     idle_changes,
     dates_before_the_start,
+    spells_cut_short,
     idle_vaccination,
     long_delays,
     capped_settings,

@@ -1,7 +1,7 @@
 """Finds the `[[changes]]` that undo another value, and those that do nothing."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from abm.scenario.fields import LEFT_OUT
@@ -33,7 +33,7 @@ def overridden_changes(schedule: Schedule) -> Iterator[str]:
         if own not in (new, schedule.usual[key]) and not decides_transmissibility(scenario, key):
             yield (
                 f"{key} is {shown(own)}, but a change sets it to {shown(new)} from day 0, so the first "
-                "value is never in force. Take it out of [[changes]], or give the value there."
+                "value is never in force. Take it out of [[changes]] or the series, or give the value there."
             )
 
 
@@ -59,7 +59,11 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
         return f"has no effect: {_past(policy, after)}"
     if before.value(key) == after.value(key):
         # Beside a real change of the same policy, it only spells out what stays.
-        in_vain = day > 0 and (not policy or _terms(before, policy) == _terms(after, policy))
+        in_vain = (
+            day > 0
+            and not _opens_a_series(key, day, schedule)
+            and (not policy or _terms(before, policy) == _terms(after, policy))
+        )
         return "has no effect: it has that value already" if in_vain else None
     if key in OF_EVERY_DOSE and min(schedule.due["vaccination"], default=day) < day:
         return "also applies to the doses given before it"
@@ -84,6 +88,12 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
     return f"has no effect: {policy} is in force on no later day of the run"
 
 
+def _opens_a_series(key: str, day: int, schedule: Schedule) -> bool:
+    """Whether this is the first of a setting's changes, and the next one gives it another value."""
+    first = list(islice(((own, values[key]) for own, values in schedule.changes.items() if key in values), 2))
+    return len(first) == 2 and first[0][0] == day and first[0][1] != first[1][1]
+
+
 def _terms(current: Scenario, policy: str) -> dict[str, Any]:
     return dict(current.value(policy).model_dump())
 
@@ -93,6 +103,8 @@ def _is_past(policy: str, day: int, current: Scenario) -> bool:
 
 
 def _past(policy: str, current: Scenario) -> str:
+    if current.value(policy).spells:
+        return f"the last of {policy}.spells is past. For another period, add a spell"
     return (
         f"the last day is past, since {policy}.last_day is still {current.value(policy).last_day}. For "
         f'another period, give last_day a later day, or "{LEFT_OUT}", in the same change'

@@ -1,4 +1,4 @@
-"""Finds what is dated before the start of a run. No day before day 0 is simulated."""
+"""Finds what is dated outside the days that count. No day before day 0 is simulated."""
 
 from collections.abc import Iterator
 
@@ -18,9 +18,18 @@ def dates_before_the_start(schedule: Schedule) -> Iterator[str]:
                 "initial_infections to the cases that it had by then."
             )
     for key, lost in _lost_with_earlier_days(schedule).items():
-        if early := [own for own in schedule.terms[key] if scenario.day_number(own.first_day) < 0]:
+        if early := [
+            day for own in schedule.terms[key] for day, *_ in own.spells if scenario.day_number(day) < 0
+        ]:
             yield (
-                f"{key}.first_day is {early[0].first_day}, {start}, but its earlier days do not count: "
+                f"{key}.spells begins on {early[0]}, {start}, but its earlier days do not count: {lost} on "
+                "day 0. Move start back to include them, or begin on day 0."
+            )
+        elif early := [
+            own.first_day for own in schedule.terms[key] if scenario.day_number(own.first_day) < 0
+        ]:
+            yield (
+                f"{key}.first_day is {early[0]}, {start}, but its earlier days do not count: "
                 f"{lost} on day 0. Move start back to include them, or set first_day to 0."
             )
     if changes := [own for own in scenario.changes if scenario.day_number(own.day) < 0 and own.set]:
@@ -30,6 +39,29 @@ def dates_before_the_start(schedule: Schedule) -> Iterator[str]:
             f"The change of {next(iter(first.set))} on {first.day}{more} is dated {start}, so it acts from "
             "day 0, where the latest value of each setting wins. Check its date, or move start back."
         )
+
+
+def spells_cut_short(schedule: Schedule) -> Iterator[str]:
+    """Spells that the first or last day cuts into, and those outside the run."""
+    scenario = schedule.scenario
+    for key, terms in schedule.terms.items():
+        for rule in (own for own in terms[:1] if own.spells):  # Later changes of dates cut them on purpose.
+            bounds = scenario.days_between(rule.first_day, rule.last_day)
+            for spell in rule.spells:
+                days, written = scenario.days_between(*spell), " to ".join(map(str, spell))
+                if not days:
+                    yield (
+                        f"The spell of {written} in {key}.spells has no effect: the run has days 0 to "
+                        f"{scenario.days - 1}, from {scenario.start}."
+                    )
+                    break
+                if days.start < bounds.start or days.stop > bounds.stop:
+                    name = "first_day" if days.start < bounds.start else "last_day"
+                    yield (
+                        f"{key}.{name} is {getattr(rule, name)}, which cuts the spell of {written} in "
+                        f"{key}.spells. Leave {name} out, and the spells hold as written."
+                    )
+                    break
 
 
 def _lost_with_earlier_days(schedule: Schedule) -> dict[str, str]:

@@ -5,7 +5,7 @@ from abm.scenario.rules import Trigger
 from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
 from abm.scenario.warnings.occasions import SHUT_AT_WEEKENDS, working_days
 from abm.scenario.warnings.overlaps import covered_by
-from abm.scenario.warnings.places import OBEYED_BY_PLACES, obeying, simulated_places
+from abm.scenario.warnings.places import OBEYED_BY_PLACES, kinds_bound, obeying, simulated_places
 from abm.scenario.warnings.schedule import Idle, Schedule
 
 _EMPTY_AT_ZERO = {
@@ -23,6 +23,9 @@ def idle_policy(schedule: Schedule) -> Idle:
     for key in (*RULE_KEYS.values(), *PROGRAMS):
         if reason := _why_idle(key, schedule):
             yield (f"{key}.",), reason
+    capacities = [own.capacity for own in schedule.terms["rules.closed_places"]]
+    if capacities and all(isinstance(own, dict) for own in capacities):
+        yield ("rules.closed_places.kinds",), "rules.closed_places.capacity names the kinds. Leave kinds out"
     yield from _of_triggers(schedule)
     yield from _of_obedience(schedule)
     yield from _of_testing(schedule)
@@ -42,7 +45,7 @@ def _why_idle(key: str, schedule: Schedule) -> str | None:
         return f"{key}.enabled is false"
     if not schedule.due[key]:
         last = schedule.scenario.days - 1
-        return f"it is in force on none of days 0 to {last}. Move its first_day or last_day"
+        return f"it is in force on none of days 0 to {last}. Move its {_dates_of(key, schedule)}"
     names = _EMPTY_AT_ZERO.get(key, ())
     if names and not any(getattr(own, name) for own in schedule.terms[key] for name in names):
         return f"{' and '.join(f'{key}.{name}' for name in names)} {'are' if names[1:] else 'is'} 0"
@@ -50,6 +53,12 @@ def _why_idle(key: str, schedule: Schedule) -> str | None:
         return _why_program_is_idle(key, schedule)
     return (
         _why_rule_is_idle(key, schedule) or _why_never_triggered(key, schedule) or covered_by(key, schedule)
+    )
+
+
+def _dates_of(key: str, schedule: Schedule) -> str:
+    return (
+        "spells, first_day or last_day" if any(schedule.values(f"{key}.spells")) else "first_day or last_day"
     )
 
 
@@ -72,13 +81,15 @@ def _why_rule_is_idle(key: str, schedule: Schedule) -> str | None:
     scenario, terms = schedule.scenario, schedule.terms[key]
     if all(rule.compliance == 0 for rule in terms):
         return "with a compliance of 0 nobody obeys"
-    if all(getattr(rule, "capacity", 0) == 1 for rule in terms):
+    if all(
+        set(getattr(rule, "limits", {"": getattr(rule, "capacity", 0)}).values()) == {1} for rule in terms
+    ):
         return "a capacity of 1 lets everyone in"
-    kinds = sorted({kind for rule in terms for kind in getattr(rule, "kinds", ())})
+    kinds = sorted({kind for rule in terms for kind in kinds_bound(rule)})
     if kinds and not any(scenario.value(f"places.{kind}.places") for kind in kinds):
         return f"the city has no place of its kinds, since places.{kinds[0]}.places is 0"
     if key in OBEYED_BY_PLACES and not any(schedule.values("government.enforcement")):
-        most = max(simulated_places(scenario).get(kind, 0) for kind in kinds or ["school"])
+        most = max(simulated_places(scenario).get(kind, 0) for kind in kinds)
         if most and not any(obeying(most, rule.compliance) for rule in terms):
             return f"places obey as a whole, and of {most} of a kind none does. Raise {key}.compliance"
     if (
@@ -89,7 +100,7 @@ def _why_rule_is_idle(key: str, schedule: Schedule) -> str | None:
     ):
         return (
             "it is in force only at weekends, when its places are empty anyway (day 0 is a "
-            f"{scenario.start:%A}). Move its first_day or last_day"
+            f"{scenario.start:%A}). Move its {_dates_of(key, schedule)}"
         )
     visits = [f"behavior.{kind}_visits" for kind in _NEEDS_VISITS.get(key, ())]
     if visits and not any(current.value(own) for current in schedule.while_due(key) for own in visits):

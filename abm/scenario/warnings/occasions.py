@@ -46,7 +46,7 @@ def occasions_of(key: str, schedule: Schedule) -> Occasions | None:
         days = {day for span, current in schedule.spans if current.value(beds) is not None for day in span}
         return Occasions(days, f"{beds} is left out", "set that")
     policy = policy_of(key)
-    if not policy or key.endswith((".enabled", ".first_day", ".last_day")):
+    if not policy or key.endswith((".enabled", ".first_day", ".last_day", ".spells")):
         return None
     days, mend = set(schedule.due[policy]), f"check the days of {policy}"
     if key == "rules.essential_only.errands" and (shut := days & shut_days("shop", schedule)):

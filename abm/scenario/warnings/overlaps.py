@@ -7,7 +7,7 @@ on the same days, in the same districts, and with a compliance at least as high.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from abm.scenario.city import RETIREMENT_AGE
+from abm.scenario.city import RETIREMENT_AGE, district_numbers
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings.schedule import Schedule
 
@@ -34,6 +34,10 @@ def _empties(wider: Any, kinds: tuple[str, ...], scenario: Scenario) -> bool:
         and scenario.people.essential_jobs < 1 - last
         and not scenario.economy.enabled
     )
+
+
+def _limits_as_much(wider: Any, own: Any, scenario: Scenario) -> bool:
+    return all(wider.limits.get(kind, 1) <= capacity for kind, capacity in own.limits.items())
 
 
 _OVERLAPS = {
@@ -65,19 +69,19 @@ _OVERLAPS = {
         ),
         _Overlap(
             _RULE_4,
-            lambda wider, own, _: "school" in wider.kinds and wider.capacity <= own.capacity,
+            _limits_as_much,
             "rule 4 already limits the same schools as much",
         ),
     ],
     _RULE_4: [
         _Overlap(
             _RULE_1,
-            lambda wider, own, scenario: _empties(wider, own.kinds, scenario),
+            lambda wider, own, scenario: _empties(wider, tuple(own.limits), scenario),
             "rule 1 already empties those kinds of place",
         ),
         _Overlap(
             _SCHOOLS,
-            lambda wider, own, _: set(own.kinds) == {"school"} and wider.capacity <= own.capacity,
+            _limits_as_much,
             "the school closure already limits the same schools as much",
         ),
     ],
@@ -85,7 +89,7 @@ _OVERLAPS = {
         _Overlap(
             _RULE_4,
             lambda wider, own, scenario: (
-                set(own.kinds) <= set(wider.kinds) and not wider.capacity and not scenario.economy.enabled
+                all(wider.limits.get(kind) == 0 for kind in own.kinds) and not scenario.economy.enabled
             ),
             "rule 4 already shuts the same places",
         ),
@@ -113,7 +117,8 @@ def covered_by(key: str, schedule: Schedule) -> str | None:
         if days.keys() <= of_wider.keys():
             pairs = {(id(of_wider[day]), id(own)): (of_wider[day], own) for day, own in days.items()}.values()
             if all(
-                _binds_the_same(wider, own) and overlap.forbids_as_much(wider, own, schedule.scenario)
+                _binds_the_same(wider, own, schedule.scenario.city.district_names)
+                and overlap.forbids_as_much(wider, own, schedule.scenario)
                 for wider, own in pairs
             ):
                 return f"on all its days, {overlap.reason}. Change the days or the terms of {overlap.wider}"
@@ -127,7 +132,7 @@ def shut_days(kind: str, schedule: Schedule) -> set[int]:
         return set()
     shuts: dict[str, Callable[[Any], bool]] = {
         _RULE_1: lambda rule: _empties(rule, (kind,), scenario),
-        _RULE_4: lambda rule: kind in rule.kinds and not rule.capacity and not scenario.economy.enabled,
+        _RULE_4: lambda rule: rule.limits.get(kind) == 0 and not scenario.economy.enabled,
         _SCHOOLS: lambda rule: kind == "school" and not rule.capacity,
     }
     if kind == "open" and not scenario.economy.enabled:
@@ -143,7 +148,9 @@ def _binds_all(rule: Any) -> bool:
     return rule.compliance == 1 and not rule.districts and not rule.trigger.signal
 
 
-def _binds_the_same(wider: Any, own: Any) -> bool:
-    districts = getattr(own, "districts", ())
-    there = not wider.districts or (bool(districts) and set(districts) <= set(wider.districts))
+def _binds_the_same(wider: Any, own: Any, names: tuple[str, ...]) -> bool:
+    districts, of_wider = (
+        set(district_numbers(getattr(rule, "districts", ()), names)) for rule in (own, wider)
+    )
+    there = not of_wider or (bool(districts) and districts <= of_wider)
     return there and wider.compliance >= own.compliance and not wider.trigger.signal

@@ -2,6 +2,7 @@
 
 import math
 from itertools import accumulate, pairwise
+from typing import Any
 
 from abm.scenario.settings import Scenario
 
@@ -19,6 +20,11 @@ def simulated_places(scenario: Scenario) -> dict[str, int]:
     return {
         name: 1 + stop - start for name, (start, stop) in zip(shares, pairwise([0, *reached]), strict=True)
     }
+
+
+def kinds_bound(rule: Any) -> tuple[str, ...]:
+    """The kinds of closed place that a rule or measure acts on."""
+    return tuple(getattr(rule, "limits", None) or getattr(rule, "kinds", ()))
 
 
 def obeying(places: int, compliance: float) -> int:

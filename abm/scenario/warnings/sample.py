@@ -6,10 +6,10 @@ simulated people: one of them stands for many, who all arrive, fall ill or die a
 
 from collections.abc import Iterator
 
-from abm.scenario.city import DISTRICT_LISTS
+from abm.scenario.city import DISTRICT_LISTS, district_numbers
 from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
 from abm.scenario.warnings.caps import BEDS
-from abm.scenario.warnings.places import OBEYED_BY_PLACES, obeying, simulated_places
+from abm.scenario.warnings.places import OBEYED_BY_PLACES, kinds_bound, obeying, simulated_places
 from abm.scenario.warnings.schedule import Schedule
 
 _FEW = 10
@@ -148,8 +148,14 @@ def _of_obeying_places(schedule: Schedule) -> Findings:
     for key in OBEYED_BY_PLACES:
         found = {}
         for rule in schedule.terms[key]:
-            part = sum(districts[own] for own in set(rule.districts)) or 1
-            for kind in (own for own in getattr(rule, "kinds", ("school",)) if own in places):
+            part = (
+                sum(
+                    districts[own]
+                    for own in set(district_numbers(rule.districts, scenario.city.district_names))
+                )
+                or 1
+            )
+            for kind in (own for own in kinds_bound(rule) if own in places):
                 met = obeying(places[kind], rule.compliance) / places[kind]
                 if rule.districts and part * places[kind] < min(_FEW / 2, places[kind] - 0.5):
                     found["districts"] = f"they hold about {part * places[kind]:.1f} simulated {kind} places"

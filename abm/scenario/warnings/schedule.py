@@ -27,8 +27,8 @@ class Schedule:
     def __init__(self, scenario: Scenario, varied: Iterable[str] = ()) -> None:
         self.scenario = scenario
         self.changes = changes_by_day(scenario)
-        self.stages = list(stages(scenario))
-        self.due = days_due(scenario, self.stages)
+        self.stages = stages(scenario)
+        self.due = days_due(scenario)
         stops = [day for day, _ in self.stages[1:]] + [scenario.days]
         self.spans = [
             (days, current)

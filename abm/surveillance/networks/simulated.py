@@ -98,9 +98,9 @@ def network_of(run: Run, days: Any, min_hours: float, outdoors: bool) -> nx.Grap
 
 def _meetings(model: CityModel, kinds: list[Kind]) -> Iterable[tuple[Kind, Any, Any]]:
     """For each kind of place and period, every pair's hours and exposure, with the lower number first."""
-    assert model._today is not None
+    assert model.simulation.today is not None
     of_room, pairs = model.city.rooms.kind, 0.0
-    for who, room, hours, exposure in meetings_of(model._engine, model._today):
+    for who, room, hours, exposure in meetings_of(model.simulation.engine, model.simulation.today):
         for kind in kinds:
             there = of_room[room] == kind
             pairs += (np.bincount(room[there]).astype(float) ** 2).sum() / 2

@@ -16,12 +16,12 @@ class Money:
         self.reopened, self.wound_down = np.zeros((2, places), dtype=bool)
         if not self.scenario.economy.enabled:
             return
-        first = model._economy.balances
+        first = model.simulation.economy.balances
         self.savings, self.usual_savings = first.savings.copy(), first.usual_savings
         self.usual_spending = first.usual_spending
         self.usual_reserves = np.concatenate([np.zeros(city.n_houses), first.usual_reserves])
         self.reserves, self.free_days = self.usual_reserves.copy(), np.zeros(places)
-        self.pay = model._ledger.pay[city.district, city.job]
+        self.pay = model.simulation.ledger.pay[city.district, city.job]
         self.place_of = city.rooms.place[city.rooms.of_person]
         self.is_firm = np.isin(np.arange(places), city.firms)
         self.formal = (city.job >= Job.ORDINARY) & (city.job != Job.INFORMAL)

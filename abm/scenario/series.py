@@ -1,0 +1,82 @@
+"""A dated series: a setting's values through time, written as one table. It is short for `[[changes]]`.
+
+behavior.shop_visits = { 10 = 2.5, 2020-04-01 = 1 }
+behavior.shop_visits = { first_day = 10, every_days = 7, values = [2.5, 2, 1] }
+"""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+from abm.errors import InputError
+from abm.scenario.fields import MAX_DAYS, read_date, read_day
+from abm.scenario.messages import not_live, show
+from abm.scenario.settings import LIVE, MAX_CHANGES, SETTINGS, declared_key
+
+_OF_A_LIST = {"first_day", "every_days", "values"}
+
+
+def is_series(key: str, value: Any) -> bool:
+    """Whether a setting is given as one. A table of kinds of place is none."""
+    return (
+        isinstance(value, Mapping)
+        and declared_key(key) in SETTINGS
+        and "@" not in key
+        and any(name in _OF_A_LIST or name[:1].isdigit() for name in value)
+    )
+
+
+def changes_of_series(key: str, series: Mapping[str, Any], start: Any, origin: str) -> list[dict[str, Any]]:
+    """A change for each day on which the value is new."""
+    if key not in LIVE:
+        raise InputError(origin + not_live(key))
+    try:
+        dated = _of_a_list(series) if _OF_A_LIST & set(series) else _of_a_table(series)
+    except ValueError as error:
+        raise InputError(f"{origin}in the series of {key}, {error}.") from None
+    numbered = sorted((day_number(day, start), at) for at, (day, _) in enumerate(dated))
+    dated = [dated[at] for _, at in numbered]
+    return [
+        {"day": day, "set": {key: value}}
+        for at, (day, value) in enumerate(dated)
+        if not at or value != dated[at - 1][1]
+    ]
+
+
+def day_number(day: Any, start: Any) -> int:
+    """Of values that are not validated yet. What is no day is refused later, and gets an impossible one."""
+    try:
+        return day if isinstance(day, int) else (read_date(day) - read_date(start)).days
+    except ValueError:
+        return -(10**9)
+
+
+def written_day(text: str) -> int | str:
+    """A day that is part of a key, where a number is text too."""
+    return int(text) if text.isdecimal() and len(text) < 9 else text
+
+
+def _of_a_table(series: Mapping[str, Any]) -> list[tuple[int | dt.date, Any]]:
+    return [(_day(written_day(day)), value) for day, value in series.items()]
+
+
+def _of_a_list(series: Mapping[str, Any]) -> list[tuple[int | dt.date, Any]]:
+    if others := [name for name in series if name not in _OF_A_LIST]:
+        raise ValueError(f"{show(others[0])} cannot stand beside first_day, every_days and values")
+    first, step, values = _day(series.get("first_day", 0)), series.get("every_days", 1), series.get("values")
+    if not isinstance(values, list) or not 0 < len(values) <= MAX_CHANGES:
+        raise ValueError(f"values must be a list of 1 to {MAX_CHANGES:,} values, like [0.5, 0.4]")
+    if type(step) is not int or not 1 <= step <= MAX_DAYS or step * len(values) > 100 * 365:
+        raise ValueError(f"every_days is {show(step)}, but it must be a whole number of days, like 7")
+    days = range(0, step * len(values), step)
+    return [
+        (first + dt.timedelta(day) if isinstance(first, dt.date) else first + day, value)
+        for day, value in zip(days, values, strict=True)
+    ]
+
+
+def _day(day: Any) -> int | dt.date:
+    try:
+        return read_day(day)
+    except ValueError as error:
+        raise ValueError(f"{show(day)} is no day: {error}") from None

@@ -1,0 +1,121 @@
+"""The settings of one run through time, with the changes that are made while it goes on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from abm.engine.reproduction import with_solved_transmissibility
+from abm.errors import InputError
+from abm.scenario.checks import LINKED
+from abm.scenario.ensembles import member_of
+from abm.scenario.overrides import overlay, plain, validate
+from abm.scenario.settings import MAX_CHANGES, Change, Scenario, flatten
+from abm.scenario.solved_r0 import decides_transmissibility
+from abm.scenario.timeline import changed, changes_by_day, changes_without, check_changes, with_value
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """It is never altered, so copies of a run share it.
+
+    Attributes:
+        scenario: What repeats the run.
+        first: The replicate's own settings before any change, with the transmissibility solved.
+        changes: Day → the values that the replicate takes on that day.
+    """
+
+    scenario: Scenario
+    replicate: int
+    first: Scenario
+    changes: Mapping[int, Mapping[str, Any]]
+
+    @classmethod
+    def of(cls, scenario: Scenario, replicate: int, transmissibility: float | None = None) -> Self:
+        """Give the transmissibility if it was solved before."""
+        member = member_of(scenario, replicate)
+        if transmissibility is None:
+            first = with_solved_transmissibility(member)
+        else:
+            first = with_value(member, "disease.transmissibility", transmissibility)
+            first = with_value(first, "disease.r0", None)
+        return cls(scenario, replicate, first, changes_by_day(member))
+
+    def on(self, day: int) -> Scenario:
+        """The settings in force on a day."""
+        days = sorted(own for own in self.changes if own <= day)
+        values = {key: value for own in days for key, value in self.changes[own].items()}
+        return changed(self.first, values) if values else self.first
+
+    def after(self, before: Scenario, day: int) -> Scenario:
+        """The same for a day with a change, from the settings of the day before."""
+        return changed(before, self.changes[day])
+
+    def with_change(self, day: int, values: Mapping[str, Any], before: Scenario) -> Self:
+        """With one more change, checked against the settings of the day `before` and the later changes.
+
+        It is a second thought, so it takes the place of what those settings were to be on that day.
+        `days` changes the length of the run.
+        """
+        if not isinstance(values, Mapping):
+            raise InputError('Changes are a dictionary, like {"rules.closed_places.enabled": True}.')
+        values = flatten(plain(values))
+        if "days" in values:
+            days = values.pop("days")
+            scenario, first = (with_value(own, "days", days) for own in (self.scenario, self.first))
+            if scenario.days < day:
+                raise InputError(f"days is {scenario.days}, but {day} have been simulated already. Raise it.")
+            return replace(self, scenario=scenario, first=first).with_change(day, values, before)
+        if not values:
+            return self
+        changes = {**self.changes, day: {**self.changes.get(day, {}), **values}}
+        after = later = changed(before, changes[day], f"in the change of day {day}, ")
+        linked = not LINKED.isdisjoint(values)
+        for own in sorted(own for own in changes if own > day) if linked else ():
+            if not LINKED.isdisjoint(changes[own]):
+                later = changed(later, changes[own], f"in the change of day {own}, ")
+        # To repeat a change, or to take it back on its day, is no mistake, and leaves no entry to warn of.
+        same = [
+            key for key in values if day and before.value(key) == after.value(key) and self._repeats(key, day)
+        ]
+        scenario = self._listing(day, values, same)
+        if day == 0:
+            scenario = _as_from_the_start(scenario, values)
+        if scenario.ensemble and (linked or any(f"{key}@" in own for key in values for own in self._member)):
+            check_changes(scenario)
+            changes = dict(changes_by_day(member_of(scenario, self.replicate)))  # A member's own dates win.
+        return type(self)(scenario, self.replicate, self.first, changes)
+
+    @property
+    def _member(self) -> Mapping[str, Any]:
+        return self.scenario.ensemble[self.replicate % len(self.scenario.ensemble)]
+
+    def _repeats(self, key: str, day: int) -> bool:
+        """Whether the scenario has changed a setting by that day, and means the same by it in any run."""
+        scenario = self.scenario
+        return (
+            any(key in own.set and scenario.day_number(own.day) <= day for own in scenario.changes)
+            and not any(own.partition("@")[0] == key for member in scenario.ensemble for own in member)
+            and not (key == "disease.transmissibility" and scenario.disease.r0 is not None)
+        )
+
+    def _listing(self, day: int, values: Mapping[str, Any], left_out: list[str]) -> Scenario:
+        """The scenario with these values among its changes."""
+        scenario = self.scenario
+        is_first = self.changes.get(day, {}).keys().isdisjoint(values)
+        listed = list(scenario.changes) if is_first else changes_without(scenario, {day: values})
+        if new := {key: value for key, value in values.items() if key not in left_out}:
+            earlier = listed.pop().set if listed and listed[-1].day == day else {}
+            listed.append(Change(day=day, set=earlier | new))
+        if len(listed) > MAX_CHANGES:
+            raise InputError(f"A scenario holds at most {MAX_CHANGES:,} changes. Join those of one day.")
+        return scenario.model_copy(update={"changes": tuple(listed)})
+
+
+def _as_from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """Where a change on day 0 replaces a value that was given, the scenario takes the new one as its own."""
+    if values.keys().isdisjoint(flatten(scenario.given())):
+        return scenario
+    first = changes_by_day(scenario)[0]
+    own = {key: value for key, value in first.items() if not decides_transmissibility(scenario, key)}
+    given = scenario.model_dump(exclude_unset=True, exclude={"ensemble"})
+    return validate(overlay(given, own) | {"ensemble": scenario.ensemble})

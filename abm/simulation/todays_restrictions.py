@@ -1,0 +1,99 @@
+"""The simulation's side of the restrictions: clearing them each morning, and handing them to the kernels."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from abm.city.city import City
+from abm.kernels.codes import ALL_DAY, TRIPS
+from abm.kernels.columns import CERTAIN, Array, Day
+from abm.kernels.orders import ORDER, ORDERS, tabulate
+from abm.policy.arguments import Names
+from abm.policy.restrictions import NO_MASKS, Restrictions
+from abm.state import Part
+
+
+class TodaysRestrictions(Restrictions, Part):
+    """Nothing of them outlasts the day, so they have no state to save."""
+
+    def __init__(self, city: City, district_names: tuple[str, ...]) -> None:
+        super().__init__(city, district_names)
+        self.city = city
+        self._tabulated = (self._orders, np.empty(0, dtype=ORDERS))
+        self._moves: list[int] = []
+        self._moved = np.zeros(city.population, dtype=np.uint32)
+
+    @property
+    def count(self) -> int:
+        """How many have been given today that bind someone."""
+        return self._count
+
+    @property
+    def air(self) -> Array | None:
+        """Place → the air changes an hour that are added today, if any are."""
+        return self._air
+
+    def capacity_of(self, places: Array | int) -> Array:
+        """The share of their usual people that places let in today."""
+        return np.asarray(self._capacity[places] / CERTAIN)
+
+    def reopen(self, places: Array) -> None:
+        """Let these firms ignore today's limits."""
+        self._reopened = places
+
+    def share_reopened(self, kinds: Names, districts: ArrayLike | None, compliance: float) -> float:
+        """Of the places that a limit binds, the share that would obey it but have reopened."""
+        if not len(self._reopened):
+            return 0.0
+        bound, numbers = self._obeying(kinds, None, districts, compliance)
+        return np.count_nonzero(np.isin(numbers, self._reopened, kind="table")) / max(bound, 1)
+
+    def make_voluntary(self) -> None:
+        """What follows today is people's own resolve, which want of money does not undo."""
+        self._voluntary = True
+
+    def move(self, person: int, period: int, slot: int) -> None:
+        """Send a person to a regular place in a period."""
+        of_period = 0xF << TRIPS * period
+        trip = of_period & ALL_DAY << slot - 1 if slot else 0
+        self._moved[person] = int(self._moved[person]) & ~of_period | of_period << 16 | trip
+        self._moves.append(person)
+
+    def open(self) -> None:
+        """Begin a day with nothing forbidden."""
+        if self._anyone_selected:
+            self._selected.fill(0)
+        if self._any_place_limited:
+            self._capacity[self._city.n_houses :] = CERTAIN
+        if self._any_one_per_house:
+            self._one_per_house.fill(0)
+        if self._any_masks:
+            self._masks[:] = NO_MASKS
+        if self._moves:
+            self._moved[self._moves] = 0
+        self._orders, self._moves, self._air, self._count = {}, [], None, 0
+        self._any_place_limited = self._any_one_per_house = self._any_masks = False
+        self._closed = self._voluntary = self._anyone_selected = False
+
+    def close(self, free: Day, caution: int) -> Day:
+        """The day as the kernels will see it."""
+        self._closed = True
+        if self._orders != self._tabulated[0]:
+            tables = np.zeros(min(len(self._orders), 1), dtype=ORDERS)
+            if self._orders:
+                orders, where = zip(*self._orders, strict=True)
+                districts = np.array([np.frombuffer(own, dtype=bool) for own in where])
+                tabulate(np.array(list(orders), dtype=ORDER), districts, tables)
+            self._tabulated = self._orders, tables
+        return free._replace(
+            orders=self._tabulated[1],
+            selected=self._selected,
+            caution=caution,
+            any_one_per_house=self._any_one_per_house,
+            one_per_house=self._one_per_house,
+            any_masks=self._any_masks,
+            masks=self._masks,
+            any_place_limited=self._any_place_limited,
+            capacity=self._capacity,
+            anyone_moved=bool(self._moves),
+            moved=self._moved,
+        )
