@@ -14,7 +14,7 @@ from abm.errors import InputError
 from abm.scenario.fields import LEFT_OUT, MAX_DAYS, note_of
 from abm.scenario.files import read_scenario
 from abm.scenario.rules import RULE_NAMES, Dated
-from abm.scenario.settings import SETTINGS, Scenario
+from abm.scenario.settings import CAPACITY, SETTINGS, Scenario
 
 Span = tuple[float, float, float] | None
 """A slider's ends and step. The box beside it takes the setting's whole range."""
@@ -90,6 +90,9 @@ _OWN_TERMS: dict[str, dict[str, Span]] = {
 }
 
 
+_KINDS = "rules.closed_places.kinds"
+
+
 def _terms_of(key: str) -> dict[str, Span]:
     """The controls that fold out under a rule's or a program's switch."""
     owner = key.removesuffix(".enabled")
@@ -128,6 +131,7 @@ def control_view(key: str, session: Session, coming: Scenario, texts: Translatio
     """One that acts at once shows the coming day's value, and any other what the next set-up will take."""
     scenario = session.draft if session.waits(key) else coming
     value, choices = scenario.value(key), _choices(key)
+    value = tuple(scenario.rules.closed_places.limits) if key == _KINDS else value
     label, *translated = _entry(key, texts)
     view = {
         "key": key,
@@ -172,6 +176,10 @@ def _scale(key: str) -> int:
 def _number_view(key: str, scenario: Scenario, texts: Translations) -> dict[str, Any]:
     value, unit = scenario.value(key), note_of(SETTINGS[key]).unit
     value = scenario.day_number(value) if isinstance(value, dt.date) else value
+    by_kind = ""
+    if isinstance(value, dict):  # A number typed in its place is for all of `kinds`.
+        by_kind = ", ".join(f"{texts['names'][kind]} {100 * own:.0f}" for kind, own in value.items())
+        value = None
     implied = {"city.size_km2": scenario.city.area_km2, "city.closed_places": scenario.city.n_closed_places}
     number = implied.get(key) if value is None else value * _scale(key)
     text = "" if number is None else str(number) if isinstance(number, int) else written(number, texts, ".6g")
@@ -181,7 +189,7 @@ def _number_view(key: str, scenario: Scenario, texts: Translations) -> dict[str,
     return {
         "kind": "number",
         "value": "" if value is None else text,
-        "placeholder": text or texts["left_out"],
+        "placeholder": text or by_kind or texts["left_out"],
         "position": number or 0,
         "span": span,
         "unit": texts["units"][unit] if unit else "",
@@ -193,7 +201,11 @@ def _switch_day(session: Session) -> int:
 
 
 def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario, texts: Translations) -> str:
-    days, say = coming.days_of(rule), texts["status"]
+    say, spells = (
+        texts["status"],
+        coming.spells_of(rule) or [coming.days_between(rule.first_day, rule.last_day)],
+    )
+    days = next((own for own in spells if day < own.stop), spells[-1])
     if not rule.enabled:
         state = say["off"]
     elif day < days.start:
@@ -227,11 +239,24 @@ def settings_of(key: object, entered: Any, session: Session, texts: Translations
         usual = read_scenario({"disease.preset": session.draft.disease.preset}).value(key)
         return {key: LEFT_OUT if usual is None else usual}
     values = {key: entered}
+    if (
+        key == _KINDS
+        and isinstance(entered, list)
+        and entered
+        and isinstance(table := coming.value(CAPACITY), dict)
+    ):
+        return {CAPACITY: {str(kind): table.get(str(kind), 0) for kind in entered}}
     if entered is False and (own_days := session.own_days(key.removesuffix(".enabled"))):
         return own_days
     if entered is True and _terms_of(key):
         owner, day = key.removesuffix(".enabled"), _switch_day(session)
-        days = coming.days_of(coming.value(owner))
+        rule = coming.value(owner)
+        days = coming.days_between(rule.first_day, rule.last_day)
+        values |= (
+            {f"{owner}.spells": []}
+            if rule.spells and not any(day in own for own in coming.spells_of(rule))
+            else {}
+        )
         values |= {f"{owner}.first_day": 0} if day < days.start else {}
         values |= {f"{owner}.last_day": LEFT_OUT} if day >= days.stop else {}
     return values

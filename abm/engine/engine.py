@@ -82,15 +82,14 @@ class Engine(Part):
 
     def apply_settings(self, settings: Scenario) -> None:
         before, self.settings = self.settings, settings
-        rates = self.exposure.room_rate
+        virus = settings.disease.transmissibility
+        if settings.places is not before.places or virus != before.disease.transmissibility:
+            self.exposure = self.exposure._replace(room_rate=room_rates(settings, self.city, self._air))
         if (
-            settings.places is not before.places
-            or settings.disease.transmissibility != before.disease.transmissibility
+            settings.vaccination is not before.vaccination
+            or self.any_vaccinated > self.exposure.immunity.matters
         ):
-            rates = room_rates(settings, self.city, self._air)
-        self.exposure = self.exposure._replace(
-            room_rate=rates, immunity=make_immunity(settings, self.any_vaccinated)
-        )
+            self.exposure = self.exposure._replace(immunity=make_immunity(settings, self.any_vaccinated))
         if settings.behavior is not before.behavior:
             self._timetables = timetables(settings.behavior, self.city)
 

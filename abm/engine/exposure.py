@@ -34,34 +34,45 @@ def highest_susceptibility(settings: Scenario) -> float:
 def room_rates(settings: Scenario, city: City, air: Array | None, houses: bool = True) -> Array:
     """`Exposure.room_rate`, with `air` more changes an hour in each place. The houses can be left out."""
     highest, first = highest_susceptibility(settings), 0 if houses else city.n_houses
-    by_kind = (_hourly_rate_on_one_m2(settings, slice(None), 0.0) * highest).astype(np.float32)
+    disease = settings.disease
+    air_terms = disease.airborne_share, disease.air_decay_per_hour
+
+    def on_one_m2(contact: Array, relative: Array) -> Array:
+        """Both parts of the rate go inversely with floor area."""
+        return np.asarray(
+            disease.transmissibility * contact * relative * REFERENCE_AREA_M2 * highest, np.float32
+        )
+
+    by_kind = on_one_m2(*_of_each_kind(settings.places, *air_terms))
     kinds = slice(0 if houses else Kind.HOUSE + 1, None)
     rate = np.repeat(by_kind[kinds], city.rooms_by_kind[kinds])
     if air is not None:
         kind, place = city.rooms.kind[first:], city.rooms.place[first:]
         aired = np.flatnonzero(air[place])
-        rate[aired] = _hourly_rate_on_one_m2(settings, kind[aired], air[place[aired]]) * highest
+        rate[aired] = on_one_m2(*_factors(settings.places, *air_terms, kind[aired], air[place[aired]]))
     rate *= city.shared_seats[first:]
     rate /= city.room_area_m2[first:]
     return rate
 
 
-def _hourly_rate_on_one_m2(settings: Scenario, kinds: Array | slice, added_air: Array | float) -> Array:
-    """Both parts of the rate go inversely with floor area."""
-    disease = settings.disease
-    contact, ceiling_m, air_changes = _of_each_kind(settings.places)[:, kinds]
-    clearance = ceiling_m * (air_changes + added_air + disease.air_decay_per_hour)
-    reference_clearance = REFERENCE_CEILING_M * (REFERENCE_AIR_CHANGES_PER_HOUR + disease.air_decay_per_hour)
-    relative = 1 - disease.airborne_share + disease.airborne_share * reference_clearance / clearance
-    return np.asarray(disease.transmissibility * contact * relative * REFERENCE_AREA_M2)
-
-
 @lru_cache(maxsize=8)
-def _of_each_kind(settings: PlacesSettings) -> Array:
-    """Outdoors there is no ceiling, and so no shared air."""
+def _of_each_kind(settings: PlacesSettings, airborne: float, decay: float) -> tuple[Array, Array]:
+    return _factors(settings, airborne, decay, np.arange(len(Kind)), 0.0)
+
+
+def _factors(
+    settings: PlacesSettings, airborne: float, decay: float, kinds: Array, added_air: Array | float
+) -> tuple[Array, Array]:
+    """For places of these kinds: their closeness of contact, and what their air makes of it."""
     places = [getattr(settings, kind, None) for kind in names_of(Kind)]
-    missing = {"contact": 0, "ceiling_m": np.inf, "air_changes_per_hour": 1}
-    return np.array([[getattr(place, name, own) for place in places] for name, own in missing.items()])
+
+    def of_each(name: str, missing: float) -> Array:
+        return np.asarray(np.array([getattr(place, name, missing) for place in places])[kinds])
+
+    # Outdoors there is no ceiling, and so no shared air.
+    clearance = of_each("ceiling_m", np.inf) * (of_each("air_changes_per_hour", 1) + added_air + decay)
+    reference_clearance = REFERENCE_CEILING_M * (REFERENCE_AIR_CHANGES_PER_HOUR + decay)
+    return of_each("contact", 0), 1 - airborne + airborne * reference_clearance / clearance
 
 
 def make_immunity(settings: Scenario, any_vaccinated: bool) -> Immunity:

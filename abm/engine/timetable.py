@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from abm.city.city import City
-from abm.kernels.codes import TRIPS, Kind, Period, Routine
+from abm.kernels.codes import TRIPS, Kind, Period, Routine, Slot
 from abm.kernels.columns import Array
 from abm.kernels.whereabouts import TIMETABLE_CERTAIN
 from abm.scenario.city import BehaviorSettings
@@ -20,7 +20,8 @@ _DUTY = {
     Routine.EVENING_SHIFT: (_WEDNESDAY_TO_SUNDAY, [Period.EARLY_EVENING, Period.EVENING]),
 }
 
-# These three go by shop, leisure and open place.
+_OUTINGS = (Kind.SHOP, Kind.LEISURE, Kind.OPEN)
+# These three go by kind of outing.
 _BY_PERIOD = np.array([[1.0, 0.2, 0.6], [1.0, 0.5, 1.0], [1.0, 1.0, 1.0], [0.2, 1.5, 0.3]])
 _AT_WEEKENDS = np.array([1.0, 1.5, 1.3])
 _RELATIVE_TO_ADULTS = {
@@ -32,30 +33,43 @@ _RELATIVE_TO_ADULTS = {
 
 def trip_chances(behavior: BehaviorSettings, city: City) -> Array:
     """Weekday (Monday first), routine, daytime period and trip → the chance of making that trip."""
-    visits = np.array([behavior.shop_visits, behavior.leisure_visits, behavior.open_visits])
-    visits = visits * [bool(city.numbers_of(kind)) for kind in (Kind.SHOP, Kind.LEISURE, Kind.OPEN)]
-    duty, shares, relative = _habits()
-    outings = shares * visits * relative
-    return np.concatenate([duty, outings / np.maximum(outings.sum(axis=3, keepdims=True), 1)], axis=3)
+    return np.moveaxis(_by_trip(behavior, city), 0, -1)
+
+
+def timetables(behavior: BehaviorSettings, city: City) -> Array:
+    """Weekday → a `Day.timetable`."""
+    chances = _by_trip(behavior, city)
+    for trip in range(1, TRIPS):
+        chances[trip] += chances[trip - 1]
+    chances *= TIMETABLE_CERTAIN
+    return np.rint(chances).transpose(1, 2, 3, 0).astype(np.uint16, order="C").reshape(7, len(Routine), -1)
+
+
+def _by_trip(behavior: BehaviorSettings, city: City) -> Array:
+    """With the trip as the first axis, along which NumPy is fastest. A setting may change every day."""
+    duty_and_shares, relative = _habits()
+    chances = duty_and_shares.copy()
+    outings = chances[Slot.SHOP - 1 :]
+    for own, kind, visits in zip(
+        outings, _OUTINGS, (behavior.shop_visits, behavior.leisure_visits, behavior.open_visits), strict=True
+    ):
+        own *= visits if city.numbers_of(kind) else 0
+    outings *= relative
+    outings /= np.maximum(outings[0] + outings[1] + outings[2], 1)
+    return chances
 
 
 @cache
-def _habits() -> tuple[Array, Array, Array]:
-    """Who is at work or school, how a week's visits fall on the other periods, and each routine's liking."""
-    duty = np.zeros((7, len(Routine), _DAYTIME, 1))
-    shares = np.zeros((7, len(Routine), _DAYTIME, TRIPS - 1))
+def _habits() -> tuple[Array, Array]:
+    """Who is at work or school, and how a week's visits fall on the other periods; each routine's liking."""
+    chances = np.zeros((7, len(Routine), _DAYTIME, TRIPS))
+    relative = np.ones((7, len(Routine), _DAYTIME, len(_OUTINGS)))
     for routine in Routine:
+        duty = chances[:, routine, :, Slot.WORK - 1]
         if routine in _DUTY:
-            duty[:, routine][_DUTY[routine]] = 1
-        liking = (1 - duty[:, routine]) * _BY_PERIOD
+            duty[_DUTY[routine]] = 1
+        liking = (1 - duty)[:, :, None] * _BY_PERIOD
         liking[_WEEKEND] *= _AT_WEEKENDS
-        shares[:, routine] = liking / liking.sum(axis=(0, 1))
-    return duty, shares, np.array([[_RELATIVE_TO_ADULTS.get(routine, (1.0,) * 3)] for routine in Routine])
-
-
-def timetables(behavior: BehaviorSettings, city: City) -> list[Array]:
-    """Weekday → a `Day.timetable`."""
-    cumulative = np.rint(np.cumsum(trip_chances(behavior, city), axis=3) * TIMETABLE_CERTAIN).astype(
-        np.uint16
-    )
-    return list(cumulative.reshape(7, len(Routine), _DAYTIME * TRIPS))
+        chances[:, routine, :, Slot.SHOP - 1 :] = liking / liking.sum(axis=(0, 1))
+        relative[:, routine] = _RELATIVE_TO_ADULTS.get(routine, 1.0)
+    return np.moveaxis(chances, -1, 0).copy(), np.moveaxis(relative, -1, 0).copy()

@@ -75,7 +75,7 @@ def run_replicates(
 ) -> Iterator[Results]:
     """The results of each replicate in turn."""
     city = build_city(scenario)  # Held here, so that every model shares it.
-    no_rules = baseline_of(scenario)
+    no_rules = baseline_of(scenario) if baseline else scenario
 
     def simulate(settings: Scenario, replicate: int, prepare: Setup | None) -> Results:
         model = CityModel(settings, replicate, threads)

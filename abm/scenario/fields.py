@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
@@ -164,11 +164,22 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _read_none(cls, value: Any, info: ValidationInfo) -> Any:
-        return read_left_out(cls.model_fields[str(info.field_name)], value)
+        return (
+            read_left_out(cls.model_fields[str(info.field_name)], value) if isinstance(value, str) else value
+        )
 
     def given(self) -> dict[str, Any]:
         """The values that the user gave, as nested dictionaries."""
         return self.model_dump(exclude_unset=True)
+
+    def with_checked(self, name: str, value: Any) -> Self:
+        """A copy with a value that is valid already. It is `model_copy` in a quarter of the time."""
+        copy, put = object.__new__(type(self)), object.__setattr__
+        put(copy, "__dict__", {**self.__dict__, name: value})
+        put(copy, "__pydantic_fields_set__", {*self.__pydantic_fields_set__, name})
+        put(copy, "__pydantic_extra__", None)
+        put(copy, "__pydantic_private__", None)
+        return copy
 
     def __iter__(self) -> Any:
         # mesa.batch_run sweeps over anything iterable, and a pydantic model iterates over its fields.

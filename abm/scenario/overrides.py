@@ -133,6 +133,8 @@ def _without_preset_values(disease: dict[str, Any]) -> dict[str, Any]:
 
 def plain(value: Any) -> Any:
     """A deep copy in built-in types, so that NumPy values and sections serve as input."""
+    if type(value) in (float, int, bool, str):  # Most are, and the tests below are slow.
+        return value
     if isinstance(value, BaseModel):
         return plain(value.model_dump(exclude_unset=True))
     if isinstance(value, Mapping):

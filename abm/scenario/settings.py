@@ -120,11 +120,11 @@ class Scenario(Section):
 
     def value(self, key: str) -> Any:
         """The value of a setting, by dotted key."""
-        part: Any = self
         if key.startswith(f"{CAPACITY}."):
             return self.rules.closed_places.limits.get(key.removeprefix(f"{CAPACITY}."), 1.0)
+        part: Any = self
         for name in key.split("."):
-            part = part[name] if isinstance(part, dict) else getattr(part, name)
+            part = part[name] if type(part) is dict else getattr(part, name)
         return part
 
     def day_number(self, day: int | dt.date) -> int:

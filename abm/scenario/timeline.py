@@ -30,11 +30,12 @@ def changes_by_day(scenario: Scenario) -> dict[int, dict[str, Any]]:
 
 def changed(current: Scenario, values: Mapping[str, Any], origin: str = "") -> Scenario:
     """The settings in force after a change. They list no changes of their own."""
-    if others := [key for key in values if key not in LIVE]:
-        known = declared_key(others[0]) in SETTINGS and "@" not in others[0]
-        raise InputError(origin + (not_live if known else unknown_key)(others[0]))
+    if not LIVE.issuperset(values):
+        key = next(key for key in values if key not in LIVE)
+        known = declared_key(key) in SETTINGS and "@" not in key
+        raise InputError(origin + (not_live if known else unknown_key)(key))
     if current.changes or current.ensemble:
-        current = current.model_copy(update={"changes": (), "ensemble": ()})
+        current = current.with_checked("changes", ()).with_checked("ensemble", ())
     for key, value in values.items():
         current = with_value(current, key, value, origin)
     if not LINKED.isdisjoint(values) and (faults := list(policy_contradictions(current))):
@@ -61,14 +62,16 @@ def _validator(key: str) -> TypeAdapter[Any]:
 
 def _replaced(section: S, path: list[str], value: Any) -> S:
     name, *rest = path
-    return section.model_copy(
-        update={name: _replaced(getattr(section, name), rest, value) if rest else value}
-    )
+    return section.with_checked(name, _replaced(getattr(section, name), rest, value) if rest else value)
+
+
+def stages(scenario: Scenario) -> tuple[tuple[int, Scenario], ...]:
+    """The scenario itself, then the settings in force from each day with a change."""
+    return _compiled(scenario) if scenario.changes else ((0, scenario),)
 
 
 @lru_cache(maxsize=16)
-def stages(scenario: Scenario) -> tuple[tuple[int, Scenario], ...]:
-    """The scenario itself, then the settings in force from each day with a change."""
+def _compiled(scenario: Scenario) -> tuple[tuple[int, Scenario], ...]:
     found = [(0, scenario)]
     for day, values in changes_by_day(scenario).items():
         found.append((day, changed(found[-1][1], values, f"in the change of day {day}, ")))
@@ -78,8 +81,7 @@ def stages(scenario: Scenario) -> tuple[tuple[int, Scenario], ...]:
 def check_changes(scenario: Scenario, origin: str = "") -> None:
     """Refuse the first change that leaves no valid scenario."""
     try:
-        if scenario.changes:
-            stages(scenario)
+        stages(scenario)
     except InputError as error:
         raise InputError("\n".join(origin + line for line in str(error).splitlines())) from None
 
@@ -111,11 +113,12 @@ def baseline_of(scenario: Scenario) -> Scenario:
 
 def days_due(scenario: Scenario) -> dict[str, dict[int, Any]]:
     """For the key of each rule, measure and program: the days on which it is due, with its settings then."""
-    starts = stages(scenario)
-    stops = [day for day, _ in starts[1:]] + [scenario.days]
     days: dict[str, dict[int, Any]] = {key: {} for key in (*RULE_KEYS.values(), *PROGRAMS)}
-    for (start, current), stop in zip(starts, stops, strict=True):
-        for key, own_days in days.items():
+    changing = {key for change in scenario.changes for key in change.set}
+    for key, own_days in days.items():
+        starts = stages(scenario)[: None if any(own.startswith(key) for own in changing) else 1]
+        stops = [day for day, _ in starts[1:]] + [scenario.days]
+        for (start, current), stop in zip(starts, stops, strict=True):
             if (rule := current.value(key)).enabled:
                 for spell in current.spells_of(rule):
                     own_days |= dict.fromkeys(range(max(start, spell.start), min(stop, spell.stop)), rule)

@@ -1,8 +1,8 @@
 """The settings of one run through time, with the changes that are made while it goes on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
 
 from abm.engine.reproduction import with_solved_transmissibility
 from abm.errors import InputError
@@ -11,34 +11,37 @@ from abm.scenario.ensembles import member_of
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.settings import MAX_CHANGES, Change, Scenario, flatten
 from abm.scenario.solved_r0 import decides_transmissibility
-from abm.scenario.timeline import changed, changes_by_day, changes_without, check_changes, with_value
+from abm.scenario.timeline import changed, changes_by_day, changes_without, check_changes, stages, with_value
 
 
-@dataclass(frozen=True)
-class RunSettings:
+class RunSettings(NamedTuple):
     """It is never altered, so copies of a run share it.
 
     Attributes:
         scenario: What repeats the run.
         first: The replicate's own settings before any change, with the transmissibility solved.
         changes: Day → the values that the replicate takes on that day.
+        compiled: Day → the settings before and after its change, where those were worked out in checking it.
     """
 
     scenario: Scenario
     replicate: int
     first: Scenario
     changes: Mapping[int, Mapping[str, Any]]
+    compiled: Mapping[int, tuple[Scenario, Scenario]]
 
     @classmethod
     def of(cls, scenario: Scenario, replicate: int, transmissibility: float | None = None) -> Self:
         """Give the transmissibility if it was solved before."""
-        member = member_of(scenario, replicate)
+        steps = stages(member_of(scenario, replicate))
+        member = steps[0][1]
         if transmissibility is None:
             first = with_solved_transmissibility(member)
         else:
             first = with_value(member, "disease.transmissibility", transmissibility)
             first = with_value(first, "disease.r0", None)
-        return cls(scenario, replicate, first, changes_by_day(member))
+        compiled = {day: (before, after) for (_, before), (day, after) in pairwise(steps)}
+        return cls(scenario, replicate, first, changes_by_day(member), compiled)
 
     def on(self, day: int) -> Scenario:
         """The settings in force on a day."""
@@ -48,7 +51,8 @@ class RunSettings:
 
     def after(self, before: Scenario, day: int) -> Scenario:
         """The same for a day with a change, from the settings of the day before."""
-        return changed(before, self.changes[day])
+        known = self.compiled.get(day)
+        return known[1] if known and known[0] is before else changed(before, self.changes[day])
 
     def with_change(self, day: int, values: Mapping[str, Any], before: Scenario) -> Self:
         """With one more change, checked against the settings of the day `before` and the later changes.
@@ -64,7 +68,7 @@ class RunSettings:
             scenario, first = (with_value(own, "days", days) for own in (self.scenario, self.first))
             if scenario.days < day:
                 raise InputError(f"days is {scenario.days}, but {day} have been simulated already. Raise it.")
-            return replace(self, scenario=scenario, first=first).with_change(day, values, before)
+            return self._replace(scenario=scenario, first=first).with_change(day, values, before)
         if not values:
             return self
         changes = {**self.changes, day: {**self.changes.get(day, {}), **values}}
@@ -83,7 +87,8 @@ class RunSettings:
         if scenario.ensemble and (linked or any(f"{key}@" in own for key in values for own in self._member)):
             check_changes(scenario)
             changes = dict(changes_by_day(member_of(scenario, self.replicate)))  # A member's own dates win.
-        return type(self)(scenario, self.replicate, self.first, changes)
+            after = changed(before, changes.get(day, {}))
+        return type(self)(scenario, self.replicate, self.first, changes, {day: (before, after)})
 
     @property
     def _member(self) -> Mapping[str, Any]:
@@ -108,7 +113,7 @@ class RunSettings:
             listed.append(Change(day=day, set=earlier | new))
         if len(listed) > MAX_CHANGES:
             raise InputError(f"A scenario holds at most {MAX_CHANGES:,} changes. Join those of one day.")
-        return scenario.model_copy(update={"changes": tuple(listed)})
+        return scenario.with_checked("changes", tuple(listed))
 
 
 def _as_from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -126,7 +126,7 @@ class Simulation(Part):
         """Change settings from the next day to begin."""
         self.settings = self.settings.with_change(self.day + self.mid_day, values, self.current)
         if self.current.days != self.scenario.days:
-            self.current = self.current.model_copy(update={"days": self.scenario.days})
+            self.current = self.current.with_checked("days", self.scenario.days)
 
     def remarks(self) -> list[str]:
         return [*self.notices, *(own for part in self.parts.values() for own in part.remarks())]

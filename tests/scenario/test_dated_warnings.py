@@ -5,7 +5,7 @@ import pytest
 import abm
 from abm.app.controls import settings_of
 from abm.app.session import Session
-from abm.app.translations import words_in
+from abm.app.translations import translations_for
 from abm.scenario.settings import PROGRAMS, RULE_KEYS
 from abm.scenario.timeline import days_due
 from abm.scenario.warnings import scenario_warnings
@@ -167,7 +167,7 @@ def test_ordinary_use_of_the_dashboard_draws_no_warning(owner, last_day):
         session.step()
         session.step()
         for key, value in (*((f"{owner}.enabled", own) for own in entries), (SHOPPING, 5.0), (SHOPPING, 6.0)):
-            session.change(settings_of(key, value, session, words_in("en")))
+            session.change(settings_of(key, value, session, translations_for("en")))
         assert scenario_warnings(session.scenario) == []
     assert scenario_warnings(session.draft) == []
     assert session.model.run().daily.equals(abm.run(session.scenario).daily)

@@ -62,10 +62,10 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
         in_vain = (
             day > 0
             and not _opens_a_series(key, day, schedule)
-            and (not policy or _terms(before, policy) == _terms(after, policy))
+            and (not policy or vars(before.value(policy)) == vars(after.value(policy)))
         )
         return "has no effect: it has that value already" if in_vain else None
-    if key in OF_EVERY_DOSE and min(schedule.due["vaccination"], default=day) < day:
+    if key in OF_EVERY_DOSE and next(iter(schedule.due["vaccination"]), day) < day:
         return "also applies to the doses given before it"
     if not policy or not schedule.due[policy] or key == f"{policy}.enabled":
         return None
@@ -73,7 +73,7 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
     if key == f"{policy}.first_day" and 0 < after.day_number(after.value(key)) < day and day in due:
         late = f"comes after the day that it names ({after.value(key)}), so the days between are left out"
         return None if day - 1 in due else f"{late}. Move the change to that day"
-    last = max(due)
+    last = next(reversed(due))
     if key.startswith(OF_ORDERS_GIVEN):
         last += after.testing.delay_days + max(after.testing.isolation_days, after.tracing.quarantine_days)
     rule = before.value(policy)
@@ -92,10 +92,6 @@ def _opens_a_series(key: str, day: int, schedule: Schedule) -> bool:
     """Whether this is the first of a setting's changes, and the next one gives it another value."""
     first = list(islice(((own, values[key]) for own, values in schedule.changes.items() if key in values), 2))
     return len(first) == 2 and first[0][0] == day and first[0][1] != first[1][1]
-
-
-def _terms(current: Scenario, policy: str) -> dict[str, Any]:
-    return dict(current.value(policy).model_dump())
 
 
 def _is_past(policy: str, day: int, current: Scenario) -> bool:

@@ -1,7 +1,7 @@
 """A scenario's settings through time, worked out once for all that looks for faults in them."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from abm.scenario.overrides import validate
@@ -27,6 +27,7 @@ class Schedule:
     def __init__(self, scenario: Scenario, varied: Iterable[str] = ()) -> None:
         self.scenario = scenario
         self.changes = changes_by_day(scenario)
+        self._changing = {key for values in self.changes.values() for key in values}
         self.stages = stages(scenario)
         self.due = days_due(scenario)
         stops = [day for day, _ in self.stages[1:]] + [scenario.days]
@@ -54,7 +55,8 @@ class Schedule:
 
     def values(self, key: str) -> list[Any]:
         """Those that a setting has during the run, in order and each once."""
-        return list(dict.fromkeys(current.value(key) for _, current in self.spans))
+        spans = self.spans if key in self._changing else self.spans[:1]
+        return list(dict.fromkeys(current.value(key) for _, current in spans))
 
     def while_due(self, policy: str) -> list[Scenario]:
         """The settings in force at any time when a rule, measure or program is due."""
@@ -70,6 +72,7 @@ class Schedule:
         return {name: range(start, stop) for (name, start), stop in zip(starts.items(), stops, strict=True)}
 
 
+@lru_cache(maxsize=512)
 def policy_of(key: str) -> str | None:
     """The rule, measure or program that a setting belongs to."""
     return next((own for own in (*RULE_KEYS.values(), *PROGRAMS) if key.startswith(f"{own}.")), None)
