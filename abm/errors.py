@@ -28,5 +28,6 @@ def later_format(source: object, found: object, known: int) -> InputError:
 def suggest(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or all of them if none is near."""
     choices = list(choices)
-    nearest = get_close_matches(str(word)[:100].lower(), choices, n=1)
-    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {', '.join(choices)}."
+    written = {own.lower(): own for own in choices}
+    nearest = get_close_matches(str(word)[:100].lower(), written, n=1)
+    return f"Did you mean {written[nearest[0]]}?" if nearest else f"Choose from: {', '.join(choices)}."

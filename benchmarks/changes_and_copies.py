@@ -33,7 +33,7 @@ def in_turn(cases: dict[str, Callable[[], object]]) -> dict[str, float]:
 
 
 def daily_values(people: int, base: dict[str, Any], key: str) -> dict[str, float]:
-    """Reading the scenario, the run and its warnings. The value hardly moves, so the epidemics are alike."""
+    """All of `abm.run`, with checking the scenario. The value hardly moves, so the epidemics are alike."""
     town = {"city.population": people, "days": DAYS, "disease.imports_per_day": people / 3000, **base}
     usual = abm.load_scenario(town).value(key)
     values = [usual * (1 - 1e-4 * (1.1 + math.cos(day / 58))) for day in range(DAYS)]
@@ -43,9 +43,9 @@ def daily_values(people: int, base: dict[str, Any], key: str) -> dict[str, float
             if self.model.day + 1 < DAYS:
                 self.model.change({key: values[self.model.day + 1]})
 
-    def run(more: dict[str, Any], setup: Any = None) -> object:
+    def run(more: dict[str, Any], setup: Any = None) -> abm.Results:
         # A name of its own, so that nothing is remembered from the last time that it was checked.
-        return abm.run(town | more | {"name": f"run {next(_seeds)}"}, threads=1, setup=setup).warnings
+        return abm.run(town | more | {"name": f"run {next(_seeds)}"}, threads=1, setup=setup)
 
     listed = [{"day": day, "set": {key: values[day]}} for day in range(1, DAYS)]
     return in_turn(
@@ -54,6 +54,7 @@ def daily_values(people: int, base: dict[str, Any], key: str) -> dict[str, float
             "series": partial(run, {key: {"first_day": 1, "values": values[1:]}}),
             "[[changes]]": partial(run, {"changes": listed}),
             "model.change": partial(run, {}, Daily),
+            "and then its warnings": lambda: run({}, Daily).warnings,
         }
     )
 

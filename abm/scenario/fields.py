@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
@@ -137,13 +137,9 @@ def setting(
     return field
 
 
-def share(
-    default: Any, description: str, *, source: str = "", live: bool = False, after: Iterable[Any] = ()
-) -> Any:
-    """Declare a setting between 0 and 1. `after` are annotations that go round the check of that range."""
-    field = setting(default, description, 0, 1, unit="share", source=source, live=live)
-    field.metadata += after
-    return field
+def share(default: Any, description: str, *, source: str = "", live: bool = False) -> Any:
+    """Declare a setting between 0 and 1."""
+    return setting(default, description, 0, 1, unit="share", source=source, live=live)
 
 
 def note_of(field: FieldInfo) -> Note:

@@ -99,6 +99,8 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
             return "it must be a list, in square brackets."
         case "string_type":
             return "it must be text, in quotes."
+        case "dict_type" if key == "ensemble":
+            return "each member is a table of dotted keys and values."
         case "model_type" | "dict_type":
             example = next(name for name in SETTINGS if name.startswith(f"{declared_key(key)}."))
             return f"it is a group of settings. Name one of them, such as {example}."

@@ -74,7 +74,12 @@ def _by_kind(value: Any, one_share: Callable[[Any], float]) -> Any:
     raise ValueError("each kind takes a share between 0 and 1, like { shop = 0.5, leisure = 0 }")
 
 
+def _as_it_is(value: Any) -> Any:
+    return value
+
+
 Spell = Annotated[tuple[int | dt.date, ...], PlainValidator(_spell)]
+NumberOrByKind = Annotated[Number, WrapValidator(_by_kind), PlainSerializer(_as_it_is)]
 District = Annotated[int | str, PlainValidator(_district)]
 
 
@@ -154,12 +159,11 @@ class ClosedPlaces(RuleSettings):
     kinds: Annotated[tuple[ClosedKindName, ...], CommaSeparated] = setting(
         ("workplace", "school", "shop", "leisure"), "Kinds of place affected.", live=True, min_length=1
     )
-    capacity: Number = share(
+    capacity: NumberOrByKind = share(
         0.0,
         "Part of the usual staff and visitors let in each day; 0 shuts. A table such as `{ shop = 0.5, "
         "leisure = 0 }` gives each kind its own, and takes the place of `kinds`.",
         live=True,
-        after=[WrapValidator(_by_kind), PlainSerializer(lambda own: own, return_type=Any)],
     )
 
     @property

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import abm
-from tests.support.scenarios import daily, small
+from tests.support.scenarios import as_bytes, daily, rule, small
 
 
 class Watched(abm.CityModel):
@@ -98,3 +98,118 @@ def test_what_a_checkpoint_would_undo_or_a_column_would_misread_is_refused():
         model.health_authority.remove()
     with pytest.raises(abm.InputError, match="True or False"):
         model.person(0).chronic = "no"
+
+
+class Clerk(abm.StateOrganization):
+    def __init__(self, model):
+        super().__init__(model)
+        self.days = []
+
+    def step(self):
+        self.days.append(self.model.day)
+        self.model.restrictions.limit_places("leisure", capacity=0.5)
+
+
+class Reporter(mesa.Agent):
+    turns = 0
+
+    def step(self):
+        self.turns += 1
+
+
+class StepsEveryone(abm.CityModel):
+    def step(self):
+        self.agents.do("step")
+        super().step()
+        self.agents.shuffle_do("step")
+
+
+def test_a_subclass_that_steps_all_agents_gives_no_organization_a_second_turn():
+    scenario = small(
+        {"city.population": 500, "days": 20}, rule("vaccination"), rule("testing"), rule("masks")
+    )
+    plain, busy = abm.CityModel(scenario), StepsEveryone(scenario)
+    Clerk(plain)
+    clerk, reporter = Clerk(busy), Reporter(busy)
+    results = busy.run()
+    assert as_bytes(results) == as_bytes(plain.run())
+    assert results.daily["doses"].sum() == busy.columns.vaccinated.sum() == 50
+    assert (clerk.days, reporter.turns) == (list(range(20)), 40)
+
+
+class Cautious(abm.Person):
+    def step(self):
+        self.stay_home()
+
+
+@pytest.mark.parametrize(
+    "add",
+    [
+        lambda model: Cautious(model, 0),
+        lambda model: abm.Person(model, 2000),
+        lambda model: abm.Family(model, 0),
+        lambda model: abm.Person.create_agents(model, 3),
+    ],
+)
+def test_people_cannot_be_added_or_subclassed_and_the_refusal_points_to_organizations(add):
+    model = abm.CityModel(small())
+    with pytest.raises(abm.InputError, match=r"cannot be added.*abm\.Organization"):
+        add(model)
+    assert len(model.agents_by_type[abm.Person]) == 2000
+    assert Cautious not in model.agent_types
+
+
+class Stopper(abm.StateOrganization):
+    def step(self):
+        self.model.running = self.model.day < 9
+
+
+@pytest.mark.parametrize("go", [abm.CityModel.run, abm.CityModel.run_model])
+def test_running_false_stops_after_the_day_and_the_results_say_so_and_it_can_go_on(go):
+    model = abm.CityModel(small())
+    stopper = Stopper(model)
+    go(model)
+    assert model.results().daily.equals(daily()[:10])
+    assert "stopped before its last day" in " ".join(model.results().warnings)
+    assert not model.fork().running
+    stopper.remove()
+    model.running = True
+    assert model.run().daily.equals(daily())
+
+
+@pytest.mark.skipif(not hasattr(mesa.Model, "schedule_event"), reason="needs Mesa 3.5")
+def test_a_copy_says_that_it_lacks_the_events_scheduled_with_mesa():
+    model = abm.CityModel(small())
+    model.schedule_event(Reporter(model).step, at=5)
+    with pytest.warns(abm.ScenarioWarning, match="not copied"):
+        model.fork()
+
+
+def test_solara_viz_steps_plots_and_resets_the_model_with_dotted_settings():
+    import ipyvuetify
+    import solara
+    from mesa.visualization import SolaraViz, make_plot_component
+
+    model = solara.reactive(abm.CityModel(small()))
+    slider = {"type": "SliderInt", "value": 700, "min": 500, "max": 900, "step": 100}
+    viz = SolaraViz(
+        model,
+        components=[make_plot_component(["exposed", "recovered"])],
+        model_params={"scenario": "lockdown", "city.population": slider},
+    )
+    _, page = solara.render(solara.AppLayout(children=[viz]), handle_error=False)
+
+    def click(label):
+        page.find(ipyvuetify.Btn, children=[label]).widget.click()
+
+    click("Step")
+    click("Step")
+    assert model.value.results().daily.equals(daily()[:2])
+    click("Reset")
+    assert (model.value.day, model.value.city.population) == (0, 700)
+    assert model.value.settings.rules.essential_only.enabled
+    page.close()
+
+
+def test_a_subclass_keeps_its_own_signature():
+    assert list(inspect.signature(Watched).parameters) == ["settings"]

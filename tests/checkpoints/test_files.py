@@ -35,6 +35,7 @@ def saved(tmp_path_factory):
 def rewritten(content, folder, name, edit):
     """The checkpoint with one member edited, or left out if the edit gives None."""
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(folder / "edited.abm", "w") as new:
+        assert name in old.namelist()
         for member in old.namelist():
             if (own := edit(old.read(member)) if member == name else old.read(member)) is not None:
                 new.writestr(member, own)
@@ -145,9 +146,9 @@ def test_a_foreign_file_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("name", "edit", "words"),
     [
-        ("checkpoint.json", in_manifest(format=2), "Upgrade"),
+        ("checkpoint.json", in_manifest(format=3), "Upgrade"),
         ("checkpoint.json", in_manifest(day=10**9), "damaged"),
-        ("checkpoint.json", in_manifest(counters={}), "damaged"),
+        ("checkpoint.json", in_manifest(parts={"table": {}}), "damaged"),
         ("checkpoint.json", in_manifest(transmissibility=-1), "edited.abm"),
         ("checkpoint.json", lambda content: content[:-5], "damaged"),
         (
@@ -160,11 +161,14 @@ def test_a_foreign_file_is_refused(tmp_path):
             lambda content: content.replace(b"population = 600", b"population = 0"),
             "edited.abm",
         ),
-        ("people/state.npy", lambda content: None, "damaged"),
-        ("people/state.npy", on_array(lambda array: array + 9), "damaged"),
-        ("people/state.npy", on_array(lambda array: array.astype(object)), "damaged"),
+        ("parts/engine/columns/state.npy", lambda content: None, "damaged"),
+        ("parts/engine/columns/state.npy", on_array(lambda array: array + 9), "damaged"),
+        ("parts/engine/columns/state.npy", on_array(lambda array: array.astype(object)), "damaged"),
+        ("parts/engine/earlier_infections/person.npy", on_array(lambda array: array + 600), "damaged"),
+        ("parts/engine/earlier_infections/fate.npy", on_array(lambda array: array[1:]), "damaged"),
+        ("parts/journal/contents/table.npy", on_array(lambda array: array[1:]), "damaged"),
         ("rooms/roster.npy", on_array(lambda array: array + 8), "damaged"),
-        ("economy/savings.npy", on_array(lambda array: array[1:]), "damaged"),
+        ("parts/economy/balances/savings.npy", on_array(lambda array: array[1:]), "damaged"),
     ],
 )
 def test_an_altered_checkpoint_is_refused_by_name(name, edit, words, saved, tmp_path):

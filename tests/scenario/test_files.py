@@ -95,7 +95,7 @@ def test_any_common_encoding_reads_the_same(written, encoding, line_end):
         ("[[changes]]\nday = 5\nset = {'city.population' = 9}", "day 5, city.population cannot change"),
         ("[[changes]]\nday = 5\nset = {'rules.open_places.capacity' = 50}", "For 50 %, write 0.5"),
         ("[[changes]]\nday = 5", "a day and a set"),
-        ("# " + "x" * 1_000_000, "limit of 1 MB"),
+        ("# " + "x" * 10_000_000, "limit of 10 MB"),
         (b"PK\x03\x04\0\0\0\0\0\0", "not a text file"),
     ],
     ids=lambda value: str(value)[:30],
