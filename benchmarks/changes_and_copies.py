@@ -1,4 +1,4 @@
-"""What a value for every day costs beside the plain run, and what a fork costs beside a simulated day.
+"""What a value for every day and the costs add to a run's time, and what a fork takes beside a day.
 
 python -m benchmarks.changes_and_copies
 """
@@ -77,6 +77,15 @@ def copies(name: str, people: int) -> dict[str, float]:
     return found | {"day": found["day"] / scenario.days}
 
 
+def costs(name: str, people: int) -> dict[str, float]:
+    """The days of a run, with its costs counted and not."""
+    scenarios = (
+        abm.load_scenario(name, {"city.population": people, "costs.enabled": on}) for on in (True, False)
+    )
+    counted, off = ([abm.CityModel(own, threads=1) for _ in range(ROUNDS + 1)] for own in scenarios)
+    return in_turn({"counted": lambda: counted.pop().run_model(), "off": lambda: off.pop().run_model()})
+
+
 def show(title: str, found: dict[str, float]) -> None:
     """The first in milliseconds, and the others as multiples of it."""
     (unit, base), *others = found.items()
@@ -95,6 +104,7 @@ def main() -> None:
             show(f"{key} each day, {people:,} people", daily_values(people, base, key))
     for name in ("town", "lockdown", "everything"):
         show(f"{name}, 100,000 people", copies(name, 100_000))
+    show("the costs of lockdown, 100,000 people", costs("lockdown", 100_000))
 
 
 if __name__ == "__main__":

@@ -201,10 +201,8 @@ def _switch_day(session: Session) -> int:
 
 
 def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario, texts: Translations) -> str:
-    say, spells = (
-        texts["status"],
-        coming.spells_of(rule) or [coming.days_between(rule.first_day, rule.last_day)],
-    )
+    say = texts["status"]
+    spells = coming.spells_of(rule) or [coming.days_between(rule.first_day, rule.last_day)]
     days = next((own for own in spells if day < own.stop), spells[-1])
     if not rule.enabled:
         state = say["off"]
@@ -239,12 +237,8 @@ def settings_of(key: object, entered: Any, session: Session, texts: Translations
         usual = read_scenario({"disease.preset": session.draft.disease.preset}).value(key)
         return {key: LEFT_OUT if usual is None else usual}
     values = {key: entered}
-    if (
-        key == _KINDS
-        and isinstance(entered, list)
-        and entered
-        and isinstance(table := coming.value(CAPACITY), dict)
-    ):
+    table = coming.value(CAPACITY)
+    if key == _KINDS and isinstance(table, dict) and isinstance(entered, list) and entered:
         return {CAPACITY: {str(kind): table.get(str(kind), 0) for kind in entered}}
     if entered is False and (own_days := session.own_days(key.removesuffix(".enabled"))):
         return own_days
@@ -252,11 +246,8 @@ def settings_of(key: object, entered: Any, session: Session, texts: Translations
         owner, day = key.removesuffix(".enabled"), _switch_day(session)
         rule = coming.value(owner)
         days = coming.days_between(rule.first_day, rule.last_day)
-        values |= (
-            {f"{owner}.spells": []}
-            if rule.spells and not any(day in own for own in coming.spells_of(rule))
-            else {}
-        )
+        if rule.spells and not any(day in own for own in coming.spells_of(rule)):
+            values[f"{owner}.spells"] = []
         values |= {f"{owner}.first_day": 0} if day < days.start else {}
         values |= {f"{owner}.last_day": LEFT_OUT} if day >= days.stop else {}
     return values

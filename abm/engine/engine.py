@@ -56,11 +56,9 @@ class Engine(Part):
         self.run_key = seeds.generate_state(1, np.uint64)[0]
         escape = any(variant.immune_escape for variant in settings.variants.values())
         self.people = healthy_people(city, reinfection=escape or settings.disease.immunity_days is not None)
-        # The rest are the city's. Between days nobody is hit.
-        changing = (
-            name for name, own in self.people._asdict().items() if own.flags.writeable and name != "hit"
-        )
-        self.columns = Arrays({name: getattr(self.people, name) for name in changing})
+        # Those that are read-only are the city's, and between days nobody is hit.
+        self.columns = Arrays({key: own for key, own in self.people._asdict().items() if own.flags.writeable})
+        del self.columns["hit"]
         self.notes = Notes(city.population)
         self.sampler = Sampler(self.run_key, city.population)
         self._earlier: list[dict[str, Array]] = []
@@ -85,10 +83,8 @@ class Engine(Part):
         virus = settings.disease.transmissibility
         if settings.places is not before.places or virus != before.disease.transmissibility:
             self.exposure = self.exposure._replace(room_rate=room_rates(settings, self.city, self._air))
-        if (
-            settings.vaccination is not before.vaccination
-            or self.any_vaccinated > self.exposure.immunity.matters
-        ):
+        first_doses = self.any_vaccinated and not self.exposure.immunity.matters
+        if settings.vaccination is not before.vaccination or first_doses:
             self.exposure = self.exposure._replace(immunity=make_immunity(settings, self.any_vaccinated))
         if settings.behavior is not before.behavior:
             self._timetables = timetables(settings.behavior, self.city)
@@ -129,10 +125,8 @@ class Engine(Part):
         """Take up the air changes that are added today, by place."""
         if (air is None) != (self._air is None) or (air is not None and (air != self._air).any()):
             self._air = None if air is None else air.copy()
-            # Houses are most of the rooms, and get no added air.
-            self.exposure.room_rate[self.city.n_houses :] = room_rates(
-                self.settings, self.city, air, houses=False
-            )
+            rates = room_rates(self.settings, self.city, air, houses=False)  # They get no added air.
+            self.exposure.room_rate[self.city.n_houses :] = rates
 
     def vaccinate(self, who: Array, protected_day: int) -> None:
         """Protect people from a day on."""
@@ -261,9 +255,8 @@ class Engine(Part):
             self._earlier.append(self._infections_of(again))
 
     def _infections_of(self, who: Array) -> dict[str, Array]:
-        return {"person": who.astype(np.int32)} | {
-            name: getattr(self.people, name)[who] for name in INFECTION_COLUMNS
-        }
+        columns = {name: getattr(self.people, name)[who] for name in INFECTION_COLUMNS}
+        return {"person": who.astype(np.int32), **columns}
 
 
 def split_counters(counters: Array) -> Tally:

@@ -33,23 +33,19 @@ def highest_susceptibility(settings: Scenario) -> float:
 
 def room_rates(settings: Scenario, city: City, air: Array | None, houses: bool = True) -> Array:
     """`Exposure.room_rate`, with `air` more changes an hour in each place. The houses can be left out."""
-    highest, first = highest_susceptibility(settings), 0 if houses else city.n_houses
-    disease = settings.disease
-    air_terms = disease.airborne_share, disease.air_decay_per_hour
+    disease, highest = settings.disease, highest_susceptibility(settings)
+    terms = settings.places, disease.airborne_share, disease.air_decay_per_hour
 
     def on_one_m2(contact: Array, relative: Array) -> Array:
         """Both parts of the rate go inversely with floor area."""
-        return np.asarray(
-            disease.transmissibility * contact * relative * REFERENCE_AREA_M2 * highest, np.float32
-        )
+        return np.asarray(disease.transmissibility * contact * relative * REFERENCE_AREA_M2 * highest)
 
-    by_kind = on_one_m2(*_of_each_kind(settings.places, *air_terms))
-    kinds = slice(0 if houses else Kind.HOUSE + 1, None)
-    rate = np.repeat(by_kind[kinds], city.rooms_by_kind[kinds])
+    first, kinds = (0, slice(None)) if houses else (city.n_houses, slice(Kind.HOUSE + 1, None))
+    rate = np.repeat(on_one_m2(*_of_each_kind(*terms))[kinds].astype(np.float32), city.rooms_by_kind[kinds])
     if air is not None:
         kind, place = city.rooms.kind[first:], city.rooms.place[first:]
         aired = np.flatnonzero(air[place])
-        rate[aired] = on_one_m2(*_factors(settings.places, *air_terms, kind[aired], air[place[aired]]))
+        rate[aired] = on_one_m2(*_factors(*terms, kind[aired], air[place[aired]]))
     rate *= city.shared_seats[first:]
     rate /= city.room_area_m2[first:]
     return rate

@@ -50,10 +50,9 @@ def _by_trip(behavior: BehaviorSettings, city: City) -> Array:
     duty_and_shares, relative = _habits()
     chances = duty_and_shares.copy()
     outings = chances[Slot.SHOP - 1 :]
-    for own, kind, visits in zip(
-        outings, _OUTINGS, (behavior.shop_visits, behavior.leisure_visits, behavior.open_visits), strict=True
-    ):
-        own *= visits if city.numbers_of(kind) else 0
+    visits = behavior.shop_visits, behavior.leisure_visits, behavior.open_visits
+    for own, kind, a_week in zip(outings, _OUTINGS, visits, strict=True):
+        own *= a_week if city.numbers_of(kind) else 0
     outings *= relative
     outings /= np.maximum(outings[0] + outings[1] + outings[2], 1)
     return chances

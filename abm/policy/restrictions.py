@@ -36,7 +36,7 @@ class Restrictions:
     """
 
     def __init__(self, city: City, district_names: tuple[str, ...] = ()) -> None:
-        self._city, self._district_names = city, district_names
+        self.city, self._district_names = city, district_names
         districts = len(city.district_deprivation)
         self._orders: dict[tuple[tuple[int, ...], bytes], int] = {}
         self._anyone_selected = False
@@ -44,12 +44,12 @@ class Restrictions:
         self._one_per_house = np.zeros(districts, dtype=np.uint32)
         self._masks = np.full((districts, len(NO_MASKS)), NO_MASKS, dtype=np.uint32)
         self._capacity = np.full(len(city.place_kind), CERTAIN, dtype=np.uint32)
-        self._air: Array | None = None
+        self.air: Array | None = None
         self._any_place_limited = self._any_one_per_house = self._any_masks = False
-        self._reopened = np.empty(0, dtype=np.int64)
-        self._count = 0
+        self.reopened = np.empty(0, dtype=np.int64)
+        self.count = 0
         self._closed = True
-        self._voluntary = False
+        self.voluntary = False
 
     def keep_home(
         self,
@@ -93,16 +93,16 @@ class Restrictions:
         )
         whom = (bits_of("jobs", jobs, JOB_NAMES), of_states, groups_of(sex, digits), flags)
         terms = (*age_range(ages), obedience(compliance), threshold("allowed", allowed), who is not None)
-        people = None if who is None else indices("who", who, self._city.population)
+        people = None if who is None else indices("who", who, self.city.population)
         where = self._districts(districts).tobytes()
         nobody = (people is not None and not len(people)) or (status is not None and not flags)
         if compliance == 0 or allowed == 1 or nobody:
             return
-        self._count += 1
-        spares = 0 if self._voluntary else Flag.OUT_OF_SAVINGS.value
+        self.count += 1
+        spares = 0 if self.voluntary else Flag.OUT_OF_SAVINGS.value
         parts = [(barred, spares)]
         # A firm calls its staff in against a lockdown, but not against their isolation.
-        if spares and len(self._reopened) and status is None and of_states >> State.SUSCEPTIBLE & 1:
+        if spares and len(self.reopened) and status is None and of_states >> State.SUSCEPTIBLE & 1:
             parts = [(barred & ~ALL_DAY, spares), (barred & ALL_DAY, spares | Flag.CALLED_IN.value)]
         for part, spared in parts:
             if part:
@@ -138,10 +138,10 @@ class Restrictions:
         """
         let_in = threshold("capacity", capacity)
         _, numbers = self._obeying(kinds, places, districts, compliance)
-        if len(self._reopened) and len(numbers) and not self._voluntary:
-            numbers = numbers[~np.isin(numbers, self._reopened, kind="table")]
+        if len(self.reopened) and len(numbers) and not self.voluntary:
+            numbers = numbers[~np.isin(numbers, self.reopened, kind="table")]
         if len(numbers) and capacity < 1:
-            self._count += 1
+            self.count += 1
             self._any_place_limited = True
             self._capacity[numbers] = np.minimum(self._capacity[numbers], let_in)
 
@@ -158,17 +158,17 @@ class Restrictions:
         added = amount("air_changes_per_hour", air_changes_per_hour, 1000)
         _, numbers = self._obeying(kinds, places, districts, compliance)
         if len(numbers) and added:
-            self._count += 1
-            if self._air is None:
-                self._air = np.zeros(len(self._capacity), dtype=np.float32)
-            self._air[numbers] = np.maximum(self._air[numbers], added)
+            self.count += 1
+            if self.air is None:
+                self.air = np.zeros(len(self._capacity), dtype=np.float32)
+            self.air[numbers] = np.maximum(self.air[numbers], added)
 
     def one_per_house(self, *, districts: ArrayLike | None = None, compliance: float = 1.0) -> None:
         """Let only one adult of each house go out: one with essential work, else other work, else errands."""
         self._check_open()
         where, obeying = self._districts(districts), obedience(compliance)
         if obeying:
-            self._count += 1
+            self.count += 1
             self._any_one_per_house = True
             self._one_per_house[where] = np.maximum(self._one_per_house[where], obeying)
 
@@ -180,7 +180,7 @@ class Restrictions:
         where, obeying = self._districts(districts), obedience(compliance)
         let_through = CERTAIN - threshold("outward", outward), CERTAIN - threshold("inward", inward)
         if obeying:
-            self._count += 1
+            self.count += 1
             self._any_masks = True
             self._masks[where, MASK_COMPLIANCE] = np.maximum(self._masks[where, MASK_COMPLIANCE], obeying)
             self._masks[where, MASK_OUT:] = np.minimum(self._masks[where, MASK_OUT:], let_through)
@@ -204,7 +204,7 @@ class Restrictions:
     ) -> tuple[int, Array]:
         """How many places are bound, and the numbers of those that obey."""
         self._check_open()
-        city = self._city
+        city = self.city
         chosen = bits_of("kinds", kinds, KIND_NAMES[Kind.WORKPLACE :]) << Kind.WORKPLACE
         if places is None:
             numbers = np.arange(city.n_houses, len(city.place_kind))

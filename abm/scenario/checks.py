@@ -13,11 +13,8 @@ MIN_M2_PER_PERSON = 0.2
 MAX_DENSITY_PER_KM2 = 1_000_000
 _PRESENT_AT_ONCE = {"shop": 0.2, "leisure": 0.2, "open": 0.2}
 """Roughly the part of a place's regular visitors who are in it at its busiest."""
-LINKED = frozenset(
-    key
-    for key in LIVE
-    if re.search(r"\.(districts|trigger\.|first_day|last_day|spells|against_)|_beds_", key)
-)
+_READ_BY_CHECKS = r"\.(districts|trigger\.|first_day|last_day|spells|against_)|_beds_"
+LINKED = frozenset(key for key in LIVE if re.search(_READ_BY_CHECKS, key))
 """The settings that can change and that `policy_contradictions` reads. No other check reads one that can."""
 
 

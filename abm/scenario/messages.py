@@ -49,9 +49,7 @@ def unknown_key(key: str) -> str:
 def not_live(key: str) -> str:
     """Say that a setting cannot change during a run."""
     if key.startswith(f"{CAPACITY}."):
-        return (
-            f"{key} cannot change by itself. Give every kind that is limited, as capacity = {{ shop = 0.5 }}."
-        )
+        return f"{key} cannot change alone. Give every kind that is limited: capacity = {{ shop = 0.5 }}."
     return (
         f"{key} cannot change during a run. Policies, behavior, disease.transmissibility and the contact and "
         "ventilation of places can."
@@ -77,13 +75,10 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
     context = fault.get("ctx", {})
     match fault["type"]:
         case "value_error":
-            if (
-                key in LIVE
-                and isinstance(fault["input"], list)
-                and context["error"].args[0].endswith("number")
-            ):
-                return "it must be a number. For a value on each day, write { values = [...] }."
-            return f"{context['error']}{'' if str(context['error']).endswith('?') else '.'}"
+            mend = str(context["error"])
+            if key in LIVE and isinstance(fault["input"], list) and mend.endswith("number"):
+                mend += ". For a value on each day, write { values = [...] }"
+            return mend if mend.endswith("?") else f"{mend}."
         case "greater_than_equal" | "less_than_equal":
             return _range(key, fault["input"])
         case "literal_error":

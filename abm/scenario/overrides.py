@@ -58,6 +58,7 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
         for section in sections:
             if section == "capacity" and key.startswith(f"{CAPACITY}."):
                 table[section] = _limits(table)
+                table.pop("kinds", None)
             if not isinstance(table.get(section), dict):
                 table[section] = {}
             table = table[section]

@@ -119,7 +119,7 @@ class Economy(Part):
             firms_reopened=len(reopened),
             firms_laid_off=int(np.count_nonzero(balances.standing == Firm.LAID_OFF)),
         )
-        self._today.reopen(reopened)
+        self._today.reopened = reopened
 
     def pay_transfers(self, amount: float, coverage: float) -> None:
         """Pay a sum for each member to the share of families with the least usual earnings a member."""

@@ -25,7 +25,7 @@ class Plans(Part):
     def apply(self, day: int) -> None:
         """Add the plans to today's restrictions."""
         today = self._today
-        today.make_voluntary()
+        today.voluntary = True
         if self.home_until:
             self.home_until = {person: until for person, until in self.home_until.items() if until > day}
             today.keep_home(list(self.home_until))

@@ -42,6 +42,7 @@ _OF_HEALTH = (
     *("active_cases", "new_active_cases", "quarantined_infected", "quarantined_recovered"),
 )
 _OF_BEDS = [f"{what}without_{need}" for what in ("", "deaths_") for need in ("ward_bed", "intensive_care")]
+_LIMITS = ("ward_beds", "intensive_care_beds")
 _NO_COUNTS = ("rt", "outings_given_up")
 _RT_WINDOW_DAYS = 7
 _RT_LEAST_CASES = 10
@@ -67,15 +68,10 @@ def variant_names(scenario: Scenario) -> list[str]:
 
 def daily_columns(simulation: Simulation) -> dict[str, Array]:
     """Those of the daily table that the run makes. A part's figures that have no set place come last."""
-    scenario, table, figures = (
-        simulation.settings.first,
-        simulation.journal.table(),
-        simulation.journal.columns(),
-    )
+    scenario, journal = simulation.settings.first, simulation.journal
+    table, figures = journal.table(), journal.columns()
     states = dict(zip(STATES, count_states(table, scenario.city).T, strict=True))
-    columns = _simulated_columns(scenario, table, figures) | {
-        name: figures[name] for name in simulation.journal.counts
-    }
+    columns = _simulated_columns(scenario, table, figures) | {name: figures[name] for name in journal.counts}
     return states | _scaled(columns, scenario.city.scale)
 
 
@@ -111,10 +107,7 @@ def _simulated_columns(scenario: Scenario, journal: Array, figures: dict[str, Ar
         **{name: figures[name] for name in _OF_HEALTH},
         "undetected_asymptomatic": silent,
         "undetected_symptomatic": now[:, State.EXPOSED : State.DEAD].sum(axis=1) - held - silent,
-        **{
-            name: np.where(figures[name] == ABSENT, np.nan, figures[name])
-            for name in ("ward_beds", "intensive_care_beds")
-        },
+        **{name: np.where(figures[name] == ABSENT, np.nan, figures[name]) for name in _LIMITS},
         **{name: figures[name] for name in (*_OF_BEDS, *Economy.figures)},
         "outings_given_up": (figures["caution"] / CERTAIN).round(4),
         **_in_table_units(costs, scenario),
@@ -130,12 +123,8 @@ def _simulated_columns(scenario: Scenario, journal: Array, figures: dict[str, Ar
 
 def daily_table(simulation: Simulation) -> pd.DataFrame:
     """A row for each day."""
-    days, replicate, start = (
-        np.arange(simulation.day),
-        simulation.settings.replicate,
-        simulation.scenario.start,
-    )
-    when = {"replicate": np.full(len(days), replicate), "day": days, "date": dates_of(start, days)}
+    days, replicate = np.arange(simulation.day), np.full(simulation.day, simulation.settings.replicate)
+    when = {"replicate": replicate, "day": days, "date": dates_of(simulation.scenario.start, days)}
     return pd.DataFrame(when | daily_columns(simulation))
 
 
@@ -182,13 +171,8 @@ def _rt(scenario: Scenario, infections: Array, local: Array) -> Array:
 
 def line_list(simulation: Simulation) -> pd.DataFrame:
     """A row for each infection of the days so far, in order of day and person."""
-    people, city, days, scenario = (
-        simulation.engine.people,
-        simulation.city,
-        simulation.day,
-        simulation.scenario,
-    )
-    cases = simulation.engine.all_infections()
+    people, city, days = simulation.engine.people, simulation.city, simulation.day
+    scenario, cases = simulation.scenario, simulation.engine.all_infections()
     order = np.lexsort((cases["person"], cases["infected_day"]))[
         : np.count_nonzero(cases["infected_day"] < days)
     ]
@@ -242,11 +226,5 @@ def district_table(simulation: Simulation) -> pd.DataFrame:
     counts = _scaled(counts, city.scale)
     counts["population"][-1] += city.population % city.scale
     deprivation = engine.city.district_deprivation.astype(float).round(4)
-    return pd.DataFrame(
-        {
-            "replicate": simulation.settings.replicate,
-            "district": np.arange(len(costs)),
-            "deprivation": deprivation,
-            **counts,
-        }
-    )
+    which = {"replicate": simulation.settings.replicate, "district": np.arange(len(costs))}
+    return pd.DataFrame({**which, "deprivation": deprivation, **counts})

@@ -13,43 +13,31 @@ from abm.state import Part
 
 
 class TodaysRestrictions(Restrictions, Part):
-    """Nothing of them outlasts the day, so they have no state to save."""
+    """Nothing of them outlasts the day, so they have no state to save.
+
+    Attributes:
+        count: How many have been given today that bind someone.
+        air: Place → the air changes an hour that are added today, if any are.
+        reopened: The firms that ignore today's limits.
+        voluntary: Whether those given from now on are people's own resolve, which poverty does not undo.
+    """
 
     def __init__(self, city: City, district_names: tuple[str, ...]) -> None:
         super().__init__(city, district_names)
-        self.city = city
         self._tabulated = (self._orders, np.empty(0, dtype=ORDERS))
         self._moves: list[int] = []
         self._moved = np.zeros(city.population, dtype=np.uint32)
-
-    @property
-    def count(self) -> int:
-        """How many have been given today that bind someone."""
-        return self._count
-
-    @property
-    def air(self) -> Array | None:
-        """Place → the air changes an hour that are added today, if any are."""
-        return self._air
 
     def capacity_of(self, places: Array | int) -> Array:
         """The share of their usual people that places let in today."""
         return np.asarray(self._capacity[places] / CERTAIN)
 
-    def reopen(self, places: Array) -> None:
-        """Let these firms ignore today's limits."""
-        self._reopened = places
-
     def share_reopened(self, kinds: Names, districts: ArrayLike | None, compliance: float) -> float:
         """Of the places that a limit binds, the share that would obey it but have reopened."""
-        if not len(self._reopened):
+        if not len(self.reopened):
             return 0.0
         bound, numbers = self._obeying(kinds, None, districts, compliance)
-        return np.count_nonzero(np.isin(numbers, self._reopened, kind="table")) / max(bound, 1)
-
-    def make_voluntary(self) -> None:
-        """What follows today is people's own resolve, which want of money does not undo."""
-        self._voluntary = True
+        return np.count_nonzero(np.isin(numbers, self.reopened, kind="table")) / max(bound, 1)
 
     def move(self, person: int, period: int, slot: int) -> None:
         """Send a person to a regular place in a period."""
@@ -63,16 +51,16 @@ class TodaysRestrictions(Restrictions, Part):
         if self._anyone_selected:
             self._selected.fill(0)
         if self._any_place_limited:
-            self._capacity[self._city.n_houses :] = CERTAIN
+            self._capacity[self.city.n_houses :] = CERTAIN
         if self._any_one_per_house:
             self._one_per_house.fill(0)
         if self._any_masks:
             self._masks[:] = NO_MASKS
         if self._moves:
             self._moved[self._moves] = 0
-        self._orders, self._moves, self._air, self._count = {}, [], None, 0
+        self._orders, self._moves, self.air, self.count = {}, [], None, 0
         self._any_place_limited = self._any_one_per_house = self._any_masks = False
-        self._closed = self._voluntary = self._anyone_selected = False
+        self._closed = self.voluntary = self._anyone_selected = False
 
     def close(self, free: Day, caution: int) -> Day:
         """The day as the kernels will see it."""

@@ -4,6 +4,7 @@ import copy
 import gc
 import pickle
 import weakref
+from pathlib import Path
 
 import cloudpickle
 import mesa
@@ -12,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
-from tests.support.scenarios import as_bytes, everything, small, stepped
+from tests.support.scenarios import as_bytes, daily, everything, small, stepped
 
 
 def through_a_file(model, folder):
@@ -130,3 +131,24 @@ def test_a_copy_in_the_middle_of_a_day_is_refused(way):
     model.add_rule(lambda model, today: way(model), "copier")
     with pytest.raises(abm.InputError, match="not finished"):
         model.step()
+
+
+def test_the_mechanism_of_the_architecture_page_needs_one_line_to_be_reported_saved_and_copied(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text(encoding="utf-8")
+    exec(page.split("```python")[1].split("```")[0], example := {})
+
+    class WithLeaflets(abm.CityModel):
+        def _assemble(self, simulation):
+            super()._assemble(simulation)
+            simulation.add("leaflets", example["Leaflets"](self, simulation))
+
+    whole, model = WithLeaflets(small()).run(), stepped(WithLeaflets(small()), 20)
+    assert whole.daily["leaflets"].tolist() == [20] * 60
+    assert not whole.daily["infections_leisure"].equals(daily()["infections_leisure"])
+    model.save(tmp_path / "with.abm")
+    assert all(
+        own.run().daily.equals(whole.daily)
+        for own in (WithLeaflets.load(tmp_path / "with.abm"), model.fork())
+    )
+    stepped(abm.CityModel(small()), 20).save(tmp_path / "older.abm")
+    assert WithLeaflets.load(tmp_path / "older.abm").run().daily["leaflets"].tolist() == [0] * 20 + [20] * 40

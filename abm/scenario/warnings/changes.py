@@ -59,11 +59,8 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
         return f"has no effect: {_past(policy, after)}"
     if before.value(key) == after.value(key):
         # Beside a real change of the same policy, it only spells out what stays.
-        in_vain = (
-            day > 0
-            and not _opens_a_series(key, day, schedule)
-            and (not policy or vars(before.value(policy)) == vars(after.value(policy)))
-        )
+        alone = not policy or vars(before.value(policy)) == vars(after.value(policy))
+        in_vain = day > 0 and alone and not _opens_a_series(key, day, schedule)
         return "has no effect: it has that value already" if in_vain else None
     if key in OF_EVERY_DOSE and next(iter(schedule.due["vaccination"]), day) < day:
         return "also applies to the doses given before it"

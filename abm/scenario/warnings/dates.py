@@ -18,19 +18,13 @@ def dates_before_the_start(schedule: Schedule) -> Iterator[str]:
                 "initial_infections to the cases that it had by then."
             )
     for key, lost in _lost_with_earlier_days(schedule).items():
-        if early := [
-            day for own in schedule.terms[key] for day, *_ in own.spells if scenario.day_number(day) < 0
-        ]:
+        terms = schedule.terms[key]
+        begins = [("first_day is", "set first_day to 0", own.first_day) for own in terms]
+        begins += [("spells begins on", "begin on day 0", day) for own in terms for day, *_ in own.spells]
+        for what, mend, day in [own for own in begins if scenario.day_number(own[2]) < 0][:1]:
             yield (
-                f"{key}.spells begins on {early[0]}, {start}, but its earlier days do not count: {lost} on "
-                "day 0. Move start back to include them, or begin on day 0."
-            )
-        elif early := [
-            own.first_day for own in schedule.terms[key] if scenario.day_number(own.first_day) < 0
-        ]:
-            yield (
-                f"{key}.first_day is {early[0]}, {start}, but its earlier days do not count: "
-                f"{lost} on day 0. Move start back to include them, or set first_day to 0."
+                f"{key}.{what} {day}, {start}, but its earlier days do not count: {lost} on day 0. Move "
+                f"start back to include them, or {mend}."
             )
     if changes := [own for own in scenario.changes if scenario.day_number(own.day) < 0 and own.set]:
         first = min(changes, key=lambda own: scenario.day_number(own.day))

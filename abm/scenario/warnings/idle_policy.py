@@ -23,8 +23,7 @@ def idle_policy(schedule: Schedule) -> Idle:
     for key in (*RULE_KEYS.values(), *PROGRAMS):
         if reason := _why_idle(key, schedule):
             yield (f"{key}.",), reason
-    capacities = [own.capacity for own in schedule.terms["rules.closed_places"]]
-    if capacities and all(isinstance(own, dict) for own in capacities):
+    if all(set(own.kinds) != set(own.limits) for own in schedule.terms["rules.closed_places"]):
         yield ("rules.closed_places.kinds",), "rules.closed_places.capacity names the kinds. Leave kinds out"
     yield from _of_triggers(schedule)
     yield from _of_obedience(schedule)
@@ -57,9 +56,7 @@ def _why_idle(key: str, schedule: Schedule) -> str | None:
 
 
 def _dates_of(key: str, schedule: Schedule) -> str:
-    return (
-        "spells, first_day or last_day" if any(schedule.values(f"{key}.spells")) else "first_day or last_day"
-    )
+    return "spells, " * any(schedule.values(f"{key}.spells")) + "first_day or last_day"
 
 
 def _why_program_is_idle(key: str, schedule: Schedule) -> str | None:
@@ -81,9 +78,8 @@ def _why_rule_is_idle(key: str, schedule: Schedule) -> str | None:
     scenario, terms = schedule.scenario, schedule.terms[key]
     if all(rule.compliance == 0 for rule in terms):
         return "with a compliance of 0 nobody obeys"
-    if all(
-        set(getattr(rule, "limits", {"": getattr(rule, "capacity", 0)}).values()) == {1} for rule in terms
-    ):
+    capacities = [getattr(rule, "capacity", 0) for rule in terms]
+    if all(set(own.values()) == {1} if isinstance(own, dict) else own == 1 for own in capacities):
         return "a capacity of 1 lets everyone in"
     kinds = sorted({kind for rule in terms for kind in kinds_bound(rule)})
     if kinds and not any(scenario.value(f"places.{kind}.places") for kind in kinds):

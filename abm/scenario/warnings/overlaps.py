@@ -149,8 +149,7 @@ def _binds_all(rule: Any) -> bool:
 
 
 def _binds_the_same(wider: Any, own: Any, names: tuple[str, ...]) -> bool:
-    districts, of_wider = (
-        set(district_numbers(getattr(rule, "districts", ()), names)) for rule in (own, wider)
-    )
+    districts = set(district_numbers(getattr(own, "districts", ()), names))
+    of_wider = set(district_numbers(wider.districts, names))
     there = not of_wider or (bool(districts) and districts <= of_wider)
     return there and wider.compliance >= own.compliance and not wider.trigger.signal

@@ -148,13 +148,8 @@ def _of_obeying_places(schedule: Schedule) -> Findings:
     for key in OBEYED_BY_PLACES:
         found = {}
         for rule in schedule.terms[key]:
-            part = (
-                sum(
-                    districts[own]
-                    for own in set(district_numbers(rule.districts, scenario.city.district_names))
-                )
-                or 1
-            )
+            bound = set(district_numbers(rule.districts, scenario.city.district_names))
+            part = sum(districts[own] for own in bound) or 1
             for kind in (own for own in kinds_bound(rule) if own in places):
                 met = obeying(places[kind], rule.compliance) / places[kind]
                 if rule.districts and part * places[kind] < min(_FEW / 2, places[kind] - 0.5):
