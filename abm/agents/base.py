@@ -1,6 +1,7 @@
 """What the agents share."""
 
-from typing import TYPE_CHECKING, Any
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any, Self
 
 import mesa
 
@@ -28,6 +29,12 @@ class View(CityAgent):
             "built, and no step() of theirs is called. Get them with model.person(index) or model.people, "
             "and write their behavior in the step() of an abm.Organization."
         )
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """As usual, but quicker, since there may be a million."""
+        copy = memo[id(self)] = object.__new__(type(self))
+        vars(copy).update({name: deepcopy(own, memo) for name, own in vars(self).items()})
+        return copy
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.index}>"

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import mesa
+import numpy as np
 from mesa.agent import AgentSet
 
 from abm.agents.organizations import PrivateOrganization
@@ -28,6 +29,7 @@ class LazyAgentsModel(mesa.Model):
     def __init__(self, simulation: Simulation) -> None:
         settings, city = simulation.settings, simulation.city
         super().__init__(rng=settings.scenario.seed << 64 | settings.replicate)
+        self._scenario = None  # Mesa 3.5's own, with which SolaraViz would replace the argument `scenario`.
         self.simulation, self.city, self.period = simulation, city, "morning"
         simulation.add("mesa", _MesaState(self))
         simulation.belong_to(self, "simulation")
@@ -124,7 +126,8 @@ class LazyAgentsModel(mesa.Model):
                 "Events scheduled with Mesa are not copied. Schedule them again.", ScenarioWarning, 2
             )
         return {
-            "agents": [(own.unique_id, own) for own in self.agents_made()],
+            "agents": (agents := list(self.agents_made())),
+            "ids": np.array([own.unique_id for own in agents]),  # A pickled agent may get its own last.
             "registers": (self._views, self._all_made, self._next_id, self.simulation.actors),
             "generators": (self.random, self.rng),
         }
@@ -133,7 +136,7 @@ class LazyAgentsModel(mesa.Model):
         self.random, self.rng = copied["generators"]
         for agents in (super().agents, *super().agents_by_type.values()):
             agents.random = self.random
-        for number, agent in copied["agents"]:
+        for number, agent in zip(copied["ids"].tolist(), copied["agents"], strict=True):
             if not isinstance(agent, Part):
                 self._next_id = agent.unique_id = number
                 self.register_agent(agent)

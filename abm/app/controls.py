@@ -177,7 +177,7 @@ def _number_view(key: str, scenario: Scenario, texts: Translations) -> dict[str,
     value, unit = scenario.value(key), note_of(SETTINGS[key]).unit
     value = scenario.day_number(value) if isinstance(value, dt.date) else value
     by_kind = ""
-    if isinstance(value, dict):  # A number typed in its place is for all of `kinds`.
+    if isinstance(value, dict):
         by_kind = ", ".join(f"{texts['names'][kind]} {100 * own:.0f}" for kind, own in value.items())
         value = None
     implied = {"city.size_km2": scenario.city.area_km2, "city.closed_places": scenario.city.n_closed_places}
@@ -231,13 +231,14 @@ def settings_of(key: object, entered: Any, session: Session, texts: Translations
     if not isinstance(key, str) or key not in SPANS:
         raise InputError("There is no such control.")
     coming = session.coming
+    table = coming.value(CAPACITY)
     if control_view(key, session, coming, texts)["kind"] == "number":
         if text := _as_typed(entered, texts):
-            return {key: _number(key, text, session.draft.city.scale, texts)}
+            kinds = {_KINDS: list(table)} if key == CAPACITY and isinstance(table, dict) else {}
+            return {key: _number(key, text, session.draft.city.scale, texts), **kinds}
         usual = read_scenario({"disease.preset": session.draft.disease.preset}).value(key)
         return {key: LEFT_OUT if usual is None else usual}
     values = {key: entered}
-    table = coming.value(CAPACITY)
     if key == _KINDS and isinstance(table, dict) and isinstance(entered, list) and entered:
         return {CAPACITY: {str(kind): table.get(str(kind), 0) for kind in entered}}
     if entered is False and (own_days := session.own_days(key.removesuffix(".enabled"))):

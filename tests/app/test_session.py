@@ -215,3 +215,31 @@ def test_both_languages_say_everything_with_the_same_blanks():
     assert all(len(entry) == 2 for entry in SPANISH["settings"].values())
     assert ENGLISH["scenarios"] == {name: read_scenario(name).name for name in builtin_scenarios()}
     assert ENGLISH["rules"] == RULE_LABELS
+
+
+def test_a_rule_with_spells_shows_its_next_one_and_gets_them_back_when_switched_off():
+    key = "rules.open_places.enabled"
+    session = Session(small({"city.population": 500}, rule("open_places", spells=[[1, 2], [8, 9]])))
+    steps(session, 4)
+    assert not controls(session)[key]["value"]
+    assert controls(session)[key]["status"].startswith(ENGLISH["status"]["later"].format(day=8))
+    enter(session, key, True)
+    steps(session, 2)
+    enter(session, key, False)
+    steps(session, 6)
+    results = session.results()
+    assert results.rule_days[["first_day", "last_day"]].to_numpy().tolist() == [[1, 2], [4, 5], [8, 9]]
+    assert abm.run(results.scenario).daily[:12].equals(results.daily)
+
+
+def test_a_capacity_by_kind_is_shown_and_ticking_a_kind_keeps_the_others():
+    session = Session(small({"city.population": 500}, rule("closed_places", capacity={"shop": 0.5})))
+    steps(session, 1)
+    assert controls(session)["rules.closed_places.kinds"]["value"] == ["shop"]
+    assert (
+        controls(session)["rules.closed_places.capacity"]["placeholder"] == f"{ENGLISH['names']['shop']} 50"
+    )
+    enter(session, "rules.closed_places.kinds", ["shop", "school"])
+    assert session.coming.rules.closed_places.limits == {"shop": 0.5, "school": 0}
+    enter(session, "rules.closed_places.capacity", "20")
+    assert session.coming.rules.closed_places.limits == {"shop": 0.2, "school": 0.2}

@@ -74,7 +74,7 @@ class Inspector(abm.StateOrganization):
 
     def step(self):
         columns, restrictions, government, rng = self.held
-        self.old.shuffle()[0].stay_home(3)
+        next(iter(self.old.shuffle())).stay_home(3)
         government.budget -= 1
         if columns.in_state("symptomatic").sum() * rng.random() > 5:
             restrictions.limit_places("school")
@@ -89,7 +89,7 @@ class Lottery(abm.CityModel):
 
     def step(self):
         super().step()
-        self.made_first.append(self.agents.shuffle()[0].unique_id)
+        self.made_first.append(next(iter(self.agents.shuffle())).unique_id)
 
 
 @each_way
