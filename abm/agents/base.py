@@ -33,7 +33,7 @@ class View(CityAgent):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """As usual, but quicker, since there may be a million."""
         copy = memo[id(self)] = object.__new__(type(self))
-        vars(copy).update({name: deepcopy(own, memo) for name, own in vars(self).items()})
+        copy.__dict__.update({name: deepcopy(own, memo) for name, own in vars(self).items()})
         return copy
 
     def __repr__(self) -> str:

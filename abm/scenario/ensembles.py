@@ -11,6 +11,7 @@ ALIKE_IN_ALL = (
     "replicates",
     "ensemble",
     "changes",
+    "costs.enabled",
     "city.population",
     "city.scale",
     "city.district",
