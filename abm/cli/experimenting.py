@@ -103,7 +103,7 @@ def carry_out(
     **running: Any,
 ) -> Path:
     """Run an experiment into a folder, and print its main tables."""
-    from abm.experiments.values import as_json
+    from abm.execution.cells import as_json
     from abm.reports.saving import save_results
 
     # The same command finds the same folder, and so goes on.

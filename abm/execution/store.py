@@ -17,10 +17,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError
+from abm.errors import InputError, later_format
+from abm.execution.cells import as_json
 from abm.execution.locks import locked
-from abm.experiments.result import DAILY, LOG, MANIFEST, RESULT, Experiment, read_json
-from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.results.folder import REPORT
 from abm.results.replacement import UNFINISHED, NotReplacedError, move_in, require_replaceable
@@ -56,11 +55,24 @@ _TABLES = (
     "curves",
     "scores",
 )
+MANIFEST, RESULT, DAILY, LOG = "experiment.json", "result.json", "daily.parquet", "runs.log"
 WINNERS = "winners"
 BEST, ENSEMBLE = "best.toml", "ensemble.toml"
 _OUTPUTS = (RESULT, REPORT, DAILY, BEST, ENSEMBLE, *(f"{name}.csv" for name in _TABLES))
 _NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without", "format")
 _ROWS_A_GROUP = 20_000
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """One of an experiment's two JSON files."""
+    try:
+        content = json.loads(read_text(path, limit_mb=100))
+        newer = content["format"] > FORMAT
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged ({str(error)[:80]}).") from None
+    if newer:
+        raise later_format(path, content["format"], FORMAT)
+    return dict(content)
 
 
 @contextmanager
@@ -196,19 +208,18 @@ def _winners_in(folder: Path) -> list[str]:
 
 
 def write_experiment(
-    folder: Path, experiment: Experiment, daily: Iterator[dict[str, Any]], texts: Mapping[str, str]
+    folder: Path,
+    about: dict[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    daily: Iterator[dict[str, Any]],
+    texts: Mapping[str, str],
 ) -> None:
     """Write all but the report. `daily` gives each run's columns, and `texts` more files by name."""
-    files: dict[str, Writer] = {
-        f"{name}.csv": partial(write_csv, table) for name, table in experiment.tables.items()
-    }
+    files: dict[str, Writer] = {f"{name}.csv": partial(write_csv, table) for name, table in tables.items()}
     files |= {name: text_writer(text) for name, text in texts.items()}
     files[DAILY] = partial(_write_daily, daily)
-    shapes = {
-        name: {"rows": len(table), "texts": texts_of(table)} for name, table in experiment.tables.items()
-    }
-    result = {"format": FORMAT, "version": __version__, "kind": experiment.kind, "name": experiment.name}
-    result |= {"facts": experiment.facts, "warnings": experiment.warnings, "tables": shapes}
+    shapes = {name: {"rows": len(table), "texts": texts_of(table)} for name, table in tables.items()}
+    result = {"format": FORMAT, "version": __version__, **about, "tables": shapes}
     result["scenarios"] = {name: _digest(text) for name, text in texts.items()}
     files[RESULT] = text_writer(json.dumps(result, indent=2) + "\n")
     write_together(folder, files, replacing=(*_OUTPUTS, *_winners_in(folder)), keep=False)
@@ -221,14 +232,14 @@ def write_failures(folder: Path, failures: pd.DataFrame) -> None:
     )
 
 
-def experiment_contents(experiment: Experiment, folder: Path, overwrite: bool) -> Contents:
+def experiment_contents(source: Path, folder: Path, overwrite: bool) -> Contents:
     """A copy of all but the report, so that it can be continued there too, unless the folder is refused."""
-    if folder.exists() and folder.samefile(experiment.folder):
+    if folder.exists() and folder.samefile(source):
         return Contents({}, ())
     refuse_other_kinds(folder, MANIFEST)
     prepare_folder(folder, (MANIFEST, LOG, *_OUTPUTS), overwrite)
-    names = [name for name in _files_in(experiment.folder)[::-1] if name != REPORT]
-    files: dict[str, Writer] = {name: partial(shutil.copyfile, experiment.folder / name) for name in names}
+    names = [name for name in _files_in(source)[::-1] if name != REPORT]
+    files: dict[str, Writer] = {name: partial(shutil.copyfile, source / name) for name in names}
     return Contents(files, _files_in(folder))
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from abm.city.build import SHAPING_SETTINGS
 from abm.errors import InputError
-from abm.execution.runner import Options, Runner, replicates_of, require_few_enough
+from abm.execution.options import Options, replicates_of, require_few_enough
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, changes_of, paired, summarize, warnings_of_runs, with_changes
 from abm.experiments.warnings import OWN_CITIES, canceled_by_r0_between
@@ -45,15 +46,13 @@ def compare(
     replicates = replicates_of(reference, replicates, _USUAL_REPLICATES)
     require_few_enough(len(named) * replicates, f"{len(named)} scenarios of {replicates:,} replicates")
     cells = [{"scenario": name} for name in named]
-    with Runner(
+    with ExperimentRunner(
         "compare", named, lambda cell: named[cell["scenario"]], ["scenario"], Options.of(options)
     ) as runner:
-        runner.check(cells, warn=False)
+        runner.check(cells)
         for name, scenario in named.items():
-            for warning in scenario_warnings(scenario):
-                runner.warn(f"In {name}, {warning}")
-        for warning in canceled_by_r0_between(named.values()):
-            runner.warn(warning)
+            runner.warn(*(f"In {name}, {warning}" for warning in scenario_warnings(scenario)))
+        runner.warn(*canceled_by_r0_between(named.values()))
         for key in ("days", "city.population"):
             if any(own.value(key) != reference.value(key) for own in others):
                 runner.warn(

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,15 @@ import pandas as pd
 
 from abm.arguments import whole_number
 from abm.errors import InputError, RunError
-from abm.execution.runner import Cell, Options, Runner, described, require_few_enough, with_values
+from abm.execution.cells import Cell, as_json, described, with_values
+from abm.execution.options import require_few_enough
 from abm.execution.store import WINNERS
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.policies import fully_obeyed
 from abm.experiments.ranking import Differences
 from abm.experiments.result import Experiment
 from abm.experiments.space import Limit, Space, excess, read_limits
 from abm.experiments.statistics import cases_of, known_outcome, paired, summarize, unbeaten, warnings_of_runs
-from abm.experiments.values import as_json
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
 from abm.results.outcomes import EXPECTED
@@ -78,9 +79,7 @@ def frontier(
         min(budget, space.size) * replicates, f"{budget:,} policies of {replicates:,} replicates"
     )
     bounds = read_limits(limits, base, space.levels)
-    with Runner(
-        "frontier", {"": base}, partial(with_values, base), list(space.levels), Options.of(options)
-    ) as runner:
+    with ExperimentRunner.varying("frontier", base, space.levels, options) as runner:
         search = _Search(runner, base, space, aims, bounds, assurance, replicates, budget)
         search.run()
         tried = [(cell, range(replicates)) for cell in search.cells]
@@ -115,19 +114,22 @@ def frontier(
         return runner.finish([*tried, *again], tables, facts, texts)
 
 
+@dataclass
 class _Search:
     """It is repeatable, so after a crash it retraces its steps through the stored runs."""
 
-    def __init__(
-        self, runner: Runner, base: Scenario, space: Space, aims: dict[str, list[str]], limits: list[Limit],
-        assurance: float, replicates: int, budget: int,
-    ) -> None:  # fmt: skip
-        self._runner, self._base, self._space, self._aims = runner, base, space, aims
-        self._limits, self._assurance, self._replicates, self._budget = limits, assurance, replicates, budget
-        self._scores: dict[str, tuple[float, ...]] = {}
-        self._idle = 0
-        self.cells: list[Cell] = []
-        self.exhaustive = False
+    _runner: ExperimentRunner
+    _base: Scenario
+    _space: Space
+    _aims: dict[str, list[str]]
+    _limits: list[Limit]
+    _assurance: float
+    _replicates: int
+    _budget: int
+    _scores: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    _idle: int = 0
+    cells: list[Cell] = field(default_factory=list)
+    exhaustive: bool = False
 
     def run(self) -> None:
         space = self._space
@@ -179,7 +181,7 @@ class _Search:
                     break
             else:
                 with_values(self._base, probe)
-        self._runner.check(valid, warn=False)
+        self._runner.check_design(valid, probes=True)
         for key in self._space.levels:  # What a switch that is varied makes idle is no mistake.
             owner = ".".join(key.split(".")[:2])
             if (

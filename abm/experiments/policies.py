@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from abm.arguments import whole_number
-from abm.execution.runner import Cell, Options, Runner, replicates_of, require_few_enough
+from abm.execution.cells import Cell
+from abm.execution.options import Options, replicates_of, require_few_enough
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.credit import credit_tables
 from abm.experiments.ranking import rank_combinations
 from abm.experiments.result import Experiment
@@ -59,12 +61,13 @@ def compare_rules(
         most = whole_number("max_replicates", max_replicates, 1 if replicates is None else count, MAX_RUNS)
         count = min(count, most)
     require_few_enough(len(_CELLS) * most, f"32 combinations of {most:,} replicates")
-    with Runner("rules", {"": base}, partial(with_rules, base), RULE_NAMES, Options.of(options)) as runner:
-        runner.check(_CELLS, warn=False)
+    with ExperimentRunner(
+        "rules", {"": base}, partial(with_rules, base), RULE_NAMES, Options.of(options)
+    ) as runner:
+        runner.check(_CELLS)
         all_five = with_rules(base, _CELLS[-1])
-        for warning in scenario_warnings(all_five):
-            if "rule 1 already" not in warning:  # That is one of the things which the result shows.
-                runner.warn(warning)
+        # That rule 1 covers another is one of the things which the result shows.
+        runner.warn(*(own for own in scenario_warnings(all_five) if "rule 1 already" not in own))
         while True:
             runner.run([(cell, range(count)) for cell in _CELLS])
             stored = runner.stored()

@@ -5,8 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from abm.execution.runner import COUNTED_ONLY
+from abm.execution.store import MANIFEST, read_json
 from abm.experiments.policies import rule_tables
-from abm.experiments.result import MANIFEST, Experiment, read_json
+from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, paired, summarize, with_changes
 from abm.results.estimates import Case
 from abm.results.outcomes import outcomes_of_run, signs_of_run

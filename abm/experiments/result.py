@@ -1,6 +1,5 @@
 """What an experiment returns, and reading it back."""
 
-import json
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,11 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from abm.errors import InputError, later_format, suggest
-from abm.text import read_text
-from abm.version import FORMAT
-
-MANIFEST, RESULT, DAILY, LOG = "experiment.json", "result.json", "daily.parquet", "runs.log"
+from abm.errors import InputError, suggest
+from abm.execution.store import DAILY, MANIFEST, RESULT, read_json
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,18 +52,6 @@ class Experiment:
         return pd.read_parquet(
             self.folder / DAILY, columns=list(dict.fromkeys([*keys, *columns])) if columns else None
         )
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    """One of an experiment's two JSON files."""
-    try:
-        content = json.loads(read_text(path, limit_mb=100))
-        newer = content["format"] > FORMAT
-    except (ValueError, LookupError, TypeError, RecursionError) as error:
-        raise InputError(f"{path} is damaged ({str(error)[:80]}).") from None
-    if newer:
-        raise later_format(path, content["format"], FORMAT)
-    return dict(content)
 
 
 def load_experiment(folder: str | os.PathLike[str]) -> Experiment:

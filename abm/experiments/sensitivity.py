@@ -1,7 +1,6 @@
 """`abm.sensitivity`."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ import pandas as pd
 
 from abm.arguments import whole_number
 from abm.errors import InputError, RunError, suggest
-from abm.execution.runner import Options, Runner, require_few_enough, with_values
+from abm.execution.options import require_few_enough
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS, cases_of, known_outcome, warnings_of_runs
@@ -89,8 +89,8 @@ def sensitivity(
     positions = np.reshape(
         [[_position(own, cell[key]) for key, own in values.items()] for cell in cells], design.shape
     )
-    with Runner("sensitivity", {"": base}, partial(with_values, base), keys, Options.of(options)) as runner:
-        runner.check(cells)
+    with ExperimentRunner.varying("sensitivity", base, keys, options) as runner:
+        runner.check_design(cells)
         runner.run(wanted)
         runs = runner.table(wanted)
         runs.index //= replicates

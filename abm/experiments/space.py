@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.execution.runner import Cell
+from abm.execution.cells import Cell
 from abm.experiments.statistics import known_outcome
 from abm.experiments.values import read_vary
 from abm.scenario.rules import RULE_NAMES

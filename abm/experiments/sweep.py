@@ -4,24 +4,17 @@ import itertools
 import math
 import warnings
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from abm.arguments import whole_number
 from abm.errors import InputError, suggest
-from abm.execution.runner import (
-    Cell,
-    Options,
-    Runner,
-    described,
-    replicates_of,
-    require_few_enough,
-    with_values,
-)
+from abm.execution.cells import Cell, as_json, described
+from abm.execution.options import replicates_of, require_few_enough
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.precision import LEAST_REPLICATES, next_replicates, widest
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, known_outcome, summarize, warnings_of_runs
-from abm.experiments.values import Range, Values, as_json, read_vary
+from abm.experiments.values import Range, Values, read_vary
 from abm.experiments.warnings import OWN_CITIES, redraws_the_city, unevenly_crossed
 from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.files import ScenarioSource, read_scenario
@@ -70,8 +63,8 @@ def sweep(
         most = whole_number("max_replicates", max_replicates, replicates, MAX_RUNS)
         widest(precision, 1.0)
     cells = _cells(values, samples, design, base.seed, most)
-    with Runner("sweep", {"": base}, partial(with_values, base), list(values), Options.of(options)) as runner:
-        runner.check(cells)
+    with ExperimentRunner.varying("sweep", base, values, options) as runner:
+        runner.check_design(cells)
         counts = [replicates] * len(cells)
         runner.run([(cell, range(replicates)) for cell in cells])
         while precision is not None:

@@ -1,7 +1,6 @@
 """The values that an experiment gives a setting: a list, or a range to step through or to sample."""
 
 import datetime as dt
-import json
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -11,13 +10,12 @@ from numbers import Real
 from typing import Any
 
 from abm.errors import InputError
+from abm.execution.cells import SETUP, as_json
 from abm.scenario.files import parse_assignment
 from abm.scenario.messages import show, unknown_key
 from abm.scenario.overrides import plain
 from abm.scenario.settings import MAX_RUNS, SETTINGS, declared_key, flatten
 
-SETUP = "setup."
-"""Keys that begin so are arguments of the user's `setup`."""
 _NOT_VARIED = (
     "replicates",
     "name",
@@ -59,19 +57,6 @@ class Range:
 
 
 Values = list[Any] | Range
-
-
-def as_json(value: Any) -> str:
-    """The same text for the same value: 2e4 is 20000, and the order of keys does not count."""
-
-    def normal(own: Any) -> Any:
-        if isinstance(own, dict):
-            return {key: normal(part) for key, part in own.items()}
-        if isinstance(own, list):
-            return [normal(part) for part in own]
-        return int(own) if isinstance(own, float) and own.is_integer() else own
-
-    return json.dumps(normal(plain(value)), sort_keys=True, default=str)
 
 
 def read_vary(vary: Any, others: tuple[str, ...] = ()) -> dict[str, Values]:

@@ -66,7 +66,7 @@ def _kind_of(results: Saved) -> tuple[Callable[[Any, Path, bool], Contents], Cal
     if isinstance(results, Fit):
         return fit_contents, fit_report
     if isinstance(results, Experiment):
-        return experiment_contents, experiment_report
+        return lambda own, *place: experiment_contents(own.folder, *place), experiment_report
     if isinstance(results, Study):
         from abm.reports.studies.report import study_report  # Its libraries would slow every other command.
 

@@ -39,7 +39,7 @@ def join(cluster, elsewhere):
     with ExitStack() as stack:
 
         def start(source):
-            (package := elsewhere / "site" / "abm" / "experiments").mkdir(parents=True)
+            (package := elsewhere / "site" / "abm" / "execution").mkdir(parents=True)
             (package.parent / "__init__.py").touch()
             (package / "worker.py").write_text(source, encoding="utf-8")
             count = len(cluster.scheduler.workers)

@@ -4,7 +4,7 @@ import pytest
 
 import abm
 from abm.engine.reproduction import pilot_of
-from abm.execution.runner import Options, Runner, with_values
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.warnings import canceled_by_r0_between
 from abm.scenario.settings import SETTINGS
 from abm.scenario.solved_r0 import decides_transmissibility
@@ -17,8 +17,8 @@ SOLVED = small({"disease.r0": 2})
 
 
 def checked(base, cells, kind="sweep"):
-    with Runner(kind, {"": base}, lambda cell: with_values(base, cell), list(cells[0]), Options()) as runner:
-        runner.check(cells, warn=kind == "sweep")
+    with ExperimentRunner.varying(kind, base, cells[0], {}) as runner:
+        runner.check_design(cells, probes=kind == "frontier")
         return runner.warnings
 
 

@@ -21,7 +21,7 @@ from pathlib import Path
 import pandas as pd
 
 import abm
-from abm.execution.runner import with_values
+from abm.execution.cells import with_values
 from abm.experiments.values import read_vary
 from abm.scenario.files import builtin_scenarios, parse_assignment, read_scenario
 from abm.scenario.settings import SETTINGS

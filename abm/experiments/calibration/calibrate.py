@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,17 @@ import pandas as pd
 
 from abm.arguments import When, whole_number
 from abm.errors import InputError, RunError
-from abm.execution.runner import Cell, Options, Runner, require_few_enough, with_values
+from abm.execution.cells import Cell, with_values
+from abm.execution.options import require_few_enough
 from abm.execution.store import BEST, ENSEMBLE
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.calibration import findings, warnings
 from abm.experiments.calibration.noise import Target, share_in_all
 from abm.experiments.calibration.observations import Observations, observe
 from abm.experiments.calibration.unknowns import Unknowns
 from abm.experiments.calibration.virus import replaced_r0, settle_r0
 from abm.experiments.result import Experiment
+from abm.experiments.warnings import overridden
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
@@ -84,22 +86,12 @@ def calibrate(
     days = int(periods["last_day"].max()) + 1
     whole, short = (read_scenario(base, {"days": own}) for own in (max(base.days, days), days))
     digest = hashlib.sha256(periods.to_csv(lineterminator="\n").encode()).hexdigest()[:8]
-    with Runner(
-        "calibrate",
-        {"": short},
-        partial(with_values, short),
-        unknowns.settings,
-        Options.of(options),
-        {"data": digest},
-        costs=False,
+    with ExperimentRunner.varying(
+        "calibrate", short, unknowns.settings, options, terms={"data": digest}, costs=False
     ) as runner:
-        runner.check([unknowns.cell(np.full(size, end)) for end in (0, 1)], warn=False)
-        for warning in (
-            *_at_any_values(whole, unknowns),
-            *of_r0,
-            *warnings.of_sample(observations, base.city.scale),
-        ):
-            runner.warn(warning)
+        runner.check([unknowns.cell(np.full(size, end)) for end in (0, 1)])
+        runner.warn(*overridden(short, unknowns.settings), *_at_any_values(whole, unknowns), *of_r0)
+        runner.warn(*warnings.of_sample(observations, base.city.scale))
         if observations.gaps:
             runner.warn(
                 f"Periods that lack a day's count are left out: {observations.gaps} over all series. "
@@ -146,7 +138,9 @@ def _at_any_values(scenario: Scenario, unknowns: Unknowns) -> list[str]:
 class _Trials:
     """Runs points, and remembers all that it has run."""
 
-    def __init__(self, runner: Runner, unknowns: Unknowns, observations: Observations, to_come: int) -> None:
+    def __init__(
+        self, runner: ExperimentRunner, unknowns: Unknowns, observations: Observations, to_come: int
+    ) -> None:
         self._runner, self.unknowns, self.observations, self._to_come = (
             runner,
             unknowns,
@@ -158,7 +152,7 @@ class _Trials:
     def run(self, points: Array, replicates: range) -> tuple[Array, Array]:
         """The points that did not fail, and their expected reports."""
         wanted = [(self.unknowns.cell(point), [own]) for point, own in zip(points, replicates, strict=True)]
-        self._runner.check([cell for cell, _ in wanted], warn=False)
+        self._runner.check([cell for cell, _ in wanted])
         self._to_come -= len(wanted)
         self._runner.run(wanted, self._to_come)
         self.wanted += wanted

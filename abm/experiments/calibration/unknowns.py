@@ -5,7 +5,7 @@ from typing import Any
 
 from abm.engine.reproduction import with_solved_transmissibility
 from abm.errors import InputError, suggest
-from abm.execution.runner import Cell
+from abm.execution.cells import Cell
 from abm.experiments.calibration.observations import REPORTED
 from abm.experiments.values import Range, read_vary
 from abm.kernels.columns import Array

@@ -7,7 +7,7 @@ fitted setting of the city does to the spread. So it is solved once, unless the 
 from collections.abc import Mapping
 
 from abm.engine.reproduction import pilot_of, with_solved_transmissibility
-from abm.execution.runner import with_values
+from abm.execution.cells import with_values
 from abm.experiments.values import Range
 from abm.scenario.fields import LEFT_OUT
 from abm.scenario.files import read_scenario

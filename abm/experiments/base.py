@@ -1,0 +1,74 @@
+"""What every experiment does around its runs: warn of its design first, and write its result last."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, Self
+
+import pandas as pd
+
+from abm.execution.cells import Cell, Wanted, with_values
+from abm.execution.options import Options
+from abm.execution.run_tables import daily_series
+from abm.execution.runner import Runner
+from abm.execution.store import write_experiment
+from abm.experiments.result import Experiment
+from abm.experiments.warnings import canceled_by_r0, common_warnings, overridden
+from abm.results.warnings import members_left_out
+from abm.scenario.settings import Scenario
+
+
+class ExperimentRunner(Runner):
+    """A runner that can `check_design`, and `finish` with an `Experiment`."""
+
+    @classmethod
+    def varying(
+        cls, kind: str, base: Scenario, keys: Iterable[str], options: Mapping[str, Any], **more: Any
+    ) -> Self:
+        """For cells that are values of these settings, over one scenario."""
+        return cls(kind, {"": base}, partial(with_values, base), keys, Options.of(options), **more)
+
+    @property
+    def of_ensemble(self) -> bool:
+        """Whether intervals are to span an ensemble's members."""
+        return any(own.ensemble for own in self._scenarios.values())
+
+    def check_design(self, cells: Sequence[Cell], probes: bool = False) -> None:
+        """`check` the cells of a runner that is `varying`, and warn of what any of them has in vain.
+
+        `probes` are the trials of a search, in some of which a setting is meant to have no effect.
+        """
+        of_r0: list[str] = []
+
+        def scenarios() -> Iterator[Scenario]:
+            for scenario in self._checked(cells):
+                if not of_r0:
+                    of_r0.extend(canceled_by_r0(scenario, self._keys))
+                yield scenario
+
+        found = common_warnings(cells, scenarios(), () if probes else self._keys, not probes)
+        self.warn(*found, *of_r0, *overridden(self._scenarios[""], self._keys))
+
+    def finish(
+        self,
+        wanted: Wanted,
+        tables: dict[str, pd.DataFrame],
+        facts: dict[str, Any],
+        texts: Mapping[str, str] | None = None,
+    ) -> Experiment:
+        """Write the tables. `runs` must be among them, as the `table` of `wanted`."""
+        runs, failures = tables["runs"], self._failure_table()
+        if self._failures:
+            self.warn(f"{len(failures):,} run(s) failed and are left out. {self._first_failure()}")
+        members = max(len(own.ensemble) for own in self._scenarios.values())
+        self.warnings += members_left_out(members, runs["replicate"].nunique())
+        if len(versions := sorted(self._log.versions)) > 1:
+            self.warnings.append(f"The runs were made by different versions: {', '.join(versions)}.")
+        if self._options.setup:
+            self.warnings.append("Python code set these runs up, so their settings alone do not repeat them.")
+        tables = {name: own.reset_index(drop=True) for name, own in (tables | {"failures": failures}).items()}
+        title = " and ".join(own.name for own in self._scenarios.values())[:200]
+        facts = {"varied": self._keys, "simulated": self._done, "ensemble": self.of_ensemble, **facts}
+        about = {"kind": self._kind, "name": title, "facts": facts, "warnings": self.warnings}
+        daily = daily_series(self._log, wanted, self._keys, runs, self._scenarios)
+        write_experiment(self._work, about, tables, daily, texts or {})
+        return Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
