@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 
 import abm
-from abm.experiments.credit import shapley, weights_of
 from abm.experiments.precision import LEAST_REPLICATES, next_replicates
+from abm.experiments.shapley import shapley, weights_of
 from abm.kernels.columns import Array
 from abm.results.estimates import Case, Estimates, contrast, difference
 from abm.results.outcomes import SIGNS

@@ -12,9 +12,9 @@ from abm.app.figures import listed
 from abm.app.translations import Translations, with_separators
 from abm.comparison.fitting import fit
 from abm.experiments.policies import compare_rules, ideal_rules, with_rules
-from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import changes_of
+from abm.experiments.stored_results import stored_cases
 from abm.reports.numbers import of_cost, of_effect, of_mean
 from abm.reports.rule_sections import CREDITED, verdict
 from abm.results.results import Results

@@ -6,15 +6,17 @@ import warnings
 
 import typer
 
-from abm.cli import dashboard, study
+from abm.cli.blocks import with_blocks
 from abm.cli.calibrate import calibrate
 from abm.cli.city import city
+from abm.cli.dashboard import app as dashboard
 from abm.cli.equations import equations
-from abm.cli.experiments import compare, frontier, rules, sensitivity, sweep
+from abm.cli.experiment_commands import compare, frontier, rules, sensitivity, sweep
 from abm.cli.fit import fit
 from abm.cli.resume import resume
 from abm.cli.run import run
 from abm.cli.scenarios import scenarios
+from abm.cli.study import app as study_app
 from abm.cli.terminal import complain
 from abm.errors import InputError, RunError
 from abm.version import __version__
@@ -28,7 +30,7 @@ app = typer.Typer(
 )
 for command in (
     run,
-    dashboard.app,
+    dashboard,
     resume,
     scenarios,
     city,
@@ -41,8 +43,8 @@ for command in (
     fit,
     equations,
 ):
-    app.command()(command)
-app.add_typer(study.app, name="study")
+    app.command()(with_blocks(command))
+app.add_typer(study_app, name="study")
 
 
 def _show_version(wanted: bool) -> None:

@@ -6,12 +6,14 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from abm.cli import options, tables
-from abm.cli.experimenting import Out, Scheduler, Source, Workers, carry_out, of_file, varied
+from abm.cli.experiment_job import ExperimentOptions, Source, run_experiment
+from abm.cli.options import CountsOptions, pairs
 from abm.cli.terminal import say
 
 
 def calibrate(
+    reading: CountsOptions,
+    options: ExperimentOptions,
     scenario: Source,
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV or xlsx table of counts.")],
     vary: Annotated[
@@ -39,21 +41,6 @@ def calibrate(
         int | None, Option(metavar="N", help="Runs in each. Left out: 60, or more for many settings.")
     ] = None,
     members: Annotated[int | None, Option(metavar="N", help="Of the ensemble. Left out: 60.")] = None,
-    where: tables.Where = None,
-    counts: tables.Counts = None,
-    gaps: tables.Gaps = None,
-    repeated: tables.Repeated = None,
-    date_column: tables.DateColumn = None,
-    date_order: tables.DateOrder = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    assignments: options.Assignments = None,
-    seed: options.Seed = None,
-    days: options.Days = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    out: Out = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Fit a scenario's settings to observed cases, deaths or admissions.
 
@@ -62,25 +49,8 @@ def calibrate(
       abm calibrate my_city.toml cases.csv
       abm calibrate my_city.toml cases.csv --to 2020-07-31 --vary disease.transmissibility=0.01:0.04
     """
-    given: dict[str, Any] = {
-        "vary": varied(vary),
-        "series": options.pairs("--series", series, "deaths=fallecidos") or None,
-    }
-    given |= {"data": data, "start": start, "end": end, "noise": noise, "waves": waves, "samples": samples}
-    given |= {
-        "members": members,
-        "where": where or None,
-        "counts": counts,
-        "gaps": gaps,
-        "repeated": repeated,
-    }
-    given |= {"date_column": date_column, "date_order": date_order, "decimal": decimal, "sheet": sheet}
-    from abm.experiments.calibration.calibrate import calibrate as function
-
-    overrides = options.assigned(assignments, {"seed": seed, "days": days})
-    arguments = of_file("calibrate", function, scenario, overrides, given)
-    name = f"{Path(scenario).stem}-calibrated"
-    folder = carry_out(
-        function, arguments, name, out, overwrite=overwrite, workers=workers, scheduler=scheduler
-    )
+    given: dict[str, Any] = locals() | vars(reading)
+    del given["reading"]
+    given["series"] = pairs("--series", series, "deaths=fallecidos") or None
+    folder = run_experiment("calibrate", **given)
     say(f"Next: abm run {folder / 'ensemble.toml'} --baseline, or abm rules with that file.")

@@ -6,27 +6,23 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from abm.cli import options, tables
+from abm.cli.options import Overwrite, ScenarioOptions, Source, TableOptions, warnings_printed
 from abm.cli.terminal import complain, say
 
 
 def city(
-    scenario: options.Source = "town",
+    reading: TableOptions,
+    changes: ScenarioOptions,
+    scenario: Source = "town",
     ages: Annotated[Path | None, Option(metavar="TABLE", help="People by band of age.")] = None,
     households: Annotated[Path | None, Option(metavar="TABLE", help="Households by size.")] = None,
     districts: Annotated[
         Path | None, Option(metavar="TABLE", help="Each district's population, deprivation and position.")
     ] = None,
-    where: tables.Where = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    assignments: options.Assignments = None,
-    seed: options.Seed = None,
-    days: options.Days = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Where to write scenario.toml. Left out, it is printed.")
     ] = None,
-    overwrite: options.Overwrite = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write a scenario of your city, from your numbers and tables.
 
@@ -40,15 +36,15 @@ def city(
     from abm.scenario.warnings import scenario_warnings
 
     sources = {"ages": ages, "households": households, "districts": districts}
-    values, notes = read_with_notes(sources, where or [], decimal, sheet)
-    values |= options.assigned(assignments, {"seed": seed, "days": days})
+    values, notes = read_with_notes(sources, reading.where or [], reading.decimal, reading.sheet)
+    values |= changes.overrides()
     # What the source said of itself need not hold of the changed city.
     named = (
         {"description": "", "name": out.resolve().name[:200] or "City" if out else "My city"}
         if values
         else {}
     )
-    with options.warnings_printed():
+    with warnings_printed():
         found = read_scenario(scenario, named | values)
     own, listed = found.city, sum(found.city.district_populations)
     notes.append(f"The city has {own.population:,} people, {own.inhabitants_per_house:.3g} to a house.")

@@ -9,13 +9,14 @@ from typing import Annotated
 
 import typer
 
-from abm.cli import options
+from abm.cli.options import ScenarioOptions, Source
 from abm.cli.terminal import complain, say
 from abm.errors import ScenarioWarning
 
 
 def app(
-    scenario: options.Source = "town",
+    changes: ScenarioOptions,
+    scenario: Source = "town",
     port: Annotated[
         int | None, typer.Option(metavar="N", min=0, max=65535, help="Left out: 8765, or else a free one.")
     ] = None,
@@ -24,9 +25,6 @@ def app(
     ] = "127.0.0.1",
     language: Annotated[str, typer.Option(metavar="CODE", help="en or es. The page can change it.")] = "en",
     browser: Annotated[bool, typer.Option(help="Whether to open the page.")] = True,
-    assignments: options.Assignments = None,
-    seed: options.Seed = None,
-    days: options.Days = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also keep downloaded results in this folder.")
     ] = None,
@@ -37,7 +35,7 @@ def app(
     Example:
       abm app lockdown --language es
     """
-    settings = options.scenario_from(scenario, assignments, {"seed": seed, "days": days})
+    settings = changes.read(scenario)
     say("Building the city. The first time, this compiles for about half a minute.", "dim")
     from abm.app.launch import LOCAL_NAMES, serve
 

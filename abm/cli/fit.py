@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.cli import options, tables
+from abm.cli.options import CountsOptions, OutputOptions, only_given, pairs
 from abm.cli.saving import save
 from abm.cli.terminal import console, print_frame, printable, say
 from abm.errors import InputError
@@ -19,6 +19,8 @@ def _option(*names: str, shown: str, help: str) -> Any:
 
 
 def fit(
+    reading: CountsOptions,
+    output: OutputOptions,
     source: Annotated[
         Path, typer.Argument(metavar="SOURCE", help="A run folder, or a CSV, TSV or xlsx table.")
     ],
@@ -62,16 +64,6 @@ def fit(
     ] = None,
     seed: Annotated[int, _option(shown="N", help="Of the random starts.")] = 0,
     max_seconds: Annotated[float, _option(shown="S", help="Stop a search after this long.")] = 120,
-    where: tables.Where = None,
-    counts: tables.Counts = None,
-    gaps: tables.Gaps = None,
-    repeated: tables.Repeated = None,
-    date_column: tables.DateColumn = None,
-    date_order: tables.DateOrder = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Fit an equation model to a run of the city, or to a table of cases.
 
@@ -84,22 +76,20 @@ def fit(
     from abm.comparison import fitting
     from abm.comparison.folder import prepare_fit_folder
 
-    reading = {"where": where, "counts": counts, "repeated": repeated, "date_column": date_column}
-    reading |= {"gaps": gaps, "date_order": date_order, "decimal": decimal, "sheet": sheet}
     chosen: dict[str, Any] = {
-        "series": options.pairs("--series", series, "active=casos_activos") or None,
+        "series": pairs("--series", series, "active=casos_activos") or None,
         "population": None if population is None else _population(population),
         "free": None if free is None else [name for name in _names(free) if name != "none"],
-        "fixed": {name: _value(own) if own else None for name, own in options.pairs("--fix", fix).items()},
+        "fixed": {name: _value(own) if own else None for name, own in pairs("--fix", fix).items()},
         "bounds": {
             name: tuple(map(_value, own.split(":")))
-            for name, own in options.pairs("--bounds", bounds, "beta=0.1:2").items()
+            for name, own in pairs("--bounds", bounds, "beta=0.1:2").items()
         },
-        "weights": {name: _value(own) for name, own in options.pairs("--weight", weight, "deaths=2").items()},
-        **{name: own for name, own in reading.items() if own},
+        "weights": {name: _value(own) for name, own in pairs("--weight", weight, "deaths=2").items()},
+        **only_given(vars(reading)),
     }
-    with options.output_folder(out, f"{source.resolve().stem.replace('.', '-')}-fit") as folder:
-        prepare_fit_folder(folder, overwrite)
+    with output.folder(f"{source.resolve().stem.replace('.', '-')}-fit") as folder:
+        prepare_fit_folder(folder, output.overwrite)
         with console(stderr=True).status("Reading") as status:
             result = fitting.fit(
                 source,
@@ -116,7 +106,7 @@ def fit(
                 progress=status.update,
                 **chosen,
             )
-        written = save(result, folder, overwrite)
+        written = save(result, folder, output.overwrite)
     _print(result)
     written.announce()
 

@@ -1,13 +1,14 @@
-"""The arguments of every command that takes a scenario."""
+"""The options that several commands take, each declared once. The dataclasses are for `with_blocks`."""
 
 import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
+from typer import Argument, Option
 
 from abm.cli.terminal import complain
 from abm.errors import InputError, ScenarioWarning
@@ -16,29 +17,92 @@ if TYPE_CHECKING:
     from abm.scenario.settings import Scenario
 
 Source = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A file, a run folder, or a name from `abm scenarios`.")
+    str, Argument(metavar="SCENARIO", help="A file, a run folder, or a name from `abm scenarios`.")
 ]
 Assignments = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Override a setting, like city.population=5000. Repeatable."
-    ),
+    Option("--set", metavar="KEY=VALUE", help="Override a setting, like city.population=5000. Repeatable."),
 ]
-Seed = Annotated[str | None, typer.Option(metavar="N", help="Fixes the city and its epidemics.")]
-Days = Annotated[str | None, typer.Option(metavar="N", help="Days to simulate.")]
-Replicates = Annotated[str | None, typer.Option(metavar="N", help="Epidemics to run in the same city.")]
-Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Where to write. Left out: a new folder in runs/.")
-]
-LineList = Annotated[bool, typer.Option("--line-list", help="Also write infections.csv.")]
-Threads = Annotated[
-    int | None, typer.Option(metavar="N", help="Left out: as many as help. Results do not depend on it.")
-]
-Checkpoints = Annotated[
-    list[int] | None,
-    typer.Option(metavar="DAYS", help="Save each replicate after this many days. Repeatable."),
-]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the result that is in --out.")]
+Days = Annotated[str | None, Option(metavar="N", help="Days to simulate.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that is in --out.")]
+DateOrder = Annotated[str | None, Option(metavar="ORDER", help="dmy or mdy.")]
+
+
+@dataclass
+class ScenarioOptions:
+    """Settings over those of a scenario."""
+
+    assignments: Assignments = None
+    seed: Annotated[str | None, Option(metavar="N", help="Fixes the city and its epidemics.")] = None
+    days: Days = None
+
+    def overrides(self, **flags: str | None) -> dict[str, Any]:
+        """By dotted key, with a command's own flags."""
+        return assigned(self.assignments, {"seed": self.seed, "days": self.days, **flags})
+
+    def read(self, source: str, **flags: str | None) -> "Scenario":
+        """The scenario with these over it."""
+        from abm.scenario.files import read_scenario
+
+        with warnings_printed():
+            return read_scenario(source, self.overrides(**flags), "on the command line, ")
+
+
+@dataclass
+class OutputOptions:
+    """Where a result goes."""
+
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Where to write. Left out: a new folder in runs/.")
+    ] = None
+    overwrite: Overwrite = False
+
+    @contextmanager
+    def folder(self, source: str) -> Iterator[Path]:
+        """`--out`, or a new folder named after the scenario. One that stays empty is not left behind."""
+        from abm.results.storage import new_folder
+
+        existed = self.out is not None and self.out.exists()
+        folder = self.out or new_folder(Path("runs", folder_name(Path(source).stem)))
+        try:
+            yield folder
+        finally:
+            if not existed:
+                with suppress(OSError):
+                    folder.rmdir()
+
+
+@dataclass
+class TableOptions:
+    """How to read any table."""
+
+    where: Annotated[
+        list[str] | None, Option(metavar="[COLUMN=]VALUE", help="Read only these rows. Repeatable.")
+    ] = None
+    decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma.")] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="Of a workbook.")] = None
+
+
+@dataclass
+class CountsOptions(TableOptions):
+    """How to read a table of counts by date."""
+
+    counts: Annotated[
+        str | None, Option(metavar="KIND", help="new or cumulative, where headers do not say.")
+    ] = None
+    gaps: Annotated[
+        str | None, Option(metavar="HOW", help="missing or added (to the next row), for absent dates.")
+    ] = None
+    repeated: Annotated[
+        str | None, Option(metavar="HOW", help="sum, first or last, for rows of one date.")
+    ] = None
+    date_column: Annotated[str | None, Option(metavar="COLUMN", help="If several hold dates.")] = None
+    date_order: DateOrder = None
+
+
+def only_given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that were left out, so that the Python function's defaults hold."""
+    return {name: own for name, own in options.items() if own is not None and own is not False and own != []}
 
 
 def assigned(assignments: list[str] | None, flags: Mapping[str, str | None]) -> dict[str, Any]:
@@ -54,14 +118,6 @@ def assigned(assignments: list[str] | None, flags: Mapping[str, str | None]) -> 
     return values
 
 
-def scenario_from(source: str, assignments: list[str] | None, flags: Mapping[str, str | None]) -> "Scenario":
-    """The scenario with the command line's values over it."""
-    from abm.scenario.files import read_scenario
-
-    with warnings_printed():
-        return read_scenario(source, assigned(assignments, flags), "on the command line, ")
-
-
 @contextmanager
 def warnings_printed() -> Iterator[None]:
     """Print the warnings of reading a scenario as the command's own."""
@@ -73,22 +129,6 @@ def warnings_printed() -> Iterator[None]:
 def folder_name(text: str) -> str:
     """Some text, as a name that any system takes."""
     return re.sub(r"[^\w-]+", "-", text).strip("-")[:80] or "run"
-
-
-@contextmanager
-def output_folder(out: Path | None, source: str) -> Iterator[Path]:
-    """`--out`, or a new folder named after the scenario. One that stays empty is not left behind."""
-    from abm.results.storage import new_folder
-
-    name = folder_name(Path(source).stem)
-    existed = out is not None and out.exists()
-    folder = new_folder(Path("runs", name)) if out is None else out
-    try:
-        yield folder
-    finally:
-        if not existed:
-            with suppress(OSError):
-                folder.rmdir()
 
 
 def pairs(option: str, given: list[str] | None, example: str = "") -> dict[str, str]:

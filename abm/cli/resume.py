@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from abm.cli import options
-from abm.cli.running import CHECKPOINTS, AfterEachDay, Job, carry_out
+from abm.cli.options import Assignments, Days, OutputOptions, assigned
+from abm.cli.simulation_job import CHECKPOINTS, AfterEachDay, Job, SimulationOptions, run_and_save
 from abm.errors import InputError, ScenarioWarning
 
 if TYPE_CHECKING:
@@ -18,19 +18,16 @@ if TYPE_CHECKING:
 
 
 def resume(
+    simulation: SimulationOptions,
+    output: OutputOptions,
     source: Annotated[
         Path,
         typer.Argument(
             metavar="CHECKPOINT", help="A checkpoint, or a run folder for each replicate's latest."
         ),
     ],
-    assignments: options.Assignments = None,
-    days: options.Days = None,
-    line_list: options.LineList = False,
-    checkpoint: options.Checkpoints = None,
-    threads: options.Threads = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
+    assignments: Assignments = None,
+    days: Days = None,
 ) -> None:
     """Go on from a checkpoint. --set acts from its day on, and --days counts from day 0.
 
@@ -42,11 +39,11 @@ def resume(
     from abm.model import CityModel
     from abm.scenario.files import to_toml
 
-    changes = options.assigned(assignments, {"days": days})
+    changes, saved_on = assigned(assignments, {"days": days}), simulation.checkpoint or ()
 
     def load(path: Path) -> "CityModel":
         with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # The results repeat it.
-            model = CityModel.load(path, threads)
+            model = CityModel.load(path, simulation.threads)
         model.change(changes)
         return model
 
@@ -56,18 +53,18 @@ def resume(
             while model.running:
                 model.step()
                 after_each_day(model)
-            yield model.results(line_list=line_list)
+            yield model.results(line_list=simulation.line_list)
 
     paths = _checkpoints_in(source)
     starts = [(model.settings, model.day) for model in map(load, paths)]  # All are checked before any work.
     settings, first_day = starts[0]
     if len({to_toml(own) for own, _ in starts}) > 1:
         raise InputError(f"The checkpoints in {source} are of different runs or days. Name one of them.")
-    if early := [day for day in checkpoint or () if day <= first_day]:
+    if early := [day for day in saved_on if day <= first_day]:
         raise InputError(f"--checkpoint is {early[0]}, but {first_day} days have been simulated already.")
-    job = Job(settings, len(paths), sum(settings.days - day for _, day in starts), simulate, checkpoint or ())
-    with options.output_folder(out, f"{source.stem}-resumed") as folder:
-        carry_out(job, folder, overwrite)
+    job = Job(settings, len(paths), sum(settings.days - day for _, day in starts), simulate, saved_on)
+    with output.folder(f"{source.stem}-resumed") as folder:
+        run_and_save(job, folder, output.overwrite)
 
 
 def _checkpoints_in(source: Path) -> list[Path]:

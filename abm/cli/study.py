@@ -1,13 +1,24 @@
 """`abm study` and its five commands. An option that is left out has the default of the Python function."""
 
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from abm.cli import options, tables
+from abm.cli.blocks import with_blocks
+from abm.cli.options import (
+    Assignments,
+    DateOrder,
+    Days,
+    OutputOptions,
+    ScenarioOptions,
+    TableOptions,
+    only_given,
+    pairs,
+)
 from abm.cli.saving import save
 from abm.cli.terminal import complain, print_sections, progress_bar, say
 from abm.errors import InputError, ScenarioWarning
@@ -19,33 +30,44 @@ app = typer.Typer(
 )
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A scenario, a run folder, or your own table.")]
-Columns = Annotated[
-    list[str] | None,
-    Option(
-        metavar="PART=COLUMN",
-        help="Name a column of the table. Add =VALUE to say which is a yes. Repeatable.",
-    ),
-]
-Missing = Annotated[
-    list[str] | None,
-    Option(metavar="[COLUMN=]VALUE", help="A cell that means no answer, like 98. Repeatable."),
-]
-Replicate = Annotated[
-    int | None, Option(metavar="N", help="Which of a run's epidemics. Left out: the first.")
-]
-Seed = Annotated[int | None, Option(metavar="N", help="Fixes the samples, and a scenario's city.")]
 Repeats = Annotated[int | None, Option(metavar="N", help="Samples to draw of each kind.")]
 _DAY = "A number or date. Left out: a weekday early in the rise of the epidemic."
 _PLURALS = {"design": "designs", "group_size": "group_sizes", "feature": "features", "marker": "markers"}
 
 
-@app.command()
+@dataclass
+class StudyOptions(TableOptions):
+    """How to read the source, whether it is a table, a run or a scenario."""
+
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PART=COLUMN",
+            help="Name a column of the table. Add =VALUE to say which is a yes. Repeatable.",
+        ),
+    ] = None
+    missing: Annotated[
+        list[str] | None,
+        Option(metavar="[COLUMN=]VALUE", help="A cell that means no answer, like 98. Repeatable."),
+    ] = None
+    replicate: Annotated[
+        int | None, Option(metavar="N", help="Which of a run's epidemics. Left out: the first.")
+    ] = None
+    assignments: Assignments = None
+    seed: Annotated[int | None, Option(metavar="N", help="Fixes the samples, and a scenario's city.")] = None
+    days: Days = None
+
+
 def network(
+    options: StudyOptions,
+    output: OutputOptions,
     source: Source = "village",
     design: Annotated[
         list[str] | None, Option(metavar="NAME", help="Like snowball. Repeatable. Left out: all.")
     ] = None,
-    size: Annotated[list[int] | None, Option(metavar="N", help="People interviewed. Repeatable.")] = None,
+    sizes: Annotated[
+        list[int] | None, Option("--size", metavar="N", help="People interviewed. Repeatable.")
+    ] = None,
     group_size: Annotated[
         list[int] | None, Option(metavar="N", help="Dyads or triads drawn. Repeatable.")
     ] = None,
@@ -57,17 +79,6 @@ def network(
         Path | None, Option(metavar="TABLE", help="For a list of ties: id, and who is infected.")
     ] = None,
     directed: Annotated[bool, Option("--directed", help="A row says only who named whom.")] = False,
-    replicate: Replicate = None,
-    column: Columns = None,
-    missing: Missing = None,
-    where: tables.Where = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    assignments: options.Assignments = None,
-    seed: Seed = None,
-    days: options.Days = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Compare designs for sampling a contact network.
 
@@ -76,11 +87,12 @@ def network(
       abm study network
       abm study network ties.csv --people people.csv --column infected=pcr=positive --size 50
     """
-    _carry_out("network", locals(), size="sizes")
+    _run_study("network", **locals())
 
 
-@app.command()
 def survey(
+    options: StudyOptions,
+    output: OutputOptions,
     source: Source = "village",
     size: Annotated[int | None, Option(metavar="N", help="People drawn. Left out: 1000.")] = None,
     nonresponse: Annotated[
@@ -97,17 +109,6 @@ def survey(
     ] = None,
     repeats: Repeats = None,
     day: Annotated[str | None, Option("--day", metavar="DAY", help=_DAY)] = None,
-    replicate: Replicate = None,
-    column: Columns = None,
-    missing: Missing = None,
-    where: tables.Where = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    assignments: options.Assignments = None,
-    seed: Seed = None,
-    days: options.Days = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Compare ways to estimate a prevalence when some do not answer.
 
@@ -116,24 +117,14 @@ def survey(
       abm study survey --nonresponse 0.4
       abm study survey adults.csv --column outcome=Diabetes --column auxiliary=BMI
     """
-    _carry_out("survey", locals())
+    _run_study("survey", **locals())
 
 
-@app.command()
 def indicators(
+    options: StudyOptions,
+    output: OutputOptions,
     source: Source = "tested_town",
     by: Annotated[list[str] | None, Option(metavar="COLUMN", help="Group by this too. Repeatable.")] = None,
-    replicate: Replicate = None,
-    column: Columns = None,
-    missing: Missing = None,
-    where: tables.Where = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    assignments: options.Assignments = None,
-    seed: Seed = None,
-    days: options.Days = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Give incidence, mortality and lethality by group, and against deprivation.
 
@@ -142,11 +133,12 @@ def indicators(
       abm study indicators
       abm study indicators states.xlsx --column cases=Frequency
     """
-    _carry_out("indicators", locals())
+    _run_study("indicators", **locals())
 
 
-@app.command()
 def stay(
+    options: StudyOptions,
+    output: OutputOptions,
     source: Source = "tested_town",
     feature: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Predict from this. Repeatable.")
@@ -155,18 +147,7 @@ def stay(
     within_days: Annotated[
         float | None, Option(metavar="DAYS", help="How near is right. Left out: 2.")
     ] = None,
-    date_order: tables.DateOrder = None,
-    replicate: Replicate = None,
-    column: Columns = None,
-    missing: Missing = None,
-    where: tables.Where = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    assignments: options.Assignments = None,
-    seed: Seed = None,
-    days: options.Days = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
+    date_order: DateOrder = None,
 ) -> None:
     """Study the length of stay in hospital, and how well it can be foretold.
 
@@ -175,11 +156,12 @@ def stay(
       abm study stay
       abm study stay patients.csv --feature age --feature diabetes
     """
-    _carry_out("stay", locals())
+    _run_study("stay", **locals())
 
 
-@app.command()
 def markers(
+    options: StudyOptions,
+    output: OutputOptions,
     source: Source = "tested_town",
     marker: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Or NLR, PLR or SII. Repeatable.")
@@ -187,17 +169,6 @@ def markers(
     cutoff: Annotated[
         list[str] | None, Option(metavar="MARKER=VALUE", help="In place of the best. Repeatable.")
     ] = None,
-    replicate: Replicate = None,
-    column: Columns = None,
-    missing: Missing = None,
-    where: tables.Where = None,
-    decimal: tables.Decimal = None,
-    sheet: tables.Sheet = None,
-    assignments: options.Assignments = None,
-    seed: Seed = None,
-    days: options.Days = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Judge markers of a yes/no outcome: ROC curves, cut-offs, odds ratios and logistic models.
 
@@ -206,24 +177,27 @@ def markers(
       abm study markers
       abm study markers patients.csv --column outcome=lung_damage --cutoff NLR=1.54
     """
-    _carry_out("markers", locals())
+    _run_study("markers", **locals())
 
 
-def _carry_out(kind: str, given: dict[str, Any], **renamed: str) -> None:
+for command in (network, survey, indicators, stay, markers):
+    app.command()(with_blocks(command))
+
+
+def _run_study(kind: str, options: StudyOptions, output: OutputOptions, **given: Any) -> None:
     import abm
     from abm.reports.studies.report import sections_of, title_of
     from abm.surveillance.study import prepare_study_folder
 
-    given = {key: own for key, own in given.items() if own is not None and own is not False and own != []}
-    out, overwrite = given.pop("out", None), given.pop("overwrite", False)
+    given = only_given(given | vars(options))
     source = _source(given, kind)
-    arguments = {(_PLURALS | renamed).get(key, key): own for key, own in given.items()}
+    arguments = {_PLURALS.get(key, key): own for key, own in given.items()}
     if "column" in arguments:
-        arguments["columns"] = options.pairs("--column", arguments.pop("column"), "age=edad")
+        arguments["columns"] = pairs("--column", arguments.pop("column"), "age=edad")
     if "cutoff" in arguments:
         arguments["cutoffs"] = _cutoffs(arguments.pop("cutoff"))
-    with options.output_folder(out, f"study-{kind}") as folder, warnings.catch_warnings():
-        prepare_study_folder(folder, overwrite)
+    with output.folder(f"study-{kind}") as folder, warnings.catch_warnings():
+        prepare_study_folder(folder, output.overwrite)
         warnings.simplefilter("always", ScenarioWarning)
         if kind == "network":
             with progress_bar() as bar:
@@ -235,7 +209,7 @@ def _carry_out(kind: str, given: dict[str, Any], **renamed: str) -> None:
                 )
         else:
             study = getattr(abm, f"study_{kind}")(source, **arguments)
-        written = save(study, folder, overwrite)
+        written = save(study, folder, output.overwrite)
     for note in study.notes:
         complain("Read", note)
     say(title_of(study), "bold")
@@ -258,12 +232,11 @@ def _source(given: dict[str, Any], kind: str) -> Any:
         return source
     if Path(source, "summary.json").is_file() and not (assignments or days):
         return source  # The run as it was, whatever the seed of the samples.
-    flags = {"days": days, "seed": None if seed is None else str(seed)}
-    return load_scenario(options.scenario_from(source, assignments, flags))
+    return load_scenario(ScenarioOptions(assignments, None if seed is None else str(seed), days).read(source))
 
 
 def _cutoffs(texts: list[str]) -> dict[str, float]:
     try:
-        return {key: float(own) for key, own in options.pairs("--cutoff", texts, "NLR=1.54").items()}
+        return {key: float(own) for key, own in pairs("--cutoff", texts, "NLR=1.54").items()}
     except ValueError as error:
         raise InputError(f"--cutoff must be like NLR=1.54 ({error}).") from None

@@ -16,9 +16,9 @@ from abm.execution.options import require_few_enough
 from abm.execution.store import WINNERS
 from abm.experiments.base import ExperimentRunner
 from abm.experiments.policies import fully_obeyed
+from abm.experiments.policy_space import Limit, Space, excess, read_limits
 from abm.experiments.ranking import Differences
 from abm.experiments.result import Experiment
-from abm.experiments.space import Limit, Space, excess, read_limits
 from abm.experiments.statistics import cases_of, known_outcome, paired, summarize, unbeaten, warnings_of_runs
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold

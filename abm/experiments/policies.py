@@ -11,9 +11,9 @@ from abm.arguments import whole_number
 from abm.execution.cells import Cell
 from abm.execution.options import Options, replicates_of, require_few_enough
 from abm.experiments.base import ExperimentRunner
-from abm.experiments.credit import credit_tables
 from abm.experiments.ranking import rank_combinations
 from abm.experiments.result import Experiment
+from abm.experiments.shapley import shapley_tables
 from abm.experiments.statistics import cases_of, changes_of, paired, summarize, warnings_of_runs, with_changes
 from abm.kernels.columns import Array
 from abm.results.estimates import Case
@@ -98,7 +98,7 @@ def rule_tables(complete: pd.DataFrame, cases: Sequence[Case]) -> dict[str, pd.D
         rank=np.argsort(ranking.order) + 1,
         tied=table.index.isin([ranking.leader, *ranking.tied] if ranking.tied else []),
     )
-    return {"combinations": table, **credit_tables(cases, RULE_NAMES)}
+    return {"combinations": table, **shapley_tables(cases, RULE_NAMES)}
 
 
 def ideal_rules(scenario: Scenario) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.experiments.credit import shapley, weights_of
+from abm.experiments.shapley import shapley, weights_of
 from abm.kernels.columns import Array
 from abm.results.estimates import Case, contrast, difference
 from abm.results.intervals import unseen_share

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from abm.experiments.rereading import with_todays_tables
 from abm.experiments.result import Experiment
+from abm.experiments.stored_results import with_todays_tables
 from abm.reports.experiment_sections import KINDS
 from abm.reports.html import embedded, render
 

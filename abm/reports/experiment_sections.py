@@ -5,9 +5,9 @@ from collections.abc import Callable
 import pandas as pd
 from matplotlib.figure import Figure
 
-from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS, changes_of
+from abm.experiments.stored_results import stored_cases
 from abm.reports import policy_figures, style
 from abm.reports.bands import ABOUT_BANDS
 from abm.reports.calibration import calibration_sections, draw_calibration

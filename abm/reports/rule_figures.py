@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS, changes_of
+from abm.experiments.stored_results import stored_cases
 from abm.reports import style
 from abm.reports.bands import error_bars, from_zero
 from abm.reports.rule_sections import CREDITED

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from abm.experiments.ranking import ENOUGH, EXCHANGE, NEGLIGIBLE
-from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS, changes_of
+from abm.experiments.stored_results import stored_cases
 from abm.reports import style
 from abm.reports.numbers import bracketed, effect_and_interval, of_cost, of_effect, of_mean
 from abm.reports.sections import Section, about_intervals, table_of

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from abm.experiments.rereading import stored_cases
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS
+from abm.experiments.stored_results import stored_cases
 from abm.reports import style
 from abm.reports.bands import error_bars
 from abm.reports.numbers import mean_and_interval, rounded

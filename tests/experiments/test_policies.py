@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import abm
-from abm.experiments.credit import interactions, shapley
 from abm.experiments.policies import _backfiring, with_rules
+from abm.experiments.shapley import interactions, shapley
 from tests.support.experiments import VILLAGE
 from tests.support.scenarios import RULES, rule, small, under
 

@@ -2,14 +2,16 @@
 
 import hashlib
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.cli import options
-from abm.cli.running import INTERRUPTED
+import abm
+from abm.cli.options import Overwrite, ScenarioOptions, folder_name, only_given, warnings_printed
+from abm.cli.simulation_job import INTERRUPTED
 from abm.cli.terminal import complain, print_sections, progress_bar, say
 from abm.errors import InputError, ScenarioWarning
 
@@ -31,13 +33,6 @@ Vary = Annotated[
 ]
 Replicates = Annotated[int | None, typer.Option(metavar="N", help="Epidemics to run of each case.")]
 Outcome = Annotated[str | None, typer.Option(metavar="NAME", help="The main one. Left out: infections.")]
-Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes on this machine. Left out: as many as help.")
-]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
-Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Where to write, or to go on. Left out: a folder in runs/.")
-]
 _EXTENDING = (
     "replicates",
     "budget",
@@ -51,7 +46,24 @@ _EXTENDING = (
 _SECONDS_BETWEEN_LINES = 60
 
 
-def varied(given: list[str] | None) -> dict[str, str] | None:
+@dataclass
+class ExperimentOptions(ScenarioOptions):
+    """Settings over the scenario's, where to run, and where to store the runs."""
+
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes on this machine. Left out: as many as help.")
+    ] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write, or to go on. Left out: a folder in runs/."),
+    ] = None
+    overwrite: Overwrite = False
+
+
+def _varied(given: list[str] | None) -> dict[str, str]:
     """The values of `--vary`."""
     vary: dict[str, str] = {}
     for text in given or ():
@@ -63,44 +75,35 @@ def varied(given: list[str] | None) -> dict[str, str] | None:
         if key in vary:
             raise InputError(f"--vary is given twice for {key}. Put its values in one list.")
         vary[key] = values
-    return vary or None
+    return vary
 
 
-def of_file(
-    kind: str,
-    function: Callable[..., "Experiment"],
-    source: str,
-    overrides: dict[str, Any],
-    given: Mapping[str, Any],
-) -> dict[str, Any]:
-    """The arguments of an experiment file, if it is one, with the command line's over them."""
+def run_experiment(kind: str, options: ExperimentOptions, scenario: str, **given: Any) -> Path:
+    """Run a scenario or an experiment file into a folder. `given` are arguments over the file's."""
+    given = only_given(given)
+    vary, overrides = _varied(given.pop("vary", None)), options.overrides()
+
     from abm.experiments.files import read_experiment
     from abm.scenario.settings import flatten
 
-    with options.warnings_printed():
-        scenario, arguments = read_experiment(source, kind, function, overrides)
-    if given.get("vary") and isinstance(arguments.get("vary"), dict):
-        given = {**given, "vary": flatten(arguments["vary"]) | given["vary"]}
-    arguments = {
-        "scenario": scenario,
-        **arguments,
-        **{name: own for name, own in given.items() if own is not None},
-    }
+    function = abm.compare_rules if kind == "rules" else getattr(abm, kind)
+    with warnings_printed():
+        settings, of_file = read_experiment(scenario, kind, function, overrides)
+    arguments = {"scenario": settings, **({"vary": None} if kind == "sweep" else {}), **of_file, **given}
+    if vary:
+        arguments["vary"] = flatten(of_file["vary"]) | vary if isinstance(of_file.get("vary"), dict) else vary
+    elif not isinstance(of_file.get("vary", {}), dict):
+        raise InputError(f"{scenario}: vary must be a table of settings and their values.")
     if kind == "sweep" and "max_replicates" in arguments and "precision" not in arguments:
         raise InputError("--max-replicates is the cap of --precision, which is not given. Use --replicates.")
-    if not isinstance(arguments.get("vary", {}), dict):
-        raise InputError(f"{source}: vary must be a table of settings and their values.")
-    if both := set(overrides) & set(arguments.get("vary", ())):
+    if both := set(overrides) & set(arguments.get("vary") or ()):
         raise InputError(f"{both.pop()} is both set and varied. Leave one out.")
-    return arguments
+    name = f"{Path(scenario).stem}-{'calibrated' if kind == 'calibrate' else kind}"
+    return run_and_save(function, arguments, name, options)
 
 
-def carry_out(
-    function: Callable[..., "Experiment"],
-    arguments: dict[str, Any],
-    name: str,
-    out: Path | None,
-    **running: Any,
+def run_and_save(
+    function: Callable[..., "Experiment"], arguments: dict[str, Any], name: str, options: ExperimentOptions
 ) -> Path:
     """Run an experiment into a folder, and print its main tables."""
     from abm.execution.cells import as_json
@@ -108,9 +111,9 @@ def carry_out(
 
     # The same command finds the same folder, and so goes on.
     asked = as_json({key: own for key, own in arguments.items() if key not in _EXTENDING})
-    folder = out or Path(
-        "runs", f"{options.folder_name(name)}-{hashlib.sha256(asked.encode()).hexdigest()[:6]}"
-    )
+    digest = hashlib.sha256(asked.encode()).hexdigest()[:6]
+    folder = options.out or Path("runs", f"{folder_name(name)}-{digest}")
+    running = {"overwrite": options.overwrite, "workers": options.workers, "scheduler": options.scheduler}
     shown: list[str] = []
 
     def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -124,7 +127,7 @@ def carry_out(
     except (KeyboardInterrupt, OSError) as error:
         if isinstance(error, OSError):
             complain("Error", str(error))
-        again = "The same command" + ", without --overwrite," * running["overwrite"]
+        again = "The same command" + ", without --overwrite," * options.overwrite
         complain("Stopped", f"every finished run is stored in {folder}. {again} goes on from there.")
         raise typer.Exit(1 if isinstance(error, OSError) else INTERRUPTED) from None
     report = save_results(experiment, folder)

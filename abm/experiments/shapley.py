@@ -11,7 +11,7 @@ from abm.kernels.columns import Array
 from abm.results.estimates import Case, contrast
 
 
-def credit_tables(cases: Sequence[Case], rules: Sequence[str]) -> dict[str, pd.DataFrame]:
+def shapley_tables(cases: Sequence[Case], rules: Sequence[str]) -> dict[str, pd.DataFrame]:
     """`credit` and `pairs`, from a case for each combination."""
     credit = _effects(cases, weights_of(shapley, len(cases)), pd.DataFrame({"rule": rules}))
     names = pd.DataFrame(combinations(rules, 2), columns=["rule", "other"])

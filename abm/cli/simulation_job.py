@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -23,6 +23,20 @@ CHECKPOINTS = "checkpoints/replicate-*-day-*.abm"
 AfterEachDay = Callable[["CityModel"], object]
 
 
+@dataclass
+class SimulationOptions:
+    """What to keep of a simulation, and how to run it."""
+
+    line_list: Annotated[bool, typer.Option("--line-list", help="Also write infections.csv.")] = False
+    checkpoint: Annotated[
+        list[int] | None,
+        typer.Option(metavar="DAYS", help="Save each replicate after this many days. Repeatable."),
+    ] = None
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Left out: as many as help. Results do not depend on it.")
+    ] = None
+
+
 class Job(NamedTuple):
     """Replicates to run. `simulate` yields the results of each, and calls its argument after each day."""
 
@@ -35,7 +49,7 @@ class Job(NamedTuple):
     is_baseline: Callable[["CityModel"], bool] = lambda model: False
 
 
-def carry_out(job: Job, folder: Path, overwrite: bool, replacing: Collection[Path] = ()) -> None:
+def run_and_save(job: Job, folder: Path, overwrite: bool, replacing: Collection[Path] = ()) -> None:
     """Run a job into a folder, and print its outcomes. `replacing` are an earlier result's checkpoints."""
     from abm.city.build import build_city
     from abm.results.folder import RUN_FILES, prepare_run_folder

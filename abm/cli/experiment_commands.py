@@ -1,0 +1,142 @@
+"""`abm sweep`, `abm rules`, `abm compare`, `abm sensitivity` and `abm frontier`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from abm.cli.experiment_job import (
+    ExperimentOptions,
+    Outcome,
+    Replicates,
+    Source,
+    Vary,
+    run_and_save,
+    run_experiment,
+)
+from abm.errors import InputError
+
+
+def sweep(
+    options: ExperimentOptions,
+    scenario: Source = "town",
+    vary: Vary = None,
+    replicates: Replicates = None,
+    samples: Annotated[
+        int | None, Option(metavar="N", help="Points to take from the ranges with no step.")
+    ] = None,
+    design: Annotated[
+        str | None, Option(metavar="NAME", help="Of those: lhs (Latin hypercube) or sobol.")
+    ] = None,
+    outcome: Outcome = None,
+    precision: Annotated[
+        str | None,
+        Option(metavar="WIDTH", help="Add replicates until its interval is this narrow: 200, or 5%."),
+    ] = None,
+    max_replicates: Annotated[int | None, Option(metavar="N", help="For --precision. Left out: 200.")] = None,
+) -> None:
+    """Run every combination of some settings' values.
+
+    \b
+    Examples:
+      abm sweep lockdown --vary rules.essential_only.first_day=10:40:10 --replicates 10
+      abm sweep town --vary city.free_area=0.05:0.3 --vary disease.transmissibility=0.01:0.03 --samples 64
+      abm sweep compliance_and_timing
+    """
+    run_experiment("sweep", **locals())
+
+
+def rules(
+    options: ExperimentOptions,
+    scenario: Source = "town",
+    replicates: Annotated[
+        int | None, Option(metavar="N", help="Of each. Left out: as many as settle the leader.")
+    ] = None,
+    max_replicates: Annotated[
+        int | None, Option(metavar="N", help="The most to take to settle the leader. Left out: 80.")
+    ] = None,
+) -> None:
+    """Run all 32 combinations of the five rules, rank them, and give each rule its share of the effect.
+
+    \b
+    Example:
+      abm rules strict_enforced --days 365 --replicates 20
+    """
+    run_experiment("rules", **locals())
+
+
+def compare(
+    options: ExperimentOptions,
+    scenarios: Annotated[
+        list[str], Argument(metavar="SCENARIO...", help="Two or more, the reference first.")
+    ],
+    replicates: Replicates = None,
+) -> None:
+    """Run scenarios side by side, on the same replicates.
+
+    \b
+    Example:
+      abm compare town strict_ignored strict_enforced --days 365
+    """
+    from abm.experiments.compare import compare as function
+
+    named = {Path(own).stem: options.read(own) for own in scenarios}
+    if len(named) < len(scenarios):
+        raise InputError("Two of the scenarios have one name. Rename one of the files.")
+    run_and_save(function, {"scenarios": named, "replicates": replicates}, "compare", options)
+
+
+def sensitivity(
+    options: ExperimentOptions,
+    scenario: Source = "town",
+    vary: Vary = None,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="morris (the default; few runs) or sobol.")
+    ] = None,
+    samples: Annotated[
+        int | None, Option(metavar="N", help="Left out: 20 for morris, 128 for sobol.")
+    ] = None,
+    replicates: Replicates = None,
+    outcome: Outcome = None,
+) -> None:
+    """Find which settings the outcomes depend on, and how much is just chance.
+
+    \b
+    Examples:
+      abm sensitivity lockdown
+      abm sensitivity town --method sobol --vary city.free_area=0.05:0.3 --vary behavior.shop_visits=1:5
+    """
+    run_experiment("sensitivity", **locals())
+
+
+def frontier(
+    options: ExperimentOptions,
+    scenario: Source = "town",
+    vary: Vary = None,
+    health: Annotated[
+        str | None, Option(metavar="OUTCOME", help="Left out: deaths, as expected deaths.")
+    ] = None,
+    cost: Annotated[
+        str | None, Option(metavar="OUTCOME", help="Left out: work_days_lost+school_days_lost.")
+    ] = None,
+    limits: Annotated[
+        list[str] | None, Option("--limit", metavar="OUTCOME<=N", help="Put it in quotes. Repeatable.")
+    ] = None,
+    assurance: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Of replicates that must keep the limits. Left out: 0.9."),
+    ] = None,
+    budget: Annotated[int | None, Option(metavar="N", help="Policies to try. Left out: 300.")] = None,
+    replicates: Replicates = None,
+    fresh_replicates: Annotated[
+        int | None, Option(metavar="N", help="For the winners. Left out: 20.")
+    ] = None,
+) -> None:
+    """Search for the policies that no other beats on both health and cost.
+
+    \b
+    Examples:
+      abm frontier protect_intensive_care
+      abm frontier strict_enforced --limit "peak_hospitalized<=100" --cost income_lost
+    """
+    run_experiment("frontier", **locals())
