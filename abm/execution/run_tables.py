@@ -11,13 +11,17 @@ from abm.execution.cells import Wanted, as_json, cell_table
 from abm.execution.run_log import RunLog
 from abm.execution.worker import unpack
 from abm.results.outcomes import expected_or_counted
+from abm.scenario.money import COSTS_OF_ABSENCE
 from abm.scenario.settings import Scenario
 
 
 def runs_table(
     log: RunLog, wanted: Wanted, keys: list[str], figures_of: Callable[[str, int], dict[str, Any]]
 ) -> pd.DataFrame:
-    """A row for each of these runs that has not failed. The index is its cell's position among them."""
+    """A row for each of these runs that has not failed. The index is its cell's position among them.
+
+    It has only the outcomes that every run has: if one did not count the costs, no mean of them is right.
+    """
     runs = list(_stored_among(log, wanted))
     if not runs:
         raise RunError("Every run failed.")
@@ -29,6 +33,7 @@ def runs_table(
     outcomes = {
         name: own.astype(np.int64) if isinstance(first[name], int) else own
         for name, own in zip(first, values.T, strict=True)
+        if not np.isnan(own).any()
     }
     table = cell_table([cell for cell, _ in wanted], keys).iloc[[position for position, _, _ in runs]]
     return table.assign(replicate=[replicate for _, _, replicate in runs], **outcomes)
@@ -50,7 +55,7 @@ def daily_series(
             **{key: own[[row]].repeat(len(days)) for key, own in labels.items()},
             "day": days,
             "date": np.datetime64(start, "D") + days,
-            **columns,
+            **{key: own for key, own in columns.items() if key in runs or key not in COSTS_OF_ABSENCE},
             **dict.fromkeys(sorted(variants - set(columns)), 0 * days),
         }
 

@@ -16,6 +16,11 @@ from abm.experiments.warnings import canceled_by_r0, common_warnings, overridden
 from abm.results.warnings import members_left_out
 from abm.scenario.settings import Scenario
 
+_COSTS_LEFT_OUT = (
+    "costs.enabled is false in some runs, so the days confined and the work, income and school lost are left "
+    "out for all. To compare them, set it to true in every run."
+)
+
 
 class ExperimentRunner(Runner):
     """A runner that can `check_design`, and `finish` with an `Experiment`."""
@@ -59,6 +64,8 @@ class ExperimentRunner(Runner):
         runs, failures = tables["runs"], self._failure_table()
         if self._failures:
             self.warn(f"{len(failures):,} run(s) failed and are left out. {self._first_failure()}")
+        if self._costs and "confined_days" not in runs and self._some_count_costs(wanted):
+            self.warnings.append(_COSTS_LEFT_OUT)
         members = max(len(own.ensemble) for own in self._scenarios.values())
         self.warnings += members_left_out(members, runs["replicate"].nunique())
         if len(versions := sorted(self._log.versions)) > 1:
@@ -72,3 +79,6 @@ class ExperimentRunner(Runner):
         daily = daily_series(self._log, wanted, self._keys, runs, self._scenarios)
         write_experiment(self._work, about, tables, daily, texts or {})
         return Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
+
+    def _some_count_costs(self, wanted: Wanted) -> bool:
+        return any(self._scenario_of(cell).costs.enabled for cell, _ in wanted)

@@ -63,7 +63,10 @@ def frontier(
     base = read_scenario(scenario)
     space = Space(base, vary)
     aims = {
-        name: [EXPECTED.get(known_outcome(own), own) for own in map(str.strip, str(text).split("+"))]
+        name: [
+            EXPECTED.get(known_outcome(own, base, space.levels), own)
+            for own in map(str.strip, str(text).split("+"))
+        ]
         for name, text in (("health", health), ("cost", cost))
     }
     if aims["health"] == aims["cost"]:

@@ -14,7 +14,15 @@ from abm.experiments.base import ExperimentRunner
 from abm.experiments.ranking import rank_combinations
 from abm.experiments.result import Experiment
 from abm.experiments.shapley import shapley_tables
-from abm.experiments.statistics import cases_of, changes_of, paired, summarize, warnings_of_runs, with_changes
+from abm.experiments.statistics import (
+    cases_of,
+    changes_of,
+    paired,
+    require_costs,
+    summarize,
+    warnings_of_runs,
+    with_changes,
+)
 from abm.kernels.columns import Array
 from abm.results.estimates import Case
 from abm.scenario.files import ScenarioSource, read_scenario
@@ -54,6 +62,7 @@ def compare_rules(
         **options: As in `sweep`.
     """
     base = read_scenario(scenario)
+    require_costs("Ranking the rules", base)
     count = replicates_of(base, replicates, _FIRST_REPLICATES)
     if max_replicates is None:
         most = max(count, _MOST_REPLICATES) if replicates is None else count

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,7 +88,7 @@ class Limit(NamedTuple):
     bound: float
 
 
-def read_limits(limits: str | Iterable[str], scenario: Scenario, varied: Iterable[str]) -> list[Limit]:
+def read_limits(limits: str | Iterable[str], scenario: Scenario, varied: Container[str]) -> list[Limit]:
     """From the likes of "deaths <= 50"."""
     read = []
     for text in limits if isinstance(limits, Iterable) and not isinstance(limits, str) else [limits]:
@@ -97,7 +97,7 @@ def read_limits(limits: str | Iterable[str], scenario: Scenario, varied: Iterabl
             raise InputError(
                 f'The limit {text!r} must be like "intensive_care_overflow_days<=0" or "deaths<=50".'
             )
-        read.append(Limit(known_outcome(match[1]), float(match[2])))
+        read.append(Limit(known_outcome(match[1], scenario, varied), float(match[2])))
         beds = f"hospitals.{match[1].removesuffix('_overflow_days')}_beds_per_100k"
         if match[1].endswith("_overflow_days") and scenario.value(beds) is None and beds not in varied:
             raise InputError(f"With no limit on beds there is no overflow to avoid. Set {beds}.")

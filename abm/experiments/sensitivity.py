@@ -12,7 +12,7 @@ from abm.execution.options import require_few_enough
 from abm.experiments.base import ExperimentRunner
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from abm.experiments.result import Experiment
-from abm.experiments.statistics import LABELS, cases_of, known_outcome, warnings_of_runs
+from abm.experiments.statistics import cases_of, known_outcome, outcomes_of, warnings_of_runs
 from abm.experiments.values import Range, Values, read_vary
 from abm.experiments.warnings import redraws_the_city
 from abm.results.warnings import MAY_NOT_HOLD
@@ -56,12 +56,13 @@ def sensitivity(
         outcome: The one that the report shows first. The tables have all.
         **options: As in `sweep`.
     """
-    base, outcome = read_scenario(scenario), known_outcome(outcome)
+    base = read_scenario(scenario)
     if base.ensemble:
         raise InputError(
             "An ensemble's spread would pass for chance. Use the best scenario of its calibration."
         )
     values = _usual_ranges(base) if not vary else read_vary(vary)
+    outcome = known_outcome(outcome, base, values)
     if not isinstance(method, str) or method not in _USUAL_SAMPLES:
         raise InputError(f"There is no method {method!r}. {suggest(method, _USUAL_SAMPLES)}")
     if single := [key for key, own in values.items() if isinstance(own, list) and len(own) < 2]:
@@ -99,7 +100,7 @@ def sensitivity(
         if complete.sum() < 2:
             raise RunError("Nearly every sample has a run that failed, so there are no indices.")
         indices, chance = {}, {}
-        for name in LABELS:
+        for name in outcomes_of(runs):
             own = runs[name].to_numpy(dtype=float)[complete[sample]].reshape(-1, each, replicates)
             if np.ptp(own.mean(axis=2)):
                 found = (

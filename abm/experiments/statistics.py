@@ -1,6 +1,6 @@
 """An experiment's runs, gathered by cell, and the tables of their means and intervals."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,39 +11,60 @@ from abm.kernels.columns import Array
 from abm.results.estimates import COLUMNS, Case, Estimates, difference
 from abm.results.outcomes import OUTCOMES, SIGNS
 from abm.results.warnings import warnings_of
+from abm.scenario.money import COSTS_OF_ABSENCE
+from abm.scenario.settings import Scenario
 
 _EACH = {
     "work_days_lost": "Work days lost a worker",
     "income_lost": "Days of own pay lost",
     "school_days_lost": "School days lost a pupil",
 }
+_BURDENS = {
+    f"{cost}_{each}_{group}": f"{_EACH[cost]}, {group.replace('_', '-')} districts"
+    for cost, each in BURDENS.items()
+    for group in THIRDS
+}
 LABELS = {
     **OUTCOMES,
     "peak_intensive_care": "Most in intensive care at once",
     "ward_overflow_days": "Days short of ward beds",
     "intensive_care_overflow_days": "Days short of intensive care",
-    **{
-        f"{cost}_{each}_{group}": f"{_EACH[cost]}, {group.replace('_', '-')} districts"
-        for cost, each in BURDENS.items()
-        for group in THIRDS
-    },
+    **_BURDENS,
 }
-"""Every outcome of an experiment's run."""
+"""Every outcome of an experiment's run. Some are counted only if `costs.enabled` is true."""
 _ENDINGS = ["" if name == "mean" else f"_{name}" for name in COLUMNS]
 
 
-def known_outcome(name: object) -> str:
-    """An outcome that a user names."""
+def known_outcome(name: object, scenario: Scenario, varied: Container[str]) -> str:
+    """An outcome that a user names, and that every run will have."""
     if not isinstance(name, str) or name not in LABELS:
         raise InputError(f"There is no outcome {name!r}. {suggest(name, LABELS)}")
+    if name in (*COSTS_OF_ABSENCE, *_BURDENS):
+        require_costs(f"The outcome {name}", scenario, varied)
     return name
+
+
+def require_costs(what: str, scenario: Scenario, varied: Container[str] = ()) -> None:
+    """Refuse a question about costs that some of its runs would not count."""
+    if "costs.enabled" in varied:
+        raise InputError(f"{what} needs costs in every run, but costs.enabled is varied. Leave it true.")
+    if not scenario.costs.enabled:
+        raise InputError(
+            f"{what} needs costs, but costs.enabled is false. Set it to true: --set costs.enabled=true"
+        )
+
+
+def outcomes_of(runs: pd.DataFrame) -> list[str]:
+    """Those that a table of runs has."""
+    return [name for name in LABELS if name in runs]
 
 
 def cases_of(runs: pd.DataFrame, of_ensemble: bool = False) -> list[Case]:
     """One for each cell of `Runner.table`, in the order of its index."""
-    columns = {name: runs[name].to_numpy() for name in (*LABELS, *SIGNS)}
+    outcomes = outcomes_of(runs)
+    columns = {name: runs[name].to_numpy() for name in (*outcomes, *SIGNS)}
     return [
-        Case.of({name: column[rows] for name, column in columns.items()}, list(LABELS), of_ensemble)
+        Case.of({name: column[rows] for name, column in columns.items()}, outcomes, of_ensemble)
         for _, rows in sorted(runs.groupby(level=0).indices.items())
     ]
 

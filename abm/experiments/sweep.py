@@ -54,7 +54,7 @@ def sweep(
         **options: `out`, `overwrite`, `workers`, `scheduler`, `setup` and `progress`.
     """
     base, values = read_scenario(scenario), read_vary(vary)
-    outcome, replicates = known_outcome(outcome), replicates_of(base, replicates, usual=5)
+    outcome, replicates = known_outcome(outcome, base, values), replicates_of(base, replicates, usual=5)
     most = replicates
     if precision is not None and base.ensemble:
         raise InputError("More replicates do not narrow an ensemble's interval. Leave precision out.")

@@ -106,7 +106,7 @@ def _compare(experiment: Experiment) -> list[Section]:
     table = experiment.comparison.set_index("scenario")
     cases = dict(zip(table.index, stored_cases(experiment), strict=True))
     changes = dict(zip(table.index[1:], changes_of(list(cases.values()))[1:], strict=True))
-    shown = [name for name in _COMPARED if table[name].any()] or ["infections"]
+    shown = [name for name in _COMPARED if name in table and table[name].any()] or ["infections"]
     averaged = [name for name in shown if name not in (*EXPECTED, "peak_day", "died_out")]
 
     def levels(names: list[str], text: Callable[[Estimate, str], str]) -> pd.DataFrame:

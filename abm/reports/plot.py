@@ -45,4 +45,6 @@ def plot(results: Results | Fit | Experiment | Study, what: str = "epidemic") ->
         raise InputError(f"There is no plot of {what!r}. {suggest(what, _FIGURES)}")
     if what == "response" and not response_panels(results):
         raise InputError("There is no response to plot: the run had no rule, program, bed limit or variant.")
+    if what == "costs" and not results.scenario.costs.enabled:
+        raise InputError("There are no costs to plot: costs.enabled is false. Set it to true, and run again.")
     return _FIGURES[what](results, pyplot.figure())

@@ -24,7 +24,10 @@ def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:
         "hospitalized": "In hospital",
         "dead": "Deaths so far",
     }
-    titles["confined_days"] = "People confined"
+    if "confined_days" in experiment.runs:
+        titles["confined_days"] = "People confined"
+    else:
+        titles["intensive_care"] = "In need of intensive care"
     daily = experiment.daily(*titles)
     daily = daily[daily["replicate"] < _MOST_REPLICATES_DRAWN]
     figure.set_size_inches(10.5, 6.6)

@@ -10,7 +10,7 @@ from abm.reports.curves import draw_overview
 from abm.reports.html import embedded, render
 from abm.reports.response import draw_response, response_panels
 from abm.reports.style import RULE_LABELS
-from abm.reports.tables import outcome_tables
+from abm.reports.tables import COSTS_NOT_COUNTED, outcome_tables
 from abm.results.results import Results
 from abm.scenario.files import to_toml
 
@@ -41,7 +41,8 @@ def run_report(results: Results) -> str:
         about_bands=ABOUT_BANDS,
         overview=embedded(draw_overview(results, Figure())),
         response=embedded(draw_response(results, Figure())) if response_panels(results) else None,
-        costs=embedded(draw_costs(results, Figure())),
+        costs=embedded(draw_costs(results, Figure())) if scenario.costs.enabled else None,
+        costs_not_counted=COSTS_NOT_COUNTED,
         map=embedded(draw_map(results, city, Figure()), "png"),
         sampling_step=sampling_step(city),
         spells=spells.to_dict("records") if len(spells) <= _MOST_SPELLS_LISTED else [],

@@ -29,8 +29,8 @@ _MOST_LINES, _MOST_WRITTEN, _MOST_KEYS, _BINS = 3, 8, 6, 8
 
 def shown_outcomes(experiment: Experiment, most: int) -> list[str]:
     """The one asked for, and the usual ones that are not always 0."""
-    first = experiment.facts["outcome"]
-    others = [name for name in _USUAL if experiment.runs[name].any() and {name, first} not in _ALIKE]
+    first, runs = experiment.facts["outcome"], experiment.runs
+    others = [name for name in _USUAL if name in runs and runs[name].any() and {name, first} not in _ALIKE]
     return list(dict.fromkeys([first, *others]))[:most]
 
 

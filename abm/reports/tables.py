@@ -16,6 +16,9 @@ EXPECTED_IN_WORDS = (
     "Expected deaths add up each infected person's chance of dying. They have the same mean as counted "
     "deaths, and less noise."
 )
+COSTS_NOT_COUNTED = (
+    "The days confined and the work, income and school lost were not counted, since costs.enabled is false."
+)
 
 
 class Cell(NamedTuple):
@@ -45,14 +48,15 @@ def outcome_tables(results: Results) -> list[OutcomeTable]:
     if results.baseline:
         costs["Added"] = added = added_by(results)
         health["Averted"] = {name: own.negated for name, own in added.items() if name != "peak_day"}
-    paid = [name for name in COSTS if any(own[name].mean for own in levels.values())]
+    paid = [name for name in COSTS if any(name in own and own[name].mean for own in levels.values())]
+    uncounted = "" if results.scenario.costs.enabled else COSTS_NOT_COUNTED
     against = f" The comparison is without {results.left_out}, run by run." * bool(results.baseline)
     if count == 1:
         caption = "One replicate, so there is no interval. Ask for more to see what is chance."
         shown = (*_OF_RUNS, "expected_deaths")
         tables = [
             _table("The run", health, shown, _of_runs, f"{caption}{against} {EXPECTED_IN_WORDS}"),
-            _table("Costs", costs, paid, _of_runs, ""),
+            _table("Costs", costs, paid, _of_runs, uncounted),
         ]
     else:
         caption = f"The median of {count:,} runs, with the lowest and the highest.{against}"
@@ -61,7 +65,7 @@ def outcome_tables(results: Results) -> list[OutcomeTable]:
             _table(
                 "On average", health, _OF_MEANS, _of_mean, f"{_of_intervals(results)} {EXPECTED_IN_WORDS}"
             ),
-            _table("Costs, on average", costs, paid, _of_mean, ""),
+            _table("Costs, on average", costs, paid, _of_mean, uncounted),
         ]
         died = [Cell(f"{own.count('died_out'):,} of {len(own):,} runs") for own in cases]
         tables[0].rows[OUTCOMES["died_out"]] = died + [Cell("")] * bool(results.baseline)

@@ -1,6 +1,6 @@
 """Boils the daily table of a run down to its outcomes, and to the signs of how far they can be trusted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,11 @@ _EARLY_SHARE, _EARLY_SHARE_UNOPPOSED, _FEW_INFECTIONS = 0.25, 0.05, 30
 _ENDS_AT_FIRST, _ENDS_IN_A_TROUGH, _IMPORT_ENDS = 0.7, 0.92, 0.5
 """Roughly the chance that one infected person starts no lasting chain. Tuned to `lockdown` and `village`."""
 _DAYS_TO_RESEED = 56
+
+
+def outcomes_in(columns: Container[str]) -> list[str]:
+    """Those of runs with these daily columns, which lack some costs if `costs.enabled` is false."""
+    return [name for name in OUTCOMES if name in columns or name not in COSTS]
 
 
 def outcomes_of_run(daily: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:

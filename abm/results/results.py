@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.results.estimates import COLUMNS, Case, Estimates, difference
-from abm.results.outcomes import OUTCOMES, each_replicate, outcomes_of_run, signs_of_run
+from abm.results.outcomes import each_replicate, outcomes_in, outcomes_of_run, signs_of_run
 from abm.results.warnings import members_left_out, warnings_of
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings import scenario_warnings
@@ -20,7 +20,6 @@ RULE_DAYS_COLUMNS = {
     "compliance": "float64",
 }
 TABLES = ("daily", "districts", "rule_days", "compliance", "infections")
-_AVERTABLE = [outcome for outcome in OUTCOMES if outcome not in ("peak_day", "died_out")]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,7 +69,7 @@ class Results:
         rows = [
             {"replicate": at, **outcomes_of_run(own, self.scenario)} for at, own in each_replicate(self.daily)
         ]
-        return pd.DataFrame(rows, columns=["replicate", *OUTCOMES])
+        return pd.DataFrame(rows, columns=["replicate", *outcomes_in(self.daily)])
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -80,7 +79,7 @@ class Results:
         is the 95 % interval of the `mean`.
         """
         if self.daily.empty:
-            return pd.DataFrame(float("nan"), pd.Index(list(OUTCOMES), name="outcome"), COLUMNS)
+            return pd.DataFrame(float("nan"), pd.Index(outcomes_in(self.daily), name="outcome"), COLUMNS)
         return cases_in(self)[0].estimates.table()
 
     @property
@@ -88,7 +87,7 @@ class Results:
         """Like `summary`, of the baseline minus this run, replicate by replicate."""
         if self.baseline is None:
             raise InputError("These results have no baseline. Run with baseline=True.")
-        return difference(*_in_pairs(self)[::-1]).table().loc[_AVERTABLE]
+        return difference(*_in_pairs(self)[::-1]).table().drop(index=["peak_day", "died_out"])
 
     @property
     def warnings(self) -> list[str]:
@@ -143,7 +142,7 @@ def _in_pairs(results: Results) -> list[Case]:
 
 def _case_of(daily: pd.DataFrame, scenario: Scenario) -> Case:
     rows = [outcomes_of_run(own, scenario) | signs_of_run(own, scenario) for _, own in each_replicate(daily)]
-    return Case.of(pd.DataFrame(rows), list(OUTCOMES), bool(scenario.ensemble))
+    return Case.of(pd.DataFrame(rows), outcomes_in(daily), bool(scenario.ensemble))
 
 
 def combine(runs: Sequence[Results]) -> Results:
