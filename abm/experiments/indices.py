@@ -46,7 +46,8 @@ def sobol_indices(design: Array, values: Array) -> pd.DataFrame:
     whole = max(1 - noise, 0) + noise * replicates
     table: dict[str, Array] = {}
     for name, key, less in (("first", "S1", 0), ("total", "ST", noise)):
-        share, half = (found[key] - less) / whole, found[f"{key}_conf"] / whole
+        # An estimate can fall below 0 by chance. Its interval then starts from 0, and keeps its reach.
+        share, half = np.clip((found[key] - less) / whole, 0, 1), found[f"{key}_conf"] / whole
         ends = {name: share, f"{name}_low": share - half, f"{name}_high": share + half}
         table |= {column: np.clip(own, 0, 1) for column, own in ends.items()}
     for end in ("", "_low", "_high"):  # A setting alone cannot do more than with its interactions.

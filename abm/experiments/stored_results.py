@@ -1,6 +1,7 @@
 """The cases of a finished experiment, and today's tables for one that was stored without them."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -15,11 +16,15 @@ from abm.scenario.files import read_scenario
 
 _PAIRED = ("rules", "compare")
 _STATES = slice("susceptible", "dead")
+_cases: WeakKeyDictionary[Experiment, list[Case]] = WeakKeyDictionary()
+"""The terminal's tables, the report's and its figure all ask for them."""
 
 
 def stored_cases(experiment: Experiment) -> list[Case]:
     """One for each row of its `summary`, `combinations`, `comparison` or `frontier`."""
-    return cases_of(_runs_by_cell(experiment), bool(experiment.facts.get("ensemble")))
+    if experiment not in _cases:
+        _cases[experiment] = cases_of(_runs_by_cell(experiment), bool(experiment.facts.get("ensemble")))
+    return _cases[experiment]
 
 
 def with_todays_tables(experiment: Experiment) -> Experiment:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from abm.kernels.columns import Array
 from abm.reports import style
 from abm.results.curves import equally_long
-from abm.results.groups import lower_group_sizes
+from abm.results.estimates import Case
 from abm.results.outcomes import BAND
 from abm.results.results import Results
 
@@ -19,13 +19,14 @@ ABOUT_BANDS = (
     "each run has a thin line instead."
 )
 _MOST_RUNS_DRAWN = 60
-_LEAST_GAP, _LEAST_GAP_PEOPLE = 0.15, 20
 
 
 def to_the_last_day(results: Results) -> Results:
     """For curves, in which a replicate that was stopped early must still count."""
     baseline = results.baseline and to_the_last_day(results.baseline)
-    return replace(results, daily=equally_long(results.daily), baseline=baseline)
+    longer = replace(results, daily=equally_long(results.daily), baseline=baseline)
+    vars(longer)["as_case"] = results.as_case  # The added days must not change what is said of the runs.
+    return longer
 
 
 def error_bars(table: pd.DataFrame, column: str) -> Array:
@@ -39,10 +40,9 @@ def by_day(table: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
     return table.assign(value=values).pivot(index="day", columns="replicate", values="value")
 
 
-def is_split(daily: pd.DataFrame) -> bool:
+def is_split(case: Case) -> bool:
     """Whether the replicates' infections fall into two groups, so that a mean curve would be like none."""
-    totals = np.sort(daily.groupby("replicate")["new_infections"].sum().to_numpy())[:, None]
-    return bool(lower_group_sizes(totals, max(_LEAST_GAP * totals.max(), _LEAST_GAP_PEOPLE))[0])
+    return bool(case.estimates["infections"].groups)
 
 
 def draw_band(

@@ -48,7 +48,12 @@ def _draw_against_baseline(axes: Axes, results: Results, column: str, title: str
     style.dress(axes, title)
     for run, color, label in compared(results):
         draw_band(
-            axes, by_day(run.daily, run.daily[column]), color, label, run is not results, is_split(run.daily)
+            axes,
+            by_day(run.daily, run.daily[column]),
+            color,
+            label,
+            run is not results,
+            is_split(run.as_case),
         )
     from_zero(axes)
 
@@ -59,7 +64,7 @@ def _draw_states(axes: Axes, results: Results) -> None:
     for state, color in style.STATE_COLORS.items():
         people = daily[list(INFECTED)].sum(axis=1) if state == "infected" else daily[state]
         shares = by_day(daily, people / results.scenario.city.population)
-        draw_band(axes, shares, color, state.capitalize(), split=is_split(daily))
+        draw_band(axes, shares, color, state.capitalize(), split=is_split(results.as_case))
     axes.set_ylim(0, 1.18)
     axes.set_yticks(np.linspace(0, 1, 5))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -97,7 +102,7 @@ def _draw_where(axes: Axes, results: Results) -> None:
         offset = (number - (len(runs) - 1) / 2) * thickness
         bars = axes.barh(rows + offset, counts, thickness, color=color, alpha=1 if run is results else 0.4)
         if counts.sum():
-            text = "{1:.0%}" if is_split(run.daily) else "{0:,.0f} ({1:.0%})"
+            text = "{1:.0%}" if is_split(run.as_case) else "{0:,.0f} ({1:.0%})"
             labels = [text.format(count, count / counts.sum()) for count in counts]
             axes.bar_label(bars, labels, padding=3, fontsize=8, color=style.MUTED)
     axes.set_yticks(rows, list(style.KIND_LABELS.values()))

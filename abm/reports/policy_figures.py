@@ -9,6 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS
+from abm.experiments.stored_results import stored_cases
 from abm.reports import style
 from abm.reports.bands import draw_band, error_bars, from_zero, is_split
 from abm.reports.sweep_figures import shown_outcomes
@@ -29,19 +30,14 @@ def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:
     else:
         titles["intensive_care"] = "In need of intensive care"
     daily = experiment.daily(*titles)
-    daily = daily[daily["replicate"] < _MOST_REPLICATES_DRAWN]
+    scenarios = daily[daily["replicate"] < _MOST_REPLICATES_DRAWN].groupby("scenario", sort=False)
     figure.set_size_inches(10.5, 6.6)
     figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.12)
     for axes, (column, title) in zip(figure.subplots(2, 2).flat, titles.items(), strict=True):
         style.dress(axes, title)
-        for (name, own), color in zip(daily.groupby("scenario", sort=False), cycle(style.SERIES)):
-            draw_band(
-                axes,
-                equally_long(own).pivot(index="day", columns="replicate", values=column),
-                color,
-                f" {style.literal(name)}",
-                split=is_split(own),
-            )
+        for (name, own), case, color in zip(scenarios, stored_cases(experiment), cycle(style.SERIES)):
+            curves = equally_long(own).pivot(index="day", columns="replicate", values=column)
+            draw_band(axes, curves, color, f" {style.literal(name)}", split=is_split(case))
         from_zero(axes)
         style.label_x(axes, "Day")
     figure.legend(

@@ -60,7 +60,7 @@ def _draw(
 ) -> None:
     style.dress(axes, title)
     for (label, values), color in zip(series.items(), cycle(style.SERIES)):
-        draw_band(axes, by_day(results.daily, values), color, label, split=is_split(results.daily))
+        draw_band(axes, by_day(results.daily, values), color, label, split=is_split(results.as_case))
     _finish(axes, shares)
 
 

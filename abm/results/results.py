@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -66,10 +67,7 @@ class Results:
     @property
     def outcomes(self) -> pd.DataFrame:
         """A row of outcomes for each replicate."""
-        rows = [
-            {"replicate": at, **outcomes_of_run(own, self.scenario)} for at, own in each_replicate(self.daily)
-        ]
-        return pd.DataFrame(rows, columns=["replicate", *outcomes_in(self.daily)])
+        return self._runs.reindex(columns=["replicate", *outcomes_in(self.daily)])
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -80,7 +78,7 @@ class Results:
         """
         if self.daily.empty:
             return pd.DataFrame(float("nan"), pd.Index(outcomes_in(self.daily), name="outcome"), COLUMNS)
-        return cases_in(self)[0].estimates.table()
+        return self.as_case.estimates.table()
 
     @property
     def averted(self) -> pd.DataFrame:
@@ -118,13 +116,25 @@ class Results:
             )
         return found
 
+    @cached_property
+    def as_case(self) -> Case:
+        """The replicates, for their estimates. The baseline has its own."""
+        return Case.of(self._runs, outcomes_in(self.daily), bool(self.scenario.ensemble))
+
+    @cached_property
+    def _runs(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"replicate": at, **outcomes_of_run(own, self.scenario), **signs_of_run(own, self.scenario)}
+            for at, own in each_replicate(self.daily)
+        )
+
     def _in(self, count: int) -> str:
         return f" in {count} of {self.replicates} replicates" if self.replicates > 1 else ""
 
 
 def cases_in(results: Results) -> list[Case]:
     """The replicates of the scenario and, if there is one, of its baseline."""
-    return [_case_of(own.daily, own.scenario) for own in (results, results.baseline) if own]
+    return [own.as_case for own in (results, results.baseline) if own]
 
 
 def added_by(results: Results) -> Estimates:
@@ -135,14 +145,13 @@ def added_by(results: Results) -> Estimates:
 def _in_pairs(results: Results) -> list[Case]:
     """Like `cases_in`, of the replicates that both have."""
     assert results.baseline is not None
-    own, other = results.daily, results.baseline.daily
-    baseline = replace(results.baseline, daily=other[other["replicate"].isin(own["replicate"])])
-    return cases_in(replace(results, daily=own[own["replicate"].isin(other["replicate"])], baseline=baseline))
+    both = set(results.daily["replicate"].unique()) & set(results.baseline.daily["replicate"].unique())
+    return [_of_only(own, both).as_case for own in (results, results.baseline)]
 
 
-def _case_of(daily: pd.DataFrame, scenario: Scenario) -> Case:
-    rows = [outcomes_of_run(own, scenario) | signs_of_run(own, scenario) for _, own in each_replicate(daily)]
-    return Case.of(pd.DataFrame(rows), outcomes_in(daily), bool(scenario.ensemble))
+def _of_only(results: Results, replicates: set[int]) -> Results:
+    kept = results.daily["replicate"].isin(replicates)
+    return results if kept.all() else replace(results, daily=results.daily[kept])
 
 
 def combine(runs: Sequence[Results]) -> Results:

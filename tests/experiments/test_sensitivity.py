@@ -3,6 +3,7 @@ import pytest
 
 import abm
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
+from abm.reports.numbers import with_interval
 from tests.support.experiments import VILLAGE
 from tests.support.scenarios import rule, small
 
@@ -23,6 +24,14 @@ def test_sobol_finds_the_known_indices_of_ishigamis_function_with_chance_apart(n
         np.array([of_x + of_x_and_z, of_y, of_x_and_z]) / whole, abs=0.025
     )
     assert chance_share(values) == pytest.approx(noise**2 / whole, abs=0.01)
+
+
+def test_a_sobol_index_that_falls_below_zero_by_chance_keeps_an_interval():
+    design, rng = design_of("sobol", 6, 8, seed=1), np.random.default_rng(0)
+    for _ in range(10):
+        found = sobol_indices(design, rng.normal(size=(*design.shape[:2], 2)))
+        for _, row in found.iterrows():
+            assert all(" to " in with_interval(row, name, "attack_rate") for name in ("first", "total"))
 
 
 def test_morris_finds_the_slopes_of_a_plane_and_what_chance_gives_an_idle_setting():

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -103,3 +104,19 @@ def test_runs_that_fall_into_two_groups_are_drawn_each_by_itself():
     assert [line.get_ydata().sum() for line in figure.axes[0].lines] == results.outcomes[
         "infections"
     ].tolist()
+
+
+@pytest.mark.parametrize(
+    ("infections", "still_infected", "split"),
+    [
+        ([100] * 5 + [125] * 5, 9, False),  # A gap that small counts have by their nature.
+        ([5, 300, 900], 0, True),  # Too few to rule chance out, but one is known to have died out.
+    ],
+)
+def test_curves_are_split_exactly_where_the_tables_give_groups(infections, still_infected, split):
+    results = abm.run(small({"days": 2, "disease.initial_infections": 0}), len(infections))
+    daily = results.daily.assign(new_infections=np.outer(infections, [0, 1]).ravel(), exposed=still_infected)
+    results = replace(results, daily=daily)
+    assert ("two groups" in " ".join(results.warnings)) == split
+    pyplot.close(figure := abm.plot(results))
+    assert len(figure.axes[0].lines) == (len(infections) if split else 1)
