@@ -15,8 +15,8 @@ from loky import get_reusable_executor
 from scipy import stats
 
 import abm
-from abm.experiments.calibration.warnings import MAY_NOT_HOLD
 from abm.experiments.values import Range, read_vary
+from abm.results.warnings import MAY_NOT_HOLD
 
 _TRUE_WITHIN = {
     "disease.transmissibility": (0.014, 0.04),

@@ -4,10 +4,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Option
 
 from abm.cli.experiment_job import ExperimentOptions, Source, run_experiment
-from abm.cli.options import CountsOptions, pairs
+from abm.cli.options import CountsOptions, option, pairs
 from abm.cli.terminal import say
 
 
@@ -18,29 +17,25 @@ def calibrate(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV or xlsx table of counts.")],
     vary: Annotated[
         list[str] | None,
-        Option(
-            metavar="KEY=LOW:HIGH", help="A setting to fit, or KEY@DATE for its value from then. Repeatable."
-        ),
+        option("KEY=LOW:HIGH", "A setting to fit, or KEY@DATE for its value from then. Repeatable."),
     ] = None,
     series: Annotated[
         list[str] | None,
-        Option(
-            metavar="NAME=COLUMN",
-            help="Fit only these: cases, deaths, admissions, symptomatic, hospitalized or intensive_care.",
+        option(
+            "NAME=COLUMN",
+            "Fit only these: cases, deaths, admissions, symptomatic, hospitalized or intensive_care.",
         ),
     ] = None,
-    start: Annotated[str | None, Option("--from", metavar="DATE", help="The first date to fit.")] = None,
+    start: Annotated[str | None, option("DATE", "The first date to fit.", "--from")] = None,
     end: Annotated[
-        str | None, Option("--to", metavar="DATE", help="The last. Left out, the last fifth is held out.")
+        str | None, option("DATE", "The last. Left out, the last fifth is held out.", "--to")
     ] = None,
-    noise: Annotated[
-        float | None, Option(metavar="SHARE", help="Of counts, beyond Poisson's. Left out: 0.15.")
-    ] = None,
-    waves: Annotated[int | None, Option(metavar="N", help="Rounds of runs. Left out: 5.")] = None,
+    noise: Annotated[float | None, option("SHARE", "Of counts, beyond Poisson's. Left out: 0.15.")] = None,
+    waves: Annotated[int | None, option("N", "Rounds of runs. Left out: 5.")] = None,
     samples: Annotated[
-        int | None, Option(metavar="N", help="Runs in each. Left out: 60, or more for many settings.")
+        int | None, option("N", "Runs in each. Left out: 60, or more for many settings.")
     ] = None,
-    members: Annotated[int | None, Option(metavar="N", help="Of the ensemble. Left out: 60.")] = None,
+    members: Annotated[int | None, option("N", "Of the ensemble. Left out: 60.")] = None,
 ) -> None:
     """Fit a scenario's settings to observed cases, deaths or admissions.
 

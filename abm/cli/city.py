@@ -4,9 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Option
 
-from abm.cli.options import Overwrite, ScenarioOptions, Source, TableOptions, warnings_printed
+from abm.cli.options import Overwrite, ScenarioOptions, Source, TableOptions, option, warnings_printed
 from abm.cli.terminal import complain, say
 
 
@@ -14,13 +13,13 @@ def city(
     reading: TableOptions,
     changes: ScenarioOptions,
     scenario: Source = "town",
-    ages: Annotated[Path | None, Option(metavar="TABLE", help="People by band of age.")] = None,
-    households: Annotated[Path | None, Option(metavar="TABLE", help="Households by size.")] = None,
+    ages: Annotated[Path | None, option("TABLE", "People by band of age.")] = None,
+    households: Annotated[Path | None, option("TABLE", "Households by size.")] = None,
     districts: Annotated[
-        Path | None, Option(metavar="TABLE", help="Each district's population, deprivation and position.")
+        Path | None, option("TABLE", "Each district's population, deprivation and position.")
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Where to write scenario.toml. Left out, it is printed.")
+        Path | None, option("DIR", "Where to write scenario.toml. Left out, it is printed.")
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -48,13 +47,10 @@ def city(
         found = read_scenario(scenario, named | values)
     own, listed = found.city, sum(found.city.district_populations)
     notes.append(f"The city has {own.population:,} people, {own.inhabitants_per_house:.3g} to a house.")
-    for note in notes:
-        complain("Read", note)
-    apart = listed > 101 and abs(listed / own.population - 1) > 0.05
-    for warning in (
-        scenario_warnings(found) + [f"The districts hold {listed:,.0f} people. Set city.population."] * apart
-    ):
-        complain("Warning", warning)
+    complain("Read", *notes)
+    complain("Warning", *scenario_warnings(found))
+    if listed > 101 and abs(listed / own.population - 1) > 0.05:
+        complain("Warning", f"The districts hold {listed:,.0f} people. Set city.population.")
     if out is None:
         typer.echo(to_short_toml(found).encode(), nl=False)
         return

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from abm.cli.options import ScenarioOptions, Source
+from abm.cli.options import ScenarioOptions, Source, option
 from abm.cli.terminal import complain, say
 from abm.errors import ScenarioWarning
 
@@ -17,17 +17,13 @@ from abm.errors import ScenarioWarning
 def app(
     changes: ScenarioOptions,
     scenario: Source = "town",
-    port: Annotated[
-        int | None, typer.Option(metavar="N", min=0, max=65535, help="Left out: 8765, or else a free one.")
-    ] = None,
+    port: Annotated[int | None, option("N", "Left out: 8765, or else a free one.", min=0, max=65535)] = None,
     host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="0.0.0.0 lets in anyone on your network, such as a tablet.")
+        str, option("ADDRESS", "0.0.0.0 lets in anyone on your network, such as a tablet.")
     ] = "127.0.0.1",
-    language: Annotated[str, typer.Option(metavar="CODE", help="en or es. The page can change it.")] = "en",
+    language: Annotated[str, option("CODE", "en or es. The page can change it.")] = "en",
     browser: Annotated[bool, typer.Option(help="Whether to open the page.")] = True,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also keep downloaded results in this folder.")
-    ] = None,
+    out: Annotated[Path | None, option("DIR", "Also keep downloaded results in this folder.")] = None,
 ) -> None:
     """Watch the city in a browser, flip a rule, and see what it changed.
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from abm.cli.experiment_job import (
     ExperimentOptions,
@@ -14,6 +14,7 @@ from abm.cli.experiment_job import (
     run_and_save,
     run_experiment,
 )
+from abm.cli.options import option
 from abm.errors import InputError
 
 
@@ -22,18 +23,13 @@ def sweep(
     scenario: Source = "town",
     vary: Vary = None,
     replicates: Replicates = None,
-    samples: Annotated[
-        int | None, Option(metavar="N", help="Points to take from the ranges with no step.")
-    ] = None,
-    design: Annotated[
-        str | None, Option(metavar="NAME", help="Of those: lhs (Latin hypercube) or sobol.")
-    ] = None,
+    samples: Annotated[int | None, option("N", "Points to take from the ranges with no step.")] = None,
+    design: Annotated[str | None, option("NAME", "Of those: lhs (Latin hypercube) or sobol.")] = None,
     outcome: Outcome = None,
     precision: Annotated[
-        str | None,
-        Option(metavar="WIDTH", help="Add replicates until its interval is this narrow: 200, or 5%."),
+        str | None, option("WIDTH", "Add replicates until its interval is this narrow: 200, or 5%.")
     ] = None,
-    max_replicates: Annotated[int | None, Option(metavar="N", help="For --precision. Left out: 200.")] = None,
+    max_replicates: Annotated[int | None, option("N", "For --precision. Left out: 200.")] = None,
 ) -> None:
     """Run every combination of some settings' values.
 
@@ -49,11 +45,9 @@ def sweep(
 def rules(
     options: ExperimentOptions,
     scenario: Source = "town",
-    replicates: Annotated[
-        int | None, Option(metavar="N", help="Of each. Left out: as many as settle the leader.")
-    ] = None,
+    replicates: Annotated[int | None, option("N", "Of each. Left out: as many as settle the leader.")] = None,
     max_replicates: Annotated[
-        int | None, Option(metavar="N", help="The most to take to settle the leader. Left out: 80.")
+        int | None, option("N", "The most to take to settle the leader. Left out: 80.")
     ] = None,
 ) -> None:
     """Run all 32 combinations of the five rules, rank them, and give each rule its share of the effect.
@@ -90,12 +84,8 @@ def sensitivity(
     options: ExperimentOptions,
     scenario: Source = "town",
     vary: Vary = None,
-    method: Annotated[
-        str | None, Option(metavar="NAME", help="morris (the default; few runs) or sobol.")
-    ] = None,
-    samples: Annotated[
-        int | None, Option(metavar="N", help="Left out: 20 for morris, 128 for sobol.")
-    ] = None,
+    method: Annotated[str | None, option("NAME", "morris (the default; few runs) or sobol.")] = None,
+    samples: Annotated[int | None, option("N", "Left out: 20 for morris, 128 for sobol.")] = None,
     replicates: Replicates = None,
     outcome: Outcome = None,
 ) -> None:
@@ -113,24 +103,17 @@ def frontier(
     options: ExperimentOptions,
     scenario: Source = "town",
     vary: Vary = None,
-    health: Annotated[
-        str | None, Option(metavar="OUTCOME", help="Left out: deaths, as expected deaths.")
-    ] = None,
-    cost: Annotated[
-        str | None, Option(metavar="OUTCOME", help="Left out: work_days_lost+school_days_lost.")
-    ] = None,
+    health: Annotated[str | None, option("OUTCOME", "Left out: deaths, as expected deaths.")] = None,
+    cost: Annotated[str | None, option("OUTCOME", "Left out: work_days_lost+school_days_lost.")] = None,
     limits: Annotated[
-        list[str] | None, Option("--limit", metavar="OUTCOME<=N", help="Put it in quotes. Repeatable.")
+        list[str] | None, option("OUTCOME<=N", "Put it in quotes. Repeatable.", "--limit")
     ] = None,
     assurance: Annotated[
-        float | None,
-        Option(metavar="SHARE", help="Of replicates that must keep the limits. Left out: 0.9."),
+        float | None, option("SHARE", "Of replicates that must keep the limits. Left out: 0.9.")
     ] = None,
-    budget: Annotated[int | None, Option(metavar="N", help="Policies to try. Left out: 300.")] = None,
+    budget: Annotated[int | None, option("N", "Policies to try. Left out: 300.")] = None,
     replicates: Replicates = None,
-    fresh_replicates: Annotated[
-        int | None, Option(metavar="N", help="For the winners. Left out: 20.")
-    ] = None,
+    fresh_replicates: Annotated[int | None, option("N", "For the winners. Left out: 20.")] = None,
 ) -> None:
     """Search for the policies that no other beats on both health and cost.
 

@@ -1,7 +1,6 @@
 """What the commands of experiments share: their options, progress, Ctrl-C, the report and the exit status."""
 
 import hashlib
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import abm
-from abm.cli.options import Overwrite, ScenarioOptions, folder_name, only_given, warnings_printed
+from abm.cli.options import (
+    Overwrite,
+    ScenarioOptions,
+    folder_name,
+    only_given,
+    option,
+    pairs,
+    warnings_printed,
+)
 from abm.cli.simulation_job import INTERRUPTED
 from abm.cli.terminal import complain, print_sections, progress_bar, say
-from abm.errors import InputError, ScenarioWarning
+from abm.errors import InputError
 
 if TYPE_CHECKING:
     from abm.experiments.result import Experiment
@@ -26,13 +33,10 @@ Source = Annotated[
 ]
 Vary = Annotated[
     list[str] | None,
-    typer.Option(
-        metavar="KEY=VALUES",
-        help="a,b,c or LOW:HIGH:STEP; or LOW:HIGH or LOW:HIGH:log to sample. Repeatable.",
-    ),
+    option("KEY=VALUES", "a,b,c or LOW:HIGH:STEP; or LOW:HIGH or LOW:HIGH:log to sample. Repeatable."),
 ]
-Replicates = Annotated[int | None, typer.Option(metavar="N", help="Epidemics to run of each case.")]
-Outcome = Annotated[str | None, typer.Option(metavar="NAME", help="The main one. Left out: infections.")]
+Replicates = Annotated[int | None, option("N", "Epidemics to run of each case.")]
+Outcome = Annotated[str | None, option("NAME", "The main one. Left out: infections.")]
 _EXTENDING = (
     "replicates",
     "budget",
@@ -50,38 +54,21 @@ _SECONDS_BETWEEN_LINES = 60
 class ExperimentOptions(ScenarioOptions):
     """Settings over the scenario's, where to run, and where to store the runs."""
 
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes on this machine. Left out: as many as help.")
-    ] = None
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    ] = None
+    workers: Annotated[int | None, option("N", "Processes on this machine. Left out: as many as help.")] = (
+        None
+    )
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster instead.")] = None
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Where to write, or to go on. Left out: a folder in runs/."),
+        Path | None, option("DIR", "Where to write, or to go on. Left out: a folder in runs/.")
     ] = None
     overwrite: Overwrite = False
-
-
-def _varied(given: list[str] | None) -> dict[str, str]:
-    """The values of `--vary`."""
-    vary: dict[str, str] = {}
-    for text in given or ():
-        key, _, values = (part.strip() for part in text.partition("="))
-        if not values:
-            raise InputError(
-                f"--vary is {text[:60]!r}, but it must be KEY=VALUES, like city.free_area=0.05,0.15."
-            )
-        if key in vary:
-            raise InputError(f"--vary is given twice for {key}. Put its values in one list.")
-        vary[key] = values
-    return vary
 
 
 def run_experiment(kind: str, options: ExperimentOptions, scenario: str, **given: Any) -> Path:
     """Run a scenario or an experiment file into a folder. `given` are arguments over the file's."""
     given = only_given(given)
-    vary, overrides = _varied(given.pop("vary", None)), options.overrides()
+    vary = pairs("--vary", given.pop("vary", None), "city.free_area=0.05,0.15", "Put its values in one list.")
+    overrides = options.overrides()
 
     from abm.experiments.files import read_experiment
     from abm.scenario.settings import flatten
@@ -114,15 +101,8 @@ def run_and_save(
     digest = hashlib.sha256(asked.encode()).hexdigest()[:6]
     folder = options.out or Path("runs", f"{folder_name(name)}-{digest}")
     running = {"overwrite": options.overwrite, "workers": options.workers, "scheduler": options.scheduler}
-    shown: list[str] = []
-
-    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
-        shown.append(str(message))
-        complain("Warning", str(message))
-
     try:
-        with progress_bar() as bar, warnings.catch_warnings(action="always", category=ScenarioWarning):
-            warnings.showwarning = show_warning
+        with progress_bar() as bar, warnings_printed() as shown:
             experiment = function(**arguments, out=folder, progress=_Progress(bar), **running)
     except (KeyboardInterrupt, OSError) as error:
         if isinstance(error, OSError):
@@ -132,9 +112,7 @@ def run_and_save(
         raise typer.Exit(1 if isinstance(error, OSError) else INTERRUPTED) from None
     report = save_results(experiment, folder)
     _print(experiment)
-    for warning in experiment.warnings:
-        if warning not in shown:
-            complain("Warning", warning)
+    complain("Warning", *(own for own in experiment.warnings if own not in shown))
     say(f"Report: {report.resolve()}")
     if not experiment.failures.empty:
         raise typer.Exit(1)
@@ -161,8 +139,7 @@ def _print(experiment: "Experiment") -> None:
     from abm.reports.experiment_sections import KINDS
 
     title, sections, _ = KINDS[experiment.kind]
-    for note in experiment.facts.get("notes", ()):
-        complain("Read", note)
+    complain("Read", *experiment.facts.get("notes", ()))
     new = experiment.facts["simulated"] - len(experiment.failures)
     say(f"{title.format(experiment.name)}: {len(experiment.runs):,} runs, {new:,} of them new", "bold")
     print_sections(sections(experiment))

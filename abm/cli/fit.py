@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.cli.options import CountsOptions, OutputOptions, only_given, pairs
+from abm.cli.options import CountsOptions, OutputOptions, only_given, option, pairs
 from abm.cli.saving import save
 from abm.cli.terminal import console, print_frame, printable, say
 from abm.errors import InputError
@@ -14,56 +14,34 @@ if TYPE_CHECKING:
     from abm.comparison.result import Fit
 
 
-def _option(*names: str, shown: str, help: str) -> Any:
-    return typer.Option(*names, metavar=shown, help=help)
-
-
 def fit(
     reading: CountsOptions,
     output: OutputOptions,
     source: Annotated[
         Path, typer.Argument(metavar="SOURCE", help="A run folder, or a CSV, TSV or xlsx table.")
     ],
-    model: Annotated[
-        str, _option(shown="NAME", help="One of `abm equations`; or all, or a,b,c to rank them.")
-    ] = "sair",
+    model: Annotated[str, option("NAME", "One of `abm equations`; or all, or a,b,c to rank them.")] = "sair",
     series: Annotated[
         list[str] | None,
-        _option(
-            shown="NAME=COLUMN",
-            help="NAME is new_cases, confirmed, active, quarantine, recovered or deaths. Repeatable.",
+        option(
+            "NAME=COLUMN",
+            "NAME is new_cases, confirmed, active, quarantine, recovered or deaths. Repeatable.",
         ),
     ] = None,
-    population: Annotated[
-        str | None, _option(shown="N", help="The people that a table's cases come from.")
-    ] = None,
-    start: Annotated[
-        str | None, _option("--from", shown="DATE", help="The first date, or day number, to fit.")
-    ] = None,
-    end: Annotated[str | None, _option("--to", shown="DATE", help="The last.")] = None,
-    horizon: Annotated[
-        int, _option(shown="DAYS", help="Forecast this far, and back-test such forecasts.")
-    ] = 0,
-    backtests: Annotated[int, _option(shown="N", help="How many earlier forecasts to score.")] = 5,
-    preset: Annotated[
-        str | None, _option(shown="NAME", help="Start from these values, with the paper's bounds.")
-    ] = None,
-    free: Annotated[str | None, _option(shown="A,B,C", help="Fit only these parameters, or none.")] = None,
-    fix: Annotated[
-        list[str] | None, _option(shown="NAME[=VALUE]", help="Hold a parameter. Repeatable.")
-    ] = None,
-    bounds: Annotated[
-        list[str] | None, _option(shown="NAME=LOW:HIGH", help="Fit one within these. Repeatable.")
-    ] = None,
-    weight: Annotated[list[str] | None, _option(shown="SERIES=W", help="Left out: 1. Repeatable.")] = None,
-    method: Annotated[
-        str, _option(shown="NAME", help="least-squares, annealing or evolution.")
-    ] = "least-squares",
-    starts: Annotated[
-        int | None, _option(shown="N", help="Of least squares. Left out: 8 for most models.")
-    ] = None,
-    seed: Annotated[int, _option(shown="N", help="Of the random starts.")] = 0,
-    max_seconds: Annotated[float, _option(shown="S", help="Stop a search after this long.")] = 120,
+    population: Annotated[str | None, option("N", "The people that a table's cases come from.")] = None,
+    start: Annotated[str | None, option("DATE", "The first date, or day number, to fit.", "--from")] = None,
+    end: Annotated[str | None, option("DATE", "The last.", "--to")] = None,
+    horizon: Annotated[int, option("DAYS", "Forecast this far, and back-test such forecasts.")] = 0,
+    backtests: Annotated[int, option("N", "How many earlier forecasts to score.")] = 5,
+    preset: Annotated[str | None, option("NAME", "Start from these values, with the paper's bounds.")] = None,
+    free: Annotated[str | None, option("A,B,C", "Fit only these parameters, or none.")] = None,
+    fix: Annotated[list[str] | None, option("NAME[=VALUE]", "Hold a parameter. Repeatable.")] = None,
+    bounds: Annotated[list[str] | None, option("NAME=LOW:HIGH", "Fit one within these. Repeatable.")] = None,
+    weight: Annotated[list[str] | None, option("SERIES=W", "Left out: 1. Repeatable.")] = None,
+    method: Annotated[str, option("NAME", "least-squares, annealing or evolution.")] = "least-squares",
+    starts: Annotated[int | None, option("N", "Of least squares. Left out: 8 for most models.")] = None,
+    seed: Annotated[int, option("N", "Of the random starts.")] = 0,
+    max_seconds: Annotated[float, option("S", "Stop a search after this long.")] = 120,
 ) -> None:
     """Fit an equation model to a run of the city, or to a table of cases.
 

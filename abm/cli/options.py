@@ -16,16 +16,22 @@ from abm.errors import InputError, ScenarioWarning
 if TYPE_CHECKING:
     from abm.scenario.settings import Scenario
 
+
+def option(metavar: str, help: str, *flags: str, **limits: Any) -> Any:
+    """One that takes a value, shown as `metavar`. With no `flags`, it is named after its parameter."""
+    return Option(*flags, metavar=metavar, help=help, **limits)
+
+
 Source = Annotated[
     str, Argument(metavar="SCENARIO", help="A file, a run folder, or a name from `abm scenarios`.")
 ]
 Assignments = Annotated[
     list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Override a setting, like city.population=5000. Repeatable."),
+    option("KEY=VALUE", "Override a setting, like city.population=5000. Repeatable.", "--set"),
 ]
-Days = Annotated[str | None, Option(metavar="N", help="Days to simulate.")]
+Days = Annotated[str | None, option("N", "Days to simulate.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that is in --out.")]
-DateOrder = Annotated[str | None, Option(metavar="ORDER", help="dmy or mdy.")]
+DateOrder = Annotated[str | None, option("ORDER", "dmy or mdy.")]
 
 
 @dataclass
@@ -33,7 +39,7 @@ class ScenarioOptions:
     """Settings over those of a scenario."""
 
     assignments: Assignments = None
-    seed: Annotated[str | None, Option(metavar="N", help="Fixes the city and its epidemics.")] = None
+    seed: Annotated[str | None, option("N", "Fixes the city and its epidemics.")] = None
     days: Days = None
 
     def overrides(self, **flags: str | None) -> dict[str, Any]:
@@ -52,9 +58,7 @@ class ScenarioOptions:
 class OutputOptions:
     """Where a result goes."""
 
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Where to write. Left out: a new folder in runs/.")
-    ] = None
+    out: Annotated[Path | None, option("DIR", "Where to write. Left out: a new folder in runs/.")] = None
     overwrite: Overwrite = False
 
     @contextmanager
@@ -76,27 +80,19 @@ class OutputOptions:
 class TableOptions:
     """How to read any table."""
 
-    where: Annotated[
-        list[str] | None, Option(metavar="[COLUMN=]VALUE", help="Read only these rows. Repeatable.")
-    ] = None
-    decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="Of a workbook.")] = None
+    where: Annotated[list[str] | None, option("[COLUMN=]VALUE", "Read only these rows. Repeatable.")] = None
+    decimal: Annotated[str | None, option("MARK", "point or comma.")] = None
+    sheet: Annotated[str | None, option("NAME", "Of a workbook.")] = None
 
 
 @dataclass
 class CountsOptions(TableOptions):
     """How to read a table of counts by date."""
 
-    counts: Annotated[
-        str | None, Option(metavar="KIND", help="new or cumulative, where headers do not say.")
-    ] = None
-    gaps: Annotated[
-        str | None, Option(metavar="HOW", help="missing or added (to the next row), for absent dates.")
-    ] = None
-    repeated: Annotated[
-        str | None, Option(metavar="HOW", help="sum, first or last, for rows of one date.")
-    ] = None
-    date_column: Annotated[str | None, Option(metavar="COLUMN", help="If several hold dates.")] = None
+    counts: Annotated[str | None, option("KIND", "new or cumulative, where headers do not say.")] = None
+    gaps: Annotated[str | None, option("HOW", "missing or added (to the next row), for absent dates.")] = None
+    repeated: Annotated[str | None, option("HOW", "sum, first or last, for rows of one date.")] = None
+    date_column: Annotated[str | None, option("COLUMN", "If several hold dates.")] = None
     date_order: DateOrder = None
 
 
@@ -119,11 +115,17 @@ def assigned(assignments: list[str] | None, flags: Mapping[str, str | None]) -> 
 
 
 @contextmanager
-def warnings_printed() -> Iterator[None]:
-    """Print the warnings of reading a scenario as the command's own."""
+def warnings_printed() -> Iterator[list[str]]:
+    """Print a scenario's warnings as the command's own. It gives those that it has printed."""
+    shown: list[str] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        shown.append(str(message))
+        complain("Warning", str(message))
+
     with warnings.catch_warnings(action="always", category=ScenarioWarning):
-        warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
-        yield
+        warnings.showwarning = show
+        yield shown
 
 
 def folder_name(text: str) -> str:
@@ -131,14 +133,16 @@ def folder_name(text: str) -> str:
     return re.sub(r"[^\w-]+", "-", text).strip("-")[:80] or "run"
 
 
-def pairs(option: str, given: list[str] | None, example: str = "") -> dict[str, str]:
+def pairs(
+    flag: str, given: list[str] | None, example: str = "", if_twice: str = "Leave one out."
+) -> dict[str, str]:
     """The values of a repeated NAME=VALUE. With no example, the value may be left out."""
     found: dict[str, str] = {}
     for text in given or ():
         name, _, value = (part.strip() for part in text.partition("="))
         if example and not value:
-            raise InputError(f"{option} is {text[:60]!r}, but it must be like {example}.")
+            raise InputError(f"{flag} is {text[:60]!r}, but it must be like {example}.")
         if name in found:
-            raise InputError(f"{option} is given twice for {name}. Leave one out.")
+            raise InputError(f"{flag} is given twice for {name}. {if_twice}")
         found[name] = value
     return found

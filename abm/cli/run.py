@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from abm.cli.options import OutputOptions, ScenarioOptions, Source
+from abm.cli.options import OutputOptions, ScenarioOptions, Source, option
 from abm.cli.simulation_job import CHECKPOINTS, Job, SimulationOptions, run_and_save
 
 
@@ -14,9 +14,7 @@ def run(
     changes: ScenarioOptions,
     output: OutputOptions,
     scenario: Source = "town",
-    replicates: Annotated[
-        str | None, typer.Option(metavar="N", help="Epidemics to run in the same city.")
-    ] = None,
+    replicates: Annotated[str | None, option("N", "Epidemics to run in the same city.")] = None,
     baseline: Annotated[
         bool, typer.Option("--baseline", help="Also run with no rule, and report what was averted.")
     ] = False,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
+from abm.cli.options import option
 from abm.cli.saving import save
 from abm.cli.summary import print_outcomes
 from abm.cli.terminal import complain, interrupt_flag, progress_bar, say
@@ -29,12 +30,11 @@ class SimulationOptions:
 
     line_list: Annotated[bool, typer.Option("--line-list", help="Also write infections.csv.")] = False
     checkpoint: Annotated[
-        list[int] | None,
-        typer.Option(metavar="DAYS", help="Save each replicate after this many days. Repeatable."),
+        list[int] | None, option("DAYS", "Save each replicate after this many days. Repeatable.")
     ] = None
-    threads: Annotated[
-        int | None, typer.Option(metavar="N", help="Left out: as many as help. Results do not depend on it.")
-    ] = None
+    threads: Annotated[int | None, option("N", "Left out: as many as help. Results do not depend on it.")] = (
+        None
+    )
 
 
 class Job(NamedTuple):
@@ -65,17 +65,14 @@ def run_and_save(job: Job, folder: Path, overwrite: bool, replacing: Collection[
     checkpoints = _Checkpoints(folder, aside=any((folder / name).exists() for name in (*RUN_FILES, *earlier)))
     say(f"{settings.name}: {settings.city.population:,} people, {settings.days:,} days", "bold")
     warned = scenario_warnings(settings)
-    for warning in warned:
-        complain("Warning", warning)
+    complain("Warning", *warned)
     city = build_city(settings)  # Held, so that the report's map does not build it again.
     with interrupt_flag() as interrupted:
         results = _simulate(job, checkpoints, interrupted.is_set)
         written = save(results, folder, overwrite, checkpoints.waiting, earlier)
     del city
     print_outcomes(results)
-    for warning in results.warnings:
-        if warning not in warned:
-            complain("Warning", warning)
+    complain("Warning", *(own for own in results.warnings if own not in warned))
     checkpoints.announce(written.folder)
     written.announce()
     if results.replicates < job.replicates:

@@ -1,6 +1,6 @@
 """`abm study` and its five commands. An option that is left out has the default of the Python function."""
 
-import warnings
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,11 +17,13 @@ from abm.cli.options import (
     ScenarioOptions,
     TableOptions,
     only_given,
+    option,
     pairs,
+    warnings_printed,
 )
 from abm.cli.saving import save
 from abm.cli.terminal import complain, print_sections, progress_bar, say
-from abm.errors import InputError, ScenarioWarning
+from abm.errors import InputError
 
 app = typer.Typer(
     help="Try a survey on a city of known truth, or study your own table.\n\nExample: abm study network",
@@ -30,7 +32,7 @@ app = typer.Typer(
 )
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A scenario, a run folder, or your own table.")]
-Repeats = Annotated[int | None, Option(metavar="N", help="Samples to draw of each kind.")]
+Repeats = Annotated[int | None, option("N", "Samples to draw of each kind.")]
 _DAY = "A number or date. Left out: a weekday early in the rise of the epidemic."
 _PLURALS = {"design": "designs", "group_size": "group_sizes", "feature": "features", "marker": "markers"}
 
@@ -41,20 +43,14 @@ class StudyOptions(TableOptions):
 
     column: Annotated[
         list[str] | None,
-        Option(
-            metavar="PART=COLUMN",
-            help="Name a column of the table. Add =VALUE to say which is a yes. Repeatable.",
-        ),
+        option("PART=COLUMN", "Name a column of the table. Add =VALUE to say which is a yes. Repeatable."),
     ] = None
     missing: Annotated[
-        list[str] | None,
-        Option(metavar="[COLUMN=]VALUE", help="A cell that means no answer, like 98. Repeatable."),
+        list[str] | None, option("[COLUMN=]VALUE", "A cell that means no answer, like 98. Repeatable.")
     ] = None
-    replicate: Annotated[
-        int | None, Option(metavar="N", help="Which of a run's epidemics. Left out: the first.")
-    ] = None
+    replicate: Annotated[int | None, option("N", "Which of a run's epidemics. Left out: the first.")] = None
     assignments: Assignments = None
-    seed: Annotated[int | None, Option(metavar="N", help="Fixes the samples, and a scenario's city.")] = None
+    seed: Annotated[int | None, option("N", "Fixes the samples, and a scenario's city.")] = None
     days: Days = None
 
 
@@ -62,22 +58,14 @@ def network(
     options: StudyOptions,
     output: OutputOptions,
     source: Source = "village",
-    design: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Like snowball. Repeatable. Left out: all.")
-    ] = None,
-    sizes: Annotated[
-        list[int] | None, Option("--size", metavar="N", help="People interviewed. Repeatable.")
-    ] = None,
-    group_size: Annotated[
-        list[int] | None, Option(metavar="N", help="Dyads or triads drawn. Repeatable.")
-    ] = None,
+    design: Annotated[list[str] | None, option("NAME", "Like snowball. Repeatable. Left out: all.")] = None,
+    sizes: Annotated[list[int] | None, option("N", "People interviewed. Repeatable.", "--size")] = None,
+    group_size: Annotated[list[int] | None, option("N", "Dyads or triads drawn. Repeatable.")] = None,
     repeats: Repeats = None,
-    day: Annotated[list[str] | None, Option("--day", metavar="DAY", help=f"{_DAY} Repeatable.")] = None,
-    min_hours: Annotated[float | None, Option(metavar="HOURS", help="Leave out shorter ties.")] = None,
+    day: Annotated[list[str] | None, option("DAY", f"{_DAY} Repeatable.", "--day")] = None,
+    min_hours: Annotated[float | None, option("HOURS", "Leave out shorter ties.")] = None,
     outdoors: Annotated[bool, Option("--outdoors", help="Sharing an open place is a tie too.")] = False,
-    people: Annotated[
-        Path | None, Option(metavar="TABLE", help="For a list of ties: id, and who is infected.")
-    ] = None,
+    people: Annotated[Path | None, option("TABLE", "For a list of ties: id, and who is infected.")] = None,
     directed: Annotated[bool, Option("--directed", help="A row says only who named whom.")] = False,
 ) -> None:
     """Compare designs for sampling a contact network.
@@ -94,21 +82,17 @@ def survey(
     options: StudyOptions,
     output: OutputOptions,
     source: Source = "village",
-    size: Annotated[int | None, Option(metavar="N", help="People drawn. Left out: 1000.")] = None,
-    nonresponse: Annotated[
-        float | None, Option(metavar="SHARE", help="Who give no answer. Left out: 0.3.")
-    ] = None,
+    size: Annotated[int | None, option("N", "People drawn. Left out: 1000.")] = None,
+    nonresponse: Annotated[float | None, option("SHARE", "Who give no answer. Left out: 0.3.")] = None,
     odds: Annotated[
-        float | None, Option(metavar="FACTOR", help="How strongly that depends on who they are. Left out: 2.")
+        float | None, option("FACTOR", "How strongly that depends on who they are. Left out: 2.")
     ] = None,
     guess: Annotated[
-        float | None, Option(metavar="FACTOR", help="The coefficient over the true one. Left out: 0.8.")
+        float | None, option("FACTOR", "The coefficient over the true one. Left out: 0.8.")
     ] = None,
-    coefficient: Annotated[
-        float | None, Option(metavar="NUMBER", help="The coefficient itself, instead.")
-    ] = None,
+    coefficient: Annotated[float | None, option("NUMBER", "The coefficient itself, instead.")] = None,
     repeats: Repeats = None,
-    day: Annotated[str | None, Option("--day", metavar="DAY", help=_DAY)] = None,
+    day: Annotated[str | None, option("DAY", _DAY, "--day")] = None,
 ) -> None:
     """Compare ways to estimate a prevalence when some do not answer.
 
@@ -124,7 +108,7 @@ def indicators(
     options: StudyOptions,
     output: OutputOptions,
     source: Source = "tested_town",
-    by: Annotated[list[str] | None, Option(metavar="COLUMN", help="Group by this too. Repeatable.")] = None,
+    by: Annotated[list[str] | None, option("COLUMN", "Group by this too. Repeatable.")] = None,
 ) -> None:
     """Give incidence, mortality and lethality by group, and against deprivation.
 
@@ -140,13 +124,9 @@ def stay(
     options: StudyOptions,
     output: OutputOptions,
     source: Source = "tested_town",
-    feature: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="Predict from this. Repeatable.")
-    ] = None,
-    clusters: Annotated[int | None, Option(metavar="N", help="For k-means. Left out: 4.")] = None,
-    within_days: Annotated[
-        float | None, Option(metavar="DAYS", help="How near is right. Left out: 2.")
-    ] = None,
+    feature: Annotated[list[str] | None, option("COLUMN", "Predict from this. Repeatable.")] = None,
+    clusters: Annotated[int | None, option("N", "For k-means. Left out: 4.")] = None,
+    within_days: Annotated[float | None, option("DAYS", "How near is right. Left out: 2.")] = None,
     date_order: DateOrder = None,
 ) -> None:
     """Study the length of stay in hospital, and how well it can be foretold.
@@ -163,12 +143,8 @@ def markers(
     options: StudyOptions,
     output: OutputOptions,
     source: Source = "tested_town",
-    marker: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="Or NLR, PLR or SII. Repeatable.")
-    ] = None,
-    cutoff: Annotated[
-        list[str] | None, Option(metavar="MARKER=VALUE", help="In place of the best. Repeatable.")
-    ] = None,
+    marker: Annotated[list[str] | None, option("COLUMN", "Or NLR, PLR or SII. Repeatable.")] = None,
+    cutoff: Annotated[list[str] | None, option("MARKER=VALUE", "In place of the best. Repeatable.")] = None,
 ) -> None:
     """Judge markers of a yes/no outcome: ROC curves, cut-offs, odds ratios and logistic models.
 
@@ -196,26 +172,18 @@ def _run_study(kind: str, options: StudyOptions, output: OutputOptions, **given:
         arguments["columns"] = pairs("--column", arguments.pop("column"), "age=edad")
     if "cutoff" in arguments:
         arguments["cutoffs"] = _cutoffs(arguments.pop("cutoff"))
-    with output.folder(f"study-{kind}") as folder, warnings.catch_warnings():
+    with output.folder(f"study-{kind}") as folder, warnings_printed():
         prepare_study_folder(folder, output.overwrite)
-        warnings.simplefilter("always", ScenarioWarning)
-        if kind == "network":
-            with progress_bar() as bar:
+        with progress_bar() if kind == "network" else nullcontext() as bar:
+            if bar:
                 task = bar.add_task("Sampling", total=None)
-                study = abm.study_network(
-                    source,
-                    progress=lambda done, total: bar.update(task, completed=done, total=total),
-                    **arguments,
-                )
-        else:
+                arguments["progress"] = lambda done, total: bar.update(task, completed=done, total=total)
             study = getattr(abm, f"study_{kind}")(source, **arguments)
         written = save(study, folder, output.overwrite)
-    for note in study.notes:
-        complain("Read", note)
+    complain("Read", *study.notes)
     say(title_of(study), "bold")
     print_sections(sections_of(study))
-    for warning in study.warnings:
-        complain("Warning", warning)
+    complain("Warning", *study.warnings)
     written.announce()
 
 

@@ -38,10 +38,11 @@ def say(text: str, style: str | None = None) -> None:
     console().print(printable(text), style=style, soft_wrap=True)
 
 
-def complain(kind: str, message: str) -> None:
-    """Print an error or a warning."""
+def complain(kind: str, *messages: str) -> None:
+    """Print errors or warnings, a line each."""
     label = (f"{kind}: ", "bold red" if kind == "Error" else "bold yellow")
-    console(stderr=True).print(Text.assemble(label, printable(message)), soft_wrap=True)
+    for message in messages:
+        console(stderr=True).print(Text.assemble(label, printable(message)), soft_wrap=True)
 
 
 def print_frame(frame: "pd.DataFrame") -> None:

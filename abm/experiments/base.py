@@ -64,7 +64,8 @@ class ExperimentRunner(Runner):
         runs, failures = tables["runs"], self._failure_table()
         if self._failures:
             self.warn(f"{len(failures):,} run(s) failed and are left out. {self._first_failure()}")
-        if self._costs and "confined_days" not in runs and self._some_count_costs(wanted):
+        counting = (self._scenario_of(cell).costs.enabled for cell, _ in wanted)
+        if self._costs and "confined_days" not in runs and any(counting):
             self.warnings.append(_COSTS_LEFT_OUT)
         members = max(len(own.ensemble) for own in self._scenarios.values())
         self.warnings += members_left_out(members, runs["replicate"].nunique())
@@ -79,6 +80,3 @@ class ExperimentRunner(Runner):
         daily = daily_series(self._log, wanted, self._keys, runs, self._scenarios)
         write_experiment(self._work, about, tables, daily, texts or {})
         return Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
-
-    def _some_count_costs(self, wanted: Wanted) -> bool:
-        return any(self._scenario_of(cell).costs.enabled for cell, _ in wanted)

@@ -9,7 +9,13 @@ from abm.errors import InputError
 from abm.execution.options import Options, replicates_of, require_few_enough
 from abm.experiments.base import ExperimentRunner
 from abm.experiments.result import Experiment
-from abm.experiments.statistics import cases_of, changes_of, paired, summarize, warnings_of_runs, with_changes
+from abm.experiments.statistics import (
+    cases_of,
+    changes_of,
+    comparison_table,
+    paired,
+    warnings_of_runs,
+)
 from abm.experiments.warnings import OWN_CITIES, canceled_by_r0_between
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.warnings import scenario_warnings
@@ -64,11 +70,10 @@ def compare(
         runs = runner.table(stored)
         complete = paired(runs, len(cells))
         cases = cases_of(complete, runner.of_ensemble)
-        table = with_changes(summarize(complete, ["scenario"], cases), cases)
-        changes = {
-            f"the difference of {name}": own for name, own in zip(named, changes_of(cases), strict=True)
-        }
-        runner.warnings += warnings_of_runs(named, cases, "scenarios", changes)
+        changes = changes_of(cases)
+        table = comparison_table(complete, ["scenario"], cases, changes)
+        differences = {f"the difference of {name}": own for name, own in zip(named, changes, strict=True)}
+        runner.warnings += warnings_of_runs(named, cases, "scenarios", differences)
         if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
             runner.warnings.append(OWN_CITIES)
         return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(cases[0])})

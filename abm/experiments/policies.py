@@ -11,20 +11,19 @@ from abm.arguments import whole_number
 from abm.execution.cells import Cell
 from abm.execution.options import Options, replicates_of, require_few_enough
 from abm.experiments.base import ExperimentRunner
-from abm.experiments.ranking import rank_combinations
+from abm.experiments.ranking import Ranking, is_part, rank_combinations
 from abm.experiments.result import Experiment
 from abm.experiments.shapley import shapley_tables
 from abm.experiments.statistics import (
     cases_of,
     changes_of,
+    comparison_table,
     paired,
     require_costs,
-    summarize,
     warnings_of_runs,
-    with_changes,
 )
 from abm.kernels.columns import Array
-from abm.results.estimates import Case
+from abm.results.estimates import Case, Estimates
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.overrides import plain
 from abm.scenario.rules import RULE_NAMES
@@ -83,24 +82,25 @@ def compare_rules(
             runs = runner.table(stored)
             complete = paired(runs, len(_CELLS))
             cases = cases_of(complete, runner.of_ensemble)
-            if count >= most or not rank_combinations(cases).tied:
+            ranking = rank_combinations(cases)
+            if count >= most or not ranking.tied:
                 break
             count = min(2 * count, most)
-        changes = {f"the effect of {name}": own for name, own in zip(_NAMES, changes_of(cases), strict=True)}
+        changes = changes_of(cases)
+        effects = {f"the effect of {name}": own for name, own in zip(_NAMES, changes, strict=True)}
         names = ["no rule", *(f"combination {name}" for name in _NAMES[1:])]
-        runner.warnings += warnings_of_runs(names, cases, "combinations", changes)
+        runner.warnings += warnings_of_runs(names, cases, "combinations", effects)
         infections = complete["infections"].to_numpy(dtype=float).reshape(len(_CELLS), -1).T
         runner.warnings += [*ideal_rules(all_five), *_backfiring(_NAMES, infections, all_five)]
-        tables = rule_tables(complete, cases) | {"runs": runs}
+        tables = rule_tables(complete, cases, changes, ranking) | {"runs": runs}
         return runner.finish(stored, tables, {"replicates": len(cases[0]), "terms": _terms(all_five)})
 
 
-def rule_tables(complete: pd.DataFrame, cases: Sequence[Case]) -> dict[str, pd.DataFrame]:
-    """`combinations`, `credit` and `pairs`, from paired runs and their cases."""
-    table, ranking = (
-        with_changes(summarize(complete, list(RULE_NAMES), cases), cases),
-        rank_combinations(cases),
-    )
+def rule_tables(
+    complete: pd.DataFrame, cases: Sequence[Case], changes: Sequence[Estimates], ranking: Ranking
+) -> dict[str, pd.DataFrame]:
+    """`combinations`, `credit` and `pairs`, from paired runs and what was found of their cases."""
+    table = comparison_table(complete, list(RULE_NAMES), cases, changes)
     table.insert(len(RULE_NAMES), "rules", _NAMES)
     table = table.assign(
         best_buy=table.index.isin(ranking.best_buys),
@@ -136,7 +136,7 @@ def fully_obeyed(rules: list[str]) -> list[str]:
 def _backfiring(names: list[str], infections: Array, scenario: Scenario) -> list[str]:
     """A warning, if some combination has many more infections than a part of it. Rows are replicates."""
     mean = infections.mean(axis=0)
-    parts = [(whole, part) for whole in range(len(names)) for part in range(whole) if whole & part == part]
+    parts = [(whole, part) for whole in range(len(names)) for part in range(whole) if is_part(part, whole)]
     whole, part = max(parts, key=lambda pair: mean[pair[0]] - mean[pair[1]])
     if mean[whole] - mean[part] <= _BACKFIRING * mean[0]:
         return []

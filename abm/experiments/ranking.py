@@ -101,7 +101,7 @@ def rank_combinations(cases: Sequence[Case]) -> Ranking:
     useful = [
         at
         for at in by_simplicity
-        if not at & idle and all(better[at, part] for part in range(at) if _is_part(part, at))
+        if not at & idle and all(better[at, part] for part in range(at) if is_part(part, at))
     ]
     best = apart.best_buys([leader, *useful], slice(_DAYS))
     # One is out if a preferred one surely averts enough, or surely does as well as it does.
@@ -114,7 +114,8 @@ def rank_combinations(cases: Sequence[Case]) -> Ranking:
     return Ranking(order, best, tied)
 
 
-def _is_part(part: int, whole: int) -> bool:
+def is_part(part: int, whole: int) -> bool:
+    """Whether one combination has no rule that another lacks."""
     return part & whole == part
 
 

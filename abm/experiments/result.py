@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.errors import InputError, suggest
 from abm.execution.store import DAILY, MANIFEST, RESULT, read_json
+from abm.results.spreadsheets import read_csv
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,10 +33,8 @@ class Experiment:
     _keeps: object = field(default=None)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in vars(self).get("tables", ()):
-            raise AttributeError(
-                f"This experiment has no table {name!r}. It has: {', '.join(vars(self).get('tables', ()))}."
-            )
+        if name not in (names := vars(self).get("tables", ())):
+            raise AttributeError(f"This experiment has no table {name!r}. It has: {', '.join(names)}.")
         return self.tables[name]
 
     def __repr__(self) -> str:
@@ -70,20 +69,9 @@ def load_experiment(folder: str | os.PathLike[str]) -> Experiment:
     try:
         tables = {}
         for name, shape in result["tables"].items():
-            texts = dict.fromkeys(shape["texts"], str)
-            table = pd.read_csv(
-                folder / f"{Path(name).name}.csv",
-                dtype=texts,
-                keep_default_na=False,
-                na_values=[""],
-            )
-            for column in texts:
-                table[column] = (
-                    table[column].fillna("").astype(str).str.replace(r"^'(?=[-=+@\t\r'])", "", regex=True)
-                )
+            table = tables[name] = read_csv(folder / f"{Path(name).name}.csv", shape["texts"])
             if len(table) != shape["rows"]:
                 raise ValueError(f"{name}.csv should have {shape['rows']:,} rows")
-            tables[name] = table
         return Experiment(result["kind"], result["name"], tables, result["facts"], result["warnings"], folder)
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(

@@ -96,9 +96,13 @@ def changes_of(cases: Sequence[Case]) -> list[Estimates]:
     return [difference(case, cases[0]) for case in cases]
 
 
-def with_changes(summary: pd.DataFrame, cases: Sequence[Case]) -> pd.DataFrame:
-    """Add each outcome's paired difference from the first cell, as `_change` with its other figures."""
-    return pd.concat([summary.reset_index(drop=True), columns_of(changes_of(cases), "_change")], axis=1)
+def comparison_table(
+    runs: pd.DataFrame, keys: list[str], cases: Sequence[Case], changes: Sequence[Estimates]
+) -> pd.DataFrame:
+    """Like `summarize`, with the `changes_of` the cases as `_change` and its other figures."""
+    return pd.concat(
+        [summarize(runs, keys, cases).reset_index(drop=True), columns_of(changes, "_change")], axis=1
+    )
 
 
 def warnings_of_runs(

@@ -8,8 +8,9 @@ import pandas as pd
 from abm.execution.runner import COUNTED_ONLY
 from abm.execution.store import MANIFEST, read_json
 from abm.experiments.policies import rule_tables
+from abm.experiments.ranking import rank_combinations
 from abm.experiments.result import Experiment
-from abm.experiments.statistics import cases_of, paired, summarize, with_changes
+from abm.experiments.statistics import cases_of, changes_of, comparison_table, paired, summarize
 from abm.results.estimates import Case
 from abm.results.outcomes import outcomes_of_run, signs_of_run
 from abm.scenario.files import read_scenario
@@ -37,9 +38,9 @@ def with_todays_tables(experiment: Experiment) -> Experiment:
     if experiment.kind == "sweep":
         tables["summary"] = summarize(runs, keys, cases)
     elif experiment.kind == "compare":
-        tables["comparison"] = with_changes(summarize(runs, keys, cases), cases)
+        tables["comparison"] = comparison_table(runs, keys, cases, changes_of(cases))
     elif experiment.kind == "rules":
-        tables |= rule_tables(runs, cases)
+        tables |= rule_tables(runs, cases, changes_of(cases), rank_combinations(cases))
     elif experiment.kind == "frontier":
         tables["frontier"] = tables["frontier"].assign(best_buy=tables["frontier"]["unbeaten"])
     return experiment

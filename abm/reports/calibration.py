@@ -98,8 +98,7 @@ def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
     """A panel for each series, and a small one for each fitted number."""
     series, parameters = experiment.scores["series"], experiment.parameters.to_dict("records")
     rows = -(-len(parameters) // _ACROSS)
-    figure.set_size_inches(10.5, 3.2 * len(series) + 1.8 * rows)
-    figure.set_layout_engine("constrained")
+    style.lay_out(figure, 3.2 * len(series) + 1.8 * rows)
     grid = figure.add_gridspec(len(series) + rows, _ACROSS, height_ratios=[2.4] * len(series) + [1] * rows)
     for row, name in enumerate(series):
         _draw_series(

@@ -22,19 +22,8 @@ from abm.results.outcomes import COSTS, EXPECTED, OUTCOMES
 
 _MOST_ROWS = 200
 _OF_RUNS, _OF_MEANS = "Median and range of the runs", "Mean and 95 % interval"
-_COMPARED = list(
-    dict.fromkeys(
-        [
-            "infections",
-            "attack_rate",
-            "admissions",
-            "expected_admissions",
-            "deaths",
-            "expected_deaths",
-            *LABELS,
-        ]
-    )
-)
+_FIRST = ("infections", "attack_rate", "admissions", "expected_admissions", "deaths", "expected_deaths")
+_COMPARED = list(dict.fromkeys([*_FIRST, *LABELS]))
 _PHRASES = {
     "first_day": "from day",
     "last_day": "to day",
@@ -240,9 +229,7 @@ def _in_words(policy: pd.Series) -> str:
     )
 
 
-KINDS: dict[
-    str, tuple[str, Callable[[Experiment], list[Section]], Callable[[Experiment, Figure], Figure]]
-] = {
+KINDS: dict[str, tuple[str, Callable[[Experiment], list[Section]], Callable[..., Figure]]] = {
     "sweep": ("A sweep of {}", _sweep, draw_sweep),
     "rules": ("The five rules in {}", rule_sections, draw_rules),
     "compare": ("{}", _compare, policy_figures.draw_comparison),

@@ -12,6 +12,7 @@ from abm.reports import style
 
 _ROW_INCHES = 3.3
 _LEGEND_INCHES = 0.45
+_TITLE_SIZE = 9.5
 _PROJECTIONS = {"stricter": style.GREEN, "looser": style.RED, "waves": style.PINK}
 _LABELS = {
     "S": "S, susceptible",
@@ -48,12 +49,8 @@ def draw_fit(fit: Fit, figure: Figure) -> Figure:
             axes = figure.add_subplot(parts[1], sharex=above)
             above.tick_params(labelbottom=False)
             error = (fit.errors | fit.checks).get(name, float("nan"))
-            _draw_curve(
-                above,
-                curve,
-                f"{_LABELS.get(name, name)}\nerror {error:.3f}{', not fitted' * (name not in fit.errors)}",
-                fit.interval,
-            )
+            title = f"{_LABELS.get(name, name)}\nerror {error:.3f}{', not fitted' * (name not in fit.errors)}"
+            _draw_curve(above, curve, title, fit.interval)
             _draw_residuals(axes, curve)
         _time_axis(axes, curve)
     entries = {
@@ -81,8 +78,7 @@ def _times(curve: pd.DataFrame) -> pd.Series:
 
 
 def _draw_curve(axes: Axes, curve: pd.DataFrame, title: str, interval: str) -> None:
-    style.dress(axes, title)
-    axes.set_title(title, loc="left", fontsize=9.5, fontweight="bold", color=style.INK)
+    style.dress(axes, title, _TITLE_SIZE)
     x, of_run = _times(curve), "observed_low" in curve
     if of_run:
         axes.plot(x, curve["observed"], color=style.INK, lw=1.2, label="The city")
@@ -139,14 +135,7 @@ def _time_axis(axes: Axes, curve: pd.DataFrame) -> None:
 
 def _draw_backtest(axes: Axes, fit: Fit) -> None:
     assert fit.backtest is not None
-    style.dress(axes, "")
-    axes.set_title(
-        f"Back-test\nerror {fit.horizon} days ahead",
-        loc="left",
-        fontsize=9.5,
-        fontweight="bold",
-        color=style.INK,
-    )
+    style.dress(axes, f"Back-test\nerror {fit.horizon} days ahead", _TITLE_SIZE)
     scores = by_origin(fit.backtest).clip(1e-3, 1e3)
     axes.plot(scores["error"], "o-", color=style.BLUE, label=fit.model)
     axes.plot(scores["last_value_error"], "s--", color=style.MUTED, label="Repeat the last value")

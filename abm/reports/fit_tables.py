@@ -4,6 +4,7 @@ import pandas as pd
 
 from abm.comparison.errors import by_origin
 from abm.comparison.result import Fit
+from abm.reports.sections import table_of
 
 _MOST_ESTIMATES = 24
 
@@ -71,5 +72,5 @@ def backtest_table(fit: Fit) -> pd.DataFrame:
 
 
 def _without_empty_columns(rows: dict[str, dict[str, str]], heading: str) -> pd.DataFrame:
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(heading)
+    table = table_of(rows, heading)
     return table.loc[:, (table != "").any()]

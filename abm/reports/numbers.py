@@ -1,6 +1,7 @@
 """Outcomes as text, rounded to what is known of them."""
 
 import math
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -58,42 +59,54 @@ def with_interval(row: pd.Series, column: str, outcome: str = "") -> str:
     return bracketed(*mean_and_interval(mean, low, high, outcome or column))
 
 
-def of_groups(estimate: Estimate, outcome: str) -> list[str]:
-    """The runs and the range of each group."""
-    return [
-        f"{own.runs:,} run{'s' * (own.runs > 1)}: {span(own.low, own.high, outcome)}"
-        for own in estimate.groups
-    ]
-
-
 def span(low: float, high: float, outcome: str) -> str:
     """From one figure to another."""
     first, last = rounded(low, outcome), rounded(high, outcome)
     return last if first == last else f"{first.removesuffix(' %')} to {last}"
 
 
+class Cell(NamedTuple):
+    """A figure with its range or interval; or, with no figure, a line for each group of runs."""
+
+    figure: str
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return bracketed(self.figure, "".join(self.notes)) if self.figure else "; ".join(self.notes)
+
+
+def runs_cell(estimate: Estimate, outcome: str) -> Cell:
+    """The median with the range of the runs; or the runs and the range of each group."""
+    if groups := estimate.groups:
+        lines = (
+            f"{own.runs:,} run{'s' * (own.runs > 1)}: {span(own.low, own.high, outcome)}" for own in groups
+        )
+        return Cell("", tuple(lines))
+    low, high = estimate.runs_low, estimate.runs_high
+    return Cell(rounded(estimate.median, outcome), (span(low, high, outcome),) * (low < high))
+
+
+def mean_cell(estimate: Estimate, outcome: str, is_effect: bool = False) -> Cell:
+    """The mean with its interval; or the groups, if it lies between them."""
+    if estimate.mean_misleads:
+        return runs_cell(estimate, outcome)
+    mean, interval = effect_and_interval(*estimate[:3], outcome, is_effect and estimate.may_be_chance)
+    return Cell(mean, (interval,) * bool(interval))
+
+
 def of_runs(estimate: Estimate, outcome: str) -> str:
-    """The median with the range of the runs; or their groups."""
-    if estimate.groups:
-        return "; ".join(of_groups(estimate, outcome))
-    varies = estimate.runs_low < estimate.runs_high
-    return bracketed(
-        rounded(estimate.median, outcome), span(estimate.runs_low, estimate.runs_high, outcome) * varies
-    )
+    """The `runs_cell`, on one line."""
+    return str(runs_cell(estimate, outcome))
 
 
 def of_mean(estimate: Estimate, outcome: str) -> str:
-    """The mean with its interval; or the groups, if it lies between them."""
-    if estimate.mean_misleads:
-        return of_runs(estimate, outcome)
-    return bracketed(*mean_and_interval(estimate.mean, estimate.low, estimate.high, outcome))
+    """The `mean_cell`, on one line."""
+    return str(mean_cell(estimate, outcome))
 
 
 def of_effect(estimate: Estimate, outcome: str) -> str:
     """Like `of_mean`, of a difference."""
-    if estimate.mean_misleads:
-        return of_runs(estimate, outcome)
-    return bracketed(*effect_and_interval(*estimate[:3], outcome, estimate.may_be_chance))
+    return str(mean_cell(estimate, outcome, is_effect=True))
 
 
 def of_cost(estimate: Estimate) -> str:

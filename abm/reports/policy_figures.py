@@ -31,8 +31,7 @@ def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:
         titles["intensive_care"] = "In need of intensive care"
     daily = experiment.daily(*titles)
     scenarios = daily[daily["replicate"] < _MOST_REPLICATES_DRAWN].groupby("scenario", sort=False)
-    figure.set_size_inches(10.5, 6.6)
-    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.12)
+    style.lay_out(figure, 6.6, h_pad=0.12, w_pad=0.12)
     for axes, (column, title) in zip(figure.subplots(2, 2).flat, titles.items(), strict=True):
         style.dress(axes, title)
         for (name, own), case, color in zip(scenarios, stored_cases(experiment), cycle(style.SERIES)):
@@ -56,8 +55,7 @@ def draw_sensitivity(experiment: Experiment, figure: Figure) -> Figure:
     sobol = experiment.facts["method"] == "sobol"
     size = "total" if sobol else "mu_star"
     order = indices.loc[outcomes[0]].sort_values(size, ascending=False).index.tolist()
-    figure.set_size_inches(10.5, 1.9 + 0.42 * (len(order) + sobol))
-    figure.set_layout_engine("constrained", w_pad=0.12)
+    style.lay_out(figure, 1.9 + 0.42 * (len(order) + sobol), w_pad=0.12)
     panels, rows = figure.subplots(1, len(outcomes), squeeze=False)[0], np.arange(len(order))
     for axes, outcome in zip(panels, outcomes, strict=True):
         own = indices.loc[outcome].loc[order]
@@ -115,8 +113,7 @@ def aim_label(experiment: Experiment, aim: str) -> str:
 
 def draw_frontier(experiment: Experiment, figure: Figure) -> Figure:
     """Every policy tried, and the winners on fresh replicates."""
-    figure.set_size_inches(10.5, 5.2)
-    figure.set_layout_engine("constrained")
+    style.lay_out(figure, 5.2)
     axes, tried, winners = figure.subplots(), experiment.policies, experiment.frontier
     style.dress(axes, aim_label(experiment, "health"))
     for keeps, marker, label in ((False, "x", "Tried, breaks a limit"), (True, "o", "Tried")):

@@ -22,8 +22,7 @@ _AVERTED = "expected_deaths_change"
 
 def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
     """Deaths averted against each cost, then each rule's share, and then the curves."""
-    figure.set_size_inches(10.5, 10)
-    figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.1)
+    style.lay_out(figure, 10, h_pad=0.12, w_pad=0.1)
     grid = figure.add_gridspec(3, 1, height_ratios=(4.5, 2.7, 2.8))
     top, middle, bottom = (figure.add_subfigure(grid[row]) for row in range(3))
     split = [own["expected_deaths"].mean_misleads for own in changes_of(stored_cases(experiment))]

@@ -1,6 +1,9 @@
 """Colors, names and the look of axes. The colors are Okabe and Ito's, safe for the color-blind."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from abm.results.results import Results
@@ -48,9 +51,15 @@ def baseline_label(results: Results) -> str:
     return "No rule" if set(results.scenario.baseline_without) == {"rules", "measures"} else "Baseline"
 
 
-def dress(axes: Axes, title: str) -> None:
+def lay_out(figure: Figure, height: float, width: float = 10.5, **padding: Any) -> None:
+    """Size a figure, in inches, and let it place its own panels."""
+    figure.set_size_inches(width, height)
+    figure.set_layout_engine("constrained", **padding)
+
+
+def dress(axes: Axes, title: str, title_size: float = 11) -> None:
     """Give axes the common look."""
-    axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK)
+    axes.set_title(title, loc="left", fontsize=title_size, fontweight="bold", color=INK)
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.spines["bottom"].set_color(MUTED)
     axes.tick_params(colors=MUTED, labelsize=9, left=False)

@@ -102,7 +102,7 @@ def _levels(column: pd.Series) -> list[object]:
 
 def _positions(axes: Axes, column: pd.Series) -> pd.Series:
     """Where each value goes along the axis."""
-    axes.set_xlabel(str(column.name), fontsize=9, color=style.MUTED)
+    style.label_x(axes, str(column.name))
     if _is_scale(column):
         if column.min() > 0 and column.max() >= 100 * column.min():
             axes.set_xscale("log")
@@ -161,7 +161,7 @@ def _draw_map(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) 
     image = axes.imshow(mean, origin="lower", aspect="auto", cmap="Blues", vmin=0, vmax=1.5 * largest)
     _label(axes.set_xticks, across)
     _label(axes.set_yticks, up)
-    axes.set_xlabel(keys[0], fontsize=9, color=style.MUTED)
+    style.label_x(axes, keys[0])
     axes.set_ylabel(keys[1], fontsize=9, color=style.MUTED)
     if max(len(across), len(up)) > _MOST_WRITTEN:
         bar = axes.figure.colorbar(image, ax=axes)

@@ -1,9 +1,9 @@
 """The outcomes of a run in words and rounded numbers, for the terminal and the report alike."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from abm.reports import numbers
+from abm.reports.numbers import Cell, mean_cell, runs_cell
 from abm.reports.sections import GROUPS_FOR_A_MEAN
 from abm.reports.style import baseline_label
 from abm.results.estimates import Estimate
@@ -12,6 +12,7 @@ from abm.results.results import Results, added_by, cases_in
 
 _OF_RUNS = ("infections", "attack_rate", "admissions", "deaths", "peak_hospitalized", "peak_day")
 _OF_MEANS = ("infections", "expected_admissions", "expected_deaths")
+_EFFECTS = ("Averted", "Added")
 EXPECTED_IN_WORDS = (
     "Expected deaths add up each infected person's chance of dying. They have the same mean as counted "
     "deaths, and less noise."
@@ -19,13 +20,6 @@ EXPECTED_IN_WORDS = (
 COSTS_NOT_COUNTED = (
     "The days confined and the work, income and school lost were not counted, since costs.enabled is false."
 )
-
-
-class Cell(NamedTuple):
-    """A figure with its range or interval; or, with no figure, a line for each group of runs."""
-
-    figure: str
-    notes: tuple[str, ...] = ()
 
 
 class OutcomeTable(NamedTuple):
@@ -55,17 +49,17 @@ def outcome_tables(results: Results) -> list[OutcomeTable]:
         caption = "One replicate, so there is no interval. Ask for more to see what is chance."
         shown = (*_OF_RUNS, "expected_deaths")
         tables = [
-            _table("The run", health, shown, _of_runs, f"{caption}{against} {EXPECTED_IN_WORDS}"),
-            _table("Costs", costs, paid, _of_runs, uncounted),
+            _table("The run", health, shown, f"{caption}{against} {EXPECTED_IN_WORDS}"),
+            _table("Costs", costs, paid, uncounted),
         ]
     else:
         caption = f"The median of {count:,} runs, with the lowest and the highest.{against}"
         tables = [
-            _table("What one run may do", health, _OF_RUNS, _of_runs, caption),
+            _table("What one run may do", health, _OF_RUNS, caption),
             _table(
-                "On average", health, _OF_MEANS, _of_mean, f"{_of_intervals(results)} {EXPECTED_IN_WORDS}"
+                "On average", health, _OF_MEANS, f"{_of_intervals(results)} {EXPECTED_IN_WORDS}", means=True
             ),
-            _table("Costs, on average", costs, paid, _of_mean, uncounted),
+            _table("Costs, on average", costs, paid, uncounted, means=True),
         ]
         died = [Cell(f"{own.count('died_out'):,} of {len(own):,} runs") for own in cases]
         tables[0].rows[OUTCOMES["died_out"]] = died + [Cell("")] * bool(results.baseline)
@@ -85,31 +79,17 @@ def _table(
     title: str,
     columns: Mapping[str, Mapping[str, Estimate]],
     outcomes: Iterable[str],
-    cell: Callable[[Estimate, str, bool], Cell],
     caption: str,
+    means: bool = False,
 ) -> OutcomeTable:
     outcomes = list(outcomes)
-    if cell is _of_mean and any(own[name].mean_misleads for own in columns.values() for name in outcomes):
+    if means and any(own[name].mean_misleads for own in columns.values() for name in outcomes):
         caption = f"{caption} {GROUPS_FOR_A_MEAN}".strip()
-    rows = {
-        OUTCOMES[name]: [
-            cell(own[name], name, heading in ("Averted", "Added")) if name in own else Cell("")
-            for heading, own in columns.items()
-        ]
-        for name in outcomes
-    }
+
+    def cell(heading: str, name: str) -> Cell:
+        if name not in (own := columns[heading]):
+            return Cell("")
+        return mean_cell(own[name], name, heading in _EFFECTS) if means else runs_cell(own[name], name)
+
+    rows = {OUTCOMES[name]: [cell(heading, name) for heading in columns] for name in outcomes}
     return OutcomeTable(title, list(columns), rows, caption)
-
-
-def _of_runs(estimate: Estimate, outcome: str, is_effect: bool) -> Cell:
-    if estimate.groups:
-        return Cell("", tuple(numbers.of_groups(estimate, outcome)))
-    span = numbers.span(estimate.runs_low, estimate.runs_high, outcome)
-    return Cell(numbers.rounded(estimate.median, outcome), (span,) * (estimate.runs_low < estimate.runs_high))
-
-
-def _of_mean(estimate: Estimate, outcome: str, is_effect: bool) -> Cell:
-    if estimate.mean_misleads:
-        return _of_runs(estimate, outcome, is_effect)
-    mean, interval = numbers.effect_and_interval(*estimate[:3], outcome, is_effect and estimate.may_be_chance)
-    return Cell(mean, (interval,) * bool(interval))

@@ -72,7 +72,7 @@ def _died_out(daily: Mapping[str, Any], scenario: Scenario, infected: int) -> bo
     susceptible, imported = daily["susceptible"][0] + daily["new_infections"][0], daily["infections_imported"]
     # Where cases keep coming from outside, a few days with none are no end.
     last_days = _DAYS_TO_RESEED if scenario.disease.imports_per_day or imported[1:].any() else 1
-    if not 0 < infected < _EARLY_SHARE * susceptible or _at_large(daily)[-last_days:].any():
+    if not 0 < infected < _EARLY_SHARE * susceptible or at_large_of(daily)[-last_days:].any():
         return False
     few = max(_EARLY_SHARE_UNOPPOSED * susceptible, _FEW_INFECTIONS * scenario.city.scale)
     return bool(
@@ -93,7 +93,7 @@ def expected_or_counted(daily: Mapping[str, Any]) -> dict[str, Any]:
 def signs_of_run(daily: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
     """The `SIGNS` of a replicate."""
     city, recovery = scenario.city, scenario.disease.recovery
-    new, active = daily["new_infections"], _at_large(daily)[-1]
+    new, active = daily["new_infections"], at_large_of(daily)[-1]
     return {
         "still_running": int(recovery and active > 0 and active >= 0.01 * new.sum()),
         "extinction_risk": _extinction_risk(daily, city.scale) if recovery else 0.0,
@@ -104,7 +104,8 @@ def signs_of_run(daily: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]
     }
 
 
-def _at_large(daily: Mapping[str, Any]) -> Any:
+def at_large_of(daily: Mapping[str, Any]) -> Any:
+    """By day, the infected who may still infect others."""
     return sum(daily[state] for state in INFECTED_AT_LARGE)
 
 
@@ -112,7 +113,7 @@ def _extinction_risk(daily: Mapping[str, Any], scale: int) -> float:
     """On its most fragile day: the chance that every chain ended, times the share of infections to come."""
     so_far, imported = daily["new_infections"].cumsum(), daily["infections_imported"].cumsum()
     soon = imported[np.minimum(np.arange(len(imported)) + _DAYS_TO_RESEED, len(imported) - 1)] - imported
-    at_large = _at_large(daily)
+    at_large = at_large_of(daily)
     ends = np.where(2 * at_large < np.maximum.accumulate(at_large), _ENDS_IN_A_TROUGH, _ENDS_AT_FIRST)
     chance = np.exp((np.log(ends) * at_large + np.log(_IMPORT_ENDS) * soon) / scale)
     lost = chance * (1 - so_far / max(so_far[-1], 1))

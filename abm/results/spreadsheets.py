@@ -1,8 +1,10 @@
-"""Writing tables that hold users' text."""
+"""Writing and reading tables that hold users' text."""
 
 from pathlib import Path
 
 import pandas as pd
+
+_FORMULA = r"(?=[-=+@\t\r'])"
 
 
 def texts_of(table: pd.DataFrame) -> list[str]:
@@ -13,11 +15,15 @@ def texts_of(table: pd.DataFrame) -> list[str]:
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """A quote in front keeps a spreadsheet from taking a user's text for a formula."""
     safe = {
-        name: table[name]
-        .astype(object)
-        .fillna("")
-        .astype(str)
-        .str.replace(r"^(?=[-=+@\t\r'])", "'", regex=True)
+        name: table[name].astype(object).fillna("").astype(str).str.replace(f"^{_FORMULA}", "'", regex=True)
         for name in texts_of(table)
     }
     table.assign(**safe).to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def read_csv(path: Path, texts: list[str]) -> pd.DataFrame:
+    """The reverse of `write_csv`, given the table's `texts_of`."""
+    table = pd.read_csv(path, dtype=dict.fromkeys(texts, str), keep_default_na=False, na_values=[""])
+    for name in texts:
+        table[name] = table[name].fillna("").astype(str).str.replace(f"^'{_FORMULA}", "", regex=True)
+    return table

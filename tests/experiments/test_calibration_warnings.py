@@ -46,7 +46,7 @@ def quick_r0(monkeypatch):
 
 
 def test_runs_that_often_die_out_draw_a_warning_and_others_do_not(dying, sampled):
-    assert any("died out" in own and "intervals may not hold" in own for own in dying.warnings)
+    assert any("died out" in own and "intervals may be too narrow" in own for own in dying.warnings)
     assert not any("died out" in own for own in sampled.warnings)
 
 

@@ -169,7 +169,7 @@ class _Trials:
         """Of the runs from this one on, by the last day that is fitted."""
         last_day = int(self.observations.periods.query("not held_out")["last_day"].max())
         runs = (self._runner.columns(cell, replicate) for cell, (replicate,) in self.wanted[first:])
-        return float(np.mean([warnings.died_out(daily, last_day, scale) for daily in runs if daily]))
+        return float(np.mean([warnings.ended_by_chance(daily, last_day, scale) for daily in runs if daily]))
 
 
 def _match(

@@ -7,12 +7,11 @@ import pandas as pd
 
 from abm.experiments.calibration.findings import WIDEST_BAND
 from abm.experiments.calibration.observations import NEW_COUNTS, Observations
-from abm.kernels.codes import INFECTED_AT_LARGE
 from abm.kernels.columns import Array
+from abm.results.outcomes import at_large_of
+from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.settings import Scenario
 
-MAY_NOT_HOLD = "intervals may not hold"
-"""The words by which a warning says so."""
 _HARDLY_NARROWED, _POOR_FIT, _LARGE_EXCESS = 0.75, 0.3, 2
 _OFTEN, _SMALL_OUTBREAK = 0.05, 100
 _LEAST_SIMULATED = 25
@@ -50,23 +49,23 @@ def of_rough_days(series: list[str]) -> list[str]:
     """For those that jump far more from day to day than the noise allows."""
     return [
         f"The {', '.join(series)} jump from day to day far more than noise allows, as with weekends or "
-        f"backlogs. The fit was widened, but it may run too low, and its {MAY_NOT_HOLD}. Fit four weeks or "
-        "more of new counts, which are then compared by week."
+        f"backlogs. The fit was widened, but it may run too low, and its intervals {MAY_NOT_HOLD}. Fit four "
+        "weeks or more of new counts, which are then compared by week."
     ] * bool(series)
 
 
-def died_out(daily: Mapping[str, Array], last_day: int, scale: int) -> bool:
+def ended_by_chance(daily: Mapping[str, Array], last_day: int, scale: int) -> bool:
     """Whether nobody can infect on that day, after an outbreak so small that chance decided its end."""
-    active = sum(daily[state][last_day] for state in INFECTED_AT_LARGE)
-    return bool(active == 0 and daily["new_infections"][: last_day + 1].sum() < _SMALL_OUTBREAK * scale)
+    small = daily["new_infections"][: last_day + 1].sum() < _SMALL_OUTBREAK * scale
+    return bool(small and not at_large_of(daily)[last_day])
 
 
 def of_dying_out(share: float, scenario: Scenario) -> list[str]:
-    """From the share that `died_out` of the runs on which the last emulator rests."""
+    """From the share that `ended_by_chance` of the runs on which the last emulator rests."""
     mend = "Lower city.scale, or start" if scenario.city.scale > 1 else "If yours took off, start"
     return [
         f"The epidemic died out in {share:.0%} of the runs near the fit. The fit takes runs to scatter "
-        f"around one curve, so its {MAY_NOT_HOLD}. {mend} the scenario later, with more infections."
+        f"around one curve, so its intervals {MAY_NOT_HOLD}. {mend} the scenario later, with more infections."
     ] * (share >= _OFTEN)
 
 
@@ -76,7 +75,7 @@ def of_sample(observations: Observations, scale: int) -> list[str]:
     simulated = fitted.groupby("series", sort=False)["observed"].sum() / scale
     return [
         f"city.scale is {scale:,}, which is too coarse for {name}: the {count * scale:,.0f} that are fitted "
-        f"come to {count:.2g} simulated ones, so the {MAY_NOT_HOLD}. Lower it."
+        f"come to {count:.2g} simulated ones, so the intervals {MAY_NOT_HOLD}. Lower it."
         for name, count in simulated.items()
         if scale > 1 and name in NEW_COUNTS and name != "cases" and count < _LEAST_SIMULATED
     ]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from abm.reports import style
 from abm.reports.sections import Section
-from abm.reports.studies.text import as_text, between, chance, figure, label
+from abm.reports.studies.text import as_text, between, correlation, figure, label
 from abm.surveillance.indicators import RATES
 from abm.surveillance.study import Study
 
@@ -61,12 +61,9 @@ def sections(study: Study) -> list[Section]:
     if len(study.correlations):
         table = as_text(
             study.correlations,
-            lambda row: {
-                "Between": f"{label(row.one)} and {row.other}" + f", {row.basis}" * both,
-                "Pearson": between(row.pearson, row.low, row.high, "{:z.2f}".format).replace("nan", ""),
-                "p": chance(row.p),
-                "Spearman": f"{row.spearman:z.2f}".replace("nan", ""),
-            },
+            lambda row: (
+                {"Between": f"{label(row.one)} and {row.other}" + f", {row.basis}" * both} | correlation(row)
+            ),
         )
         note = "Each district counts once. What holds between districts need not hold between people."
         found.append(Section("Correlations over the districts", note, table, in_terminal=("Pearson",)))
@@ -84,8 +81,7 @@ def draw(study: Study, whole: Figure) -> Figure:
         else 0.8 + 0.2 * min(table["group"][table["by"] == by].nunique(), _MOST_GROUPS)
         for by in ways
     ]
-    whole.set_size_inches(10.5, sum(heights))
-    whole.set_layout_engine("constrained")
+    style.lay_out(whole, sum(heights))
     grid = whole.subplots(len(ways), len(rates), squeeze=False, height_ratios=[own - 0.5 for own in heights])
     for by, panels in zip(ways, grid, strict=True):
         for rate, axes in zip(rates, panels, strict=True):
@@ -116,7 +112,7 @@ def _draw_rate(axes: Axes, table: pd.DataFrame, rate: str, against_deprivation: 
             axes.errorbar(own[rate], own["group"].map(names.index) + 0.2 * shift, xerr=ends, **look)
     if against_deprivation:
         axes.set_ylim(0)
-        axes.set_xlabel("Deprivation of the district", fontsize=9, color=style.MUTED)
+        style.label_x(axes, "Deprivation of the district")
     else:
         axes.set_yticks(range(len(names)), [style.literal(own[:30]) * first for own in names])
         axes.set(xlim=(0, None), ylim=(len(names) - 0.4, -0.6))

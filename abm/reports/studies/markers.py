@@ -56,8 +56,7 @@ def sections(study: Study) -> list[Section]:
 
 def draw(study: Study, whole: Figure) -> Figure:
     """The best markers' curves."""
-    whole.set_size_inches(10, 4.8)
-    whole.set_layout_engine("constrained")
+    style.lay_out(whole, 4.8, width=10)
     axes = whole.subplots()
     style.dress(axes, "Sensitivity, %")
     axes.plot([0, 100], [0, 100], color=style.MUTED, lw=1, ls=":")

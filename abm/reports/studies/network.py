@@ -83,8 +83,7 @@ def sections(study: Study) -> list[Section]:
 
 def draw(study: Study, whole: Figure) -> Figure:
     """The network, its degrees and the tree; and under them error and coverage at the middle size."""
-    whole.set_size_inches(11.5, 13)
-    whole.set_layout_engine("constrained")
+    style.lay_out(whole, 13, width=11.5)
     grid = whole.add_gridspec(2, height_ratios=(1, 2.3))
     top, bottom = map(whole.add_subfigure, (grid[0], grid[1]))
     panels = top.subplots(1, 1 + len(study.graphs))

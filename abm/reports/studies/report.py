@@ -30,8 +30,7 @@ def sections_of(study: Study) -> list[Section]:
 
 def draw_study(study: Study, figure: Figure) -> Figure:
     """Fill a figure with a study's own."""
-    _KINDS[study.kind][1].draw(study, figure)
-    return figure
+    return _KINDS[study.kind][1].draw(study, figure)
 
 
 def study_report(study: Study) -> str:

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from abm.reports import style
 from abm.reports.sections import Section
-from abm.reports.studies.text import as_text, between, chance, figure, label, percent
+from abm.reports.studies.text import as_text, between, chance, correlation, figure, label, percent
 from abm.surveillance.study import Study
 
 _MOST_DRAWN = 15
@@ -27,13 +27,7 @@ def sections(study: Study) -> list[Section]:
     )
     correlations = as_text(
         study.correlations,
-        lambda row: {
-            "Variable": row.variable,
-            "Patients": f"{row.pairs:,}",
-            "Pearson": between(row.pearson, row.low, row.high, "{:z.2f}".format).replace("nan", ""),
-            "p": chance(row.p),
-            "Spearman": f"{row.spearman:z.2f}".replace("nan", ""),
-        },
+        lambda row: {"Variable": row.variable, "Patients": f"{row.pairs:,}", **correlation(row)},
     )
     comparisons = as_text(
         study.comparisons,
@@ -81,8 +75,7 @@ def sections(study: Study) -> list[Section]:
 
 def draw(study: Study, whole: Figure) -> Figure:
     """The stays, the differences between groups, and the predictors' scores."""
-    whole.set_size_inches(11, 3.6)
-    whole.set_layout_engine("constrained")
+    style.lay_out(whole, 3.6, width=11)
     stays, groups, scores = whole.subplots(1, 3)
     stay = study.patients["stay"]
     style.dress(stays, "Patients by days in hospital")

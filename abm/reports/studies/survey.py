@@ -81,8 +81,7 @@ def sections(study: Study) -> list[Section]:
 
 def draw(study: Study, whole: Figure) -> Figure:
     """A panel for each kind of non-response."""
-    whole.set_size_inches(10.5, 3.6)
-    whole.set_layout_engine("constrained")
+    style.lay_out(whole, 3.6)
     panels = whole.subplots(1, 3, sharex=True, sharey=True)
     for axes, (mechanism, own) in zip(panels, study.errors.groupby("mechanism", sort=False), strict=True):
         style.dress(axes, f"Missing {label(mechanism).lower()}")

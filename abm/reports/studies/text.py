@@ -57,6 +57,15 @@ def chance(p: float) -> str:
     return "" if pd.isna(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
+def correlation(row: Any) -> dict[str, str]:
+    """The cells of a row of correlations."""
+    return {
+        "Pearson": between(row.pearson, row.low, row.high, "{:z.2f}".format).replace("nan", ""),
+        "p": chance(row.p),
+        "Spearman": f"{row.spearman:z.2f}".replace("nan", ""),
+    }
+
+
 def as_text(table: pd.DataFrame, cells: Callable[[Any], Mapping[str, str]]) -> pd.DataFrame:
     """For a `Section`, from the cells of each row. The first of them is the row's name."""
     found = pd.DataFrame([cells(row) for row in table[:MOST_ROWS].itertuples()])
