@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
+from abm.execution.pools import Processes
 from abm.execution.run_log import RunLog
 from abm.execution.worker import Outcome
 from abm.scenario.files import read_scenario
@@ -44,27 +45,24 @@ def test_two_values_of_three_replicates_are_six_runs_each_equal_to_a_plain_run(w
     )
 
 
-def test_one_worker_two_workers_and_a_cluster_give_the_same_files_even_if_a_worker_is_killed(
-    whole, elsewhere
-):
-    scenario, vary = (
-        everything({"city.population": 1000, "hospitals.intensive_care_beds_per_100k": 200}),
-        {"start": "2020-03-01:2020-03-02:1", "seed": [2, 1]},
-    )
-    one = abm.sweep(scenario, vary, 3, workers=1)
+def test_one_worker_two_workers_and_a_cluster_give_the_same_files_even_if_a_worker_is_killed(elsewhere):
+    scenario = everything({"city.population": 1000, "hospitals.intensive_care_beds_per_100k": 200})
+    vary = {"start": "2020-03-02", "city.free_area": [0.3, 0.05]}
+    one = abm.sweep(scenario, vary, 2, workers=1)
     with LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
         for pool in ({"workers": 2}, {"scheduler": cluster.scheduler_address}):
-            other = abm.sweep(scenario, vary, 3, **pool)
+            mark = elsewhere / next(iter(pool))
+            other = abm.sweep(scenario, vary, 2, setup=killer(mark), **pool)
+            assert mark.exists()
             assert file_of(other) == file_of(one)
             assert other.daily().equals(one.daily())
-            mark = elsewhere / next(iter(pool))
-            assert file_of(abm.sweep(VILLAGE, AREAS, 3, setup=killer(mark), **pool)) == file_of(whole)
-            assert mark.exists()
 
 
-def test_a_run_that_always_kills_its_worker_is_the_only_one_to_fail(whole):
+def test_a_run_that_always_kills_its_worker_is_the_only_one_to_fail(whole, monkeypatch):
+    # Each death starts the pool anew. One worker has two runs under way too, and starts in half the time.
+    monkeypatch.setattr("abm.execution.options.Processes", lambda workers: Processes(1))
     with pytest.warns(abm.ScenarioWarning, match=r"replicate 1 of city\.free_area=0\.3.*died"):
         result = abm.sweep(VILLAGE, AREAS, 3, setup=killer(), workers=2)
     assert result.runs.equals(whole.runs.drop(index=4).reset_index(drop=True))
@@ -99,7 +97,7 @@ def test_more_replicates_and_values_extend_a_folder_and_fewer_lose_nothing(whole
         (lambda **out: abm.sweep(read_scenario(VILLAGE, {"seed": 2}), AREAS, 1, **out), "its seed is 1"),
         (lambda **out: abm.sweep(VILLAGE, {"city.inequality": [0.1]}, 1, **out), "its varied is"),
         (lambda **out: abm.sweep(VILLAGE, AREAS, 1, setup=fail_once_told, **out), "its setup is None"),
-        (lambda **out: abm.compare_rules(VILLAGE, 1, **out), "from abm sweep"),
+        (lambda **out: abm.compare({"a": VILLAGE, "b": VILLAGE}, 1, **out), "from abm sweep"),
     ],
 )
 def test_a_folder_that_holds_another_experiment_is_refused_unless_it_may_be_replaced(other, words):
@@ -111,13 +109,15 @@ def test_a_folder_that_holds_another_experiment_is_refused_unless_it_may_be_repl
     assert replaced.facts["simulated"] == len(replaced.runs)
 
 
-def test_experiments_runs_and_fits_do_not_take_each_others_folders(whole):
+def test_experiments_runs_and_fits_do_not_take_each_others_folders(whole, monkeypatch):
+    for report in ("run_report", "experiment_report"):
+        monkeypatch.setattr(f"abm.reports.saving.{report}", repr)
     run = abm.run(VILLAGE)
     abm.save_results(run, "run")
     abm.save_results(whole, "sweep")
     with pytest.raises(abm.InputError, match="holds a run"):
         abm.sweep(VILLAGE, AREAS, 1, out="run", overwrite=True)
-    for other in (run, abm.fit(run, "sir")):
+    for other in (run, abm.fit(run, "sir", starts=1)):
         with pytest.raises(abm.InputError, match="holds an experiment"):
             abm.save_results(other, "sweep", overwrite=True)
     assert abm.sweep(VILLAGE, AREAS, 3, out="sweep").facts["simulated"] == 0

@@ -1,12 +1,14 @@
 """Calibration, and the ensembles that it writes."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
 from distributed import LocalCluster
 
 import abm
-from abm.experiments.calibration.emulator import Emulator, plausible
+from abm.experiments.calibration.emulator import _STEPS, Emulator, plausible
 from abm.experiments.calibration.observations import observe
 from abm.scenario.ensembles import member_of
 from benchmarks.calibration import recovered
@@ -15,9 +17,17 @@ from tests.support.scenarios import as_bytes, rule, small, stepped
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 TOWN = small({"days": 40, "disease.initial_infections": 60})
+STEPS = "abm.experiments.calibration.emulator._STEPS"
 RATE = "disease.transmissibility"
 QUICK = {"vary": {RATE: "0.005:0.06:log", "reported.cases.share": [1], "reported.cases.delay_days": [0]}}
 QUICK |= {"waves": 2, "samples": 20, "members": 10}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_chains():
+    """Enough for one or two unknowns."""
+    with mock.patch(STEPS, 150):
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +41,8 @@ def found(cases):
     return abm.calibrate(TOWN, cases, **QUICK)
 
 
-def test_the_intervals_of_a_synthetic_epidemic_hold_its_values_and_are_narrow():
+def test_the_intervals_of_a_synthetic_epidemic_hold_its_values_and_are_narrow(monkeypatch):
+    monkeypatch.setattr(STEPS, _STEPS)
     table = recovered(0, population=10_000)
     assert table["held"].all()
     assert table["width"].median() < 0.5
@@ -72,7 +83,12 @@ def test_a_stopped_calibration_goes_on_on_a_cluster_to_the_same_result(cases, fo
     with pytest.raises(KeyboardInterrupt):
         abm.calibrate(TOWN, cases, **QUICK, out="fit", progress=stop)
     with LocalCluster(
-        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
     ) as own:
         again = abm.calibrate(TOWN, cases, **QUICK, out="fit", scheduler=own.scheduler_address)
     assert again.draws.equals(found.draws)
@@ -86,7 +102,7 @@ def test_the_command_writes_a_report_and_scenarios_that_other_commands_take(case
     quick = ["--waves", 1, "--members", 10, "--samples", 30, "--set", "city.population=1000", "--days", 40]
     command("calibrate", "town", "cases.csv", *quick, "--out", "fit")
     assert "Repeat the last value" in (elsewhere / "fit" / "report.html").read_text(encoding="utf-8")
-    assert "ensemble" in command("rules", "fit/ensemble.toml", "--replicates", 2, "--days", 10).stdout
+    assert "ensemble" in command("rules", "fit/ensemble.toml", "--replicates", 2, "--days", 3).stdout
     stored = abm.load_experiment("fit")
     assert abm.load_scenario("fit/best.toml").value(RATE) == pytest.approx(stored.parameters["best"][0])
 

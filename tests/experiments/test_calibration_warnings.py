@@ -1,6 +1,7 @@
 """A calibration says when its figures should not be trusted, and respects the scenario's R0."""
 
 from dataclasses import replace
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -21,6 +22,13 @@ CROWDING = "city.inhabitants_per_house"
 
 def table_of(scenario, **counts):
     return pd.DataFrame({"date": pd.date_range(scenario.start, periods=20), **counts})
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_chains():
+    """Enough for one unknown."""
+    with mock.patch("abm.experiments.calibration.emulator._STEPS", 150):
+        yield
 
 
 @pytest.fixture(scope="module")

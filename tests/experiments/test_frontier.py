@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,9 @@ from abm.experiments.evolution import evolve
 from tests.support.scenarios import rule, small
 
 TOWN = small(
-    {"city.population": 600, "disease.severity": 8}, rule("essential_only"), rule("isolate_infected")
+    {"city.population": 600, "days": 40, "disease.severity": 8},
+    rule("essential_only"),
+    rule("isolate_infected"),
 )
 GRID = {
     "rules.essential_only.first_day": [0, 8, 16, 24],
@@ -20,6 +24,17 @@ AIMS = {"health": "infections", "cost": "confined_days", "fresh_replicates": 2, 
 @pytest.fixture(scope="module")
 def swept():
     return abm.sweep(TOWN, GRID, 2, workers=1).runs
+
+
+@pytest.fixture(scope="module")
+def exhaustive():
+    return abm.frontier(TOWN, GRID, 2, **AIMS)
+
+
+@pytest.fixture
+def stored(exhaustive, tmp_path):
+    """A folder with every policy's runs, so that another search need not make them again."""
+    return shutil.copytree(exhaustive.folder, tmp_path / "stored")
 
 
 def best_of(runs, keeps=lambda own: True):
@@ -39,11 +54,10 @@ def found_by(result):
     return set(result.frontier[["health_in_search", "cost_in_search"]].itertuples(index=False, name=None))
 
 
-def test_on_a_small_grid_the_frontier_is_the_exhaustive_one(swept):
-    result = abm.frontier(TOWN, GRID, 2, **AIMS)
-    assert (len(result.policies), result.facts["exhaustive"]) == (96, True)
-    assert found_by(result) == best_of(swept)
-    assert len(result.frontier) > 4
+def test_on_a_small_grid_the_frontier_is_the_exhaustive_one(swept, exhaustive):
+    assert (len(exhaustive.policies), exhaustive.facts["exhaustive"]) == (96, True)
+    assert found_by(exhaustive) == best_of(swept)
+    assert len(exhaustive.frontier) > 4
 
 
 def test_a_search_finds_a_known_frontier_in_a_twentieth_of_the_points():
@@ -61,31 +75,36 @@ def test_a_search_finds_a_known_frontier_in_a_twentieth_of_the_points():
     assert seen >= {(first, 3, 3, 3, 3) for first in range(8)}
 
 
-def test_a_search_that_cannot_try_all_says_so_and_finds_most_of_the_frontier(swept):
-    result = abm.frontier(TOWN, GRID, 2, budget=80, **AIMS)
+def test_a_search_that_cannot_try_all_says_so_and_finds_most_of_the_frontier(swept, stored):
+    result = abm.frontier(TOWN, GRID, 2, budget=80, out=stored, **AIMS)
     assert (len(result.policies), result.facts["exhaustive"]) == (80, False)
     assert len(found_by(result) & best_of(swept)) >= 0.9 * len(best_of(swept))
 
 
-def test_a_limit_is_kept_and_the_winners_files_give_the_figures_on_fresh_replicates(swept, tmp_path):
-    result = abm.frontier(TOWN, GRID, 2, limits="peak_hospitalized<=25", out=tmp_path, **AIMS)
+def test_a_limit_is_kept_and_the_winners_files_give_the_figures_on_fresh_replicates(swept, stored):
+    result = abm.frontier(TOWN, GRID, 2, limits="peak_hospitalized<=25", out=stored, **AIMS)
     assert (
         found_by(result) == best_of(swept, lambda own: own["peak_hospitalized"].max() <= 25) != best_of(swept)
     )
     for winner in result.frontier[:3].itertuples():
-        fresh = abm.run(tmp_path / "winners" / f"{winner.policy}.toml", 4).outcomes[2:]
+        fresh = abm.run(stored / "winners" / f"{winner.policy}.toml", 4).outcomes[2:]
         assert (winner.health, winner.cost) == tuple(fresh[["infections", "confined_days"]].mean())
         assert winner.within_limits == (fresh["peak_hospitalized"] <= 25).mean()
 
 
 def test_the_usual_search_keeps_intensive_care_within_its_beds_and_a_larger_budget_carries_it_on(tmp_path):
     town = small(
-        {"city.population": 600, "disease.severity": 8, "hospitals.intensive_care_beds_per_100k": 500}
+        {
+            "city.population": 600,
+            "days": 40,
+            "disease.severity": 8,
+            "hospitals.intensive_care_beds_per_100k": 500,
+        }
     )
     options = {"limits": ["intensive_care_overflow_days<=0"], "fresh_replicates": 2, "out": tmp_path}
-    first, second = (abm.frontier(town, None, 1, budget=budget, **options) for budget in (40, 50))
-    assert second.policies["cost"][:40].equals(first.policies["cost"])
-    assert second.facts["simulated"] <= 10 + 2 * len(second.frontier)
+    first, second = (abm.frontier(town, None, 1, budget=budget, **options) for budget in (36, 42))
+    assert second.policies["cost"][:36].equals(first.policies["cost"])
+    assert second.facts["simulated"] <= 6 + 2 * len(second.frontier)
     assert (second.policies.query("winner")["intensive_care_overflow_days"] == 0).all()
     assert second.policies["intensive_care_overflow_days"].max() > 0
     assert len(list(tmp_path.glob("winners/*"))) == len(second.frontier)

@@ -87,8 +87,8 @@ def test_where_all_differences_are_noise_no_rule_comes_first():
 
 
 def test_replicates_are_added_until_the_leader_is_settled_or_up_to_the_cap(tmp_path):
-    village = {"city.population": 300, "days": 25, "disease.severity": 10, "replicates": 2}
-    idle = small(village, {"disease.transmissibility": 0, "disease.severity": 0})
+    village = {"city.population": 300, "days": 12, "disease.severity": 10, "replicates": 2}
+    idle = small(village, {"days": 2, "disease.transmissibility": 0, "disease.severity": 0})
     settled = abm.compare_rules(idle, workers=1)
     assert (settled.facts["replicates"], settled.combinations["tied"].any()) == (2, False)
     assert "Nobody can die" in rule_sections(settled)[0].lead

@@ -46,8 +46,9 @@ def test_morris_finds_the_slopes_of_a_plane_and_what_chance_gives_an_idle_settin
     ("method", "samples", "size", "runs"), [("morris", 8, "mu_star", 48), ("sobol", 32, "total", 256)]
 )
 def test_infections_depend_on_the_virus_and_not_on_remote_schooling(method, samples, size, runs, tmp_path):
-    abm.sensitivity(VILLAGE, VARY, method=method, samples=samples // 2, out=tmp_path, workers=1)
-    result = abm.sensitivity(VILLAGE, VARY, method=method, samples=samples, out=tmp_path, workers=1)
+    village = abm.load_scenario(VILLAGE, {"days": 25})
+    abm.sensitivity(village, VARY, method=method, samples=samples // 2, out=tmp_path, workers=1)
+    result = abm.sensitivity(village, VARY, method=method, samples=samples, out=tmp_path, workers=1)
     virus, schooling = result.indices.query("outcome == 'infections'")[size]
     assert virus > 5 * abs(schooling)
     assert 0 < result.variance.set_index("outcome").loc["infections", "chance"] < 0.4

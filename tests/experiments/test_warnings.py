@@ -30,7 +30,7 @@ def test_a_varied_switch_draws_no_warning_of_its_terms_and_a_varied_city_one_of_
 
 def test_rules_that_the_scenario_gives_no_terms():
     terms = read_scenario(
-        VILLAGE, {"rules.essential_only.compliance": 0.5, "rules.closed_places.first_day": 5}
+        VILLAGE, {"days": 9, "rules.essential_only.compliance": 0.5, "rules.closed_places.first_day": 5}
     )
     said = " ".join(abm.compare_rules(terms, 1).warnings)
     assert "flatters them: 2 (one_per_house), 3 (isolate_infected), 5 (open_places)." in said

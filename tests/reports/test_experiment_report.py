@@ -15,7 +15,8 @@ def first_panel(experiment):
 
 
 def test_the_report_of_the_rules_leads_with_the_ranking_and_text_stays_text(tmp_path):
-    rules = abm.compare_rules(small({"name": MARKUP, "city.population": 500, "disease.severity": 20}), 2)
+    village = small({"name": MARKUP, "city.population": 500, "days": 25, "disease.severity": 20})
+    rules = abm.compare_rules(village, 2)
     pages = [abm.save_results(rules, tmp_path / "rules").as_uri()]
     pages.append(abm.save_results(abm.compare({MARKUP: VILLAGE, "b": VILLAGE}, 2), tmp_path / "two").as_uri())
     requests = []

@@ -94,7 +94,7 @@ def test_an_interval_of_real_runs_holds_the_truth_or_the_output_says_why_it_may_
     scenarios = {"none": small(village), "masks": small(village, rule("masks", first_day=10, compliance=0.6))}
     pools, rng = coverage.pools_of(abm.compare(scenarios, 80, workers=1)), np.random.default_rng(0)
     means, changes, precise = (
-        [trial() for _ in range(400)]
+        [trial() for _ in range(200)]  # 90 % is then three standard errors below 95 %.
         for trial in (
             lambda: coverage.of_weights(pools[:1], np.ones((1, 1)), rng, 10),
             lambda: coverage.of_weights(pools, np.array([[1, -1]]), rng, 10),
