@@ -201,8 +201,7 @@ def _switch_day(session: Session) -> int:
 
 
 def _status(key: str, rule: Dated, day: int, session: Session, coming: Scenario, texts: Translations) -> str:
-    say = texts["status"]
-    spells = coming.spells_of(rule) or [coming.days_between(rule.first_day, rule.last_day)]
+    say, spells = texts["status"], coming.spells_of(rule)
     days = next((own for own in spells if day < own.stop), spells[-1])
     if not rule.enabled:
         state = say["off"]

@@ -179,8 +179,8 @@ def _terms(scenario: Scenario) -> dict[str, str]:
     terms = {}
     for name in RULE_NAMES:
         rule, key = scenario.value(f"rules.{name}"), f"rules.{name}."
-        days = scenario.days_of(rule)
-        terms[name] = f"days {days.start} to {days.stop - 1}, obeyed by {rule.compliance:.0%}"
+        days = " and ".join(f"{own.start} to {own.stop - 1}" for own in scenario.spells_of(rule))
+        terms[name] = f"days {days}, obeyed by {rule.compliance:.0%}"
         terms[name] += f", on a trigger of {rule.trigger.signal}" * bool(rule.trigger.signal)
         terms[name] += ", with changes" * any(
             own.startswith(key) for change in scenario.changes for own in change.set

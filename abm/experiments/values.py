@@ -90,6 +90,9 @@ def _of_text(key: str, text: str) -> Values:
     def value(part: str) -> Any:
         return parse_assignment(f"value={part}")[1]
 
+    if re.search(r"\[\s*\[|\{", text):  # Spells, series and tables are written as in a file.
+        listed = value(f"[{text}]")
+        return _of_list(key, listed if isinstance(listed, list) else [text])
     if ":" not in text:
         parts = re.findall(r"\[[^\]]*\]|[^,]+", text.replace(", ", ","))
         # Inside brackets, names need no quotes either.

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import pandas as pd
 
@@ -116,12 +115,12 @@ class Results:
             )
         return found
 
-    @cached_property
+    @property
     def as_case(self) -> Case:
         """The replicates, for their estimates. The baseline has its own."""
         return Case.of(self._runs, outcomes_in(self.daily), bool(self.scenario.ensemble))
 
-    @cached_property
+    @property
     def _runs(self) -> pd.DataFrame:
         return pd.DataFrame(
             {"replicate": at, **outcomes_of_run(own, self.scenario), **signs_of_run(own, self.scenario)}

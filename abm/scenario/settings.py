@@ -135,19 +135,16 @@ class Scenario(Section):
         """The date of a day number."""
         return self.start + dt.timedelta(day)
 
-    def days_of(self, rule: Dated) -> range:
-        """The days of the run from a rule's first in force to its last, with any gaps between its spells."""
-        if rule.spells and (spells := self.spells_of(rule)):
-            return range(spells[0].start, spells[-1].stop)
-        return range(0) if rule.spells else self.days_between(rule.first_day, rule.last_day)
-
     def days_between(self, first: int | dt.date, last: int | dt.date | None = None) -> range:
         """Those of the run, with both ends."""
         stop = self.days if last is None else self.day_number(last) + 1
         return range(max(self.day_number(first), 0), min(stop, self.days))
 
     def spells_of(self, rule: Dated) -> list[range]:
-        """A rule's periods within the run and between its first and last day: in order, and each apart."""
+        """A rule's periods within the run and between its first and last day: in order, and each apart.
+
+        If it has no day, one empty range stands where its days would be.
+        """
         bounds, spells = self.days_between(rule.first_day, rule.last_day), list[range]()
         listed = [self.days_between(*own) for own in rule.spells] or [bounds]
         for own in sorted(listed, key=lambda own: own.start):
@@ -156,7 +153,7 @@ class Scenario(Section):
             if spells and own.start <= spells[-1].stop:
                 own = range(spells[-1].start, max(own.stop, spells.pop().stop))
             spells.append(own)
-        return spells
+        return spells or [range(bounds.start, bounds.start) if rule.spells else bounds]
 
     def is_due(self, rule: Dated, day: int) -> bool:
         """Whether a rule or a program is switched on, and the day is one of its days."""

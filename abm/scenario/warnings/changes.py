@@ -75,7 +75,7 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
         last += after.testing.delay_days + max(after.testing.isolation_days, after.tracing.quarantine_days)
     rule = before.value(policy)
     if last >= day or (
-        rule.enabled and before.days_of(rule).stop > day
+        rule.enabled and before.spells_of(rule)[-1].stop > day
     ):  # The second ends it, or puts it off.
         return None
     if not after.value(policy).enabled:
@@ -92,7 +92,7 @@ def _opens_a_series(key: str, day: int, schedule: Schedule) -> bool:
 
 
 def _is_past(policy: str, day: int, current: Scenario) -> bool:
-    return current.days_of(current.value(policy)).stop <= day
+    return current.spells_of(current.value(policy))[-1].stop <= day
 
 
 def _past(policy: str, current: Scenario) -> str:
