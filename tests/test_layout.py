@@ -12,8 +12,9 @@ import abm
 
 PACKAGE = Path(abm.__file__).parent
 ROWS = [
-    ["__init__", "__main__"],
+    ["__main__"],
     ["cli"],
+    ["__init__"],
     ["app"],
     ["reports"],
     ["experiments", "surveillance"],
@@ -50,7 +51,9 @@ def imported(source):
 
 @pytest.fixture(scope="module")
 def imports():
-    return {(name, own) for name, path in FILES.items() for own in imported(path.read_text(encoding="utf-8"))}
+    stub = (PACKAGE / "__init__.pyi").read_text(encoding="utf-8").replace("from .", "from abm.")
+    sources = {name: path.read_text(encoding="utf-8") for name, path in FILES.items()} | {"abm": stub}
+    return {(name, own) for name, source in sources.items() for own in imported(source)}
 
 
 def test_imports_for_typing_and_within_functions_are_counted():
