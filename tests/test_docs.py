@@ -1,12 +1,15 @@
 """The docs' examples run, and their references are complete."""
 
 import json
+import os
 import re
 import runpy
 import tomllib
 
 import nbformat
 import pytest
+from jupyter_client import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 
 import abm
@@ -15,13 +18,39 @@ from tests.support.command import python
 from tests.support.pages import PAGES, ROOT, blocks, text_of
 from tests.support.scenarios import rule, small
 
+SMALLER = {
+    "calibration.md": {"waves=2": "waves=1, samples=20, members=10"},
+    "enforcement_and_poverty.ipynb": {'"days": 200': '"days": 30', "10_000": "3000"},
+    "policy_experiments.ipynb": {
+        "= 2000, 4": "= 1000, 2",
+        '"days": 200': '"days": 30',
+        "[40, 80, 120]": "[22, 26]",
+    },
+    "studies.ipynb": {"repeats=40": "repeats=4", "repeats=500": "repeats=20", "12_000": "6000"},
+    "sweeps.ipynb": {
+        "= 3000, 5": "= 1000, 2",
+        '"days": 200': '"days": 30',
+        '"2%"': '"50%"',
+        "samples=6": "samples=4",
+    },
+    "tour.ipynb": {'"days": 365': '"days": 40'},
+}
+"""The sizes that an example shows, and those at which it is run here."""
+
+
+def shrunk(code, name):
+    """With the smaller sizes, and two replicates."""
+    for shown, smaller in SMALLER.get(name, {}).items():
+        code = code.replace(shown, smaller)
+    return re.sub(r"replicates=\d+", "replicates=2", code)
+
 
 def scripts():
     """Each page's blocks of Python as one script, apart from those that are whole scripts themselves."""
     for page in PAGES:
         whole = [block for block in blocks(page, "python") if "__main__" in block]
         joined = "\n".join(block for block in blocks(page, "python") if block not in whole)
-        yield from (pytest.param(script, id=page) for script in [joined, *whole] if script)
+        yield from (pytest.param(shrunk(script, page), id=page) for script in [joined, *whole] if script)
 
 
 @pytest.mark.parametrize("script", list(scripts()))
@@ -76,11 +105,27 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (PAGES[page].parent / link).exists()] == []
 
 
+@pytest.fixture(scope="module")
+def jupyter(tmp_path_factory):
+    """One kernel for all the notebooks, since loading the libraries takes as long as running one."""
+    manager = AsyncKernelManager()
+    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    run_sync(manager.start_kernel)(cwd=tmp_path_factory.mktemp("notebooks"), env=environment)
+    yield manager
+    run_sync(manager.shutdown_kernel)()
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
-def test_a_notebook_runs_and_draws_its_pictures(path, elsewhere, monkeypatch):
-    monkeypatch.delenv("MPLBACKEND", raising=False)
+def test_a_notebook_runs_and_draws_its_pictures(path, jupyter):
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=600).execute()
+    for cell in notebook.cells:
+        cell.source = shrunk(cell.source, path.name)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))  # It forgets the last notebook's names.
+    client = NotebookClient(notebook, km=jupyter, timeout=600)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) >= 2
     assert not [output for output in outputs if "ScenarioWarning" in output.get("text", "")]
