@@ -1,23 +1,17 @@
 """Damaged input gives a result or an InputError, never a traceback or a hang."""
 
 import json
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from abm.experiments.values import read_vary
+from tests.support.command import python
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the caps on time and memory are those of POSIX")
 def test_every_reader_reads_or_refuses_what_it_is_fed():
-    command = [sys.executable, "-m", "tests.support.fuzz", "80"]
-    done = subprocess.run(
-        command, cwd=Path(__file__).parents[1], capture_output=True, encoding="utf-8", timeout=600
-    )
-    assert done.returncode == 0, done.stderr
-    *faults, ends = done.stdout.splitlines()
+    *faults, ends = python("-m", "tests.support.fuzz", 80).stdout.splitlines()
     assert faults == []
     assert len(json.loads(ends)) == 10  # Each of the five both read some and refused some.
 

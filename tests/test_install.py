@@ -38,7 +38,7 @@ def test_an_installed_package_runs_a_built_in_scenario_from_another_folder(packa
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, source)
-    offline = ["--no-deps", "--no-index", "--no-build-isolation"]
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
     call(sys.executable, "-m", "pip", "install", *offline, "--target", site, package(source))
     source.rename(elsewhere / "gone")
 
@@ -46,6 +46,11 @@ def test_an_installed_package_runs_a_built_in_scenario_from_another_folder(packa
     assert str(site) in call(sys.executable, "-c", "import abm; print(abm.__file__)", env=environment)
     command = shutil.which("abm", path=site / "bin")
     assert "Bogota" in call(command, "city", "bogota", env=environment)
-    if package is wheel:  # The same files come either way, and their kernels are slow to compile.
+    if package is wheel:  # The same files come either way.
+        # Compiling takes most of a minute. Code is used only if it was made from the very same sources.
+        compiled = site / "abm" / "kernels" / "__pycache__"
+        compiled.mkdir(exist_ok=True)
+        for file in ROOT.glob("abm/kernels/__pycache__/*.nb[ci]"):
+            shutil.copy(file, compiled)
         assert "Town under lockdown" in call(command, "run", "lockdown", env=environment)
         assert (elsewhere / "runs" / "lockdown" / "report.html").stat().st_size > 50_000
