@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import browser_page
+from tests.support.browser import browser_window
 from tests.support.command import command
 from tests.support.dashboard import Visitor, held_by_server, serving
 from tests.support.experiments import wait_until
@@ -29,10 +29,17 @@ def address(folder):
         yield address
 
 
+@pytest.fixture(scope="module")
+def window():
+    with browser_window() as window:
+        yield window
+
+
 @pytest.fixture
-def visitor(request, folder):
-    with browser_page() as page:
-        visitor = Visitor(page, request.getfixturevalue("address"))
+def visitor(window, address, folder):
+    with window.new_page() as page:
+        page.emulate_media(reduced_motion="reduce")  # People then jump, and the map is drawn far less often.
+        visitor = Visitor(page, address)
         yield visitor
         assert visitor.faults == []
         page.goto("about:blank")
@@ -40,6 +47,7 @@ def visitor(request, folder):
 
 
 def test_play_advances_through_the_periods_and_pause_stops_it(visitor):
+    visitor.page.emulate_media(reduced_motion="no-preference")
     visitor.press("Play")
     expect(visitor.page.get_by_role("button", name="Evening", exact=True)).to_have_attribute(
         "aria-pressed", "true", timeout=60_000
@@ -186,7 +194,6 @@ def test_a_scenario_named_like_a_script_stays_text(visitor):
 def test_the_map_moves_people_shuts_places_zooms_and_tells_of_what_is_chosen(visitor):
     page = visitor.page
     visitor.step(2)
-    page.emulate_media(reduced_motion="reduce")
     for layer, change in [
         (1, lambda: visitor.press("Night")),
         (0, lambda: (visitor.flip(RULES[3]), visitor.step())),
