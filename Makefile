@@ -23,6 +23,7 @@ benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.experiments
 	$(BIN)/python -m benchmarks.dashboard
+	$(BIN)/python -m pytest tests/engine/test_twin.py --twin-runs 200
 
 docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py

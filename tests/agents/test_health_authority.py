@@ -1,5 +1,7 @@
 """Tests, isolation, tracing and quarantine."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +10,7 @@ from scipy import stats
 
 import abm
 from tests.support.days import NO_VIRUS, each_day, is_out
-from tests.support.scenarios import averted, daily, rule, small
+from tests.support.scenarios import daily, rule, small
 
 NO_SPREAD = {"disease.transmissibility": 0, "disease.severity": 0, "disease.initial_infections": 400}
 PERFECT = rule(
@@ -162,10 +164,13 @@ def test_contacts_stay_home_for_the_days_of_quarantine():
 
 
 def test_each_step_from_testing_to_a_center_averts_more_infections():
-    so_far = {}
+    so_far = {"city.population": 5000, "disease.initial_infections": 50, "days": 90}
+    without = abm.run(small(so_far), 10)
     for step in (PERFECT | {"testing.delay_days": 0}, rule("tracing"), {"testing.isolation_center": True}):
-        assert averted(step, so_far, replicates=16).loc["infections", "low"] > 0
         so_far |= step
+        with_it = abm.run(small(so_far), 10)
+        assert replace(with_it, baseline=without).averted.loc["infections", "low"] > 0
+        without = with_it
 
 
 def test_tracing_that_is_switched_on_by_a_change_looks_back_as_if_it_had_been_planned():

@@ -4,7 +4,6 @@ import pytest
 
 import abm
 from abm.comparison.errors import relative_error
-from abm.results.results import combine
 from abm.simulation.records import STATES
 from benchmarks.bogota import weekly_error
 from benchmarks.contacts import comparison
@@ -52,12 +51,8 @@ def test_a_sample_that_is_too_coarse_says_so():
 
 def test_bogota_follows_its_weekly_deaths():
     table = reference_table("bogota_daily_2020.csv").astype({"date": "datetime64[s]"}).set_index("date")
-    runs = []
-    for replicate in range(10):
-        model = abm.CityModel("bogota", replicate, threads=1, days=200)
-        model._ledger.counts_costs = False
-        runs.append(model.run())
-    assert weekly_error(combine(runs), table["deaths_by_date_of_death"]) <= 0.15
+    runs = abm.run(abm.load_scenario("bogota", {"days": 200, "costs.enabled": False}), 10, threads=1)
+    assert weekly_error(runs, table["deaths_by_date_of_death"]) <= 0.15
 
 
 def test_the_boarding_school_follows_its_boys_in_bed():

@@ -1,11 +1,12 @@
 """What field studies would measure in the simulated epidemic. See docs/validation.md."""
 
+from functools import cache
 from itertools import pairwise
 
 import pytest
 
 import abm
-from benchmarks.epidemiology import ROOMY_TO_CROWDED, attack_rates, measure
+from benchmarks.epidemiology import ROOMY_TO_CROWDED, measure
 from tests.support.scenarios import rule, small
 
 
@@ -70,9 +71,16 @@ def test_rt_starts_near_r0_and_crosses_one_near_the_peak():
     assert 0 <= (daily["rt"] < 1).idxmax() - peak <= 10  # It looks back over a week.
 
 
+@cache
+def attack_rates(scenario):
+    return abm.run(scenario, 10).outcomes["attack_rate"]
+
+
 @pytest.mark.parametrize("number", ROOMY_TO_CROWDED)
 def test_each_city_number_alone_moves_infections_the_expected_way(number):
-    for low, high in pairwise(attack_rates(number, value) for value in ROOMY_TO_CROWDED[number]):
+    middle = {name: values[1] for name, values in ROOMY_TO_CROWDED.items()}
+    towns = [abm.load_scenario({"city": middle | {number: value}}) for value in ROOMY_TO_CROWDED[number]]
+    for low, high in pairwise(map(attack_rates, towns)):
         assert high.mean() - low.mean() > 3 * (high.sem() ** 2 + low.sem() ** 2) ** 0.5
 
 

@@ -1,4 +1,9 @@
-"""The engine against its plain twin. Each mean may differ by 4 standard errors."""
+"""The engine against its plain twin. Each mean may differ by 4 standard errors.
+
+`make benchmark` repeats this with a larger `--twin-runs`, which finds smaller differences.
+"""
+
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -77,14 +82,20 @@ def measures(daily):
     return {name: np.asarray(daily[name]).sum() for name in SUMMED} | {"early": early}
 
 
-def of_engine(scenario):
-    models = (stepped(abm.CityModel(scenario, n), scenario.days) for n in range(200))
+@pytest.fixture
+def runs(request):
+    return request.config.getoption("--twin-runs")
+
+
+def of_engine(scenario, runs):
+    models = (stepped(abm.CityModel(scenario, n), scenario.days) for n in range(runs))
     return pd.DataFrame(measures(daily_columns(own.current, own._journal.table())) for own in models)
 
 
-def of_twin(scenario):
+@cache
+def of_twin(scenario, runs):
     model = abm.CityModel(scenario)
-    return pd.DataFrame(measures(Twin(model, n).run()) for n in range(100))
+    return pd.DataFrame(measures(Twin(model, n).run()) for n in range(runs))
 
 
 def errors_apart(one, other):
@@ -92,14 +103,14 @@ def errors_apart(one, other):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_engine_agrees_in_distribution_with_the_twin(case):
+def test_the_engine_agrees_in_distribution_with_the_twin(case, runs):
     scenario = small(TOWN, CASES[case])
-    fast, plain = of_engine(scenario), of_twin(scenario)
+    fast, plain = of_engine(scenario, 2 * runs), of_twin(scenario, runs)
     assert errors_apart(fast, plain).max() < 4, errors_apart(fast, plain)
     assert stats.ks_2samp(fast["new_infections"], plain["new_infections"], method="asymp").pvalue > 0.001
 
 
-def test_the_comparison_notices_an_engine_whose_rates_are_a_tenth_too_high():
+def test_the_comparison_notices_an_engine_whose_rates_are_a_tenth_too_high(runs):
     scenario = small(TOWN)
     wrong = small(TOWN, {"disease.transmissibility": 1.1 * scenario.disease.transmissibility})
-    assert errors_apart(of_engine(wrong), of_twin(scenario)).max() > 4
+    assert errors_apart(of_engine(wrong, 2 * runs), of_twin(scenario, runs)).max() > 4
