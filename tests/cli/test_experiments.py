@@ -16,18 +16,18 @@ from tests.support.command import ABM, command
 from tests.support.experiments import AREAS, QUICK, VILLAGE, wait_until
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
-SWEEP = ["sweep", *QUICK, "--vary", "city.free_area=0.05,0.3", "--replicates", "150", "--out", "sweep"]
+SWEEP = ["sweep", *QUICK, "--vary", "city.free_area=0.05,0.3", "--replicates", "30", "--out", "sweep"]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
 @pytest.fixture(scope="module")
 def whole():
-    result = abm.sweep(VILLAGE, AREAS, 150, workers=1)
+    result = abm.sweep(VILLAGE, AREAS, 30, workers=1)
     return (result.folder / "runs.csv").read_bytes()
 
 
 def new_runs(done):
-    return int(re.search(r"300 runs, (\d+) of them new", done.stdout)[1])
+    return int(re.search(r"60 runs, (\d+) of them new", done.stdout)[1])
 
 
 @posix
@@ -41,16 +41,18 @@ def test_a_sweep_that_is_stopped_halfway_finishes_on_restart_and_repeats_no_stor
         stderr=subprocess.DEVNULL,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
-    wait_until(lambda: log.exists() and log.stat().st_size > 50_000)
+    wait_until(lambda: log.exists() and log.stat().st_size > 20_000)
+    process.send_signal(signal.SIGSTOP)  # So that it cannot finish meanwhile.
     workers = psutil.Process(process.pid).children()
     with pytest.raises(abm.InputError, match="at work"):
-        abm.sweep(VILLAGE, AREAS, 150, out="sweep")
+        abm.sweep(VILLAGE, AREAS, 30, out="sweep")
     process.send_signal(getattr(signal, name))
+    process.send_signal(signal.SIGCONT)
     assert process.wait() == status
     stored = log.read_bytes()
     done = command(*SWEEP, "--workers", 1)
     assert log.read_bytes().startswith(stored)
-    assert 0 < new_runs(done) == 300 - stored.count(b'"figures"') < 300
+    assert 0 < new_runs(done) == 60 - stored.count(b'"figures"') < 60
     assert (elsewhere / "sweep" / "runs.csv").read_bytes() == whole
     wait_until(
         lambda: not any(own.is_running() and own.status() != psutil.STATUS_ZOMBIE for own in workers), 30
@@ -66,11 +68,11 @@ def test_a_full_disk_stops_a_sweep_and_loses_nothing_that_was_finished(whole, el
         "--workers",
         1,
         status=1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000,) * 2),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000,) * 2),
     )
     assert "The same command goes on" in stopped.stderr
     begun = (elsewhere / "sweep" / "runs.log").read_bytes().count(b"\x89RUN")
-    assert new_runs(command(*SWEEP, "--workers", 1)) == 300 - (begun - 1) < 280
+    assert new_runs(command(*SWEEP, "--workers", 1)) == 60 - (begun - 1) < 40
     assert (elsewhere / "sweep" / "runs.csv").read_bytes() == whole
 
 

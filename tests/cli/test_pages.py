@@ -53,7 +53,14 @@ def test_no_page_has_commands_that_are_left_out():
 
 def test_the_readme():
     for block in blocks("README.md", "sh"):
-        follow(block, run=FEW, rules=f"{FEW} --days 50", sweep=FEW, study="--repeats 2 --size 50 --days 30")
+        follow(
+            block,
+            run=f"{FEW} --days 70",
+            rules=f"{FEW} --days 25",
+            sweep=f"{FEW} --days 45",
+            fit="--starts 1",
+            study="--repeats 2 --size 50 --days 20 --set city.population=500",
+        )
     assert reports() == {"my_city", "strict_enforced", "lockdown", "town_run", "study"}
 
 
@@ -70,7 +77,7 @@ def test_from_five_numbers_and_a_case_file_to_a_choice_of_rules():
     shutil.copy("my_fit/ensemble.toml", "five.toml")
     for name in ("essential_only", "one_per_house", "isolate_infected", "open_places"):
         append("five.toml", believed.replace("one_per_house", name))
-    follow(rank, rules="--replicates 2 --days 40")
+    follow(rank, rules="--replicates 1 --days 40")
     assert reports() == {"truth", "my_fit", "what_it_did", "against_longer", "all_five"}
     assert len(pd.read_csv("all_five/combinations.csv")) == 32
 

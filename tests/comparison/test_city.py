@@ -19,9 +19,13 @@ def ranked(town):
     return abm.fit(town, "all")
 
 
+@pytest.fixture(scope="module")
+def daily():
+    return abm.run(everything()).daily
+
+
 @pytest.mark.parametrize("name", [name for name, model in MODELS.items() if model.has_people])
-def test_a_models_compartments_hold_everyone_once(name):
-    daily = abm.run(everything()).daily
+def test_a_models_compartments_hold_everyone_once(name, daily):
     compartments = np.array([summed(daily, own) for own in MODELS[name].compartments.values()])
     assert (compartments.sum(axis=0) == 3000).all()
     assert compartments.min() >= 0 < compartments.max(axis=1).min()

@@ -1,6 +1,7 @@
 """Every setting changes some output, and one that cannot draws a warning."""
 
 import datetime as dt
+from functools import cache
 
 import pytest
 
@@ -93,6 +94,12 @@ def outputs(scenario):
     return abm.run(scenario).daily.drop(columns=["date", "rt"])
 
 
+@cache
+def usual_outputs(scenario):
+    """Of a scenario that many settings are tried against."""
+    return outputs(scenario)
+
+
 def context_of(key):
     return EVENTFUL | next((own for prefix, own in BY_PREFIX.items() if key.startswith(prefix)), {})
 
@@ -114,7 +121,7 @@ def other_value(key):
 def test_every_setting_changes_the_daily_table_and_alike_as_a_change_on_day_0(key):
     context, value = context_of(key), {key: other_value(key)}
     outright = outputs(small(context, value))
-    assert not outright.equals(outputs(small(context)))
+    assert not outright.equals(usual_outputs(small(context)))
     if note_of(KEYS[key]).live:
         assert outputs(small(context, {"changes": [{"day": 0, "set": value}]})).equals(outright)
 
@@ -183,4 +190,4 @@ def test_the_baseline_goes_without_what_is_named():
 def test_a_setting_that_cannot_take_effect_draws_a_warning_and_indeed_has_none(context, idle, reason):
     with pytest.warns(abm.ScenarioWarning, match=f"no effect.*{reason}"):
         scenario = abm.load_scenario(small(context), idle)
-    assert outputs(scenario).equals(outputs(small(context)))
+    assert outputs(scenario).equals(usual_outputs(small(context)))
