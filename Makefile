@@ -21,6 +21,7 @@ lint: $(VENV)/installed-dev
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.changes_and_copies
 	$(BIN)/python -m benchmarks.experiments
 	$(BIN)/python -m benchmarks.dashboard
 	$(BIN)/python -m pytest tests/engine/test_twin.py --twin-runs 200

@@ -171,7 +171,7 @@ def test_a_bad_value_or_upload_gives_a_message_and_leaves_the_run_intact(visitor
     for content, words in [
         (b"days = = 3", "not valid TOML"),
         (b"city.population = 9e6", "at most 2,000,000"),
-        (b"#" * 1_500_000, "limit of 1 MB"),
+        (b"#" * 10_500_000, "limit of 10 MB"),
         (f"scenario = '{own}'".encode(), "scenario is not a setting"),
         (str(own).encode(), "not valid TOML"),
     ]:

@@ -37,6 +37,9 @@ TESTING = rule("testing", tests_per_100k=1600, screening=0.02, other_illness=0.0
     "testing.delay_days": 1,
 }
 CASES = {
+    "spells and a capacity by kind": rule(
+        "closed_places", spells=[[4, 12], [18, 26]], capacity={"shop": 0.5, "workplace": 0.1, "leisure": 0}
+    ),
     "no rule": {},
     "rule 1": rule("essential_only", compliance=0.8, errands=0.4, **DAYS),
     "rule 2": rule("one_per_house", compliance=0.8, **DAYS),
@@ -89,7 +92,7 @@ def runs(request):
 
 def of_engine(scenario, runs):
     models = (stepped(abm.CityModel(scenario, n), scenario.days) for n in range(runs))
-    return pd.DataFrame(measures(daily_columns(own.current, own._journal.table())) for own in models)
+    return pd.DataFrame(measures(daily_columns(own.simulation)) for own in models)
 
 
 @cache

@@ -185,7 +185,11 @@ def test_a_finished_run_frees_its_arrays_without_the_collector():
     gc.disable()
     try:
         abm.sweep(
-            VILLAGE, AREAS, 2, workers=1, setup=lambda model: columns.append(weakref.ref(model._engine))
+            VILLAGE,
+            AREAS,
+            2,
+            workers=1,
+            setup=lambda model: columns.append(weakref.ref(model.simulation.engine.people.state)),
         )
         assert [own() for own in columns] == [None] * 4
     finally:

@@ -73,6 +73,7 @@ OTHER_VALUE = {
 }
 OTHER_BY_NAME = {
     "kinds": ["shop"],
+    "spells": [[12, 13], [15, 15]],
     "districts": [1, 2],
     "signal": "hospital",
     "on": 4000,

@@ -13,6 +13,8 @@ PERIODS = ("morning", "afternoon", "early_evening", "evening")
 
 
 def is_due(rule, day):
+    if rule.spells and not any(first <= day <= last for first, last in rule.spells):
+        return False
     return rule.enabled and rule.first_day <= day and (rule.last_day is None or day <= rule.last_day)
 
 
@@ -117,8 +119,12 @@ class Rules:
         for name in self.in_force:
             rule = self.enabled[name]
             if name in ("closed_places", "school_closure"):
-                shut = self.places_obeying(name, getattr(rule, "kinds", ["school"])) & ~money.reopened
-                barred |= shut[place] & (turn >= rule.capacity)
+                limits = rule.capacity
+                if not isinstance(limits, dict):
+                    limits = dict.fromkeys(getattr(rule, "kinds", ["school"]), limits)
+                for kind, capacity in limits.items():
+                    shut = self.places_obeying(name, [kind]) & ~money.reopened
+                    barred |= shut[place] & (turn >= capacity)
             elif name == "isolate_infected":
                 known = states["symptomatic" if rule.who == "known" else "at_large"] | health.confirmed(day)
                 barred |= self.people_obeying(name) & can_afford & known
