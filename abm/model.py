@@ -155,7 +155,8 @@ class CityModel(LazyAgentsModel):
         if lost:
             remarks.append(
                 f"The checkpoint of day {model.day} does not hold what was written in Python: "
-                f"{', '.join(dict.fromkeys(lost))}. Add it again, or name it in its class's saved_attributes."
+                f"{', '.join(dict.fromkeys(lost))}. Add it again. To keep an organization or its attribute "
+                "next time, use saved_attributes."
             )
         for remark in dict.fromkeys(remarks):
             warnings.warn(remark, ScenarioWarning, stacklevel=2)

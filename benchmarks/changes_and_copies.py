@@ -99,6 +99,7 @@ def main() -> None:
         for base, key in (
             ({}, "disease.transmissibility"),
             ({}, "behavior.shop_visits"),
+            ({}, "places.shop.air_changes_per_hour"),
             ({"measures.masks.enabled": True}, "measures.masks.compliance"),
         ):
             show(f"{key} each day, {people:,} people", daily_values(people, base, key))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from abm.agents.base import View
 from abm.agents.organizations import Organization
 from abm.agents.registry import LazyAgentsModel
 from abm.errors import InputError
@@ -15,11 +16,11 @@ def organizations_to_save(model: LazyAgentsModel) -> tuple[list[State], list[str
     """Those that declare their state, and the names of what a checkpoint would lose."""
     saved, lost = [], []
     for own in model.agents_made():
-        if not isinstance(own, Organization) or isinstance(own, Part):
-            continue
         kind = type(own)
-        if own.saved_attributes is None:
-            lost += [kind.__name__] * (own in model.simulation.actors)
+        if isinstance(own, View | Part):
+            continue
+        if not isinstance(own, Organization) or own.saved_attributes is None:
+            lost += [kind.__name__] * (not isinstance(own, Organization) or own in model.simulation.actors)
             continue
         names = _declared(kind)
         if missing := [name for name in names if not hasattr(own, name)]:
@@ -27,13 +28,14 @@ def organizations_to_save(model: LazyAgentsModel) -> tuple[list[State], list[str
                 f"{kind.__name__}.saved_attributes has {missing[0]!r}, but it has no such attribute."
             )
         state = {name: getattr(own, name) for name in (*names, *{"index"} & vars(own).keys())}
-        saved.append({"module": kind.__module__, "name": kind.__name__, "id": own.unique_id, "state": state})
+        named = {"module": kind.__module__, "name": kind.__name__, "class": id(kind)}
+        saved.append(named | {"id": own.unique_id, "state": state})
         lost += [f"{kind.__name__}.{name}" for name in vars(own) if name not in {*state, *_OF_EVERY_AGENT}]
     return saved, lost
 
 
 def bring_back(model: LazyAgentsModel, saved: list[State]) -> list[str]:
-    """Add them to a model, without calling their `__init__`. Returns a sentence for each class not found."""
+    """Add them to a model, without calling their `__init__`. Returns a sentence for each class in doubt."""
     unknown = []
     for own in saved:
         named = [kind for kind in _subclasses(Organization) if kind.__name__ == own["name"]]
@@ -47,6 +49,12 @@ def bring_back(model: LazyAgentsModel, saved: list[State]) -> list[str]:
                 f"that one class, with saved_attributes = {tuple(own['state'])}."
             )
             continue
+        # A function may have made several classes of one name. In the process that saved it, it is known which.
+        fitting = [kind for kind in fitting if id(kind) == own["class"]] or fitting
+        if len(fitting) > 1 and "<locals>" in fitting[-1].__qualname__:
+            unknown.append(
+                f"Several classes are called {own['name']}, and the latest is taken. Name them apart."
+            )
         organization = object.__new__(fitting[-1])
         with model.numbering_from(int(own["id"])):
             Organization.__init__(organization, model)

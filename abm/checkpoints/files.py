@@ -111,7 +111,7 @@ def load(path: Path, threads: int | None) -> Checkpoint:
                 )
             settings = RunSettings.of(scenario, replicate, manifest["transmissibility"])
             return Checkpoint(
-                Snapshot(settings, _city_of(arrays, scenario.as_built()), threads, states),
+                Snapshot(settings, _city_of(arrays, settings.first.as_built()), threads, states),
                 [] if old else decode(manifest["organizations"], arrays),
                 [str(own) for own in manifest["in_python"]],
             )

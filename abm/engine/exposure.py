@@ -11,6 +11,7 @@ from abm.scenario.disease import DiseaseSettings
 from abm.scenario.places import PlacesSettings
 from abm.scenario.settings import Scenario
 
+_KINDS = names_of(Kind)
 REFERENCE_AREA_M2 = 20.0
 REFERENCE_CEILING_M = 2.5
 REFERENCE_AIR_CHANGES_PER_HOUR = 1.0
@@ -60,10 +61,10 @@ def _factors(
     settings: PlacesSettings, airborne: float, decay: float, kinds: Array, added_air: Array | float
 ) -> tuple[Array, Array]:
     """For places of these kinds: their closeness of contact, and what their air makes of it."""
-    places = [getattr(settings, kind, None) for kind in names_of(Kind)]
+    places = [getattr(vars(settings).get(kind), "__dict__", {}) for kind in _KINDS]
 
     def of_each(name: str, missing: float) -> Array:
-        return np.asarray(np.array([getattr(place, name, missing) for place in places])[kinds])
+        return np.asarray(np.array([place.get(name, missing) for place in places])[kinds])
 
     # Outdoors there is no ceiling, and so no shared air.
     clearance = of_each("ceiling_m", np.inf) * (of_each("air_changes_per_hour", 1) + added_air + decay)

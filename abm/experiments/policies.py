@@ -176,12 +176,16 @@ def with_rules(scenario: Scenario, on: Cell) -> Scenario:
 
 def _terms(scenario: Scenario) -> dict[str, str]:
     """How each rule was applied, in words."""
-    terms = {}
+    terms, due = {}, days_due(with_rules(scenario, dict.fromkeys(RULE_NAMES, True)))
     for name in RULE_NAMES:
-        rule, key = scenario.value(f"rules.{name}"), f"rules.{name}."
-        days = " and ".join(f"{own.start} to {own.stop - 1}" for own in scenario.spells_of(rule))
-        terms[name] = f"days {days}, obeyed by {rule.compliance:.0%}"
-        terms[name] += f", on a trigger of {rule.trigger.signal}" * bool(rule.trigger.signal)
+        days, key = due[f"rules.{name}"], f"rules.{name}."
+        firsts, lasts = ([day for day in days if day + step not in days] for step in (-1, 1))
+        spells = " and ".join(f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True))
+        shares = sorted({own.compliance for own in days.values()}) or [0]
+        obeyed = " to ".join(dict.fromkeys(f"{own:.0%}" for own in (shares[0], shares[-1])))
+        terms[name] = f"days {spells}, obeyed by {obeyed}" if days else "no day of the run"
+        for signal in sorted({own.trigger.signal for own in days.values()} - {None}):
+            terms[name] += f", on a trigger of {signal}"
         terms[name] += ", with changes" * any(
             own.startswith(key) for change in scenario.changes for own in change.set
         )

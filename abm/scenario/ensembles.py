@@ -2,6 +2,7 @@
 
 from abm.errors import InputError
 from abm.scenario.overrides import overlay, plain, validate
+from abm.scenario.series import is_series
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import check_changes
 
@@ -27,6 +28,8 @@ def member_of(scenario: Scenario, replicate: int, origin: str = "") -> Scenario:
     values, origin = scenario.ensemble[number], f"{origin}in member {number} of the ensemble, "
     if alike := [key for key in values if key.startswith(ALIKE_IN_ALL)]:
         raise InputError(f"{origin}{alike[0]} is set, but it must be the same in all. Set it outside.")
+    for key in (key for key, own in values.items() if is_series(key, plain(own))):
+        raise InputError(f'{origin}{key} has a series. Give each of its days a key, like "{key}@30".')
     given = {key: own for key, own in plain(scenario).items() if key != "ensemble"}
     member = validate(overlay(given, values, origin), lambda key: origin)
     check_changes(member, origin)

@@ -48,6 +48,8 @@ def unknown_key(key: str) -> str:
 
 def not_live(key: str) -> str:
     """Say that a setting cannot change during a run."""
+    if "@" in key:
+        return f"{key.partition('@')[0]} takes one value here. Put its dated values in the scenario."
     if key.startswith(f"{CAPACITY}."):
         return f"{key} cannot change alone. Give every kind that is limited: capacity = {{ shop = 0.5 }}."
     return (
@@ -76,7 +78,12 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
     match fault["type"]:
         case "value_error":
             mend = str(context["error"])
-            if key in LIVE and isinstance(fault["input"], list) and mend.endswith("number"):
+            if (
+                key in LIVE
+                and "spells" not in key
+                and isinstance(fault["input"], list)
+                and mend == "it must be a number"
+            ):
                 mend += ". For a value on each day, write { values = [...] }"
             return mend if mend.endswith("?") else f"{mend}."
         case "greater_than_equal" | "less_than_equal":

@@ -38,17 +38,21 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
         merged["disease"] = _without_preset_values(merged["disease"])
     start = flat.get("start", merged.get("start", SETTINGS["start"].default))
     dated: list[dict[str, Any]] = []
-    for key, value in flat.items():
+    # One kind's capacity comes last, so that it sees the others' as they are to be.
+    for key, value in sorted(flat.items(), key=lambda own: own[0].startswith(f"{CAPACITY}.")):
         if declared_key(key) not in SETTINGS and declared_key(key) not in SECTIONS:
             raise InputError(origin + unknown_key(key))
-        if is_series(key, value):
-            dated += changes_of_series(key, value, start, origin)
-            continue
         if isinstance(merged.get("ensemble"), list) and "ensemble" not in flat:  # Its members would undo it.
+            replaced = f"{key}@" if is_series(key, value) else f"{key}="
             merged["ensemble"] = [
-                {k: v for k, v in flatten(own).items() if k != key} if isinstance(own, dict) else own
+                {k: v for k, v in flatten(own).items() if not f"{k}=".startswith(replaced)}
+                if isinstance(own, dict)
+                else own
                 for own in merged["ensemble"]
             ]
+        if is_series(key, value):
+            dated += changes_of_series(key, value, origin)
+            continue
         if "@" in key:
             name, _, when = key.partition("@")
             dated.append({"day": written_day(when), "set": {name: value}})
@@ -62,6 +66,10 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
             if not isinstance(table.get(section), dict):
                 table[section] = {}
             table = table[section]
+        if key == CAPACITY and isinstance(table.get(name), dict) and not isinstance(value, dict):
+            table["kinds"] = flat.get(
+                "rules.closed_places.kinds", list(table[name])
+            )  # It is for the same kinds.
         table[name] = value
     if dated and isinstance(changes := merged.get("changes", []), list):
         series = [key for key, value in flat.items() if is_series(key, value)]

@@ -22,25 +22,19 @@ def is_series(key: str, value: Any) -> bool:
         isinstance(value, Mapping)
         and declared_key(key) in SETTINGS
         and "@" not in key
-        and any(name in _OF_A_LIST or name[:1].isdigit() for name in value)
+        and any(name in _OF_A_LIST or name.lstrip("-")[:1].isdigit() for name in value)
     )
 
 
-def changes_of_series(key: str, series: Mapping[str, Any], start: Any, origin: str) -> list[dict[str, Any]]:
-    """A change for each day on which the value is new."""
+def changes_of_series(key: str, series: Mapping[str, Any], origin: str) -> list[dict[str, Any]]:
+    """A change for each of its days."""
     if key not in LIVE:
         raise InputError(origin + not_live(key))
     try:
         dated = _of_a_list(series) if _OF_A_LIST & set(series) else _of_a_table(series)
     except ValueError as error:
         raise InputError(f"{origin}in the series of {key}, {error}.") from None
-    numbered = sorted((day_number(day, start), at) for at, (day, _) in enumerate(dated))
-    dated = [dated[at] for _, at in numbered]
-    return [
-        {"day": day, "set": {key: value}}
-        for at, (day, value) in enumerate(dated)
-        if not at or value != dated[at - 1][1]
-    ]
+    return [{"day": day, "set": {key: value}} for day, value in dated]
 
 
 def day_number(day: Any, start: Any) -> int:
@@ -53,7 +47,7 @@ def day_number(day: Any, start: Any) -> int:
 
 def written_day(text: str) -> int | str:
     """A day that is part of a key, where a number is text too."""
-    return int(text) if text.isdecimal() and len(text) < 9 else text
+    return int(text) if text.removeprefix("-").isdecimal() and len(text) < 9 else text
 
 
 def _of_a_table(series: Mapping[str, Any]) -> list[tuple[int | dt.date, Any]]:

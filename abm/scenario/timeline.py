@@ -15,6 +15,7 @@ from abm.scenario.checks import LINKED, policy_contradictions
 from abm.scenario.fields import Section, read_left_out
 from abm.scenario.messages import not_live, unknown_key
 from abm.scenario.overrides import plain, validate
+from abm.scenario.series import is_series
 from abm.scenario.settings import LIVE, PROGRAMS, RULE_KEYS, SETTINGS, Change, Scenario, declared_key
 
 S = TypeVar("S", bound=Section)
@@ -32,8 +33,7 @@ def changed(current: Scenario, values: Mapping[str, Any], origin: str = "") -> S
     """The settings in force after a change. They list no changes of their own."""
     if not LIVE.issuperset(values):
         key = next(key for key in values if key not in LIVE)
-        known = declared_key(key) in SETTINGS and "@" not in key
-        raise InputError(origin + (not_live if known else unknown_key)(key))
+        raise InputError(origin + (not_live if declared_key(key) in SETTINGS else unknown_key)(key))
     if current.changes or current.ensemble:
         current = current.with_checked("changes", ()).with_checked("ensemble", ())
     for key, value in values.items():
@@ -48,6 +48,8 @@ def with_value(scenario: Scenario, key: str, value: Any, origin: str = "") -> Sc
     try:
         value = _validator(key).validate_python(read_left_out(SETTINGS[key], value))
     except ValidationError:
+        if is_series(key, value):
+            raise InputError(origin + not_live(f"{key}@")) from None
         for name in reversed(key.split(".")):
             value = {name: value}
         validate(value, lambda key: origin)  # It puts the fault into words.

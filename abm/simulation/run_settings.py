@@ -9,9 +9,12 @@ from abm.errors import InputError
 from abm.scenario.checks import LINKED
 from abm.scenario.ensembles import member_of
 from abm.scenario.overrides import overlay, plain, validate
+from abm.scenario.series import day_number, written_day
 from abm.scenario.settings import MAX_CHANGES, Change, Scenario, flatten
 from abm.scenario.solved_r0 import decides_transmissibility
-from abm.scenario.timeline import changed, changes_by_day, changes_without, check_changes, stages, with_value
+from abm.scenario.timeline import changed, changes_by_day, changes_without, stages, with_value
+
+Changes = Mapping[int, Mapping[str, Any]]
 
 
 class RunSettings(NamedTuple):
@@ -27,7 +30,7 @@ class RunSettings(NamedTuple):
     scenario: Scenario
     replicate: int
     first: Scenario
-    changes: Mapping[int, Mapping[str, Any]]
+    changes: Changes
     compiled: Mapping[int, tuple[Scenario, Scenario]]
 
     @classmethod
@@ -45,9 +48,7 @@ class RunSettings(NamedTuple):
 
     def on(self, day: int) -> Scenario:
         """The settings in force on a day."""
-        days = sorted(own for own in self.changes if own <= day)
-        values = {key: value for own in days for key, value in self.changes[own].items()}
-        return changed(self.first, values) if values else self.first
+        return _on(day, self.first, self.changes)
 
     def after(self, before: Scenario, day: int) -> Scenario:
         """The same for a day with a change, from the settings of the day before."""
@@ -71,12 +72,11 @@ class RunSettings(NamedTuple):
             return self._replace(scenario=scenario, first=first).with_change(day, values, before)
         if not values:
             return self
-        changes = {**self.changes, day: {**self.changes.get(day, {}), **values}}
-        after = later = changed(before, changes[day], f"in the change of day {day}, ")
-        linked = not LINKED.isdisjoint(values)
-        for own in sorted(own for own in changes if own > day) if linked else ():
-            if not LINKED.isdisjoint(changes[own]):
-                later = changed(later, changes[own], f"in the change of day {own}, ")
+        own = {key: value for key, value in values.items() if (key, day) not in self._dated_by_member()}
+        changes = {**self.changes, day: {**self.changes.get(day, {}), **own}}
+        after = changed(before, changes[day], f"in the change of day {day}, ")
+        if linked := not LINKED.isdisjoint(values):
+            _check_after(day, after, changes)
         # To repeat a change, or to take it back on its day, is no mistake, and leaves no entry to warn of.
         same = [
             key for key in values if day and before.value(key) == after.value(key) and self._repeats(key, day)
@@ -84,15 +84,17 @@ class RunSettings(NamedTuple):
         scenario = self._listing(day, values, same)
         if day == 0:
             scenario = _as_from_the_start(scenario, values)
-        if scenario.ensemble and (linked or any(f"{key}@" in own for key in values for own in self._member)):
-            check_changes(scenario)
-            changes = dict(changes_by_day(member_of(scenario, self.replicate)))  # A member's own dates win.
-            after = changed(before, changes.get(day, {}))
+        if scenario.ensemble and (linked or len(own) < len(values)):  # It must hold without the member too.
+            listed = changes_by_day(scenario)
+            _check_after(day, _on(day, scenario, listed), listed)
         return type(self)(scenario, self.replicate, self.first, changes, {day: (before, after)})
 
-    @property
-    def _member(self) -> Mapping[str, Any]:
-        return self.scenario.ensemble[self.replicate % len(self.scenario.ensemble)]
+    def _dated_by_member(self) -> set[tuple[str, int]]:
+        """The keys and days for which the replicate has a value of its own, which wins."""
+        scenario = self.scenario
+        member = scenario.ensemble[self.replicate % len(scenario.ensemble)] if scenario.ensemble else ()
+        dated = (own.partition("@") for own in member if "@" in own)
+        return {(key, day_number(written_day(day), scenario.start)) for key, _, day in dated}
 
     def _repeats(self, key: str, day: int) -> bool:
         """Whether the scenario has changed a setting by that day, and means the same by it in any run."""
@@ -114,6 +116,17 @@ class RunSettings(NamedTuple):
         if len(listed) > MAX_CHANGES:
             raise InputError(f"A scenario holds at most {MAX_CHANGES:,} changes. Join those of one day.")
         return scenario.with_checked("changes", tuple(listed))
+
+
+def _on(day: int, first: Scenario, changes: Changes) -> Scenario:
+    values = {key: value for own in sorted(changes) if own <= day for key, value in changes[own].items()}
+    return changed(first, values) if values else first
+
+
+def _check_after(day: int, current: Scenario, changes: Changes) -> None:
+    """Refuse settings that a later change would contradict."""
+    for own in sorted(own for own in changes if own > day and not LINKED.isdisjoint(changes[own])):
+        current = changed(current, changes[own], f"in the change of day {own}, ")
 
 
 def _as_from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -4,6 +4,7 @@ import datetime as dt
 import json
 from collections import deque
 
+import mesa
 import numpy as np
 import pytest
 from hypothesis import given
@@ -120,3 +121,27 @@ VALUES = st.recursive(
 def test_any_plain_value_comes_back_with_its_types(value):
     arrays = {}
     assert repr(decode(json.loads(json.dumps(encode(value, "state", arrays))), arrays)) == repr(value)
+
+
+def test_a_plain_mesa_agent_is_named_as_lost(tmp_path):
+    model = abm.CityModel(small())
+    type("Courier", (mesa.Agent,), {})(model)
+    with pytest.warns(abm.ScenarioWarning, match="written in Python: Courier"):
+        reopened(model, tmp_path)
+
+
+def test_of_two_classes_of_one_name_the_saved_one_comes_back(tmp_path):
+    def made():
+        class Twin(abm.StateOrganization):
+            saved_attributes = ()
+
+        return Twin
+
+    model, kinds = abm.CityModel(small()), [made(), made()]
+    kinds[0](model)
+    assert set(kinds) & set(reopened(model, tmp_path).agent_types) == {kinds[0]}
+
+
+def test_a_member_of_an_ensemble_with_a_city_of_its_own_opens(tmp_path):
+    model = stepped(abm.CityModel(small({"ensemble": [{"city.inhabitants_per_house": 2.2, "seed": 5}]})), 9)
+    assert as_bytes(reopened(model, tmp_path).run()) == as_bytes(model.run())

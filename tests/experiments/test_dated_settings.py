@@ -1,6 +1,7 @@
 """Spells, series and capacities by kind in experiments."""
 
 import abm
+from abm.experiments.policies import _terms
 from abm.experiments.policy_space import _usual_levels
 from tests.support.scenarios import daily, rule, small
 
@@ -31,3 +32,8 @@ def test_the_ranking_of_rules_names_each_spell():
 def test_the_usual_search_leaves_them_as_written():
     lacking = _usual_levels(small()).keys() - _usual_levels(small(TIMED)).keys()
     assert lacking == {f"rules.closed_places.{name}" for name in ("first_day", "last_day", "capacity")}
+
+
+def test_a_rules_terms_follow_its_series():
+    dated = rule("open_places", enabled={5: True, 15: False}, compliance={0: 0.9, 12: 0.5})
+    assert _terms(small(dated))["open_places"] == "days 5 to 14, obeyed by 50% to 90%, with changes"

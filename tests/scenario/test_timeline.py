@@ -143,7 +143,7 @@ def test_each_value_of_a_series_holds_until_the_next(series, as_dates):
 def test_switches_lists_and_tables_take_a_series_too(tmp_path):
     scenario = from_file(
         "[variants.mild]\n[rules.closed_places]\nenabled = { 5 = true, 30 = false }\n"
-        "districts = { 10 = [1, 2], 20 = [] }\ncapacity = { 8 = { shop = 0.5 }, 12 = 0.2 }",
+        "districts = { 10 = [1, 2], 20 = [] }\ncapacity = { 8 = { shop = 0.5 }, 12 = { school = 0.2 } }",
         tmp_path,
     )
     limits = by_day(scenario, "rules.closed_places.limits")
@@ -333,3 +333,46 @@ def test_with_costs_off_the_epidemic_is_the_same_and_no_cost_is_shown():
                 "school_days_lost",
             }
             assert part.equals(whole[list(part)])
+
+
+def test_a_series_returns_to_its_value_after_an_override_even_if_that_repeats_the_last():
+    weekly = small({SHOPPING: {"every_days": 7, "values": [2, 2, 2, 1]}})
+    assert by_day(read_scenario(weekly, {f"{SHOPPING}@7": 0}), SHOPPING)[6:15] == [2] + [0] * 7 + [2]
+    assert scenario_warnings(weekly) == []
+
+
+def test_a_series_replaces_the_dated_values_of_members_and_a_member_cannot_have_one():
+    fitted = small({"ensemble": [{f"{SHOPPING}@28": 2, SHOPPING: 1}]})
+    assert read_scenario(fitted, {SHOPPING: {5: 0}}).ensemble == ({SHOPPING: 1},)
+    with pytest.raises(abm.InputError, match=r"member 0.*has a series.*@30"):
+        small({"ensemble": [{SHOPPING: {5: 1}}]})
+
+
+@pytest.mark.parametrize("values", [{SHOPPING: {30: 0}}, {f"{SHOPPING}@30": 0}])
+def test_dated_values_are_refused_during_a_run_for_what_they_are(values):
+    with pytest.raises(abm.InputError, match="takes one value here"):
+        abm.CityModel(small()).change(values)
+
+
+def test_a_daily_change_in_an_ensemble_makes_no_member_anew_and_its_own_dates_win(monkeypatch):
+    beds = "hospitals.ward_beds_per_100k"
+    model = stepped(abm.CityModel(small({"days": 20, "ensemble": [{f"{beds}@2020-03-11": 500}]})), 1)
+    monkeypatch.setattr(Scenario, "model_validate", None)
+    while model.running:
+        model.change({beds: 50 * model.day + 50})
+        model.step()
+    monkeypatch.undo()
+    assert model.results().daily["ward_beds"][9:12].tolist() == [10, 10, 12]
+    assert model.results().daily.equals(abm.CityModel(model.settings).run().daily)
+
+
+def test_one_capacity_over_a_table_is_for_its_kinds_or_draws_a_warning():
+    table, key = (
+        small(rule("closed_places", capacity={"shop": 0.5, "leisure": 0})),
+        "rules.closed_places.capacity",
+    )
+    assert read_scenario(table, {key: 0.2}).rules.closed_places.limits == {"shop": 0.2, "leisure": 0.2}
+    with pytest.warns(abm.ScenarioWarning, match="adds workplace, school"):
+        abm.load_scenario(table, {f"{key}@10": 0.2})
+    both = {f"{key}.shop": 0.5, "rules.closed_places.kinds": ["shop", "school"]}
+    assert small(both).rules.closed_places.limits == {"shop": 0.5, "school": 0}

@@ -13,7 +13,7 @@ from abm.scenario.ensembles import member_of
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings.caps import capped_settings
 from abm.scenario.warnings.cases import across_cases, extreme_cases
-from abm.scenario.warnings.changes import idle_changes, overridden_changes
+from abm.scenario.warnings.changes import idle_changes, overridden_changes, widened_limits
 from abm.scenario.warnings.dates import dates_before_the_start, spells_cut_short
 from abm.scenario.warnings.delays import long_delays
 from abm.scenario.warnings.idle_policy import idle_policy
@@ -27,6 +27,7 @@ from abm.scenario.warnings.vaccination import idle_vaccination
 _FINDERS = (
     overridden_changes,
     idle_changes,
+    widened_limits,
     dates_before_the_start,
     spells_cut_short,
     idle_vaccination,

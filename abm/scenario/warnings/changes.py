@@ -1,12 +1,12 @@
 """Finds the `[[changes]]` that undo another value, and those that do nothing."""
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 from abm.scenario.fields import LEFT_OUT
 from abm.scenario.overrides import plain
-from abm.scenario.settings import Scenario
+from abm.scenario.settings import CAPACITY, Scenario
 from abm.scenario.solved_r0 import decides_transmissibility
 from abm.scenario.warnings.occasions import OF_EVERY_DOSE, OF_ORDERS_GIVEN
 from abm.scenario.warnings.schedule import Schedule, policy_of
@@ -37,6 +37,23 @@ def overridden_changes(schedule: Schedule) -> Iterator[str]:
             )
 
 
+def widened_limits(schedule: Schedule) -> Iterator[str]:
+    """One capacity after a table of them is for `kinds`, which may be more than the table had."""
+    for (_, before), (day, after) in pairwise(schedule.stages) if CAPACITY in schedule.altered else ():
+        old, new = before.rules.closed_places, after.rules.closed_places
+        added = [kind for kind in new.limits if kind not in old.limits]
+        if (
+            isinstance(old.capacity, dict)
+            and not isinstance(new.capacity, dict)
+            and added
+            and old.kinds == new.kinds
+        ):
+            yield (
+                f"The change of {CAPACITY} on day {day} is one number, so it is for all of kinds, "
+                f"which adds {', '.join(added)}. To avoid that, give a table, or set kinds in the same change."
+            )
+
+
 def idle_changes(schedule: Schedule) -> Iterator[str]:
     """A setting that is changed in vain on many days, for one reason, draws one sentence."""
     scenario = schedule.scenario
@@ -60,7 +77,7 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
     if before.value(key) == after.value(key):
         # Beside a real change of the same policy, it only spells out what stays.
         alone = not policy or vars(before.value(policy)) == vars(after.value(policy))
-        in_vain = day > 0 and alone and not _opens_a_series(key, day, schedule)
+        in_vain = day > 0 and alone and key not in schedule.in_series
         return "has no effect: it has that value already" if in_vain else None
     if key in OF_EVERY_DOSE and next(iter(schedule.due["vaccination"]), day) < day:
         return "also applies to the doses given before it"
@@ -83,12 +100,6 @@ def _fault_of(key: str, day: int, before: Scenario, after: Scenario, schedule: S
     if _is_past(policy, day, after):
         return f"has no effect: {_past(policy, after)}"
     return f"has no effect: {policy} is in force on no later day of the run"
-
-
-def _opens_a_series(key: str, day: int, schedule: Schedule) -> bool:
-    """Whether this is the first of a setting's changes, and the next one gives it another value."""
-    first = list(islice(((own, values[key]) for own, values in schedule.changes.items() if key in values), 2))
-    return len(first) == 2 and first[0][0] == day and first[0][1] != first[1][1]
 
 
 def _is_past(policy: str, day: int, current: Scenario) -> bool:

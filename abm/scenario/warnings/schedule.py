@@ -21,13 +21,17 @@ class Schedule:
         terms: For each rule, measure and program, the different settings with which it is due.
         imports: Each day's mean number of imported cases.
         usual: The defaults for this disease, by dotted key.
+        in_series: The keys whose changes give them several values. Some of those may well repeat.
         altered: The keys that are varied, or that differ from their default on some day.
     """
 
     def __init__(self, scenario: Scenario, varied: Iterable[str] = ()) -> None:
         self.scenario = scenario
         self.changes = changes_by_day(scenario)
-        self._changing = {key for values in self.changes.values() for key in values}
+        self._changing: dict[str, list[Any]] = {}
+        for key, value in (own for values in self.changes.values() for own in values.items()):
+            self._changing.setdefault(key, []).append(value)
+        self.in_series = {key for key, own in self._changing.items() if own.count(own[0]) < len(own)}
         self.stages = stages(scenario)
         self.due = days_due(scenario)
         stops = [day for day, _ in self.stages[1:]] + [scenario.days]
