@@ -52,9 +52,7 @@ def bring_back(model: LazyAgentsModel, saved: list[State]) -> list[str]:
         # A function may have made several classes of one name. In the process that saved it, it is known which.
         fitting = [kind for kind in fitting if id(kind) == own["class"]] or fitting
         if len(fitting) > 1 and "<locals>" in fitting[-1].__qualname__:
-            unknown.append(
-                f"Several classes are called {own['name']}, and the latest is taken. Name them apart."
-            )
+            unknown.append(f"Several classes are called {own['name']}, and the latest is taken. Rename one.")
         organization = object.__new__(fitting[-1])
         with model.numbering_from(int(own["id"])):
             Organization.__init__(organization, model)

@@ -50,7 +50,7 @@ def widened_limits(schedule: Schedule) -> Iterator[str]:
         ):
             yield (
                 f"The change of {CAPACITY} on day {day} is one number, so it is for all of kinds, "
-                f"which adds {', '.join(added)}. To avoid that, give a table, or set kinds in the same change."
+                f"which adds {', '.join(added)}. To avoid that, give a table, or set kinds with it."
             )
 
 
