@@ -49,10 +49,10 @@ def bring_back(model: LazyAgentsModel, saved: list[State]) -> list[str]:
                 f"that one class, with saved_attributes = {tuple(own['state'])}."
             )
             continue
-        # A function may have made several classes of one name. In the process that saved it, it is known which.
+        # A function may have made several classes of one name. The process that saved it knows which.
         fitting = [kind for kind in fitting if id(kind) == own["class"]] or fitting
         if len(fitting) > 1 and "<locals>" in fitting[-1].__qualname__:
-            unknown.append(f"Several classes are called {own['name']}, and the latest is taken. Rename one.")
+            unknown.append(f"Several classes are called {own['name']}, and the last is taken. Rename one.")
         organization = object.__new__(fitting[-1])
         with model.numbering_from(int(own["id"])):
             Organization.__init__(organization, model)
