@@ -65,9 +65,9 @@ def draw_band(
 def compared(results: Results) -> list[tuple[Results, str, str]]:
     """The baseline, if there is one, and the run itself, each with its color and its label."""
     own = (results, style.BLUE, "This scenario")
-    return (
-        [(results.baseline, style.MUTED, style.baseline_label(results)), own] if results.baseline else [own]
-    )
+    if not results.baseline:
+        return [own]
+    return [(results.baseline, style.MUTED, style.baseline_label(results)), own]
 
 
 def from_zero(axes: Axes) -> None:
@@ -81,4 +81,4 @@ def day_axis(axes: Axes, results: Results, labeled: bool = True) -> None:
     axes.set_xlim(-0.5, max(run.daily["day"].max() for run, _, _ in compared(results)) + 0.5)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 5, 10], min_n_ticks=1))
     if labeled:
-        axes.set_xlabel(f"Days since {results.scenario.start}", fontsize=9, color=style.MUTED, labelpad=2)
+        style.label_x(axes, f"Days since {results.scenario.start}", pad=2)

@@ -36,13 +36,8 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
     scores = {
         own["series"]: {
             "Fitted": f"{own['error']:.3f}",
-            **{
-                heading: f"{own[name]:.3f}" if pd.notna(own[name]) else "not known"
-                for heading, name in (
-                    ("Held out", "held_out_error"),
-                    ("Repeat the last value", "last_value_error"),
-                )
-            },
+            "Held out": _if_known(own["held_out_error"]),
+            "Repeat the last value": _if_known(own["last_value_error"]),
             **_of_band(own | bands[own["series"]]),
         }
         for own in experiment.scores.to_dict("records")
@@ -77,21 +72,18 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
     ]
 
 
+def _if_known(error: float) -> str:
+    return f"{error:.3f}" if pd.notna(error) else "not known"
+
+
 def _of_band(score: dict) -> dict[str, str]:
     periods, too_wide = score["held_out_periods"], score["held_out_too_wide"]
     held = f"{score['held_out_in_band']} of {periods}"
     if too_wide:
-        held += (
-            " (too wide or low to be a test)"
-            if too_wide == periods
-            else f" (too wide or low to be a test in {too_wide})"
-        )
-    return {
-        "Held out, in the band": held,
-        "The band": f"{score['held_out_low']:,.0f} to {score['held_out_high']:,.0f}"
-        if periods
-        else "not known",
-    }
+        where = "" if too_wide == periods else f" in {too_wide}"
+        held += f" (too wide or low to be a test{where})"
+    band = f"{score['held_out_low']:,.0f} to {score['held_out_high']:,.0f}"
+    return {"Held out, in the band": held, "The band": band if periods else "not known"}
 
 
 def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
@@ -101,9 +93,8 @@ def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
     style.lay_out(figure, 3.2 * len(series) + 1.8 * rows)
     grid = figure.add_gridspec(len(series) + rows, _ACROSS, height_ratios=[2.4] * len(series) + [1] * rows)
     for row, name in enumerate(series):
-        _draw_series(
-            figure.add_subplot(grid[row, :]), name, experiment.curves[experiment.curves["series"] == name]
-        )
+        curve = experiment.curves[experiment.curves["series"] == name]
+        _draw_series(figure.add_subplot(grid[row, :]), name, curve)
     for at, own in enumerate(parameters):
         axes = figure.add_subplot(grid[len(series) + at // _ACROSS, at % _ACROSS])
         _draw_posterior(axes, own, experiment.draws[own["setting"]])
@@ -116,32 +107,22 @@ def _draw_series(axes: Axes, name: str, curve: pd.DataFrame) -> None:
     axes.fill_between(dates, curve["low"], curve["high"], color=style.BLUE, alpha=0.15, lw=0)
     axes.plot(dates, curve["mean"], color=style.BLUE, label="Mean of the ensemble")
     axes.plot(dates, curve["best"], color=style.BLUE, ls="--", lw=1, label="Best values")
-    held = curve["held_out"]
-    axes.plot(dates[~held], curve["observed"][~held], "o", ms=4, color=style.INK, label="Observed")
+    held, observed = curve["held_out"], curve["observed"]
+    axes.plot(dates[~held], observed[~held], "o", ms=4, color=style.INK, label="Observed")
     if held.any():
-        axes.plot(
-            dates[held], curve["observed"][held], "o", ms=5, mfc="white", color=style.RED, label="Held out"
-        )
-        axes.plot(
-            dates[held],
-            [curve["observed"][~held].iloc[-1]] * held.sum(),
-            ":",
-            color=style.RED,
-            label="The last value",
-        )
+        repeated = [observed[~held].iloc[-1]] * held.sum()
+        axes.plot(dates[held], observed[held], "o", ms=5, mfc="white", color=style.RED, label="Held out")
+        axes.plot(dates[held], repeated, ":", color=style.RED, label="The last value")
     axes.xaxis.set_major_locator(locator := AutoDateLocator())
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     axes.set_ylim(0)
-    axes.legend(frameon=False, fontsize=9)
+    style.legend(axes)
 
 
 def _draw_posterior(axes: Axes, parameter: dict, draws: pd.Series) -> None:
     style.dress(axes, "")
-    low, high, label = (
-        parameter["prior_low"],
-        parameter["prior_high"],
-        parameter["setting"].replace("@", "\nfrom "),
-    )
+    low, high = parameter["prior_low"], parameter["prior_high"]
+    label = parameter["setting"].replace("@", "\nfrom ")
     if not pd.api.types.is_numeric_dtype(draws):
         label, first = f"{label}\ndays after {low}", pd.Timestamp(low)
         draws, low, high = (pd.to_datetime(draws) - first).dt.days, 0, (pd.Timestamp(high) - first).days

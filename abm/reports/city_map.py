@@ -40,12 +40,10 @@ def draw_map(results: Results, city: City, figure: Figure) -> Figure:
         axes.grid(False)
         axes.spines["bottom"].set_visible(False)
         axes.set(xlim=(0, side), ylim=(0, side), aspect="equal")
-        axes.set_xlabel("km", fontsize=9, color=style.MUTED, labelpad=0)
+        style.label_x(axes, "km", pad=0)
     _draw_places(places, city)
     _draw_districts(districts, results, grid, side)
-    figure.legend(
-        loc="lower left", bbox_to_anchor=(0.04, 0), ncols=7, frameon=False, fontsize=9, handletextpad=0.1
-    )
+    style.legend(figure, loc="lower left", bbox_to_anchor=(0.04, 0), ncols=7, handletextpad=0.1)
     return figure
 
 
@@ -63,14 +61,8 @@ def _draw_districts(axes: Axes, results: Results, grid: np.ndarray, side: float)
     districts = results.districts.groupby("district").mean()
     infected = (districts["people_infected"] / districts["population"]).to_numpy()
     # The scale starts at 0, so that small differences between districts look small.
-    image = axes.imshow(
-        infected[grid],
-        origin="lower",
-        extent=(0, side, 0, side),
-        cmap="Oranges",
-        vmin=0,
-        vmax=max(1.4 * infected.max(), 0.01),
-    )
+    darkest, extent = max(1.4 * infected.max(), 0.01), (0, side, 0, side)
+    image = axes.imshow(infected[grid], origin="lower", extent=extent, cmap="Oranges", vmin=0, vmax=darkest)
     bar = axes.figure.colorbar(image, ax=axes, fraction=0.045, format=PercentFormatter(1))
     bar.ax.set_ylim(0, min(image.get_clim()[1], 1))
     bar.ax.tick_params(colors=style.MUTED, labelsize=9)
@@ -81,9 +73,7 @@ def _draw_districts(axes: Axes, results: Results, grid: np.ndarray, side: float)
             if not own.any():
                 continue
             if not own.all():
-                axes.contour(
-                    own, [0.5], colors="white", linewidths=1.2, extent=(0, side, 0, side), origin="lower"
-                )
+                axes.contour(own, [0.5], colors="white", linewidths=1.2, extent=extent, origin="lower")
             y, x = (np.argwhere(own).mean(axis=0) + 0.5) * side / len(grid)
             names = results.scenario.city.district_names
             text = f"{infected[district]:.1%}\ndeprivation\n{deprivation:.2f}"

@@ -23,21 +23,14 @@ def draw_costs(results: Results, figure: Figure) -> Figure:
         districts = run.districts.groupby("district").mean().sort_values("deprivation")
         for axes, (cost, among) in zip(panels, _PANELS.values(), strict=True):
             each = districts[cost] / districts[among].where(districts[among] > 0)
-            axes.plot(
-                districts["deprivation"],
-                each,
-                "o",
-                color=color,
-                label=label,
-                ms=5 if len(each) < 50 else 2,
-                clip_on=False,
-            )
+            size = 5 if len(each) < 50 else 2
+            axes.plot(districts["deprivation"], each, "o", color=color, label=label, ms=size, clip_on=False)
     for axes, title in zip(panels, _PANELS, strict=True):
         style.dress(axes, title)
         axes.set_ylim(0, max(axes.get_ylim()[1] * 1.1, 1))
         axes.set_xlim(0, 1)
         axes.set_xticks([0, 0.5, 1])
-        axes.set_xlabel("District's deprivation", fontsize=9, color=style.MUTED, labelpad=2)
+        style.label_x(axes, "District's deprivation", pad=2)
     if results.baseline:
-        panels[0].legend(frameon=False, fontsize=9, handletextpad=0)
+        style.legend(panels[0], handletextpad=0)
     return figure

@@ -30,7 +30,7 @@ def draw_overview(results: Results, figure: Figure) -> Figure:
     _draw_rt(rt, results)
     _draw_where(where, results)
     if results.baseline:
-        new.legend(frameon=False, fontsize=9)
+        style.legend(new)
     over_time = [new, states, hospital, deaths, rt]
     if rules:
         shade_rule_days(over_time, results)
@@ -47,14 +47,8 @@ def draw_overview(results: Results, figure: Figure) -> Figure:
 def _draw_against_baseline(axes: Axes, results: Results, column: str, title: str) -> None:
     style.dress(axes, title)
     for run, color, label in compared(results):
-        draw_band(
-            axes,
-            by_day(run.daily, run.daily[column]),
-            color,
-            label,
-            run is not results,
-            is_split(run.as_case),
-        )
+        values = by_day(run.daily, run.daily[column])
+        draw_band(axes, values, color, label, dashed=run is not results, split=is_split(run.as_case))
     from_zero(axes)
 
 
@@ -68,9 +62,7 @@ def _draw_states(axes: Axes, results: Results) -> None:
     axes.set_ylim(0, 1.18)
     axes.set_yticks(np.linspace(0, 1, 5))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.legend(
-        frameon=False, fontsize=9, ncols=4, loc="upper left", borderaxespad=0, handlelength=1, columnspacing=1
-    )
+    style.legend(axes, ncols=4, loc="upper left", borderaxespad=0, handlelength=1, columnspacing=1)
 
 
 def _draw_rt(axes: Axes, results: Results) -> None:
@@ -83,12 +75,8 @@ def _draw_rt(axes: Axes, results: Results) -> None:
     axes.axhline(1, color=style.INK, lw=0.8)
     axes.set_ylim(0, max(axes.get_ylim()[1], 2))
     if results.daily["rt"].isna().all():
-        _say(
-            axes,
-            "Too few infections to tell"
-            if results.scenario.disease.recovery
-            else "Undefined with no recovery",
-        )
+        recovers = results.scenario.disease.recovery
+        _say(axes, "Too few infections to tell" if recovers else "Undefined with no recovery")
 
 
 def _draw_where(axes: Axes, results: Results) -> None:

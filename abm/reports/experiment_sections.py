@@ -96,6 +96,7 @@ def _compare(experiment: Experiment) -> list[Section]:
     cases = dict(zip(table.index, stored_cases(experiment), strict=True))
     changes = dict(zip(table.index[1:], changes_of(list(cases.values()))[1:], strict=True))
     shown = [name for name in _COMPARED if name in table and table[name].any()] or ["infections"]
+    counted = [name for name in shown if name in OUTCOMES and name not in (*COSTS, *EXPECTED.values())]
     averaged = [name for name in shown if name not in (*EXPECTED, "peak_day", "died_out")]
 
     def levels(names: list[str], text: Callable[[Estimate, str], str]) -> pd.DataFrame:
@@ -113,10 +114,7 @@ def _compare(experiment: Experiment) -> list[Section]:
         Section(
             _OF_RUNS,
             f"The median of {experiment.facts['replicates']:,} runs, with the lowest and the highest.",
-            levels(
-                [name for name in shown if name in OUTCOMES and name not in (*COSTS, *EXPECTED.values())],
-                of_runs,
-            ),
+            levels(counted, of_runs),
             in_terminal=None,
         ),
         Section(
@@ -139,20 +137,13 @@ def _sensitivity(experiment: Experiment) -> list[Section]:
     for _, own in indices.sort_values("total" if sobol else "mu_star", ascending=False).iterrows():
         row = rows[own["setting"]] = {"Range": experiment.facts["ranges"][own["setting"]]}
         if sobol:
-            row |= {
-                heading: with_interval(own, name, outcome="attack_rate")
-                for heading, name in (("Alone", "first"), ("In all", "total"))
-            }
+            row["Alone"] = with_interval(own, "first", outcome="attack_rate")
+            row["In all"] = with_interval(own, "total", outcome="attack_rate")
         else:
             row["Effect"] = with_interval(own, "mu_star", outcome=outcome)
-            row |= {
-                heading: rounded(own[name], outcome)
-                for heading, name in (
-                    ("Of chance", "mu_star_of_chance"),
-                    ("With sign", "mu"),
-                    ("Spread", "sigma"),
-                )
-            }
+            row["Of chance"] = rounded(own["mu_star_of_chance"], outcome)
+            row["With sign"] = rounded(own["mu"], outcome)
+            row["Spread"] = rounded(own["sigma"], outcome)
     note = (
         "Sobol's shares of the whole variance: a setting alone, and in all, with its interactions. "
         "More samples narrow the intervals."
@@ -223,10 +214,8 @@ def _in_words(policy: pd.Series) -> str:
             parts.setdefault(style.RULE_LABELS.get(group, group), []).extend(
                 [f"{_PHRASES.get(name, name)} {value}".strip()] * (name != "enabled")
             )
-    return (
-        "; ".join(f"{group} ({', '.join(own)})" if own else group for group, own in parts.items())
-        or "All off"
-    )
+    rules = (f"{group} ({', '.join(own)})" if own else group for group, own in parts.items())
+    return "; ".join(rules) or "All off"
 
 
 KINDS: dict[str, tuple[str, Callable[[Experiment], list[Section]], Callable[..., Figure]]] = {

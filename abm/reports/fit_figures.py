@@ -58,14 +58,13 @@ def draw_fit(fit: Fit, figure: Figure) -> Figure:
         for own in figure.axes
         for handle, label in zip(*own.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(
+    style.legend(
+        figure,
         entries.values(),
         entries,
         loc="upper left",
         bbox_to_anchor=(0.06, 1),
         ncols=7,
-        frameon=False,
-        fontsize=9,
         columnspacing=1.2,
     )
     if tested:
@@ -82,16 +81,9 @@ def _draw_curve(axes: Axes, curve: pd.DataFrame, title: str, interval: str) -> N
     x, of_run = _times(curve), "observed_low" in curve
     if of_run:
         axes.plot(x, curve["observed"], color=style.INK, lw=1.2, label="The city")
-        if (curve["observed_high"] > curve["observed_low"]).any():
-            axes.fill_between(
-                x,
-                curve["observed_low"],
-                curve["observed_high"],
-                color=style.MUTED,
-                alpha=0.25,
-                lw=0,
-                label="90 % of replicates",
-            )
+        low, high = curve["observed_low"], curve["observed_high"]
+        if (high > low).any():
+            axes.fill_between(x, low, high, color=style.MUTED, alpha=0.25, lw=0, label="90 % of replicates")
     elif curve["observed"].notna().any():
         axes.plot(x, curve["observed"], "o", color=style.INK, ms=2, label="Observed")
     axes.plot(x, curve["fitted"], color=style.BLUE, lw=1.6, label="Equations")
@@ -130,7 +122,7 @@ def _time_axis(axes: Axes, curve: pd.DataFrame) -> None:
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        axes.set_xlabel("Day", fontsize=9, color=style.MUTED, labelpad=1)
+        style.label_x(axes, "Day", pad=1)
 
 
 def _draw_backtest(axes: Axes, fit: Fit) -> None:
@@ -144,5 +136,5 @@ def _draw_backtest(axes: Axes, fit: Fit) -> None:
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.minorticks_off()
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.set_xlabel("Last day fitted", fontsize=9, color=style.MUTED, labelpad=1)
-    axes.legend(frameon=False, fontsize=8.5, loc="upper left", borderaxespad=0)
+    style.label_x(axes, "Last day fitted", pad=1)
+    style.legend(axes, fontsize=8.5, loc="upper left", borderaxespad=0)

@@ -13,9 +13,9 @@ def figure_of(value: float, form: str = ".4g") -> str:
     """A number, or nothing if it is missing."""
     if pd.isna(value):
         return ""
-    return (
-        f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else format(value, ".3g" if abs(value) >= 1e9 else form)
-    )
+    if abs(value) >= 1e9:
+        return f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else format(value, form)
 
 
 def estimate_table(fit: Fit) -> pd.DataFrame:
@@ -23,9 +23,8 @@ def estimate_table(fit: Fit) -> pd.DataFrame:
     rows = {}
     for name, own in fit.estimates[:_MOST_ESTIMATES].iterrows():
         has_interval = pd.notna(own["low"])
-        cautions = ["on a bound"] * own["on_bound"] + ["not determined"] * (
-            has_interval and not own["determined"]
-        )
+        undetermined = has_interval and not own["determined"]
+        cautions = ["on a bound"] * own["on_bound"] + ["not determined"] * undetermined
         rows[name] = {
             "Meaning": own["meaning"],
             "Fitted": figure_of(own["value"]),

@@ -4,6 +4,7 @@ from itertools import cycle
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -47,63 +48,44 @@ def draw_comparison(experiment: Experiment, figure: Figure) -> Figure:
 
 def draw_sensitivity(experiment: Experiment, figure: Figure) -> Figure:
     """A bar for each setting, the most important first, for a few outcomes."""
-    indices, chance = (
-        experiment.indices.set_index(["outcome", "setting"]),
-        experiment.variance.set_index("outcome")["chance"],
-    )
+    indices = experiment.indices.set_index(["outcome", "setting"])
+    chance = experiment.variance.set_index("outcome")["chance"]
     outcomes = [name for name in shown_outcomes(experiment, 6) if name in chance.index][:3]
     sobol = experiment.facts["method"] == "sobol"
     size = "total" if sobol else "mu_star"
     order = indices.loc[outcomes[0]].sort_values(size, ascending=False).index.tolist()
     style.lay_out(figure, 1.9 + 0.42 * (len(order) + sobol), w_pad=0.12)
-    panels, rows = figure.subplots(1, len(outcomes), squeeze=False)[0], np.arange(len(order))
+    panels = figure.subplots(1, len(outcomes), squeeze=False)[0]
     for axes, outcome in zip(panels, outcomes, strict=True):
         own = indices.loc[outcome].loc[order]
         style.dress_bars(axes, LABELS[outcome], [*order, *["Chance"] * sobol] if axes is panels[0] else None)
-        if sobol:
-            for shift, name, color, label in (
-                (-0.2, "first", style.SKY, "Alone"),
-                (0.2, "total", style.BLUE, "With its interactions"),
-            ):
-                axes.barh(
-                    rows + shift,
-                    own[name],
-                    0.4,
-                    xerr=error_bars(own, name),
-                    color=color,
-                    label=label,
-                    error_kw={"lw": 0.8},
-                )
-            axes.barh(len(order), chance[outcome], 0.6, color=style.MUTED)
-            axes.set_xlim(0, 1)
-            axes.xaxis.set_major_formatter(PercentFormatter(1))
-        else:
-            axes.barh(
-                rows,
-                own[size],
-                0.7,
-                xerr=error_bars(own, size),
-                color=style.SKY,
-                label="Effect over its range",
-            )
-            axes.plot(
-                own["mu_star_of_chance"],
-                rows,
-                "D",
-                color=style.RED,
-                ms=4,
-                label="What chance alone would show",
-            )
-            axes.set_xlim(left=0)
+        (_draw_sobol if sobol else _draw_morris)(axes, own, chance[outcome])
         axes.invert_yaxis()
-        style.label_x(
-            axes,
-            "Share of the variance" if sobol else f"Chance: {chance[outcome]:.0%} of the variance",
-        )
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False, fontsize=9
-    )
+    style.legend(figure, *panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     return figure
+
+
+def _draw_sobol(axes: Axes, indices: pd.DataFrame, chance: float) -> None:
+    for shift, name, color, label in (
+        (-0.2, "first", style.SKY, "Alone"),
+        (0.2, "total", style.BLUE, "With its interactions"),
+    ):
+        rows, errors = np.arange(len(indices)) + shift, error_bars(indices, name)
+        axes.barh(rows, indices[name], 0.4, xerr=errors, color=color, label=label, error_kw={"lw": 0.8})
+    axes.barh(len(indices), chance, 0.6, color=style.MUTED)
+    axes.set_xlim(0, 1)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    style.label_x(axes, "Share of the variance")
+
+
+def _draw_morris(axes: Axes, indices: pd.DataFrame, chance: float) -> None:
+    rows, errors = np.arange(len(indices)), error_bars(indices, "mu_star")
+    axes.barh(rows, indices["mu_star"], 0.7, xerr=errors, color=style.SKY, label="Effect over its range")
+    axes.plot(
+        indices["mu_star_of_chance"], rows, "D", color=style.RED, ms=4, label="What chance alone would show"
+    )
+    axes.set_xlim(left=0)
+    style.label_x(axes, f"Chance: {chance:.0%} of the variance")
 
 
 def aim_label(experiment: Experiment, aim: str) -> str:
@@ -129,16 +111,11 @@ def draw_frontier(experiment: Experiment, figure: Figure) -> Figure:
             across, up = (error_bars(own, aim) for aim in ("cost", "health"))
             axes.errorbar(own["cost"], own["health"], up, across, fmt="o", color=color, lw=1, label=label)
     for own in winners.itertuples():
-        axes.annotate(
-            own.policy.removeprefix("policy-"),
-            (own.cost, own.health),
-            (5, 5),
-            textcoords="offset points",
-            fontsize=8.5,
-        )
+        number = own.policy.removeprefix("policy-")
+        axes.annotate(number, (own.cost, own.health), (5, 5), textcoords="offset points", fontsize=8.5)
     axes.set_ylim(bottom=0)
     axes.set_xlim(left=0)
     style.thousands(axes)
     style.label_x(axes, aim_label(experiment, "cost"))
-    axes.legend(frameon=False, fontsize=9)
+    style.legend(axes)
     return figure

@@ -1,6 +1,7 @@
 """The figures of what organizations and families did. A run gets only the panels that it has a use for."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import cycle
 
 import pandas as pd
@@ -19,27 +20,46 @@ from abm.simulation.records import variant_names
 Panel = Callable[[Axes, Results], None]
 _ROW_INCHES = 3.0
 _MOST_RULES_COMPARED = 3
+_HELD = {"quarantined": "Quarantined contacts", "isolated": "Isolated cases"}
 
 
 def response_panels(results: Results) -> list[Panel]:
     """The panels that have something to show."""
-    daily = results.daily
-    wanted: dict[Panel, object] = {
-        _reported: daily[["tests", "reported_cases"]].to_numpy().any(),
-        _held: daily[["isolated", "quarantined"]].to_numpy().any(),
-        _ward: daily["ward_beds"].notna().any(),
-        _intensive_care: daily["intensive_care_beds"].notna().any(),
-        _compliance: not results.compliance.empty,
-        _hardship: results.scenario.economy.enabled or daily["outings_given_up"].any(),
-        _vaccinated: daily["doses"].any(),
-        _variants: results.scenario.variants,
-    }
-    return [panel for panel, useful in wanted.items() if useful]
+    daily, scenario = results.daily, results.scenario
+    panels: list[Panel] = []
+
+    def add(title: str, series: dict[str, pd.Series], shares: bool = False) -> None:
+        panels.append(partial(_draw, title=title, series=series, shares=shares))
+
+    if daily[["tests", "reported_cases"]].to_numpy().any():
+        cases = {"True infections": daily["new_infections"], "Reported cases": daily["reported_cases"]}
+        add("Reported against true cases, a day", cases)
+    if held := {label: daily[name] for name, label in _HELD.items() if daily[name].any()}:
+        add("Told to isolate", held)
+    for title, needed, beds in (
+        ("Ward", daily["hospitalized"] - daily["intensive_care"], daily["ward_beds"]),
+        ("Intensive-care", daily["intensive_care"], daily["intensive_care_beds"]),
+    ):
+        if beds.notna().any():
+            add(f"{title} beds against capacity", {"Need one": needed, "Beds": beds})
+    if not results.compliance.empty:
+        panels.append(_compliance)
+    if hardship := _hardship(results):
+        add("Families and firms", hardship, shares=True)
+    if daily["doses"].any():
+        doses = daily.groupby("replicate")["doses"].cumsum()
+        add("Vaccination", {"Have had a dose": doses / scenario.city.population}, shares=True)
+    if scenario.variants:
+        original, *names = variant_names(scenario)
+        newer = {name: daily[f"variant_{name}"] for name in names}
+        add("New infections by variant", {original: daily["new_infections"] - sum(newer.values()), **newer})
+    return panels
 
 
 def draw_response(results: Results, figure: Figure) -> Figure:
     """Fill a figure with those panels. There must be one."""
-    results, panels = to_the_last_day(results), response_panels(results)
+    results = to_the_last_day(results)
+    panels = response_panels(results)
     rows = -(-len(panels) // 2)
     height = rows * _ROW_INCHES
     figure.set_size_inches(10.5, height)
@@ -55,9 +75,7 @@ def draw_response(results: Results, figure: Figure) -> Figure:
     return figure
 
 
-def _draw(
-    axes: Axes, results: Results, title: str, series: dict[str, pd.Series], shares: bool = False
-) -> None:
+def _draw(axes: Axes, results: Results, title: str, series: dict[str, pd.Series], shares: bool) -> None:
     style.dress(axes, title)
     for (label, values), color in zip(series.items(), cycle(style.SERIES)):
         draw_band(axes, by_day(results.daily, values), color, label, split=is_split(results.as_case))
@@ -74,38 +92,9 @@ def _finish(axes: Axes, shares: bool) -> None:
     else:
         from_zero(axes)
         axes.set_ylim(0, axes.get_ylim()[1] * room)
-    axes.legend(
-        frameon=False,
-        fontsize=8.5,
-        ncols=2,
-        loc="upper left",
-        borderaxespad=0,
-        handlelength=1.4,
-        labelspacing=0.2,
+    style.legend(
+        axes, fontsize=8.5, ncols=2, loc="upper left", borderaxespad=0, handlelength=1.4, labelspacing=0.2
     )
-
-
-def _reported(axes: Axes, results: Results) -> None:
-    daily = results.daily
-    series = {"True infections": daily["new_infections"], "Reported cases": daily["reported_cases"]}
-    _draw(axes, results, "Reported against true cases, a day", series)
-
-
-def _held(axes: Axes, results: Results) -> None:
-    labels = {"quarantined": "Quarantined contacts", "isolated": "Isolated cases"}
-    series = {label: results.daily[name] for name, label in labels.items() if results.daily[name].any()}
-    _draw(axes, results, "Told to isolate", series)
-
-
-def _ward(axes: Axes, results: Results) -> None:
-    daily = results.daily
-    series = {"Need one": daily["hospitalized"] - daily["intensive_care"], "Beds": daily["ward_beds"]}
-    _draw(axes, results, "Ward beds against capacity", series)
-
-
-def _intensive_care(axes: Axes, results: Results) -> None:
-    series = {"Need one": results.daily["intensive_care"], "Beds": results.daily["intensive_care_beds"]}
-    _draw(axes, results, "Intensive-care beds against capacity", series)
 
 
 def _compliance(axes: Axes, results: Results) -> None:
@@ -117,14 +106,13 @@ def _compliance(axes: Axes, results: Results) -> None:
         draw_band(axes, shares, color, style.RULE_LABELS[name], dashed=number >= len(style.SERIES))
         if results.baseline and len(rules) <= _MOST_RULES_COMPARED:
             other = results.baseline.compliance[results.baseline.compliance["rule"] == name]
-            if not other.empty and not (without := by_day(other, other["compliance"]).reindex(days)).equals(
-                shares
-            ):
+            without = by_day(other, other["compliance"]).reindex(days)
+            if not other.empty and not without.equals(shares):
                 draw_band(axes, without, color, "The same in the baseline", dashed=True)
     _finish(axes, shares=True)
 
 
-def _hardship(axes: Axes, results: Results) -> None:
+def _hardship(results: Results) -> dict[str, pd.Series]:
     daily, city = results.daily, results.scenario.city
     series = {}
     if results.scenario.economy.enabled:
@@ -134,26 +122,4 @@ def _hardship(axes: Axes, results: Results) -> None:
         series["Firms that laid off"] = daily["firms_laid_off"] / firms
     if daily["outings_given_up"].any():
         series["Outings given up for fear"] = daily["outings_given_up"]
-    _draw(axes, results, "Families and firms", series, shares=True)
-
-
-def _vaccinated(axes: Axes, results: Results) -> None:
-    doses = results.daily.groupby("replicate")["doses"].cumsum()
-    _draw(
-        axes,
-        results,
-        "Vaccination",
-        {"Have had a dose": doses / results.scenario.city.population},
-        shares=True,
-    )
-
-
-def _variants(axes: Axes, results: Results) -> None:
-    original, *names = variant_names(results.scenario)
-    series = {name: results.daily[f"variant_{name}"] for name in names}
-    _draw(
-        axes,
-        results,
-        "New infections by variant",
-        {original: results.daily["new_infections"] - sum(series.values()), **series},
-    )
+    return series

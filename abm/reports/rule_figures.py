@@ -29,9 +29,7 @@ def draw_rules(experiment: Experiment, figure: Figure) -> Figure:
     table = experiment.combinations.copy().assign(split=split).sort_values("rank")
     for axes, cost in zip(top.subplots(1, 2), CREDITED[2:], strict=True):
         _draw_trade_off(axes, table, cost)
-    top.legend(
-        *top.axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=4, frameon=False, fontsize=9
-    )
+    style.legend(top, *top.axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=4)
     for number, (axes, outcome) in enumerate(zip(middle.subplots(1, len(CREDITED)), CREDITED, strict=True)):
         _draw_shares(axes, experiment.credit[experiment.credit["outcome"] == outcome], labeled=not number)
     _draw_curves(bottom.subplots(), experiment)
@@ -102,4 +100,4 @@ def _draw_curves(axes: Axes, experiment: Experiment) -> None:
         axes.plot(curve, dashes, color=color, lw=1.4, label=label)
     from_zero(axes)
     style.label_x(axes, "Day")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))

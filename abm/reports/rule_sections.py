@@ -88,16 +88,13 @@ def _row(combination: pd.Series, change: Estimates) -> dict[str, str]:
         "Meaning": _short_names(combination),
         _AVERTED: of_effect(change["expected_deaths"].negated, "expected_deaths"),
         **{LABELS[cost]: of_cost(change[cost]) for cost in CREDITED[2:]},
-        **{
-            heading: " / ".join(
-                f"{change[f'{cost}_{third}'].mean:z,.1f}" for third in ("deprived", "well_off")
-            )
-            for heading, cost in (
-                ("Work days a worker", "work_days_lost_per_worker"),
-                ("School days a pupil", "school_days_lost_per_pupil"),
-            )
-        },
+        "Work days a worker": _by_third(change, "work_days_lost_per_worker"),
+        "School days a pupil": _by_third(change, "school_days_lost_per_pupil"),
     }
+
+
+def _by_third(change: Estimates, cost: str) -> str:
+    return " / ".join(f"{change[f'{cost}_{third}'].mean:z,.1f}" for third in ("deprived", "well_off"))
 
 
 def _short_names(combination: pd.Series) -> str:
@@ -167,9 +164,7 @@ def _unclear_shares(experiment: Experiment) -> str:
 
 
 def _pairs(experiment: Experiment) -> pd.DataFrame:
-    pairs = experiment.pairs[experiment.pairs["outcome"] == "infections"].sort_values(
-        "effect", key=abs, ascending=False
-    )
+    pairs = experiment.pairs.query("outcome == 'infections'").sort_values("effect", key=abs, ascending=False)
     rows = {
         f"{style.RULE_LABELS[own['rule']]}, with {style.RULE_LABELS[own['other']]}": {
             "Infections": _effect(own),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from abm.results.results import Results
@@ -88,6 +88,11 @@ def thousands(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
-def label_x(axes: Axes, text: str) -> None:
+def label_x(axes: Axes, text: str, pad: float | None = None) -> None:
     """Name the x axis."""
-    axes.set_xlabel(text, fontsize=9, color=MUTED)
+    axes.set_xlabel(text, fontsize=9, color=MUTED, labelpad=pad)
+
+
+def legend(owner: Axes | FigureBase, *entries: Any, fontsize: float = 9, **layout: Any) -> None:
+    """The common look, for the key of a panel or of a whole figure."""
+    owner.legend(*entries, frameon=False, fontsize=fontsize, **layout)

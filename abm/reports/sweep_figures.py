@@ -36,9 +36,8 @@ def shown_outcomes(experiment: Experiment, most: int) -> list[str]:
 
 def keys_that_vary(experiment: Experiment) -> list[str]:
     """Those with the most values first."""
-    counts = (
-        experiment.summary[experiment.facts["varied"]].nunique().sort_values(ascending=False, kind="stable")
-    )
+    varied = experiment.summary[experiment.facts["varied"]]
+    counts = varied.nunique().sort_values(ascending=False, kind="stable")
     return list(counts.index[counts > 1]) or list(counts.index[:1])
 
 
@@ -49,9 +48,8 @@ def draw_sweep(experiment: Experiment, figure: Figure) -> Figure:
     if experiment.facts["sampled"] or len(keys) > 2:
         outcomes, keys = shown_outcomes(experiment, 3), keys[:_MOST_KEYS]
         figure.set_size_inches(10.5, 2.7 * len(keys))
-        for row, key in zip(
-            figure.subplots(len(keys), len(outcomes), squeeze=False, sharey="col"), keys, strict=True
-        ):
+        grid = figure.subplots(len(keys), len(outcomes), squeeze=False, sharey="col")
+        for row, key in zip(grid, keys, strict=True):
             for axes, outcome in zip(row, outcomes, strict=True):
                 _draw_margin(axes, summary, key, outcome, key in experiment.facts["sampled"])
         return figure
@@ -63,7 +61,7 @@ def draw_sweep(experiment: Experiment, figure: Figure) -> Figure:
         mapped = len(keys) == 2 and summary[keys[1]].nunique() > _MOST_LINES
         (_draw_map if mapped else _draw_curves)(axes, summary, keys, outcome)
     if panels[0].get_legend_handles_labels()[0]:
-        panels[0].legend(title=keys[1], frameon=False, fontsize=9, title_fontsize=9)
+        style.legend(panels[0], title=keys[1], title_fontsize=9)
     return figure
 
 
@@ -80,9 +78,8 @@ def _without_misleading_means(experiment: Experiment) -> pd.DataFrame:
             else:
                 row[:3] = own[:3]
         names = (f"{outcome}{end}" for end in ("", "_low", "_high", "_lower", "_upper"))
-        columns |= dict(zip(names, figures.T, strict=True)) | {
-            f"{outcome}_of_all": experiment.summary[outcome]
-        }
+        columns |= dict(zip(names, figures.T, strict=True))
+        columns[f"{outcome}_of_all"] = experiment.summary[outcome]
     return experiment.summary[experiment.facts["varied"]].assign(**columns)
 
 
@@ -166,9 +163,8 @@ def _draw_map(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) 
     if max(len(across), len(up)) > _MOST_WRITTEN:
         bar = axes.figure.colorbar(image, ax=axes)
         bar.ax.set_ylim(0, largest)
-        bar.set_label(
-            f"typically ± {rounded(pd.Series((high - low).ravel() / 2).median(), outcome)}", fontsize=9
-        )
+        half_width = pd.Series((high - low).ravel() / 2).median()
+        bar.set_label(f"typically ± {rounded(half_width, outcome)}", fontsize=9)
         axes.plot(*np.nonzero(np.isfinite(lower))[::-1], "x", color=style.INK)
         return
     for (row, column), value in np.ndenumerate(mean):
@@ -191,13 +187,8 @@ def _draw_margin(axes: Axes, summary: pd.DataFrame, key: str, outcome: str, samp
     _draw_groups(axes, x[::every], summary[::every], outcome, style.SKY)
     stepped = x.nunique() <= (1 if sampled else 2 * _BINS)
     bins = x if stepped else pd.qcut(x, min(x.nunique() // 4 + 1, _BINS), duplicates="drop")
-    axes.plot(
-        x.groupby(bins, observed=True).mean(),
-        summary[f"{outcome}_of_all"].groupby(bins, observed=True).mean(),
-        "o-",
-        color=style.INK,
-        ms=3,
-    )
+    means = pd.DataFrame({"x": x, "y": summary[f"{outcome}_of_all"]}).groupby(bins, observed=True).mean()
+    axes.plot(means["x"], means["y"], "o-", color=style.INK, ms=3)
     highest = summary[[outcome + end for end in ("", "_high", "_upper")]].max(axis=None)
     axes.set_ylim(0, max(highest * 1.05, 0.01))
     _finish(axes, outcome)

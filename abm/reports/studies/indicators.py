@@ -27,22 +27,17 @@ def sections(study: Study) -> list[Section]:
     both = study.rates["basis"].nunique() > 1
 
     def cells(row: Any) -> dict[str, str]:
-        name = {"Group": row.group + f", {row.basis}" * both}
-        counts = {
-            label(own): f"{value:,.0f}"
-            for own in ("population", "cases", "deaths")
-            if pd.notna(value := getattr(row, own))
-        }
-        return (
-            name
-            | counts
-            | {
-                label(own): between(*(getattr(row, own + end) for end in ("", "_low", "_high"))).replace(
-                    " to ", "–"
-                )
-                for own in _rates(study)
-            }
-        )
+        texts = {"Group": row.group + f", {row.basis}" * both}
+        for count in ("population", "cases", "deaths"):
+            if pd.notna(value := getattr(row, count)):
+                texts[label(count)] = f"{value:,.0f}"
+        for rate in _rates(study):
+            figures = (getattr(row, rate + end) for end in ("", "_low", "_high"))
+            texts[label(rate)] = between(*figures).replace(" to ", "–")
+        return texts
+
+    def pair(row: Any) -> dict[str, str]:
+        return {"Between": f"{label(row.one)} and {row.other}" + f", {row.basis}" * both} | correlation(row)
 
     note = "Incidence and mortality are per 100,000 people, and lethality per 100 cases, with 95 % intervals."
     tables = [
@@ -59,12 +54,7 @@ def sections(study: Study) -> list[Section]:
         Section("The rates", "Lines are 95 % intervals. Districts are not adjusted for their ages."),
     ]
     if len(study.correlations):
-        table = as_text(
-            study.correlations,
-            lambda row: (
-                {"Between": f"{label(row.one)} and {row.other}" + f", {row.basis}" * both} | correlation(row)
-            ),
-        )
+        table = as_text(study.correlations, pair)
         note = "Each district counts once. What holds between districts need not hold between people."
         found.append(Section("Correlations over the districts", note, table, in_terminal=("Pearson",)))
     return found + tables[1:]

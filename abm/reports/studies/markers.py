@@ -38,9 +38,8 @@ def sections(study: Study) -> list[Section]:
             in_terminal=("Area", "Sensitivity", "Specificity", "Odds ratio"),
         ),
     ]
-    terms = study.models[study.models["term"] != "intercept"]
     models = as_text(
-        terms,
+        study.models[study.models["term"] != "intercept"],
         lambda row: {
             "Marker": row.term,
             "Model": label("together" if row.model != row.term else "alone"),
@@ -61,9 +60,8 @@ def draw(study: Study, whole: Figure) -> Figure:
     style.dress(axes, "Sensitivity, %")
     axes.plot([0, 100], [0, 100], color=style.MUTED, lw=1, ls=":")
     lines, names = [], []
-    for row, color in zip(
-        study.markers.sort_values("auc", ascending=False).itertuples(), style.SERIES, strict=False
-    ):
+    ranked = study.markers.sort_values("auc", ascending=False)
+    for row, color in zip(ranked.itertuples(), style.SERIES, strict=False):
         own = study.roc[study.roc["marker"] == row.marker]
         lines += axes.plot(100 - 100 * own["specificity"], 100 * own["sensitivity"], color=color)
         names.append(f" {style.literal(row.marker[:40])}: area {row.auc:.2f}")

@@ -1,6 +1,7 @@
 """What a study of network designs shows."""
 
 from itertools import islice
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -20,32 +21,26 @@ from abm.surveillance.study import Study
 _PEOPLE_DRAWN, _CASES_DRAWN = 250, 300
 
 
+def _of_design(row: Any) -> dict[str, str]:
+    cells = {
+        "Design": label(row.design),
+        "Size": f"{row.size:,}",
+        "Error": percent(row.error),
+        "Coverage": percent(row.coverage, 0),
+    }
+    if hasattr(row, "tests"):
+        cells["Tests"] = figure(row.tests)
+        cells["Found per test"] = figure(row.found_per_test)
+        cells["With tracing"] = figure(row.found_per_test_traced)
+    return cells
+
+
 def sections(study: Study) -> list[Section]:
     """The designs first, then the truth, then each size in full."""
     facts, accuracy = study.facts, study.accuracy
     summary = accuracy.groupby(["design", "size"], sort=False)[["error", "coverage"]].median().reset_index()
     detects = "detection" in study.tables
     summary = summary.merge(study.detection, "left") if detects else summary
-    designs = as_text(
-        summary,
-        lambda row: (
-            {
-                "Design": label(row.design),
-                "Size": f"{row.size:,}",
-                "Error": percent(row.error),
-                "Coverage": percent(row.coverage, 0),
-            }
-            | (
-                {
-                    "Tests": figure(row.tests),
-                    "Found per test": figure(row.found_per_test),
-                    "With tracing": figure(row.found_per_test_traced),
-                }
-                if detects
-                else {}
-            )
-        ),
-    )
     truth = as_text(
         study.truth,
         lambda row: {"Measure": label(row.measure), "Value": figure(row.value), "How": row.method},
@@ -62,20 +57,15 @@ def sections(study: Study) -> list[Section]:
             "The designs",
             "The median over the measures of the mean relative error, and of how often the 95 % interval "
             "holds the truth. Stars test each center's contacts too. Tracing adds those of the people found.",
-            designs,
+            as_text(summary, _of_design),
             in_terminal=("Size", "Error", "Coverage", *["Found per test"] * detects),
         ),
         Section("The truth", f"The power law is fitted from a degree of {facts['tail_from']}.", truth),
     ]
     for measure, own in accuracy.groupby("measure", sort=False):
-        cells = own["error"].map(percent) + own["coverage"].map(
-            lambda held: f" ({percent(held, 0)})" * pd.notna(held)
-        )
-        table = (
-            own.assign(cell=cells)
-            .pivot(index="design", columns="size", values="cell")
-            .reindex(own["design"].unique())
-        )
+        held = own["coverage"].map(lambda share: f" ({percent(share, 0)})" * pd.notna(share))
+        cells = own.assign(cell=own["error"].map(percent) + held)
+        table = cells.pivot(index="design", columns="size", values="cell").reindex(own["design"].unique())
         table = table.fillna("").rename(index=label, columns="{:,}".format).rename_axis("Design")
         found.append(Section(label(measure), "Relative error by size, with coverage in brackets.", table))
     return found
@@ -90,9 +80,8 @@ def draw(study: Study, whole: Figure) -> Figure:
     _draw_network(panels[0], study.graphs["network"])
     style.dress(panels[1], "People by number of contacts")
     degrees = study.degrees
-    edges = (
-        np.arange(0, degrees["degree"].max() + 2 + (step := degrees["degree"].max() // 40 + 1), step) - 0.5
-    )
+    step = degrees["degree"].max() // 40 + 1
+    edges = np.arange(0, degrees["degree"].max() + 2 + step, step) - 0.5
     panels[1].hist(degrees["degree"], edges, weights=degrees["people"], color=style.BLUE)
     if "tree" in study.graphs:
         _draw_tree(panels[2], study.graphs["tree"])
@@ -108,20 +97,16 @@ def _draw_network(axes: Axes, graph: nx.Graph) -> None:
     graph = graph.to_undirected(as_view=True)
     if len(graph) > _PEOPLE_DRAWN:
         start = next(own for own, degree in graph.degree if degree)
-        graph = graph.subgraph(
-            [start, *(own for _, own in islice(nx.bfs_edges(graph, start), _PEOPLE_DRAWN - 1))]
-        )
+        nearest = [own for _, own in islice(nx.bfs_edges(graph, start), _PEOPLE_DRAWN - 1)]
+        graph = graph.subgraph([start, *nearest])
         style.dress(axes, f"{len(graph)} people around one")
     else:
         style.dress(axes, "The network")
     at = nx.spring_layout(graph, weight=None, seed=1)
     ties = list(graph.edges(data="place_kind"))
     colors = [style.KIND_COLORS.get(kind, style.MUTED) for _, _, kind in ties]
-    axes.add_collection(
-        LineCollection(
-            [(at[one], at[other]) for one, other, _ in ties], colors=colors, linewidths=0.4, alpha=0.35
-        )
-    )
+    segments = [(at[one], at[other]) for one, other, _ in ties]
+    axes.add_collection(LineCollection(segments, colors=colors, linewidths=0.4, alpha=0.35))
     marks = [style.RED if own else style.INK for _, own in graph.nodes(data="undetected")]
     x, y = np.array([at[own] for own in graph]).T
     axes.scatter(x, y, s=9, c=marks, lw=0, zorder=2)
@@ -130,13 +115,10 @@ def _draw_network(axes: Axes, graph: nx.Graph) -> None:
         for kind, color in style.KIND_COLORS.items()
         if color in colors
     ]
-    key += [Line2D([], [], color=style.RED, marker="o", ms=3, lw=0, label="undetected")] * (
-        style.RED in marks
-    )
+    if style.RED in marks:
+        key.append(Line2D([], [], color=style.RED, marker="o", ms=3, lw=0, label="undetected"))
     if key:
-        axes.legend(
-            handles=key, frameon=False, fontsize=8, ncols=3, loc="upper center", bbox_to_anchor=(0.5, 0)
-        )
+        style.legend(axes, handles=key, fontsize=8, ncols=3, loc="upper center", bbox_to_anchor=(0.5, 0))
     axes.set_axis_off()
 
 
@@ -166,18 +148,13 @@ def _draw_grid(
     axes.imshow(grid.clip(lower=1e-3), cmap=colors, norm=scale, aspect="auto", alpha=0.75)
     for (row, place), value in np.ndenumerate(grid.to_numpy()):
         if not np.isnan(value):
-            axes.text(
-                place, row, f"{value:.0f}" if value < 1000 else ">999", ha="center", va="center", fontsize=8
-            )
+            text = f"{value:.0f}" if value < 1000 else ">999"
+            axes.text(place, row, text, ha="center", va="center", fontsize=8)
     axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=style.INK)
     axes.set_yticks(range(len(grid)), grid.index, fontsize=9)
+    measures = [label(own) for own in grid.columns]
     axes.set_xticks(
-        range(grid.shape[1]),
-        map(label, grid.columns),
-        fontsize=9,
-        rotation=45,
-        ha="right",
-        rotation_mode="anchor",
+        range(len(measures)), measures, fontsize=9, rotation=45, ha="right", rotation_mode="anchor"
     )
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

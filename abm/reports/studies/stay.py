@@ -79,15 +79,13 @@ def draw(study: Study, whole: Figure) -> Figure:
     stays, groups, scores = whole.subplots(1, 3)
     stay = study.patients["stay"]
     style.dress(stays, "Patients by days in hospital")
-    stays.hist(
-        stay, range(0, int(stay.max()) + 1 + (step := int(stay.max()) // 40 + 1), step), color=style.BLUE
-    )
+    step = int(stay.max()) // 40 + 1
+    stays.hist(stay, range(0, int(stay.max()) + 1 + step, step), color=style.BLUE)
     own = study.comparisons[:_MOST_DRAWN]
     style.dress(groups, "Days more than the others")
     groups.axvline(0, color=style.MUTED, lw=1)
-    groups.errorbar(
-        own["difference"], own.index, xerr=own["high"] - own["difference"], fmt="o", color=style.BLUE
-    )
+    half_width = own["high"] - own["difference"]
+    groups.errorbar(own["difference"], own.index, xerr=half_width, fmt="o", color=style.BLUE)
     groups.set_yticks(own.index, [style.literal(name[:30]) for name in own["group"]])
     groups.set_ylim(len(own) - 0.5, -0.5)
     own = study.predictors

@@ -51,11 +51,8 @@ def sections(study: Study) -> list[Section]:
         found.append(Section(f"Missing {label(mechanism).lower()}", note, table, in_terminal=("Bias", "MSE")))
     if "estimates" in study.tables:
         table = as_text(study.estimates, lambda row: {"Method": _method(row), "Mean": f"{row.estimate:.5g}"})
-        found.append(
-            Section(
-                "The table's own mean", "With the outcomes that it lacks imputed.", table, in_terminal=None
-            )
-        )
+        note = "With the outcomes that it lacks imputed."
+        found.append(Section("The table's own mean", note, table, in_terminal=None))
     strata = study.strata[study.strata["mechanism"] == "at_random"]
     wide = strata[strata["method"] == "predictor"]
     for method in ("respondents", "ratio"):
@@ -73,10 +70,8 @@ def sections(study: Study) -> list[Section]:
             "Of the ratio": figure(row.ratio),
         },
     )
-    return [
-        *found,
-        Section("By stratum", "The predictor with answers missing at random, and the others' MSE.", table),
-    ]
+    note = "The predictor with answers missing at random, and the others' MSE."
+    return [*found, Section("By stratum", note, table)]
 
 
 def draw(study: Study, whole: Figure) -> Figure:
