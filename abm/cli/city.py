@@ -30,7 +30,7 @@ def city(
       abm city --set city.population=450000 --ages ages.csv --districts districts.xlsx > my_city.toml
     """
     from abm.city.census import read_with_notes
-    from abm.results.storage import prepare_folder, refuse_other_kinds, text_writer, write_together
+    from abm.results.storage import prepare_folder, text_writer, write_together
     from abm.scenario.files import read_scenario, to_short_toml
     from abm.scenario.warnings import scenario_warnings
 
@@ -54,7 +54,6 @@ def city(
     if out is None:
         typer.echo(to_short_toml(found).encode(), nl=False)
         return
-    refuse_other_kinds(out, "scenario.toml")
-    prepare_folder(out, ["scenario.toml"], overwrite)
+    prepare_folder(out, ["scenario.toml"], overwrite, mark="scenario.toml")
     write_together(out, {"scenario.toml": text_writer(to_short_toml(found))})
     say(f"Wrote {out / 'scenario.toml'}")

@@ -1,6 +1,5 @@
 """The files of a fit."""
 
-import json
 import math
 from functools import partial
 from pathlib import Path
@@ -11,23 +10,20 @@ import pandas as pd
 from abm.comparison.result import Fit
 from abm.results.folder import REPORT
 from abm.results.replacement import require_replaceable
-from abm.results.storage import Contents, Writer, prepare_folder, refuse_other_kinds, text_writer
-from abm.version import FORMAT, __version__
+from abm.results.storage import Contents, Writer, json_writer, prepare_folder
 
 FIT_FILES = ("fit.json", "curves.csv", "backtest.csv", "ranking.csv", REPORT)
 
 
 def prepare_fit_folder(folder: Path, overwrite: bool) -> None:
     """Before the work, refuse a folder that a fit could not or may not be written into."""
-    refuse_other_kinds(folder, FIT_FILES[0])
-    prepare_folder(folder, FIT_FILES, overwrite)
+    prepare_folder(folder, FIT_FILES, overwrite, mark=FIT_FILES[0])
     require_replaceable(folder, FIT_FILES)
 
 
 def fit_contents(fit: Fit, folder: Path, overwrite: bool) -> Contents:
     """All but the report, unless the folder is refused."""
-    refuse_other_kinds(folder, FIT_FILES[0])
-    prepare_folder(folder, FIT_FILES, overwrite)
+    prepare_folder(folder, FIT_FILES, overwrite, mark=FIT_FILES[0])
     fits = list(fit.fits.values()) or [fit]
     tables = {"curves.csv": pd.concat([own.curves for own in fits])}
     if tested := {own.model: own.backtest for own in fits if own.backtest is not None}:
@@ -38,11 +34,11 @@ def fit_contents(fit: Fit, folder: Path, overwrite: bool) -> Contents:
         name: partial(table.to_csv, index=False, lineterminator="\n", encoding="utf-8", float_format="%.8g")
         for name, table in tables.items()
     }
-    summary = {"format": FORMAT, "version": __version__, "source": fit.source, **_summary_of(fit)}
+    summary = {"source": fit.source, **_summary_of(fit)}
     if fit.ranking is not None:
         summary["ranking"] = fit.ranking.reset_index().to_dict("records")
         summary["fits"] = {own.model: _summary_of(own) for own in fits}
-    files["fit.json"] = text_writer(json.dumps(_plain(summary), indent=2, allow_nan=False) + "\n")
+    files["fit.json"] = json_writer(_plain(summary), allow_nan=False)
     return Contents(files, FIT_FILES)
 
 

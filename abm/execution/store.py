@@ -27,16 +27,16 @@ from abm.results.spreadsheets import texts_of, write_csv
 from abm.results.storage import (
     Contents,
     Writer,
+    json_writer,
     keep_as,
     prepare_folder,
-    refuse_other_kinds,
     text_writer,
     write_together,
 )
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario, flatten
 from abm.text import read_text
-from abm.version import FORMAT, __version__
+from abm.version import FORMAT
 
 _TABLES = (
     "runs",
@@ -80,8 +80,7 @@ def claim(
     folder: Path, kind: str, scenarios: Mapping[str, Scenario], terms: dict[str, Any], overwrite: bool
 ) -> Iterator[Path]:
     """Hold a folder for an experiment, unless it is in use or holds another. It gives where to work."""
-    refuse_other_kinds(folder, MANIFEST)
-    prepare_folder(folder, (), overwrite)
+    prepare_folder(folder, (), overwrite, mark=MANIFEST)
     with locked(folder):
         work = _place_to_work(folder, kind, scenarios, terms, overwrite)
         stored = {
@@ -89,14 +88,8 @@ def claim(
         }
         if (work / MANIFEST).exists():
             stored = read_json(work / MANIFEST)["scenarios"] | stored
-        manifest = {
-            "format": FORMAT,
-            "version": __version__,
-            "kind": kind,
-            "terms": terms,
-            "scenarios": stored,
-        }
-        write_together(work, {MANIFEST: text_writer(json.dumps(manifest, indent=2) + "\n")}, keep=False)
+        manifest = {"kind": kind, "terms": terms, "scenarios": stored}
+        write_together(work, {MANIFEST: json_writer(manifest)}, keep=False)
         for left_over in work.glob(".writing-*"):
             shutil.rmtree(left_over, ignore_errors=True)
         yield work
@@ -219,9 +212,8 @@ def write_experiment(
     files |= {name: text_writer(text) for name, text in texts.items()}
     files[DAILY] = partial(_write_daily, daily)
     shapes = {name: {"rows": len(table), "texts": texts_of(table)} for name, table in tables.items()}
-    result = {"format": FORMAT, "version": __version__, **about, "tables": shapes}
-    result["scenarios"] = {name: _digest(text) for name, text in texts.items()}
-    files[RESULT] = text_writer(json.dumps(result, indent=2) + "\n")
+    digests = {name: _digest(text) for name, text in texts.items()}
+    files[RESULT] = json_writer({**about, "tables": shapes, "scenarios": digests})
     write_together(folder, files, replacing=(*_OUTPUTS, *_winners_in(folder)), keep=False)
 
 
@@ -236,8 +228,7 @@ def experiment_contents(source: Path, folder: Path, overwrite: bool) -> Contents
     """A copy of all but the report, so that it can be continued there too, unless the folder is refused."""
     if folder.exists() and folder.samefile(source):
         return Contents({}, ())
-    refuse_other_kinds(folder, MANIFEST)
-    prepare_folder(folder, (MANIFEST, LOG, *_OUTPUTS), overwrite)
+    prepare_folder(folder, (MANIFEST, LOG, *_OUTPUTS), overwrite, mark=MANIFEST)
     names = [name for name in _files_in(source)[::-1] if name != REPORT]
     files: dict[str, Writer] = {name: partial(shutil.copyfile, source / name) for name in names}
     return Contents(files, _files_in(folder))

@@ -12,10 +12,10 @@ import pandas as pd
 from abm.errors import InputError, later_format
 from abm.results.replacement import require_replaceable
 from abm.results.results import TABLES, Results
-from abm.results.storage import Contents, Writer, prepare_folder, refuse_other_kinds, text_writer
+from abm.results.storage import Contents, Writer, json_writer, prepare_folder, text_writer
 from abm.scenario.files import read_scenario, to_toml
 from abm.text import read_text
-from abm.version import FORMAT, __version__
+from abm.version import FORMAT
 
 REPORT = "report.html"
 _SUMMARY, _SCENARIO, _BASELINE = "summary.json", "scenario.toml", "baseline"
@@ -30,8 +30,7 @@ _COLUMN_TYPES = {"int64", "int32", "Int32", "float64", "bool", "category", "obje
 def prepare_run_folder(folder: Path, overwrite: bool, others: Iterable[str] = ()) -> None:
     """Before the work, refuse a folder that a run with these other files could not or may not go into."""
     names = [*RUN_FILES, *others]
-    refuse_other_kinds(folder, _SUMMARY)
-    prepare_folder(folder, names, overwrite)
+    prepare_folder(folder, names, overwrite, mark=_SUMMARY)
     require_replaceable(folder, names)
 
 
@@ -39,8 +38,7 @@ def run_contents(results: Results, folder: Path, overwrite: bool) -> Contents:
     """All of a run folder but its report, unless the folder is refused."""
     if results.daily.empty:
         raise InputError("There is nothing to save: no day has been simulated.")
-    refuse_other_kinds(folder, _SUMMARY)
-    prepare_folder(folder, RUN_FILES, overwrite)
+    prepare_folder(folder, RUN_FILES, overwrite, mark=_SUMMARY)
     files = _files_of(results)
     if results.baseline:
         files = {f"{_BASELINE}/{name}": write for name, write in _files_of(results.baseline).items()} | files
@@ -56,7 +54,7 @@ def _files_of(results: Results) -> dict[str, Writer]:
     # The file must repeat the replicates that were run, which may not be the ones first asked for.
     scenario = results.scenario.model_copy(update={"replicates": int(results.daily["replicate"].max()) + 1})
     files[_SCENARIO] = text_writer(to_toml(scenario))
-    files[_SUMMARY] = text_writer(json.dumps(_summary_of(results), indent=2, allow_nan=False) + "\n")
+    files[_SUMMARY] = json_writer(_summary_of(results), allow_nan=False)
     return files
 
 
@@ -65,8 +63,6 @@ def _summary_of(results: Results) -> dict[str, Any]:
         return table.astype(object).where(table.notna(), None).to_dict("index")
 
     return {
-        "format": FORMAT,
-        "version": __version__,
         "name": results.scenario.name,
         "population": results.scenario.city.population,
         "days": int(results.daily["day"].max()) + 1,

@@ -1,16 +1,18 @@
 """Writing files so that each appears whole, and nothing is replaced unasked."""
 
 import itertools
+import json
 import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from abm.errors import InputError
 from abm.results.replacement import NotReplacedError, cause_of, hidden_folder, move_in
+from abm.version import FORMAT, __version__
 
 Writer = Callable[[Path], object]
 _MARKS = {
@@ -37,8 +39,20 @@ def text_writer(text: str) -> Writer:
     return lambda path: path.write_text(text, encoding="utf-8", newline="\n", errors="replace")
 
 
-def prepare_folder(folder: Path, names: Iterable[str], overwrite: bool) -> None:
-    """Make the folder, and refuse it if files of these names could not or may not be written there."""
+def json_writer(content: Mapping[str, Any], allow_nan: bool = True) -> Writer:
+    """Likewise, with the format and the version first."""
+    stamped = {"format": FORMAT, "version": __version__, **content}
+    return text_writer(json.dumps(stamped, indent=2, allow_nan=allow_nan) + "\n")
+
+
+def prepare_folder(folder: Path, names: Iterable[str], overwrite: bool, mark: str | None = None) -> None:
+    """Make the folder, and refuse it if files of these names could not or may not be written there.
+
+    Given the file that is a result's `mark`, also refuse one with another kind, whose report would be lost.
+    """
+    for other, kind in _MARKS.items():
+        if mark and other != mark and os.path.exists(folder / other):  # noqa: PTH110  It never raises.
+            raise InputError(f"{folder} holds {kind}, which this would spoil. Choose another folder.")
     try:
         present = [name for name in names if (folder / name).exists()]
         if present and not overwrite:
@@ -54,13 +68,6 @@ def prepare_folder(folder: Path, names: Iterable[str], overwrite: bool) -> None:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"Cannot write into {folder}: {error.strerror}. Choose another folder.") from None
-
-
-def refuse_other_kinds(folder: Path, own: str) -> None:
-    """Refuse a folder with another kind of result, whose report would be lost. `own` marks this kind."""
-    for mark, kind in _MARKS.items():
-        if mark != own and os.path.exists(folder / mark):  # noqa: PTH110  It never raises.
-            raise InputError(f"{folder} holds {kind}, which this would spoil. Choose another folder.")
 
 
 def new_folder(wanted: Path) -> Path:

@@ -13,9 +13,8 @@ from abm.errors import InputError
 from abm.results.folder import REPORT
 from abm.results.replacement import require_replaceable
 from abm.results.spreadsheets import write_csv
-from abm.results.storage import Contents, Writer, prepare_folder, refuse_other_kinds, text_writer
+from abm.results.storage import Contents, Writer, json_writer, prepare_folder
 from abm.text import read_text
-from abm.version import FORMAT, __version__
 
 _MARK = "study.json"
 
@@ -52,15 +51,13 @@ class Study:
 
 def prepare_study_folder(folder: Path, overwrite: bool) -> None:
     """Before the work, refuse a folder that a study could not or may not be written into."""
-    refuse_other_kinds(folder, _MARK)
-    prepare_folder(folder, (_MARK, REPORT), overwrite)
+    prepare_folder(folder, (_MARK, REPORT), overwrite, mark=_MARK)
     require_replaceable(folder, (_MARK, REPORT, *_files_in(folder)))
 
 
 def study_contents(study: Study, folder: Path, overwrite: bool) -> Contents:
     """All but the report, unless the folder is refused."""
-    refuse_other_kinds(folder, _MARK)
-    prepare_folder(folder, (_MARK, REPORT), overwrite)
+    prepare_folder(folder, (_MARK, REPORT), overwrite, mark=_MARK)
     tables, files = dict(study.tables), dict[str, Writer]()
     for name, graph in study.graphs.items():
         prefix = "" if name == "network" else f"{name}_"
@@ -68,13 +65,12 @@ def study_contents(study: Study, folder: Path, overwrite: bool) -> Contents:
         tables[f"{prefix}people"] = pd.DataFrame([{"id": key} | own for key, own in graph.nodes(data=True)])
         files[f"{name}.graphml"] = partial(nx.write_graphml, graph)
     files |= {f"{name}.csv": partial(write_csv, table) for name, table in tables.items()}
-    about = {"format": FORMAT, "version": __version__}
-    about |= {key: getattr(study, key) for key in ("kind", "name", "facts", "notes", "warnings")}
+    about = {key: getattr(study, key) for key in ("kind", "name", "facts", "notes", "warnings")}
     earlier = _files_in(folder)
     # A file such as patients.csv may well be the user's own.
     if foreign := [own for own in files if own not in earlier and (folder / own).exists()]:
         raise InputError(f"{folder} holds a {foreign[0]} that is from no study. Choose another folder.")
-    files[_MARK] = text_writer(json.dumps(about | {"files": list(files)}, indent=2) + "\n")
+    files[_MARK] = json_writer(about | {"files": list(files)})
     return Contents(files, (_MARK, REPORT, *earlier))
 
 
