@@ -7,11 +7,10 @@ import warnings
 import typer
 
 from abm.cli.blocks import with_blocks
-from abm.cli.calibrate import calibrate
 from abm.cli.city import city
 from abm.cli.dashboard import app as dashboard
 from abm.cli.equations import equations
-from abm.cli.experiment_commands import compare, frontier, rules, sensitivity, sweep
+from abm.cli.experiment_commands import calibrate, compare, frontier, rules, sensitivity, sweep
 from abm.cli.fit import fit
 from abm.cli.resume import resume
 from abm.cli.run import run

@@ -38,13 +38,11 @@ def city(
     values, notes = read_with_notes(sources, reading.where or [], reading.decimal, reading.sheet)
     values |= changes.overrides()
     # What the source said of itself need not hold of the changed city.
-    named = (
-        {"description": "", "name": out.resolve().name[:200] or "City" if out else "My city"}
-        if values
-        else {}
-    )
+    if values:
+        name = out.resolve().name[:200] or "City" if out else "My city"
+        values = {"description": "", "name": name} | values
     with warnings_printed():
-        found = read_scenario(scenario, named | values)
+        found = read_scenario(scenario, values)
     own, listed = found.city, sum(found.city.district_populations)
     notes.append(f"The city has {own.population:,} people, {own.inhabitants_per_house:.3g} to a house.")
     complain("Read", *notes)

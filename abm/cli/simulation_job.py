@@ -10,8 +10,7 @@ import typer
 
 from abm.cli.options import option
 from abm.cli.saving import save
-from abm.cli.summary import print_outcomes
-from abm.cli.terminal import complain, interrupt_flag, progress_bar, say
+from abm.cli.terminal import complain, interrupt_flag, print_outcomes, progress_bar, say
 from abm.errors import InputError
 
 if TYPE_CHECKING:

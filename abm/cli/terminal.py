@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from abm.reports.sections import Section
+    from abm.results.results import Results
 
 _ROWS_PRINTED = 36
 _NARROWEST = 11
@@ -75,6 +76,27 @@ def print_sections(sections: "list[Section]") -> None:
             print_frame(table[:_ROWS_PRINTED])
             if len(table) > _ROWS_PRINTED:
                 say("The report and the CSV files have the rest.", "dim")
+
+
+def print_outcomes(results: "Results") -> None:
+    """Print the tables of outcomes that end a run."""
+    from abm.reports.tables import outcome_tables
+
+    for outcomes in outcome_tables(results):
+        table = Table(outcomes.title, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for heading in outcomes.headings:
+            table.add_column(heading, justify="right", overflow="fold")
+        for label, cells in outcomes.rows.items():
+            table.add_row(label, *(_text(*cell) for cell in cells))
+        console().print(table)
+        if outcomes.caption:
+            console().print(outcomes.caption, style="dim")
+
+
+def _text(figure: str, notes: tuple[str, ...]) -> Text:
+    if not figure:
+        return Text("\n".join(note.replace(": ", ":\n") for note in notes))
+    return Text.assemble((figure, "bold"), *((f"\n{note}", "dim") for note in notes))
 
 
 def progress_bar() -> Progress:
