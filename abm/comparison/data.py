@@ -1,6 +1,6 @@
 """The series that one model is fitted to."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import pandas as pd
@@ -32,7 +32,7 @@ class Data:
     from_city: bool = False
     imports_per_day: float = 0.0
     asymptomatic_infectiousness: float = 1.0
-    unused: frozenset[str] = field(default_factory=frozenset)
+    unused: frozenset[str] = frozenset()
 
     @property
     def last_day(self) -> int:

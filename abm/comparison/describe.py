@@ -117,12 +117,10 @@ def _projected(problem: Problem, point: Array, projection: str, count: int) -> d
     }
     p = problem.columns(point[None]) | {name: np.array([value]) for name, value in values.items()}
     states = model.solve(p, count, PRECISE)
-    rt = model.reproduction(
-        np.arange(count), model.named(states[0]), SimpleNamespace(**{k: v[0] for k, v in p.items()})
-    )
-    return {name: problem.curve(name, states, p)[0] for name in problem.data.series} | (
-        {} if rt is None else {"rt": rt}
-    )
+    at = SimpleNamespace(**{name: own[0] for name, own in p.items()})
+    rt = model.reproduction(np.arange(count), model.named(states[0]), at)
+    curves = {name: problem.curve(name, states, p)[0] for name in problem.data.series}
+    return curves if rt is None else curves | {"rt": rt}
 
 
 def _replicates(source: Source, problem: Problem, name: str, days: Array) -> dict[str, Array]:

@@ -102,9 +102,8 @@ class EquationModel:
         """
         days = whole_number("days", days, 0, MAX_DAYS)
         p = self.values(preset, **values)
-        states = self.solve({name: np.array([value]) for name, value in vars(p).items()}, days + 1, PRECISE)[
-            0
-        ]
+        columns = {name: np.array([value]) for name, value in vars(p).items()}
+        states = self.solve(columns, days + 1, PRECISE)[0]
         self.require_finite(states)
         table = pd.DataFrame(states, columns=list(self.states)).rename_axis("day")
         rt = self.reproduction(np.arange(days + 1), self.named(states), p)
@@ -135,16 +134,12 @@ class EquationModel:
                 raise InputError(
                     f"{self.name} has no state {unknown.pop()}. Its states are {', '.join(self.states)}."
                 )
-        implied = {f"initial_{state}": Parameter(0, meaning=f"{state} on day 0") for state in self.states[1:]}
-        implied = (
-            {"N": Parameter(1e6, meaning="population", limits=(1, 1e10)), **implied}
-            if self.has_people
-            else {}
-        )
-        return {
-            **self.parameters,
-            **{name: own for name, own in implied.items() if name not in self.parameters},
-        }
+        declared = dict(self.parameters)
+        if self.has_people:
+            declared.setdefault("N", Parameter(1e6, meaning="population", limits=(1, 1e10)))
+            for state in self.states[1:]:
+                declared.setdefault(f"initial_{state}", Parameter(0, meaning=f"{state} on day 0"))
+        return declared
 
     def preset(self, preset: Preset) -> Mapping[str, Any]:
         """The values of a preset, which may be given as they are."""

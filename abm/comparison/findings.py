@@ -9,7 +9,6 @@ from scipy.signal import find_peaks
 from abm.comparison.errors import by_origin, relative_error
 from abm.comparison.result import Fit
 from abm.comparison.sources import Source
-from abm.results.results import cases_in
 
 _CLOSE, _ROUGH = 0.05, 0.15
 _WORST_SHOWN = 3
@@ -64,16 +63,12 @@ def _waves(values: pd.Series) -> int:
 
 def _miss(curve: pd.DataFrame) -> str:
     observed, fitted = _smoothed(curve["observed"]), _smoothed(curve["fitted"])
-    if relative_error(observed.to_numpy(), fitted.to_numpy()) < 0.5 * relative_error(
-        *curve[["observed", "fitted"]].to_numpy().T
-    ):
+    unsmoothed = relative_error(*curve[["observed", "fitted"]].to_numpy().T)
+    if relative_error(observed.to_numpy(), fitted.to_numpy()) < 0.5 * unsmoothed:
         return "that is mostly scatter from day to day, which no smooth curve follows"
     day = (fitted - observed).abs().idxmax()
-    when = (
-        f"day {day}"
-        if pd.isna(date := curve.loc[day, "date"]) or "observed_low" in curve
-        else f"{date:%Y-%m-%d}"
-    )
+    date = curve.loc[day, "date"]
+    when = f"day {day}" if pd.isna(date) or "observed_low" in curve else f"{date:%Y-%m-%d}"
     digits = 0 if max(fitted[day], observed[day]) >= 10 else 1
     worst = f"around {when} the equations give {fitted[day]:,.{digits}f} for {observed[day]:,.{digits}f}"
     if not all(own.iloc[-1] < 0.8 * own.max() > own.iloc[0] for own in (observed, fitted)):
@@ -140,7 +135,7 @@ def _of_city(fit: Fit, source: Source, city: dict[str, float]) -> Iterator[str]:
         yield f"The city's rules start on set days, from day {first}. The equations are not told of them."
     if run.daily["reinfections"].any() or run.daily["doses"].any():
         yield "The city has reinfections or vaccines. Of the built-in equations, none has either."
-    if cases_in(run)[0].estimates["infections"].groups:
+    if run.as_case.estimates["infections"].groups:
         yield "The replicates differ so much that their mean, which was fitted, is like none of them."
 
 

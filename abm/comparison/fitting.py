@@ -93,10 +93,8 @@ def fit(
         whole_number("seed", seed, 0, 2**63 - 1),
         Parameter(1).checked("max_seconds", max_seconds),
     )
-    horizon, backtests = (
-        whole_number("horizon", horizon, 0, 3650),
-        whole_number("backtests", backtests, 0, 200),
-    )
+    horizon = whole_number("horizon", horizon, 0, 3650)
+    backtests = whole_number("backtests", backtests, 0, 200)
     choices = Choices(
         preset, [free] if isinstance(free, str) else free, fixed or {}, bounds or {}, weights or {}
     )
@@ -157,27 +155,22 @@ def _fit(
 
     @cache
     def fit_until(day: int) -> tuple[Problem, Found]:
-        progress(
-            f"Fitting {model.name}"
-            + (f" until day {source.first_day + day}" if day < source.last_day else "")
-        )
+        until = f" until day {source.first_day + day}" if day < source.last_day else ""
+        progress(f"Fitting {model.name}{until}")
         return _solve(model, whole.until(day), choices, effort)
 
     problem, (point, cut_short) = fit_until(source.last_day)
     spread, p = spread_at(problem, point), problem.namespace(point)
     curves = curves_of(problem, point, spread, source, whole, horizon)
+    past = curves[~curves["forecast"] & (curves["series"] != "rt")]
     errors = {
         str(name): relative_error(*own[["observed", "fitted"]].to_numpy().T)
-        for name, own in curves[~curves["forecast"] & (curves["series"] != "rt")].groupby(
-            "series", sort=False
-        )
+        for name, own in past.groupby("series", sort=False)
     }
     backtest = None
     if horizon:
         origins = origins_of(whole, source.last_day, horizon, backtests)
-        backtest = back_test(
-            whole, origins, horizon, lambda day: (fit_until(day)[0], fit_until(day)[1].point)
-        )
+        backtest = back_test(whole, origins, horizon, fit_until)
         backtest.insert(1, "date", source.dates_of(backtest["origin"]))
         backtest["origin"] += source.first_day
     result = Fit(

@@ -8,8 +8,8 @@ import pandas as pd
 from abm.comparison.data import Data
 from abm.comparison.errors import relative_error
 from abm.comparison.problem import Problem
+from abm.comparison.search import Found
 from abm.errors import FitError
-from abm.kernels.columns import Array
 from abm.tables.layouts import FLOWS
 
 COLUMNS = ["origin", "series", "error", "last_value_error"]
@@ -28,19 +28,17 @@ def origins_of(data: Data, last_day: int, horizon: int, count: int) -> list[int]
 
 
 def back_test(
-    data: Data, origins: list[int], horizon: int, fit_until: Callable[[int], tuple[Problem, Array]]
+    data: Data, origins: list[int], horizon: int, fit_until: Callable[[int], tuple[Problem, Found]]
 ) -> pd.DataFrame:
     """A row for each origin and fitted series. A forecast that fails has an infinite error."""
     rows = []
     for origin in origins:
-        days = data.series.index[
-            (data.series.index > origin) & (data.series.index <= origin + horizon)
-        ].to_numpy()
+        days = data.series.loc[origin + 1 : origin + horizon].index.to_numpy()
         try:
-            problem, point = fit_until(origin)
+            problem, found = fit_until(origin)
         except FitError:  # As when a series has not begun yet.
             continue
-        p = problem.columns(point[None])
+        p = problem.columns(found.point[None])
         states = problem.model.solve(p, origin + horizon + 1, _TOLERANCE)
         for name in problem.observed:
             observed, forecast = data.series[name], problem.curve(name, states, p)[0]

@@ -117,17 +117,9 @@ class Source:
             )
         rows = self.rows[list(sums)].copy()
         rows.loc[0, rows.columns.isin(list(TOTAL_OF))] = np.nan  # These cases came before the model begins.
-        unseen = [
-            model.series[name] for name in ("quarantine",) if name in model.series and name not in fitted
-        ]
-        return Data(
-            rows,
-            sums,
-            tuple(fitted),
-            self.step_days,
-            self.population,
-            unused=frozenset(unseen),
-        )
+        unseen = "quarantine" in model.series and "quarantine" not in fitted
+        unused = frozenset([model.series["quarantine"]] if unseen else [])
+        return Data(rows, sums, tuple(fitted), self.step_days, self.population, unused=unused)
 
 
 def summed(daily: pd.DataFrame, expression: str) -> pd.Series:

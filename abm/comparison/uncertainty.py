@@ -112,7 +112,7 @@ def _likeliest_noise(residuals: Array, curve: Array, slopes: Array, adds_up: boo
     rank = min(int((singular > np.sqrt(np.mean(residuals**2)) + 1e-300).sum()), len(residuals) // 2)
     columns, spare = np.column_stack([basis[:, :rank], residuals]), len(residuals) - rank
     padded = np.vstack([np.zeros((2, rank + 1)), columns])
-    best: tuple[float, _Noise] | None = None
+    candidates = []
     for (one, other), scale in product(_PERSISTENCE, _scales(curve)):
         lags = one + other, -one * other
         white = (columns - lags[0] * padded[1:-1] - lags[1] * padded[:-2]) / scale[:, None]
@@ -120,18 +120,9 @@ def _likeliest_noise(residuals: Array, curve: Array, slopes: Array, adds_up: boo
         diagonal = np.maximum(np.abs(np.diag(triangle)), 1e-150)
         misfit = spare * np.log(diagonal[-1]) + np.log(scale).sum() + np.log(diagonal[:-1]).sum()
         misfit -= _BENEFIT_OF_DOUBT * (adds_up and one == 1)
-        if best is None or misfit < best[0]:
-            best = (
-                misfit,
-                _Noise(
-                    lags,
-                    scale * diagonal[-1] / spare**0.5,
-                    orthogonal[:, -1] * np.sign(triangle[-1, -1]),
-                    spare,
-                ),
-            )
-    assert best is not None
-    return best[1]
+        shocks = orthogonal[:, -1] * np.sign(triangle[-1, -1])
+        candidates.append((misfit, _Noise(lags, scale * diagonal[-1] / spare**0.5, shocks, spare)))
+    return min(candidates, key=lambda own: own[0])[1]
 
 
 def _scales(curve: Array) -> list[Array]:

@@ -114,12 +114,9 @@ class Seair(_Plain):
 
     def adapt(self, p: Parameters, data: Data) -> Parameters:
         if not data.from_city:  # No reported series tells of A.
-            unseen = (
-                "theta",
-                "omega",
-                "gamma_A",
-                *([] if {"deaths", "new_deaths"} & set(data.fitted) else ["m"]),
-            )
+            unseen = ["theta", "omega", "gamma_A"]
+            if not {"deaths", "new_deaths"} & set(data.fitted):
+                unseen.append("m")
             return super().adapt(p, data) | {name: p[name].held() for name in unseen}
         return {
             "m": p["m"].held(data.death_rate("I")),
