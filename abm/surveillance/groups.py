@@ -34,8 +34,5 @@ def groups_in(records: Records, header: str) -> pd.Series:
         labels = records.labels(header)
     order = list(labels.dropna().unique())
     order = sorted(order, key=lambda own: (len(own), own)) if all(map(str.isdecimal, order)) else order
-    return (
-        labels.astype(object)
-        .where(labels.notna(), UNKNOWN)
-        .astype(pd.CategoricalDtype(list(dict.fromkeys([*order, UNKNOWN]))))
-    )
+    groups = pd.CategoricalDtype(list(dict.fromkeys([*order, UNKNOWN])))
+    return labels.astype(object).where(labels.notna(), UNKNOWN).astype(groups)

@@ -56,11 +56,10 @@ def study_indicators(
         [_rates(own, more, warnings).assign(basis=key) for key, own in bases.items()], ignore_index=True
     )
     rates = rates[["basis", *rates.columns[:-1]]]
+    districts = rates[(rates["by"] == "district") & (rates["group"] != UNKNOWN)]
     pairs = [
         {"basis": basis, "one": one, "other": other} | correlation(own[one], own[other])
-        for basis, own in rates[(rates["by"] == "district") & (rates["group"] != UNKNOWN)].groupby(
-            "basis", sort=False
-        )
+        for basis, own in districts.groupby("basis", sort=False)
         for one, other in combinations([key for key in (*RATES, "deprivation") if own[key].notna().any()], 2)
     ]
     columns = ["basis", "one", "other", "pairs", "pearson", "low", "high", "p", "spearman"]
@@ -126,22 +125,18 @@ def _rates(records: Records, more: list[str], warnings: list[str]) -> pd.DataFra
 
 
 def _warnings(rates: pd.DataFrame, correlations: pd.DataFrame) -> list[str]:
-    whole = rates.iloc[0]
+    whole, blank = rates.iloc[0], correlations["pearson"].isna().any()
+    empty = (rates[["population", "cases"]] == 0).any(axis=None)
+    excess = any((rates[rate] > unit).any() for rate, (_, _, unit) in RATES.items())
+    no_index = len(correlations) and rates["deprivation"].isna().all()
     found = {
         "With no population, there is no incidence or mortality.": np.isnan(whole["population"]),
         "With no deaths, there is no mortality or lethality.": np.isnan(whole["deaths"]),
         "With no cases, there is no incidence or lethality.": np.isnan(whole["cases"]),
-        "A group with no people or no cases has no rate of them, and is left blank.": (
-            rates[["population", "cases"]] == 0
-        ).any(axis=None),
-        "Some groups have more deaths than cases, or more of either than people. Check the columns.": any(
-            (rates[rate] > unit).any() for rate, (_, _, unit) in RATES.items()
-        ),
+        "A group with no people or no cases has no rate of them, and is left blank.": empty,
+        "Some groups have more deaths than cases, or more of either than people. Check the columns.": excess,
         "With no districts, there are no correlations.": not (rates["by"] == "district").any(),
-        "With no index of deprivation, only the rates are correlated.": len(correlations)
-        and rates["deprivation"].isna().all(),
-        "A correlation takes four districts that differ, and is otherwise blank.": correlations["pearson"]
-        .isna()
-        .any(),
+        "With no index of deprivation, only the rates are correlated.": no_index,
+        "A correlation takes four districts that differ, and is otherwise blank.": blank,
     }
     return [text for text, holds in found.items() if holds]

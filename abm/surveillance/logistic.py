@@ -30,18 +30,8 @@ def logistic(terms: pd.DataFrame, outcome: pd.Series) -> pd.DataFrame:
             back[0, 1:] = -middle / unit
             value = back @ [*fit.intercept_, *fit.coef_[0]]
             error = np.sqrt(np.diag(back @ np.linalg.inv(information) @ back.T))
+    table = pd.DataFrame({"term": ["intercept", *terms], "patients": len(y), "coefficient": value})
     with np.errstate(over="ignore"):
-        odds = {
-            "odds_ratio": np.exp(value),
-            "low": np.exp(value - Z * error),
-            "high": np.exp(value + Z * error),
-        }
-    return pd.DataFrame(
-        {
-            "term": ["intercept", *terms],
-            "patients": len(y),
-            "coefficient": value,
-            **odds,
-            "p": 2 * norm.sf(np.abs(value / error)),
-        }
-    )
+        table["odds_ratio"] = np.exp(value)
+        table["low"], table["high"] = np.exp(value - Z * error), np.exp(value + Z * error)
+    return table.assign(p=2 * norm.sf(np.abs(value / error)))

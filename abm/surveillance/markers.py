@@ -164,10 +164,8 @@ def _judged(
             held_out[held] = own_sign * x[held] >= own_sign * own_cutoff
     cells = np.array([[(one & other).sum() for one in (flagged, ~flagged)] for other in (y, ~y)])
     padded = cells + 0.5 * (cells == 0).any()  # Haldane's, where a ratio would be 0 or infinite.
-    odds, spread = (
-        padded[0, 0] * padded[1, 1] / padded[0, 1] / padded[1, 0],
-        np.exp(Z * np.sqrt((1 / padded).sum())),
-    )
+    odds = padded[0, 0] * padded[1, 1] / padded[0, 1] / padded[1, 0]
+    spread = np.exp(Z * np.sqrt((1 / padded).sum()))
     area, low, high = _area(sign * x, y)
     names = ("true_positives", "false_negatives", "false_positives", "true_negatives")
     row = {"patients": len(x), "auc": area, "auc_low": low, "auc_high": high}

@@ -37,9 +37,8 @@ def variables_of(records: Records, headers: Iterable[str]) -> dict[str, pd.DataF
             unused.append(header)
         elif records.is_numeric(header):
             is_age = header == records.found.get("age")
-            found[header] = (records.amounts(header, OLDEST) if is_age else records.values(header)).to_frame(
-                header
-            )
+            values = records.amounts(header, OLDEST) if is_age else records.values(header)
+            found[header] = values.to_frame(header)
         elif len(levels) <= _MOST_LEVELS:
             chosen = sorted(levels)[:1] if len(levels) == 2 else levels
             found[header] = pd.DataFrame(

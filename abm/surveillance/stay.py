@@ -24,18 +24,6 @@ _FOLDS, _ROUNDS = 5, 4
 _COPY = 0.995
 """A column so correlated with the stay is taken for the stay itself."""
 _OLD, _LONGEST_STAY = 60, 3650
-_COMPARED = (
-    "group",
-    "patients",
-    "others",
-    "mean",
-    "mean_of_others",
-    "difference",
-    "low",
-    "high",
-    "p",
-    "p_ranks",
-)
 
 
 def study_stay(
@@ -72,11 +60,8 @@ def study_stay(
     taken = [header for part, header in records.found.items() if part != "age"]
     variables = variables_of(records, [own for own in records.table.cells if own not in taken])
     copies = [key for key, own in variables.items() if correlation(own.iloc[:, 0], stay)["pearson"] > _COPY]
-    used = (
-        [own for own in variables if not is_known_later(own) and own not in copies]
-        if named is None
-        else named
-    )
+    usual = [own for own in variables if not is_known_later(own) and own not in copies]
+    used = usual if named is None else named
     if unfit := [own for own in used if own not in variables]:
         raise records.table.error(
             f"{unfit[0]!r} cannot be a feature: it is the stay, a date, a name or constant."
@@ -142,19 +127,26 @@ def _splits(table: pd.DataFrame, age: str | None) -> Iterator[tuple[str, pd.Seri
 
 
 def _comparisons(table: pd.DataFrame, stay: pd.Series, age: str | None) -> pd.DataFrame:
-    """Welch's t-test and Mann and Whitney's. A side of fewer than two gets neither."""
+    """A row for each of the `_splits`, with Holm's correction for there being several."""
     rows = []
     for name, side, known in _splits(table, age):
         one, other = stay[side], stay[known & ~side]
-        row = [name, len(one), len(other), one.mean(), other.mean(), one.mean() - other.mean()]
-        if min(len(one), len(other)) > 1 and max(one.nunique(), other.nunique()) > 1:
-            with warnings.catch_warnings(action="ignore"):  # One side may be constant.
-                test = stats.ttest_ind(one, other, equal_var=False)
-            row += [*test.confidence_interval(), test.pvalue, stats.mannwhitneyu(one, other).pvalue]
-        rows.append(row + [np.nan] * (len(_COMPARED) - len(row)))
-    found = pd.DataFrame(rows, columns=_COMPARED)
+        sizes = {"group": name, "patients": len(one), "others": len(other)}
+        means = {"mean": one.mean(), "mean_of_others": other.mean(), "difference": one.mean() - other.mean()}
+        rows.append(sizes | means | _tests(one, other))
+    found = pd.DataFrame(rows)
     tested = found["p"].dropna().sort_values()
     return found.assign(p_holm=(tested * np.arange(len(tested), 0, -1)).cummax().clip(upper=1))
+
+
+def _tests(one: pd.Series, other: pd.Series) -> dict[str, float]:
+    """Welch's t-test and Mann and Whitney's. A side of fewer than two gets neither."""
+    if min(len(one), len(other)) < 2 or max(one.nunique(), other.nunique()) < 2:
+        return dict.fromkeys(("low", "high", "p", "p_ranks"), np.nan)
+    with warnings.catch_warnings(action="ignore"):  # One side may be constant.
+        test = stats.ttest_ind(one, other, equal_var=False)
+    low, high = test.confidence_interval()
+    return {"low": low, "high": high, "p": test.pvalue, "p_ranks": stats.mannwhitneyu(one, other).pvalue}
 
 
 def _k_means(
@@ -163,9 +155,8 @@ def _k_means(
     """The centers, with the stay first; the unit of each column; and each patient's cluster."""
     points = np.column_stack([stay, _filled(known, known)])
     unit = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), 1) if scaled else np.ones(points.shape[1])
-    found = KMeans(
-        min(clusters, len(np.unique((points / unit).round(6), axis=0))), n_init=5, random_state=seed % 2**32
-    ).fit(points / unit)
+    distinct = len(np.unique((points / unit).round(6), axis=0))
+    found = KMeans(min(clusters, distinct), n_init=5, random_state=seed % 2**32).fit(points / unit)
     return found.cluster_centers_ * unit, unit, found.labels_
 
 

@@ -88,10 +88,8 @@ def study_survey(
     }
     if missing := len(everyone) - len(people):
         tables["estimates"] = _estimates(everyone, *lines)
-        if (
-            people["y"].isin((0, 1)).all()
-            and not tables["estimates"]["estimate"].dropna().between(0, 1).all()
-        ):
+        estimates = tables["estimates"]["estimate"].dropna()
+        if people["y"].isin((0, 1)).all() and not estimates.between(0, 1).all():
             warnings.append(
                 "Some methods put the share outside 0 to 1, which is impossible: they follow a line beyond "
                 "those who answered. Do not use those estimates."
@@ -108,11 +106,8 @@ def study_survey(
     }
     numbers = {"truth": lines[1]["truth"].iloc[0], "nonresponse": nonresponse, "odds": odds}
     numbers |= {"guess": guess} if coefficient is None else {"coefficient": coefficient}
-    facts |= {key: float(own) for key, own in numbers.items()} | {
-        "size": size,
-        "repeats": repeats,
-        "seed": seed,
-    }
+    facts |= {key: float(own) for key, own in numbers.items()}
+    facts |= {"size": size, "repeats": repeats, "seed": seed}
     return Study("survey", name, tables, facts, records.table.notes, warnings)
 
 
@@ -121,12 +116,9 @@ def _records(source: Source, options: dict[str, Any]) -> tuple[Records, str, lis
         records = records_from(source, _PARTS, options)
         if set(records.values(header := records.require("outcome")).dropna()) == {1, 2}:
             records.yes_or_no(header)  # It asks which is the yes.
-        if (
-            "auxiliary" not in records.found
-            and "age" in records.found
-            and records.is_numeric(records.found["age"])
-        ):
-            records.found["auxiliary"] = records.found["age"]
+        found = records.found
+        if "auxiliary" not in found and "age" in found and records.is_numeric(found["age"]):
+            found["auxiliary"] = found["age"]
         records.note_the_columns()
         return records, name_of(records), []
     day = options.pop("day", None)
@@ -134,16 +126,13 @@ def _records(source: Source, options: dict[str, Any]) -> tuple[Records, str, lis
     run.until(day := run.day_of(day))
     people = run.people()
     people["risk"] = 1 + people.groupby("house")["confirmed"].transform("sum")
-    records = records_of(
-        people[~people["died"]], run.name, _PARTS, {"outcome": "infected", "auxiliary": "risk"}
+    living = people[~people["died"]]
+    records = records_of(living, run.name, _PARTS, {"outcome": "infected", "auxiliary": "risk"})
+    run.notes.append(
+        f"The living are asked if they were infected by day {day}. "
+        "Their risk is 1 plus the confirmed cases of their house."
     )
-    records.table.notes.extend(
-        [
-            *run.notes,
-            f"The living are asked if they were infected by day {day}. "
-            "Their risk is 1 plus the confirmed cases of their house.",
-        ]
-    )
+    records.table.notes.extend(run.notes)
     return records, run.name, run.warnings
 
 
@@ -184,15 +173,8 @@ def _lines(people: pd.DataFrame) -> pd.DataFrame:
         share = own["weight"] / own["weight"].sum()
         x, y = (own[key] - share @ own[key] for key in "xy")
         slope = share @ (x * y) / (share @ x**2) if own["x"].nunique() > 1 else 0.0
-        rows.append(
-            (
-                name,
-                own["weight"].sum() / people["weight"].sum(),
-                share @ own["y"],
-                slope,
-                share @ (y - slope * x) ** 2,
-            )
-        )
+        of_all = own["weight"].sum() / people["weight"].sum()
+        rows.append((name, of_all, share @ own["y"], slope, share @ (y - slope * x) ** 2))
     return pd.DataFrame(rows, columns=["stratum", "share", "truth", "slope", "variance"])
 
 
@@ -209,9 +191,8 @@ def _silence(people: pd.DataFrame, mechanism: str, nonresponse: float, odds: flo
     x, age, y = (standard(people[key].to_numpy(float)) for key in ("x", "age", "y"))
     pull = np.log(odds) * dict(zip(MECHANISMS, (0 * y, standard(x + age), y), strict=True))[mechanism]
     reach = np.abs(pull).max() + 800
-    return np.asarray(
-        expit(pull + brentq(lambda level: share @ expit(pull + level) - nonresponse, -reach, reach))
-    )
+    level = brentq(lambda own: share @ expit(pull + own) - nonresponse, -reach, reach)
+    return np.asarray(expit(pull + level))
 
 
 def _surveys(

@@ -50,11 +50,8 @@ def study_network(
         progress: Is called with the repeats done and their total.
         **options: Those of `contact_network` for a run, and of `read_network` for a table.
     """
-    chosen = (
-        DESIGNS
-        if designs is None
-        else [DESIGNS[code_of("design", own, DESIGNS)] for own in one_or_more(designs)]
-    )
+    named = DESIGNS if designs is None else one_or_more(designs)
+    chosen = [DESIGNS[code_of("design", own, DESIGNS)] for own in named]
     group_sizes = _sizes("group size", group_sizes, 10**7)
     repeats, seed = whole_number("repeats", repeats, 2, 100_000), whole_number("seed", seed, 0, 2**63 - 1)
     if not chosen:

@@ -128,12 +128,8 @@ def _jackknife(
     count = len(next(iter(columns.values())))
     means = {key: own.mean() for key, own in columns.items()}
     with np.errstate(all="ignore"):
-        without = measures(
-            {
-                key: means[key] - weights.get(key, 1) * (own - means[key]) / (count - 1)
-                for key, own in columns.items()
-            }
-        )
+        shifts = {key: weights.get(key, 1) * (own - means[key]) / (count - 1) for key, own in columns.items()}
+        without = measures({key: means[key] - shift for key, shift in shifts.items()})
         spread = np.sqrt(np.var(list(without.values()), axis=1) * (count - 1) * factor)
         halves = stats.t.ppf(0.975, count - 1) * spread
         return {
@@ -155,6 +151,5 @@ def gap_in_degrees(sampled: Array, true: Array, unseen: float) -> tuple[float, f
         np.bincount(np.rint(own).astype(int).clip(max=true.max() + 1), minlength=true.max() + 2) / len(own)
         for own in (sampled, true)
     ]
-    return float(np.abs(np.cumsum(counts[0] - counts[1])).max()), float(
-        np.sqrt(np.log(40) / 2 / len(sampled) * unseen)
-    )
+    gap = np.abs(np.cumsum(counts[0] - counts[1])).max()
+    return float(gap), float(np.sqrt(np.log(40) / 2 / len(sampled) * unseen))
