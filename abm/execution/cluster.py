@@ -77,9 +77,8 @@ class Cluster(InProcess):
             self._look_at_workers()
             room = 4 * max(sum(self._threads.values()), 4)
             for task in islice(tasks, max(room - len(running), 0)):
-                running[future := self._submit("run", cloudpickle.loads, cloudpickle.dumps(_Run(task)))] = (
-                    task
-                )
+                future = self._submit("run", cloudpickle.loads, cloudpickle.dumps(_Run(task)))
+                running[future] = task
                 future.add_done_callback(ended.put)
             if not running:
                 return
@@ -155,12 +154,8 @@ class Cluster(InProcess):
         except TimeoutError:
             self._wait.on(f"The Dask scheduler at {self._address} does not answer. Waiting for it")
             return
-        except (
-            OSError,
-            AttributeError,
-            RuntimeError,
-        ):  # Dask raises any of these once its client has closed.
-            self._lost()
+        except (OSError, AttributeError, RuntimeError):
+            self._lost()  # Dask raises any of these once its client has closed.
         self._next_look = time.monotonic() + _LOOK_SECONDS
         self._checks = {
             worker: self._checks[worker] if worker in self._checks else self._check(worker)

@@ -139,8 +139,5 @@ def _nested(code: CodeType) -> list[CodeType]:
 
 
 def _compiled(code: CodeType) -> list[Any]:
-    return [
-        code.co_code,
-        code.co_names,
-        *(_compiled(own) if isinstance(own, CodeType) else own for own in code.co_consts),
-    ]
+    constants = (_compiled(own) if isinstance(own, CodeType) else own for own in code.co_consts)
+    return [code.co_code, code.co_names, *constants]

@@ -1,9 +1,9 @@
 """How many runs to make, where to make them and where to store them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 from abm.arguments import whole_number
 from abm.engine.resources import available_cores, free_bytes
@@ -16,11 +16,8 @@ from abm.scenario.settings import MAX_RUNS, Scenario
 _PERSON_DAYS_WORTH_A_POOL = 1e8
 _BYTES_A_WORKER = 300e6
 
-
-class Progress(Protocol):
-    """Told how many runs are done, and how many are known to be needed."""
-
-    def __call__(self, done: int, total: int) -> object: ...
+Progress = Callable[[int, int], object]
+"""Told how many runs are done, and how many are known to be needed."""
 
 
 @dataclass(frozen=True)

@@ -95,9 +95,8 @@ def run_replicates(
         watched = WatchedSetup(setup) if setup and baseline else None
         results = simulate(scenario, replicate, watched or setup)
         remarks = [*[_SET_UP] * bool(setup), *results.remarks]
-        remarks += [
-            "setup stopped some replicates before their first day. They are left out."
-        ] * results.daily.empty
+        if results.daily.empty:
+            remarks.append("setup stopped some replicates before their first day. They are left out.")
         without = simulate(no_rules, replicate, watched and watched.start_first_cases) if baseline else None
         if without:
             remarks += [f"In the baseline: {own}" for own in without.remarks if own not in results.remarks]

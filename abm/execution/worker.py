@@ -85,16 +85,14 @@ def _scenario(settings: str, costs: bool) -> Scenario:
 
 
 def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
-    overflow = {
-        f"{kind}_overflow_days": int(
-            np.count_nonzero(daily[f"without_{need}"] + daily[f"deaths_without_{need}"])
-        )
-        for kind, need in (("ward", "ward_bed"), ("intensive_care", "intensive_care"))
-    }
+    def days_short_of(need: str) -> int:
+        return int(np.count_nonzero(daily[f"without_{need}"] + daily[f"deaths_without_{need}"]))
+
     return {
         **outcomes_of_run(daily, model.settings),
         "peak_intensive_care": int(daily["intensive_care"].max()),
-        **overflow,
+        "ward_overflow_days": days_short_of("ward_bed"),
+        "intensive_care_overflow_days": days_short_of("intensive_care"),
         **(_burdens(model) if model.settings.costs.enabled else {}),
         **signs_of_run(daily, model.settings),
     }
@@ -102,13 +100,11 @@ def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
 
 def _remarks(model: CityModel, given: Scenario) -> list[str]:
     """What only the run could find out, such as a fault in a change that its setup made."""
+    remarks = model.simulation.remarks()
     if model.settings is given:
-        return model.simulation.remarks()
+        return remarks
     known = scenario_warnings(given)
-    return [
-        *model.simulation.remarks(),
-        *(own for own in scenario_warnings(model.settings) if own not in known),
-    ]
+    return remarks + [own for own in scenario_warnings(model.settings) if own not in known]
 
 
 def completed(stored: Outcome, scenario: Scenario) -> dict[str, Any]:

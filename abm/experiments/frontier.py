@@ -74,10 +74,8 @@ def frontier(
     if not threshold("assurance", assurance):
         raise InputError("assurance is 0, so no limit would count. Give a share like 0.9.")
     replicates = whole_number("replicates", 5 if replicates is None else replicates, 1, MAX_RUNS)
-    budget, fresh = (
-        whole_number("budget", budget, 4, MAX_RUNS),
-        whole_number("fresh_replicates", fresh_replicates, 2, 10_000),
-    )
+    budget = whole_number("budget", budget, 4, MAX_RUNS)
+    fresh = whole_number("fresh_replicates", fresh_replicates, 2, 10_000)
     require_few_enough(
         min(budget, space.size) * replicates, f"{budget:,} policies of {replicates:,} replicates"
     )
@@ -96,23 +94,22 @@ def frontier(
         table.insert(0, "policy", [f"policy-{at + 1:02}" for at in table.index])
         table["unbeaten"] = _winners(table, ties=True) & table["keeps_limits"]
         table["best_buy"] = _best_buys(table, fresh_runs, aims)
-        table = table.join(
-            policies.loc[winners, ["health", "cost"]].reset_index(drop=True).add_suffix("_in_search")
-        )
+        for aim in aims:
+            table[f"{aim}_in_search"] = policies.loc[winners, aim].reset_index(drop=True)
         runner.warnings += [*_warnings(policies, table), *_fully_obeyed(base, search.cells)]
-        runner.warnings += warnings_of_runs(
-            table["policy"], cases_of(fresh_runs, runner.of_ensemble), "winners"
-        )
+        cases = cases_of(fresh_runs, runner.of_ensemble)
+        runner.warnings += warnings_of_runs(table["policy"], cases, "winners")
         texts = {
             f"{WINNERS}/{name}.toml": _as_file(base, again[at][0], name)
             for at, name in table["policy"].items()
         }
-        facts: dict[str, Any] = {
-            "health": aims["health"],
-            "cost": aims["cost"],
+        facts = {
+            **aims,
             "limits": [f"{own.outcome} <= {own.bound:g}" for own in bounds],
+            "assurance": assurance,
+            "exhaustive": search.exhaustive,
+            "replicates": replicates,
         }
-        facts |= {"assurance": assurance, "exhaustive": search.exhaustive, "replicates": replicates}
         tables = {"frontier": table, "policies": policies, "runs": runner.table([*tried, *again])}
         return runner.finish([*tried, *again], tables, facts, texts)
 
@@ -209,13 +206,11 @@ class _Search:
         if new:
             self.cells += new
             wanted = [(cell, range(self._replicates)) for cell in new]
-            self._runner.run(
-                wanted, 0 if self.exhaustive else (self._budget - len(self.cells)) * self._replicates
-            )
+            to_come = 0 if self.exhaustive else (self._budget - len(self.cells)) * self._replicates
+            self._runner.run(wanted, to_come)
             with suppress(RunError):
-                for at, *scores in self.scored(self._runner.table(wanted))[
-                    ["health", "cost", "excess"]
-                ].itertuples():
+                table = self.scored(self._runner.table(wanted))
+                for at, *scores in table[["health", "cost", "excess"]].itertuples():
                     self._scores[as_json(new[at])] = tuple(scores)
         return np.array([self._scores.get(as_json(cell), _UNUSABLE) for cell in cells])
 
@@ -226,9 +221,8 @@ def _winners(policies: pd.DataFrame, ties: bool = False) -> pd.Series:
     if not ties:  # Of policies with the same results, the one with the fewest settings.
         settings = (nearest.loc[:, :"health"].astype(str) != "").sum(axis=1)
         nearest = nearest.loc[settings.sort_values(kind="stable").index].drop_duplicates(["health", "cost"])
-    return pd.Series(
-        policies.index.isin(nearest.index[unbeaten(nearest[["health", "cost"]].to_numpy())]), policies.index
-    )
+    best = nearest.index[unbeaten(nearest[["health", "cost"]].to_numpy())]
+    return pd.Series(policies.index.isin(best), policies.index)
 
 
 def _best_buys(winners: pd.DataFrame, runs: pd.DataFrame, aims: dict[str, list[str]]) -> pd.Series:

@@ -79,7 +79,5 @@ def morris_indices(design: Array, values: Array, positions: Array | None = None)
     noise = analyze((values[..., 0] - values[..., 1]) / (2 * values.shape[2]) ** 0.5)
     size, half = np.asarray(found["mu_star"]), np.asarray(found["mu_star_conf"])
     table = {"mu_star": size, "mu_star_low": np.maximum(size - half, 0), "mu_star_high": size + half}
-    return pd.DataFrame(
-        table
-        | {"mu_star_of_chance": np.asarray(noise["mu_star"]), "mu": found["mu"], "sigma": found["sigma"]}
-    )
+    table |= {"mu_star_of_chance": np.asarray(noise["mu_star"]), "mu": found["mu"], "sigma": found["sigma"]}
+    return pd.DataFrame(table)

@@ -103,15 +103,12 @@ def sensitivity(
         for name in outcomes_of(runs):
             own = runs[name].to_numpy(dtype=float)[complete[sample]].reshape(-1, each, replicates)
             if np.ptp(own.mean(axis=2)):
-                found = (
-                    sobol_indices(design[complete], own)
-                    if method == "sobol"
-                    else morris_indices(design[complete], own, positions[complete])
-                )
-                indices[name], chance[name] = (
-                    found.set_axis(pd.Index(list(values), name="setting")),
-                    chance_share(own),
-                )
+                if method == "sobol":
+                    found = sobol_indices(design[complete], own)
+                else:
+                    found = morris_indices(design[complete], own, positions[complete])
+                indices[name] = found.set_axis(pd.Index(list(values), name="setting"))
+                chance[name] = chance_share(own)
         if outcome not in indices:
             raise InputError(
                 f"{outcome} is the same in every run, so it depends on none of these. Choose another "
@@ -134,11 +131,9 @@ def sensitivity(
 
 
 def _at(values: Values, share: float) -> Any:
-    return (
-        values.at(float(share))
-        if isinstance(values, Range)
-        else values[min(int(share * len(values)), len(values) - 1)]
-    )
+    if isinstance(values, Range):
+        return values.at(float(share))
+    return values[min(int(share * len(values)), len(values) - 1)]
 
 
 def _position(values: Values, value: Any) -> float:

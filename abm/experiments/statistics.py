@@ -100,9 +100,8 @@ def comparison_table(
     runs: pd.DataFrame, keys: list[str], cases: Sequence[Case], changes: Sequence[Estimates]
 ) -> pd.DataFrame:
     """Like `summarize`, with the `changes_of` the cases as `_change` and its other figures."""
-    return pd.concat(
-        [summarize(runs, keys, cases).reset_index(drop=True), columns_of(changes, "_change")], axis=1
-    )
+    summary = summarize(runs, keys, cases).reset_index(drop=True)
+    return pd.concat([summary, columns_of(changes, "_change")], axis=1)
 
 
 def warnings_of_runs(
@@ -114,12 +113,11 @@ def warnings_of_runs(
 ) -> list[str]:
     """Those that `abm run` would give. The arguments are those of `warnings_of`."""
     running = sum(case.unfinished() > 0 for case in cases)
+    found = warnings_of(dict(zip(names, cases, strict=True)), what, comparisons or {}, own_intervals)
     return [
         f"The epidemic is still running on the last day in {running:,} of {len(cases):,} {what} (see "
         "still_running). There, infections that were only delayed look averted. Raise days to see the end."
-    ] * (running > 0) + warnings_of(
-        dict(zip(names, cases, strict=True)), what, comparisons or {}, own_intervals
-    )
+    ] * (running > 0) + found
 
 
 def unbeaten(points: Array) -> Array:

@@ -91,10 +91,8 @@ def sweep(
         runner.warnings += [OWN_CITIES] * redraws_the_city(values)
         if len(stored) > len(cells) and len(values) > 2:
             runner.warnings += unevenly_crossed(summary, list(values))
-        facts = {
-            "outcome": outcome,
-            "sampled": [key for key, own in values.items() if isinstance(own, Range)],
-        }
+        sampled = [key for key, own in values.items() if isinstance(own, Range)]
+        facts = {"outcome": outcome, "sampled": sampled}
         return runner.finish(stored, {"runs": runs, "summary": summary}, facts)
 
 
@@ -123,10 +121,9 @@ def _cells(
     if ranges:
         from scipy.stats import qmc
 
+        sampler = qmc.Sobol if design == "sobol" else qmc.LatinHypercube
         with warnings.catch_warnings(action="ignore"):  # That Sobol's points are most even in powers of 2.
-            shares = (qmc.Sobol if design == "sobol" else qmc.LatinHypercube)(len(ranges), seed=seed).random(
-                count
-            )
+            shares = sampler(len(ranges), seed=seed).random(count)
         points = [
             {key: ranges[key].at(float(own)) for key, own in zip(ranges, row, strict=True)} for row in shares
         ]

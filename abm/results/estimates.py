@@ -159,9 +159,8 @@ class Case:
         if "died_out" in self.names and len(self) > 1:
             at = self.names.index("died_out")
             low[at], high[at] = intervals.of_share(self.values[:, at].sum(), len(self))
-        return _estimates(
-            [self], self.values, (low.clip(0), np.minimum(high, self.ceilings)), self.least_gaps
-        )
+        ends = low.clip(0), np.minimum(high, self.ceilings)
+        return _estimates([self], self.values, ends, self.least_gaps)
 
 
 def contrast(cases: Sequence[Case], weights: Sequence[float] | Array) -> Estimates:
@@ -181,9 +180,8 @@ def contrast(cases: Sequence[Case], weights: Sequence[float] | Array) -> Estimat
     gaps = np.max([abs(weight) * case.least_gaps for weight, case in terms], axis=0)
     found = _estimates([case for _, case in terms], values, (low, high), gaps)
     if first.of_ensemble:
-        found.may_be_chance = contrast(
-            [replace(case, of_ensemble=False) for case in cases], weights
-        ).may_be_chance
+        of_means = [replace(case, of_ensemble=False) for case in cases]
+        found.may_be_chance = contrast(of_means, weights).may_be_chance
     return found
 
 
@@ -209,10 +207,8 @@ def _ends(case: Case, values: Array, unseen_shift: Array) -> tuple[Array, Array]
         if high[at] > low[at] and case.signs["expected_deaths"].any():
             one_death = (case.signs["days_run"] * case.signs["scale"]).max() / 2
             mean, unseen = values[:, at].mean(), intervals.unseen_share(len(values)) * one_death
-            low[at], high[at] = (
-                mean - np.hypot(mean - low[at], unseen),
-                mean + np.hypot(high[at] - mean, unseen),
-            )
+            low[at] = mean - np.hypot(mean - low[at], unseen)
+            high[at] = mean + np.hypot(high[at] - mean, unseen)
     # A few runs with no death do not show that there can be none. The expected ones have the same mean.
     for counted, expected in EXPECTED.items():
         if counted in case.names and expected in case.names:

@@ -34,9 +34,7 @@ def warnings_of(
             " of ".join([f"{own:,} of {runs:,} runs"] * (runs > 1) + [name] * (len(cases) > 1))
             for name, (own, runs) in found.items()
         ]
-        return (
-            "".join(f" {'and ' * bool(at)}in {own}" for at, own in enumerate(parts) if own) if found else None
-        )
+        return " and".join(f" in {own}" for own in parts if own) if found else None
 
     return [
         *_ended_early(where(lambda case: case.count("ended_early"))),

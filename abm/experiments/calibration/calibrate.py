@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -135,19 +136,15 @@ def _at_any_values(scenario: Scenario, unknowns: Unknowns) -> list[str]:
     return [own for own in one if own in other]
 
 
+@dataclass
 class _Trials:
     """Runs points, and remembers all that it has run."""
 
-    def __init__(
-        self, runner: ExperimentRunner, unknowns: Unknowns, observations: Observations, to_come: int
-    ) -> None:
-        self._runner, self.unknowns, self.observations, self._to_come = (
-            runner,
-            unknowns,
-            observations,
-            to_come,
-        )
-        self.wanted: list[tuple[Cell, list[int]]] = []
+    _runner: ExperimentRunner
+    unknowns: Unknowns
+    observations: Observations
+    _to_come: int
+    wanted: list[tuple[Cell, list[int]]] = field(default_factory=list)
 
     def run(self, points: Array, replicates: range) -> tuple[Array, Array]:
         """The points that did not fail, and their expected reports."""

@@ -93,12 +93,11 @@ def plausible(
 
     pairs = rng.choice(emulator.points, (2, 100 * _WALKERS))
     candidates = pairs[0] + rng.random((pairs.shape[1], 1)) * (pairs[1] - pairs[0])
-    found = walk(
-        candidates[np.argsort(misfit(candidates), kind="stable")[: max(_WALKERS, 4 * size)]], 0.5, _STEPS // 3
-    )
+    walkers = max(_WALKERS, 4 * size)
+    found = walk(candidates[np.argsort(misfit(candidates), kind="stable")[:walkers]], 0.5, _STEPS // 3)
     best = found[misfit(found).argmin()]
     excess = max(float(misfit(best[None])[0]) / max(len(observed) - size, 1), 1)
-    draws = rng.permutation(walk(found[-max(_WALKERS, 4 * size) :], looseness * excess, _STEPS))
+    draws = rng.permutation(walk(found[-walkers:], looseness * excess, _STEPS))
     # The likeliest of all may lie at the end of a range or of a ridge, where hardly any draw falls.
     candidates, (low, high) = np.vstack([best, draws]), np.quantile(draws, ENDS, axis=0)
     candidates = candidates[((low <= candidates) & (candidates <= high)).all(axis=1)]

@@ -26,15 +26,10 @@ def parameters_of(unknowns: Unknowns, draws: Array, best: Array) -> pd.DataFrame
         "prior_high": 0 * best + 1,
     }
     table = pd.DataFrame({name: unknowns.at(own) for name, own in points.items()}).loc[list(unknowns.ranges)]
-    return (
-        table.assign(
-            logarithmic=[own.logarithmic for own in unknowns.ranges.values()],
-            width=(high - low) / 0.95,
-            at_an_end=np.minimum(median, 1 - median) < _AT_AN_END,
-        )
-        .rename_axis("setting")
-        .reset_index()
-    )
+    table["logarithmic"] = [own.logarithmic for own in unknowns.ranges.values()]
+    table["width"] = (high - low) / 0.95
+    table["at_an_end"] = np.minimum(median, 1 - median) < _AT_AN_END
+    return table.reset_index(names="setting")
 
 
 def curves_of(
@@ -43,9 +38,8 @@ def curves_of(
     """The periods, with the best values' mean, and the members' mean and 95 % band with count noise."""
     rng = np.random.default_rng(scenario.seed)
     expected = np.repeat(of_members, 50, axis=0)
-    low, high = np.quantile(
-        rng.poisson(expected * rng.gamma(noise**-2, noise**2, expected.shape)), ENDS, axis=0
-    )
+    noisy = rng.poisson(expected * rng.gamma(noise**-2, noise**2, expected.shape))
+    low, high = np.quantile(noisy, ENDS, axis=0)
     dates = [str(scenario.date_of(day)) for day in periods["last_day"].tolist()]
     return periods.assign(
         date=dates, best=of_best.mean(axis=0), mean=of_members.mean(axis=0), low=low, high=high
@@ -75,17 +69,7 @@ def held_out_bands(curves: pd.DataFrame) -> pd.DataFrame:
     """By series: the band's mean ends where held out, and in how many periods it is too wide to be a test."""
     later = curves[curves["held_out"]]
     too_wide = (later["low"] < 1) | (later["high"] > WIDEST_BAND * later["low"])
-    bands = (
-        later.assign(too_wide=too_wide)
-        .groupby("series")
-        .agg(
-            held_out_low=("low", "mean"),
-            held_out_high=("high", "mean"),
-            held_out_too_wide=("too_wide", "sum"),
-        )
-    )
-    return (
-        bands.reindex(curves["series"].unique())
-        .fillna({"held_out_too_wide": 0})
-        .astype({"held_out_too_wide": int})
-    )
+    names = curves["series"].unique()
+    bands = later.groupby("series")[["low", "high"]].mean().reindex(names)
+    bands["too_wide"] = too_wide.groupby(later["series"]).sum().reindex(names, fill_value=0)
+    return bands.add_prefix("held_out_")

@@ -67,11 +67,8 @@ class Observations:
             arrived = gammainc(_DELAY_SHAPE, (np.arange(len(true)) + 0.5) * _DELAY_SHAPE / delay)
             so_far = np.append(0, np.convolve(true, np.diff(arrived, prepend=0))[: len(true)].cumsum())
             days = 1 if name in NEW_COUNTS else last[rows] - first[rows] + 1
-            expected[rows] = (
-                (so_far[last[rows] + 1] - so_far[first[rows]])
-                / days
-                * reporting.get(f"{REPORTED}{name}.share", 1)
-            )
+            share = reporting.get(f"{REPORTED}{name}.share", 1)
+            expected[rows] = (so_far[last[rows] + 1] - so_far[first[rows]]) / days * share
         return expected.clip(0)
 
 
@@ -164,12 +161,10 @@ def _read(
 
 def _notes_on(name: str, cases: Cases) -> tuple[str, ...]:
     """Other series are read as if they were cases, and must not be called so."""
+    if name in ("cases", "deaths"):
+        return cases.notes
     called = rf"' is ({'|'.join(_READ_AS.get(name, ('active',)))})\b"
-    return (
-        cases.notes
-        if name in ("cases", "deaths")
-        else tuple(re.sub(called, f"' is {name}", own) for own in cases.notes)
-    )
+    return tuple(re.sub(called, f"' is {name}", own) for own in cases.notes)
 
 
 def _admissions_in(data: TableSource, reading: Mapping[str, Any]) -> dict[str, str]:

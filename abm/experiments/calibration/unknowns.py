@@ -33,10 +33,8 @@ class Unknowns:
             if key.startswith(REPORTED):
                 if key not in known:
                     raise InputError(f"{key} is not of a series that is fitted. {suggest(key, known)}")
-                ends, most = (
-                    (own.low, own.high) if isinstance(own, Range) else own,
-                    _MOST_REPORTED[key.rpartition(".")[2]],
-                )
+                ends = (own.low, own.high) if isinstance(own, Range) else own
+                most = _MOST_REPORTED[key.rpartition(".")[2]]
                 if not all(type(end) in (int, float) and 0 <= end <= most for end in ends):
                     raise InputError(f"{key} must be from 0 to {most}.")
             if key.startswith((*ALIKE_IN_ALL, "seed")):
