@@ -239,11 +239,8 @@ class Controller:
         names = dict(texts["scenarios"])
         if self._own:
             name = self._own.name
-            names[_OWN] = (
-                texts["own"].format(name=name)
-                if name in translations_for("en")["scenarios"].values()
-                else name
-            )
+            is_taken = name in translations_for("en")["scenarios"].values()
+            names[_OWN] = texts["own"].format(name=name) if is_taken else name
         if self._touched:  # So that the scenario itself can be chosen again.
             names[_CHANGED] = texts["changed"].format(name=names[self._chosen])
         bar = {

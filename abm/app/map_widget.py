@@ -41,11 +41,9 @@ class MapWidget(anywidget.AnyWidget):
     ) -> None:
         """Send values as JSON, and arrays as bytes."""
         arrays = arrays or {}
-        types = {name: own.dtype.name for name, own in arrays.items()}
-        self.send(
-            {"kind": kind, "values": values or {}, "arrays": list(types.items())},
-            [own.tobytes() for own in arrays.values()],
-        )
+        types = [(name, own.dtype.name) for name, own in arrays.items()]
+        buffers = [own.tobytes() for own in arrays.values()]
+        self.send({"kind": kind, "values": values or {}, "arrays": types}, buffers)
 
     def offer(self, name: str, content: bytes) -> None:
         """Have the browser save a file."""

@@ -24,9 +24,8 @@ Message = tuple[dict[str, Any], dict[str, Array]]
 def admitted(model: CityModel, places: Array) -> Array:
     """The share of their usual people that these places let in, on the day last simulated."""
     city, shares = model.city, model.simulation.restrictions.capacity_of(places)
-    if (
-        "open_places" in model.government.rules_in_force
-    ):  # A park has no door, so the rule binds its visitors.
+    # A park has no door, so the rule binds its visitors.
+    if "open_places" in model.government.rules_in_force:
         rule, bound = model.current.rules.open_places, city.place_kind[places] == Kind.OPEN
         districts = district_numbers(rule.districts, model.settings.city.district_names)
         bound &= np.isin(city.place_district[places], districts) if districts else True
@@ -75,11 +74,8 @@ class Scene:
     def day(self, model: CityModel) -> dict[str, Array]:
         """The day last simulated. Someone who is nowhere has the position after the last place's."""
         where = np.stack([model.simulation.locate(period, self.people) for period in PERIOD_NAMES])
-        at = np.full(
-            len(self.city.place_kind) + 1,
-            len(self.places),
-            np.uint16 if len(self.places) < 2**16 else np.uint32,
-        )
+        position_type = np.uint16 if len(self.places) < 2**16 else np.uint32
+        at = np.full(len(self.city.place_kind) + 1, len(self.places), position_type)
         at[self.places] = np.arange(len(self.places))
         state, bounds = model.simulation.engine.people.state, self.city.district_bounds
         infected = (state > State.SUSCEPTIBLE.value) & (state < State.DEAD.value)

@@ -20,9 +20,8 @@ def translations_for(language: object) -> Translations:
 
 @cache
 def _catalog(language: str) -> Translations:
-    return tomllib.loads(
-        (Path(__file__).parent / "languages" / f"{language}.toml").read_text(encoding="utf-8")
-    )
+    path = Path(__file__).parent / "languages" / f"{language}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8"))
 
 
 def written(number: float, texts: Translations, digits: str = ",.10g") -> str:

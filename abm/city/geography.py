@@ -35,9 +35,8 @@ def on_unit_square(along: Array) -> Array:
 
 def along_the_curve(points: Array) -> Array:
     """An order of these x and y in which neighbors on the map tend to be neighbors."""
-    cells = (
-        (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * (_CELLS_A_SIDE - 1)
-    ).astype(int)
+    on_square = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
+    cells = (on_square * (_CELLS_A_SIDE - 1)).astype(int)
     rank = np.empty((_CELLS_A_SIDE, _CELLS_A_SIDE), dtype=np.int64)
     rank[tuple(_hilbert_cells().T)] = np.arange(rank.size)
     return np.lexsort((*points.T, rank[tuple(cells.T)]))
@@ -60,16 +59,14 @@ def district_edges(city: CitySettings, sizes: Array | None = None) -> Array | No
     shares = np.cumsum(city.district_populations)[:-1] / sum(city.district_populations)
     least = np.arange(1, len(shares) + 1)
     spare = np.searchsorted(reached, shares * reached[-1], side="right") - least
-    return np.asarray(
-        (least + np.maximum.accumulate(spare.clip(0, city.n_houses - city.n_districts))) / city.n_houses
-    )
+    houses = least + np.maximum.accumulate(spare.clip(0, city.n_houses - city.n_districts))
+    return np.asarray(houses / city.n_houses)
 
 
 def district_at(along: Array, districts: int, edges: Array | None = None) -> Array:
     """The district of points that are a share `along` the curve."""
-    return (along * districts if edges is None else np.searchsorted(edges, along, side="right")).astype(
-        np.uint16
-    )
+    district = along * districts if edges is None else np.searchsorted(edges, along, side="right")
+    return district.astype(np.uint16)
 
 
 def district_grid(edges: Array, centers: Array | None = None) -> Array:
@@ -99,10 +96,8 @@ def moved_to_centers(along: Array, edges: Array, centers: Array) -> Array:
     within = (along - ends[district]) / np.diff(ends)[district]
     counts = np.bincount(owners, minlength=len(centers))
     rank = (np.cumsum(counts) - counts)[district] + within * counts[district]
-    return np.asarray(
-        (np.argsort(owners, kind="stable")[rank.astype(np.int64).clip(0, len(owners) - 1)] + 0.5)
-        / len(owners)
-    )
+    cell = np.argsort(owners, kind="stable")[rank.astype(np.int64).clip(0, len(owners) - 1)]
+    return np.asarray((cell + 0.5) / len(owners))
 
 
 def district_deprivation(city: CitySettings, seed: int) -> Array:

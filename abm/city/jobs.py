@@ -25,11 +25,8 @@ def assign_jobs(scenario: Scenario, rooms: Rooms, age: Array, workers: Array, de
     room = rooms.of_person[workers, Slot.WORK]
     luck_of_place = rng.random(int(rooms.place[-1]) + 1, dtype=np.float32)
     order = ascending(precedence[rooms.kind[room]] + luck_of_place[rooms.place[room]])
-    essential, informal, remote = np.diff(
-        np.rint(
-            np.cumsum([0, shares.essential_jobs, shares.informal_jobs, shares.remote_jobs]) * len(workers)
-        )
-    ).astype(int)
+    reached = np.cumsum([0, shares.essential_jobs, shares.informal_jobs, shares.remote_jobs])
+    essential, informal, remote = np.diff(np.rint(reached * len(workers))).astype(int)
     job[workers[order[:essential]]] = Job.ESSENTIAL
 
     others = order[essential:]
