@@ -52,7 +52,7 @@ module.exports = {
         this.act({ do: "upload", name: file.name, content: (reader.result || "").split(",")[1] || "" });
         event.target.value = "";
       };
-      reader.readAsDataURL(file.slice(0, 1000001)); // One byte over the limit is enough to be refused.
+      reader.readAsDataURL(file.slice(0, 10000001)); // One byte over the limit is enough to be refused.
     },
   },
 };
