@@ -15,7 +15,7 @@ from typing import Any
 
 import abm
 
-DAYS, ROUNDS = 365, 9
+DAYS, ROUNDS = 365, 7
 _seeds = count(1)
 
 
@@ -95,14 +95,15 @@ def show(title: str, found: dict[str, float]) -> None:
 
 def main() -> None:
     """Print a line for each case."""
-    for people in (3000, 100_000):
-        for base, key in (
-            ({}, "disease.transmissibility"),
-            ({}, "behavior.shop_visits"),
-            ({}, "places.shop.air_changes_per_hour"),
-            ({"measures.masks.enabled": True}, "measures.masks.compliance"),
-        ):
-            show(f"{key} each day, {people:,} people", daily_values(people, base, key))
+    for people, base, key in (
+        (3000, {}, "disease.transmissibility"),
+        (3000, {}, "behavior.shop_visits"),
+        (3000, {}, "places.shop.air_changes_per_hour"),
+        (3000, {"measures.masks.enabled": True}, "measures.masks.compliance"),
+        (20_000, {}, "disease.transmissibility"),
+        (100_000, {}, "disease.transmissibility"),
+    ):
+        show(f"{key} each day, {people:,} people", daily_values(people, base, key))
     for name in ("town", "lockdown", "everything"):
         show(f"{name}, 100,000 people", copies(name, 100_000))
     show("the costs of lockdown, 100,000 people", costs("lockdown", 100_000))

@@ -8,7 +8,7 @@ import numpy as np
 
 from abm.city.city import City
 from abm.engine.course import make_course
-from abm.engine.exposure import make_exposure, make_immunity, room_rates
+from abm.engine.exposure import RoomRates, make_exposure, make_immunity
 from abm.engine.people import Notes, check_people, healthy_people
 from abm.engine.sampler import Sampler
 from abm.engine.timetable import timetables
@@ -66,7 +66,8 @@ class Engine(Part):
         self._course = make_course(settings.disease, settings.people.chronic_by_age)
         self._first_weekday = settings.start.weekday()
         self._air: Array | None = None
-        self.settings, self.exposure = settings, make_exposure(settings, city)
+        self.settings, self._rates = settings, RoomRates(settings, city)
+        self.exposure = make_exposure(settings, self._rates.at(settings.disease.transmissibility, None))
         self._timetables = timetables(settings.behavior, city)
         # A row for each thread, padded so that no two write to one cache line.
         self.counters = np.zeros((threads, len(COUNTERS) + CACHE_LINE_WORDS), dtype=np.int64)[
@@ -81,8 +82,10 @@ class Engine(Part):
     def apply_settings(self, settings: Scenario) -> None:
         before, self.settings = self.settings, settings
         virus = settings.disease.transmissibility
+        if settings.places is not before.places:
+            self._rates = RoomRates(settings, self.city)
         if settings.places is not before.places or virus != before.disease.transmissibility:
-            self.exposure = self.exposure._replace(room_rate=room_rates(settings, self.city, self._air))
+            self.exposure.room_rate[:] = self._rates.at(virus, self._air)
         first_doses = self.any_vaccinated and not self.exposure.immunity.matters
         if settings.vaccination is not before.vaccination or first_doses:
             self.exposure = self.exposure._replace(immunity=make_immunity(settings, self.any_vaccinated))
@@ -125,7 +128,9 @@ class Engine(Part):
         """Take up the air changes that are added today, by place."""
         if (air is None) != (self._air is None) or (air is not None and (air != self._air).any()):
             self._air = None if air is None else air.copy()
-            rates = room_rates(self.settings, self.city, air, houses=False)  # They get no added air.
+            rates = self._rates.at(
+                self.settings.disease.transmissibility, air, houses=False
+            )  # They get none.
             self.exposure.room_rate[self.city.n_houses :] = rates
 
     def vaccinate(self, who: Array, protected_day: int) -> None:

@@ -1,14 +1,11 @@
 """The rate of infection between two people: close contact, and indoors shared air (Wells-Riley)."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from abm.city.city import City
 from abm.kernels.codes import Kind, names_of
 from abm.kernels.columns import PROFILE_PEAK, Array, Exposure, Immunity
 from abm.scenario.disease import DiseaseSettings
-from abm.scenario.places import PlacesSettings
 from abm.scenario.settings import Scenario
 
 _KINDS = names_of(Kind)
@@ -17,14 +14,11 @@ REFERENCE_CEILING_M = 2.5
 REFERENCE_AIR_CHANGES_PER_HOUR = 1.0
 
 
-def make_exposure(settings: Scenario, city: City) -> Exposure:
-    """The tables for some settings, with no added air and nobody vaccinated."""
-    by_age = np.repeat(settings.disease.susceptibility_by_age, 10)
-    room_rate = room_rates(settings, city, None)
+def make_exposure(settings: Scenario, room_rate: Array) -> Exposure:
+    """The tables for some settings, with nobody vaccinated."""
+    by_age = np.repeat(settings.disease.susceptibility_by_age, 10) / highest_susceptibility(settings)
     profile = infectiousness_profile(settings.disease)
-    return Exposure(
-        room_rate, profile, by_age / highest_susceptibility(settings), make_immunity(settings, False)
-    )
+    return Exposure(room_rate, profile, by_age, make_immunity(settings, False))
 
 
 def highest_susceptibility(settings: Scenario) -> float:
@@ -32,44 +26,43 @@ def highest_susceptibility(settings: Scenario) -> float:
     return max(settings.disease.susceptibility_by_age) or 1.0
 
 
-def room_rates(settings: Scenario, city: City, air: Array | None, houses: bool = True) -> Array:
-    """`Exposure.room_rate`, with `air` more changes an hour in each place. The houses can be left out."""
-    disease, highest = settings.disease, highest_susceptibility(settings)
-    terms = settings.places, disease.airborne_share, disease.air_decay_per_hour
+class RoomRates:
+    """`Exposure.room_rate` for one setting of the places, at any transmissibility."""
 
-    def on_one_m2(contact: Array, relative: Array) -> Array:
+    def __init__(self, settings: Scenario, city: City) -> None:
+        self._settings, self._city, self._highest = settings, city, highest_susceptibility(settings)
+        self._of_kinds = self._factors(np.arange(len(Kind)), 0.0)
+
+    def at(self, transmissibility: float, air: Array | None, houses: bool = True) -> Array:
+        """With `air` more changes an hour in each place. The houses can be left out."""
+        city = self._city
+        first, kinds = (0, slice(None)) if houses else (city.n_houses, slice(Kind.HOUSE + 1, None))
+        by_kind = self._on_one_m2(transmissibility, *self._of_kinds)
+        rate = by_kind[kinds].astype(np.float32).repeat(city.rooms_by_kind[kinds])
+        if air is not None:
+            kind, place = city.rooms.kind[first:], city.rooms.place[first:]
+            aired = np.flatnonzero(air[place])
+            rate[aired] = self._on_one_m2(transmissibility, *self._factors(kind[aired], air[place[aired]]))
+        rate *= city.shared_seats[first:]
+        rate /= city.room_area_m2[first:]
+        return rate
+
+    def _on_one_m2(self, transmissibility: float, contact: Array, relative: Array) -> Array:
         """Both parts of the rate go inversely with floor area."""
-        return np.asarray(disease.transmissibility * contact * relative * REFERENCE_AREA_M2 * highest)
+        return transmissibility * contact * relative * REFERENCE_AREA_M2 * self._highest
 
-    first, kinds = (0, slice(None)) if houses else (city.n_houses, slice(Kind.HOUSE + 1, None))
-    rate = np.repeat(on_one_m2(*_of_each_kind(*terms))[kinds].astype(np.float32), city.rooms_by_kind[kinds])
-    if air is not None:
-        kind, place = city.rooms.kind[first:], city.rooms.place[first:]
-        aired = np.flatnonzero(air[place])
-        rate[aired] = on_one_m2(*_factors(*terms, kind[aired], air[place[aired]]))
-    rate *= city.shared_seats[first:]
-    rate /= city.room_area_m2[first:]
-    return rate
+    def _factors(self, kinds: Array, added_air: Array | float) -> tuple[Array, Array]:
+        """For places of these kinds: their closeness of contact, and what their air makes of it."""
+        airborne, decay = self._settings.disease.airborne_share, self._settings.disease.air_decay_per_hour
+        places = [getattr(vars(self._settings.places).get(kind), "__dict__", {}) for kind in _KINDS]
 
+        def of_each(name: str, missing: float) -> Array:
+            return np.asarray(np.array([place.get(name, missing) for place in places])[kinds])
 
-@lru_cache(maxsize=8)
-def _of_each_kind(settings: PlacesSettings, airborne: float, decay: float) -> tuple[Array, Array]:
-    return _factors(settings, airborne, decay, np.arange(len(Kind)), 0.0)
-
-
-def _factors(
-    settings: PlacesSettings, airborne: float, decay: float, kinds: Array, added_air: Array | float
-) -> tuple[Array, Array]:
-    """For places of these kinds: their closeness of contact, and what their air makes of it."""
-    places = [getattr(vars(settings).get(kind), "__dict__", {}) for kind in _KINDS]
-
-    def of_each(name: str, missing: float) -> Array:
-        return np.asarray(np.array([place.get(name, missing) for place in places])[kinds])
-
-    # Outdoors there is no ceiling, and so no shared air.
-    clearance = of_each("ceiling_m", np.inf) * (of_each("air_changes_per_hour", 1) + added_air + decay)
-    reference_clearance = REFERENCE_CEILING_M * (REFERENCE_AIR_CHANGES_PER_HOUR + decay)
-    return of_each("contact", 0), 1 - airborne + airborne * reference_clearance / clearance
+        # Outdoors there is no ceiling, and so no shared air.
+        clearance = of_each("ceiling_m", np.inf) * (of_each("air_changes_per_hour", 1) + added_air + decay)
+        reference_clearance = REFERENCE_CEILING_M * (REFERENCE_AIR_CHANGES_PER_HOUR + decay)
+        return of_each("contact", 0), 1 - airborne + airborne * reference_clearance / clearance
 
 
 def make_immunity(settings: Scenario, any_vaccinated: bool) -> Immunity:

@@ -38,23 +38,19 @@ def trip_chances(behavior: BehaviorSettings, city: City) -> Array:
 
 def timetables(behavior: BehaviorSettings, city: City) -> Array:
     """Weekday → a `Day.timetable`."""
-    chances = _by_trip(behavior, city)
-    for trip in range(1, TRIPS):
-        chances[trip] += chances[trip - 1]
-    chances *= TIMETABLE_CERTAIN
-    return np.rint(chances).transpose(1, 2, 3, 0).astype(np.uint16, order="C").reshape(7, len(Routine), -1)
+    cumulative = np.rint(np.add.accumulate(_by_trip(behavior, city)) * TIMETABLE_CERTAIN)
+    return np.asarray(cumulative.transpose(1, 2, 3, 0), np.uint16, "C").reshape(7, len(Routine), -1)
 
 
 def _by_trip(behavior: BehaviorSettings, city: City) -> Array:
     """With the trip as the first axis, along which NumPy is fastest. A setting may change every day."""
     duty_and_shares, relative = _habits()
-    chances = duty_and_shares.copy()
-    outings = chances[Slot.SHOP - 1 :]
     visits = behavior.shop_visits, behavior.leisure_visits, behavior.open_visits
-    for own, kind, a_week in zip(outings, _OUTINGS, visits, strict=True):
-        own *= a_week if city.numbers_of(kind) else 0
+    possible = [own if city.numbers_of(kind) else 0 for own, kind in zip(visits, _OUTINGS, strict=True)]
+    chances = duty_and_shares * np.array([1, *possible]).reshape(-1, 1, 1, 1)
+    outings = chances[Slot.SHOP - 1 :]
     outings *= relative
-    outings /= np.maximum(outings[0] + outings[1] + outings[2], 1)
+    outings /= np.maximum(np.add.reduce(outings), 1)
     return chances
 
 

@@ -144,10 +144,10 @@ def plain(value: Any) -> Any:
     """A deep copy in built-in types, so that NumPy values and sections serve as input."""
     if type(value) in (float, int, bool, str):  # Most are, and the tests below are slow.
         return value
+    if isinstance(value, dict | Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, BaseModel):
         return plain(value.model_dump(exclude_unset=True))
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if hasattr(value, "tolist") and not isinstance(value, dt.date):

@@ -4,7 +4,7 @@ A change costs the same however large the scenario is: only its own values are c
 that it does not touch are shared with the day before.
 """
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import cache, lru_cache
 from typing import Annotated, Any, TypeVar
 
@@ -46,7 +46,7 @@ def changed(current: Scenario, values: Mapping[str, Any], origin: str = "") -> S
 def with_value(scenario: Scenario, key: str, value: Any, origin: str = "") -> Scenario:
     """One setting replaced. Its value is checked by itself, and not against the others."""
     try:
-        value = _validator(key).validate_python(read_left_out(SETTINGS[key], value))
+        value = _validator(key)(read_left_out(SETTINGS[key], value))
     except ValidationError:
         if is_series(key, value):
             raise InputError(origin + not_live(f"{key}@")) from None
@@ -58,8 +58,9 @@ def with_value(scenario: Scenario, key: str, value: Any, origin: str = "") -> Sc
 
 
 @cache
-def _validator(key: str) -> TypeAdapter[Any]:
-    return TypeAdapter(Annotated[SETTINGS[key].annotation, *SETTINGS[key].metadata])  # type: ignore[arg-type]
+def _validator(key: str) -> Callable[[Any], Any]:
+    kind: Any = Annotated[SETTINGS[key].annotation, *SETTINGS[key].metadata]
+    return TypeAdapter(kind).validator.validate_python
 
 
 def _replaced(section: S, path: list[str], value: Any) -> S:

@@ -10,11 +10,12 @@ from abm.scenario.checks import LINKED
 from abm.scenario.ensembles import member_of
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.series import day_number, written_day
-from abm.scenario.settings import MAX_CHANGES, Change, Scenario, flatten
+from abm.scenario.settings import LIVE, MAX_CHANGES, Change, Scenario, flatten
 from abm.scenario.solved_r0 import decides_transmissibility
 from abm.scenario.timeline import changed, changes_by_day, changes_without, stages, with_value
 
 Changes = Mapping[int, Mapping[str, Any]]
+_NO_CHANGE = Change(day=0, set={})
 
 
 class RunSettings(NamedTuple):
@@ -63,7 +64,8 @@ class RunSettings(NamedTuple):
         """
         if not isinstance(values, Mapping):
             raise InputError('Changes are a dictionary, like {"rules.closed_places.enabled": True}.')
-        values = flatten(plain(values))
+        values = plain(values)
+        values = values if LIVE.issuperset(values) else flatten(values)
         if "days" in values:
             days = values.pop("days")
             scenario, first = (with_value(own, "days", days) for own in (self.scenario, self.first))
@@ -72,7 +74,8 @@ class RunSettings(NamedTuple):
             return self._replace(scenario=scenario, first=first).with_change(day, values, before)
         if not values:
             return self
-        own = {key: value for key, value in values.items() if (key, day) not in self._dated_by_member()}
+        dated = self._dated_by_member() if self.scenario.ensemble else ()
+        own = {key: value for key, value in values.items() if (key, day) not in dated}
         changes = {**self.changes, day: {**self.changes.get(day, {}), **own}}
         after = changed(before, changes[day], f"in the change of day {day}, ")
         if linked := not LINKED.isdisjoint(values):
@@ -92,7 +95,7 @@ class RunSettings(NamedTuple):
     def _dated_by_member(self) -> set[tuple[str, int]]:
         """The keys and days for which the replicate has a value of its own, which wins."""
         scenario = self.scenario
-        member = scenario.ensemble[self.replicate % len(scenario.ensemble)] if scenario.ensemble else ()
+        member = scenario.ensemble[self.replicate % len(scenario.ensemble)]
         dated = (own.partition("@") for own in member if "@" in own)
         return {(key, day_number(written_day(day), scenario.start)) for key, _, day in dated}
 
@@ -112,7 +115,7 @@ class RunSettings(NamedTuple):
         listed = list(scenario.changes) if is_first else changes_without(scenario, {day: values})
         if new := {key: value for key, value in values.items() if key not in left_out}:
             earlier = listed.pop().set if listed and listed[-1].day == day else {}
-            listed.append(Change(day=day, set=earlier | new))
+            listed.append(_NO_CHANGE.with_checked("day", day).with_checked("set", earlier | new))
         if len(listed) > MAX_CHANGES:
             raise InputError(f"A scenario holds at most {MAX_CHANGES:,} changes. Join those of one day.")
         return scenario.with_checked("changes", tuple(listed))

@@ -125,7 +125,7 @@ class Simulation(Part):
     def change(self, values: Mapping[str, Any]) -> None:
         """Change settings from the next day to begin."""
         self.settings = self.settings.with_change(self.day + self.mid_day, values, self.current)
-        if self.current.days != self.scenario.days:
+        if "days" in values:
             self.current = self.current.with_checked("days", self.scenario.days)
 
     def remarks(self) -> list[str]:
