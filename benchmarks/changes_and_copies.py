@@ -15,7 +15,7 @@ from typing import Any
 
 import abm
 
-DAYS, ROUNDS = 365, 7
+DAYS, ROUNDS = 365, 11
 _seeds = count(1)
 
 
@@ -27,9 +27,15 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def in_turn(cases: dict[str, Callable[[], object]]) -> dict[str, float]:
-    """The median seconds of each. They take turns, since a machine's speed drifts. One round is not timed."""
+    """The seconds of each: the first's median, times each one's median ratio to the first within a round.
+
+    They take turns, since a machine's speed drifts. One round is not timed.
+    """
     rounds = [[seconds(work) for work in cases.values()] for _ in range(ROUNDS + 1)][1:]
-    return dict(zip(cases, map(statistics.median, zip(*rounds, strict=True)), strict=True))
+    base = statistics.median(own[0] for own in rounds)
+    return {
+        name: base * statistics.median(own[at] / own[0] for own in rounds) for at, name in enumerate(cases)
+    }
 
 
 def daily_values(people: int, base: dict[str, Any], key: str) -> dict[str, float]:
