@@ -34,6 +34,8 @@ from .results.results import Results as Results
 from .scenario.files import load_scenario as load_scenario
 from .scenario.settings import Scenario as Scenario
 from .surveillance.indicators import study_indicators as study_indicators
+from .surveillance.inspection import Inspection as Inspection
+from .surveillance.inspection import inspect_table as inspect_table
 from .surveillance.markers import study_markers as study_markers
 from .surveillance.networks.experiment import study_network as study_network
 from .surveillance.networks.reading import read_network as read_network

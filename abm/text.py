@@ -2,6 +2,7 @@
 
 import codecs
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from abm.errors import InputError
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_A_START_BYTES = 1_000_000
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _LIKELY_LETTERS = frozenset("áéíóúñüãõâêôçàÁÉÍÓÚÑ")
 
@@ -43,16 +45,19 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 
 def decode(raw: bytes, path: Path) -> str:
     """Like `read_text`, for content that is read already."""
+    text = raw.decode(encoding_of(raw, path), "replace")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(raw: bytes, path: Path) -> str:
+    """That of a file, from its content or from the start of that, which may end within a letter."""
     mended = raw.decode("utf-8", "replace")
     if (strays := mended.count("\ufffd")) and len(raw) - len(mended) > 3 * strays and b"\0" not in raw:
-        raw = mended.encode()  # It is UTF-8 but for a stray byte. A code page would garble every accent.
+        return "utf-8"  # But for a stray byte. A code page would garble every accent.
     for encoding in _likely_encodings(raw):
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        with suppress(UnicodeDecodeError):
+            if "\0" not in codecs.getincrementaldecoder(encoding)().decode(raw, len(raw) < _A_START_BYTES):
+                return encoding
     raise InputError(f"{path} is not a text file. Save it as plain text, in UTF-8.")
 
 

@@ -12,6 +12,7 @@ from abm.cli.dashboard import app as dashboard
 from abm.cli.equations import equations
 from abm.cli.experiment_commands import calibrate, compare, frontier, rules, sensitivity, sweep
 from abm.cli.fit import fit
+from abm.cli.inspect import inspect
 from abm.cli.resume import resume
 from abm.cli.run import run
 from abm.cli.scenarios import scenarios
@@ -32,6 +33,7 @@ for command in (
     dashboard,
     resume,
     scenarios,
+    inspect,
     city,
     sweep,
     rules,

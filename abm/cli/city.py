@@ -35,7 +35,8 @@ def city(
     from abm.scenario.warnings import scenario_warnings
 
     sources = {"ages": ages, "households": households, "districts": districts}
-    values, notes = read_with_notes(sources, reading.where or [], reading.decimal, reading.sheet)
+    values, read = read_with_notes(sources, **reading.given())
+    notes = [f"{name}: {' '.join(own)}" for name, own in read]
     values |= changes.overrides()
     # What the source said of itself need not hold of the changed city.
     if values:

@@ -130,7 +130,7 @@ def calibrate(
     reading: CountsOptions,
     options: ExperimentOptions,
     scenario: Source,
-    data: Annotated[Path, Argument(metavar="DATA", help="A CSV, TSV or xlsx table of counts.")],
+    data: Annotated[Path, Argument(metavar="DATA", help="A table of counts.")],
     vary: Annotated[
         list[str] | None,
         option("KEY=LOW:HIGH", "A setting to fit, or KEY@DATE for its value from then. Repeatable."),
@@ -160,7 +160,7 @@ def calibrate(
       abm calibrate my_city.toml cases.csv
       abm calibrate my_city.toml cases.csv --to 2020-07-31 --vary disease.transmissibility=0.01:0.04
     """
-    given: dict[str, Any] = locals() | vars(reading)
+    given: dict[str, Any] = locals() | reading.given()
     del given["reading"]
     given["series"] = pairs("--series", series, "deaths=fallecidos") or None
     folder = run_experiment("calibrate", **given)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.cli.options import CountsOptions, OutputOptions, only_given, option, pairs
+from abm.cli.options import CountsOptions, OutputOptions, option, pairs
 from abm.cli.saving import save
 from abm.cli.terminal import console, print_frame, printable, say
 from abm.errors import InputError
@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 def fit(
     reading: CountsOptions,
     output: OutputOptions,
-    source: Annotated[
-        Path, typer.Argument(metavar="SOURCE", help="A run folder, or a CSV, TSV or xlsx table.")
-    ],
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="A run folder, or a table of counts.")],
     model: Annotated[str, option("NAME", "One of `abm equations`; or all, or a,b,c to rank them.")] = "sair",
     series: Annotated[
         list[str] | None,
@@ -64,7 +62,7 @@ def fit(
             for name, own in pairs("--bounds", bounds, "beta=0.1:2").items()
         },
         "weights": {name: _value(own) for name, own in pairs("--weight", weight, "deaths=2").items()},
-        **only_given(vars(reading)),
+        **reading.given(),
     }
     with output.folder(f"{source.resolve().stem.replace('.', '-')}-fit") as folder:
         prepare_fit_folder(folder, output.overwrite)

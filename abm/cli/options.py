@@ -80,9 +80,23 @@ class OutputOptions:
 class TableOptions:
     """How to read any table."""
 
-    where: Annotated[list[str] | None, option("[COLUMN=]VALUE", "Read only these rows. Repeatable.")] = None
+    where: Annotated[
+        list[str] | None,
+        option("[COLUMN=]VALUE", "Read only these rows. Also COLUMN=A,B and COLUMN!=A. Repeatable."),
+    ] = None
+    column: Annotated[
+        list[str] | None, option("ROLE=HEADER", "Name a column, like age=edad. Repeatable.")
+    ] = None
+    totals: Annotated[str | None, option("LABELS", "The rows that are totals of others, or none.")] = None
     decimal: Annotated[str | None, option("MARK", "point or comma.")] = None
-    sheet: Annotated[str | None, option("NAME", "Of a workbook.")] = None
+    sheet: Annotated[str | None, option("NAME", "Of a workbook, or the file of a zip.")] = None
+
+    def given(self) -> dict[str, Any]:
+        """As the arguments of a function that reads a table."""
+        given = only_given(vars(self))
+        if "column" in given:
+            given["columns"] = pairs("--column", given.pop("column"), "age=edad")
+        return given
 
 
 @dataclass
@@ -92,6 +106,7 @@ class CountsOptions(TableOptions):
     counts: Annotated[str | None, option("KIND", "new or cumulative, where headers do not say.")] = None
     gaps: Annotated[str | None, option("HOW", "missing or added (to the next row), for absent dates.")] = None
     repeated: Annotated[str | None, option("HOW", "sum, first or last, for rows of one date.")] = None
+    blanks: Annotated[str | None, option("HOW", "zero or missing, for blank cells in a sum.")] = None
     date_column: Annotated[str | None, option("COLUMN", "If several hold dates.")] = None
     date_order: DateOrder = None
 

@@ -41,10 +41,6 @@ _PLURALS = {"design": "designs", "group_size": "group_sizes", "feature": "featur
 class StudyOptions(TableOptions):
     """How to read the source, whether it is a table, a run or a scenario."""
 
-    column: Annotated[
-        list[str] | None,
-        option("PART=COLUMN", "Name a column of the table. Add =VALUE to say which is a yes. Repeatable."),
-    ] = None
     missing: Annotated[
         list[str] | None, option("[COLUMN=]VALUE", "A cell that means no answer, like 98. Repeatable.")
     ] = None
@@ -165,11 +161,9 @@ def _run_study(kind: str, options: StudyOptions, output: OutputOptions, **given:
     from abm.reports.studies.report import sections_of, title_of
     from abm.surveillance.study import prepare_study_folder
 
-    given = only_given(given | vars(options))
+    given = only_given(given) | options.given()
     source = _source(given, kind)
     arguments = {_PLURALS.get(key, key): own for key, own in given.items()}
-    if "column" in arguments:
-        arguments["columns"] = pairs("--column", arguments.pop("column"), "age=edad")
     if "cutoff" in arguments:
         arguments["cutoffs"] = _cutoffs(arguments.pop("cutoff"))
     with output.folder(f"study-{kind}") as folder, warnings_printed():

@@ -10,7 +10,7 @@ from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, Parameters, Preset, terms_of
 from abm.comparison.parameters import Parameter
 from abm.errors import InputError, suggest
-from abm.tables.layouts import TOTAL_OF
+from abm.tables.choices import TOTAL_OF
 
 
 @dataclass(frozen=True)

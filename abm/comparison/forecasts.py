@@ -10,7 +10,7 @@ from abm.comparison.errors import relative_error
 from abm.comparison.problem import Problem
 from abm.comparison.search import Found
 from abm.errors import FitError
-from abm.tables.layouts import FLOWS
+from abm.tables.choices import FLOWS
 
 COLUMNS = ["origin", "series", "error", "last_value_error"]
 _LEAST_ROWS = 8

@@ -7,7 +7,7 @@ import numpy as np
 from abm.comparison.data import Data
 from abm.comparison.equations import Columns, EquationModel, Parameters
 from abm.kernels.columns import Array
-from abm.tables.layouts import TOTAL_OF
+from abm.tables.choices import TOTAL_OF
 
 FAILED = 1e3
 """Each residual of a solution that blows up."""

@@ -19,8 +19,8 @@ from abm.kernels.columns import Array
 from abm.results.curves import equally_long
 from abm.results.folder import load_results
 from abm.results.results import Results
-from abm.tables.cases import Cases, read_cases
-from abm.tables.layouts import TOTAL_OF
+from abm.tables.cases import Cases, read_cases, read_for_a_fit
+from abm.tables.choices import TOTAL_OF
 from abm.tables.table import TableSource
 
 FitSource: TypeAlias = Results | Cases | TableSource
@@ -146,8 +146,14 @@ def open_source(
             f"{next(iter(reading), 'series')} is for reading a table, and this source needs no reading."
         )
     if not isinstance(source, Results):
-        cases = source if isinstance(source, Cases) else read_cases(source, series, **reading)
-        return _of_cases(cases, tuple(series or ()), population, start, end)
+        cases = source if isinstance(source, Cases) else read_for_a_fit(source, series, reading, start, end)
+        return _of_cases(
+            cases,
+            tuple("confirmed" if own == "cases" else own for own in series or ()),
+            population,
+            start,
+            end,
+        )
     if source.daily.empty:
         raise InputError("There is nothing to fit: no day has been simulated.")
     scenario, mean = source.scenario, equally_long(source.daily).drop(columns="date").groupby("day").mean()
@@ -185,7 +191,7 @@ def _of_cases(
     begun = cases.series.fillna(0).any(axis=1).to_numpy()
     if not begun.any():
         raise FitError(f"{cases.name}: {cases.series.columns[0]} is always 0, so there is nothing to fit.")
-    rows, last_day, first_day, first_date = _window(cases.series, start, end, int(begun.argmax()))
+    rows, last_day, first_day, first_date = _window(cases.by_last_day, start, end, int(begun.argmax()))
     first_day = 0 if first_date else first_day
     notes = list(cases.notes)
     if start is None and begun.argmax():

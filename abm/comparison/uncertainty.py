@@ -20,7 +20,7 @@ from scipy.special import stdtrit
 
 from abm.comparison.problem import Problem
 from abm.kernels.columns import Array
-from abm.tables.layouts import TOTAL_OF
+from abm.tables.choices import TOTAL_OF
 
 _PERSISTENCE = [
     (0, 0),

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from abm.tables.bands import band_of
 from abm.tables.numbers import is_number
 from abm.tables.records import Records
-from abm.tables.tallies import band_of
 
 UNKNOWN = "unknown"
 OLDEST = 125

@@ -28,12 +28,12 @@ def patients_of(
 
 
 def variables_of(records: Records, headers: Iterable[str]) -> dict[str, pd.DataFrame]:
-    """By header, a column of numbers, or a yes/no column for each word. Dates and names are left out."""
+    """By header, a column of numbers, or a yes/no column for each word. Dates and ids are left out."""
     found, unused = {}, []
     for header in headers:
         labels = records.labels(header)
         levels = list(labels.dropna().unique())
-        if records.table.holds_dates(header) or len(levels) < 2:
+        if records.table.holds_dates(header) or len(levels) < 2 or records.numbers_its_rows(header):
             unused.append(header)
         elif records.is_numeric(header):
             is_age = header == records.found.get("age")
@@ -47,7 +47,9 @@ def variables_of(records: Records, headers: Iterable[str]) -> dict[str, pd.DataF
         else:
             unused.append(header)
     if unused:
-        records.table.notes.append(f"Not used, as dates, names or the same for all: {', '.join(unused)}.")
+        records.table.notes.append(
+            f"Not used, as dates, names, row numbers or the same for all: {', '.join(unused)}."
+        )
     return found
 
 

@@ -15,7 +15,7 @@ from abm.tables.records import Records, read_records
 from abm.tables.table import TableSource
 
 Source: TypeAlias = TableSource | ScenarioSource | Results | CityModel
-_READING = ("where", "missing", "sheet", "decimal", "date_order")
+_READING = ("where", "missing", "totals", "sheet", "decimal", "date_order")
 
 
 def is_table(source: object) -> bool:

@@ -1,32 +1,22 @@
 """A table of cases as the series that models are fitted to."""
 
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError, suggest
-from abm.tables import layouts
-from abm.tables.layouts import FLOWS, TOTAL_OF
-from abm.tables.repeats import one_row_a_date
-from abm.tables.table import Table, TableSource, read_table
-from abm.tables.vocabulary import meaning_of, says_cumulative, words_of
-
-SERIES = (
-    "new_cases",
-    "confirmed",
-    "active",
-    "quarantine",
-    "recovered",
-    "deaths",
-    "new_recovered",
-    "new_deaths",
-)
-_MAX_DAYS = 3650
-_RISES_THAT_TELL = 14
-_DROP_THAT_TELLS = 0.35
+from abm.arguments import When
+from abm.tables import layouts, line_lists
+from abm.tables.choices import FLOWS, SERIES, Choices
+from abm.tables.cumulative import as_series
+from abm.tables.questions import typed
+from abm.tables.reading import read_table
+from abm.tables.selection import Where
+from abm.tables.spans import days_since_first, within
+from abm.tables.table import Table, TableSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,163 +28,125 @@ class Cases:
             table gives or implies. Missing values are NaN.
         step_days: The days from one row to the next, which a new count covers.
         notes: How the table was understood.
+        by_first_day: Whether a row is dated by the first day of its period, as a numbered week is. If not,
+            it is dated by the last.
     """
 
     name: str
     series: pd.DataFrame
     step_days: int
     notes: tuple[str, ...]
+    by_first_day: bool = False
+
+    @property
+    def periods(self) -> pd.DataFrame:
+        """For each row of `series`, the `first_day` and the `last_day` that it covers."""
+        when, rest = self.series.index, self.step_days - 1
+        length = pd.Timedelta(days=rest).as_unit("s") if isinstance(when, pd.DatetimeIndex) else rest
+        first = when if self.by_first_day else when - length
+        return pd.DataFrame({"first_day": first, "last_day": first + length}, when)
+
+    @property
+    def by_last_day(self) -> pd.DataFrame:
+        """`series`, with each row dated by the last day of its period."""
+        return self.series.set_axis(pd.Index(self.periods["last_day"], name=self.series.index.name))
 
 
 def read_cases(
     source: TableSource,
     series: Mapping[str, str] | None = None,
     *,
-    where: str | Iterable[str] = (),
+    where: Where = (),
+    columns: Mapping[str, str] | None = None,
     counts: str | None = None,
     gaps: str | None = None,
     repeated: str | None = None,
+    blanks: str | None = None,
+    totals: str | None = None,
     date_column: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    start: When = None,
+    end: When = None,
 ) -> Cases:
     """Read a table of cases: a row for each date, a row for each case, or dates across the header.
 
     Args:
-        source: A CSV, TSV or xlsx file, or a DataFrame.
+        source: A file of text, a workbook, JSON or Parquet, which may be packed; or a DataFrame.
         series: The column of each series wanted, such as `{"active": "casos_activos"}`. Left out: all that
             are known by their headers.
-        where: Keep only rows that have "VALUE" in any column, or "COLUMN=VALUE". Several must all hold.
+        where: Keep only rows that have "VALUE", "COLUMN=VALUE", "COLUMN=A,B" or "COLUMN!=VALUE". Of several,
+            those of one column are alternatives, and those of different columns must all hold.
+        columns: The column of a role, in place of any guess: a series, or `date`, `first_day`, `last_day`,
+            `year`, `month`, `day`, `epi_week` or `iso_week`. The other series are still read.
         counts: "new" or "cumulative", for columns whose headers do not say.
         gaps: Whether the new cases of absent dates are "missing", or "added" to the next row.
         repeated: "sum", "first" or "last", for rows of one date that differ.
+        blanks: Whether a blank cell in a sum is "zero", or makes the sum "missing".
+        totals: The labels of the rows that are totals of others, like `where`; or "none".
         date_column: The one to use, if several hold dates.
         date_order: "dmy" or "mdy".
         decimal: "point" or "comma".
-        sheet: Of a workbook with several tables.
+        sheet: Of a workbook with several tables, or the file of an archive with several.
+        start, end: The first and the last date to read.
 
     Raises:
         InputError: Where the table is ambiguous or faulty, naming the cause and the option that settles it.
     """
-    series = _checked(series, counts, gaps, repeated)
-    table = read_table(source, sheet, decimal, date_order)
-    conditions = [where] if isinstance(where, str) else list(where)
-    for condition in conditions:
-        table = layouts.narrowed(table, condition)
-    if layouts.is_wide(table):
-        found = layouts.of_wide(table, series, chosen=bool(conditions))
-    elif layouts.is_line_list(table, series):
-        found, counts = layouts.of_line_list(table, series, date_column), "new"
-    else:
-        found, table = layouts.of_rows(table, series, date_column)
-    frame = one_row_a_date(found.frame, table, repeated).dropna(how="all")
-    step = _step_days(frame, table)
-    given = _name_columns(frame, found.named, counts, table)
-    whole = _completed(given, step, gaps, table)
-    return Cases(table.name, whole, step, (*table.notes, _span_note(whole, step)))
+    options = {name: own for name, own in locals().items() if name in READING_OPTIONS}
+    return _read(source, series, options, start, end, only_if_need_be=False)
 
 
-def _checked(
-    series: Mapping[str, str] | None, counts: str | None, gaps: str | None, repeated: str | None
-) -> dict[str, str]:
-    if not isinstance(series, Mapping | None):
-        raise InputError('series is a dictionary from names to columns, like {"active": "casos_activos"}.')
-    for name in series or ():
-        if name not in SERIES:
-            raise InputError(f"There is no series {name!r}. {suggest(name, SERIES)}")
-    for option, value, choices in (
-        ("--counts", counts, ("new", "cumulative")),
-        ("--gaps", gaps, ("missing", "added")),
-        ("--repeated", repeated, ("sum", "first", "last")),
-    ):
-        if value not in (None, *choices):
-            raise InputError(f"{option} cannot be {value!r}. Choose from: {', '.join(choices)}.")
-    return {name: str(column) for name, column in (series or {}).items()}
+def read_for_a_fit(
+    source: TableSource, series: Mapping[str, str] | None, options: Mapping[str, Any], start: When, end: When
+) -> Cases:
+    """A fit also shows the dates around those that it fits, so they are cut only if the table is too long."""
+    return _read(source, series, options, start, end, only_if_need_be=True)
 
 
-def _days(index: pd.Index) -> np.ndarray:
-    since = index - index[0]
-    return np.asarray(since.days if isinstance(index, pd.DatetimeIndex) else since, dtype=int)
-
-
-def _step_days(frame: pd.DataFrame, table: Table) -> int:
-    if len(frame) < 3:
-        raise table.error(f"it has values for {len(frame)} dates, and a curve needs at least 3.")
-    days = _days(frame.index)
-    if days[-1] >= _MAX_DAYS:
-        first, last = (str(own)[:10] for own in frame.index[[0, -1]])
-        raise table.error(
-            f"it runs from {first} to {last}, over the limit of {_MAX_DAYS:,} days. Is a year mistyped?"
-        )
-    return int(np.gcd.reduce(days))
-
-
-def _name_columns(
-    frame: pd.DataFrame, named: dict[str, str], counts: str | None, table: Table
-) -> pd.DataFrame:
-    """The columns as they are, under the names of the series that they are."""
-    given: dict[str, str] = {}
-    wanted = [(column, TOTAL_OF.get(name, name), name) for name, column in named.items()]
-    meanings = {} if named else {own: meaning for own in frame if (meaning := meaning_of(own))}
-    # Those whose headers say what they are come first, and settle what the others are.
-    for column in sorted(meanings, key=lambda own: meanings[own].cumulative is None):
-        wanted.append((column, meanings[column].subject, ""))
-    for column, subject, asked in wanted:
-        values, name = frame[column].dropna(), subject
-        if values.empty:
-            raise table.error(f"{column!r} has no values.")
-        if subject in FLOWS:
-            said = says_cumulative(column)
-            if said is None and not asked and (subject in given) != (FLOWS[subject] in given):
-                said = FLOWS[subject] in given
-            name = subject if _is_cumulative(values, said, asked, counts, table) else FLOWS[subject]
-        if name in given and not frame[given[name]].equals(frame[column]):
-            raise table.error(
-                f"{given[name]!r} and {column!r} both look like {name}. Choose with --series {name}=COLUMN."
-            )
-        if name not in TOTAL_OF and values.min() < 0:
-            raise table.error(
-                f"{column!r} is {values.min():g} on {str(values.idxmin())[:10]}, but {name} cannot be "
-                "negative."
-            )
-        given.setdefault(name, column)
-        falls = (values < 0).sum() if name in TOTAL_OF else (values.diff() < 0).sum() * (name in FLOWS)
-        kind = ", cumulative" * (name in FLOWS) + f", with {falls} negative correction(s) kept" * bool(falls)
-        table.notes.append(f"{column!r} is {name}{kind}.")
-    return pd.DataFrame({name: frame[column] for name, column in given.items()})
-
-
-def _is_cumulative(
-    values: pd.Series, said: bool | None, asked: str, counts: str | None, table: Table
-) -> bool:
-    """`said` is what the header says, and `asked` the series that the user wants of it."""
-    rises, falls = ((sign * values.diff() > 0).sum() for sign in (1, -1))
-    # How far it ever drops below its highest so far, as a share of the highest of all.
-    drop = (values.cummax() - values).max() / max(values.max(), 1e-9)
-    climbs = falls <= max(1, rises / 10) and rises >= 3 * falls and values.iloc[-1] >= 0.8 * values.max()
-    if said is False or (said and (climbs or drop < _DROP_THAT_TELLS)):
-        return said
-    if counts:
-        return counts == "cumulative"
-    words = words_of(str(values.name))
-    if climbs and rises >= _RISES_THAT_TELL:
-        return True
-    if said is None and (asked in TOTAL_OF or (not climbs and drop >= _DROP_THAT_TELLS)):
-        return False
-    if climbs and (asked or not {"cases", "casos", "infections", "contagios"} & set(words)):
-        return True
-    if words == [asked] and drop < _DROP_THAT_TELLS:
-        return True
-    raise table.error(
-        f"{values.name!r} rises {rises} times and falls {falls}, so it may hold new or cumulative counts. "
-        "Say which: --counts new or --counts cumulative."
+def _read(
+    source: TableSource,
+    series: object,
+    options: Mapping[str, Any],
+    start: When,
+    end: When,
+    only_if_need_be: bool,
+) -> Cases:
+    own = {name: options.get(name) for name in ("counts", "gaps", "repeated", "blanks")}
+    choices = Choices.of(series, options.get("columns"), options.get("date_column"), **own)
+    table = read_table(
+        source,
+        *(options.get(name) for name in ("sheet", "decimal", "date_order")),
+        where=options.get("where", ()),
+        totals=options.get("totals"),
+        needs=lambda sample: line_lists.needed_columns(sample, choices),
     )
+    if line_lists.is_line_list(table, choices):
+        found = line_lists.of_line_list(table, choices)
+    else:
+        found = (layouts.of_wide if layouts.is_wide(table) else layouts.of_rows)(table, choices)
+    frame = within(found, table, start, end, only_if_need_be)
+    step = int(np.gcd.reduce(days_since_first(frame.index)))
+    whole = _completed(
+        as_series(frame, found.named, choices.counts, found.of_a_list, table), step, choices.gaps, table
+    )
+    notes = (*table.notes, *_period_note(found, step), _span_note(whole, step))
+    return Cases(table.name, whole, step, tuple(dict.fromkeys(notes)), bool(found.opens))
+
+
+def _period_note(found: layouts.Counts, step: int) -> list[str]:
+    if step == 1 or not isinstance(found.frame.index, pd.DatetimeIndex):
+        return []
+    note = f"Each row counts the {step} days that {'begin' if found.opens else 'end'} on its date."
+    if found.opens is None and found.time_column:
+        note += f" If they begin on it: {typed('--column', f'first_day={found.time_column}')}."
+    return [note]
 
 
 def _completed(given: pd.DataFrame, step: int, gaps: str | None, table: Table) -> pd.DataFrame:
     """With a row for every step, and the series that follow from those given."""
-    days, first = _days(given.index), given.index[0]
+    days, first = days_since_first(given.index), given.index[0]
     # As with monthly rows, or with none at weekends.
     patterned = np.median(np.diff(days)) > 3 * step or (
         step == 1 and days[-1] > 20 and len(set(days % 7)) < 7
@@ -234,5 +186,5 @@ def _span_note(series: pd.DataFrame, step: int) -> str:
     return f"It covers {len(series):,} {unit}, {first} to {last}{gaps}."
 
 
-READING_OPTIONS = list(inspect.signature(read_cases).parameters)[2:]
-"""Those that a function which takes a table of cases passes on."""
+READING_OPTIONS = list(inspect.signature(read_cases).parameters)[2:-2]
+"""Those that a function which takes a table of cases passes on. It has its own `start` and `end`."""

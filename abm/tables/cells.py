@@ -1,14 +1,16 @@
-"""Turns a file or a DataFrame into grids of text, with no meaning given to any cell yet."""
+"""Turns text, JSON or a DataFrame into a grid of text, with no meaning given to any cell yet.
+
+A grid's index is the number of each row, and its columns are the positions in the file, from 0.
+"""
 
 import csv
 import datetime as dt
 import io
+import json
 import re
-import warnings
-import zipfile
-import zlib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,49 +18,99 @@ from typing import Any
 import pandas as pd
 
 from abm.errors import InputError
-from abm.text import decode, read_bytes
 
-MAX_TABLE_MB = 200
+SPACES = r"\s+"
 _MAX_COLUMNS = 16_384
 _SAMPLE_LINES = 300
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_SPACES = r"\s+"
-
-
-def read_grids(path: Path) -> dict[str, pd.DataFrame]:
-    """Each sheet by name; a text file has one with no name. The index is the number of the row."""
-    raw = read_bytes(path, MAX_TABLE_MB)
-    if raw.startswith(_OLD_EXCEL):
-        raise InputError(
-            f"{path} is an old or a locked Excel file. Save it as xlsx or CSV, with no password."
-        )
-    return (
-        _of_workbook(raw, path) if raw.startswith(b"PK\x03\x04") else {"": _of_text(decode(raw, path), path)}
-    )
+_DECLARED = re.compile(r'"?sep=(.)"?\n')
+"""Excel writes this, and obeys it."""
+_MILLISECONDS_OF_A_DATE = range(10**11, 10**13)
 
 
 def grid_of_frame(frame: pd.DataFrame) -> pd.DataFrame:
-    """Its header is row 0. An index of dates or with a name becomes a column."""
-    if frame.index.name is not None or frame.index.inferred_type in (
-        "datetime64",
-        "date",
-        "period",
-        "string",
-    ):
+    """Its header ends with row 0. An index of dates or with a name becomes a column."""
+    if any(frame.index.names) or frame.index.inferred_type in ("datetime64", "date", "period", "string"):
         frame = frame.reset_index(allow_duplicates=True)
-    grid = _of_rows([frame.columns, *frame.itertuples(index=False)])
-    return grid.set_axis(grid.index - 1)
+    levels = [frame.columns.get_level_values(at) for at in range(frame.columns.nlevels)]
+    grid = grid_of_rows([*levels, *frame.itertuples(index=False)])
+    return grid.set_axis(grid.index - len(levels))
 
 
-def _of_text(text: str, path: Path) -> pd.DataFrame:
-    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel writes this, and obeys it.
-        text = "\n" + text[declared.end() :]
+def grids_of_json(text: str, path: Path) -> dict[str, pd.DataFrame]:
+    """Each list of records in it, by its keys. A record on each line, or a list for each column, is one."""
+    try:
+        try:
+            content = json.loads(text)
+        except ValueError:
+            content = [json.loads(line) for line in text.splitlines() if line.strip()]
+        found = dict(_tables_in(content, ""))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {str(error)[:80]}.") from None
+    if not found:
+        raise InputError(f'{path} holds no list of records, like [{{"date": "2020-03-25", "cases": 4}}].')
+    for frame in found.values():
+        for header, own in frame.items():  # pandas and ArcGIS write a date as the milliseconds since 1970.
+            values = own.dropna()[:100].tolist()
+            is_date = re.search("date|fecha|data", str(header).lower())
+            if (
+                is_date
+                and values
+                and all(
+                    type(one) in (int, float) and one % 1000 == 0 and int(one) in _MILLISECONDS_OF_A_DATE
+                    for one in values
+                )
+            ):
+                frame[header] = pd.to_datetime(own, unit="ms", errors="coerce")
+    return {name: grid_of_frame(frame) for name, frame in found.items()}
+
+
+def _tables_in(content: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    if isinstance(content, list) and content and all(isinstance(own, dict) for own in content):
+        frame = pd.json_normalize(content)
+        short = [own.rpartition(".")[2] for own in frame]
+        yield name, frame.set_axis(short, axis=1) if len(set(short)) == len(short) else frame
+    elif isinstance(content, dict):
+        sizes = {len(own) if isinstance(own, list | dict) else 0 for own in content.values()}
+        cells = (one for own in content.values() for one in (own.values() if isinstance(own, dict) else own))
+        if (
+            len(content) > 1
+            and len(sizes) == 1
+            and min(sizes)
+            and not any(isinstance(own, list | dict) for own in cells)
+        ):
+            frame = pd.DataFrame(content)
+            yield name, frame.reset_index(drop=all(str(own).isdecimal() for own in frame.index))
+        else:
+            for key, own in content.items():
+                yield from _tables_in(own, f"{name}.{key}".lstrip("."))
+
+
+def separator_of(text: str) -> str:
+    """Of a table's text. The comma comes after the others, since it is also found inside numbers."""
+    if declared := _DECLARED.match(text):
+        return declared[1]
+    lines = _first_lines(text)
+    for separator in ("\t", ";", "|", ","):
+        widths = _widths(lines, separator)
+        if sum(width > 1 for width in widths) > len(widths) / 2:
+            return separator
+    width, count = Counter(_widths(lines, SPACES)).most_common(1)[0]
+    ends_in_number = re.search(r"\s-?\d[\d.,]*\s*$", lines[-1]) and not re.search("[a-z]", lines[-1].lower())
+    return SPACES if width > 1 and count > 0.8 * len(lines) and ends_in_number else ","
+
+
+def _first_lines(text: str) -> list[str]:
+    return [line for line in islice(io.StringIO(text[:5_000_000]), _SAMPLE_LINES) if line.strip()]
+
+
+def grid_of_text(written: str, path: Path) -> pd.DataFrame:
+    """With any of the usual separators."""
+    text = "\n" + written.partition("\n")[2] if _DECLARED.match(written) else written
     text = text.rstrip("\x1a")
-    lines = [line for line in islice(io.StringIO(text[:5_000_000]), _SAMPLE_LINES) if line.strip()]
-    if not lines:
+    if not (lines := _first_lines(text)):
         raise InputError(f"{path} is empty.")
     try:
-        separator = declared[1] if declared else _separator(lines)
+        separator = separator_of(written.rstrip("\x1a"))
         width = max(_widths(lines, separator)) + 1  # A spare column shows a row that is too long.
         if width > _MAX_COLUMNS:
             raise InputError(f"{path} has more than {_MAX_COLUMNS:,} columns. Is it the right file?")
@@ -80,76 +132,42 @@ def _of_text(text: str, path: Path) -> pd.DataFrame:
 
 
 def _widths(lines: list[str], separator: str) -> list[int]:
-    if separator == _SPACES:
+    if separator == SPACES:
         return [len(line.split()) for line in lines]
     return [len(row) for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)]
 
 
-def _separator(lines: list[str]) -> str:
-    """The comma comes after the others, since it is also found inside numbers."""
-    for separator in ("\t", ";", "|", ","):
-        widths = _widths(lines, separator)
-        if sum(width > 1 for width in widths) > len(widths) / 2:
-            return separator
-    width, count = Counter(_widths(lines, _SPACES)).most_common(1)[0]
-    ends_in_number = re.search(r"\s-?\d[\d.,]*\s*$", lines[-1]) and not re.search("[a-z]", lines[-1].lower())
-    return _SPACES if width > 1 and count > 0.8 * len(lines) and ends_in_number else ","
+def grid_of_rows(rows: Iterable[Iterable[Any]]) -> pd.DataFrame:
+    """Of values of any type."""
+    return _tidied(pd.DataFrame([[as_text(value) for value in row] for row in rows]).fillna(""))
 
 
-def _of_workbook(raw: bytes, path: Path) -> dict[str, pd.DataFrame]:
-    from openpyxl import load_workbook
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked <= MAX_TABLE_MB * 1e6:
-            with warnings.catch_warnings(action="ignore"):  # They are about styles.
-                book = load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-                sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-                for sheet in sheets:
-                    sheet.reset_dimensions()  # Some programs state them wrongly.
-                return {sheet.title: _of_rows(sheet.iter_rows(values_only=True)) for sheet in sheets}
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        OSError,
-        LookupError,
-        ValueError,
-        TypeError,
-        SyntaxError,
-    ):
-        raise InputError(f"{path} is not an xlsx workbook, or is damaged. Save it as xlsx or CSV.") from None
-    raise InputError(f"{path} unpacks to more than the limit of {MAX_TABLE_MB} MB. Save a part of it as CSV.")
-
-
-def _of_rows(rows: Iterable[Iterable[Any]]) -> pd.DataFrame:
-    return _tidied(pd.DataFrame([[_as_text(value) for value in row] for row in rows]).fillna(""))
-
-
-def _as_text(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """A value as a cell."""
+    if type(value) is str:
+        return value
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
     if isinstance(value, pd.Period):
         value = value.start_time
     if isinstance(value, dt.date):
         return value.isoformat()[:10]
-    if pd.api.types.is_float(value):
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if pd.api.types.is_float(value) or isinstance(value, Decimal):
         # With an exponent, 1.234 cannot be taken for a thousand.
-        return str(int(value)) if float(value).is_integer() else f"{value:.16e}"
+        return str(int(value)) if float(value).is_integer() else f"{float(value):.16e}"
     return str(value)
 
 
+def trimmed(cell: str) -> str:
+    """Without the spaces around it, and without the signs by which a spreadsheet marks text."""
+    cell = cell.replace("\u200b", "").replace("\ufeff", "").strip()
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
+
+
 def _tidied(grid: pd.DataFrame) -> pd.DataFrame:
-    """Without the spaces around cells, and without empty rows and columns.
-
-    The columns are categories, since a long list of cases has few different values.
-    """
-
-    def trimmed(cell: str) -> str:
-        cell = cell.replace("\u200b", "").replace("\ufeff", "").strip()
-        return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
-
+    """Without empty rows and columns. The columns are categories, since a long list repeats its cells."""
     grid = pd.DataFrame(
         {name: own.astype("category").map(trimmed).astype("category") for name, own in grid.items()}
     )

@@ -2,16 +2,23 @@
 
 import pandas as pd
 
+from abm.tables.groups import ways_to_choose
 from abm.tables.numbers import is_number
+from abm.tables.questions import listed
 from abm.tables.records import Records
-from abm.tables.table import listed
-from abm.tables.vocabulary import DATE, MONTH, TOTALS, WEEK, YEAR, folded, words_of
+from abm.tables.totals import rows_to_sum
+from abm.tables.vocabulary import (
+    DATE,
+    MONTH,
+    WEEK,
+    YEAR,
+    folded,
+    is_called_total,
+    speaks_of_total,
+    words_of,
+)
 
 COUNTS = ("population", "cases", "deaths")
-_EVERYONE = (
-    "all|all ages|both|both sexes|national|nacional|todos|todas|todas las edades|todas as idades|"
-    "ambos|ambos sexos"
-)
 _UNITS = dict.fromkeys(("thousands", "miles", "mil", "milhares"), 1e3) | dict.fromkeys(
     ("millions", "millones"), 1e6
 )
@@ -19,20 +26,18 @@ _GRADES = ("very low|muy bajo", "low|bajo", "medium|medio", "high|alto", "very h
 
 
 def drop_totals(records: Records) -> None:
-    """Of a table of groups: rows that are called so, or whose counts are the sums of all the others'."""
+    """Of a table of groups: rows that are called so, or whose counts are the sums of others'."""
     given = pd.DataFrame({own: records.amounts(records.found[own]) for own in COUNTS if own in records.found})
     if not (given > 2).any(axis=None):
         return
     for header in records.table.cells:
         words = [own for own in records.table.values(header) if not is_number(own)]
-        totals = [
-            own for own in words if TOTALS & set(words_of(own)[:1]) or folded(own) in _EVERYONE.split("|")
-        ]
+        totals = [own for own in words if is_called_total(own) or speaks_of_total(own)]
         if not (total := records.table.cells[header].isin(totals)).all():
             records.keep(~total, f"is a total ({listed(totals)})")
     given = given.loc[records.table.cells.index]
-    if len(given) > 3:
-        records.keep(~(2 * given == given.sum()).all(axis=1), "is the sum of the others")
+    labels = records.table.cells[records.table.labels()]
+    records.table = records.table.rows(rows_to_sum(records.table, labels, given.to_numpy()))
 
 
 def counts_in(records: Records) -> pd.DataFrame:
@@ -77,7 +82,8 @@ def _refuse_repeats(records: Records, population: pd.Series) -> None:
         if table.holds_dates(header) or (DATE | WEEK | MONTH | YEAR) & set(words_of(header)[:1]):
             raise table.error(
                 f"it has rows for several values of {header!r}, so its people would be counted in each. "
-                "Sum the cases and deaths over time, or choose one period with --where."
+                "Sum the cases and deaths over time, or choose one period, as in "
+                f"{ways_to_choose(table, header)}."
             )
     place = (
         table.cells[found["district"]] if "district" in found else pd.Series("the table", population.index)

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import statistics
 from collections.abc import Collection
+from functools import lru_cache
 from itertools import pairwise
 
 from abm.tables.vocabulary import words_of
@@ -33,9 +34,11 @@ _TIME_OF_DAY = re.compile(
     r"[T ,:]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.? ?m\.?)?\s*(Z|UTC|[-+]\d\d:?\d*)?$", re.I
 )
 _IN_NUMBERS = re.compile(r"(?:[^\W\d]{3,13}\.?,? )?X?(\d{1,4})([-/._ ]) ?(\d{1,2})\2 ?(\d{1,4})")
+_ISO_WEEK = re.compile(r"(\d{4})-?W(\d\d?)", re.I)
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 
 
+@lru_cache(maxsize=8192)
 def date(cell: str, order: str) -> dt.date | None:
     """The cell's date, if it is one. `order` matters only to the likes of 03/04/2020."""
     text = _TIME_OF_DAY.sub("", cell[:80])
@@ -47,7 +50,7 @@ def date(cell: str, order: str) -> dt.date | None:
             return _date(third, int(second), first) if order == "dmy" else _date(third, int(first), second)
         if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
             return _date(match[1], int(match[2]), match[3])
-        if match := re.fullmatch(r"(\d{4})-?W(\d\d?)", text, re.I):
+        if match := _ISO_WEEK.fullmatch(text):
             return dt.date.fromisocalendar(int(match[1]), int(match[2]), 1)
         return _with_named_month(text)
     except ValueError:
@@ -102,7 +105,6 @@ def excel_date(serial: float) -> dt.date | None:
     return _EXCEL_DAY_ZERO + dt.timedelta(int(serial)) if 20_000 < serial < 60_000 else None
 
 
-def epidemiological_week(year: int, week: int) -> dt.date:
-    """The Sunday that opens it. Week 1 is the first with four days in the year."""
-    fourth = dt.date(year, 1, 4)
-    return fourth + dt.timedelta(7 * (week - 1) - fourth.isoweekday() % 7)
+def is_iso_week(cell: str) -> bool:
+    """Whether it is like 2020-W10, which `date` reads as that week's Monday."""
+    return bool(_ISO_WEEK.fullmatch(cell))

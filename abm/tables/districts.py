@@ -1,83 +1,175 @@
 """A user's table of districts: their people, and perhaps their names, deprivation and position."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.tables.table import Table, listed
-from abm.tables.tallies import PEOPLE, column_about, require_counts, rounded, without_totals
+from abm.tables.census_columns import PEOPLE, column_about, require_counts, rounded, tidied
+from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
+from abm.tables.numbers import is_number
+from abm.tables.questions import either, listed, typed
+from abm.tables.table import Table
+from abm.tables.totals import rows_to_sum
+from abm.tables.vocabulary import PLACE, SEX, is_unknown, speaks_of_total, words_of
 
-_NAME = "name nombre nome district distrito localidad alcaldia municipio comuna barrio bairro corregimiento"
+ROLES = ("name", "population", "deprivation", "longitude", "latitude", "x", "y")
 _DEPRIVATION = "deprivation poverty privacion pobreza marginacion marginalization rezago carencia ipm nbi"
+_AXES = {
+    "longitude": "longitude longitud lon lng long",
+    "latitude": "latitude latitud lat",
+    "x": "x east easting este",
+    "y": "y north northing norte",
+}
+_OF_A_PART = {
+    "male",
+    "female",
+    "men",
+    "women",
+    "hombres",
+    "mujeres",
+    "masculina",
+    "femenina",
+    "urbana",
+    "rural",
+    "urban",
+    "mas",
+    "fem",
+}
 _KM_A_DEGREE = 111.2
-_MOST_KM_ACROSS = 1000
+_MOST_KM_ACROSS, _MOST_ROWS = 1000, 2000
 
 
-def read_districts(table: Table) -> dict[str, Any]:
+def read_districts(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     """The `district_` lists, in the table's order."""
-    table = without_totals(table)
-    deprivation = column_about(table, _DEPRIVATION)
-    people = column_about(table, f"{PEOPLE} total", [deprivation or ""])
-    if people is None:
-        raise table.error(f"no column is called population. It has: {listed(list(table.cells))}.")
-    east, north = (
-        column_about(table, "longitude longitud lon lng long"),
-        column_about(table, "latitude latitud lat"),
-    )
-    in_degrees = bool(east or north)
-    if not in_degrees:
-        east, north = (
-            column_about(table, "x east easting este"),
-            column_about(table, "y north northing norte"),
-        )
-    if bool(east) != bool(north):
-        raise table.error(f"{east or north!r} is half a position. Give x and y, or longitude and latitude.")
+    table = tidied(table)
+    deprivation = column_about(table, "deprivation", _DEPRIVATION, roles)
+    people = _population_column(table, roles, deprivation)
+    name = _name_column(table, roles)
+    table = _only_districts(table, name, people)
     counts = table.numbers(people)
     require_counts(table, counts)
     if (empty := counts[people] == 0).any():
-        raise table.error(f"the district of row {empty.idxmax()} has no people. Remove it.")
+        cell = table.cells[name or people][empty].iloc[0]
+        mend = typed("--where", f"{name}!={cell}" if empty.sum() == 1 and name else f"{people}!=0")
+        raise table.error(f"the district of row {empty.idxmax()} has no people. Leave it out: {mend}.")
     found: dict[str, Any] = {"district_populations": rounded(counts[people])}
-    labels = table.labels()
-    name = column_about(table, _NAME, [own for own in table.cells if own not in labels]) or next(
-        iter(labels), None
-    )
     if name:
-        if (again := table.cells[name].duplicated()).any():
-            cell = table.cells[name][again].iloc[0]
-            raise table.error(
-                f"{table.where(name, cell)} comes twice. Choose rows with --where, or call the column "
-                "of names name."
-            )
         found["district_names"] = [own[:100] for own in table.cells[name]]
     if deprivation:
         found["district_deprivation"] = _from_0_to_1(table, _whole_column(table, deprivation))
-    if east and north:
-        x, y = (_whole_column(table, own) for own in (east, north))
-        if in_degrees:
-            if x.abs().max() > 360 or y.abs().max() > 90:
-                raise table.error(
-                    f"{east!r} and {north!r} are no degrees. Name the decimal mark with --decimal."
-                )
-            x, y = x * _KM_A_DEGREE * np.cos(np.radians(y.mean())), y * _KM_A_DEGREE
-        elif max(np.ptp(x), np.ptp(y)) > _MOST_KM_ACROSS:
-            x, y = x / 1000, y / 1000
-            table.notes.append("Positions are taken to be in meters.")
-        found |= {
-            "district_x_km": rounded((x - x.min()).round(3)),
-            "district_y_km": rounded((y - y.min()).round(3)),
-        }
-    used = [own for own in (name, people, deprivation, east, north) if own]
+    axes, positions = _positions(table, roles)
+    used = [own for own in (name, people, deprivation, *axes) if own]
     table.notes.append(
         f"{len(counts)} districts of {counts[people].sum():,.10g} people, from {listed(used)}."
     )
-    if unused := [own for own in table.cells if own not in used]:
-        table.notes.append(f"Not used: {listed(unused)}.")
-    return found
+    table.note_unused(used)
+    return found | positions
+
+
+def _population_column(table: Table, roles: Mapping[str, str], deprivation: str | None) -> str:
+    numeric = [own for own in table.cells if own != deprivation and table.mostly(own, is_number)]
+    whole = [own for own in numeric if not _OF_A_PART & set(words_of(own))]
+    if people := column_about(table, "population", f"{PEOPLE} total", roles, whole):
+        return people
+    if len(numeric) == 1 and numeric[0].isdecimal() and len(numeric[0]) == 4:  # It is called by its year.
+        return numeric[0]
+    counts = [
+        own
+        for own in numeric
+        if not any("." in cell[-3:] and cell[-2:] != ".0" for cell in table.values(own))
+    ]
+    ways = (
+        f" Say which: {either(typed('--column', f'population={own}') for own in counts[-4:])}."
+        if counts
+        else ""
+    )
+    raise table.error(f"no column is called population. It has: {listed(table.cells)}.{ways}")
+
+
+def _name_column(table: Table, roles: Mapping[str, str]) -> str | None:
+    """Of a town's name and its region's, it is the one with the most different values."""
+    labels = [own for own in table.labels() if not set(SEX.split()) & set(words_of(own))]
+    most = max((len(table.values(own)) for own in labels), default=0)
+    finest = [own for own in labels if len(table.values(own)) >= most / 2]
+    return column_about(table, "name", PLACE, roles, finest) or max(
+        labels, key=lambda own: len(table.values(own)), default=None
+    )
+
+
+def _only_districts(table: Table, name: str | None, people: str) -> Table:
+    """Less its totals, and its row for people of no known district."""
+    for column in (own for own in table.cells if own != people and holds_years(table, own)):
+        if name and len(table.values(column)) > 1 and table.cells[name].duplicated().mean() > 0.3:
+            raise table.error(
+                f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}."
+            )
+    if len(table.cells) > _MOST_ROWS:
+        broadest = sorted(
+            (own for own in table.labels() if len(table.values(own)) > 1),
+            key=lambda own: len(table.values(own)),
+        )
+        ways = f", as in {ways_to_choose(table, broadest[0])}" if broadest else ""
+        raise table.error(f"it has over {_MOST_ROWS:,} rows. Choose one city's{ways}.")
+    if name and (unknown := table.mapped(name, is_unknown, bool)).any() and not unknown.all():
+        table.notes.append(f"Left out as no district: {listed(table.cells[name][unknown])}.")
+        table = table.rows(~unknown)
+    if name:
+        _require_each_once(
+            table,
+            name,
+            people,
+            ~table.mapped(name, lambda own: speaks_of_total(own) or not own, bool),
+            lenient=True,
+        )
+    table = table.rows(rows_to_sum(table, table.cells[table.labels()], table.numbers(people).to_numpy()))
+    if name:
+        _require_each_once(table, name, people, table.cells[name] != "", lenient=False)
+    return table
+
+
+def _require_each_once(table: Table, name: str, people: str, among: pd.Series, lenient: bool) -> None:
+    """Before the totals are gone, a few names may come twice: a region's total often has its capital's."""
+    named = table.rows(among)
+    again = named.cells[name].duplicated()
+    if again.any() and (not lenient or again.mean() > 0.45):
+        apart = unchosen(named, told_apart_by(named, named.cells[name], [name, people])[0], [name])
+        mend = f"Choose rows, as in {ways_to_choose(named, apart[0])}" if apart else "Give each its own name"
+        raise table.error(f"{table.where(name, named.cells[name][again].iloc[0])} comes twice. {mend}.")
+
+
+def _positions(table: Table, roles: Mapping[str, str]) -> tuple[list[str], dict[str, Any]]:
+    """The columns of the positions, and the settings."""
+    numeric = [own for own in table.cells if table.mostly(own, is_number) or not table.values(own)]
+    degrees = [column_about(table, own, _AXES[own], roles, numeric) for own in ("longitude", "latitude")]
+    in_degrees = any(degrees) and not roles.keys() & {"x", "y"}
+    short = [own for own in numeric if len(words_of(own)) <= 2]  # In Spanish, y is also "and".
+    east, north = (
+        degrees if in_degrees else (column_about(table, own, _AXES[own], roles, short) for own in "xy")
+    )
+    if not (east and north):
+        if east or north:
+            raise table.error(
+                f"{east or north!r} is half a position. Give x and y, or longitude and latitude."
+            )
+        return [], {}
+    x, y = (_whole_column(table, own) for own in (east, north))
+    if in_degrees:
+        if x.abs().max() > 360 or y.abs().max() > 90:
+            raise table.error(f"{east!r} and {north!r} are no degrees. Check their decimal mark.")
+        x, y = x * _KM_A_DEGREE * np.cos(np.radians(y.mean())), y * _KM_A_DEGREE
+    elif max(np.ptp(x), np.ptp(y)) > _MOST_KM_ACROSS:
+        x, y = x / 1000, y / 1000
+        table.notes.append("Positions are taken to be in meters.")
+    return [east, north], {
+        "district_x_km": rounded((x - x.min()).round(3)),
+        "district_y_km": rounded((y - y.min()).round(3)),
+    }
 
 
 def _whole_column(table: Table, column: str) -> pd.Series:
-    values = table.numbers(column)[column]
+    values = table.numbers(column, small=True)[column]
     if values.isna().any():
         raise table.error(
             f"row {values.isna().idxmax()} has no {column!r}. Fill it in, or remove the column."

@@ -1,26 +1,105 @@
-"""A user's table of households by size."""
+"""A user's table of households: counted by size, or with a row for each household or person."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from abm.tables.bands import band_of, in_order
+from abm.tables.census_columns import PEOPLE, about, column_about, rounded, tidied
+from abm.tables.questions import either, typed
 from abm.tables.table import Table
-from abm.tables.tallies import bands_of, column_about, counts_of, rounded, without_totals
+from abm.tables.tallies import HOUSEHOLDS, Tally, bands_across, counted, rows_are_single, tally, weight_column
+from abm.tables.vocabulary import AGE, words_of
 
+ROLES = ("size", "household", "count", "weight")
 _SIZE = "size tamano tamanho members miembros integrantes moradores personas pessoas persons people"
+_HOUSEHOLD = "hhid hh household hogar domicilio familia family vivienda directorio house"
 _LARGEST, _SIZES_OF_AN_OPEN_BAND = 60, 6
 
 
-def read_households(table: Table) -> dict[str, Any]:
+def read_households(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     """`household_sizes`. A band is spread evenly, and in an open one each size has half the last one's."""
-    table = without_totals(table)
-    column = column_about(table, _SIZE) or table.cells.columns[0]
-    table, bands = bands_of(table, column, "size of household, like 1, 2-3 or 6+")
+    table = tidied(table)
+    found = _tally(table, roles)
+    table.note_unused(found.used)
+    of_people = not found.counted and "count" not in roles and _counts_people(found.used[1:])
     sizes: list[float] = []
-    for (first, last), houses in counts_of(table, bands, [column]).items():
+    for cell in (own for own in found.counts.index if not band_of(own)):
+        raise table.error(f"{cell[:40]!r} is no size of household, like 1, 2-3 or 6+.")
+    for (first, last), count in in_order(found.counts).items():
         if not len(sizes) < first <= (first if last is None else last) <= _LARGEST:
             raise table.error(f"the size {first} overlaps another, or is not from 1 to {_LARGEST}.")
         open_ended = [0.5**own for own in range(min(_SIZES_OF_AN_OPEN_BAND, _LARGEST + 1 - first))]
         weights = open_ended if last is None else [1.0] * (last - first + 1)
-        sizes += [0.0] * (first - 1 - len(sizes)) + [houses * own / sum(weights) for own in weights]
+        whole = sum(own * size**of_people for size, own in enumerate(weights, first))
+        sizes += [0.0] * (first - 1 - len(sizes)) + [count * own / whole for own in weights]
     mean = sum(size * houses for size, houses in enumerate(sizes, 1)) / sum(sizes)
+    table.notes.extend(["Those are people, so each is divided by its size."] * of_people)
     table.notes.append(f"The mean household has {mean:.2f} people.")
     return {"household_sizes": rounded(sizes)}
+
+
+def needed_columns(sample: Table, roles: Mapping[str, str]) -> list[str]:
+    """Of a large table, from its first rows."""
+    size, ids = _size_and_ids(sample, roles)
+    if not ids and not (
+        size and rows_are_single(sample, sample.mapped(size, str), [size], roles, HOUSEHOLDS)
+    ):
+        return list(sample.cells)
+    return [own for own in (size, *ids, weight_column(sample, roles), *about(sample, AGE)) if own]
+
+
+def _size_and_ids(table: Table, roles: Mapping[str, str]) -> tuple[str | None, list[str]]:
+    """The column of sizes, and those that together name a person's household."""
+    if "household" in roles:
+        named = roles["household"]
+        ids = [table.column(own) for own in ([named] if table.has(named) else named.split("+"))]
+        return table.column(roles["size"]) if "size" in roles else None, ids
+    size = column_about(table, "size", _SIZE, roles)
+    others = [
+        own
+        for own in table.cells
+        if own != size and not set(f"{HOUSEHOLDS} {_SIZE} count total".split()) & set(words_of(own))
+    ]
+    found = [own for own in others if set(_HOUSEHOLD.split()) & set(words_of(own))] * ("count" not in roles)
+    found = [own for own in found if table.cells[own].duplicated().any()]
+    if len(found) > 1:
+        ways = either(typed("--column", f"household={own}") for own in ("+".join(found), *found))
+        raise table.error(
+            f"several columns may name a person's household. Say which, or which together: {ways}."
+        )
+    if size and found and (table.cells.groupby(found, observed=True)[size].nunique() > 1).any():
+        return size, []  # It is a kind of dwelling, or the like.
+    return size, found
+
+
+def _tally(table: Table, roles: Mapping[str, str]) -> Tally:
+    if "size" not in roles and (across := bands_across(table, roles)):
+        return across
+    size, ids = _size_and_ids(table, roles)
+    if ids:
+        house = table.cells.groupby(ids, observed=True, sort=False).ngroup()
+        sizes = table.mapped(size, str) if size else house.map(house.value_counts()).astype(str)
+        if not size and house.value_counts().max() > _LARGEST:
+            raise table.error(
+                f"{house.value_counts().max():,} rows have the same {'+'.join(ids)!r}, which is too many for "
+                "a household. If it takes several columns to name one, give the role household all of them, "
+                "joined by +."
+            )
+        table.notes.append(f"Each row is a person, and {'+'.join(ids)!r} names their household.")
+        firsts = ~house.duplicated()
+        return counted(table.rows(firsts), sizes[firsts], [own for own in (size, *ids) if own], roles)
+    column = size or table.cells.columns[0]
+    found = tally(table, table.mapped(column, str), [column], roles, HOUSEHOLDS)
+    if found.counted and about(table, AGE) and "count" not in roles:
+        if any("jefe" in own.lower() or "head" in own.lower() for own in about(table, AGE)):
+            return found
+        table.notes.append("The rows have an age, so they are people: a household of four has four of them.")
+        return found._replace(
+            counts=found.counts / [(band_of(own) or (1,))[0] or 1 for own in found.counts.index]
+        )
+    return found
+
+
+def _counts_people(used: list[str]) -> bool:
+    words = set(words_of(used[0])) if used and not band_of(used[0]) else set()
+    return bool(words & set(PEOPLE.split())) and not words & set(HOUSEHOLDS.split())

@@ -1,31 +1,43 @@
-"""The three layouts of a table of cases, each brought to columns of counts by day."""
+"""Brings a table with its dates down a column, or across the header, to columns of counts by date."""
 
-from collections.abc import Mapping
-from pathlib import Path
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 import pandas as pd
 
-from abm.errors import suggest
-from abm.tables.dates import date, is_date
+from abm.tables.choices import TOTAL_OF, Choices
+from abm.tables.dates import date, is_date, is_iso_week
+from abm.tables.groups import ways_to_choose
 from abm.tables.numbers import is_number
-from abm.tables.table import Table, listed
-from abm.tables.times import choose_date_column, refuse_unread, times_of
-from abm.tables.vocabulary import TOTALS, meaning_of, same, subject_of, words_of
-
-FLOWS = {"confirmed": "new_cases", "recovered": "new_recovered", "deaths": "new_deaths"}
-"""Each cumulative series, and that of its new counts."""
-TOTAL_OF = {flow: total for total, flow in FLOWS.items()}
-_OF_A_PERSON = frozenset(("id", "age", "edad", "idade", "case", "caso", "patient", "paciente"))
-_OF_A_COUNT = frozenset(("count", "n", "total", "cantidad", "quantidade", "value", "valor"))
-_CODES = frozenset("0129")
+from abm.tables.questions import either, listed, typed
+from abm.tables.repeats import one_row_a_date
+from abm.tables.selection import Condition, narrowed
+from abm.tables.sums import summed
+from abm.tables.table import Table
+from abm.tables.times import Times, times_of
+from abm.tables.vocabulary import OF_A_COUNT, TOTALS, meaning_of, subject_of, words_of
 
 
 class Counts(NamedTuple):
-    """Columns of numbers by date or day number, in any order; and the series that some stand for."""
+    """Columns of numbers, in order of date or day number.
+
+    Attributes:
+        named: Series → its column, for those that are not to be known by their headers.
+        opens: As in `Times`.
+        time_column: The one that holds the dates, if one does.
+        locate: Takes one of its dates, and says where that stands in the table.
+        of_a_list: Whether rows were counted, so that a date with none has 0.
+    """
 
     frame: pd.DataFrame
     named: dict[str, str]
+    opens: bool | None
+    time_column: str = ""
+    locate: Callable[[pd.Timestamp], str] = lambda day: str(day)[:10]
+    of_a_list: bool = False
 
 
 def is_wide(table: Table) -> bool:
@@ -33,112 +45,148 @@ def is_wide(table: Table) -> bool:
     return sum(map(is_date, table.cells)) >= 3
 
 
-def narrowed(table: Table, where: str) -> Table:
-    """The rows that have `COLUMN=VALUE`, or that value in any column."""
-    header, _, value = (part.strip() for part in where.rpartition("="))
-    columns = [table.column(header)] if header else [own for own in table.cells if not is_date(own)]
-    matching = {own: [cell for cell in table.values(own) if same(cell, value)] for own in columns}
-    kept = table.cells[columns].isin(matching).any(axis=1)
-    if not kept.any():
-        choices = [cell for own in (columns if header else table.labels()) for cell in table.values(own)]
-        raise table.error(
-            f"no row has {value[:60]!r}. {suggest(value, list(dict.fromkeys(choices))[:300])}"[:400]
-        )
-    return table.rows(kept)
+def subject_of_file(table: Table) -> str | None:
+    """What the file's name says that it counts."""
+    return subject_of(PurePosixPath(table.title).stem)
 
 
-def of_wide(table: Table, series: Mapping[str, str], chosen: bool) -> Counts:
-    """A row for each place or series, as Johns Hopkins published them. Several rows of a place are summed."""
-    days = [own for own in table.cells if is_date(own)]
+def of_wide(table: Table, choices: Choices) -> Counts:
+    """A row for each place or series, as Johns Hopkins published them. The chosen rows are summed."""
+    days = [own for own in table.cells if is_date(own) and not re.search(r" \(\d+\)$", own)]
     order = table.order_of(days)
-    labels = [own for own in table.labels() if own not in days]
     if unread := [own for own in days if not date(own, order)]:
         raise table.error(f"the header {unread[0]!r} is no date in the order of the others.")
-
-    def summed(part: Table, label: str) -> pd.Series:
-        if len(part.cells) > 1:
-            table.notes.append(f"{label} is the sum of {len(part.cells)} rows.")
-        return (
-            part.numbers(*days).sum(skipna=False).set_axis(pd.to_datetime([date(own, order) for own in days]))
+    when = pd.to_datetime([date(own, order) for own in days]).as_unit("s")
+    again = [
+        own for own in table.cells if own not in days and any(map(is_date, table.levels.get(own, ())[-1:]))
+    ]
+    if again or when.has_duplicates:
+        raise table.error(
+            f"the header has {(again or when[when.duplicated()].astype(str))[0][:10]} more than once. Keep "
+            "one column for each date."
         )
+    labels = [own for own in table.labels() if own not in days]
+    table.note_unused([*days, *labels])
 
-    of_series = [cell for own in labels for cell in table.values(own) if meaning_of(cell)]
-    places = list(dict.fromkeys(cell for own in labels[::-1] for cell in table.values(own)))
-    if series or (of_series and len(of_series) == len(table.cells)):
-        rows = {label: summed(narrowed(table, label), label) for label in list(series.values()) or of_series}
-        return Counts(pd.DataFrame(rows), dict(series))
-    if len(table.cells) > 1 and not chosen:
-        raise table.error(f"it has a row for each of {listed(places)}. Choose one with --where NAME.")
-    subject = subject_of(Path(table.name).stem)
-    if subject is None:
-        label = places[0] if places else "NAME"
-        raise table.error(f"nothing says what it counts. Say so, as in --series confirmed={label!r}.")
-    table.notes.append(f"By the file's name, it counts {subject}.")
-    return Counts(pd.DataFrame({subject: summed(table, places[0] if places else subject)}), {})
+    def added_up(part: Table, name: str) -> pd.Series:
+        figures = {name: part.numbers(*days).to_numpy()}
+        return pd.Series(summed(part, part.cells[labels], figures, choices.blanks)[name], when)
+
+    if choices.series:
+        parts = {own: narrowed(table, [Condition.of(own)]) for own in choices.series.values()}
+    else:
+        parts = _by_indicator(table, labels)
+    for part in parts.values() or [table]:
+        varying = [own for own in labels if part.cells[own].nunique() > 1]
+        if mixed := [own for own in varying if len({subject_of(cell) for cell in part.values(own)}) > 1]:
+            raise table.error(
+                f"the rows of {mixed[0]!r} count different things. Choose one: "
+                f"{ways_to_choose(part, mixed[0])}."
+            )
+        is_place = any(not subject_of(cell) for cells in part.chosen.values() for cell in cells)
+        if len(part.cells) > 1 and not is_place and choices.repeated != "sum":
+            finest = max(varying, key=lambda own: len(part.values(own)), default=None)
+            choose = f"Choose rows, as in {ways_to_choose(part, finest)}; or add" if finest else "Add"
+            raise table.error(
+                f"it has a row for each of {len(part.cells):,} places. {choose} them all up, without any "
+                "totals: --repeated sum."
+            )
+    if not parts:
+        parts = {_subject_of_wide(table, labels): table}
+    frame = pd.DataFrame({name: added_up(part, name) for name, part in parts.items()}).sort_index()
+    return Counts(frame, choices.series, all(map(is_iso_week, days)) or None)
 
 
-def is_line_list(table: Table, series: Mapping[str, str]) -> bool:
-    """Whether each row is one case."""
-    if series:
-        return all(table.holds_dates(table.column(own)) for own in series.values())
-    dated = [own for own in table.cells if table.holds_dates(own)]
-    if not dated or len(table.values(dated[0])) > 0.9 * len(table.cells):
-        return False
-    numeric = [own for own in table.cells if own not in dated and table.mostly(own, is_number)]
-    # A list of cases may have a column of ones, or codes for yes and no.
-    counts = [own for own in numeric if subject_of(own) or _OF_A_COUNT & set(words_of(own))]
-    if any(not set(table.values(own)) <= (_CODES if subject_of(own) else {"1"}) for own in counts):
-        return False
-    return not numeric or any(
-        _OF_A_PERSON & set(words_of(own)) or table.values(own) == ["1"] for own in numeric
+def _subject_of_wide(table: Table, labels: list[str]) -> str:
+    if subject := subject_of_file(table):
+        table.notes.append(f"By the file's name, it counts {subject}.")
+        return subject
+    if not labels:
+        raise table.error("nothing says what it counts. Put a label such as deaths before the figures.")
+    rows = table.values(labels[-1])[0] if len(table.cells) == 1 else f"{labels[-1]}=*"
+    options = either(typed("--series", f"{name}={rows}") for name in ("confirmed", "deaths"))
+    raise table.error(f"nothing says what it counts. Say so: {options}.")
+
+
+def _by_indicator(table: Table, labels: list[str]) -> dict[str, Table]:
+    """Where a column says what each row counts: the rows of each thing that is known by name."""
+    for column in labels:
+        if known := [own for own in table.values(column) if meaning_of(own)]:
+            if others := [own for own in table.values(column) if own not in known]:
+                table.notes.append(f"Not used, of {column!r}: {listed(others, 20)}.")
+            return {own: table.rows(table.cells[column] == own) for own in known}
+    return {}
+
+
+def of_rows(table: Table, choices: Choices) -> Counts:
+    """A row for each date, or for each date and place."""
+    times = times_of(table, choices.times)
+    numeric = [own for own in table.cells if own not in times.columns and table.mostly(own, is_number)]
+    labels = [own for own in table.labels() if own not in times.columns]
+    named, figures = (
+        dict(choices.series),
+        [own for own in numeric if OF_A_COUNT & set(words_of(own))] or numeric,
+    )
+    known = [own for own in table.cells if meaning_of(own) and table.values(own) and own not in labels]
+    of_one_column = len(figures) == 1 and not any(map(table.has, named.values()))
+    if of_one_column and named and labels:  # Each row says what it counts.
+        parts = {own: (narrowed(table, [Condition.of(own)]), figures) for own in named.values()}
+    elif of_one_column and not known and (indicators := _by_indicator(table, labels)):
+        parts = {name: (part, figures) for name, part in indicators.items()}
+    else:
+        named = {name: table.column(own) for name, own in named.items()}
+        taken = {TOTAL_OF.get(name, name) for name in named}
+        known = [] if choices.only else [own for own in known if subject_of(own) not in taken]
+        if not (columns := list(dict.fromkeys([*named.values(), *known]))):
+            raise table.error(_unknown_columns(table, times, figures))
+        parts = {"": (table, columns)}
+    frames, used = [], list(times.columns)
+    for name, (part, columns) in parts.items():
+        part = _with_times(part, times.when, columns)
+        frame = part.numbers(*columns).set_axis(pd.Index(times.when[part.cells.index]))
+        frame, apart = one_row_a_date(frame, part, [*times.columns, *columns, *known], choices)
+        frames.append(frame.set_axis([name], axis=1) if name else frame)
+        used += [*columns, *apart, *(labels if name else ())]
+    table.note_unused(used, "" if choices.only else ", since the header is not known")
+    return Counts(
+        pd.concat(frames, axis=1, sort=True),
+        named,
+        times.opens,
+        times.columns[-1],
+        locator(table, times.columns[-1], times.when),
     )
 
 
-def of_line_list(table: Table, series: Mapping[str, str], date_column: str | None) -> Counts:
-    """Counts the rows of each date. A day with none has 0."""
-    named = {FLOWS.get(name, name): table.column(own) for name, own in series.items()}
-    if wrong := [name for name in named if name not in FLOWS.values()]:
-        raise table.error(f"{wrong[0]} cannot be counted from dates. Choose from: {', '.join(FLOWS)}.")
-    if not named:
-        for own in filter(table.holds_dates, table.cells):
-            if subject_of(own) in ("deaths", "recovered"):
-                named.setdefault(FLOWS[str(subject_of(own))], own)
-        if date_column or [
-            own for own in table.cells if table.holds_dates(own) and own not in named.values()
-        ]:
-            named = {"new_cases": choose_date_column(table, date_column, list(named.values())), **named}
-    table.notes.append(f"Each of its {len(table.cells):,} rows is one case.")
-    counted = {}
-    for name, column in named.items():
-        dates = table.dates(column)
-        refuse_unread(table, column, dates)
-        if name == "new_cases" and dates.isna().any():
-            table.notes.append(
-                f"{dates.isna().sum():,} of them have no date in {column!r}, and are left out."
-            )
-        counted[column] = dates.value_counts()
-    frame = pd.DataFrame(counted).sort_index().asfreq("D").fillna(0)
-    if "new_cases" in named and len(named) > 1:
-        # A list that was cut by date has outcomes after its last case, but new cases are not 0 then.
-        frame = frame[: counted[named["new_cases"]].index.max()]
-    return Counts(frame, named)
+def locator(table: Table, column: str, when: pd.Series) -> Callable[[pd.Timestamp], str]:
+    """For `Counts.locate`."""
+    return lambda day: (
+        table.where(column, table.cells[column][when == day].iloc[0])
+        if (when == day).any()
+        else str(day)[:10]
+    )
 
 
-def of_rows(table: Table, series: Mapping[str, str], date_column: str | None) -> tuple[Counts, Table]:
-    """A row for each date. Also returns the table less its totals and notes."""
-    when = times_of(table, date_column)
-    named = {name: table.column(own) for name, own in series.items()}
-    columns = list(dict.fromkeys(named.values())) or [
-        own for own in table.cells if meaning_of(own) and table.values(own)
-    ]
-    if not columns:
-        raise table.error(
-            f"none of its columns ({listed(list(table.cells))}) is known by name. Say which to fit and what "
-            "it counts, as in --series new_cases=COLUMN or --series active=COLUMN."
-        )
-    undated = table.cells[when.isna() & (table.cells.index < when.last_valid_index())]
-    for row, cells in undated.iterrows():
+def _unknown_columns(table: Table, times: Times, figures: list[str]) -> str:
+    ways = [typed("--series", f"new_cases={own}") for own in figures[-3:]]
+    mend = (
+        f" Say which holds what, as in {either(ways)}; other series are new_deaths, active and more."
+        if ways
+        else ""
+    )
+    if table.holds_dates(times.columns[0]) and times.when.duplicated().any():
+        mend += f" If each row is one case: {typed('--series', f'new_cases={times.columns[0]}')}."
+    return f"none of its columns ({listed(table.cells)}) is known by name.{mend}"
+
+
+def _with_times(table: Table, when: pd.Series, columns: list[str]) -> Table:
+    """Without its totals and notes, which have no date."""
+    when = when[table.cells.index]
+    undated = table.cells[when.isna()]
+    for row, cells in undated[undated.index < (when.last_valid_index() or 0)].iterrows():
         if any(map(is_number, cells[columns])) and not TOTALS & set(words_of(" ".join(cells))):
             raise table.error(f"row {row} has numbers but no date. Give it one, or remove it.")
-    table = table.rows(when.notna())
-    return Counts(table.numbers(*columns).set_axis(pd.Index(when.dropna())), named), table
+    if when.isna().all():
+        raise table.error("none of the rows that are read has a date.")
+    if len(undated):
+        table.notes.append(f"Left out as totals or notes, having no date: row {listed(undated.index)}.")
+    return replace(table, cells=table.cells[when.notna()])

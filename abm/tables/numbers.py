@@ -2,28 +2,49 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 _MISSING = frozenset(
-    [
-        "",
-        "-",
-        "--",
-        "–",
-        "—",
-        ".",
-        "..",
-        "...",
-        "?",
-        "na",
-        "n/a",
-        "#n/a",
-        "#n/d",
-        "n.a.",
-        "nan",
-        "null",
-        "none",
-    ]
-) | {"nd", "n/d", "n.d.", "sd", "s/d", "missing", "sin dato", "sin datos", "sem dados", "sem dado", "\\n"}
+    (
+        *(
+            "",
+            "-",
+            "--",
+            "–",
+            "—",
+            ".",
+            "..",
+            "...",
+            "?",
+            "na",
+            "n/a",
+            "#n/a",
+            "#n/d",
+            "n.a.",
+            "nan",
+            "null",
+            "none",
+        ),
+        *(
+            "nd",
+            "n/d",
+            "n.d.",
+            "sd",
+            "s/d",
+            "missing",
+            "sin dato",
+            "sin datos",
+            "sem dados",
+            "sem dado",
+            "\\n",
+        ),
+    )
+)
+_NO_DATE = re.compile(
+    r"(9999[-/]99[-/]99|99[-/]99[-/]9999|0000[-/]00[-/]00|00[-/]00[-/]0000"
+    r"|9999-12-31|1899-12-3[01]|1900-01-01)([ t][0:.]+)?|[-/] +[-/]"
+)
+"""What databases write for a date that is not known, or has not come."""
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|[1-9]\d{{0,2}}(?:[ ']\d{{3}})+|\d+)(?:[{mark}]\d*)?"
@@ -35,9 +56,10 @@ _FORMS = {
 
 def is_missing(cell: str) -> bool:
     """Whether a cell says that there is no value."""
-    return cell.casefold() in _MISSING
+    return cell.casefold() in _MISSING or bool(_NO_DATE.fullmatch(cell.casefold()))
 
 
+@lru_cache(maxsize=4096)
 def number(cell: str, mark: str) -> float | None:
     """The cell's value if its decimal mark is this one, or None if it cannot be read so."""
     text = re.sub(r"\s", " ", cell.lower()).replace("−", "-").replace("’", "'")
@@ -53,7 +75,7 @@ def is_number(cell: str) -> bool:
     return any(number(cell, mark) is not None for mark in _FORMS)
 
 
-def decimal_marks(cells: Iterable[str]) -> str:
+def decimal_marks(cells: Iterable[str], small: bool = False) -> str:
     """The decimal marks with which all the numbers among these cells can be read, and differently."""
     readings = [(cell, number(cell, "."), number(cell, ",")) for cell in cells]
     readings = [own for own in readings if own[1:] != (None, None)]
@@ -65,6 +87,8 @@ def decimal_marks(cells: Iterable[str]) -> str:
     # Only the likes of 1.234 are left. Beside whole numbers that all stop short of 1000, they are thousands.
     whole = [abs(point or 0) for _, point, comma in readings if point == comma]
     signs = set(re.findall("[.,]", "".join(unclear)))
+    if len(signs) == 1 and small:
+        return signs.pop()
     if len(signs) == 1 and whole and 0 < max(whole) < 1000:
         return "," if signs == {"."} else "."
     return marks

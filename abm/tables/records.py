@@ -10,13 +10,15 @@ import pandas as pd
 
 from abm.errors import InputError, suggest
 from abm.tables.dates import is_date
-from abm.tables.layouts import narrowed
 from abm.tables.numbers import is_missing, is_number, number
 from abm.tables.parts import candidates
-from abm.tables.table import Table, TableSource, listed, read_table
+from abm.tables.questions import either, listed, typed
+from abm.tables.reading import read_table
+from abm.tables.table import Table, TableSource
 from abm.tables.vocabulary import TOTALS, folded, words_of
 
-_NO_ANSWER = "unknown|desconocido|desconocida|ignorado|se ignora|no sabe|nao sabe|no especificado|9999-99-99"
+_NO_ANSWER = "unknown|desconocido|desconocida|ignorado|se ignora|no sabe|nao sabe|no especificado"
+_OF_ROW_NUMBERS = {"unnamed", "0", "1", "index", "row", "fila", "linha", "no", "nro", "num", "n"}
 _MOST_CODES = 6
 _YES = "1 yes y true si s sim verdadero positive positivo dead died fallecido"
 _NO = "0 no n false nao falso negative negativo alive survived vivo"
@@ -57,8 +59,8 @@ class Records:
         """The header of a column that the study cannot do without."""
         if part not in self.found:
             raise self.table.error(
-                f"no column is known as {part}. Name one: --column {part}=COLUMN (in Python, columns). "
-                f"It has: {listed(list(self.table.cells))}."
+                f"no column is known as {part}. It has: {listed(self.table.cells, 20)}. Name one with the "
+                f"option column (in Python, columns), by writing {part}= before its header."
             )
         return self.found[part]
 
@@ -75,6 +77,15 @@ class Records:
         # Among diseases, "none" is an answer.
         kept = [own for own in cells.unique() if not is_missing(own) or own.casefold() == "none"]
         return cells.map({own: spelled.setdefault(folded(own), own) for own in kept})
+
+    def numbers_its_rows(self, header: str) -> bool:
+        """Whether it only counts the rows, as the column with no header that R and pandas write."""
+        cells = self.table.cells[header].astype(object)
+        if len(cells) < 5 or not cells.is_unique or not all(own.isdecimal() for own in cells):
+            return False
+        numbers = cells.map(int).to_numpy()
+        unnamed = self.table.levels.get(header) == () or set(words_of(header)) <= _OF_ROW_NUMBERS
+        return bool(unnamed or (np.sort(numbers) == np.arange(len(numbers)) + min(numbers.min(), 1)).all())
 
     def is_numeric(self, header: str) -> bool:
         """Whether `values` is meant to read it."""
@@ -118,7 +129,8 @@ class Records:
             cell = self.table.cells[header][bad].iloc[0]
             fault = "negative" if values[bad].iloc[0] < 0 else f"above {highest:,.0f}"
             raise self.table.error(
-                f"{self.table.where(header, cell)} is {fault}. Mend it, or give --missing {header}={cell}."
+                f"{self.table.where(header, cell)} is {fault}. Mend it, or give "
+                f"{typed('--missing', f'{header}={cell}')}."
             )
         return values
 
@@ -146,9 +158,8 @@ class Records:
     def _guess(self, part: str) -> str | None:
         found = candidates(part, [own for own in self.table.cells if own not in self.found.values()])
         if len(found) > 1 and part != "id":
-            raise self.table.error(
-                f"{listed(found)} could each be the {part}. Name one: --column {part}=COLUMN."
-            )
+            ways = either(typed("--column", f"{part}={own}") for own in found)
+            raise self.table.error(f"{listed(found)} could each be the {part}. Name one: {ways}.")
         return found[0] if found else None
 
     def _refuse_codes(self, header: str) -> None:
@@ -173,10 +184,8 @@ def read_records(
     **reading: Any,
 ) -> Records:
     """Open a table. `missing` are cells that mean no answer, and `reading` is as in `read_table`."""
-    table = read_table(source, **reading, wordy=True)
+    table = read_table(source, **reading, where=where, wordy=True)
     table = replace(table, decimal=table.decimal or _decimal_mark(table))
-    for choice in [where] if isinstance(where, str) else where:
-        table = narrowed(table, choice)
     return Records(_blanked(_without_last_total(_without_notes(table)), missing), parts, columns)
 
 

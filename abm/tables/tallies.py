@@ -1,130 +1,258 @@
-"""What tables of ages, households and districts share: a label in each row, and a count beside it."""
+"""What tables of ages and of households share: a band in each row or column, and a count for it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from abm.tables.numbers import is_missing, is_number
-from abm.tables.table import Table, listed
-from abm.tables.vocabulary import TOTALS, words_of
+from abm.tables.bands import BAND_WORDS, band_of, without_sums
+from abm.tables.census_columns import PEOPLE, about, column_about, require_counts
+from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
+from abm.tables.numbers import is_number
+from abm.tables.questions import either, listed, typed
+from abm.tables.table import Table
+from abm.tables.totals import rows_to_sum
+from abm.tables.vocabulary import MEN, SEX, WOMEN, YEAR_NUMBER, folded, is_called_total, words_of
 
-Band = tuple[int, int | None]
-"""The first and the last, or none if it is open."""
-
-PEOPLE = "population pop people persons inhabitants poblacion habitantes personas populacao pessoas"
-_COUNT = f"{PEOPLE} total both ambos count households houses hogares viviendas domicilios n cantidad value"
-_SHARE = "% percent percentage pct share porcentaje percentual"
-_MEN, _WOMEN = (
-    "male males men m hombre hombres homens masculino",
-    "female females women f mujer mujeres mulheres feminino",
-)
-_ALL = TOTALS | {"all", "todas", "todos", "ambos", "both"}
-_UNKNOWN = {"unknown", "stated", "especificado", "especificada", "ignorada", "ignorado", "desconocida"}
-_OR_MORE = {"more", "over", "older", "above", "plus", "mas", "mais", "mayores", "mayor"}
-_LONGEST_BAND = 25
-_UNDER = {"under", "less", "below", "menor", "menores", "menos"}
-
-
-def column_about(table: Table, words: str, without: Iterable[str] = ()) -> str | None:
-    """The column whose header has the earliest of these words. Of several, the plainest."""
-    for word in words.split():
-        found = [own for own in table.cells if word in words_of(own) and own not in without]
-        plain = [own for own in found if not set(_SHARE.split()) & set(words_of(own))] or found
-        plain = [own for own in plain if len(words_of(own)) == min(len(words_of(one)) for one in plain)]
-        if len(plain) > 1:
-            raise table.error(f"{listed(plain)} could each be meant. Keep one of these columns.")
-        if plain:
-            return str(plain[0])
-    return None
+EACH_ROW = "none"
+"""As the column of counts: there is none, and each row is one."""
+HOUSEHOLDS = "households houses hogares viviendas domicilios familias"
+_COUNT = "total both ambos count n cantidad value valor % percent percentage pct share porcentaje percentual"
+_OF_NO_COUNT = {
+    "id",
+    "cod",
+    "code",
+    "codigo",
+    "cve",
+    "folio",
+    "hogar",
+    "household",
+    "hh",
+    "vivienda",
+    *SEX.split(),
+}
+_WEIGHT = "factor fexp expansion ponderador perwt hhwt"
+_BAND, _FIGURE, _GROUP = "band", "count", "group of columns"
 
 
-def without_totals(table: Table) -> Table:
-    """Less the notes under it, and its rows of totals and of the unknown. Percentages lose their sign."""
-    cells = table.cells.astype(object).map(lambda cell: re.sub(r"(?<=\d)\s*%$", "", cell))
-    table = replace(table, cells=cells)
-    filled = (cells != "").sum(axis=1) > 1
-    a_band = cells.iloc[:, 0].map(lambda cell: len(cell) < _LONGEST_BAND and band_of(cell) is not None)
-    last = cells.index[filled & cells.map(is_number).any(axis=1)].max()
-    dropped = pd.Series(~(cells.index <= last), cells.index) & ~(
-        a_band & ~cells.iloc[:, 0].str.contains(r"\d{4}")
-    )
-    for column in table.cells:
-        words = table.cells[column].map(lambda cell: words_of(cell) or [""])
-        own = words.map(lambda own: own[0] in _ALL or own[-1] in TOTALS or bool(_UNKNOWN & set(own))).astype(
-            bool
-        )
-        dropped |= own & ~own.all()
-    if dropped.all():
-        raise table.error("it needs rows with a label and a number.")
-    return table.rows(~dropped)
+class Tally(NamedTuple):
+    """The counts by band, as the table writes the bands.
+
+    Attributes:
+        used: The columns that they came from.
+        counted: Whether rows were counted.
+    """
+
+    counts: pd.Series
+    used: list[str]
+    counted: bool = False
 
 
-def band_of(cell: str) -> Band | None:
-    """As in 7, 0-4, de 0 a 4 años, under 1, 80+ and 80 y más."""
-    words = set(words_of(cell))
-    numbers = [int(own) for own in re.findall(r"\d{1,4}", re.sub(r"[.,]0+$", "", cell))]
-    if re.search(r"\d[.,]\d*[1-9]|^[-−]", cell) or len(numbers) not in (1, 2):
-        return None
-    if len(numbers) == 2:
-        return numbers[0], numbers[1]
-    if "<" in cell or words & _UNDER:
-        return 0, numbers[0] - 1
-    return numbers[0], None if words & _OR_MORE or set("+>≥") & set(cell) else numbers[0]
-
-
-def bands_of(table: Table, column: str, what: str) -> tuple[Table, pd.Series]:
-    """Each row's band. A first row with none is a header that held a number, such as a year."""
-    bands = table.cells[column].map(band_of)
-    if column == "1" and bands.iloc[0] is None and len(bands) > 1:
-        table, bands = table.rows(bands.index != bands.index[0]), bands[1:]
-    if bands.isna().any():
-        raise table.error(f"{table.where(column, table.cells[column][bands.isna()].iloc[0])} is no {what}.")
-    return table, bands
-
-
-def counts_of(table: Table, bands: pd.Series, used: list[str]) -> pd.Series:
-    """By band, in order. The sexes are summed, whether they are columns or rows."""
-    others = [own for own in table.cells if own not in used and not table.mostly(own, is_number)]
-    numeric = replace(table, cells=table.cells.drop(columns=used + others))
-    sexes = [own for words in (_MEN, _WOMEN) if (own := column_about(numeric, words))]
-    named = [] if len(sexes) == 2 else [column_about(numeric, f"{_COUNT} {_SHARE}", sexes)]
-    columns = [own for own in named if own] or (sexes if len(sexes) == 2 else list(numeric.cells))
-    if (len(columns) != 1 and columns != sexes) or not columns:
-        raise table.error(f"which column has the counts? Call it count. It has: {listed(list(table.cells))}.")
-    counts = table.numbers(*columns)
-    counts = counts * (1 - 2 * (counts <= 0).all() * (len(columns) == 2))  # As for drawing a pyramid.
-    require_counts(table, counts)
-    table.notes.append(f"The counts are {' plus '.join(map(repr, columns))}.")
-    sex = column_about(table, "sex sexo gender genero")
-    keys = pd.DataFrame({"band": bands, "sex": table.cells[sex] if sex in others else ""})
-    if keys.duplicated().any():
-        raise table.error(
-            f"row {keys.duplicated().idxmax()} repeats an earlier one's band. If the table has "
-            "several places or years, choose one with --where."
-        )
-    return (
-        counts.sum(axis=1)
-        .groupby(bands, sort=False)
-        .sum()
-        .sort_index(key=lambda own: own.map(lambda band: band[0]))
-    )
-
-
-def require_counts(table: Table, counts: pd.DataFrame) -> None:
-    """Refuse a count that is missing or negative."""
-    for column in counts:
-        if (bad := ~(counts[column] >= 0)).any():
-            cell = table.cells[column][bad].iloc[0]
-            raise table.error(
-                f"{table.where(column, cell)} is {'missing' if is_missing(cell) else 'negative'}. "
-                "Give a count."
+def bands_across(table: Table, roles: Mapping[str, str]) -> Tally | None:
+    """Of a table whose bands run across the header, as in Hombres_0-4. None if they do not."""
+    groups: dict[tuple[str, ...], dict[str, str]] = {}
+    texts = table.labels()
+    for column in (own for own in table.cells if table.levels.get(own) and own not in texts):
+        name = YEAR_NUMBER.sub("", table.full_name(column))
+        if band := band_of(" ".join(re.findall(r"\d+|[^\W\d_]+|[<>+≥]", name))):
+            words = tuple(own for own in re.findall(r"[^\W\d_]+", folded(name)) if own not in BAND_WORDS)
+            groups.setdefault(words, {})[column] = (
+                f"{band[0]}+" if band[1] is None else "-".join(map(str, dict.fromkeys(band)))
             )
-    if not counts.to_numpy().any():
-        raise table.error("every count is 0.")
+    if not (groups := {words: own for words, own in groups.items() if len(own) >= 3}):
+        return None
+    shared = set.intersection(*map(set, groups))
+    named = {
+        " ".join(own for own in words if own not in shared): columns for words, columns in groups.items()
+    }
+    if (wanted := " ".join(words_of(roles.get("count", "")))) and wanted in named:
+        named = {wanted: named[wanted]}
+    elif not all(not own or own in f"{MEN} {WOMEN}".split() or is_called_total(own) for own in named):
+        ways = either(typed("--column", f"count={own}") for own in named if own)
+        raise table.error(f"the bands come several times across its header. Choose one set: {ways}.")
+    columns = [own for group in named.values() for own in group]
+    if len(table.cells) > 1:  # Before the work of turning it.
+        others = [own for own in table.cells if not any(own in group for group in groups.values())]
+        labels = [own for own in others if own in texts or own in table.chosen or holds_years(table, own)]
+        _require_chosen(table, labels or others[:1])
+    else:
+        labels = []
+    turned = table.cells[labels].astype(object).iloc[np.tile(np.arange(len(table.cells)), len(columns))]
+    of_columns = {
+        _GROUP: [name for name, group in named.items() for _ in group],
+        _BAND: [own for group in named.values() for own in group.values()],
+    }
+    turned = turned.assign(**{name: np.repeat(own, len(table.cells)) for name, own in of_columns.items()})
+    turned[_FIGURE] = table.cells[columns].to_numpy(object).ravel("F")
+    for name in (own for own, group in named.items() if not any(map(table.values, group))):
+        raise table.error(
+            f"the columns of {name or 'its bands'!r} are empty, so only a part of the people would be read. "
+            "Fill them in, or remove them."
+        )
+    table.notes.append(
+        f"The counts are in the {len(columns)} columns from {columns[0]!r} to {columns[-1]!r}."
+    )
+    long = replace(table, cells=turned)
+    counts = _by_band(long, turned[_BAND], long.numbers(_FIGURE), [*labels, _GROUP])
+    return Tally(counts, [*columns, *labels])
 
 
-def rounded(values: Iterable[float]) -> list[float]:
-    """For a scenario file."""
-    return [int(own) if float(own).is_integer() else float(f"{own:.7g}") for own in values]
+def tally(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, str], of: str) -> Tally:
+    """Of a table whose rows have the bands `cells`, in the columns `used`. `of` has the count's words."""
+    if rows_are_single(table, cells, used, roles, of):
+        return counted(table, cells, used, roles)
+    columns = _count_columns(table, used, roles, of)
+    figures = table.numbers(*columns)
+    if len(columns) == 2:
+        figures = figures * (1 - 2 * ~(figures > 0).any())  # As for drawing a pyramid.
+    table.notes.append(f"The counts are {' plus '.join(map(repr, columns))}.")
+    of_bands = cells.map(band_of).notna().to_numpy()
+    apart, all_apart = (
+        told_apart_by(table.rows(of_bands), cells[of_bands], [*used, *columns])
+        if of_bands.any()
+        else ([], True)
+    )
+    _require_chosen(table.rows(of_bands), apart)
+    if not all_apart:
+        row = cells[of_bands].index[pd.concat([cells, table.cells[apart]], axis=1)[of_bands].duplicated()][0]
+        raise table.error(
+            f"row {row} repeats an earlier one's band, and no column tells them apart. Keep one of them."
+        )
+    return Tally(_by_band(table, cells, figures, apart), [*used, *columns, *apart])
+
+
+def rows_are_single(
+    table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, str], of: str
+) -> bool:
+    """Whether each row is one person or household. A table of counts has each band equally often."""
+    if table.unread or "count" in roles or "weight" in roles:
+        return roles.get("count", EACH_ROW) == EACH_ROW
+    numeric = _numeric(table, used)
+    figures = [
+        own for own in numeric if not _OF_NO_COUNT & set(words_of(own)) and own not in about(table, _WEIGHT)
+    ]
+    times = cells[cells.map(band_of).notna()].value_counts()
+    times = times[times > 0]
+    if times.empty or (times == times.mode()[0]).mean() > 0.8:
+        return (
+            not figures and not any(about(table, own) for own in (of, _COUNT, MEN, WOMEN)) and times.sum() > 9
+        )
+    known = [own for words in (of, _COUNT, MEN, WOMEN) for own in about(table, words) if own in figures]
+    all_apart = told_apart_by(table, cells, [*used, *figures])[1]
+    if bool(known) == all_apart or not figures:
+        return not known
+    raise table.error(
+        "its rows may be single people or households, or counts of them. Say which: "
+        f"{typed('--column', f'count={EACH_ROW}')} if they are single, or "
+        f"{typed('--column', f'count={(known or figures)[-1]}')}."
+    )
+
+
+def counted(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, str]) -> Tally:
+    """Counts the rows of each band, each with its weight if it has one."""
+    for column in (
+        own for own in table.cells if own not in (*used, *table.chosen) and len(table.values(own)) > 1
+    ):
+        if holds_years(table, column) and len(words_of(column)) == 1 and len(table.values(column)) < 30:
+            raise table.error(
+                f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}."
+            )
+    weight = weight_column(table, roles)
+    weights = table.numbers(weight) if weight else pd.DataFrame({"": 1.0}, table.cells.index)
+    require_counts(table, weights)
+    table.notes.append(
+        f"Each of {len(cells):,} rows counts " + (f"by its {weight!r}." if weight else "once.")
+    )
+    counts = weights.iloc[:, 0].groupby(cells.to_numpy(), sort=False).sum()
+    return Tally(counts, [*used, *weights], counted=True)
+
+
+def weight_column(table: Table, roles: Mapping[str, str]) -> str | None:
+    """That of a survey's weights."""
+    return None if roles.get("weight") == EACH_ROW else column_about(table, "weight", _WEIGHT, roles)
+
+
+def _numeric(table: Table, used: list[str]) -> list[str]:
+    numeric = [
+        own for own in table.cells if own not in (*used, *table.chosen) and table.mostly(own, is_number)
+    ]
+    return [own for own in numeric if not holds_years(table, own) or len(numeric) == 1]
+
+
+def _count_columns(table: Table, used: list[str], roles: Mapping[str, str], of: str) -> list[str]:
+    """The two sexes, or else one column."""
+    if "count" in roles:
+        return [
+            table.column(own)
+            for own in ([roles["count"]] if table.has(roles["count"]) else roles["count"].split("+"))
+        ]
+    numeric = _numeric(table, used)
+    empty = [own for own in table.cells if not table.values(own)]
+    men, women = (about(table, words, [*numeric, *empty]) for words in (MEN, WOMEN))
+    others = [
+        own
+        for own in numeric
+        if own not in men + women and not set(f"{MEN} {WOMEN}".split()) & set(words_of(own))
+    ]
+    if len(men) == len(women) == 1 and not set(men + women) & set(empty) and men != women:
+        return men + women
+    found = about(table, f"{of} {PEOPLE} {_COUNT}", others) or [
+        own for own in others if not _OF_NO_COUNT & set(words_of(own))
+    ]
+    if len(found) == 1:
+        return found
+    if not found and (filled := [own for own in men + women if own not in empty]) and len(filled) == 1:
+        raise table.error(
+            f"only {filled[0]!r} has counts, so half of the people would be missing. Fill in the other sex, "
+            f"or to take these as the shares of all: {typed('--column', f'count={filled[0]}')}."
+        )
+    ways = found or [f"{one}+{other}" for one, other in zip(men, women, strict=False)] or numeric
+    if not ways:
+        raise table.error(f"no column has counts. It has: {listed(table.cells)}.")
+    raise table.error(
+        "which column has the counts? Say so: "
+        f"{either(typed('--column', f'count={own}') for own in ways[:6])}."
+    )
+
+
+def _require_chosen(table: Table, apart: list[str]) -> None:
+    """The sexes are added up, and so is what the user has chosen several of. Years never are."""
+    sexes = [own for own in apart if set(SEX.split()) & set(words_of(own))]
+    years = [own for own in apart if holds_years(table, own) and len(table.values(own)) > 1]
+    for column in years or unchosen(
+        table, apart, [*sexes, *(own for own in table.chosen if own in table.cells)]
+    ):
+        added = (
+            "" if years else f" To add them all up, without any totals: {typed('--where', f'{column}=*')}."
+        )
+        raise table.error(
+            f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}.{added}"
+        )
+
+
+def _by_band(table: Table, cells: pd.Series, figures: pd.DataFrame, apart: list[str]) -> pd.Series:
+    """Adds up the groups of rows, without those that are totals of others."""
+    is_band = cells.map(band_of).notna().to_numpy()
+    if is_band.any():
+        require_counts(table.rows(is_band), figures[is_band])
+    band, bands = pd.factorize(cells.astype(object))
+    labels = table.cells[apart].astype(object).reset_index(drop=True)
+    group = labels.groupby(apart, sort=False).ngroup().to_numpy() if apart else np.zeros(len(band), int)
+    counts, there = np.zeros((2, group.max() + 1, len(bands)))
+    np.add.at(counts, (group, band), figures.sum(axis=1).to_numpy())
+    there[group, band] = 1
+    of_bands = np.isin(np.arange(len(bands)), band[is_band])
+    labels, kept = (
+        labels.iloc[np.unique(group, return_index=True)[1]],
+        there[:, of_bands].any(axis=1) | (not is_band.any()),
+    )
+    if kept.sum() > 1:
+        kept[kept.copy()] = rows_to_sum(table, labels[kept], counts[kept][:, of_bands])
+    if kept.sum() > 1:
+        table.notes.append(f"They are summed over {listed(labels[kept].agg(' '.join, axis=1))}.")
+        if lacking := int((there[kept][:, of_bands] == 0).sum()):
+            table.notes.append(f"{lacking:,} of their bands have no row, and count as 0.")
+    return without_sums(table, pd.Series(counts[kept].sum(axis=0), bands)[there[kept].any(axis=0)])

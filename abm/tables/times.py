@@ -1,112 +1,238 @@
-"""Finds when each row of a table is: its date, or in a table with no dates its day number."""
+"""Finds when each row of a table is: its date, its week, or in a table with no dates its day number."""
 
+import datetime as dt
 import re
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import pandas as pd
+from epiweeks import Week
 
-from abm.tables.dates import date, epidemiological_week, month_of
+from abm.tables.dates import date, is_iso_week, month_of
 from abm.tables.numbers import is_number
-from abm.tables.table import Table, listed
+from abm.tables.questions import either, listed, typed
+from abm.tables.table import Table
 from abm.tables.vocabulary import DATE, DAY, MONTH, TOTALS, WEEK, YEAR, meaning_of, words_of
 
-_YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)[-/ ]?(\d\d?)")
-_STRAY_DAYS, _MOST_STRAYS = 150, 3
+_YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)[-/ _]?(?:SE|S|EW)? ?(\d\d?)", re.I)
+_WEEK_AND_YEAR = re.compile(r"(?:SE|S|EW)? ?(\d\d?)[-/ _]((?:19|20)\d\d)", re.I)
+_BIRTH = {"birth", "born", "dob", "nac", "nasc", "nacimiento", "nascimento"}
+_OPENS = {"start", "starting", "beginning", "begin", "commencing", "inicio", "ini", "inicial", "desde"}
+_CLOSES = {"end", "ending", "ended", "fin", "fim", "final", "hasta", "cierre", "termino"}
+_OF_AN_EPI_WEEK = {"epi", "epiweek", "mmwr", "se", "semana", "sem", "epidemiological"}
+_MONDAY, _SUNDAY = 0, 6
 
 
-def choose_date_column(table: Table, wanted: str | None, taken: list[str]) -> str:
-    if wanted:
-        return table.column(wanted)
-    dated = [own for own in table.cells if own not in taken and table.holds_dates(own)]
-    dated = [own for own in dated if not {"birth", "nacimiento", "nascimento"} & set(words_of(own))] or dated
+class Times(NamedTuple):
+    """When each row is, NaT or NaN for one with no time.
+
+    Attributes:
+        columns: Those that say it.
+        opens: Whether that is the first day of the row's period, or its last. None if nothing says.
+    """
+
+    when: pd.Series
+    columns: list[str]
+    opens: bool | None
+
+
+def dated_columns(table: Table) -> list[str]:
+    """Those that hold dates of the epidemic, which dates of birth are not."""
+    dated = [own for own in table.cells if table.holds_dates(own)]
+    return [own for own in dated if not _BIRTH & set(words_of(own))]
+
+
+def choose_date_column(table: Table, dated: list[str]) -> str:
+    """The only one, or the one that is called nothing but date."""
     plain = [own for own in dated if set(words_of(own)) <= DATE]
     if len(dated) == 1 or len(plain) == 1:
-        return str((plain or dated)[0])
-    raise table.error(f"several columns hold dates: {listed(dated)}. Choose one with --date-column.")
+        return str((plain if len(plain) == 1 else dated)[0])
+    raise table.error(
+        f"several columns hold dates. Choose one: {either(typed('--date-column', own) for own in dated)}."
+    )
 
 
-def refuse_unread(table: Table, column: str, read: pd.Series) -> None:
-    """Refuse cells that are no dates, or stray ones. Totals, and notes under the table, are let pass."""
-    cells = table.cells[column]
-    for row, cell in cells[read.isna() & cells.isin(table.values(column))].items():
-        is_note = row > read.last_valid_index() and not cell[0].isdecimal()
-        is_units = row < read.first_valid_index() and not any(map(is_number, table.cells.loc[row]))
+def dates_in(table: Table, column: str) -> pd.Series:
+    """A column's dates. Any other cell is refused, unless its row is a total or a note under the table."""
+    read, cells = table.dates(column), table.cells[column]
+    unread = cells[read.isna() & cells.isin(table.values(column))]
+    if len(unread) and read.isna().all():
+        raise table.error(f"{table.where(column, unread.iloc[0])} is no date in the order given.")
+    first, last = read.first_valid_index(), read.last_valid_index()
+    for row, cell in unread.items():
+        is_note = row > last and not cell[0].isdecimal()
+        is_units = row < first and not any(map(is_number, table.cells.loc[row]))
         if not (TOTALS & set(words_of(cell)) or is_note or is_units):
-            raise table.error(f"{table.where(column, cell)} is not a date. Write it like 2020-03-25.")
-    days = read.dropna().drop_duplicates().sort_values()
-    for at, gap in enumerate(days.diff().dt.days):
-        if gap > _STRAY_DAYS and len(days) > 3 * _MOST_STRAYS and min(at, len(days) - at) <= _MOST_STRAYS:
-            stray = cells[days.index[at - 1 if at <= _MOST_STRAYS else at]]
+            mend = typed("--where", f"{column}!={cell[:80]}")
             raise table.error(
-                f"{table.where(column, stray)} is {gap:.0f} days from the rest. Is its year mistyped?"
+                f"{table.where(column, cell)} is not a date. Write it like 2020-03-25, or leave it out: "
+                f"{mend}."
             )
+    return read
 
 
-def times_of(table: Table, wanted: str | None) -> pd.Series:
-    """NaT or NaN for a row with none."""
-    if any(map(table.holds_dates, [table.column(wanted)] if wanted else table.cells)):
-        column = choose_date_column(table, wanted, [])
-        dates = table.dates(column)
-        if dates.isna().all():
-            raise table.error(
-                f"{table.where(column, table.values(column)[0])} is no date in the order given."
-            )
-        refuse_unread(table, column, dates)
+def times_of(table: Table, named: Mapping[str, str]) -> Times:
+    """`named` has the columns that the user gave a role."""
+    roles = {role: table.column(own) for role, own in named.items()}
+    column = roles.get("first_day") or roles.get("last_day") or roles.get("date")
+    dated = [column] * table.holds_dates(column) if column else [] if roles else dated_columns(table)
+    if dated:
+        column = choose_date_column(table, dated)
+        when = dates_in(table, column)
         table.notes.append(f"The dates are in {column!r}.")
-        return dates
-    weeks, days, months = (_called(table, names) for names in (WEEK, DAY, MONTH))
-    years = [own for own in _called(table, YEAR) if own not in weeks]
-    if weeks and table.mostly(weeks[0], lambda cell: len(cell) > 4 and bool(_YEAR_AND_WEEK.fullmatch(cell))):
-        return _from_parts(
-            table, weeks[:1], table.cells[weeks[0]].astype(str).str.extract(f"^{_YEAR_AND_WEEK.pattern}$")
-        )
-    if years and (weeks or (months and days)) and not wanted:
-        used = [years[0], months[0], days[0]] if months and days else [years[0], weeks[0]]
-        return _from_parts(table, used, pd.concat([_whole_numbers(table, own) for own in used], axis=1))
-    if not (wanted or weeks or (days and not months)):
+        said = True if "first_day" in roles else False if "last_day" in roles else _opens(table, column, when)
+        return Times(when, [column], said)
+    weeks = [own for role in ("epi_week", "iso_week") if (own := roles.get(role))] or _called(table, WEEK)
+    years, months, days = (
+        [roles[role]] if role in roles else _called(table, words)
+        for role, words in (("year", YEAR), ("month", MONTH), ("day", DAY))
+    )
+    years = [own for own in years if own not in weeks]
+    if column and column not in weeks:
+        return _of_numbers(table, column, of_weeks=False)
+    if years and months and days and not column and not roles.keys() & {"epi_week", "iso_week"}:
+        return _of_days(table, [years[0], months[0], days[0]])
+    weeks = [column] if column else weeks
+    if weeks and (years or table.mostly(weeks[0], lambda cell: bool(_year_and_week(cell)))):
+        return _of_weeks(table, _only(table, weeks, "epi_week"), years, roles)
+    if weeks or (days and not months):
+        return _of_numbers(table, column or (days or weeks)[0], of_weeks=bool(column) or not days)
+    raise table.error(
+        f"none of its columns ({listed(table.cells)}) holds dates with a year, or numbers of days or weeks. "
+        "Write dates like 2020-03-25, or call a column of day numbers day."
+    )
+
+
+def _opens(table: Table, column: str, when: pd.Series) -> bool | None:
+    """By its header; or by weeks that are numbered too, and that begin on these dates."""
+    words, days = set(words_of(table.full_name(column))), set(when.dropna().dt.day_of_week)
+    if table.mostly(column, is_iso_week) or bool(words & _OPENS) != bool(words & _CLOSES):
+        return not words & _CLOSES
+    if days == {_MONDAY} and words & WEEK:
+        return True
+    for numbered in _called(table, WEEK) if days in ({_MONDAY}, {_SUNDAY}) else ():
+        pairs = pd.DataFrame({"when": when, "cell": table.cells[numbered]}).dropna().drop_duplicates("when")
+        written = [
+            (day, (_year_and_week(cell) or (0, cell))[1]) for day, cell in pairs.itertuples(index=False)
+        ]
+        system = "iso" if days == {_MONDAY} else "cdc"
+        agree = [
+            str(Week.fromdate(day.date(), system).week) == str(week).lstrip("0") for day, week in written
+        ]
+        if sum(agree) > 0.9 * len(agree):
+            return True
+    return None
+
+
+def _called(table: Table, names: frozenset[str]) -> list[str]:
+    found = [
+        own
+        for own in table.cells
+        if names & set(words_of(own)) and not meaning_of(own) and not table.holds_dates(own)
+    ]
+    return [
+        own for own in found if table.mostly(own, lambda cell: cell[-1].isdecimal() or bool(month_of(cell)))
+    ]
+
+
+def _only(table: Table, found: list[str], role: str) -> str:
+    if len({tuple(table.cells[own]) for own in found}) > 1:
         raise table.error(
-            f"none of its columns ({listed(list(table.cells))}) holds dates with a year, or numbers "
-            "of days or "
-            "weeks. Write dates like 2020-03-25, or name a column of day numbers with --date-column."
+            "several columns may be meant. Choose one: "
+            f"{either(typed('--column', f'{role}={own}') for own in found)}."
         )
-    column = table.column(wanted) if wanted else (days or weeks)[0]
+    return found[0]
+
+
+def _year_and_week(cell: str) -> tuple[int, int] | None:
+    if len(cell) > 4 and (found := _YEAR_AND_WEEK.fullmatch(cell)):
+        return int(found[1]), int(found[2])
+    return (int(found[2]), int(found[1])) if (found := _WEEK_AND_YEAR.fullmatch(cell)) else None
+
+
+def _whole_numbers(table: Table, column: str) -> pd.Series:
+    """A month may be named, and a week written like SE 10."""
+    values = (
+        table.rows(table.mapped(column, is_number, bool)).numbers(column)[column].reindex(table.cells.index)
+    )
+    after_a_word = table.mapped(
+        column, lambda cell: (found := re.fullmatch(r"[^\W\d]+\.? ?(\d\d?)", cell)) and found[1], float
+    )
+    values = values.fillna(table.mapped(column, month_of, float)).fillna(after_a_word)
+    if values.isna().all() or (values % 1).any() or values.abs().max() > 1e5:
+        raise table.error(f"{column!r} must hold dates with a year, or whole numbers of days or weeks.")
+    return values
+
+
+def _of_numbers(table: Table, column: str, of_weeks: bool) -> Times:
     numbers = _whole_numbers(table, column)
     steps = numbers.dropna().diff()
     if len(numbers) > 5 and (steps < 0).sum() == 1 and numbers.dropna().iloc[-1] < numbers.dropna().iloc[0]:
         raise table.error(
             f"{column!r} starts again in row {steps.idxmin()}. Add a column of years, or use dates."
         )
-    table.notes.append(f"There are no dates; {column!r} counts {'weeks' if column in weeks else 'days'}.")
-    return numbers * (7 if column in weeks else 1)
+    table.notes.append(f"There are no dates; {column!r} counts {'weeks' if of_weeks else 'days'}.")
+    return Times(numbers * (7 if of_weeks else 1), [column], False)
 
 
-def _called(table: Table, names: frozenset[str]) -> list[str]:
-    found = [own for own in table.cells if names & set(words_of(own)) and not meaning_of(own)]
-    return [
-        own for own in found if table.mostly(own, lambda cell: cell[0].isdecimal() or bool(month_of(cell)))
-    ]
+def _of_days(table: Table, used: list[str]) -> Times:
+    parts = pd.concat([_whole_numbers(table, own) for own in used], axis=1)
+    return Times(_each(table, used, parts, lambda *own: date("-".join(map(str, own)), "dmy")), used, None)
 
 
-def _whole_numbers(table: Table, column: str) -> pd.Series:
-    cells = table.cells[column].astype(object)
-    values = table.rows(cells.map(is_number).astype(bool)).numbers(column)[column]
-    values = values.reindex(cells.index).fillna(cells.map(month_of).astype(float))
-    if values.isna().all() or (values % 1).any() or values.abs().max() > 1e5:
-        raise table.error(f"{column!r} must hold dates with a year, or whole numbers of days or weeks.")
-    return values
+def _of_weeks(table: Table, column: str, years: list[str], roles: Mapping[str, str]) -> Times:
+    """Epidemiological weeks begin on Sunday, and ISO ones on Monday. Their numbers may be a week apart."""
+    if table.mostly(column, lambda cell: bool(_year_and_week(cell))):
+        used = [column]
+        read = table.mapped(column, lambda cell: _year_and_week(cell) or (None, None))
+        parts = pd.DataFrame(read.tolist(), read.index, dtype=float)
+    else:
+        used = [_only(table, years, "year"), column]
+        parts = pd.concat([_whole_numbers(table, own) for own in used], axis=1)
+    words = {word for own in used for word in words_of(own)}
+    iso = "iso_week" in roles or ("iso" in words and "epi_week" not in roles)
+    if not iso and "epi_week" not in roles and not words & _OF_AN_EPI_WEEK:
+        pairs = [(int(year), int(week)) for year, week in parts.dropna().drop_duplicates().to_numpy()]
+        starts = [(_first_day(*own, iso=False), _first_day(*own, iso=True)) for own in pairs]
+        iso = any(other and not one for one, other in starts)  # Only one of the two has a week 53 that year.
+        settled = iso or any(one and not other for one, other in starts)
+        if not settled and (
+            apart := [(one, other) for one, other in starts if one and other and abs(one - other).days > 1]
+        ):
+            raise table.error(
+                f"the epidemiological week that begins on {apart[0][0]} has the number of the ISO week that "
+                f"begins on {apart[0][1]}. Say which these are: "
+                f"{either(typed('--column', f'{own}_week={column}') for own in ('epi', 'iso'))}."
+            )
+    when = _each(table, used, parts, lambda year, week: _first_day(year, week, iso))
+    table.notes.append(
+        "They are ISO weeks, from Monday." if iso else "They are epidemiological weeks, from Sunday."
+    )
+    return Times(when, used, True)
 
 
-def _from_parts(table: Table, used: list[str], parts: pd.DataFrame) -> pd.Series:
-    """From year and week, or from year, month and day."""
-    dates = {}
-    for row, year, *rest in parts.dropna().astype(int).itertuples():
-        text = "-".join(map(str, (year, *rest)))
-        if len(rest) == 2:
-            dates[row] = date(text, "dmy")
-        elif 1700 <= year <= 2200 and 1 <= rest[0] <= 53:
-            dates[row] = epidemiological_week(year, rest[0])
-        if not dates.get(row):
-            raise table.error(f"{text} in row {row} is not a date. Is the year written in full?")
-    if not dates:
+def _first_day(year: int, week: int, iso: bool) -> dt.date | None:
+    try:
+        return Week(year, week, "iso" if iso else "cdc").startdate() if 1700 <= year <= 2200 else None
+    except ValueError:
+        return None
+
+
+def _each(
+    table: Table, used: list[str], parts: pd.DataFrame, read: Callable[..., dt.date | None]
+) -> pd.Series:
+    """Each row's date, from its parts."""
+    rows = list(parts.dropna().astype(int).itertuples(index=False, name=None))
+    dates = {own: read(*own) for own in dict.fromkeys(rows)}
+    if not rows:
         raise table.error(f"no row has all of {listed(used)}.")
+    if bad := [own for own, found in dates.items() if not found]:
+        row = parts.dropna().index[rows.index(bad[0])]
+        raise table.error(
+            f"{'-'.join(map(str, bad[0]))} in row {row} is no date or week of that year. Is the year written "
+            "in full?"
+        )
     table.notes.append(f"The dates are from {', '.join(map(repr, used))}.")
-    return pd.to_datetime(pd.Series(dates)).astype("datetime64[s]").reindex(table.cells.index)
+    return pd.Series([dates[own] for own in rows], parts.dropna().index, "datetime64[s]").reindex(
+        table.cells.index
+    )

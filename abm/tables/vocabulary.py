@@ -1,6 +1,7 @@
 """What headers mean, in English, Spanish and Portuguese."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from abm.text import folded
@@ -25,7 +26,7 @@ def _words(text: str) -> frozenset[str]:
 _SUBJECTS = {
     "deaths": _words(
         "deaths death dead died deceased fatalities muertes muerte muertos fallecidos fallecimientos "
-        "defunciones defuncion decesos obitos obito mortes morte mortos falecidos"
+        "fallecimiento fallecido def defunciones defuncion decesos obitos obito mortes morte mortos falecidos"
     ),
     "recovered": _words(
         "recovered recoveries recovery cured recuperados recuperacion recuperacao curados altas"
@@ -45,9 +46,32 @@ _FILLERS = _words(
     "de del do da dos en em por numero num cantidad quantidade reportados notificados personas pessoas"
 )
 DATE = _words("date dates fecha fechas data dt datum daterep time timestamp")
-DAY, WEEK, YEAR = _words("day days dia dias t"), _words("week epiweek semana se"), _words("year ano anio")
+DAY, WEEK, YEAR = (
+    _words("day days dia dias t"),
+    _words("week epiweek isoweek semana sem se"),
+    _words("year ano anio"),
+)
 MONTH = _words("month mes")
 TOTALS = _words("total totals totales totais subtotal sum suma soma")
+YEAR_NUMBER = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+AGE = "age ages agegrp edad edades idade etaria etario"
+PLACE = (
+    "name nombre nome nom district distrito localidad alcaldia municipio comuna barrio bairro corregimiento"
+)
+SEX = "sex sexo gender genero"
+MEN = "male males men m h hombre hombres homens masculino"
+WOMEN = "female females women f mujer mujeres mulheres feminino"
+OF_A_LABEL = _words(f"{AGE} {PLACE} {SEX} size tamano tamanho region entidad provincia country pais place")
+"""Words of the headers over a table's labels."""
+OF_A_COUNT = _words("count n total cantidad quantidade value valor")
+_UNKNOWN = _words(
+    "unknown stated unassigned especificado especificada ignorada ignorado desconocida desconocido declarada"
+)
+_THE_WHOLE = TOTALS | _words("all todos todas both ambos national nacional overall")
+_BESIDE_THE_WHOLE = _words(
+    "grand general geral gran sub de del la las los as os the of ages edades idades sexes sexos regions "
+    "regiones country pais region regional city ciudad"
+)
 
 
 class Meaning(NamedTuple):
@@ -55,6 +79,22 @@ class Meaning(NamedTuple):
 
     subject: str
     cumulative: bool | None
+
+
+def is_called_total(label: str) -> bool:
+    """Whether a label says only that, as "Total general" and "Both sexes" do, and "Todos Santos" does not."""
+    words = set(words_of(label))
+    return bool(words & _THE_WHOLE) and words <= _THE_WHOLE | _BESIDE_THE_WHOLE
+
+
+def is_unknown(label: str) -> bool:
+    """Whether it stands for those whose place or age is not known."""
+    return bool(set(words_of(label)) & _UNKNOWN)
+
+
+def speaks_of_total(label: str) -> bool:
+    """Whether it has the very word, as "Total Norte" does."""
+    return bool(set(words_of(label)) & (_TOTAL | {"subtotal"}))
 
 
 def subject_of(header: str) -> str | None:
@@ -78,6 +118,12 @@ def meaning_of(header: str) -> Meaning | None:
     known = _SUBJECTS["confirmed"] | _CUMULATIVE | _NEW | _TOTAL | _A_STEP | _FILLERS
     if subject is None or words - _SUBJECTS[subject] - known:
         return None
+    ordered = words_of(header)
+    if any(
+        one in ("by", "per", "por") and other not in _A_STEP | DATE | {"onset"}
+        for one, other in pairwise(ordered)
+    ):
+        return None  # A ratio, such as deaths by cases.
     if subject in ("active", "quarantine"):
         return None if words & (_NEW | _CUMULATIVE) else Meaning(subject, None)
     return Meaning(subject, says_cumulative(header))

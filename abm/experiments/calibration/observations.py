@@ -3,19 +3,22 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammainc
 
 from abm.arguments import When, day_number
-from abm.errors import InputError, suggest
+from abm.errors import InputError
 from abm.kernels.columns import Array
 from abm.scenario.fields import MAX_DAYS
 from abm.scenario.settings import Scenario
-from abm.tables.cases import Cases, read_cases
-from abm.tables.table import TableSource, read_table
+from abm.tables.cases import Cases, read_for_a_fit
+from abm.tables.choices import SERIES, roles_of
+from abm.tables.reading import read_table
+from abm.tables.table import TableSource
 from abm.tables.vocabulary import words_of
 
 COLUMNS = {
@@ -36,6 +39,8 @@ _READ_AS = {
     "deaths": ("deaths", "new_deaths"),
     "admissions": ("confirmed", "new_cases"),
 }
+_ALSO_CALLED = {"new_cases": "cases", "confirmed": "cases", "new_deaths": "deaths"}
+"""The names of `read_cases`, which its messages suggest."""
 _ADMISSIONS = {"admissions", "ingresos", "hospitalizaciones", "internacoes"}
 _DAYS_WORTH_WEEKS = 56
 _DELAY_SHAPE = 4
@@ -81,14 +86,19 @@ def observe(
     reading: Mapping[str, Any],
 ) -> Observations:
     """The periods end with the last day fitted, and go on for up to four weeks after it."""
-    read = _read(data, series, reading)
-    step = max(step for _, step, _ in read.values())
-    by_day = {name: _by_day(values, scenario) for name, (values, _, _) in read.items()}
+    dates = (
+        scenario.date_of(int(str(own))) if str(own).isdecimal() and len(str(own)) < 5 else own
+        for own in (start, end)
+    )
+    read = _read(data, series, dict(reading), *dates)
+    step = max(own.step for own in read.values())
+    by_day = {name: _by_day(own.values, scenario) for name, own in read.items()}
+    uneven = [name for name, own in read.items() if own.are_totals]
     known = pd.concat(by_day, axis=1).sort_index().dropna(how="all").index
     first = max(known[0] - step + 1, 0 if start is None else day_number("--from", start, scenario.start), 0)
     held = min((known[-1] - first + 1) // 5, MOST_DAYS_HELD_OUT)
     last = known[-1] - held if end is None else day_number("--to", end, scenario.start)
-    width = WEEK_DAYS if step == 1 and last - first >= _DAYS_WORTH_WEEKS else step
+    width = WEEK_DAYS if step == 1 and (last - first >= _DAYS_WORTH_WEEKS or uneven) else step
     last = known[known <= (known[-1] - held // width * width if end is None else last)].max()
     if not last - first + 1 >= LEAST_PERIODS * width or last >= MAX_DAYS - MOST_DAYS_HELD_OUT:
         span = " to ".join(str(scenario.date_of(int(own))) for own in known[[0, -1]])
@@ -101,7 +111,12 @@ def observe(
     )
     rows = []
     for name, values in by_day.items():
-        for day in ends:
+        if name in uneven:
+            rows += [
+                (name, *own, own[1] > last)
+                for own in _between_totals(values, [ends[0] - width, *ends], first)
+            ]
+        for day in ends if name not in uneven else ():
             own = values.reindex(range(day, day - width, -step))
             # A level is the mean of the days that have one. A sum with a day missing would be too low.
             observed = own.sum(skipna=False) if name in NEW_COUNTS else own.mean()
@@ -111,8 +126,10 @@ def observe(
     within = periods["first_day"].between(known[0], known[-1]) & (periods["last_day"] <= known[-1])
     gaps = int((periods["observed"].isna() & within).sum())
     periods = periods.dropna()
-    notes = [note for _, _, own in read.values() for note in own]
-    notes += [f"Each row counts the {step} days that end on its date."] * (step > 1)
+    notes = [note for own in read.values() for note in own.notes]
+    notes += [
+        "The dates are uneven, so each period runs from one total to the last one about a week later."
+    ] * bool(uneven)
     notes += ["Periods with a negative count are left out."] * bool((periods["observed"] < 0).any())
     periods = periods[periods["observed"] >= 0].reset_index(drop=True)
     for name in by_day:
@@ -123,40 +140,85 @@ def observe(
     return Observations(periods, tuple(dict.fromkeys(notes)), gaps, width)
 
 
+def _between_totals(totals: pd.Series, ends: list[int], first: int) -> list[tuple[int, int, float]]:
+    """The first day, last day and count of periods, each up to the last total by one of the `ends`."""
+    totals = totals.dropna()
+    totals = totals[totals.index >= first - 1]
+    found = np.unique((totals.index.searchsorted(ends, "right") - 1).clip(0))
+    return [
+        (int(a) + 1, int(b), totals[b] - totals[a])
+        for a, b in pairwise(totals.index[found] if len(totals) else ())
+    ]
+
+
 def _by_day(values: pd.Series, scenario: Scenario) -> pd.Series:
     dated = isinstance(values.index, pd.DatetimeIndex)
     return values.set_axis((values.index - pd.Timestamp(scenario.start)).days) if dated else values
 
 
+class _Series(NamedTuple):
+    """Counts or levels by the last day of their period; or running totals, if their dates are uneven."""
+
+    values: pd.Series
+    step: int
+    notes: tuple[str, ...]
+    are_totals: bool
+
+
 def _read(
-    data: TableSource | Cases, series: Mapping[str, str] | None, reading: Mapping[str, Any]
-) -> dict[str, tuple[pd.Series, int, tuple[str, ...]]]:
-    if not isinstance(series, Mapping | None):
-        raise InputError('series is a dictionary from names to columns, like {"deaths": "fallecidos"}.')
-    found: dict[str, Cases] = {}
-    if series and isinstance(data, Cases):
+    data: TableSource | Cases,
+    series: Mapping[str, str] | None,
+    reading: dict[str, Any],
+    start: When,
+    end: When,
+) -> dict[str, _Series]:
+    asked = roles_of(series, [*COLUMNS, *_ALSO_CALLED], "series")
+    if asked and isinstance(data, Cases):
         raise InputError("To name the series, give the table itself.")
-    if not series:
-        series = {} if isinstance(data, Cases) else _admissions_in(data, reading)
+    roles = dict(own) if isinstance(own := reading.get("columns"), Mapping) else {}
+    others = {name: roles.pop(name) for name in COLUMNS if name in roles and name not in ("cases", "deaths")}
+    found: dict[str, Cases] = {}
+    lost: tuple[str, ...] = ()
+    if not asked:
+        others = {} if isinstance(data, Cases) else _admissions_in(data, reading) | others
         try:
-            cases = data if isinstance(data, Cases) else read_cases(data, **reading)
-            found = {name: cases for name in ("cases", "deaths") if _READ_AS[name][1] in cases.series}
-        except InputError:
-            if not series:
+            cases = (
+                data
+                if isinstance(data, Cases)
+                else read_for_a_fit(data, None, reading | {"columns": roles or None}, start, end)
+            )
+            found = {name: cases for name in ("cases", "deaths") if {*_READ_AS[name]} & {*cases.series}}
+        except InputError as error:
+            if not others:
                 raise
-    for name, column in series.items():
-        if name not in COLUMNS:
-            raise InputError(f"There is no series {name!r}. {suggest(name, COLUMNS)}")
-        found[name] = read_cases(data, {_READ_AS.get(name, ("active",))[0]: column}, **reading)
+            lost = (f"No cases or deaths are fitted. {error}",)
+    of_times = {"columns": {role: own for role, own in roles.items() if role not in (*SERIES, "cases")}}
+    for written, column in (others | asked).items():
+        name = _ALSO_CALLED.get(written, written)
+        wanted = written if written in _ALSO_CALLED else _READ_AS.get(name, ("active",))[0]
+        found[name] = read_for_a_fit(data, {wanted: column}, reading | of_times, start, end)
     if not found:
         raise InputError(
-            "The table has no cases, deaths or admissions that are known by their header. Name them, "
-            "like --series deaths=COLUMN."
+            "The table has no cases, deaths or admissions that are known by their header. Name the column of "
+            "one with the option series; abm inspect shows what was understood."
         )
-    return {
-        name: (own.series[_READ_AS.get(name, ("active",))[-1]], own.step_days, _notes_on(name, own))
-        for name, own in found.items()
-    }
+    return {name: _series_of(name, own, lost) for name, own in found.items()}
+
+
+def _series_of(name: str, cases: Cases, lost: tuple[str, ...]) -> _Series:
+    table, names = cases.by_last_day, _READ_AS.get(name, ("active",))
+    # New counts follow from totals only where two days on end have one.
+    are_totals = (
+        len(names) > 1
+        and names[0] in table
+        and (names[1] not in table or table[names[0]].count() < 0.8 * len(table) > table[names[1]].count())
+    )
+    return _Series(
+        table[names[0] if are_totals else names[-1]],
+        cases.step_days,
+        (*_notes_on(name, cases), *lost),
+        are_totals,
+    )
 
 
 def _notes_on(name: str, cases: Cases) -> tuple[str, ...]:
@@ -169,7 +231,9 @@ def _notes_on(name: str, cases: Cases) -> tuple[str, ...]:
 
 def _admissions_in(data: TableSource, reading: Mapping[str, Any]) -> dict[str, str]:
     headers = [
-        own for own in read_table(data, reading.get("sheet")).cells if _ADMISSIONS & set(words_of(own))
+        own
+        for own in read_table(data, reading.get("sheet"), only_start=True).cells
+        if _ADMISSIONS & set(words_of(own))
     ]
     plain = [own for own in headers if len(set(words_of(own)) - {"new", "daily", "hospital", "nuevos"}) == 1]
     return {"admissions": plain[0]} if len(plain) == 1 else {}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import networkx as nx
@@ -12,8 +13,9 @@ from abm.errors import InputError
 from abm.surveillance.networks.simulated import MOST_TIES
 from abm.surveillance.sources import name_of, records_from
 from abm.tables.numbers import is_number
+from abm.tables.questions import listed
 from abm.tables.records import Records
-from abm.tables.table import TableSource, listed
+from abm.tables.table import Table, TableSource
 from abm.tables.vocabulary import folded, words_of
 
 _OF_PEOPLE = ("id", "infected")
@@ -79,6 +81,8 @@ def _pairs(ties: Records, from_file: bool, spelled: dict[str, str]) -> pd.DataFr
     cells = ties.table.cells
     top = list(cells)
     bare = len(ties.found) < 2 and (len(top) == 2 or top[:2] == ["1", "2"])
+    if bare and len(top) > 2:
+        _require_plain_ends(ties.table)
     if bare:
         ties.found = dict(zip(("source", "target"), top, strict=False))
     ends = [ties.require("source"), ties.require("target")]
@@ -90,6 +94,7 @@ def _pairs(ties: Records, from_file: bool, spelled: dict[str, str]) -> pd.DataFr
         ties.table.notes.append(f"The first row, {listed(top)}, is taken for a tie and not for a header.")
     else:
         ties.note_the_columns()
+    ties.table.note_unused(ends)
     pairs = pd.DataFrame({own: _names(ties, own, spelled) for own in ends})
     ties.keep(pairs.notna().all(axis=1), "lacks one end of its tie")
     pairs = pairs.dropna()
@@ -97,6 +102,23 @@ def _pairs(ties: Records, from_file: bool, spelled: dict[str, str]) -> pd.DataFr
     if len(pairs.drop_duplicates()) > MOST_TIES:
         raise ties.table.error(f"it has more than the limit of {MOST_TIES:,} ties. Choose some with --where.")
     return pairs[two]
+
+
+def _require_plain_ends(table: Table) -> None:
+    """With no header, the first two columns are the people only if no other pair shares as many values."""
+    named = [set(table.values(own)) for own in table.cells]
+    shared = {
+        (a, b): len(named[a] & named[b]) / len(named[a] | named[b])
+        for a, b in combinations(range(len(named)), 2)
+        if named[a]
+    }
+    likeliest = sorted(shared, key=lambda own: -shared[own])
+    if likeliest[0] != (0, 1) or shared[likeliest[1]] >= shared[0, 1] / 2:
+        ways = [f"--column source={a + 1} --column target={b + 1}" for a, b in likeliest[:2]]
+        raise table.error(
+            f"it has {len(named)} columns and no header, and one may be a time or a weight. Say which two "
+            f"are the people: most likely {ways[0]}, or else {ways[1]}."
+        )
 
 
 def _people(listing: Records, spelled: dict[str, str]) -> list[tuple[str, dict[str, bool]]]:

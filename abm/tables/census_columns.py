@@ -1,0 +1,87 @@
+"""What the readers of census tables share: finding a column by its role, and one year among several."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from abm.tables.bands import band_of
+from abm.tables.numbers import is_missing, is_number
+from abm.tables.questions import either, listed, typed
+from abm.tables.selection import years_of_columns
+from abm.tables.table import Table
+from abm.tables.vocabulary import words_of
+
+PEOPLE = (
+    "population pop people persons inhabitants poblacion habitantes personas populacao pessoas pobtot pob"
+)
+_SHARE = {"%", "percent", "percentage", "pct", "share", "porcentaje", "percentual"}
+_OF_A_RATIO = {"density", "densidad", "densidade", "rate", "tasa", "taxa", "growth", "crecimiento", "ratio"}
+_LONGEST_BAND = 25
+
+
+def about(table: Table, words: str, among: Iterable[str] | None = None) -> list[str]:
+    """The plainest of the columns whose headers have the earliest of these words."""
+    headers = {own: words_of(own) for own in (table.cells if among is None else among)}
+    for word in words.split():
+        found = [own for own in headers if word in headers[own] and not _OF_A_RATIO & set(headers[own])]
+        if plain := [own for own in found if not _SHARE & set(headers[own])] or found:
+            return [own for own in plain if len(headers[own]) == min(len(headers[one]) for one in plain)]
+    return []
+
+
+def column_about(
+    table: Table, role: str, words: str, roles: Mapping[str, str], among: Iterable[str] | None = None
+) -> str | None:
+    """The column that the user gave a role, or else the one that its header points to."""
+    if role in roles:
+        return table.column(roles[role])
+    taken = {table.column(own) for own in roles.values() if table.has(own)}
+    found = about(
+        table, words, [own for own in (table.cells if among is None else among) if own not in taken]
+    )
+    if len(found) > 1:
+        ways = either(typed("--column", f"{role}={own}") for own in found[:6])
+        raise table.error(f"{listed(found)} could each be meant. Say which: {ways}.")
+    return found[0] if found else None
+
+
+def tidied(table: Table) -> Table:
+    """Of one year, less the notes under it. Percentages lose their sign."""
+    for years in years_of_columns(table).values():
+        ways = either(typed("--where", own) for own in sorted(set(years.values()), reverse=True)[:6])
+        raise table.error(
+            f"it has columns for the years {listed(sorted(set(years.values())))}. Choose one: {ways}."
+        )
+    with_signs = [own for own in table.cells if any(cell.endswith("%") for cell in table.values(own)[:50])]
+    cells = table.cells.assign(
+        **{own: table.mapped(own, lambda cell: re.sub(r"(?<=\d)\s*%$", "", cell)) for own in with_signs}
+    )
+    end = len(cells)
+    while end and cells.shape[1] > 1 and _is_note(cells.iloc[end - 1].tolist()) and len(cells) - end < 60:
+        end -= 1
+    if 0 < end < len(cells):
+        table.notes.append(f"Left out as notes: row {listed(cells.index[end:])}.")
+    return replace(table, cells=cells[: end or None])
+
+
+def _is_note(row: list[str]) -> bool:
+    is_band = len(row[0]) < _LONGEST_BAND and band_of(row[0]) and not re.search(r"\d{4}", row[0])
+    return not is_band and not (sum(map(bool, row)) > 1 and any(map(is_number, row)))
+
+
+def require_counts(table: Table, counts: pd.DataFrame) -> None:
+    """Refuse a count that is missing or negative."""
+    for column in counts:
+        if (bad := ~(counts[column] >= 0).to_numpy()).any():
+            row, cell = table.cells.index[bad][0], table.cells[column][bad].iloc[0]
+            fault = "missing" if is_missing(cell) else "negative"
+            raise table.error(f"{cell[:40]!r} in row {row} of {column!r} is {fault}. Give a count.")
+    if not counts.to_numpy().any():
+        raise table.error("every count is 0.")
+
+
+def rounded(values: Iterable[float]) -> list[float]:
+    """For a scenario file."""
+    return [int(own) if float(own).is_integer() else float(f"{own:.7g}") for own in values]
