@@ -74,7 +74,7 @@ class Inspection:
             lines += ["", self.values.to_string()]
         else:
             counts = self.values.iloc[:, 0]
-            lines += ["", f"{counts.name} by {counts.index.name}: {counts.sum():,.10g} in all"]
+            lines += ["", f"{counts.name} by {counts.index.name}: {round(counts.sum(), 2):,.10g} in all"]
             lines += (
                 bars(counts, width, blocks)
                 if len(counts) <= 2 * _MOST_BARS

@@ -1,18 +1,20 @@
 """A user's table of districts: their people, and perhaps their names, deprivation and position."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from abm.errors import InputError
 from abm.tables.census_columns import PEOPLE, column_about, require_counts, rounded, tidied
 from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
 from abm.tables.numbers import is_number
 from abm.tables.questions import either, listed, typed
 from abm.tables.table import Table
 from abm.tables.totals import rows_to_sum
-from abm.tables.vocabulary import PLACE, SEX, is_unknown, speaks_of_total, words_of
+from abm.tables.vocabulary import MEN, PLACE, SEX, WOMEN, is_unknown, speaks_of_total, words_of
 
 ROLES = ("name", "population", "deprivation", "longitude", "latitude", "x", "y")
 _DEPRIVATION = "deprivation poverty privacion pobreza marginacion marginalization rezago carencia ipm nbi"
@@ -22,22 +24,9 @@ _AXES = {
     "x": "x east easting este",
     "y": "y north northing norte",
 }
-_OF_A_PART = {
-    "male",
-    "female",
-    "men",
-    "women",
-    "hombres",
-    "mujeres",
-    "masculina",
-    "femenina",
-    "urbana",
-    "rural",
-    "urban",
-    "mas",
-    "fem",
-}
+_OF_A_PART = frozenset(f"{MEN} {WOMEN} masculina femenina mas fem urban urbana rural".split())
 _KM_A_DEGREE = 111.2
+_MOSTLY_REPEATED = 0.45
 _MOST_KM_ACROSS, _MOST_ROWS = 1000, 2000
 
 
@@ -116,27 +105,34 @@ def _only_districts(table: Table, name: str | None, people: str) -> Table:
         table.notes.append(f"Left out as no district: {listed(table.cells[name][unknown])}.")
         table = table.rows(~unknown)
     if name:
-        _require_each_once(
-            table,
-            name,
-            people,
-            ~table.mapped(name, lambda own: speaks_of_total(own) or not own, bool),
-            lenient=True,
-        )
+        named = table.rows(~table.mapped(name, lambda own: speaks_of_total(own) or not own, bool))
+        # A few names may come twice: a region's total often has its capital's.
+        if named.cells[name].duplicated().mean() > _MOSTLY_REPEATED:
+            raise _repeated(named, name, people)
     table = table.rows(rows_to_sum(table, table.cells[table.labels()], table.numbers(people).to_numpy()))
-    if name:
-        _require_each_once(table, name, people, table.cells[name] != "", lenient=False)
-    return table
+    return _with_distinct_names(table, name, people) if name else table
 
 
-def _require_each_once(table: Table, name: str, people: str, among: pd.Series, lenient: bool) -> None:
-    """Before the totals are gone, a few names may come twice: a region's total often has its capital's."""
-    named = table.rows(among)
-    again = named.cells[name].duplicated()
-    if again.any() and (not lenient or again.mean() > 0.45):
-        apart = unchosen(named, told_apart_by(named, named.cells[name], [name, people])[0], [name])
-        mend = f"Choose rows, as in {ways_to_choose(named, apart[0])}" if apart else "Give each its own name"
-        raise table.error(f"{table.where(name, named.cells[name][again].iloc[0])} comes twice. {mend}.")
+def _with_distinct_names(table: Table, name: str, people: str) -> Table:
+    """Two regions may each have a Centro. They become Centro (Norte) and Centro (Sur)."""
+    names = table.cells[name].astype(object)
+    if not (twice := names.duplicated(keep=False) & (names != "")).any():
+        return table
+    for column in (own for own in table.labels() if own != name and not holds_years(table, own)):
+        longer = names.mask(twice, names + " (" + table.cells[column].astype(object) + ")")
+        if not longer[twice].duplicated().any():
+            table.notes.append(
+                f"Names that come twice are told apart by {column!r}: {listed(longer[twice])}."
+            )
+            return replace(table, cells=table.cells.assign(**{name: longer}))
+    raise _repeated(table.rows(names != ""), name, people)
+
+
+def _repeated(table: Table, name: str, people: str) -> InputError:
+    names = table.cells[name]
+    apart = unchosen(table, told_apart_by(table, names, [name, people])[0], [name])
+    mend = f"Choose rows, as in {ways_to_choose(table, apart[0])}" if apart else "Give each its own name"
+    return table.error(f"{table.where(name, names[names.duplicated()].iloc[0])} comes twice. {mend}.")
 
 
 def _positions(table: Table, roles: Mapping[str, str]) -> tuple[list[str], dict[str, Any]]:

@@ -137,9 +137,8 @@ def rows_are_single(
     times = cells[cells.map(band_of).notna()].value_counts()
     times = times[times > 0]
     if times.empty or (times == times.mode()[0]).mean() > 0.8:
-        return (
-            not figures and not any(about(table, own) for own in (of, _COUNT, MEN, WOMEN)) and times.sum() > 9
-        )
+        has_counts = figures or any(about(table, own) for own in (of, _COUNT, MEN, WOMEN))
+        return not has_counts and bool(times.sum() > 9 or about(table, _WEIGHT))
     known = [own for words in (of, _COUNT, MEN, WOMEN) for own in about(table, words) if own in figures]
     all_apart = told_apart_by(table, cells, [*used, *figures])[1]
     if bool(known) == all_apart or not figures:

@@ -119,7 +119,7 @@ class _Search:
         if self._rows.values.shape[1] == 1:
             return self._rows.bits(row) >= _HINT_BITS
         # Among many small towns, two may well have had their one death on the same day.
-        return (
+        return bool(
             len(self._rows.values) <= _FEW_ROWS
             or np.count_nonzero(np.diff(self._rows.values[row], prepend=0)) > 2
         )
@@ -196,7 +196,7 @@ class _Search:
         else:
             verb = ("equals" if matches[0].exact else "nearly equals") + " the sum of" * (matches[0].size > 1)
             raise self._question(
-                rows, f"{verb} {listed(map(self.name, np.flatnonzero(matches[0].parts)), 4)}"
+                rows, f"{verb} {listed(map(self.name, np.flatnonzero(matches[0].parts).tolist()), 4)}"
             )
 
     def _refuse_layers(self) -> None:

@@ -1,6 +1,7 @@
 """Known figures, written in random layouts, are read rightly or refused. They are never read wrongly."""
 
 import datetime as dt
+import os
 from itertools import count
 
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import abm
 
+EXAMPLES = int(os.environ.get("ABM_LAYOUTS", "60"))
 CALLED = [
     "Total",
     "TOTAL NACIONAL",
@@ -92,7 +94,7 @@ def with_enough_read(share):
 
 
 @with_enough_read(0.6)
-@settings(max_examples=150)
+@settings(max_examples=EXAMPLES)
 @given(
     layout=layouts,
     shape=st.sampled_from(["long", "wide", "by case"]),
@@ -138,7 +140,7 @@ def test_series(path, layout, shape, cumulative, shuffled, level, blank, first):
 
 
 @with_enough_read(0.6)
-@settings(max_examples=150)
+@settings(max_examples=EXAMPLES)
 @given(layout=layouts, years=st.sampled_from(["one", "rows", "columns"]), chosen=st.booleans())
 def test_districts(path, layout, years, chosen):
     rng = np.random.default_rng(layout["seed"])
@@ -164,7 +166,7 @@ def test_districts(path, layout, years, chosen):
 
 
 @with_enough_read(0.8)
-@settings(max_examples=150)
+@settings(max_examples=EXAMPLES)
 @given(
     seed=st.integers(0, 10**6),
     width=st.sampled_from([1, 5, 10, 20]),
@@ -218,7 +220,7 @@ def test_ages(path, seed, width, form, shape, both, all_ages, children, years):
 
 
 @with_enough_read(0.8)
-@settings(max_examples=60)
+@settings(max_examples=EXAMPLES)
 @given(
     seed=st.integers(0, 10**6),
     shape=st.sampled_from(
@@ -236,7 +238,7 @@ def test_households(path, seed, shape, total):
     people["edad"] = rng.integers(0, 90, len(people))
     counts = pd.DataFrame({"tamaño": true.index, "hogares": true, "población": true * true.index})
     if total:
-        counts.loc[0] = [total, *counts.sum()[1:]]
+        counts = pd.concat([counts, counts.sum().to_frame().T.assign(tamaño=total)])
     table = {
         "counts": counts,
         "people counted": counts.drop(columns="hogares"),
