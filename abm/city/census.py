@@ -43,8 +43,8 @@ def read_city(
             The first two may also have a row for each person.
         where: As in `read_cases`; a year also chooses among columns. It acts on each table that has it.
         columns: The column of a role, in place of any guess. Of ages: `age`, or `first_age` and `last_age`.
-            Of households: `size` or `household`. Of both: `count` and `weight`. Of districts: `name`,
-            `population`, `deprivation`, and `longitude` and `latitude` or `x` and `y`.
+            Of households: `size` or `household`, and `people`. Of both: `count` and `weight`. Of districts:
+            `name`, `population`, `deprivation` or `wealth`, and `longitude` and `latitude` or `x` and `y`.
         totals, decimal, sheet: As in `read_cases`.
     """
     tables = {"ages": ages, "households": households, "districts": districts}

@@ -23,7 +23,7 @@ from abm.tables.table import Table, TableSource
 from abm.tables.tallies import HOUSEHOLDS
 from abm.tables.text_plots import bars, columns_chart
 from abm.tables.times import dated_columns
-from abm.tables.vocabulary import AGE, DAY, WEEK, meaning_of, words_of
+from abm.tables.vocabulary import AGE, DAY, MONTH, WEEK, meaning_of, words_of
 
 _OF_ANY = ("where", "columns", "totals", "decimal", "sheet")
 _OPTIONS = {
@@ -132,7 +132,11 @@ def _kind_of(table: Table, roles: dict[str, str]) -> str:
         return "records"
     if candidates("source", headers) and candidates("target", headers) and not any(map(meaning_of, headers)):
         return "ages" if about(table, f"{AGE} {PEOPLE}") else "network"
-    if is_wide(table) or dated_columns(table) or any((WEEK | DAY) & set(words_of(own)) for own in headers):
+    if (
+        is_wide(table)
+        or dated_columns(table)
+        or any((WEEK | DAY | MONTH) & set(words_of(own)) for own in headers)
+    ):
         return "cases"
     if not table.levels or (len(headers) == 2 and not any(table.mostly(own, is_number) for own in headers)):
         return "network"

@@ -36,6 +36,8 @@ def read_ages(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     for (start, stop), count in zip(pairwise([*edges, edges[-1] + width]), people.values(), strict=False):
         for age in range(start, stop, width):
             pyramid[min(age // width, len(pyramid) - 1)] += count * width / (stop - start)
+    if edges[-1] < _LEAST_OPEN_AGE:
+        table.notes.append(f"Nobody is older than {edges[-1] - 1}. Is a part of the table missing?")
     table.notes.append(f"{len(people)} bands of age, which sum to {sum(people.values()):,.10g}.")
     return {"age_pyramid": rounded(pyramid), "age_band_years": width}
 
@@ -154,7 +156,10 @@ def _edges(table: Table, bands: list[Band]) -> list[int]:
                 f"the band from age {start} overlaps another, or ends before it starts. Remove any subtotal."
             )
         if start > reached:
-            raise table.error(f"no band holds age {reached}. Add one, with 0 if there is nobody.")
+            raise table.error(
+                f"no band holds age {reached}: the next is read as beginning at {start}. If that is right, "
+                "add a band, with 0 if there is nobody. If not, write the bands like 0-4."
+            )
         reached = None if end is None or end >= _OLDEST - 1 > start + 10 else end + step
     edges = [start for start, _ in bands] + ([] if reached is None else [reached])
     if not (_LEAST_OPEN_AGE if reached is None else 1) <= edges[-1] <= 2 * _OLDEST:

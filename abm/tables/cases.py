@@ -126,6 +126,7 @@ def _read(
         found = line_lists.of_line_list(table, choices)
     else:
         found = (layouts.of_wide if layouts.is_wide(table) else layouts.of_rows)(table, choices)
+    found, choices = _by_months_end(found, choices, table)
     frame = within(found, table, start, end, only_if_need_be)
     step = int(np.gcd.reduce(days_since_first(frame.index)))
     whole = _completed(
@@ -133,6 +134,27 @@ def _read(
     )
     notes = (*table.notes, *_period_note(found, step), _span_note(whole, step))
     return Cases(table.name, whole, step, tuple(dict.fromkeys(notes)), bool(found.opens))
+
+
+def _by_months_end(found: layouts.Counts, choices: Choices, table: Table) -> tuple[layouts.Counts, Choices]:
+    """Months differ in length, so they become totals on their last days."""
+    when = found.frame.index
+    if not isinstance(when, pd.DatetimeIndex) or len(when) < 3 or not when.is_month_start.all():
+        return found, choices
+    if not found.opens:
+        if found.opens is None and found.time_column and not choices.gaps:
+            ways = (typed("--column", f"{own}_day={found.time_column}") for own in ("first", "last"))
+            raise table.error(
+                "every date is the first of a month. If a row counts the month that begins then, say {}; if "
+                "it counts up to that date, {}.".format(*ways)
+            )
+        return found, choices
+    table.notes.append("Each row is a month, and is dated by its last day.")
+    frame = found.frame.set_axis((when + pd.offsets.MonthEnd()).as_unit("s"))
+    whole = len(pd.date_range(when[0], when[-1], freq="MS")) == len(when)
+    return found._replace(frame=frame, opens=False), choices._replace(
+        gaps=choices.gaps or "added" * whole or None
+    )
 
 
 def _period_note(found: layouts.Counts, step: int) -> list[str]:

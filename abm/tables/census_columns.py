@@ -11,10 +11,11 @@ from abm.tables.numbers import is_missing, is_number
 from abm.tables.questions import either, listed, typed
 from abm.tables.selection import years_of_columns
 from abm.tables.table import Table
-from abm.tables.vocabulary import words_of
+from abm.tables.vocabulary import MEN, WOMEN, words_of
 
 PEOPLE = (
-    "population pop people persons inhabitants poblacion habitantes personas populacao pessoas pobtot pob"
+    "population pop people persons inhabitants poblacion habitantes personas populacao pessoas pobtot pob "
+    "residents residentes"
 )
 _SHARE = {"%", "percent", "percentage", "pct", "share", "porcentaje", "percentual"}
 _OF_A_RATIO = {"density", "densidad", "densidade", "rate", "tasa", "taxa", "growth", "crecimiento", "ratio"}
@@ -29,6 +30,13 @@ def about(table: Table, words: str, among: Iterable[str] | None = None) -> list[
         if plain := [own for own in found if not _SHARE & set(headers[own])] or found:
             return [own for own in plain if len(headers[own]) == min(len(headers[one]) for one in plain)]
     return []
+
+
+def of_the_sexes(table: Table, among: list[str]) -> tuple[list[str], list[str]]:
+    """The columns of men, and those of women. M is male beside F, and mujeres beside H."""
+    if (men := about(table, "h", among)) and (women := about(table, "m", among)):
+        return men, women
+    return about(table, MEN, among), about(table, WOMEN, among)
 
 
 def column_about(

@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.tables.census_columns import PEOPLE, column_about, require_counts, rounded, tidied
+from abm.tables.cells import as_text
+from abm.tables.census_columns import (
+    PEOPLE,
+    about,
+    column_about,
+    of_the_sexes,
+    require_counts,
+    rounded,
+    tidied,
+)
 from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
 from abm.tables.numbers import is_number
 from abm.tables.questions import either, listed, typed
@@ -16,7 +25,7 @@ from abm.tables.table import Table
 from abm.tables.totals import rows_to_sum
 from abm.tables.vocabulary import MEN, PLACE, SEX, WOMEN, is_unknown, speaks_of_total, words_of
 
-ROLES = ("name", "population", "deprivation", "longitude", "latitude", "x", "y")
+ROLES = ("name", "population", "deprivation", "wealth", "longitude", "latitude", "x", "y")
 _DEPRIVATION = "deprivation poverty privacion pobreza marginacion marginalization rezago carencia ipm nbi"
 _AXES = {
     "longitude": "longitude longitud lon lng long",
@@ -24,7 +33,8 @@ _AXES = {
     "x": "x east easting este",
     "y": "y north northing norte",
 }
-_OF_A_PART = frozenset(f"{MEN} {WOMEN} masculina femenina mas fem urban urbana rural".split())
+_OF_A_PART = frozenset(f"{MEN} {WOMEN} mas fem urban urbana rural".split())
+_OF_AN_ORDER = {"rank", "ranking", "lugar", "decile", "decil", "quintile", "quintil"}
 _KM_A_DEGREE = 111.2
 _MOSTLY_REPEATED = 0.45
 _MOST_KM_ACROSS, _MOST_ROWS = 1000, 2000
@@ -33,8 +43,9 @@ _MOST_KM_ACROSS, _MOST_ROWS = 1000, 2000
 def read_districts(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     """The `district_` lists, in the table's order."""
     table = tidied(table)
-    deprivation = column_about(table, "deprivation", _DEPRIVATION, roles)
-    people = _population_column(table, roles, deprivation)
+    role = "wealth" if "wealth" in roles else "deprivation"
+    deprivation = column_about(table, role, _DEPRIVATION, roles)
+    table, people = _with_population(table, roles, deprivation)
     name = _name_column(table, roles)
     table = _only_districts(table, name, people)
     counts = table.numbers(people)
@@ -47,7 +58,7 @@ def read_districts(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     if name:
         found["district_names"] = [own[:100] for own in table.cells[name]]
     if deprivation:
-        found["district_deprivation"] = _from_0_to_1(table, _whole_column(table, deprivation))
+        found["district_deprivation"] = _deprivation(table, deprivation, roles, counts[people])
     axes, positions = _positions(table, roles)
     used = [own for own in (name, people, deprivation, *axes) if own]
     table.notes.append(
@@ -55,6 +66,27 @@ def read_districts(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     )
     table.note_unused(used)
     return found | positions
+
+
+def _with_population(table: Table, roles: Mapping[str, str], deprivation: str | None) -> tuple[Table, str]:
+    """The table, and its column of people. That may be the sum of two, as of men and women."""
+    named = roles.get("population", "")
+    numeric = [own for own in table.cells if table.mostly(own, is_number)]
+    men, women = of_the_sexes(table, numeric)
+    if "+" in named and not table.has(named):
+        parts = [table.column(own) for own in named.split("+")]
+    elif (
+        not named
+        and len(men) == len(women) == 1
+        and not about(table, f"{PEOPLE} total", {*numeric} - {*men, *women})
+    ):
+        parts = men + women
+    else:
+        return table, _population_column(table, roles, deprivation)
+    sums = table.numbers(*parts).sum(axis=1, skipna=False).map(as_text)
+    return replace(table, cells=table.cells.drop(columns=parts).assign(**{"+".join(parts): sums})), "+".join(
+        parts
+    )
 
 
 def _population_column(table: Table, roles: Mapping[str, str], deprivation: str | None) -> str:
@@ -105,12 +137,27 @@ def _only_districts(table: Table, name: str | None, people: str) -> Table:
         table.notes.append(f"Left out as no district: {listed(table.cells[name][unknown])}.")
         table = table.rows(~unknown)
     if name:
+        table = _with_chosen_rows_added(table, name, people)
         named = table.rows(~table.mapped(name, lambda own: speaks_of_total(own) or not own, bool))
         # A few names may come twice: a region's total often has its capital's.
         if named.cells[name].duplicated().mean() > _MOSTLY_REPEATED:
             raise _repeated(named, name, people)
     table = table.rows(rows_to_sum(table, table.cells[table.labels()], table.numbers(people).to_numpy()))
     return _with_distinct_names(table, name, people) if name else table
+
+
+def _with_chosen_rows_added(table: Table, name: str, people: str) -> Table:
+    """A district may have a row for each age or sex. To choose several of those is to add them."""
+    chosen = [own for own in table.chosen if own != name and len(table.values(own)) > 1]
+    keys = table.cells[[name, *chosen]].astype(object)
+    if not chosen or keys.duplicated().any() or keys[name].duplicated().mean() <= _MOSTLY_REPEATED:
+        return table
+    by_district = table.numbers(people)[people].set_axis(pd.MultiIndex.from_frame(keys)).unstack(name)
+    groups = by_district.index.to_frame(index=False)
+    sums = by_district[rows_to_sum(table, groups, by_district.to_numpy())].sum()
+    table.notes.append(f"The people are summed over {listed(chosen)}.")
+    firsts = table.cells[~keys[name].duplicated()].drop(columns=chosen)
+    return replace(table, cells=firsts.assign(**{people: firsts[name].astype(object).map(sums).map(as_text)}))
 
 
 def _with_distinct_names(table: Table, name: str, people: str) -> Table:
@@ -173,17 +220,22 @@ def _whole_column(table: Table, column: str) -> pd.Series:
     return values
 
 
-def _from_0_to_1(table: Table, index: pd.Series) -> list[float]:
+def _deprivation(table: Table, column: str, roles: Mapping[str, str], people: pd.Series) -> list[float]:
     """A share stays. Of any other scale only the order and the gaps are known."""
-    if not index.between(0, 1).all():
-        percent = index.between(0, 100).all() and index.max() > 10
-        index = (
-            index / 100
-            if percent
-            else 0.5 + (index - (index.max() + index.min()) / 2) / 2 / (np.ptp(index) or 1)
+    index, words = _whole_column(table, column), set(words_of(column))
+    if words & _OF_AN_ORDER and not roles.keys() & {"deprivation", "wealth"}:
+        raise table.error(
+            f"{column!r} may count from the poorest or from the richest. If higher is poorer, say "
+            f"{typed('--column', f'deprivation={column}')}; if richer, "
+            f"{typed('--column', f'wealth={column}')}."
         )
-        table.notes.append(
-            f"Deprivation is {'taken as a percentage' if percent else 'put between 0.25 and 0.75'}; "
-            "higher is poorer."
-        )
-    return rounded(index.round(4))
+    how = "taken as it is"
+    if words & {*PEOPLE.split(), "number", "numero"} and index.max() > 100:
+        index, how = (table.numbers(column)[column] / people).clip(upper=1), "divided by the population"
+    elif index.between(0, 100).all() and index.max() > 10 and not words & _OF_AN_ORDER:
+        index, how = index / 100, "taken as a percentage"
+    elif not index.between(0, 1).all():
+        index = 0.5 + (index - (index.max() + index.min()) / 2) / 2 / (np.ptp(index) or 1)
+        how = "put between 0.25 and 0.75"
+    table.notes.append(f"Deprivation is {how}; higher is {'richer' if 'wealth' in roles else 'poorer'}.")
+    return rounded((1 - index if "wealth" in roles else index).round(4))

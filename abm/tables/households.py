@@ -3,29 +3,35 @@
 from collections.abc import Mapping
 from typing import Any
 
+from abm.errors import InputError
 from abm.tables.bands import band_of, in_order
 from abm.tables.census_columns import PEOPLE, about, column_about, rounded, tidied
-from abm.tables.questions import either, typed
+from abm.tables.questions import either, listed, typed
 from abm.tables.table import Table
 from abm.tables.tallies import HOUSEHOLDS, Tally, bands_across, counted, rows_are_single, tally, weight_column
 from abm.tables.vocabulary import AGE, words_of
 
-ROLES = ("size", "household", "count", "weight")
-_SIZE = "size tamano tamanho members miembros integrantes moradores personas pessoas persons people"
-_HOUSEHOLD = "hhid hh household hogar domicilio familia family vivienda directorio house"
+ROLES = ("size", "household", "count", "people", "weight")
+_SIZE = "size tamano tamanho members miembros integrantes integ moradores personas pessoas persons people"
+_HOUSEHOLD = "hhid hh household hogar domicilio familia family vivienda directorio house serial folio codusu"
 _LARGEST, _SIZES_OF_AN_OPEN_BAND = 60, 6
+_MOST_UNNAMED_SIZES = 25
 
 
 def read_households(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     """`household_sizes`. A band is spread evenly, and in an open one each size has half the last one's."""
     table = tidied(table)
-    found = _tally(table, roles)
+    found = _tally(table, {**roles, "count": roles["people"]} if "people" in roles else roles)
     table.note_unused(found.used)
-    of_people = not found.counted and "count" not in roles and _counts_people(found.used[1:])
+    of_people = "people" in roles or (
+        not found.counted and "count" not in roles and _counts_people(table, found.used[1:])
+    )
     sizes: list[float] = []
     for cell in (own for own in found.counts.index if not band_of(own)):
         raise table.error(f"{cell[:40]!r} is no size of household, like 1, 2-3 or 6+.")
     for (first, last), count in in_order(found.counts).items():
+        if last == count == 0:
+            continue  # Empty dwellings.
         if not len(sizes) < first <= (first if last is None else last) <= _LARGEST:
             raise table.error(f"the size {first} overlaps another, or is not from 1 to {_LARGEST}.")
         open_ended = [0.5**own for own in range(min(_SIZES_OF_AN_OPEN_BAND, _LARGEST + 1 - first))]
@@ -45,7 +51,7 @@ def needed_columns(sample: Table, roles: Mapping[str, str]) -> list[str]:
         size and rows_are_single(sample, sample.mapped(size, str), [size], roles, HOUSEHOLDS)
     ):
         return list(sample.cells)
-    return [own for own in (size, *ids, weight_column(sample, roles), *about(sample, AGE)) if own]
+    return [own for own in (size, *ids, weight_column(sample, roles, HOUSEHOLDS), *about(sample, AGE)) if own]
 
 
 def _size_and_ids(table: Table, roles: Mapping[str, str]) -> tuple[str | None, list[str]]:
@@ -74,6 +80,8 @@ def _size_and_ids(table: Table, roles: Mapping[str, str]) -> tuple[str | None, l
 
 def _tally(table: Table, roles: Mapping[str, str]) -> Tally:
     if "size" not in roles and (across := bands_across(table, roles)):
+        if min(in_order(across.counts))[0] > 1:
+            raise table.error("no column is for households of one person. Give it a header like 1 person.")
         return across
     size, ids = _size_and_ids(table, roles)
     if ids:
@@ -87,9 +95,17 @@ def _tally(table: Table, roles: Mapping[str, str]) -> Tally:
             )
         table.notes.append(f"Each row is a person, and {'+'.join(ids)!r} names their household.")
         firsts = ~house.duplicated()
-        return counted(table.rows(firsts), sizes[firsts], [own for own in (size, *ids) if own], roles)
+        return counted(
+            table.rows(firsts), sizes[firsts], [own for own in (size, *ids) if own], roles, HOUSEHOLDS
+        )
     column = size or table.cells.columns[0]
-    found = tally(table, table.mapped(column, str), [column], roles, HOUSEHOLDS)
+    cells = table.mapped(column, str)
+    if not size and cells.nunique() > _MOST_UNNAMED_SIZES:
+        raise _no_size(table)
+    found = tally(table, cells, [column], roles, HOUSEHOLDS)
+    if found.counted and not size and len(table.cells.columns) > 1:
+        raise _no_size(table)
+    table.notes.append(f"The sizes are in {column!r}.")
     if found.counted and about(table, AGE) and "count" not in roles:
         if any("jefe" in own.lower() or "head" in own.lower() for own in about(table, AGE)):
             return found
@@ -100,6 +116,21 @@ def _tally(table: Table, roles: Mapping[str, str]) -> Tally:
     return found
 
 
-def _counts_people(used: list[str]) -> bool:
-    words = set(words_of(used[0])) if used and not band_of(used[0]) else set()
-    return bool(words & set(PEOPLE.split())) and not words & set(HOUSEHOLDS.split())
+def _no_size(table: Table) -> InputError:
+    """A column of ids has numbers too, so none is taken for the size unless its header says so."""
+    first = table.cells.columns[0]
+    ways = [typed("--column", f"household={first}")] * bool(table.cells[first].duplicated().any())
+    ways += [
+        typed("--column", f"size={own}")
+        for own in table.cells
+        if 1 < len(table.values(own)) <= _MOST_UNNAMED_SIZES and all(map(band_of, table.values(own)))
+    ][:4]
+    mend = f" Say which: {either(ways)}." if ways else f" It has: {listed(table.cells)}."
+    return table.error(f"no column is known to name a person's household, or to give its size.{mend}")
+
+
+def _counts_people(table: Table, used: list[str]) -> bool:
+    """The first word that tells decides, as in "Population in households". A chosen row may tell too."""
+    header = used[0] if used and not band_of(used[0]) else ""
+    words = words_of(" ".join([header, *(cell for own in table.chosen.values() for cell in own)]))
+    return next((own for own in words if own in f"{PEOPLE} {HOUSEHOLDS}".split()), "") in PEOPLE.split()

@@ -18,7 +18,17 @@ from abm.tables.selection import Condition, narrowed
 from abm.tables.sums import summed
 from abm.tables.table import Table
 from abm.tables.times import Times, times_of
-from abm.tables.vocabulary import OF_A_COUNT, TOTALS, meaning_of, subject_of, words_of
+from abm.tables.vocabulary import (
+    OF_A_COUNT,
+    OF_A_RATE,
+    TOTALS,
+    meaning_of,
+    says_cumulative,
+    subject_of,
+    words_of,
+)
+
+_MOST_INDICATORS = 30
 
 
 class Counts(NamedTuple):
@@ -46,8 +56,9 @@ def is_wide(table: Table) -> bool:
 
 
 def subject_of_file(table: Table) -> str | None:
-    """What the file's name says that it counts."""
-    return subject_of(PurePosixPath(table.title).stem)
+    """What the file's name says that it counts. A file of rates counts nothing."""
+    name = PurePosixPath(table.title).stem
+    return None if OF_A_RATE & set(words_of(name)) else subject_of(name)
 
 
 def of_wide(table: Table, choices: Choices) -> Counts:
@@ -129,10 +140,22 @@ def of_rows(table: Table, choices: Choices) -> Counts:
     )
     known = [own for own in table.cells if meaning_of(own) and table.values(own) and own not in labels]
     of_one_column = len(figures) == 1 and not any(map(table.has, named.values()))
+    # A column called cases holds deaths too, if another says which rows are deaths.
+    says_what = any(
+        (meaning := meaning_of(cell)) and meaning.subject != "confirmed"
+        for own in labels
+        for cell in table.values(own)[:_MOST_INDICATORS]
+    )
+    new_ones = [own for own in figures if says_cumulative(own) is False]
     if of_one_column and named and labels:  # Each row says what it counts.
         parts = {own: (narrowed(table, [Condition.of(own)]), figures) for own in named.values()}
-    elif of_one_column and not known and (indicators := _by_indicator(table, labels)):
-        parts = {name: (part, figures) for name, part in indicators.items()}
+    elif (
+        not named
+        and len(chosen := figures if len(figures) == 1 else new_ones) == 1
+        and (not known or (says_what and known == chosen))
+        and (indicators := _by_indicator(table, labels))
+    ):
+        parts = {_as_its_column_says(name, chosen[0]): (part, chosen) for name, part in indicators.items()}
     else:
         named = {name: table.column(own) for name, own in named.items()}
         taken = {TOTAL_OF.get(name, name) for name in named}
@@ -157,6 +180,14 @@ def of_rows(table: Table, choices: Choices) -> Counts:
     )
 
 
+def _as_its_column_says(indicator: str, column: str) -> str:
+    """Deaths in a column of weekly counts are new deaths. "Total" says nothing there."""
+    cumulative = None if TOTALS & set(words_of(column)) else says_cumulative(column)
+    if cumulative is None or says_cumulative(indicator) is not None:
+        return indicator
+    return f"{'cumulative' if cumulative else 'new'} {indicator}"
+
+
 def locator(table: Table, column: str, when: pd.Series) -> Callable[[pd.Timestamp], str]:
     """For `Counts.locate`."""
     return lambda day: (
@@ -167,7 +198,7 @@ def locator(table: Table, column: str, when: pd.Series) -> Callable[[pd.Timestam
 
 
 def _unknown_columns(table: Table, times: Times, figures: list[str]) -> str:
-    ways = [typed("--series", f"new_cases={own}") for own in figures[-3:]]
+    ways = [typed("--series", f"new_cases={own}") for own in figures[-8:]]
     mend = (
         f" Say which holds what, as in {either(ways)}; other series are new_deaths, active and more."
         if ways

@@ -15,6 +15,7 @@ from abm.tables.vocabulary import DATE, OF_A_COUNT, subject_of, words_of
 
 _OF_A_PERSON = {"age", "edad", "idade", "case", "caso", "patient", "paciente", "sex", "sexo"}
 _OF_A_CODE = {"id", "cod", "code", "codigo", "cve", "folio", "uuid"}
+_NO_CASE = {"discarded", "descartado", "descartada"}
 _CODES = frozenset("0129")
 _OUTCOMES = ("deaths", "recovered")
 
@@ -55,11 +56,15 @@ def needed_columns(sample: Table, choices: Choices) -> list[str]:
     """Of a large table, from its first rows."""
     if not is_line_list(sample, choices):
         return list(sample.cells)
-    return list(_named(sample, choices).values())
+    return [*_named(sample, choices).values(), *_with_discarded(sample)]
 
 
 def of_line_list(table: Table, choices: Choices) -> Counts:
     """Counts the rows of each date."""
+    for column in (own for own in _with_discarded(table) if own not in table.chosen):
+        confirmed = [own for own in table.values(column) if subject_of(own) or "confirm" in own.lower()]
+        ways = [typed("--where", f"{column}={own}") for own in (",".join(confirmed), "*") if own]
+        raise table.error(f"by {column!r}, some rows are no cases. Choose the rows to count: {either(ways)}.")
     named = _named(table, choices)
     dates = {name: dates_in(table, column) for name, column in named.items()}
     all_died = "new_deaths" in dates and dates["new_deaths"].notna().all()
@@ -86,6 +91,15 @@ def of_line_list(table: Table, choices: Choices) -> Counts:
     table.note_unused(named.values())
     name, column = next(iter(named.items()))
     return Counts(frame, named, None, column, locator(table, column, dates[name]), of_a_list=True)
+
+
+def _with_discarded(table: Table) -> list[str]:
+    """The columns that mark some rows as suspects who did not have the disease."""
+    return [
+        own
+        for own in table.cells
+        if len(table.values(own)) < 20 and any(_NO_CASE & set(words_of(cell)) for cell in table.values(own))
+    ]
 
 
 def _may_hold_dates(table: Table, column: str) -> bool:

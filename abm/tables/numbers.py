@@ -4,42 +4,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-_MISSING = frozenset(
-    (
-        *(
-            "",
-            "-",
-            "--",
-            "–",
-            "—",
-            ".",
-            "..",
-            "...",
-            "?",
-            "na",
-            "n/a",
-            "#n/a",
-            "#n/d",
-            "n.a.",
-            "nan",
-            "null",
-            "none",
-        ),
-        *(
-            "nd",
-            "n/d",
-            "n.d.",
-            "sd",
-            "s/d",
-            "missing",
-            "sin dato",
-            "sin datos",
-            "sem dados",
-            "sem dado",
-            "\\n",
-        ),
-    )
-)
+_MISSING_WORDS = r"- -- – — . .. ... : ? na n/a #n/a #n/d n.a. nan null none nd n/d n.d. sd s/d missing \n"
+_MISSING = frozenset(("", *_MISSING_WORDS.split(), "sin dato", "sin datos", "sem dado", "sem dados"))
+_HIDDEN = re.compile(r"<\s*\d{1,2}|-9{3,}(?:\.0+)?|\*+|suppressed", re.I)
+_FOOTNOTE = re.compile(r"(?<=\d)(?: ?(?:\([\da-z]\)|\*+|[¹²³†])| [bep]{1,2})$")
 _NO_DATE = re.compile(
     r"(9999[-/]99[-/]99|99[-/]99[-/]9999|0000[-/]00[-/]00|00[-/]00[-/]0000"
     r"|9999-12-31|1899-12-3[01]|1900-01-01)([ t][0:.]+)?|[-/] +[-/]"
@@ -59,11 +27,21 @@ def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING or bool(_NO_DATE.fullmatch(cell.casefold()))
 
 
+def is_hidden(cell: str) -> bool:
+    """Whether it stands, among counts, for one that the publisher keeps back."""
+    return bool(_HIDDEN.fullmatch(cell))
+
+
+def has_footnote(cell: str) -> bool:
+    """As 31* has, or 22319(1), or Eurostat's provisional 62 p."""
+    return bool(_FOOTNOTE.search(cell))
+
+
 @lru_cache(maxsize=4096)
 def number(cell: str, mark: str) -> float | None:
     """The cell's value if its decimal mark is this one, or None if it cannot be read so."""
     text = re.sub(r"\s", " ", cell.lower()).replace("−", "-").replace("’", "'")
-    text = re.sub(r"^\((.*)\)$", r"-\1", text)  # Accountants' negative numbers.
+    text = re.sub(r"^\((.*)\)$", r"-\1", _FOOTNOTE.sub("", text))  # Accountants' negative numbers.
     if len(text) > 40 or not _FORMS[mark].fullmatch(text):
         return None
     value = float(re.sub(rf"[^\d{mark}e+-]", "", text).replace(",", "."))

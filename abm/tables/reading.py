@@ -13,6 +13,7 @@ from abm.tables import headers, streams
 from abm.tables.cells import SPACES, grid_of_frame, grid_of_text, grids_of_json, separator_of
 from abm.tables.dates import ORDERS, is_date
 from abm.tables.files import ZIP, File
+from abm.tables.merged_cells import with_labels_filled_down
 from abm.tables.numbers import is_number
 from abm.tables.questions import either, typed
 from abm.tables.selection import Condition, Where, conditions_of, names_a_year, narrowed, not_found
@@ -86,7 +87,8 @@ def read_table(
     else:
         mend = "Save it as CSV or Parquet, which may be far larger."
         start = start if len(start) < _STREAMED_FROM_BYTES else file.whole(mend)
-    return narrowed(_of_whole(start, file.path, sheet, blank, wordy), conditions, absent)
+    table = _of_whole(start, file.path, sheet, blank, wordy)
+    return narrowed(table if wordy else with_labels_filled_down(table), conditions, absent)
 
 
 def _stream_of(file: File, start: bytes, notes: list[str]) -> streams.Stream | None:

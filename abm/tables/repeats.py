@@ -6,6 +6,9 @@ from abm.tables.choices import Choices
 from abm.tables.groups import told_apart_by, unchosen, ways_to_choose
 from abm.tables.sums import summed_by_date
 from abm.tables.table import Table
+from abm.tables.vocabulary import OF_A_RATE, words_of
+
+_OF_A_RELEASE = {"release", "version", "vintage", "issue", "updated", "update", "corte", "actualizacion"}
 
 
 def one_row_a_date(
@@ -18,6 +21,12 @@ def one_row_a_date(
     differing = (by_date.nunique() > 1).any(axis=1)
     apart, all_apart = told_apart_by(table, frame.index, used)
     open_ones = unchosen(table, apart, [own for own in table.chosen if own in table.cells])
+    for column in (own for own in apart if _cannot_be_added(table, own)):
+        if repeated not in ("first", "last"):
+            raise table.error(
+                f"the rows of {column!r} are versions or measures of one thing, and cannot be added. Choose "
+                f"one: {ways_to_choose(table, column)}."
+            )
     if repeated == "sum" or (
         not repeated and all_apart and not open_ones
     ):  # To choose several is to add them.
@@ -37,3 +46,11 @@ def one_row_a_date(
         f"{str(day)[:10]} has several rows that differ. Say what to do with them: --repeated sum, --repeated "
         "first or --repeated last."
     )
+
+
+def _cannot_be_added(table: Table, column: str) -> bool:
+    """Releases of one series cannot, nor can a count and its rate. Cases by their date of onset can."""
+    words = set(words_of(column))
+    if table.holds_dates(column):
+        return bool(words & _OF_A_RELEASE) or {"as", "of"} <= words
+    return any(OF_A_RATE & set(words_of(cell)) for cell in table.values(column))

@@ -131,7 +131,7 @@ def narrowed(
     if not kept.any():
         raise table.error(f"in no row is it so that {', and '.join(terms)}. Leave a condition out.")
     table.notes.append(
-        f"Kept: the {kept.sum():,} of {table.rows_in_file or len(kept):,} rows where {', and '.join(terms)}."
+        f"Kept: {kept.sum():,} of {table.rows_in_file or len(kept):,} rows, where {', and '.join(terms)}."
     )
     return replace(table.rows(kept), chosen=table.chosen | chosen, rows_in_file=0)
 

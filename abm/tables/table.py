@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm.errors import InputError, suggest
 from abm.tables.dates import ORDERS, date, date_orders, excel_date, is_date
-from abm.tables.numbers import decimal_marks, is_missing, is_number, number
+from abm.tables.numbers import decimal_marks, has_footnote, is_hidden, is_missing, is_number, number
 from abm.tables.questions import listed
 from abm.tables.vocabulary import DATE, meaning_of, same, words_of
 
@@ -109,6 +109,11 @@ class Table:
         In `small` ones, such as degrees, the sign in 4.598 is that mark.
         """
         cells = list(dict.fromkeys(cell for column in columns for cell in self.values(column)))
+        if hidden := list(filter(is_hidden, cells)):
+            self.notes.append(f"Cells with {listed(hidden, 3)} hide their values, and are taken as empty.")
+            cells = [cell for cell in cells if not is_hidden(cell)]
+        if marked := list(filter(has_footnote, cells)):
+            self.notes.append(f"Marks after numbers are passed over, as in {listed(marked, 3)}.")
         marks = self.decimal or decimal_marks(cells, small)
         if len(marks) == 2:
             example = next(cell for cell in cells if number(cell, ".") != number(cell, ","))
@@ -118,7 +123,7 @@ class Table:
             )
         read = {cell: number(cell, marks or ".") for cell in cells}
         for column in columns:
-            if bad := [cell for cell in self.values(column) if read[cell] is None]:
+            if bad := [cell for cell in self.values(column) if read.get(cell, 0) is None]:
                 worst = min(bad, key=is_number)
                 fault = "has another decimal mark than the rest" if is_number(worst) else "is not a number"
                 raise self.error(f"{self.where(column, worst)} {fault}. Mend it, or leave the cell empty.")

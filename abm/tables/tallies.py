@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.tables.bands import BAND_WORDS, band_of, without_sums
-from abm.tables.census_columns import PEOPLE, about, column_about, require_counts
+from abm.tables.bands import BAND_WORDS, band_of, in_digits, without_sums
+from abm.tables.census_columns import PEOPLE, about, column_about, of_the_sexes, require_counts
 from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
 from abm.tables.numbers import is_number
 from abm.tables.questions import either, listed, typed
@@ -34,7 +34,7 @@ _OF_NO_COUNT = {
     "vivienda",
     *SEX.split(),
 }
-_WEIGHT = "factor fexp expansion ponderador perwt hhwt"
+_WEIGHT = "factor fexp fex expr expansion ponderador pondera perwt hhwt"
 _BAND, _FIGURE, _GROUP = "band", "count", "group of columns"
 
 
@@ -56,7 +56,7 @@ def bands_across(table: Table, roles: Mapping[str, str]) -> Tally | None:
     groups: dict[tuple[str, ...], dict[str, str]] = {}
     texts = table.labels()
     for column in (own for own in table.cells if table.levels.get(own) and own not in texts):
-        name = YEAR_NUMBER.sub("", table.full_name(column))
+        name = in_digits(YEAR_NUMBER.sub("", table.full_name(column)))
         if band := band_of(" ".join(re.findall(r"\d+|[^\W\d_]+|[<>+≥]", name))):
             words = tuple(own for own in re.findall(r"[^\W\d_]+", folded(name)) if own not in BAND_WORDS)
             groups.setdefault(words, {})[column] = (
@@ -103,18 +103,16 @@ def bands_across(table: Table, roles: Mapping[str, str]) -> Tally | None:
 def tally(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, str], of: str) -> Tally:
     """Of a table whose rows have the bands `cells`, in the columns `used`. `of` has the count's words."""
     if rows_are_single(table, cells, used, roles, of):
-        return counted(table, cells, used, roles)
+        return counted(table, cells, used, roles, of)
     columns = _count_columns(table, used, roles, of)
     figures = table.numbers(*columns)
     if len(columns) == 2:
         figures = figures * (1 - 2 * ~(figures > 0).any())  # As for drawing a pyramid.
     table.notes.append(f"The counts are {' plus '.join(map(repr, columns))}.")
     of_bands = cells.map(band_of).notna().to_numpy()
-    apart, all_apart = (
-        told_apart_by(table.rows(of_bands), cells[of_bands], [*used, *columns])
-        if of_bands.any()
-        else ([], True)
-    )
+    if not of_bands.any():
+        raise table.error(f"none of the rows that are read has a band in {used[0]!r}, like 0-4 or 2-3.")
+    apart, all_apart = told_apart_by(table.rows(of_bands), cells[of_bands], [*used, *columns])
     _require_chosen(table.rows(of_bands), apart)
     if not all_apart:
         row = cells[of_bands].index[pd.concat([cells, table.cells[apart]], axis=1)[of_bands].duplicated()][0]
@@ -150,7 +148,7 @@ def rows_are_single(
     )
 
 
-def counted(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, str]) -> Tally:
+def counted(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, str], of: str) -> Tally:
     """Counts the rows of each band, each with its weight if it has one."""
     for column in (
         own for own in table.cells if own not in (*used, *table.chosen) and len(table.values(own)) > 1
@@ -159,7 +157,7 @@ def counted(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str,
             raise table.error(
                 f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}."
             )
-    weight = weight_column(table, roles)
+    weight = weight_column(table, roles, of)
     weights = table.numbers(weight) if weight else pd.DataFrame({"": 1.0}, table.cells.index)
     require_counts(table, weights)
     table.notes.append(
@@ -169,9 +167,10 @@ def counted(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str,
     return Tally(counts, [*used, *weights], counted=True)
 
 
-def weight_column(table: Table, roles: Mapping[str, str]) -> str | None:
-    """That of a survey's weights."""
-    return None if roles.get("weight") == EACH_ROW else column_about(table, "weight", _WEIGHT, roles)
+def weight_column(table: Table, roles: Mapping[str, str], of: str = PEOPLE) -> str | None:
+    """That of a survey's weights. It may have one for people and one for households."""
+    words = f"hhwt {_WEIGHT}" if of == HOUSEHOLDS else _WEIGHT
+    return None if roles.get("weight") == EACH_ROW else column_about(table, "weight", words, roles)
 
 
 def _numeric(table: Table, used: list[str]) -> list[str]:
@@ -190,7 +189,7 @@ def _count_columns(table: Table, used: list[str], roles: Mapping[str, str], of: 
         ]
     numeric = _numeric(table, used)
     empty = [own for own in table.cells if not table.values(own)]
-    men, women = (about(table, words, [*numeric, *empty]) for words in (MEN, WOMEN))
+    men, women = of_the_sexes(table, [*numeric, *empty])
     others = [
         own
         for own in numeric
@@ -198,11 +197,13 @@ def _count_columns(table: Table, used: list[str], roles: Mapping[str, str], of: 
     ]
     if len(men) == len(women) == 1 and not set(men + women) & set(empty) and men != women:
         return men + women
-    found = about(table, f"{of} {PEOPLE} {_COUNT}", others) or [
-        own for own in others if not _OF_NO_COUNT & set(words_of(own))
-    ]
+    named = about(table, f"{of} {PEOPLE} {_COUNT}", others)
+    found = named or [own for own in others if not _OF_NO_COUNT & set(words_of(own))]
+    if len(found) == 1 and not named and len(sexed := [own for own in men + women if own not in empty]) == 1:
+        found += sexed  # It may be the other sex, in a word that is not known.
     if len(found) == 1:
         return found
+    found = ["+".join(found)] * (len(found) == 2 and not named) + found
     if not found and (filled := [own for own in men + women if own not in empty]) and len(filled) == 1:
         raise table.error(
             f"only {filled[0]!r} has counts, so half of the people would be missing. Fill in the other sex, "

@@ -92,6 +92,8 @@ def times_of(table: Table, named: Mapping[str, str]) -> Times:
         return _of_numbers(table, column, of_weeks=False)
     if years and months and days and not column and not roles.keys() & {"epi_week", "iso_week"}:
         return _of_days(table, [years[0], months[0], days[0]])
+    if months and not (days or weeks or column) and (years or table.mostly(months[0], _is_year_and_month)):
+        return _of_months(table, [*years[:1], months[0]])
     weeks = [column] if column else weeks
     if weeks and (years or table.mostly(weeks[0], lambda cell: bool(_year_and_week(cell)))):
         return _of_weeks(table, _only(table, weeks, "epi_week"), years, roles)
@@ -178,6 +180,18 @@ def _of_numbers(table: Table, column: str, of_weeks: bool) -> Times:
 def _of_days(table: Table, used: list[str]) -> Times:
     parts = pd.concat([_whole_numbers(table, own) for own in used], axis=1)
     return Times(_each(table, used, parts, lambda *own: date("-".join(map(str, own)), "dmy")), used, None)
+
+
+def _is_year_and_month(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?:19|20)\d\d[-/]\d\d?", cell))
+
+
+def _of_months(table: Table, used: list[str]) -> Times:
+    if table.mostly(used[-1], _is_year_and_month):
+        parts = table.cells[used[-1]].astype(str).str.extract(r"^(\d{4})[-/](\d\d?)$").astype(float)
+    else:
+        parts = pd.concat([_whole_numbers(table, own) for own in used], axis=1)
+    return Times(_each(table, used, parts, lambda year, month: date(f"{year}-{month}-1", "dmy")), used, True)
 
 
 def _of_weeks(table: Table, column: str, years: list[str], roles: Mapping[str, str]) -> Times:

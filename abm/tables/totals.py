@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.tables.named_totals import NONE, name_of, named_totals, option_naming
-from abm.tables.questions import listed
+from abm.tables.questions import listed, typed
 from abm.tables.row_sums import MUCH, Mask, Match, RowSums
 from abm.tables.selection import key_of
 from abm.tables.table import Table
@@ -79,7 +79,37 @@ class _Search:
                 self._doubts.pop(row, None)
                 self._judge(row)
         self._settle_doubts()
+        self._refuse_overlaps()
+        self._refuse_unlabelled_whole()
         return self._total
+
+    def _refuse_overlaps(self) -> None:
+        """Rows by sex and rows by age are each the whole. Then what is left is more than the total of all."""
+        whole = np.flatnonzero(self._total & (self._speaks | self._hints).all(axis=1))
+        if len(whole) != 1 or (row := int(whole[0])) not in self._matches:
+            return
+        parts, size = (
+            self._matches[row].parts,
+            np.abs(self._rows.values[:, self._rows.known[row]]).sum(axis=1),
+        )
+        if (times := size[~self._total].sum() / size[row]) > 1 + MUCH:
+            others = np.flatnonzero(~self._total & ~parts).tolist()
+            raise self._question(
+                others,
+                f"may overlap other rows, since together they are {times:.2g} times {self.name(row)}",
+                "To leave out what overlaps, say {}. If nothing does, say {}.",
+            )
+
+    def _refuse_unlabelled_whole(self) -> None:
+        """A state's row has no town, and is more than its towns if some are not listed."""
+        sizes, left = self._rows.sizes, ~self._total
+        for row in np.flatnonzero(left & self._hints.all(axis=1) & self._hints.any(axis=1)).tolist():
+            if left.sum() > 1 and 2 * sizes[row] >= sizes[left].sum() > sizes[row]:
+                alone = typed("--where", f"{self._labels.columns[-1]}={self._labels.iloc[row, -1]}")
+                raise InputError(
+                    f"{self._question([row], 'is more than all the other rows together')} To read "
+                    f"it alone: {alone}."
+                )
 
     def _judge(self, row: int) -> None:
         named, leaves = not self._leaf[row], self._leaf.copy()
@@ -128,7 +158,9 @@ class _Search:
         if self._leaf[row] and parts.sum() < 3:
             return  # It may be a chance itself.
         for other, match in list(self._doubts.items()):
-            if not parts[match.parts & (self._rows.sums > 0)].all() or (parts[other] and match.size == 1):
+            # A total is never added to any of its own parts.
+            among = parts[match.parts & (self._rows.sums > 0)]
+            if not (among.any() and match.size > 1 if parts[other] else among.all()):
                 continue
             del self._doubts[other]
             self._total[other], self._leaf[other] = not parts[other], parts[other]
@@ -214,7 +246,9 @@ class _Search:
                     "are none, say --totals none."
                 )
 
-    def _question(self, rows: list[int], fact: str) -> InputError:
+    def _question(
+        self, rows: list[int], fact: str, ways: str = "If it is a total, say {}. If not, say {}."
+    ) -> InputError:
         """Each suggested option names every total that is known so far, too."""
         known = self._total | (self._speaks.any(axis=1) & ~self._leaf)
         known[rows] = False
@@ -226,6 +260,4 @@ class _Search:
                 f"{self.name(rows[0])} {fact}, and no label tells the totals from the other rows. Remove any "
                 f"totals from the file. If it has none, say --totals {NONE}."
             )
-        return self._table.error(
-            f"{self.name(rows[0])} {fact}. If it is a total, say {yes}. If not, say {no}."
-        )
+        return self._table.error(f"{self.name(rows[0])} {fact}. {ways.format(yes, no)}")

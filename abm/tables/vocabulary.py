@@ -42,7 +42,7 @@ _NEW = _words("new daily weekly nuevos nuevas diarios diarias semanales novos no
 _TOTAL = _words("total totals totales totais")
 _A_STEP = _words("day dia week semana")
 _FILLERS = _words(
-    "of by per in the no n nr number count reported covid covid19 19 onset date current people "
+    "of by per in the no n nr number count reported covid covid19 19 involving onset date current people "
     "de del do da dos en em por numero num cantidad quantidade reportados notificados personas pessoas"
 )
 DATE = _words("date dates fecha fechas data dt datum daterep time timestamp")
@@ -59,13 +59,14 @@ PLACE = (
     "name nombre nome nom district distrito localidad alcaldia municipio comuna barrio bairro corregimiento"
 )
 SEX = "sex sexo gender genero"
-MEN = "male males men m h hombre hombres homens masculino"
-WOMEN = "female females women f mujer mujeres mulheres feminino"
+MEN = "male males men m h hombre hombres varones homem homens masculino masculina"
+WOMEN = "female females women f mujer mujeres mulher mulheres feminino feminina femenino femenina"
 OF_A_LABEL = _words(f"{AGE} {PLACE} {SEX} size tamano tamanho region entidad provincia country pais place")
 """Words of the headers over a table's labels."""
 OF_A_COUNT = _words("count n total cantidad quantidade value valor")
+OF_A_RATE = _words("rate rates ratio tasa tasas taxa incidence incidencia percent average %")
 _UNKNOWN = _words(
-    "unknown stated unassigned especificado especificada ignorada ignorado desconocida desconocido declarada"
+    "unk unknown stated unassigned especificado especificada ignorada ignorado desconocida desconocido declarada"
 )
 _THE_WHOLE = TOTALS | _words("all todos todas both ambos national nacional overall")
 _BESIDE_THE_WHOLE = _words(

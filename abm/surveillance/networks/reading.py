@@ -114,10 +114,10 @@ def _require_plain_ends(table: Table) -> None:
     }
     likeliest = sorted(shared, key=lambda own: -shared[own])
     if likeliest[0] != (0, 1) or shared[likeliest[1]] >= shared[0, 1] / 2:
-        ways = [f"--column source={a + 1} --column target={b + 1}" for a, b in likeliest[:2]]
+        ways = [f"--column source={a + 1} --column target={b + 1}" for a, b in likeliest[:3]]
         raise table.error(
             f"it has {len(named)} columns and no header, and one may be a time or a weight. Say which two "
-            f"are the people: most likely {ways[0]}, or else {ways[1]}."
+            f"are the people: most likely {ways[0]}, or else {' or '.join(ways[1:])}."
         )
 
 
