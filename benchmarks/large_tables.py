@@ -2,11 +2,12 @@
 
 python -m benchmarks.large_tables
 
-It needs 3 GB of free disk, in the folder for temporary files.
+It runs on Linux, and needs 3 GB of free disk, in the folder for temporary files.
 """
 
 import gzip
 import multiprocessing
+import os
 import resource
 import shutil
 import statistics
@@ -60,7 +61,8 @@ def write_list(path: Path) -> int:
                 DEATH: days.take(pa.array(onset + 20, mask=lived)),
                 **{f"Antecedente {own}": one_of("Sí", "No", "No consta") for own in range(12)},
             }
-            csv.write_csv(pa.table(columns), file, csv.WriteOptions(not rows, quoting_style="none"))
+            options = csv.WriteOptions(include_header=not rows, quoting_style="none")
+            csv.write_csv(pa.table(columns), file, options)
             rows += ROWS_AT_ONCE
     return rows
 
@@ -71,8 +73,9 @@ def with_abm(path: Path) -> list[list[int]]:
     return [series[own][series[own] > 0].astype(int).tolist() for own in ("new_cases", "new_deaths")]
 
 
-def with_abm_on_one_thread(path: Path) -> list[list[int]]:
-    """As pandas has."""
+def with_abm_on_one_core(path: Path) -> list[list[int]]:
+    """As pandas uses."""
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     pa.set_cpu_count(1)
     return with_abm(path)
 
@@ -136,11 +139,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         path = Path(name) / "casos.csv"
         print(f"{measured(write_list, path)[2]:,} rows")
-        compare(path, [with_pandas, with_abm, with_abm_on_one_thread], ROUNDS)
+        compare(path, [with_pandas, with_abm, with_abm_on_one_core], ROUNDS)
         with path.open("rb") as plain, gzip.open(path.with_suffix(".csv.gz"), "wb", 1) as packed:
             shutil.copyfileobj(plain, packed)
         compare(path.with_suffix(".csv.gz"), [with_pandas, with_abm], 1)
-        for own in write_too_large(Path(name)):
+        for own in measured(write_too_large, Path(name))[2]:
             seconds, memory, message = measured(refusal, own)
             print(f"Refused in {seconds:.1f} s and {memory:,.0f} MB: {message}")
 

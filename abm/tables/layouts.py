@@ -204,7 +204,7 @@ def _unknown_columns(table: Table, times: Times, figures: list[str]) -> str:
         if ways
         else ""
     )
-    if table.holds_dates(times.columns[0]) and times.when.duplicated().any():
+    if table.holds_dates(times.columns[0]) and (not ways or times.when.duplicated().any()):
         mend += f" If each row is one case: {typed('--series', f'new_cases={times.columns[0]}')}."
     return f"none of its columns ({listed(table.cells)}) is known by name.{mend}"
 

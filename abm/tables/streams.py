@@ -3,8 +3,10 @@
 import codecs
 import csv
 import io
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -26,6 +28,7 @@ _MOST_DIFFERENT = 10_000_000
 _SAMPLE_ROWS = 5000
 _LONGEST_LINE = 64_000_000
 _LINES_SEARCHED = 200
+_MOST_THREADS = 4
 
 Batch = dict[int, pa.Array]
 """The position of a column in the file → its values in some rows."""
@@ -138,14 +141,15 @@ def of_text(
             left_out.append(row.text)
             return "skip" if row.actual_columns == 1 and len(left_out) < _LINES_SEARCHED else "error"
 
-        skipped = lines_before[first_row - 1]
-        for piece in _whole_rows(file, encoding):
+        def parsed(piece: pa.Buffer, quoted: bool, skipped: int) -> Batch:
             try:
                 read = arrow_csv.read_csv(
                     pa.BufferReader(piece),
-                    arrow_csv.ReadOptions(column_names=names, skip_rows=skipped, block_size=4 << 20),
+                    arrow_csv.ReadOptions(
+                        column_names=names, skip_rows=skipped, block_size=len(piece) + 1, use_threads=False
+                    ),
                     arrow_csv.ParseOptions(
-                        delimiter=separator, newlines_in_values=b'"' in piece, invalid_row_handler=on_odd_row
+                        delimiter=separator, newlines_in_values=quoted, invalid_row_handler=on_odd_row
                     ),
                     arrow_csv.ConvertOptions(
                         include_columns=list(map(str, columns)),
@@ -158,8 +162,12 @@ def of_text(
                     f"{str(error).removeprefix('CSV parse error: ')[:200]}. Look for a stray quote or "
                     "separator."
                 ) from None
-            skipped = 0
-            yield {own: read[str(own)].combine_chunks() for own in columns}
+            return {own: read[str(own)].combine_chunks() for own in columns}
+
+        yield from _in_order(
+            partial(parsed, piece, quoted, 0 if at else lines_before[first_row - 1])
+            for at, (piece, quoted) in enumerate(_whole_rows(file, encoding))
+        )
         if left_out:
             notes.append(
                 f"{len(left_out)} lines with only one cell are left out, such as {left_out[0][:40]!r}."
@@ -168,12 +176,24 @@ def of_text(
     return Stream(sample, batches, text)
 
 
+def _in_order(jobs: Iterator[Callable[[], Batch]]) -> Iterator[Batch]:
+    """Does a few of the jobs at a time, on other threads, while the next pieces are read and unpacked."""
+    threads = min(pa.cpu_count(), _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        begun = deque[Future[Batch]]()
+        for job in jobs:
+            begun.append(pool.submit(job))
+            if len(begun) > threads:
+                yield begun.popleft().result()
+        yield from (own.result() for own in begun)
+
+
 class RaggedError(InputError):
     """A row has another number of cells than the rest."""
 
 
-def _whole_rows(file: File, encoding: str) -> Iterator[bytes]:
-    """Pieces that end where a row does. Wide encodings become UTF-8."""
+def _whole_rows(file: File, encoding: str) -> Iterator[tuple[pa.Buffer, bool]]:
+    """Pieces that end where a row does, and whether each has quotes. Wide encodings become UTF-8."""
     pieces: Iterator[bytes] = file.pieces()
     if encoding.startswith(("utf-16", "utf-32")):
         pieces = (own.encode() for own in codecs.iterdecode(pieces, encoding, "replace"))
@@ -183,7 +203,7 @@ def _whole_rows(file: File, encoding: str) -> Iterator[bytes]:
         end = cut = piece.rfind(b"\n") + 1 or piece.rfind(b"\r") + 1
         # A line that ends within quotes is no end of a row.
         # After a stray quote all lines seem to, and then the last will do.
-        quotes = piece.count(b'"', 0, end) if b'"' in piece else 0
+        quotes = piece.count(b'"', 0, end) if (quoted := b'"' in piece) else 0
         for _ in range(_LINES_SEARCHED):
             if quotes % 2 == 0 or not cut:
                 break
@@ -193,10 +213,10 @@ def _whole_rows(file: File, encoding: str) -> Iterator[bytes]:
         rest = piece[end:]
         if len(rest) > _LONGEST_LINE:
             raise InputError(f"{file.path} has a line of over {_LONGEST_LINE // 10**6} MB. Is it a table?")
-        if piece[:end].strip():
-            yield piece[:end]
+        if end and not piece.isspace():
+            yield pa.py_buffer(piece).slice(0, end), quoted
     if rest.strip(b"\x1a \r\n"):
-        yield rest + b"\n"
+        yield pa.py_buffer(rest + b"\n"), b'"' in rest
 
 
 def of_parquet(file: File) -> Stream:

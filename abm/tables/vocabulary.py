@@ -66,7 +66,8 @@ OF_A_LABEL = _words(f"{AGE} {PLACE} {SEX} size tamano tamanho region entidad pro
 OF_A_COUNT = _words("count n total cantidad quantidade value valor")
 OF_A_RATE = _words("rate rates ratio tasa tasas taxa incidence incidencia percent average %")
 _UNKNOWN = _words(
-    "unk unknown stated unassigned especificado especificada ignorada ignorado desconocida desconocido declarada"
+    "unk unknown stated unassigned especificado especificada ignorada ignorado "
+    "desconocida desconocido declarada"
 )
 _THE_WHOLE = TOTALS | _words("all todos todas both ambos national nacional overall")
 _BESIDE_THE_WHOLE = _words(

@@ -107,7 +107,7 @@ CASES = {
     ),
     "and under": (bands("Age,People", "4 and under", "5 to 59", "60 and over"), "", "", "1,000 in all"),
     "to under": (bands("Age,People", "Y_LT15", "15 bis unter 60", "Y_GE60"), "", "", "1,000 in all"),
-    "more than": (bands("Size,Households", "One person", "2", "More than 2"), "", "", "\n3 86.3"),
+    "more than": (bands("Size,Households", "One person", "2", "More than 2"), "", "", " 3 86.3"),
     "999 for all ages": (bands("Age,People", "0-29", "30-59", "60+") + "|999,1000", "", "", "1,000 in all"),
     "adults beside the bands": (
         bands("Age,People", "0-29", "30-59", "60+") + "|18 and over,800",
