@@ -122,16 +122,13 @@ def compare(path: Path, readers: list[Callable[[Path], Any]], rounds: int) -> No
 
 
 def write_too_large(folder: Path) -> list[Path]:
-    """A file past the limit, and archives that unpack beyond theirs."""
-    paths = [folder / own for own in ("huge.csv", "huge.csv.gz", "huge.xlsx")]
+    """Small archives that would unpack beyond the limits. A plain file is refused by its size alone."""
+    text, workbook = folder / "huge.csv.gz", folder / "huge.xlsx"
     header, rows = b"fecha,edad\n", b"2020-03-01,30\n2020-03-02,41\n2020-03-03,52\n" * 500_000
-    with paths[0].open("wb") as file:
-        file.write(header + rows)
-        file.truncate(int(1.1e9 * MAX_TEXT_GB))  # The rest takes no room on the disk.
-    paths[1].write_bytes(gzip.compress(header) + gzip.compress(rows) * int(1.5e9 * MAX_TEXT_GB / len(rows)))
-    with zipfile.ZipFile(paths[2], "w", zipfile.ZIP_DEFLATED) as archive:
+    text.write_bytes(gzip.compress(header) + gzip.compress(rows) * int(1.5e9 * MAX_TEXT_GB / len(rows)))
+    with zipfile.ZipFile(workbook, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", rows * 20)
-    return paths
+    return [text, workbook]
 
 
 def main() -> None:
