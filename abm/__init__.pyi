@@ -16,6 +16,7 @@ from .errors import FitError as FitError
 from .errors import InputError as InputError
 from .errors import RunError as RunError
 from .errors import ScenarioWarning as ScenarioWarning
+from .execution.mobility import with_mobility as with_mobility
 from .execution.replicates import run as run
 from .experiments.calibration.calibrate import calibrate as calibrate
 from .experiments.compare import compare as compare
@@ -31,8 +32,10 @@ from .reports.plot import plot as plot
 from .reports.saving import save_results as save_results
 from .results.folder import load_results as load_results
 from .results.results import Results as Results
+from .scenario.assumptions import with_assumptions as with_assumptions
 from .scenario.files import load_scenario as load_scenario
 from .scenario.settings import Scenario as Scenario
+from .scenario.upgrade import upgrade_scenario as upgrade_scenario
 from .surveillance.indicators import study_indicators as study_indicators
 from .surveillance.inspection import Inspection as Inspection
 from .surveillance.inspection import inspect_table as inspect_table

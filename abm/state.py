@@ -33,6 +33,9 @@ class Part:
     def apply_settings(self, settings: Any) -> None:
         """Take up the settings in force: when they have changed, and after the state was restored."""
 
+    def before_first_day(self) -> None:
+        """Set up what holds from the start. A run that is restored skips it."""
+
     def act(self) -> None:
         """Decide, after today's changes of illness and before anyone goes out."""
 

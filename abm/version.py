@@ -2,5 +2,5 @@
 
 __version__ = "0.1.0"
 
-FORMAT = 1
+FORMAT = 2
 """Of scenario files and run folders. It rises only with a migration for the older ones."""

@@ -1,6 +1,6 @@
 """Bogota against what it was not fitted to, and its forecasts beside two simpler ones.
 
-python -m benchmarks.bogota DEATHS.csv
+python -m benchmarks.bogota DEATHS.csv MOBILITY.csv
 """
 
 import datetime as dt
@@ -13,6 +13,9 @@ import abm
 from abm.comparison.errors import relative_error
 from abm.experiments.files import read_experiment
 from abm.scenario.timeline import baseline_of
+from abm.simulation.trips import TRIP_KINDS, count_trips
+from abm.tables.mobility import read_mobility
+from abm.tables.reading import read_table
 
 _COLUMN = "deaths_by_date_of_death"
 _RT_DATES = [f"2020-{month:02}-15" for month in range(4, 9)]
@@ -25,11 +28,42 @@ def weekly_error(results: abm.Results, deaths: pd.Series) -> float:
     return relative_error(*both[len(both) % 7 :].reshape(-1, 7, 2).sum(axis=1).T)
 
 
+def first_wave(results: abm.Results) -> dict[str, float]:
+    """The hospitals' figures to 25 September, and the inequality of infection by the end of the run."""
+    total = results.daily.query("date <= '2020-09-25'").sum(numeric_only=True) / results.replicates
+    districts = results.districts.groupby("district").mean().sort_values("deprivation")
+    infected, quarter = districts["people_infected"] / districts["population"], len(districts) // 4
+    return {
+        "admissions": total["new_hospitalized"],
+        "intensive care": total["new_intensive_care"],
+        "patients who die": (total["new_deaths"] - total["deaths_at_home"]) / total["new_hospitalized"],
+        "deaths outside intensive care": 1 - total["deaths_in_intensive_care"] / total["new_deaths"],
+        "poorest over richest quarter": infected.iloc[-quarter:].mean() / infected.iloc[:quarter].mean(),
+        "poorest over richest district": infected.iloc[-1] / infected.iloc[0],
+    }
+
+
+def mobility(path: str) -> pd.DataFrame:
+    """The change in trips by month and kind, in per cent: the built-in scenario's beside Google's."""
+    model, counts = abm.CityModel("bogota"), {}
+    engine = model.simulation.engine
+    while model.running:
+        date, usual = pd.Timestamp(model.date), engine.free_day(model.day)
+        model.step()
+        assert model.simulation.today is not None
+        counts[date] = np.concatenate([count_trips(engine, own) for own in (model.simulation.today, usual)])
+    table = pd.DataFrame(counts, pd.MultiIndex.from_product([("made", "usual"), TRIP_KINDS])).T
+    months = table.loc["2020-04":].resample("MS").sum()
+    google = read_mobility(read_table(path), {}).resample("MS").mean().loc[months.index]
+    both = {"model": months["made"] / months["usual"], "Google": google}
+    return 100 * (pd.concat(both, axis=1).swaplevel(axis=1)[list(google)] - 1)
+
+
 def checks(scale: int, replicates: int, deaths: pd.Series) -> dict[str, float]:
     """Of the built-in scenario."""
     scenario = abm.load_scenario("bogota", {"city.scale": scale})
     results = abm.run(scenario, replicates)
-    mean = results.daily.groupby("date")[["dead", "susceptible", "rt", "new_hospitalized"]].mean()
+    mean = results.daily.groupby("date").mean(numeric_only=True)
     unchecked = abm.load_scenario(baseline_of(scenario), {"days": 30})
     model = abm.CityModel(scenario)
     model.run()
@@ -38,7 +72,7 @@ def checks(scale: int, replicates: int, deaths: pd.Series) -> dict[str, float]:
     return {
         "error of weekly deaths": weekly_error(results, deaths),
         "deaths to 30 September": mean["dead"]["2020-09-30"],
-        "admissions to 25 September": mean["new_hospitalized"][:"2020-09-25"].sum(),
+        **first_wave(results),
         "infected by 1 November": 1 - mean["susceptible"]["2020-11-01"] / scenario.city.population,
         "infected by 30 November": 1 - mean["susceptible"]["2020-11-30"] / scenario.city.population,
         "Rt before any measure": abm.run(unchecked).daily["rt"][-9:].mean(),
@@ -71,15 +105,16 @@ def forecast(end: dt.date, path: str) -> dict[str, object]:
     }
 
 
-def main(path: str) -> None:
+def main(path: str, mobility_path: str) -> None:
     """Print the figures of docs/validation.md."""
     deaths = pd.read_csv(path, index_col="date", parse_dates=True)[_COLUMN]
     print(
         pd.DataFrame({"sample": checks(20, 40, deaths), "whole": checks(1, 5, deaths)}).round(3), flush=True
     )
+    print(mobility(mobility_path).round().to_string(), flush=True)
     ends = [dt.date(2020, month, day) for month, day in ((6, 30), (7, 31), (8, 31))]
     print(pd.DataFrame({end: forecast(end, path) for end in ends}).round(3))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -61,12 +61,15 @@ def measure(scenario: abm.Scenario, replicates: int, early: float = EARLY) -> di
         "serial_interval_days": (pair["onset_day"] - pair["onset_day_of_source"]).mean(),
         "before_onset": (of_symptomatic["day"] < of_symptomatic["onset_day_of_source"]).mean(),
         "outdoors": (pair["setting"] == "open").mean(),
-        "at_home": (pair["setting"] == "house").mean(),
+        **{f"in_{kind}": share for kind, share in pair["place_kind"].value_counts(normalize=True).items()},
     }
 
 
 def _households(cases: pd.DataFrame) -> pd.DataFrame:
-    """A row for each house whose first case was early, with what became of that case's housemates."""
+    """A row for each house whose first case was early, with what became of that case's housemates.
+
+    As in a field study, one who is infected by a housemate at a gathering counts as infected at home.
+    """
     first = cases[cases["early"]].drop_duplicates("house")
     first = first[first["infector"].notna()]
     later = cases[cases["house"].isin(first["house"])].drop(first.index)

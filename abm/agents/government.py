@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from abm.agents.built_in import BuiltInOrganization
 from abm.errors import InputError
 from abm.kernels.columns import CERTAIN
-from abm.policy.rules import RULES, Terms
+from abm.policy.arguments import obedience
+from abm.policy.rules import RULES, Terms, When
 from abm.results.results import RULE_DAYS_COLUMNS
 from abm.scenario.city import district_numbers
 from abm.scenario.ensembles import member_of
@@ -20,7 +22,7 @@ from abm.simulation.responses import is_triggered, obeyed
 from abm.simulation.simulation import Simulation
 from abm.state import require
 
-_UNMOVED_BY_MONEY = ("masks", "ventilation", "school_closure")
+_OBEYED_BY_PLACES = ("closed_places", "ventilation", "school_closure", "transit")
 _NEVER_TRIGGERED = {
     name: f"{key} never came into force in at least one run: on none of its days had the figure reached "
     f"{key}.trigger.on. If it was meant to, lower that."
@@ -113,14 +115,22 @@ class Government(BuiltInOrganization):
         return pd.DataFrame(rows, columns=["replicate", *SPELL_FIELDS]).astype(RULE_DAYS_COLUMNS)
 
     def share_obeying(self, name: str, settings: Scenario) -> float:
-        """After enforcement, fatigue and want of money."""
+        """Of those whom a rule binds, after enforcement, fatigue and want of money."""
         economy, rule = self.simulation.economy, settings.value(RULE_KEYS[name])
         share = obeyed(rule.compliance, settings, self.weary_days.get(name, 0))
-        if name == "closed_places":
-            share -= self._share_reopened
-        elif economy.enabled and name not in _UNMOVED_BY_MONEY:
-            districts = district_numbers(rule.districts, settings.city.district_names)
-            share -= economy.share_lapsed(share, districts, getattr(rule, "min_age", 0))
+        if name in _OBEYED_BY_PLACES:
+            return max(share - self._share_reopened * (name == "closed_places"), 0)
+        districts = district_numbers(rule.districts, settings.city.district_names)
+        lapsed = 0.0
+        if economy.enabled and name != "masks":
+            lapsed = economy.share_lapsed(share, districts, getattr(rule, "min_age", 0))
+        if districts and settings.deprivation.staying_home:  # Those who obey are not spread evenly.
+            defiance, bounds = self.engine.people.defiance, self.engine.city.district_bounds
+            bound = [defiance[bounds[own] : bounds[own + 1]] for own in set(districts)]
+            share = sum(np.count_nonzero(own < obedience(share)) for own in bound) / max(
+                sum(map(len, bound)), 1
+            )
+        share -= lapsed
         return max(share, 0)
 
     def add_rule(self, rule: Callable[..., None], name: str | None) -> None:
@@ -140,7 +150,9 @@ class Government(BuiltInOrganization):
             compliance=obeyed(rule.compliance, settings, self.weary_days.get(name, 0)),
             districts=district_numbers(rule.districts, settings.city.district_names) or None,
         )
-        RULES[name](rule, run.restrictions, terms, settings.date_of(run.day))
+        RULES[name](
+            rule, run.restrictions, terms, When(settings.date_of(run.day), self.days_on_end.get(name, 0))
+        )
         if isinstance(rule, ClosedPlaces):
             self._share_reopened = run.restrictions.share_reopened(rule.limits, **terms)
         run.journal.write(**{f"compliance_{name}": round(self.share_obeying(name, settings) * CERTAIN)})

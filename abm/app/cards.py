@@ -30,7 +30,13 @@ def person_card(model: CityModel, index: int, texts: Translations) -> Card:
         *(names[own] for own in ("chronic", "vaccinated") if getattr(person, own)),
         *(names[own] for own in sorted(person.status)),
     ]
-    periods = [_named(person.place_at(period), texts) for period in PERIOD_NAMES]
+    periods = []
+    for period in PERIOD_NAMES:
+        place, rode = (
+            _named(person.place_at(period), texts),
+            model.simulation.lines_taken(period, np.array([index])),
+        )
+        periods.append(say["rides"].format(place=place) if rode[0] >= 0 else place)
     return {"title": f"{names['person']} {index}", "facts": facts, "periods": periods}
 
 
@@ -50,8 +56,9 @@ def place_card(model: CityModel, index: int, texts: Translations) -> Card:
     if place.kind == "hospital":
         who.append(np.flatnonzero(np.isin(state, (State.WARD, State.INTENSIVE_CARE))))
     people, periods = np.unique(np.concatenate(who)), []
+    find = model.simulation.lines_taken if place.kind == "transit" else model.simulation.locate
     for period in PERIOD_NAMES:
-        there = state[people[model.simulation.locate(period, people) == index]]
+        there = state[people[find(period, people) == index]]
         infected = int(np.count_nonzero((there > State.SUSCEPTIBLE) & (there < State.DEAD)))
         periods.append(
             say["present"].format(people=written(len(there), texts), infected=written(infected, texts))

@@ -30,7 +30,7 @@ BLOCKS: dict[str, dict[str, Span]] = {
     "regulation": {f"rules.{name}.enabled": None for name in RULE_NAMES},
     "open": {
         "behavior.open_visits": (0, 14, 0.5),
-        "places.open.contact": (0, 100, 1),
+        "places.open.contact": (0, 60, 1),
         "places.open.room_size": (50, 3000, 50),
     },
     "closed": {
@@ -49,7 +49,10 @@ BLOCKS: dict[str, dict[str, Span]] = {
         "people.essential_jobs": None,
         "people.remote_jobs": None,
         "people.informal_jobs": None,
+        "behavior.house_visits": (0, 5, 0.1),
         "measures.masks.enabled": None,
+        "measures.gatherings.enabled": None,
+        "measures.transit.enabled": None,
     },
     "virus": {
         "disease.preset": None,
@@ -84,6 +87,8 @@ _OWN_TERMS: dict[str, dict[str, Span]] = {
     "rules.isolate_infected": {"who": None},
     "rules.closed_places": {"capacity": None, "kinds": None},
     "rules.open_places": {"capacity": None},
+    "measures.gatherings": {"max_people": (0, 50, 1)},
+    "measures.transit": {"capacity": None},
     "testing": {"tests_per_100k": (0, 2000, 10)},
     "vaccination": {"doses_per_100k": (0, 2000, 10)},
     "transfers": {"amount": (0, 1, 0.01)},

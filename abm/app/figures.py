@@ -10,7 +10,7 @@ from abm.kernels.codes import INFECTED
 from abm.kernels.columns import Array
 from abm.model import CityModel
 from abm.reports import style
-from abm.results.outcomes import outcomes_of_run
+from abm.results.outcomes import infections_by_kind, outcomes_of_run
 from abm.simulation.records import daily_columns
 
 _CURVES = (
@@ -58,5 +58,5 @@ def _of_run(model: CityModel) -> dict[str, Any]:
     return {
         "now": outcomes_of_run(daily, model.settings) | now | {"rt": listed(daily["rt"])[-1]},
         "curves": {name: listed(column) for name, column in curves.items()},
-        "where": {kind: int(daily[f"infections_{kind}"].sum()) for kind in style.KIND_LABELS},
+        "where": infections_by_kind(daily, style.KIND_LABELS),
     }

@@ -72,7 +72,7 @@ class Scene:
         }
 
     def day(self, model: CityModel) -> dict[str, Array]:
-        """The day last simulated. Someone who is nowhere has the position after the last place's."""
+        """The day last simulated. Nowhere, and no line taken, is the position after the last place's."""
         where = np.stack([model.simulation.locate(period, self.people) for period in PERIOD_NAMES])
         position_type = np.uint16 if len(self.places) < 2**16 else np.uint32
         at = np.full(len(self.city.place_kind) + 1, len(self.places), position_type)
@@ -80,8 +80,10 @@ class Scene:
         state, bounds = model.simulation.engine.people.state, self.city.district_bounds
         infected = (state > State.SUSCEPTIBLE.value) & (state < State.DEAD.value)
         shares = [np.count_nonzero(own) / max(len(own), 1) for own in np.split(infected, bounds[1:-1])]
+        lines = np.stack([model.simulation.lines_taken(period, self.people) for period in PERIOD_NAMES])
         return {
             "where": at[where],
+            "by": at[lines],
             "look": _LOOK_OF_STATE[state[self.people]],
             "admitted": np.ceil(100 * admitted(model, self.places)).astype(np.uint8),
             "infected": np.array(shares, dtype=np.float32),

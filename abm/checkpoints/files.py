@@ -27,9 +27,8 @@ from abm.scenario.settings import Scenario
 from abm.simulation.run_settings import RunSettings
 from abm.simulation.simulation import Snapshot
 from abm.state import State, require
-from abm.version import __version__
+from abm.version import FORMAT, __version__
 
-FORMAT = 2
 _MANIFEST, _SCENARIO, _KIND = "checkpoint.json", "scenario.toml", "City ABM checkpoint"
 _CITY_COLUMNS = [name for columns in CITY_ARRAYS.values() for name in columns]
 _BYTES_PER_BYTE_OF_TEXT = 30
@@ -102,6 +101,7 @@ def load(path: Path, threads: int | None) -> Checkpoint:
         with as_damage(path):
             arrays = {name: _read_array(archive, f"{name}.npy") for name in manifest["arrays"]}
             old, replicate = manifest["format"] == 1, manifest["replicate"]
+            arrays = format_1.with_todays_rooms(arrays) if old else arrays
             states = format_1.states_of(manifest, arrays) if old else decode(manifest["parts"], arrays)
             require(type(replicate) is int and 0 <= replicate < 2**63, "replicate")
             require(states["clock"]["day"] == manifest["day"] and states["engine"], "day")

@@ -40,9 +40,9 @@ def check_city(city: City, scenario: Scenario) -> None:
         for name, kind in columns.items():
             require((getattr(city, name).dtype, getattr(city, name).shape) == (kind, (lengths[each],)), name)
     count = lengths["rooms"]
-    shapes = [(people, len(Slot)), (count + 1,), (int(rooms.first_seat[-1]),), (count,), (count,)]
+    shapes = [(people, len(Slot)), (count + 1,), (int(rooms.first_seat[-1]),), (count,), (count,), (people,)]
     require([column.shape for column in rooms] == shapes, "rooms")
-    require([column.dtype for column in rooms] == ["uint32"] * 4 + ["uint8"], "rooms")
+    require([column.dtype for column in rooms] == ["uint32"] * 4 + ["uint8", "uint16"], "rooms")
 
     require(
         (np.diff(city.place_kind.astype(int)) >= 0).all() and all_below(city.place_kind, len(Kind)), "places"

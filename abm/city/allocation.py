@@ -31,6 +31,23 @@ def allot(total: int, weights: Array) -> Array:
     return np.diff(np.rint(reached / reached[-1] * total).astype(np.int64), prepend=0)
 
 
-def even_traits(rng: np.random.Generator, count: int) -> Array:
-    """Shuffled 16-bit traits, evenly spaced so that any compliance is met as nearly as it can be."""
-    return rng.permutation(((np.arange(count) + 0.5) * (65536 / max(count, 1))).astype(np.uint16))
+def even_traits(rng: np.random.Generator, count: int, tilt: Array | None = None) -> Array:
+    """Shuffled 16-bit traits, evenly spaced so that any compliance is met as nearly as it can be.
+
+    They tend to be higher where `tilt` is, which is in standard deviations of what else decides them.
+    """
+    traits = ((np.arange(count) + 0.5) * (65536 / max(count, 1))).astype(np.uint16)
+    if tilt is None or not tilt.any():
+        return rng.permutation(traits)
+    dealt = np.empty_like(traits)
+    dealt[ascending(tilt + noise(rng, count, 1))] = traits
+    return dealt
+
+
+def some_of(rng: np.random.Generator, eligible: Array, share: float, liking: Array | None = None) -> Array:
+    """Exactly a share of those who are eligible. Their chances go with their `liking`, if that is given."""
+    people = np.flatnonzero(eligible).astype(np.int32)
+    luck = rng.random(len(people), dtype=np.float32)
+    if liking is not None:
+        luck = (luck + (liking[people] == 0)) / np.maximum(liking[people], 1e-20)
+    return people[ascending(luck)[: round(share * len(people))]]

@@ -10,7 +10,7 @@ from abm.city.city import City
 from abm.city.families import house_sizes, make_families
 from abm.city.geography import district_at, district_deprivation, district_edges
 from abm.city.jobs import assign_jobs, assign_routines
-from abm.kernels.codes import Kind
+from abm.kernels.codes import Kind, Slot
 from abm.kernels.columns import Array, Rooms
 from abm.kernels.rosters import count_seats, fill_rosters
 from abm.scenario.city import USUAL_DENSITY_PER_KM2, USUAL_FREE_AREA
@@ -23,7 +23,7 @@ _USUAL_FREE_M2_PER_PERSON = USUAL_FREE_AREA * 1e6 / USUAL_DENSITY_PER_KM2
 SHAPING_SETTINGS = [
     key
     for key, field in SETTINGS.items()
-    if key.startswith(("seed", "city.", "people.", "places."))
+    if key.startswith(("seed", "city.", "people.", "deprivation.", "places."))
     and not note_of(field).live
     and key != "city.district_names"
 ]
@@ -49,13 +49,15 @@ def _build(scenario: Scenario) -> City:
         sizes = house_sizes(city, deprivation[district_at(house_along, len(deprivation), edges)], seed)
         edges = district_edges(city, sizes)
     house_deprivation = deprivation[district_at(house_along, len(deprivation), edges)]
-    families = make_families(city, sizes, seed)
-    buildings = make_buildings(scenario, families)
+    families = make_families(
+        city, sizes, np.float32(scenario.deprivation.staying_home) * house_deprivation, seed
+    )
+    buildings = make_buildings(scenario, families, house_deprivation)
     place_kind = np.concatenate([np.full(city.n_houses, Kind.HOUSE, dtype=np.uint8), buildings.kind])
     place_along = np.concatenate([house_along, buildings.along])
     rooms = _make_rooms(buildings, place_kind, city.n_houses)
     workers = buildings.workers
-    job = assign_jobs(scenario, rooms, families.age, workers, house_deprivation[families.house[workers]])
+    job = assign_jobs(scenario, rooms, workers, house_deprivation[families.house[workers]])
     place_district = district_at(place_along, len(deprivation), edges)
     digit = stream(seed, "identity").integers(0, 10, city.population, dtype=np.uint8)
     return City(
@@ -90,8 +92,9 @@ def _make_rooms(buildings: Buildings, place_kind: Array, houses: int) -> Rooms:
     count_seats(buildings.rooms_of_person, first_seat[1:])
     np.cumsum(first_seat, out=first_seat)
     roster = np.empty(first_seat[-1], dtype=np.uint32)
-    fill_rosters(buildings.rooms_of_person, first_seat.copy(), roster)
-    return Rooms(buildings.rooms_of_person, first_seat, roster, place, place_kind[place])
+    seat_in_circle = np.empty(len(buildings.rooms_of_person), dtype=np.uint16)
+    fill_rosters(buildings.rooms_of_person, first_seat, roster, seat_in_circle, first_seat.copy())
+    return Rooms(buildings.rooms_of_person, first_seat, roster, place, place_kind[place], seat_in_circle)
 
 
 def _room_areas(scenario: Scenario, rooms: Rooms, house_deprivation: Array) -> Array:
@@ -102,12 +105,16 @@ def _room_areas(scenario: Scenario, rooms: Rooms, house_deprivation: Array) -> A
     # People gather in part of an open place however large it is, so their room grows as the root of it.
     free_m2_per_person = city.free_area * city.area_km2 * 1e6 / city.population
     m2_per_person[Kind.OPEN] = (free_m2_per_person * _USUAL_FREE_M2_PER_PERSON) ** 0.5
+    m2_per_person[Kind.TRANSIT] = places.transit.floor_m2_per_person
 
     seats = np.maximum(np.diff(rooms.first_seat), 1).astype(np.float32)
     area = seats * m2_per_person[rooms.kind]
     usual_house_m2 = places.house.floor_m2_per_person * _USUAL_HOUSEHOLD * scenario.house_floor_scale
-    houses = slice(city.n_houses)
-    area[houses] = usual_house_m2 * np.sqrt(seats[houses] / _USUAL_HOUSEHOLD) * (1.5 - house_deprivation)
+    houses, roominess = slice(city.n_houses), (1.5 - house_deprivation) ** scenario.deprivation.crowding
+    area[houses] = usual_house_m2 * np.sqrt(seats[houses] / _USUAL_HOUSEHOLD) * roominess
+    if (circles := rooms.kind == Kind.VISIT).any():  # A gathering has the mean floor of its circle's houses.
+        circle = rooms.of_person[rooms.first_seat[houses], Slot.VISIT] - circles.argmax()
+        area[circles] = np.bincount(circle, area[houses]) / np.bincount(circle)
     return area
 
 

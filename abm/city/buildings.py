@@ -1,28 +1,21 @@
-"""Makes the closed and open places, divides them into rooms, and gives each person their regular ones."""
+"""Makes the places other than houses, divides them into rooms, and gives each person their regular ones."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from abm.city.allocation import allot, ascending, noise, stream
+from abm.city.allocation import allot, ascending, some_of, stream
+from abm.city.circles import make_circles, make_lines
 from abm.city.families import Families
-from abm.city.geography import wander
+from abm.city.geography import TRAVEL, looked_for
+from abm.city.schools import enroll
 from abm.kernels.codes import Kind, Slot
 from abm.kernels.columns import Array
-from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE
+from abm.scenario.city import ADULT_AGE, MAX_AGE, RETIREMENT_AGE
+from abm.scenario.people import FIRST_BAND_OF_WORK, YEARS_A_BAND
 from abm.scenario.settings import Scenario
 
-SCHOOL_AGE = 5
 OPEN_PLACE_M2 = 15_000
-
-_TRAVEL = {
-    Kind.WORKPLACE: (6000, 0.4),
-    Kind.SCHOOL: (1000, 0.1),
-    Kind.SHOP: (600, 0.1),
-    Kind.LEISURE: (2000, 0.25),
-    Kind.OPEN: (600, 0.1),
-}
-"""Assumed: how many neighbors away people look for a place, and the share who go anywhere in the city."""
 
 
 @dataclass
@@ -55,50 +48,53 @@ def place_counts(scenario: Scenario) -> dict[Kind, int]:
     return counts
 
 
-def make_buildings(scenario: Scenario, families: Families) -> Buildings:
+def make_buildings(scenario: Scenario, families: Families, house_deprivation: Array) -> Buildings:
     """Lay out every place and seat everyone."""
-    houses = scenario.city.n_houses
     counts = place_counts(scenario)
     rooms_of_person = np.repeat(families.house.astype(np.uint32)[:, None], len(Slot), axis=1)
     staff = _hire(scenario, families, [kind for kind in counts if kind != Kind.OPEN])
-    first_place = first_room = houses
+    workers = np.sort(np.concatenate([np.empty(0, dtype=np.int32), *staff.values()]))
+    first_place = first_room = scenario.city.n_houses
     along, room_place = [np.empty(0)], [np.empty(0, dtype=np.int64)]
     for kind, count in counts.items():
         rng = stream(scenario.seed, kind.name)
         weights = rng.lognormal(0, 0.9 if kind == Kind.WORKPLACE else 0.5, count)
-        slot, users = _users(scenario, families, kind, staff, rng)
-        users_of_place = allot(len(users), weights)
         if kind == Kind.SCHOOL:
-            users = _by_age_within_school(users, users_of_place, families.age, rng)
+            slot = Slot.WORK
+            users, users_of_place, positions = enroll(scenario, families, workers, weights, rng)
+        else:
+            slot, users = _users(scenario, families, kind, staff, rng)
+            users_of_place = allot(len(users), weights)
+            positions = (np.cumsum(weights) - weights / 2) / weights.sum()
         room_size = getattr(scenario.places, kind.name.lower()).room_size
         place_of_room, users_of_room = _divide(users_of_place, room_size)
         rooms = np.arange(first_room, first_room + len(place_of_room), dtype=np.uint32)
         rooms_of_person[users, slot] = np.repeat(rooms, users_of_room)
         if kind in (Kind.SCHOOL, Kind.SHOP, Kind.LEISURE):
-            staff_of_room = allot(len(staff[kind]), users_of_room + 1e-9)
-            rooms_of_person[staff[kind], Slot.WORK] = np.repeat(rooms, staff_of_room)
-        along.append((np.cumsum(weights) - weights / 2) / weights.sum())
+            order = np.argsort(positions[place_of_room], kind="stable")
+            staff_of_room = allot(len(staff[kind]), users_of_room[order] + 1e-9)
+            rooms_of_person[staff[kind], Slot.WORK] = np.repeat(rooms[order], staff_of_room)
+        along.append(positions)
         room_place.append(first_place + place_of_room)
         first_place += count
         first_room += len(rooms)
+    for kind, groups in (
+        (Kind.VISIT, make_circles(scenario, families)),
+        (Kind.TRANSIT, make_lines(scenario, families, house_deprivation)),
+    ):
+        counts[kind] = count = len(groups.along)  # Each is a place of one room.
+        rooms_of_person[groups.people, Slot[kind.name]] = first_room + groups.group
+        along.append(groups.along)
+        room_place.append(first_place + np.arange(count))
+        first_place += count
+        first_room += count
     return Buildings(
         kind=np.repeat(np.array(list(counts), dtype=np.uint8), list(counts.values())),
         along=np.concatenate(along),
         room_place=np.concatenate(room_place).astype(np.uint32),
         rooms_of_person=rooms_of_person,
-        workers=np.sort(np.concatenate([np.empty(0, dtype=np.int32), *staff.values()])),
+        workers=workers,
     )
-
-
-def _some_of(rng: np.random.Generator, eligible: Array, share: float) -> Array:
-    people = np.flatnonzero(eligible).astype(np.int32)
-    return people[ascending(rng.random(len(people), dtype=np.float32))[: round(share * len(people))]]
-
-
-def _wishes(scenario: Scenario, houses: Array, kind: Kind, rng: np.random.Generator) -> Array:
-    neighbors, far_share = _TRAVEL[kind]
-    home = (houses.astype(np.float32) + 0.5) / np.float32(scenario.city.n_houses)
-    return wander(rng, home, neighbors / scenario.city.population, far_share)
 
 
 def _hire(scenario: Scenario, families: Families, kinds: list[Kind]) -> dict[Kind, Array]:
@@ -106,12 +102,16 @@ def _hire(scenario: Scenario, families: Families, kinds: list[Kind]) -> dict[Kin
     jobs = np.array([getattr(scenario.places, kind.name.lower()).jobs for kind in kinds])
     if not jobs.any():
         return dict.fromkeys(kinds, np.empty(0, dtype=np.int32))
-    rng = stream(scenario.seed, "hiring")
+    rng, people = stream(scenario.seed, "hiring"), scenario.people
     of_age = (families.age >= ADULT_AGE) & (families.age < RETIREMENT_AGE)
-    workers = _some_of(rng, of_age, scenario.people.employment)
+    liking = np.zeros(MAX_AGE + 1, dtype=np.float32)
+    liking[FIRST_BAND_OF_WORK:RETIREMENT_AGE] = np.repeat(people.employment_by_age, YEARS_A_BAND)
+    workers = some_of(rng, of_age, people.employment, liking[families.age])
+    if len(set(people.employment_by_age)) > 1:  # Else the least likely ages would all get the last kind.
+        workers = rng.permutation(workers)
     groups = np.split(workers, np.cumsum(allot(len(workers), jobs))[:-1])
     return {
-        kind: group[ascending(_wishes(scenario, families.house[group], Kind.WORKPLACE, rng))]
+        kind: group[ascending(looked_for(scenario.city, families.house[group], TRAVEL[Kind.WORKPLACE], rng))]
         for kind, group in zip(kinds, groups, strict=True)
     }
 
@@ -122,20 +122,11 @@ def _users(
     """The people by whom a kind's rooms are measured out, in order along the curve, and the slot they use."""
     if kind in (Kind.WORKPLACE, Kind.HOSPITAL):
         return Slot.WORK, staff[kind]
-    if kind == Kind.SCHOOL:
-        of_age = (families.age >= SCHOOL_AGE) & (families.age < ADULT_AGE)
-        pupils = _some_of(rng, of_age, scenario.people.schooling)
-        return Slot.WORK, pupils[ascending(_wishes(scenario, families.house[pupils], kind, rng))]
     if kind == Kind.LEISURE:
-        return Slot.LEISURE, ascending(_wishes(scenario, families.house, kind, rng))
+        return Slot.LEISURE, ascending(looked_for(scenario.city, families.house, TRAVEL[kind], rng))
     # A family shares its shop and its open place.
-    wishes = _wishes(scenario, np.arange(scenario.city.n_houses), kind, rng)
+    wishes = looked_for(scenario.city, np.arange(scenario.city.n_houses), TRAVEL[kind], rng)
     return Slot[kind.name], ascending(wishes[families.house])
-
-
-def _by_age_within_school(pupils: Array, of_school: Array, age: Array, rng: np.random.Generator) -> Array:
-    school = np.repeat(np.arange(len(of_school)), of_school)
-    return pupils[np.lexsort((age[pupils] + noise(rng, len(pupils), 0.1), school))]
 
 
 def _divide(users_of_place: Array, room_size: int) -> tuple[Array, Array]:

@@ -10,20 +10,26 @@ import pandas as pd
 from abm.city.allocation import stream
 from abm.city.geography import district_grid, moved_to_centers, scattered
 from abm.errors import InputError
-from abm.kernels.codes import Job, Kind, Slot, names_of
+from abm.kernels.codes import Job, Kind, Routine, Slot, names_of
 from abm.kernels.columns import Array, Rooms
+from abm.kernels.visits import mean_gathering
 
 KIND_NAMES = names_of(Kind)
 PRIVATE_KINDS = (Kind.WORKPLACE, Kind.SHOP, Kind.LEISURE)
 
 
+def setting_of(kind: str) -> str:
+    """A visit is in a house, and public transport is a closed place."""
+    return {"imported": "imported", "house": "house", "visit": "house", "open": "open"}.get(kind, "closed")
+
+
 @dataclass(frozen=True)
 class Place:
-    """A house, a closed place or an open place."""
+    """A house, a closed place, an open place, a circle's gathering or a line of public transport."""
 
     index: int
     kind: str
-    """house, workplace, school, shop, leisure, hospital or open."""
+    """house, workplace, school, shop, leisure, hospital, open, visit or transit."""
     district: int
     x_km: float
     y_km: float
@@ -32,12 +38,12 @@ class Place:
     @property
     def setting(self) -> str:
         """house, closed or open."""
-        return self.kind if self.kind in ("house", "open") else "closed"
+        return setting_of(self.kind)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class City:
-    """A city's places and people. Places are numbered houses first, then closed places, then open ones."""
+    """A city's places and people. Places are numbered by kind: houses, closed, open, visit and transit."""
 
     seed: int
     size_km2: float
@@ -93,7 +99,7 @@ class City:
     @property
     def n_closed_places(self) -> int:
         """The number of workplaces, schools, shops, leisure places and hospitals."""
-        return len(self.place_kind) - self.n_houses - self.n_open_places
+        return self.numbers_of(Kind.OPEN).start - self.n_houses
 
     @property
     def n_open_places(self) -> int:
@@ -120,6 +126,8 @@ class City:
         if self.district_centers:
             along = moved_to_centers(along, self._district_edges, np.array(self.district_centers))
         positions = scattered(along, stream(self.seed, "map"), self.n_houses) * self.size_km2**0.5
+        hosts = (self.place_along[self.numbers_of(Kind.VISIT)] * self.n_houses).astype(np.int64)
+        positions[self.numbers_of(Kind.VISIT)] = positions[np.minimum(hosts, self.n_houses - 1)]
         positions.flags.writeable = False
         return positions
 
@@ -170,6 +178,17 @@ class City:
         )
 
     @cached_property
+    def routine_shares(self) -> Array:
+        """Routine → the share of people who follow it."""
+        return np.bincount(self.routine, minlength=len(Routine)) / self.population
+
+    @cached_property
+    def share_invited(self) -> float:
+        """The chance that a person is asked to a gathering of their circle; 0 if there are no circles."""
+        seats = np.diff(self.rooms.first_seat)[self.rooms.kind == Kind.VISIT].astype(float)
+        return float(mean_gathering(seats).sum() / self.population)
+
+    @cached_property
     def rooms_by_kind(self) -> Array:
         """Kind → the number of its rooms, which are consecutive."""
         return np.diff(np.searchsorted(self.rooms.kind, np.arange(len(Kind) + 1, dtype=np.uint8)))
@@ -212,7 +231,7 @@ class City:
         area = np.bincount(self.rooms.place, self.room_area_m2)
         if self.n_open_places:
             # People use only part of an open place, but all of the free area is somebody's park or street.
-            outdoors = area[-self.n_open_places :]
+            outdoors = area[self.numbers_of(Kind.OPEN).start :][: self.n_open_places]
             outdoors *= self.free_area * self.size_km2 * 1e6 / outdoors.sum()
         return area
 

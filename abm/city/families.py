@@ -51,8 +51,8 @@ def house_sizes(city: CitySettings, deprivation: Array, seed: int) -> Array:
     return placed
 
 
-def make_families(city: CitySettings, sizes: Array, seed: int) -> Families:
-    """The people of houses of these sizes."""
+def make_families(city: CitySettings, sizes: Array, hardship: Array, seed: int) -> Families:
+    """The people of houses of these sizes. Those of more `hardship` are less able to obey rules."""
     rng = stream(seed, "families")
     house = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     heads = (np.cumsum(sizes) - sizes).astype(np.int32)
@@ -71,7 +71,7 @@ def make_families(city: CitySettings, sizes: Array, seed: int) -> Families:
     female[partners] = female[partners - 1] ^ (rng.random(len(partners), dtype=np.float32) < 0.9)
 
     defiance = np.empty(city.population, dtype=np.uint16)
-    defiance[~child] = even_traits(stream(seed, "defiance"), len(adult_ages))
+    defiance[~child] = even_traits(stream(seed, "defiance"), len(adult_ages), hardship[house[~child]])
     defiance[child] = defiance[heads[house[child]]]  # Children do as the head of their family does.
     return Families(house, age, female, defiance)
 

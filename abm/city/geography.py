@@ -9,10 +9,21 @@ from functools import cache
 import numpy as np
 
 from abm.city.allocation import ascending, noise, stream
+from abm.kernels.codes import Kind
 from abm.kernels.columns import Array
 from abm.scenario.city import CitySettings
 
 _CELLS_A_SIDE = 256
+TRAVEL = {
+    Kind.WORKPLACE: (6000, 0.4),
+    Kind.SCHOOL: (1000, 0.1),
+    Kind.SHOP: (600, 0.1),
+    Kind.LEISURE: (2000, 0.25),
+    Kind.OPEN: (600, 0.1),
+    Kind.VISIT: (1000, 0.15),
+    Kind.TRANSIT: (2000, 0.1),
+}
+"""Assumed: how many neighbors away people look for a place, and the share who go anywhere in the city."""
 
 
 @cache
@@ -112,9 +123,13 @@ def district_deprivation(city: CitySettings, seed: int) -> Array:
     return deprivation
 
 
-def wander(rng: np.random.Generator, home: Array, reach: float, far_share: float) -> Array:
-    """Where along the curve people look for a place: within about `reach` of home, or else anywhere."""
-    wished = np.abs(home + noise(rng, len(home), reach)) % 2
+def looked_for(
+    city: CitySettings, houses: Array, travel: tuple[int, float], rng: np.random.Generator
+) -> Array:
+    """Where along the curve the people of these houses look for a place: near home, or else anywhere."""
+    neighbors, far_share = travel
+    home = (houses.astype(np.float32) + 0.5) / np.float32(city.n_houses)
+    wished = np.abs(home + noise(rng, len(home), neighbors / city.population)) % 2
     wished = np.minimum(wished, 2 - wished)  # Reflected at the ends.
     far = rng.random(len(home), dtype=np.float32) < far_share
     wished[far] = rng.random(np.count_nonzero(far), dtype=np.float32)

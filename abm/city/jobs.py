@@ -3,19 +3,19 @@
 import numpy as np
 
 from abm.city.allocation import ascending, noise, stream
-from abm.city.buildings import SCHOOL_AGE
 from abm.kernels.codes import Job, Kind, Routine, Slot
 from abm.kernels.columns import Array, Rooms
-from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE
+from abm.scenario.city import RETIREMENT_AGE
+from abm.scenario.people import SCHOOL_AGE
 from abm.scenario.settings import Scenario
 
 
-def assign_jobs(scenario: Scenario, rooms: Rooms, age: Array, workers: Array, deprivation: Array) -> Array:
+def assign_jobs(scenario: Scenario, rooms: Rooms, workers: Array, deprivation: Array) -> Array:
     """Each person's `Job`, given the deprivation of each worker's district."""
     rng = stream(scenario.seed, "jobs")
     shares = scenario.people
-    job = np.zeros(len(age), dtype=np.uint8)
-    job[(age < ADULT_AGE) & (rooms.of_person[:, Slot.WORK] != rooms.of_person[:, Slot.HOUSE])] = Job.PUPIL
+    job = np.zeros(len(rooms.of_person), dtype=np.uint8)
+    job[rooms.of_person[:, Slot.WORK] != rooms.of_person[:, Slot.HOUSE]] = Job.PUPIL
     job[workers] = Job.ORDINARY
 
     # Whole places are essential, so their teams meet in full under a rule. Hospitals are first, shops tend
@@ -30,7 +30,8 @@ def assign_jobs(scenario: Scenario, rooms: Rooms, age: Array, workers: Array, de
     job[workers[order[:essential]]] = Job.ESSENTIAL
 
     others = order[essential:]
-    poorest_first = workers[others[ascending(-deprivation[others] + noise(rng, len(others), 0.25))]]
+    standing = -np.float32(scenario.deprivation.remote_work) * deprivation[others]
+    poorest_first = workers[others[ascending(standing + noise(rng, len(others), 0.25))]]
     job[poorest_first[:informal]] = Job.INFORMAL
     job[poorest_first[::-1][:remote]] = Job.REMOTE
     return job

@@ -14,7 +14,7 @@ from abm.cli.experiment_job import (
     run_and_save,
     run_experiment,
 )
-from abm.cli.options import CountsOptions, option, pairs
+from abm.cli.options import Assumptions, CountsOptions, option, pairs
 from abm.cli.terminal import say
 from abm.errors import InputError
 
@@ -50,6 +50,7 @@ def rules(
     max_replicates: Annotated[
         int | None, option("N", "The most to take to settle the leader. Left out: 80.")
     ] = None,
+    assumptions: Assumptions = False,
 ) -> None:
     """Run all 32 combinations of the five rules, rank them, and give each rule its share of the effect.
 
@@ -57,7 +58,14 @@ def rules(
     Example:
       abm rules strict_enforced --days 365 --replicates 20
     """
-    run_experiment("rules", **locals())
+    run_experiment(
+        "rules",
+        options,
+        scenario,
+        replicates=replicates,
+        max_replicates=max_replicates,
+        assumptions=assumptions or None,
+    )
 
 
 def compare(
@@ -66,6 +74,7 @@ def compare(
         list[str], Argument(metavar="SCENARIO...", help="Two or more, the reference first.")
     ],
     replicates: Replicates = None,
+    assumptions: Assumptions = False,
 ) -> None:
     """Run scenarios side by side, on the same replicates.
 
@@ -78,7 +87,8 @@ def compare(
     named = {Path(own).stem: options.read(own) for own in scenarios}
     if len(named) < len(scenarios):
         raise InputError("Two of the scenarios have one name. Rename one of the files.")
-    run_and_save(function, {"scenarios": named, "replicates": replicates}, "compare", options)
+    drawn = {"assumptions": True} if assumptions else {}
+    run_and_save(function, {"scenarios": named, "replicates": replicates, **drawn}, "compare", options)
 
 
 def sensitivity(

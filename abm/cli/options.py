@@ -31,6 +31,9 @@ Assignments = Annotated[
 ]
 Days = Annotated[str | None, option("N", "Days to simulate.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that is in --out.")]
+Assumptions = Annotated[
+    bool, Option("--assumptions", help="Let each replicate draw the assumed settings from their ranges.")
+]
 DateOrder = Annotated[str | None, option("ORDER", "dmy or mdy.")]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from abm.cli.options import OutputOptions, ScenarioOptions, Source, option
+from abm.cli.options import Assumptions, OutputOptions, ScenarioOptions, Source, option
 from abm.cli.simulation_job import CHECKPOINTS, Job, SimulationOptions, run_and_save
 
 
@@ -18,6 +18,7 @@ def run(
     baseline: Annotated[
         bool, typer.Option("--baseline", help="Also run with no rule, and report what was averted.")
     ] = False,
+    assumptions: Assumptions = False,
 ) -> None:
     """Simulate a scenario, and write its tables and report.
 
@@ -28,8 +29,12 @@ def run(
     """
     settings = changes.read(scenario, replicates=replicates)
 
-    from abm.execution.replicates import check_resources, run_replicates
+    from abm.execution.replicates import check_resources, drawing_assumptions, run_replicates
+    from abm.scenario.files import read_scenario
 
+    if assumptions:
+        asked = {} if replicates is None else {"replicates": settings.replicates}
+        settings = read_scenario(drawing_assumptions(settings), asked)
     check_resources(settings, baseline, simulation.line_list, simulation.threads)
     job = Job(
         settings,

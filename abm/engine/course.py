@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gammainc, gammaincinv, ndtri
 
 from abm.engine.exposure import infectiousness_profile
+from abm.engine.severity import risk_table
 from abm.kernels.codes import Duration
 from abm.kernels.columns import NEVER, PROFILE_PEAK, QUANTILE_BITS, Array, Course
 from abm.scenario.disease import DiseaseSettings
@@ -25,8 +26,7 @@ def make_course(disease: DiseaseSettings, chronic_by_age: tuple[float, ...]) -> 
     if mean := disease.immunity_days:
         sd = mean / 2 if disease.immunity_sd_days is None else disease.immunity_sd_days
         immune_days = _lognormal_days(mean, sd, 1, NEVER)
-    risks = _risks(disease, np.array(chronic_by_age))
-    tables = days, _gamma_with_mean_one(disease.dispersion), immune_days, risks
+    tables = days, _gamma_with_mean_one(disease.dispersion), immune_days, risk_table(disease, chronic_by_age)
     for table in tables:
         table.flags.writeable = False
     return Course(*tables, disease.asymptomatic_infectiousness, disease.stay_home_when_ill)
@@ -56,19 +56,6 @@ def _gamma_with_mean_one(shape: float) -> Array:
     """The mean within each quantile rather than its midpoint, so that the long tail keeps its weight."""
     edges = gammaincinv(shape, np.linspace(0, 1, _QUANTILES + 1))
     return np.asarray(np.diff(gammainc(shape + 1, edges)) * _QUANTILES, dtype=np.float32)
-
-
-def _risks(disease: DiseaseSettings, prevalence: Array) -> Array:
-    symptoms = np.array(disease.symptoms_by_age)[:, None]
-    grave = np.array([disease.hospital_by_age, disease.intensive_care_by_age, disease.death_by_age]).T
-    grave = np.minimum(grave * disease.severity * disease.recovery, symptoms)
-    prevalence = np.minimum(prevalence, 1 - 1e-9)[:, None]
-    chronic = grave * disease.chronic_risk / (1 + prevalence * (disease.chronic_risk - 1))
-    # Nobody is admitted without symptoms. What that cap takes from the chronically ill goes to the others.
-    chronic = np.minimum(chronic, symptoms)
-    others = (grave - prevalence * chronic) / (1 - prevalence)
-    by_decade = np.stack([np.hstack([symptoms, others]), np.hstack([symptoms, chronic])], axis=1)
-    return np.repeat(by_decade, 10, axis=0)
 
 
 @lru_cache(maxsize=8)

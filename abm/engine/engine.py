@@ -9,17 +9,18 @@ import numpy as np
 from abm.city.city import City
 from abm.engine.course import make_course
 from abm.engine.exposure import RoomRates, make_exposure, make_immunity
+from abm.engine.free_day import free_day
 from abm.engine.people import Notes, check_people, healthy_people
 from abm.engine.sampler import Sampler
-from abm.engine.timetable import timetables
+from abm.engine.severity import DATED_FACTORS, risk_table
 from abm.kernels.cause import IMPORTED
-from abm.kernels.codes import Flag, Kind, Purpose, State, names_of
-from abm.kernels.columns import Array, Cursor, Day, Scratch, Tally
-from abm.kernels.contacts import PERIODS, QUEUE, meet
-from abm.kernels.course import advance, days_of_death, settle
-from abm.kernels.orders import ORDERS
+from abm.kernels.codes import PLACES_OF_DEATH, Ending, Flag, Kind, State, names_of
+from abm.kernels.columns import Array, Course, Cursor, Day, Scratch, Tally
+from abm.kernels.contacts import QUEUE, meet
+from abm.kernels.course import advance, days_of_death, draw_fates_again, settle
+from abm.kernels.itineraries import STRETCHES
 from abm.kernels.scan import BLOCK
-from abm.kernels.whereabouts import locate
+from abm.kernels.whereabouts import lay_out, rooms_in
 from abm.scenario.settings import MAX_VARIANTS, Scenario
 from abm.state import Arrays, Part, all_below, require
 
@@ -32,12 +33,22 @@ COUNTERS = (
     "chances_of_admission",
     "chances_of_death",
     "ended_by_hand",
+    *(f"died_{place}" for place in PLACES_OF_DEATH),
 )
 """The running totals, in the order of the parts of a `Tally`."""
-_PARTS = np.cumsum([0, len(State), len(State), len(Kind), 1 + MAX_VARIANTS, 1, 1, 2, 1]).tolist()
+_PARTS = np.cumsum([0, len(State), len(State), len(Kind), 1 + MAX_VARIANTS, 1, 1, 2, 1, 3]).tolist()
 CACHE_LINE_WORDS = 16
 
-INFECTION_COLUMNS = ("infected_day", "peak_day", "fate", "cause", "variant", "infections")
+INFECTION_COLUMNS = (
+    "infected_day",
+    "peak_day",
+    "fate",
+    "ending",
+    "ended_day",
+    "cause",
+    "variant",
+    "infections",
+)
 
 
 class Engine(Part):
@@ -63,12 +74,13 @@ class Engine(Part):
         self.sampler = Sampler(self.run_key, city.population)
         self._earlier: list[dict[str, Array]] = []
         self.any_vaccinated, self.edits = False, 0
-        self._course = make_course(settings.disease, settings.people.chronic_by_age)
+        self.course = make_course(settings.disease, settings.people.chronic_by_age)
         self._first_weekday = settings.start.weekday()
         self._air: Array | None = None
+        self._factor = 1.0
         self.settings, self._rates = settings, RoomRates(settings, city)
-        self.exposure = make_exposure(settings, self._rates.at(settings.disease.transmissibility, None))
-        self._timetables = timetables(settings.behavior, city)
+        self.exposure = make_exposure(settings, self._room_rates())
+        self._free_day = free_day(settings.behavior, city, self.run_key)
         # A row for each thread, padded so that no two write to one cache line.
         self.counters = np.zeros((threads, len(COUNTERS) + CACHE_LINE_WORDS), dtype=np.int64)[
             :, : len(COUNTERS)
@@ -81,24 +93,31 @@ class Engine(Part):
 
     def apply_settings(self, settings: Scenario) -> None:
         before, self.settings = self.settings, settings
-        virus = settings.disease.transmissibility
+        disease = settings.disease
         if settings.places is not before.places:
             self._rates = RoomRates(settings, self.city)
-        if settings.places is not before.places or virus != before.disease.transmissibility:
-            self.exposure.room_rate[:] = self._rates.at(virus, self._air)
+        if (
+            settings.places is not before.places
+            or disease.transmissibility != before.disease.transmissibility
+            or settings.caution.closeness != before.caution.closeness
+        ):
+            self.exposure.room_rate[:] = self._room_rates()
+        if any(getattr(disease, name) != getattr(before.disease, name) for name in DATED_FACTORS):
+            self.course = self.course._replace(risk=risk_table(disease, settings.people.chronic_by_age))
         first_doses = self.any_vaccinated and not self.exposure.immunity.matters
         if settings.vaccination is not before.vaccination or first_doses:
             self.exposure = self.exposure._replace(immunity=make_immunity(settings, self.any_vaccinated))
         if settings.behavior is not before.behavior:
-            self._timetables = timetables(settings.behavior, self.city)
+            self._free_day = free_day(settings.behavior, self.city, self.run_key)
 
     def check(self) -> None:
         variants = len(self.settings.variants)
-        check_people(self.people, self.city.rooms, variants)
+        check_people(self.people, self.city.rooms, variants, len(self.settings.all_campaigns))
         earlier = self.earlier_infections
         require(len({len(own) for own in earlier.values()}) == 1, "earlier infections")
         require(all_below(earlier["person"], self.city.population), "earlier infections")
         require(all_below(earlier["variant"], variants + 1), "earlier infections")
+        require(all_below(earlier["ending"], len(Ending)), "earlier infections")
 
     @property
     def counts(self) -> dict[str, int]:
@@ -128,40 +147,37 @@ class Engine(Part):
         """Take up the air changes that are added today, by place."""
         if (air is None) != (self._air is None) or (air is not None and (air != self._air).any()):
             self._air = None if air is None else air.copy()
-            rates = self._rates.at(
-                self.settings.disease.transmissibility, air, houses=False
-            )  # They get none.
-            self.exposure.room_rate[self.city.n_houses :] = rates
+            self.exposure.room_rate[self.city.n_houses :] = self._room_rates(houses=False)  # They get none.
 
-    def vaccinate(self, who: Array, protected_day: int) -> None:
-        """Protect people from a day on."""
-        self.people.protected_day[who] = protected_day
+    def scale_transmission(self, factor: float) -> None:
+        """Take up today's factor on all of it."""
+        if factor != self._factor:
+            self._factor = factor
+            self.exposure.room_rate[:] = self._room_rates()
+
+    def draw_fates_again(self, before: Course, day: int) -> None:
+        """Give the infections that were started ahead of a day's change of severity the new risks."""
+        who = self.sampler.find(self.people.infected_day, day)
+        who, immunity = who[self.people.state[who] == State.EXPOSED], self.exposure.immunity
+        draw_fates_again(self.people, before, self.course, immunity, self.run_key, self._tallies[0], who)
+
+    def vaccinate(self, who: Array, vaccine: int | Array, protected_day: int) -> None:
+        """Protect people from a day on, in place of any earlier dose."""
+        self.people.protected_day[who], self.people.vaccine[who] = protected_day, vaccine
         if not self.any_vaccinated:
             self.any_vaccinated = True
             self.apply_settings(self.settings)
 
     def free_day(self, number: int) -> Day:
         """A day with no restriction."""
-        return _FREE_DAY._replace(
-            number=number,
-            run_key=self.run_key,
-            timetable=self._timetables[(self._first_weekday + number) % 7],
-        )
-
-    def seed(self, infections: int, immune: int) -> None:
-        """Infect some people at random on day 0, and make others immune."""
-        eligible = np.ones(self.city.population, dtype=bool)
-        infected = self.sampler.pick(Purpose.SEEDING, 0, eligible, infections)
-        if immune:
-            self.settle(self.sampler.pick(Purpose.IMMUNITY, 0, eligible, immune), State.RECOVERED, day=0)
-        self.infect(infected, day=0)
+        return self._free_day._replace(number=number, weekday=(self._first_weekday + number) % 7)
 
     def progress_disease(self, day: int) -> None:
         """Move on everyone whose state changes today."""
         self.in_parallel(
             lambda thread, cursor: advance(
                 self.people,
-                self._course,
+                self.course,
                 self.exposure.immunity,
                 self.run_key,
                 day,
@@ -192,7 +208,7 @@ class Engine(Part):
 
     def settle(self, who: Array, state: State, day: int) -> None:
         """End people's course here and now, as recovered or dead."""
-        settle(self.people, self._course, self.run_key, day, self._tallies[0], who, state == State.DEAD)
+        settle(self.people, self.course, self.run_key, day, self._tallies[0], who, state == State.DEAD)
 
     def settle_by_hand(self, who: Array, state: State, day: int) -> None:
         """Like `settle`, for a user's code, after which the chances of the infected no longer hold."""
@@ -203,7 +219,7 @@ class Engine(Part):
     def days_of_death(self, patients: Array) -> Array:
         """The day on which each would die with a bed; `NEVER` for those who would live."""
         days = np.empty(len(patients), dtype=np.int64)
-        days_of_death(self.people, self._course, self.run_key, patients, days)
+        days_of_death(self.people, self.course, self.run_key, patients, days)
         return days
 
     def has(self, flag: Flag, who: Array | int) -> Array:
@@ -217,10 +233,16 @@ class Engine(Part):
         else:
             self.people.flags[who] &= ~np.uint16(flag)
 
-    def rooms_of(self, day: Day, period: int, who: Array) -> Array:
-        """The room of each of these people; -1 for those who meet nobody."""
-        rooms = np.empty(len(who), dtype=np.int64)
-        locate(self.people, self.city.rooms, day, period, who, rooms)
+    def itineraries(self, day: Day, who: Array) -> Array:
+        """Those of these people; see `abm.kernels.itineraries`."""
+        found = np.empty(len(who), dtype=np.int64)
+        lay_out(self.people, self.city.rooms, day, who, found)
+        return found
+
+    def rooms_of(self, day: Day, stretch: int, who: Array) -> Array:
+        """The room of each of these people in a period or on a ride; -1 for those who meet nobody."""
+        rooms = self.itineraries(day, who)
+        rooms_in(self.people, self.city.rooms, stretch, who, rooms)
         return rooms
 
     def locate(self, day: Day, period: int, who: Array) -> Array:
@@ -254,6 +276,10 @@ class Engine(Part):
         for other in others:
             other.result()
 
+    def _room_rates(self, houses: bool = True) -> Array:
+        virus = self.settings.disease.transmissibility * self._factor
+        return self._rates.at(virus, self.settings.caution.closeness, self._air, houses)
+
     def _keep_earlier(self, who: Array) -> None:
         again = who[self.people.infections[who] > 0]
         if len(again):
@@ -269,25 +295,6 @@ def split_counters(counters: Array) -> Tally:
     return Tally(*(counters[..., first:stop] for first, stop in pairwise(_PARTS)))
 
 
-_UNUSED = np.empty(0, dtype=np.uint32)
-_FREE_DAY = Day(
-    number=0,
-    run_key=np.uint64(0),
-    timetable=_UNUSED,
-    orders=np.empty(0, dtype=ORDERS),
-    selected=np.empty(0, dtype=np.int64),
-    caution=0,
-    any_one_per_house=False,
-    one_per_house=_UNUSED,
-    any_masks=False,
-    masks=np.empty((0, 3), dtype=np.uint32),
-    any_place_limited=False,
-    capacity=_UNUSED,
-    anyone_moved=False,
-    moved=_UNUSED,
-)
-
-
 def _parts_of(population: int, threads: int) -> Array:
     """A new `Cursor.parts`, of whole blocks, with each on a cache line of its own."""
     edges = np.arange(threads + 1) * -(-population // BLOCK) // threads * BLOCK
@@ -299,8 +306,8 @@ def _parts_of(population: int, threads: int) -> Array:
 def _new_scratch() -> Scratch:
     return Scratch(
         found=np.empty(BLOCK, dtype=np.uint32),
-        trips=np.empty(BLOCK, dtype=np.uint16),
-        reach=np.empty(PERIODS + CACHE_LINE_WORDS),
+        trips=np.empty(BLOCK, dtype=np.uint32),
+        reach=np.empty(STRETCHES + CACHE_LINE_WORDS),
         seats=np.empty(QUEUE, dtype=np.uint32),
         draws=np.empty(QUEUE, dtype=np.uint32),
         causes=np.empty(QUEUE, dtype=np.int64),

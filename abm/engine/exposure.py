@@ -1,14 +1,17 @@
 """The rate of infection between two people: close contact, and indoors shared air (Wells-Riley)."""
 
+import math
+
 import numpy as np
 
 from abm.city.city import City
-from abm.kernels.codes import Kind, names_of
+from abm.kernels.codes import HOURS, Kind, names_of
 from abm.kernels.columns import PROFILE_PEAK, Array, Exposure, Immunity
 from abm.scenario.disease import DiseaseSettings
 from abm.scenario.settings import Scenario
 
 _KINDS = names_of(Kind)
+_DAYS_A_YEAR = 365.25
 REFERENCE_AREA_M2 = 20.0
 REFERENCE_CEILING_M = 2.5
 REFERENCE_AIR_CHANGES_PER_HOUR = 1.0
@@ -18,7 +21,8 @@ def make_exposure(settings: Scenario, room_rate: Array) -> Exposure:
     """The tables for some settings, with nobody vaccinated."""
     by_age = np.repeat(settings.disease.susceptibility_by_age, 10) / highest_susceptibility(settings)
     profile = infectiousness_profile(settings.disease)
-    return Exposure(room_rate, profile, by_age, make_immunity(settings, False))
+    hours = np.array([*HOURS, *[settings.places.transit.minutes / 60] * len(HOURS)])
+    return Exposure(room_rate, hours, profile, by_age, make_immunity(settings, False))
 
 
 def highest_susceptibility(settings: Scenario) -> float:
@@ -33,8 +37,8 @@ class RoomRates:
         self._settings, self._city, self._highest = settings, city, highest_susceptibility(settings)
         self._of_kinds = self._factors(np.arange(len(Kind)), 0.0)
 
-    def at(self, transmissibility: float, air: Array | None, houses: bool = True) -> Array:
-        """With `air` more changes an hour in each place. The houses can be left out."""
+    def at(self, transmissibility: float, closeness: float, air: Array | None, houses: bool = True) -> Array:
+        """With `air` more changes an hour in each place. Houses have neither, and can be left out."""
         city = self._city
         first, kinds = (0, slice(None)) if houses else (city.n_houses, slice(Kind.HOUSE + 1, None))
         by_kind = self._on_one_m2(transmissibility, *self._of_kinds)
@@ -43,6 +47,8 @@ class RoomRates:
             kind, place = city.rooms.kind[first:], city.rooms.place[first:]
             aired = np.flatnonzero(air[place])
             rate[aired] = self._on_one_m2(transmissibility, *self._factors(kind[aired], air[place[aired]]))
+        if closeness != 1:
+            rate[city.n_houses - first :] *= closeness
         rate *= city.shared_seats[first:]
         rate /= city.room_area_m2[first:]
         return rate
@@ -55,6 +61,7 @@ class RoomRates:
         """For places of these kinds: their closeness of contact, and what their air makes of it."""
         airborne, decay = self._settings.disease.airborne_share, self._settings.disease.air_decay_per_hour
         places = [getattr(vars(self._settings.places).get(kind), "__dict__", {}) for kind in _KINDS]
+        places[Kind.VISIT] = places[Kind.HOUSE] | places[Kind.VISIT]
 
         def of_each(name: str, missing: float) -> Array:
             return np.asarray(np.array([place.get(name, missing) for place in places])[kinds])
@@ -66,15 +73,16 @@ class RoomRates:
 
 
 def make_immunity(settings: Scenario, any_vaccinated: bool) -> Immunity:
-    """What the vaccine, earlier infections and the variants do."""
-    vaccine = settings.vaccination
+    """What vaccines, earlier infections and the variants do."""
+    vaccines = [
+        (own.against_infection, 1 / own.half_life_days if own.half_life_days else 0.0, own.against_severe)
+        for own in settings.all_campaigns.values()
+    ]
     variants = [(own.transmissibility, own.severity, own.immune_escape) for _, own in settings.arrivals]
     return Immunity(
         matters=any_vaccinated or any(escape for _, _, escape in variants),
         variants=np.array([(1.0, 1.0, 0.0), *variants]),
-        against_infection=vaccine.against_infection,
-        fading=1 / vaccine.half_life_days if vaccine.half_life_days else 0.0,
-        against_severe=vaccine.against_severe,
+        vaccines=np.array(vaccines),
         reinfection_severity=settings.disease.reinfection_severity,
     )
 
@@ -85,3 +93,9 @@ def infectiousness_profile(disease: DiseaseSettings) -> Array:
     after = since_onset / disease.fall_days if disease.recovery else 0.0
     halvings = np.where(since_onset < 0, -since_onset / disease.rise_days, after)
     return np.asarray(np.exp2(-np.minimum(halvings, 100)))
+
+
+def season(settings: Scenario, day: int) -> float:
+    """The factor on transmissibility on a day."""
+    since_peak = day - settings.day_number(settings.disease.season_peak)
+    return 1 + settings.disease.seasonality * math.cos(2 * math.pi * since_peak / _DAYS_A_YEAR)

@@ -7,12 +7,11 @@ import numpy as np
 
 from abm.engine.engine import Engine
 from abm.engine.exposure import highest_susceptibility
-from abm.kernels.codes import HOURS
 from abm.kernels.columns import Array, Day
 
 
 class Meetings(NamedTuple):
-    """Those who are in a room in one period.
+    """Those who are in a room in one period, or on one ride.
 
     Attributes:
         exposure: By room, the infections expected between a pair there, if one were a mean case at its peak.
@@ -25,11 +24,11 @@ class Meetings(NamedTuple):
 
 
 def meetings_of(engine: Engine, day: Day) -> Iterator[Meetings]:
-    """Those of each period of the day last simulated."""
+    """Those of each period and ride of the day last simulated."""
     everyone = np.arange(engine.city.population)
     seats = np.maximum(np.diff(engine.city.rooms.first_seat), 1)
     highest = highest_susceptibility(engine.settings)
-    for period, hours in enumerate(HOURS):
-        rooms = engine.rooms_of(day, period, everyone)
+    for stretch, hours in enumerate(engine.exposure.hours):
+        rooms = engine.rooms_of(day, stretch, everyone)
         exposure = hours * engine.exposure.room_rate.astype(float) / seats / highest
         yield Meetings(everyone[rooms >= 0], rooms[rooms >= 0], float(hours), exposure)

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.city.city import City
 from abm.kernels.cause import NOT_INFECTED
-from abm.kernels.codes import Flag, Job, Kind, Slot, State
+from abm.kernels.codes import Ending, Flag, Job, Kind, Slot, State
 from abm.kernels.columns import NEVER, PROFILE_PEAK, Array, People, Rooms
 from abm.scenario.city import MAX_AGE
 from abm.state import Arrays, all_below, require
@@ -30,9 +30,12 @@ def healthy_people(city: City, reinfection: bool) -> People:
         infected_day=np.full(count, NEVER, dtype=np.int16),
         peak_day=np.full(count, NEVER, dtype=np.int16),
         fate=np.zeros(count, dtype=np.uint8),
+        ending=np.zeros(count, dtype=np.uint8),
+        ended_day=np.full(count, NEVER, dtype=np.int16),
         infections=np.zeros(count, dtype=np.uint16),
         variant=np.zeros(count, dtype=np.uint8),
         protected_day=np.full(count, NEVER, dtype=np.int16),
+        vaccine=np.zeros(count, dtype=np.uint8),
         infectiousness=np.zeros(count, dtype=np.float32),
         cause=cause,
         hit=cause.copy() if reinfection else cause,
@@ -51,11 +54,14 @@ class Notes(Arrays):
         return column
 
 
-def check_people(people: People, rooms: Rooms, variants: int) -> None:
+def check_people(people: People, rooms: Rooms, variants: int, vaccines: int) -> None:
     """Raise `ValueError` unless the kernels can take these people."""
     require(all_below(people.age, MAX_AGE + 1) and all_below(people.job, len(Job)), "ages or jobs")
     require(all_below(people.flags, 2 * Flag.LAID_UP), "flags")
     require(all_below(people.state, len(State)) and all_below(people.variant, variants + 1), "states")
+    require(
+        all_below(people.ending, len(Ending)) and all_below(people.vaccine, vaccines), "endings or vaccines"
+    )
     require((rooms.kind[rooms.of_person[people.job >= Job.ORDINARY, Slot.WORK]] != Kind.HOUSE).all(), "jobs")
     require(((people.infectiousness >= 0) & (people.infectiousness < np.inf)).all(), "infectiousness")
     peaks = people.peak_day[(people.state >= State.EXPOSED) & (people.state <= State.SYMPTOMATIC)]

@@ -18,13 +18,12 @@ from abm.city.city import City
 from abm.engine.engine import Engine, split_counters
 from abm.errors import InputError
 from abm.kernels.cause import infectors_of
-from abm.kernels.codes import Kind, State
+from abm.kernels.codes import Kind, Purpose, State
 from abm.kernels.columns import Array
 from abm.scenario.city import DISTRICT_LISTS
 from abm.scenario.fields import MAX_DAYS
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.places import CLOSED_KINDS
-from abm.scenario.presets import preset_values
 from abm.scenario.settings import Scenario
 
 PILOT_POPULATION = 200_000
@@ -32,6 +31,8 @@ _MOST_INFECTED = 0.04
 """The share of the pilot city that one pilot should infect."""
 _COUNTED_GENERATION = 2
 _MAX_TRANSMISSIBILITY = 1000.0
+_USUAL_SLOPE = 0.8
+"""Of log R0 against log transmissibility. It is below 1 because rooms saturate."""
 
 
 def with_solved_transmissibility(scenario: Scenario) -> Scenario:
@@ -51,6 +52,18 @@ def r0_of(scenario: Scenario) -> float:
 def _measured(pilot: Scenario) -> float:
     city = build_city(pilot)
     return measure_r0(pilot, city, expected=measure_r0(pilot, city, expected=6, pilots=7), pilots=28)
+
+
+def factor_for_same_r0(scenario: Scenario, reference: Scenario) -> float:
+    """On a scenario's transmissibility, to give it about the R0 of another. Neither has `disease.r0`."""
+    return _factor_between(pilot_of(scenario), pilot_of(reference))
+
+
+@lru_cache(maxsize=1024)
+def _factor_between(pilot: Scenario, reference: Scenario) -> float:
+    wanted = _measured(reference)
+    found = measure_r0(pilot, build_city(pilot), expected=wanted, pilots=7)
+    return float((wanted / found) ** (1 / _USUAL_SLOPE)) if wanted and found else 1.0
 
 
 def pilot_of(scenario: Scenario) -> Scenario:
@@ -78,15 +91,16 @@ def pilot_of(scenario: Scenario) -> Scenario:
     return validate(overlay(own, pilot))
 
 
-_SECTIONS_THAT_MATTER = ("city", "people", "behavior", "places", "disease")
+_SECTIONS_THAT_MATTER = ("format", "city", "people", "deprivation", "behavior", "places", "disease")
 
 
 @lru_cache(maxsize=256)
 def _solve(pilot: Scenario, r0: float) -> float:
     city = build_city(pilot)
-    transmissibility = preset_values(pilot.disease.preset)["transmissibility"]
+    usual = {"format": pilot.format, "disease": {"preset": pilot.disease.preset}}
+    transmissibility = validate(usual).disease.transmissibility
     previous: tuple[float, float] | None = None
-    slope = 0.8  # Of log R0 against log transmissibility. It is below 1 because rooms saturate.
+    slope = _USUAL_SLOPE
     for attempt in range(20):
         trial = validate(overlay(pilot.given(), {"disease.transmissibility": transmissibility}))
         near = previous is not None and abs(previous[1]) < 0.3
@@ -123,7 +137,9 @@ def measure_r0(pilot: Scenario, city: City, expected: float, pilots: int) -> flo
 def _run_pilot(engine: Engine, seeds: int) -> tuple[int, float]:
     """The size of the counted generation, and of the next had the city as a whole not been depleted."""
     people = engine.people
-    engine.seed(seeds, 0)
+    engine.infect(
+        engine.sampler.pick(Purpose.SEEDING, 0, np.ones(len(people.state), dtype=bool), seeds), day=0
+    )
     generation = np.zeros(len(people.state), dtype=np.uint8)
     cases, offspring, infected = 0, 0.0, seeds
     for day in range(1, MAX_DAYS):

@@ -1,16 +1,16 @@
 """Who goes where, in which period of which weekday, when nothing stops them. All of it is assumed."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.city.city import City
-from abm.kernels.codes import TRIPS, Kind, Period, Routine, Slot
+from abm.kernels.codes import DAYTIME, Kind, Period, Routine, Slot
 from abm.kernels.columns import Array
-from abm.kernels.whereabouts import TIMETABLE_CERTAIN
-from abm.scenario.city import BehaviorSettings
+from abm.kernels.itineraries import TIMETABLE_CERTAIN
+from abm.scenario.behavior import BehaviorSettings
 
-_DAYTIME = len(Period) - 1
 _MONDAY_TO_FRIDAY, _WEDNESDAY_TO_SUNDAY, _WEEKEND = slice(0, 5), slice(2, 7), slice(5, 7)
 
 _DUTY = {
@@ -29,6 +29,15 @@ _RELATIVE_TO_ADULTS = {
     Routine.PUPIL: (0.4, 0.7, 1.3),
     Routine.OLD: (1.0, 0.6, 1.0),
 }
+_GATHERINGS = np.outer([1, 1, 1, 1, 1.3, 2.2, 2.2], [0.3, 0.8, 1.0, 1.0])
+"""By weekday and period."""
+
+
+class Timetables(NamedTuple):
+    """A `Day.timetable`, and a `Day.gatherings`."""
+
+    people: Array
+    circles: Array
 
 
 def trip_chances(behavior: BehaviorSettings, city: City) -> Array:
@@ -36,10 +45,27 @@ def trip_chances(behavior: BehaviorSettings, city: City) -> Array:
     return np.moveaxis(_by_trip(behavior, city), 0, -1)
 
 
-def timetables(behavior: BehaviorSettings, city: City) -> Array:
-    """Weekday → a `Day.timetable`."""
-    cumulative = np.rint(np.add.accumulate(_by_trip(behavior, city)) * TIMETABLE_CERTAIN)
-    return np.asarray(cumulative.transpose(1, 2, 3, 0), np.uint16, "C").reshape(7, len(Routine), -1)
+def timetables(behavior: BehaviorSettings, city: City) -> Timetables:
+    """For the whole week."""
+    trips = _by_trip(behavior, city)
+    gatherings = np.zeros((len(trips), *_GATHERINGS.shape))
+    gatherings[:2] = gathering_chances(behavior, city, trips)
+    return Timetables(_as_table(trips), _as_table(gatherings))
+
+
+def gathering_chances(behavior: BehaviorSettings, city: City, trips: Array) -> Array:
+    """Usual and spare, weekday and period → a circle's chance of a gathering. `trips` is by trip first."""
+    at_home = 1 - city.routine_shares @ trips.sum(axis=0)
+    attended = city.share_invited * (_GATHERINGS * at_home).sum()
+    leisure_visits = (city.routine_shares @ trips[Slot.LEISURE - 1]).sum()
+    weekly = np.array([behavior.house_visits, behavior.made_up_visits * leisure_visits])
+    return np.asarray(weekly[:, None, None] * _GATHERINGS / (attended or np.inf))
+
+
+def _as_table(chances: Array) -> Array:
+    """From the trip on the first axis and the period on the last, to rows of cumulative chances."""
+    cumulative = np.rint(np.minimum(np.add.accumulate(chances), 1) * TIMETABLE_CERTAIN)
+    return np.asarray(np.moveaxis(cumulative, 0, -2), np.uint16, "C").reshape(-1, len(chances) * DAYTIME)
 
 
 def _by_trip(behavior: BehaviorSettings, city: City) -> Array:
@@ -57,8 +83,8 @@ def _by_trip(behavior: BehaviorSettings, city: City) -> Array:
 @cache
 def _habits() -> tuple[Array, Array]:
     """Who is at work or school, and how a week's visits fall on the other periods; each routine's liking."""
-    chances = np.zeros((7, len(Routine), _DAYTIME, TRIPS))
-    relative = np.ones((7, len(Routine), _DAYTIME, len(_OUTINGS)))
+    chances = np.zeros((7, len(Routine), DAYTIME, 1 + len(_OUTINGS)))
+    relative = np.ones((7, len(Routine), DAYTIME, len(_OUTINGS)))
     for routine in Routine:
         duty = chances[:, routine, :, Slot.WORK - 1]
         if routine in _DUTY:

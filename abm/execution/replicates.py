@@ -7,8 +7,10 @@ from dataclasses import replace
 from abm.city.build import build_city
 from abm.engine.resources import choose_threads, peak_bytes, require_memory, require_memory_for
 from abm.execution.first_cases import WatchedSetup
+from abm.execution.options import replicates_of
 from abm.model import CityModel
 from abm.results.results import Results, combine
+from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
 from abm.scenario.files import ScenarioSource, as_scenario, read_scenario
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import baseline_of
@@ -31,6 +33,7 @@ def run(
     line_list: bool = False,
     threads: int | None = None,
     setup: Setup | None = None,
+    assumptions: bool = False,
 ) -> Results:
     """Run a scenario, as `abm run` does.
 
@@ -42,12 +45,21 @@ def run(
         line_list: Keep a row for each infection.
         threads: Left out, as many as help. The results do not depend on it.
         setup: Called once with each replicate's new model, to add rules, organizations or first cases.
+        assumptions: Let each replicate draw the assumed settings, as `with_assumptions` does. There are then
+            40 replicates, unless you or the scenario ask for another number.
     """
-    settings = as_scenario(scenario)
+    settings = drawing_assumptions(as_scenario(scenario)) if assumptions else as_scenario(scenario)
     if replicates is not None:
         settings = read_scenario(settings, {"replicates": replicates})
     check_resources(settings, baseline, line_list, threads)
     return combine(list(run_replicates(settings, baseline, line_list, threads, setup)))
+
+
+def drawing_assumptions(scenario: Scenario) -> Scenario:
+    """With its assumptions' ranges, and enough replicates to draw from them."""
+    return read_scenario(
+        with_assumptions(scenario), {"replicates": replicates_of(scenario, None, USUAL_DRAWS)}
+    )
 
 
 def check_resources(scenario: Scenario, baseline: bool, line_list: bool, threads: int | None) -> None:

@@ -47,7 +47,7 @@ def daily_series(
     variants = {f"variant_{name}" for own in scenarios.values() for name in own.variants}
     for row, (position, name, replicate) in enumerate(_stored_among(log, wanted)):
         columns, cell = unpack(log.read(name, replicate).daily), wanted[position][0]
-        columns |= expected_or_counted(columns)
+        columns |= expected_or_counted(columns) | _added_since_format_1(columns)
         days = np.arange(len(columns["new_infections"]))
         start = cell.get("start") or scenarios[cell.get("scenario", "")].start
         yield {
@@ -65,3 +65,17 @@ def _stored_among(log: RunLog, wanted: Wanted) -> Iterator[tuple[int, str, int]]
     for position, (cell, replicates) in enumerate(wanted):
         name = as_json(cell)
         yield from ((position, name, replicate) for replicate in replicates if log.has(name, replicate))
+
+
+def _added_since_format_1(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """For a run that was stored without them. How many entered intensive care cannot be told."""
+    none, at_home, on_ward = (
+        columns[own] for own in ("doses", "deaths_without_ward_bed", "deaths_without_intensive_care")
+    )
+    added = dict.fromkeys(("infections_visit", "infections_transit", "boosters"), 0 * none) | {
+        "new_intensive_care": np.full(len(none), None),
+        "deaths_at_home": at_home,
+        "deaths_on_ward": on_ward,
+        "deaths_in_intensive_care": columns["new_deaths"] - at_home - on_ward,
+    }
+    return {name: own for name, own in added.items() if name not in columns}

@@ -54,12 +54,13 @@ _TABLES = (
     "draws",
     "curves",
     "scores",
+    "assumptions",
 )
 MANIFEST, RESULT, DAILY, LOG = "experiment.json", "result.json", "daily.parquet", "runs.log"
 WINNERS = "winners"
 BEST, ENSEMBLE = "best.toml", "ensemble.toml"
 _OUTPUTS = (RESULT, REPORT, DAILY, BEST, ENSEMBLE, *(f"{name}.csv" for name in _TABLES))
-_NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without", "format")
+_NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without")
 _ROWS_A_GROUP = 20_000
 
 
@@ -73,6 +74,14 @@ def read_json(path: Path) -> dict[str, Any]:
     if newer:
         raise later_format(path, content["format"], FORMAT)
     return dict(content)
+
+
+def stored_format(folder: Path, name: str) -> int | None:
+    """That of a scenario whose runs a folder holds, if it holds any."""
+    try:
+        return int(read_json(folder / MANIFEST)["scenarios"][name]["format"])
+    except (InputError, LookupError, TypeError, ValueError):  # `claim` says what is wrong with the folder.
+        return None
 
 
 @contextmanager
@@ -240,7 +249,9 @@ def _write_daily(runs: Iterator[dict[str, Any]], path: Path) -> None:
     import pyarrow.parquet
 
     first = next(runs)
-    schema = pyarrow.table(first).schema
+    # A count that an old run lacks has no values to show its type.
+    fields = pyarrow.table(first).schema
+    schema = pyarrow.schema([own.with_type(pyarrow.int64()) if own.type == "null" else own for own in fields])
     count = max(_ROWS_A_GROUP // len(first["day"]), 1)
     with pyarrow.parquet.ParquetWriter(path, schema, compression="zstd") as writer:
         group = [first]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
@@ -10,11 +11,13 @@ from abm.execution.cells import Cell, Wanted, with_values
 from abm.execution.options import Options
 from abm.execution.run_tables import daily_series
 from abm.execution.runner import Runner
-from abm.execution.store import write_experiment
+from abm.execution.store import stored_format, write_experiment
 from abm.experiments.result import Experiment
 from abm.experiments.warnings import canceled_by_r0, common_warnings, overridden
-from abm.results.warnings import members_left_out
+from abm.results.warnings import OLD_MODEL, members_left_out
+from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.settings import Scenario
+from abm.version import FORMAT
 
 _COSTS_LEFT_OUT = (
     "costs.enabled is false in some runs, so the days confined and the work, income and school lost are left "
@@ -35,7 +38,7 @@ class ExperimentRunner(Runner):
     @property
     def of_ensemble(self) -> bool:
         """Whether intervals are to span an ensemble's members."""
-        return any(own.ensemble for own in self._scenarios.values())
+        return any(own.has_members for own in self._scenarios.values())
 
     def check_design(self, cells: Sequence[Cell], probes: bool = False) -> None:
         """`check` the cells of a runner that is `varying`, and warn of what any of them has in vain.
@@ -71,12 +74,27 @@ class ExperimentRunner(Runner):
         self.warnings += members_left_out(members, runs["replicate"].nunique())
         if len(versions := sorted(self._log.versions)) > 1:
             self.warnings.append(f"The runs were made by different versions: {', '.join(versions)}.")
+        if any(own.format < FORMAT for own in self._scenarios.values()):
+            self.warnings.append(OLD_MODEL)
         if self._options.setup:
             self.warnings.append("Python code set these runs up, so their settings alone do not repeat them.")
         tables = {name: own.reset_index(drop=True) for name, own in (tables | {"failures": failures}).items()}
         title = " and ".join(own.name for own in self._scenarios.values())[:200]
         facts = {"varied": self._keys, "simulated": self._done, "ensemble": self.of_ensemble, **facts}
+        if self.of_ensemble:
+            facts["doubted"] = max((own.doubted for own in self._scenarios.values()), key=len)
         about = {"kind": self._kind, "name": title, "facts": facts, "warnings": self.warnings}
         daily = daily_series(self._log, wanted, self._keys, runs, self._scenarios)
         write_experiment(self._work, about, tables, daily, texts or {})
         return Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
+
+
+def scenario_to_run(source: ScenarioSource, options: Mapping[str, Any], name: str = "") -> Scenario:
+    """If it states no format, it takes that of any runs in `out`, so as to go on with them."""
+    scenario, own = read_scenario(source), Options.of(options)
+    if own.out is None or own.overwrite or "format" in scenario.model_fields_set:
+        return scenario
+    stored = stored_format(Path(own.out).expanduser(), name)
+    if stored in (None, scenario.format):
+        return scenario
+    return read_scenario(scenario, {"format": stored})

@@ -7,8 +7,9 @@ from typing import Any
 from abm.city.build import SHAPING_SETTINGS
 from abm.errors import InputError
 from abm.execution.options import Options, replicates_of, require_few_enough
-from abm.experiments.base import ExperimentRunner
+from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.result import Experiment
+from abm.experiments.robustness import of_scenarios, robustness
 from abm.experiments.statistics import (
     cases_of,
     changes_of,
@@ -17,6 +18,7 @@ from abm.experiments.statistics import (
     warnings_of_runs,
 )
 from abm.experiments.warnings import OWN_CITIES, canceled_by_r0_between
+from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.warnings import scenario_warnings
 
@@ -26,6 +28,8 @@ _USUAL_REPLICATES = 10
 def compare(
     scenarios: Sequence[ScenarioSource] | Mapping[str, ScenarioSource],
     replicates: int | None = None,
+    *,
+    assumptions: bool = False,
     **options: Any,
 ) -> Experiment:
     """Run scenarios side by side, as `abm compare` does. The table `comparison` sets each against the first.
@@ -33,6 +37,7 @@ def compare(
     Args:
         scenarios: Two or more of anything that `load_scenario` takes, as a list or by name.
         replicates: Left out: 10, or the first scenario's own if it has several.
+        assumptions: As in `compare_rules`.
         **options: As in `sweep`.
     """
     if not isinstance(scenarios, Mapping | list | tuple) or len(scenarios) < 2:
@@ -48,8 +53,12 @@ def compare(
         raise InputError(
             "Two of the scenarios have one name. Rename one; in Python, pass a dictionary by name."
         )
+    named = {name: scenario_to_run(own, options, name) for name, own in named.items()}
+    if assumptions:
+        named = {name: with_assumptions(own) for name, own in named.items()}
+    drawing = [own for own in named.values() if own.assumptions]
     reference, *others = named.values()
-    replicates = replicates_of(reference, replicates, _USUAL_REPLICATES)
+    replicates = replicates_of(reference, replicates, USUAL_DRAWS if drawing else _USUAL_REPLICATES)
     require_few_enough(len(named) * replicates, f"{len(named)} scenarios of {replicates:,} replicates")
     cells = [{"scenario": name} for name in named]
     with ExperimentRunner(
@@ -76,4 +85,9 @@ def compare(
         runner.warnings += warnings_of_runs(named, cases, "scenarios", differences)
         if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
             runner.warnings.append(OWN_CITIES)
-        return runner.finish(stored, {"comparison": table, "runs": runs}, {"replicates": len(cases[0])})
+        tables, facts = {"comparison": table, "runs": runs}, {"replicates": len(cases[0])}
+        if drawing:
+            advice = of_scenarios(complete, list(named))
+            more_tables, more_facts = robustness(advice, drawing, complete["replicate"].unique().tolist())
+            tables, facts = tables | more_tables, facts | more_facts
+        return runner.finish(stored, tables, facts)

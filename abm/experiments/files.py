@@ -54,4 +54,6 @@ def read_experiment(
     origin = f"{source}: "
     file = builtin_named(named, path.parent, origin) if named in builtin_scenarios() else path.parent / named
     scenario = read_scenario(file, settings, origin)
+    if content.get("format", FORMAT) < FORMAT and "format" not in scenario.model_fields_set:
+        scenario = read_scenario(scenario, {"format": content["format"]}, origin)  # It keeps its meaning.
     return read_scenario(scenario, overrides, "on the command line, "), arguments

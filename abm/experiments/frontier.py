@@ -14,7 +14,7 @@ from abm.errors import InputError, RunError
 from abm.execution.cells import Cell, as_json, described, with_values
 from abm.execution.options import require_few_enough
 from abm.execution.store import WINNERS
-from abm.experiments.base import ExperimentRunner
+from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.policies import fully_obeyed
 from abm.experiments.policy_space import Limit, Space, excess, read_limits
 from abm.experiments.ranking import Differences
@@ -60,7 +60,7 @@ def frontier(
         fresh_replicates: On which the winners are run again.
         **options: As in `sweep`.
     """
-    base = read_scenario(scenario)
+    base = scenario_to_run(scenario, options)
     space = Space(base, vary)
     aims = {
         name: [

@@ -10,9 +10,10 @@ import pandas as pd
 from abm.arguments import whole_number
 from abm.execution.cells import Cell
 from abm.execution.options import Options, replicates_of, require_few_enough
-from abm.experiments.base import ExperimentRunner
+from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.ranking import Ranking, is_part, rank_combinations
 from abm.experiments.result import Experiment
+from abm.experiments.robustness import of_rules, robustness
 from abm.experiments.shapley import shapley_tables
 from abm.experiments.statistics import (
     cases_of,
@@ -24,6 +25,7 @@ from abm.experiments.statistics import (
 )
 from abm.kernels.columns import Array
 from abm.results.estimates import Case, Estimates
+from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.overrides import plain
 from abm.scenario.rules import RULE_NAMES
@@ -46,6 +48,7 @@ def compare_rules(
     replicates: int | None = None,
     *,
     max_replicates: int | None = None,
+    assumptions: bool = False,
     **options: Any,
 ) -> Experiment:
     """Rank all 32 combinations of the five rules by expected deaths and cost, as `abm rules` does.
@@ -58,13 +61,19 @@ def compare_rules(
         replicates: Left out, it starts with 10, or with the scenario's own if it has several.
         max_replicates: Replicates are doubled until the leader is settled, up to this many. Left out: 80; or,
             if `replicates` is given, no more than those.
+        assumptions: Let each replicate draw the assumed settings, as `with_assumptions` does. There are then
+            40 replicates unless you say otherwise, and the tables `assumptions` and `draws`.
         **options: As in `sweep`.
     """
-    base = read_scenario(scenario)
+    base = scenario_to_run(scenario, options)
+    if assumptions:
+        base = read_scenario(
+            base, {"assumptions": with_assumptions(with_rules(base, _CELLS[-1])).assumptions}
+        )
     require_costs("Ranking the rules", base)
-    count = replicates_of(base, replicates, _FIRST_REPLICATES)
+    count = replicates_of(base, replicates, USUAL_DRAWS if base.assumptions else _FIRST_REPLICATES)
     if max_replicates is None:
-        most = max(count, _MOST_REPLICATES) if replicates is None else count
+        most = max(count, _MOST_REPLICATES) if replicates is None and not base.assumptions else count
     else:
         most = whole_number("max_replicates", max_replicates, 1 if replicates is None else count, MAX_RUNS)
         count = min(count, most)
@@ -93,7 +102,12 @@ def compare_rules(
         infections = complete["infections"].to_numpy(dtype=float).reshape(len(_CELLS), -1).T
         runner.warnings += [*ideal_rules(all_five), *_backfiring(_NAMES, infections, all_five)]
         tables = rule_tables(complete, cases, changes, ranking) | {"runs": runs}
-        return runner.finish(stored, tables, {"replicates": len(cases[0]), "terms": _terms(all_five)})
+        facts = {"replicates": len(cases[0]), "terms": _terms(all_five)}
+        if base.assumptions:
+            advice = of_rules(complete, _NAMES, ranking.leader)
+            more_tables, more_facts = robustness(advice, [base], complete["replicate"].unique().tolist())
+            tables, facts = tables | more_tables, facts | more_facts
+        return runner.finish(stored, tables, facts)
 
 
 def rule_tables(

@@ -9,7 +9,7 @@ import pandas as pd
 from abm.arguments import whole_number
 from abm.errors import InputError, RunError, suggest
 from abm.execution.options import require_few_enough
-from abm.experiments.base import ExperimentRunner
+from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, known_outcome, outcomes_of, warnings_of_runs
@@ -17,7 +17,7 @@ from abm.experiments.values import Range, Values, read_vary
 from abm.experiments.warnings import redraws_the_city
 from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.fields import note_of
-from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.files import ScenarioSource
 from abm.scenario.settings import MAX_RUNS, RULE_KEYS, SETTINGS, Scenario
 
 _USUAL_SAMPLES = {"morris": 20, "sobol": 128}
@@ -56,8 +56,8 @@ def sensitivity(
         outcome: The one that the report shows first. The tables have all.
         **options: As in `sweep`.
     """
-    base = read_scenario(scenario)
-    if base.ensemble:
+    base = scenario_to_run(scenario, options)
+    if base.has_members:
         raise InputError(
             "An ensemble's spread would pass for chance. Use the best scenario of its calibration."
         )

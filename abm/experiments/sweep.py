@@ -10,14 +10,14 @@ from abm.arguments import whole_number
 from abm.errors import InputError, suggest
 from abm.execution.cells import Cell, as_json, described
 from abm.execution.options import replicates_of, require_few_enough
-from abm.experiments.base import ExperimentRunner
+from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.precision import LEAST_REPLICATES, next_replicates, widest
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, known_outcome, summarize, warnings_of_runs
 from abm.experiments.values import Range, Values, read_vary
 from abm.experiments.warnings import OWN_CITIES, redraws_the_city, unevenly_crossed
 from abm.results.warnings import MAY_NOT_HOLD
-from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.files import ScenarioSource
 from abm.scenario.settings import MAX_RUNS
 
 DESIGNS = ("lhs", "sobol")
@@ -53,10 +53,10 @@ def sweep(
         max_replicates: The most that `precision` may take.
         **options: `out`, `overwrite`, `workers`, `scheduler`, `setup` and `progress`.
     """
-    base, values = read_scenario(scenario), read_vary(vary)
+    base, values = scenario_to_run(scenario, options), read_vary(vary)
     outcome, replicates = known_outcome(outcome, base, values), replicates_of(base, replicates, usual=5)
     most = replicates
-    if precision is not None and base.ensemble:
+    if precision is not None and base.has_members:
         raise InputError("More replicates do not narrow an ensemble's interval. Leave precision out.")
     if precision is not None:
         replicates = max(replicates, LEAST_REPLICATES)

@@ -25,6 +25,8 @@ _NOT_VARIED = (
     "baseline_without",
     "variants",
     "ensemble",
+    "campaigns",
+    "assumptions",
 )
 _DAYS = ("first_day", "last_day")
 

@@ -65,7 +65,7 @@ def canceled_by_r0_between(scenarios: Iterable[Scenario]) -> list[str]:
     """Like `canceled_by_r0`, for the settings in which compared scenarios differ."""
     compared = list(scenarios)
     solved = [own for own in compared if own.disease.r0 is not None]
-    values = [flatten(own.model_dump(exclude={"changes", "ensemble"})) for own in compared]
+    values = [flatten(own.model_dump(exclude={"changes", "ensemble", "assumptions"})) for own in compared]
     # Two diseases are meant to be two viruses.
     of_disease = len({own.disease.preset for own in compared}) > 1
     keys = [

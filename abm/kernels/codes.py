@@ -77,13 +77,30 @@ class Firm(IntEnum):
 
 
 class Fate(IntEnum):
-    """The worst that an infection will come to. Each includes the ones before."""
+    """The worst that an infection will come to, from mild to grave."""
 
     NO_SYMPTOMS = 0
     SYMPTOMS = 1
     WARD = 2
     INTENSIVE_CARE = 3
-    DEATH = 4
+    DEATH_AT_HOME = 4
+    DEATH_ON_WARD = 5
+    DEATH_IN_INTENSIVE_CARE = 6
+
+
+class Ending(IntEnum):
+    """How an infection did end. It differs from its fate if there was no bed, or by a user's code."""
+
+    NOT_YET = 0
+    RECOVERY = 1
+    AT_HOME = 2
+    ON_WARD = 3
+    IN_INTENSIVE_CARE = 4
+    UNKNOWN_PLACE = 5
+    """A death from a checkpoint that did not say where."""
+
+
+PLACES_OF_DEATH = tuple(own.name.lower() for own in Ending)[Ending.AT_HOME : Ending.UNKNOWN_PLACE]
 
 
 class Duration(IntEnum):
@@ -110,10 +127,13 @@ class Kind(IntEnum):
     LEISURE = 5
     HOSPITAL = 6
     OPEN = 7
+    VISIT = 8
+    """Where a circle of families gathers."""
+    TRANSIT = 9
 
 
 class Slot(IntEnum):
-    """A person's five regular rooms. A visit to any but the house is a trip."""
+    """A person's regular rooms. To spend a period in one of the five after the house is a trip."""
 
     HOUSE = 0
     WORK = 1
@@ -121,12 +141,21 @@ class Slot(IntEnum):
     SHOP = 2
     LEISURE = 3
     OPEN = 4
+    VISIT = 5
+    TRANSIT = 6
 
 
-TRIPS = 4
-ALL_DAY = 0x1111
-"""The itinerary bits of the first trip, in every period. Shift it for the others."""
-WHOLE_DAY = 0xFFFF
+TRIPS, DAYTIME = 5, 4
+"""An itinerary has a bit for each trip and each period of daytime."""
+ALL_DAY = 0xF
+"""A set of periods has a bit for each, the morning's lowest. This is all of them."""
+WORKING, SHOPPING, AT_LEISURE, OUTDOORS, VISITING = (ALL_DAY << DAYTIME * trip for trip in range(TRIPS))
+"""Each trip's bits."""
+EVERY_TRIP = 0x11111
+"""Times a set of periods, it gives the bits of every trip in those periods."""
+WHOLE_DAY = EVERY_TRIP * ALL_DAY
+ABOVE_TRIPS = TRIPS * DAYTIME
+"""The first bit that no trip takes."""
 
 
 class Period(IntEnum):
@@ -188,6 +217,9 @@ class Purpose(IntEnum):
     REFUSAL = 16
     VACCINE_QUEUE = 17
     VARIANT = 18
+    GATHERING = 19
+    RIDE = 20
+    MAKING_UP = 21
 
 
 def names_of(codes: type[IntEnum]) -> tuple[str, ...]:

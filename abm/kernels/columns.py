@@ -41,11 +41,15 @@ class People(NamedTuple):
     peak_day: Array
     """The day of onset, or when it would be for someone with no symptoms."""
     fate: Array
+    ending: Array
+    ended_day: Array
     infections: Array
     """How many the person has had. The other columns describe the latest."""
     variant: Array
     protected_day: Array
-    """When a vaccine takes effect."""
+    """When the first dose takes effect, or when the latest booster did."""
+    vaccine: Array
+    """The number of that dose's campaign."""
     infectiousness: Array
     cause: Array
     """When, by whom and where the person was infected; see `abm.kernels.cause`."""
@@ -64,6 +68,8 @@ class Rooms(NamedTuple):
     """Seat → person << 3 | slot."""
     place: Array
     kind: Array
+    seat_in_circle: Array
+    """Person → their position in the roster of their circle."""
 
 
 class Day(NamedTuple):
@@ -71,14 +77,23 @@ class Day(NamedTuple):
 
     number: int
     run_key: np.uint64
+    weekday: int
     timetable: Array
-    """Routine and itinerary bit → the chance of that trip or an earlier one, in that period."""
+    """Weekday and routine in one index, and itinerary bit → the chance of that trip or an earlier one."""
+    any_visits: bool
+    gatherings: Array
+    """Like `timetable`, by weekday: a circle's chance of a usual gathering, and of that or a spare one."""
+    made_up_shopping: int
+    made_up_outdoors: int
+    makes_up: bool
+    """Whether any kind of lost trip is made up for."""
     orders: Array
     """Empty, or one record of `abm.kernels.orders.ORDERS`."""
     selected: Array
     """Person → a bit for each order that names them."""
-    caution: int
-    """The share of outings that people give up of their own accord."""
+    any_caution: bool
+    caution: Array
+    """Job and slot → the share of those trips or rides that people give up of their own accord."""
     any_one_per_house: bool
     one_per_house: Array
     """District → the compliance with that restriction."""
@@ -90,7 +105,7 @@ class Day(NamedTuple):
     """Place → the share of its usual people that it lets in."""
     anyone_moved: bool
     moved: Array
-    """Person → periods whose routine is replaced << 16 | the trips that replace it."""
+    """Person → periods whose routine is replaced << `ABOVE_TRIPS` | the trips that replace it."""
 
 
 class Immunity(NamedTuple):
@@ -100,10 +115,8 @@ class Immunity(NamedTuple):
     """False while all who are susceptible are fully so, and nobody else is."""
     variants: Array
     """Variant → its transmissibility, severity and immune escape."""
-    against_infection: float
-    fading: float
-    """Halvings of that a day."""
-    against_severe: float
+    vaccines: Array
+    """Campaign → its vaccine's cut in infection, halvings of that a day, and cut in severe disease."""
     reinfection_severity: float
 
 
@@ -112,6 +125,8 @@ class Exposure(NamedTuple):
 
     room_rate: Array
     """Room → the hourly rate between two people in it, times the length of its roster."""
+    hours: Array
+    """The length of each stretch of the day; see `abm.kernels.itineraries`."""
     profile: Array
     """Infectiousness by day relative to onset."""
     susceptibility: Array
@@ -129,7 +144,7 @@ class Course(NamedTuple):
     immune_days: Array
     """Quantile → days from recovery until immunity is gone."""
     risk: Array
-    """Age, chronic condition and fate - 1 → the chance of that fate or a worse one."""
+    """Age, sex, chronic condition and fate - 1 → the chance of that fate or a worse one."""
     asymptomatic_infectiousness: float
     bedridden: float
 
@@ -142,7 +157,7 @@ class Scratch(NamedTuple):
     trips: Array
     """Their itineraries."""
     reach: Array
-    """Period → one source's expected attempts until its end."""
+    """Stretch → one source's expected attempts until its end."""
     seats: Array
     draws: Array
     causes: Array
@@ -166,6 +181,8 @@ class Tally(NamedTuple):
     """The sums of all infections' chances of admission and of death, in `ONE_EXPECTED`."""
     ended_by_hand: Array
     """The people whom a user's code has cured or killed."""
+    deaths: Array
+    """By `PLACES_OF_DEATH`."""
 
 
 class Prices(NamedTuple):
@@ -190,6 +207,8 @@ class LedgerArrays(NamedTuple):
     willing: Array
     trips: Array
     """These four hold the itineraries of the current block, at each stage."""
+    invited: Array
+    barred: Array
     marks: Array
     found: Array
     places: Array

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from abm.kernels.cause import infector_of, pack_cause, period_of
-from abm.kernels.codes import HOURS, Flag, Purpose, Slot, State
+from abm.kernels.cause import infector_of, pack_cause, stretch_of
+from abm.kernels.codes import ABOVE_TRIPS, Flag, Purpose, Slot, State
 from abm.kernels.columns import (
     CERTAIN,
     PROFILE_PEAK,
@@ -26,13 +26,13 @@ from abm.kernels.columns import (
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import unprotected
 from abm.kernels.intrinsics import atomic_min
+from abm.kernels.itineraries import PERIODS, STRETCHES, how_many, slot_in
 from abm.kernels.jit import inline, kernel, signed, stage
 from abm.kernels.scan import claim_block, find_in_block
-from abm.kernels.whereabouts import itinerary, slot_in
+from abm.kernels.whereabouts import whole_itinerary
 
 QUEUE = 1024
 """Attempts gathered before any is tested."""
-PERIODS = len(HOURS)
 MASK_COMPLIANCE, MASK_OUT, MASK_IN = range(3)
 """The columns of `Day.masks`."""
 _SUSCEPTIBILITY_BITS = 24
@@ -65,7 +65,7 @@ def _strength(people: People, exposure: Exposure, day: Day, source: int) -> floa
 
 @inline
 def _through_mask(people: People, day: Day, person: int, slot: int, way: int) -> float:
-    if not day.any_masks or slot == Slot.HOUSE:
+    if not day.any_masks or slot in (Slot.HOUSE.value, Slot.VISIT.value):
         return 1.0
     district = people.district[person]
     return (
@@ -90,10 +90,13 @@ def _sift(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
     kept = 0
     for index in range(count):
         source = signed(scratch.found[index])
-        trips = itinerary(people, rooms, day, source)
-        rate = 0.0
+        trips = whole_itinerary(people, rooms, day, source)
+        riding = how_many(trips >> ABOVE_TRIPS) * exposure.hours[PERIODS]
+        rate = riding * exposure.room_rate[rooms.of_person[source, Slot.TRANSIT]]
         for period in range(PERIODS):
-            rate += HOURS[period] * exposure.room_rate[rooms.of_person[source, slot_in(trips, period)]]
+            rate += (
+                exposure.hours[period] * exposure.room_rate[rooms.of_person[source, slot_in(trips, period)]]
+            )
         scratch.found[kept], scratch.trips[kept] = source, trips
         # The chance of any attempt, 1 - exp(-expected), is below the number expected.
         expected = rate * _strength(people, exposure, day, source)
@@ -117,12 +120,13 @@ def _aim(
     key = draw(day.run_key, Purpose.CONTACT, day.number, source)
     strength = _strength(people, exposure, day, source)
     total, used, luck = 0.0, 0, uniform(key)
-    for period in range(PERIODS):
-        slot = slot_in(trips, period)
+    stretches = STRETCHES if trips >> ABOVE_TRIPS else PERIODS
+    for stretch in range(stretches):
+        slot = slot_in(trips, stretch)
         room = rooms.of_person[source, slot]
         hazard = (
             strength
-            * HOURS[period]
+            * (exposure.hours[stretch] * ((stretch < PERIODS) | (slot != Slot.HOUSE)))
             * exposure.room_rate[room]
             * _through_mask(people, day, source, slot, MASK_OUT)
         )
@@ -138,11 +142,11 @@ def _aim(
                 moment = -math.log(uniform(branch(key, used))) * seats / (hazard * own)
                 used += 1
                 if moment < 1.0:
-                    cause = pack_cause(period, moment, source, rooms.kind[room])
+                    cause = pack_cause(stretch, moment, source, rooms.kind[room])
                     queued = _queue(people, rooms, exposure, day, scratch, queued, seat, np.uint64(0), cause)
         else:
             total += hazard
-        scratch.reach[period] = total
+        scratch.reach[stretch] = total
 
     # The number of attempts is Poisson, drawn by inversion, in parts small enough for exp().
     left = total
@@ -155,13 +159,13 @@ def _aim(
             chance *= expected / made
             when, whom = branch(key, used), branch(key, used + 1)
             used += 2
-            along, period = bits(when, 32, 32) * 2.0**-32 * total, 0
-            for earlier in range(PERIODS - 1):
-                period += along >= scratch.reach[earlier]
-            room = rooms.of_person[source, slot_in(trips, period)]
+            along, stretch = bits(when, 32, 32) * 2.0**-32 * total, 0
+            for earlier in range(stretches - 1):
+                stretch += along >= scratch.reach[earlier]
+            room = rooms.of_person[source, slot_in(trips, stretch)]
             first = signed(rooms.first_seat[room])
             seat = first + (bits(whom, 32, 32) * (signed(rooms.first_seat[room + 1]) - first) >> 32)
-            cause = pack_cause(period, bits(when, 0, 32) * 2.0**-32, source, rooms.kind[room])
+            cause = pack_cause(stretch, bits(when, 0, 32) * 2.0**-32, source, rooms.kind[room])
             queued = _queue(people, rooms, exposure, day, scratch, queued, seat, whom, cause)
         left -= expected
         luck = uniform(branch(key, used))
@@ -209,7 +213,7 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
     for index in range(kept):
         target, slot = signed(scratch.seats[index] >> 3), scratch.seats[index] & 7
         cause = scratch.causes[index]
-        there = slot_in(itinerary(people, rooms, day, target), period_of(cause)) == slot
+        there = slot_in(whole_itinerary(people, rooms, day, target), stretch_of(cause)) == slot
         if there and not people.flags[target] & signed(Flag.IN_CENTER):
             atomic_min(people.hit, target, cause)
             people.next_day[target] = day.number

@@ -6,7 +6,7 @@ The draws are keyed by person and not by day, so a person has the same illness u
 import numpy as np
 
 from abm.kernels.cause import IMPORTED, KIND_MASK, NOT_INFECTED, infector_of
-from abm.kernels.codes import Duration, Fate, Flag, Purpose, State
+from abm.kernels.codes import Duration, Ending, Fate, Flag, Purpose, State
 from abm.kernels.columns import (
     NEVER,
     ONE_EXPECTED,
@@ -52,12 +52,12 @@ def advance(
                     _note_infection(people, tally, person)
                     key = _key(people, run_key, person)
                     factor = severity(people, immunity, day, person)
-                    _note_chances(people, course, tally, factor, person)
+                    _note_chances(people, course, tally, factor, person, 1)
                     state = State.EXPOSED
                     days = _begin_infection(people, course, immunity, key, factor, day, person)
                 else:
                     state, days = _next_stretch(people, course, _key(people, run_key, person), day, person)
-                _enter(people, course, run_key, tally, person, state, day + days)
+                _enter(people, course, run_key, tally, person, state, day, days)
         start = claim_block(cursor)
 
 
@@ -70,7 +70,25 @@ def settle(
         if State.EXPOSED <= people.state[person] <= State.PRESYMPTOMATIC:
             people.peak_day[person] = NEVER  # They never reach onset.
         state, days = _end(course, _key(people, run_key, person), dead)
-        _enter(people, course, run_key, tally, person, state, day + days)
+        _enter(people, course, run_key, tally, person, state, day, days)
+
+
+@kernel
+def draw_fates_again(
+    people: People,
+    before: Course,
+    course: Course,
+    immunity: Immunity,
+    run_key: np.uint64,
+    tally: Tally,
+    who: Array,
+) -> None:
+    """For infections that have only just begun, under risks that have changed since."""
+    for person in who:
+        factor = severity(people, immunity, people.infected_day[person], person)
+        _note_chances(people, before, tally, factor, person, -1)
+        _note_chances(people, course, tally, factor, person, 1)
+        people.fate[person] = _fate(people, course, _key(people, run_key, person), factor, person)
 
 
 @kernel
@@ -78,9 +96,9 @@ def days_of_death(people: People, course: Course, run_key: np.uint64, patients: 
     """Write the day on which each patient would die with a bed; `NEVER` for those who would live."""
     for index, person in enumerate(patients):
         day = signed(people.next_day[person])
-        if people.state[person] == State.WARD:
+        if people.state[person] == State.WARD and people.fate[person] == Fate.DEATH_IN_INTENSIVE_CARE:
             day += _days(course, _key(people, run_key, person), Duration.TO_DEATH)
-        days[index] = day if people.fate[person] == Fate.DEATH else NEVER
+        days[index] = day if people.fate[person] >= Fate.DEATH_AT_HOME else NEVER
 
 
 @inline
@@ -90,7 +108,14 @@ def _key(people: People, run_key: np.uint64, person: int) -> np.uint64:
 
 @inline
 def _enter(
-    people: People, course: Course, run_key: np.uint64, tally: Tally, person: int, state: State, until: int
+    people: People,
+    course: Course,
+    run_key: np.uint64,
+    tally: Tally,
+    person: int,
+    state: State,
+    day: int,
+    days: int,
 ) -> None:
     tally.left[people.state[person]] += 1
     tally.entered[state] += 1
@@ -98,17 +123,34 @@ def _enter(
         tally.exposed_silently[0] += signed(state == State.EXPOSED) - signed(
             people.state[person] == State.EXPOSED
         )
+    if state in (State.DEAD, State.RECOVERED):
+        _note_ending(people, tally, person, state == State.DEAD, day)
     people.state[person] = state
-    people.next_day[person] = min(until, NEVER)
+    people.next_day[person] = min(day + days, NEVER)
     laid_up = State.WARD <= people.state[person] <= State.DEAD
     if state == State.SYMPTOMATIC:
         laid_up = uniform(branch(_key(people, run_key, person), _BEDRIDDEN)) < course.bedridden
+        laid_up |= people.fate[person] == Fate.DEATH_AT_HOME
     flags = people.flags[person] & ~signed(Flag.LAID_UP) | signed(Flag.LAID_UP) * laid_up
     people.flags[person] = flags | signed(Flag.RECOVERED_BEFORE) * (state == State.RECOVERED)
 
 
 @inline
+def _note_ending(people: People, tally: Tally, person: int, dead: bool, day: int) -> None:
+    before, ending = signed(people.state[person]), Ending.RECOVERY.value
+    if dead:
+        # Someone who waits for a bed is still where they were before they needed it.
+        care = before - State.SYMPTOMATIC.value - (people.flags[person] & signed(Flag.NO_BED) != 0)
+        care *= State.WARD.value <= before <= State.INTENSIVE_CARE.value
+        tally.deaths[care] += 1
+        ending = Ending.AT_HOME.value + care
+    if State.EXPOSED.value <= before < State.DEAD.value:
+        people.ending[person], people.ended_day[person] = ending, day
+
+
+@inline
 def _note_infection(people: People, tally: Tally, person: int) -> None:
+    people.ending[person], people.ended_day[person] = Ending.NOT_YET.value, NEVER
     cause = people.hit[person]
     people.hit[person] = NOT_INFECTED
     people.cause[person] = cause
@@ -123,13 +165,36 @@ def _note_infection(people: People, tally: Tally, person: int) -> None:
 
 
 @inline
-def _note_chances(people: People, course: Course, tally: Tally, factor: float, person: int) -> None:
-    age, chronic = people.age[person], signed(people.chronic[person])
-    symptoms = course.risk[age, chronic, 0]
-    admission = min(course.risk[age, chronic, Fate.WARD.value - 1] * factor, symptoms)
-    death = min(course.risk[age, chronic, Fate.DEATH.value - 1] * factor, symptoms)
-    tally.chances[0] += signed(admission * ONE_EXPECTED + 0.5)
-    tally.chances[1] += signed(death * ONE_EXPECTED + 0.5)
+def _chance(people: People, course: Course, person: int, fate: int, factor: float) -> float:
+    """That of a fate or a worse one, with a factor on it. Nobody is admitted or dies without symptoms."""
+    age, female, chronic = (
+        people.age[person],
+        signed(people.group[person] >= 10),
+        signed(people.chronic[person]),
+    )
+    return float(
+        min(course.risk[age, female, chronic, fate - 1] * factor, course.risk[age, female, chronic, 0])
+    )
+
+
+@inline
+def _fate(people: People, course: Course, key: np.uint64, factor: float, person: int) -> int:
+    luck = uniform(branch(key, _FATE))
+    fate = signed(luck < _chance(people, course, person, Fate.SYMPTOMS.value, 1.0))
+    for worse in range(Fate.WARD.value, Fate.DEATH_IN_INTENSIVE_CARE.value + 1):
+        fate += luck < _chance(people, course, person, worse, factor)
+    return fate
+
+
+@inline
+def _note_chances(
+    people: People, course: Course, tally: Tally, factor: float, person: int, sign: int
+) -> None:
+    death = _chance(people, course, person, Fate.DEATH_AT_HOME.value, factor)
+    at_home = death - _chance(people, course, person, Fate.DEATH_ON_WARD.value, factor)
+    admission = _chance(people, course, person, Fate.WARD.value, factor) - at_home
+    tally.chances[0] += sign * signed(admission * ONE_EXPECTED + 0.5)
+    tally.chances[1] += sign * signed(death * ONE_EXPECTED + 0.5)
 
 
 @inline
@@ -149,11 +214,7 @@ def _begin_infection(
     people: People, course: Course, immunity: Immunity, key: np.uint64, factor: float, day: int, person: int
 ) -> int:
     """Draw what the infection will be like, with `factor` on its risks. Returns its latent days."""
-    luck, age, chronic = uniform(branch(key, _FATE)), people.age[person], signed(people.chronic[person])
-    fate = 1
-    for worse in range(Fate.SYMPTOMS.value, Fate.DEATH.value):
-        fate += luck < course.risk[age, chronic, worse] * factor
-    fate *= luck < course.risk[age, chronic, 0]
+    fate = _fate(people, course, key, factor, person)
     infectiousness = course.infectiousness[bits(branch(key, _INFECTIOUSNESS), 0, QUANTILE_BITS)]
     infectiousness *= immunity.variants[people.variant[person], TRANSMISSIBILITY]
     incubation = _days(course, key, Duration.INCUBATION)
@@ -174,16 +235,23 @@ def _next_stretch(people: People, course: Course, key: np.uint64, day: int, pers
             return State.ASYMPTOMATIC, to_peak + _days(course, key, Duration.ILLNESS)
         return State.PRESYMPTOMATIC, to_peak
     if state == State.PRESYMPTOMATIC:
-        return State.SYMPTOMATIC, _days(
-            course, key, Duration.TO_HOSPITAL if fate >= Fate.WARD else Duration.ILLNESS
-        )
-    if state == State.SYMPTOMATIC and fate >= Fate.WARD:
+        days = _days(course, key, Duration.TO_HOSPITAL if fate >= Fate.WARD else Duration.ILLNESS)
+        return State.SYMPTOMATIC, days + _to_death(course, key) if fate == Fate.DEATH_AT_HOME else days
+    if state == State.SYMPTOMATIC and fate == Fate.DEATH_ON_WARD:
+        return State.WARD, _to_death(course, key)
+    if state == State.SYMPTOMATIC and fate >= Fate.WARD and fate != Fate.DEATH_AT_HOME:
         return State.WARD, _days(
             course, key, Duration.WARD if fate == Fate.WARD else Duration.TO_INTENSIVE_CARE
         )
-    if state == State.WARD and fate >= Fate.INTENSIVE_CARE:
-        stay = Duration.TO_DEATH if fate == Fate.DEATH else Duration.INTENSIVE_CARE
+    if state == State.WARD and fate >= Fate.INTENSIVE_CARE and fate != Fate.DEATH_ON_WARD:
+        stay = Duration.INTENSIVE_CARE if fate == Fate.INTENSIVE_CARE else Duration.TO_DEATH
         return State.INTENSIVE_CARE, _days(course, key, stay)
     if state == State.RECOVERED:
         return State.SUSCEPTIBLE, int(NEVER)
-    return _end(course, key, fate == Fate.DEATH)
+    return _end(course, key, fate >= Fate.DEATH_AT_HOME)
+
+
+@inline
+def _to_death(course: Course, key: np.uint64) -> int:
+    """The days from the need of a hospital until death, which are the same wherever it comes."""
+    return _days(course, key, Duration.TO_INTENSIVE_CARE) + _days(course, key, Duration.TO_DEATH)

@@ -6,6 +6,8 @@ from abm.kernels.jit import inline, signed
 
 TRANSMISSIBILITY, SEVERITY, ESCAPE = range(3)
 """The columns of `Immunity.variants`."""
+AGAINST_INFECTION, FADING, AGAINST_SEVERE = range(3)
+"""Those of `Immunity.vaccines`."""
 
 
 @inline
@@ -25,8 +27,10 @@ def _past_vaccine(people: People, immunity: Immunity, day: int, person: int, esc
     protected_for = day - people.protected_day[person]
     if protected_for < 0:
         return 1.0
-    fresh = 0.5 ** (protected_for * immunity.fading) if immunity.fading else 1.0
-    return 1 - immunity.against_infection * fresh * (1 - escape)
+    vaccine = people.vaccine[person]
+    fading = immunity.vaccines[vaccine, FADING]
+    fresh = 0.5 ** (protected_for * fading) if fading else 1.0
+    return 1 - immunity.vaccines[vaccine, AGAINST_INFECTION] * fresh * (1 - escape)
 
 
 @inline
@@ -37,7 +41,7 @@ def severity(people: People, immunity: Immunity, day: int, person: int) -> float
     if people.protected_day[person] <= day:
         # What the vaccine no longer does against infection, it makes up for here.
         got_past = _past_vaccine(people, immunity, day, person, immunity.variants[variant, ESCAPE])
-        factor *= (1 - immunity.against_severe) / max(got_past, 1e-9)
+        factor *= (1 - immunity.vaccines[people.vaccine[person], AGAINST_SEVERE]) / max(got_past, 1e-9)
     if people.flags[person] & signed(Flag.RECOVERED_BEFORE):
         factor *= immunity.reinfection_severity
     return factor

@@ -61,11 +61,11 @@ def lanes_between(typing: Any, array: Any, start: Any, low: Any, high: Any) -> A
 
 @intrinsic
 def quarters_reaching(typing: Any, drawn: Any, table: Any, row: Any) -> Any:
-    """A mask whose bit i tells if quarter i // 4 of 64 bits is at least `table[row, i]`, of 16 uint16."""
+    """A mask whose bit i tells if quarter i % 4 of 64 bits is at least `table[row, i]`, of 16 uint16."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         quarters = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(16), 4))
-        spread = ir.Constant(ir.VectorType(ir.IntType(32), 16), [lane // 4 for lane in range(16)])
+        spread = ir.Constant(ir.VectorType(ir.IntType(32), 16), [lane % 4 for lane in range(16)])
         values = builder.shuffle_vector(quarters, quarters, spread)
         address = _address(context, builder, table, arguments[1], builder.mul(arguments[2], _int64(16)))
         limits = builder.load(builder.bitcast(address, values.type.as_pointer()), align=2)

@@ -6,19 +6,23 @@ the loops short and free of branches. Work and school take two periods a day, an
 
 import numpy as np
 
-from abm.kernels.codes import ALL_DAY, WHOLE_DAY, Cost, Flag, Job, Slot, State, Trade
+from abm.kernels.codes import WHOLE_DAY, WORKING, Cost, Flag, Job, Slot, State, Trade
 from abm.kernels.columns import CERTAIN, Cursor, Day, LedgerArrays, People, Prices, Rooms, Scratch
 from abm.kernels.intrinsics import all_bits_if
+from abm.kernels.itineraries import how_many, periods_of, routine
 from abm.kernels.jit import inline, kernel, signed, stage
+from abm.kernels.making_up import made_up
 from abm.kernels.scan import BLOCK, claim_block, find_in_block, find_in_span
+from abm.kernels.visits import invitation
 from abm.kernels.whereabouts import (
     as_moved,
     barred_by_orders,
     claim_to_go_out,
     given_up,
     left_if_not_chosen,
-    routine,
+    planned_periods,
     turned_away,
+    with_visits,
 )
 
 _UNABLE = Flag.LAID_UP.value | Flag.IN_CENTER.value | Flag.LAID_OFF.value
@@ -34,7 +38,7 @@ def count_the_ill(
         laid_up = Flag.LAID_UP.value
         for index in range(find_in_block(people.flags, laid_up, 2 * laid_up - 1, start, scratch.found)):
             person = signed(scratch.found[index])
-            _charge(people, prices, arrays, person, _periods(routine(people, day, person)))
+            _charge(people, prices, arrays, person, _periods(routine(people, day, person, 0)))
         start = claim_block(cursor)
 
 
@@ -66,8 +70,8 @@ def _head_of_house(rooms: Rooms, person: int) -> int:
 
 @inline
 def _periods(trips: int) -> int:
-    """In how many periods the first trip is made."""
-    return (trips & ALL_DAY) * ALL_DAY >> 12 & 0xF
+    """How many are spent at work or school."""
+    return how_many(signed(trips) & WORKING)
 
 
 @stage
@@ -75,23 +79,36 @@ def _lay_out(people: People, rooms: Rooms, day: Day, arrays: LedgerArrays, first
     # An index that the compiler knows to be positive needs no test for wrapping around.
     first = max(first, 0)
     for index in range(stop - first):
-        arrays.free[index] = routine(people, day, first + index)
+        arrays.free[index] = routine(people, day, first + index, 0)
+        arrays.invited[index] = arrays.barred[index] = 0
+    if day.any_visits:
+        for index in range(stop - first):
+            arrays.invited[index] = invitation(rooms, day, first + index)
+            arrays.free[index] = with_visits(signed(arrays.free[index]), signed(arrays.invited[index]))
     if day.anyone_moved:
         for index in range(stop - first):
-            arrays.free[index] = as_moved(day, first + index, arrays.free[index])
-    for index in range(stop - first):
-        arrays.allowed[index] = arrays.free[index]
-        arrays.willing[index] = arrays.free[index] & ~given_up(people, day, first + index)
+            arrays.free[index] = as_moved(day, first + index, signed(arrays.free[index]))
     if len(day.orders):
         for index in range(stop - first):
-            person = first + index
-            arrays.allowed[index] &= ~barred_by_orders(people, day, person, signed(people.state[person]))
+            person, invited = first + index, signed(arrays.invited[index])
+            arrays.barred[index] = barred_by_orders(
+                people, day, person, signed(people.state[person]), invited
+            )
     if day.any_place_limited:
         for index in range(stop - first):
-            arrays.allowed[index] &= ~turned_away(rooms, day, first + index)
+            arrays.barred[index] |= turned_away(rooms, day, first + index)
     for index in range(stop - first):
+        arrays.allowed[index] = arrays.free[index] & ~arrays.barred[index]
+    if day.makes_up:
+        for index in range(stop - first):
+            wished, barred = signed(arrays.free[index]), signed(arrays.barred[index])
+            invited, planned = signed(arrays.invited[index]), planned_periods(day, first + index)
+            arrays.allowed[index] |= made_up(people, day, first + index, wished, barred, invited, planned)
+    for index in range(stop - first):
+        kept = ~given_up(people, day, first + index)
         at_large = people.flags[first + index] & signed(Flag.IN_CENTER) == 0
-        arrays.trips[index] = (arrays.allowed[index] & arrays.willing[index]) * at_large
+        arrays.willing[index] = arrays.free[index] & kept
+        arrays.trips[index] = (arrays.allowed[index] & kept) * at_large
 
 
 @stage
@@ -133,7 +150,7 @@ def _add_up(people: People, day: Day, prices: Prices, arrays: LedgerArrays, firs
     if len(arrays.last_duty):
         for index in range(stop - first):
             last = arrays.last_duty[first + index]
-            arrays.last_duty[first + index] = day.number if arrays.trips[index] & ALL_DAY else last
+            arrays.last_duty[first + index] = day.number if arrays.trips[index] & WORKING else last
 
 
 @inline
@@ -196,7 +213,7 @@ def _pay(people: People, rooms: Rooms, prices: Prices, arrays: LedgerArrays, fir
     """Note each person's pay, and their work at each firm."""
     first = max(first, 0)
     for index in range(stop - first):
-        arrays.marks[index] = arrays.free[index] & ALL_DAY * (people.job[first + index] >= Job.ORDINARY)
+        arrays.marks[index] = arrays.free[index] & WORKING * (people.job[first + index] >= Job.ORDINARY)
     for at in range(_find_marked(rooms, arrays, first, stop, Slot.WORK.value)):
         index = signed(arrays.found[at])
         person, free, job = first + index, signed(arrays.free[index]), people.job[first + index]
@@ -218,12 +235,16 @@ def _visit(rooms: Rooms, arrays: LedgerArrays, first: int, stop: int) -> None:
     first = max(first, 0)
     for slot in range(Slot.SHOP.value, Slot.LEISURE.value + 1):
         for index in range(stop - first):
-            arrays.marks[index] = arrays.free[index] & np.uint16(ALL_DAY << slot - 1)
+            arrays.marks[index] = periods_of(signed(arrays.free[index] | arrays.trips[index]), slot)
         for at in range(_find_marked(rooms, arrays, first, stop, slot)):
             index, place = signed(arrays.found[at]), arrays.places[at]
             if place >= 0:
-                arrays.trade[place, Trade.VISITS_USUAL] += _periods(arrays.free[index] >> slot - 1)
-                arrays.trade[place, Trade.VISITS_MADE] += _periods(arrays.trips[index] >> slot - 1)
+                arrays.trade[place, Trade.VISITS_USUAL] += how_many(
+                    periods_of(signed(arrays.free[index]), slot)
+                )
+                arrays.trade[place, Trade.VISITS_MADE] += how_many(
+                    periods_of(signed(arrays.trips[index]), slot)
+                )
 
 
 @inline

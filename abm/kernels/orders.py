@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from abm.kernels.codes import ALL_DAY, TRIPS, Flag, Job, State
+from abm.kernels.codes import ALL_DAY, DAYTIME, TRIPS, Flag, Job, State
 from abm.kernels.columns import Array, People
 from abm.kernels.jit import inline, kernel, signed
 
 MAX_ORDERS = 63
+ANY_SIZE = -1
 DEFIANCE_STEP = 16
 """Compliance is rounded to a multiple of this, which keeps its table small."""
 
@@ -28,6 +29,7 @@ ORDER = np.dtype(
         ("max_age", np.int64),
         ("compliance", np.int64),
         ("allowed", np.int64),  # The share of those trips that may still be made.
+        ("guests", np.int64),  # Unless it is `ANY_SIZE`, it bars only the guests beyond so many.
         ("by_name", np.int64),  # Whether it applies only to those who have its bit in `Day.selected`.
     ]
 )
@@ -35,6 +37,9 @@ ORDER = np.dtype(
 
 RATION = np.dtype([("order", np.int64), ("trip", np.int64), ("trips", np.int64), ("allowed", np.int64)])
 """What an order allows of one trip: the order's bit, the trip's number and bits, and the share."""
+
+LIMIT = np.dtype([("order", np.int64), ("guests", np.int64)])
+"""A limit on gatherings: the order's bit, and the most people."""
 
 ORDERS = np.dtype(
     [
@@ -47,9 +52,11 @@ ORDERS = np.dtype(
         ("by_district", np.int64, 1000),
         ("by_name", np.int64),
         ("given", np.int64),  # The bits of all the orders.
-        ("trips", np.uint16, (8, 256)),  # Byte and its value → what those orders bar outright.
+        ("trips", np.uint32, (8, 256)),  # Byte and its value → what those orders bar outright.
         ("rationed", np.int64),  # How many rations there are.
         ("rations", RATION, MAX_ORDERS * TRIPS),
+        ("limited", np.int64),
+        ("limits", LIMIT, MAX_ORDERS),
     ]
 )
 
@@ -75,11 +82,15 @@ def tabulate(orders: Array, districts: Array, tables: Array) -> None:
         for district in range(districts.shape[1]):
             table.by_district[district] |= bit * districts[number, district]
         table.by_name |= bit * order.by_name
-        if order.allowed:
+        if order.guests != ANY_SIZE:
+            limit = table.limits[table.limited]
+            limit.order, limit.guests = bit, order.guests
+            table.limited += 1
+        elif order.allowed:
             for trip in range(TRIPS):
                 ration = table.rations[table.rationed]
                 ration.order, ration.trip, ration.allowed = bit, trip, order.allowed
-                ration.trips = order.trips & ALL_DAY << trip
+                ration.trips = order.trips & ALL_DAY << DAYTIME * trip
                 table.rationed += ration.trips != 0
         else:
             for value in range(256):
@@ -111,7 +122,7 @@ def binding(table: Any, people: People, selected: Array, person: int, state: int
 
 @inline
 def barred_outright(table: Any, bound: int) -> int:
-    """The trips that these orders bar, leaving out those that allow a share."""
+    """The trips that these orders bar, leaving out those that allow a share or a number of guests."""
     # A counted loop would be vectorized, which costs more than its one or two turns.
     barred, byte, left = 0, np.uint8(0), table.given
     while left:

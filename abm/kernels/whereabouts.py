@@ -1,44 +1,59 @@
 """Where a person is: a function of their row, the day and today's restrictions. Nothing is stored.
 
-An *itinerary* is 16 bits: four for each period of daytime, one for each trip. At most one of a period's
-bits is set, and with none the person is at home. Restrictions only ever clear bits, so the stricter wins.
+People wish to make some trips. Restrictions bar some of those, and where two meet the stricter wins. People
+make up for part of what is barred, and give up what illness or caution keeps them from.
 """
 
 import numpy as np
 
 from abm.kernels.cause import IMPORTED
-from abm.kernels.codes import ALL_DAY, TRIPS, WHOLE_DAY, Flag, Job, Purpose, Slot, State
+from abm.kernels.codes import (
+    ABOVE_TRIPS,
+    ALL_DAY,
+    DAYTIME,
+    EVERY_TRIP,
+    VISITING,
+    WHOLE_DAY,
+    WORKING,
+    Flag,
+    Job,
+    Purpose,
+    Slot,
+    State,
+)
 from abm.kernels.columns import Array, Day, People, Rooms
-from abm.kernels.draws import bits, draw
-from abm.kernels.intrinsics import all_bits_if, quarters_reaching
+from abm.kernels.draws import bits, branch, draw
+from abm.kernels.intrinsics import all_bits_if
+from abm.kernels.itineraries import PERIODS, periods_at_home, periods_of, routine, slot_in, trip_in
 from abm.kernels.jit import inline, kernel, signed
+from abm.kernels.making_up import made_up
 from abm.kernels.orders import barred_outright, binding
+from abm.kernels.visits import guests_before, invitation, usual_gatherings
 
 ADULT_AGE = 18
 
-TIMETABLE_CERTAIN = 1 << 15
-_FIFTEEN_BITS_A_PERIOD = np.uint64(0x7FFF_7FFF_7FFF_7FFF)
+
+@inline
+def with_visits(trips: int, invited: int) -> int:
+    """People go to a gathering if they would otherwise be at home."""
+    return trips | trip_in(usual_gatherings(invited) & periods_at_home(trips), Slot.VISIT.value)
 
 
 @inline
-def routine(people: People, day: Day, person: int) -> int:
-    """The trips that the person would make with nothing to stop them."""
-    # One draw serves all four periods. In each, the trip is the first whose cumulative chance is not reached.
-    drawn = draw(day.run_key, Purpose.ROUTINE, day.number, person) & _FIFTEEN_BITS_A_PERIOD
-    passed = quarters_reaching(drawn, day.timetable, people.routine[person])
-    return ~passed & (passed << 1 | ALL_DAY) & WHOLE_DAY
+def planned_periods(day: Day, person: int) -> int:
+    """Those that the person has planned otherwise than by their routine."""
+    return signed(day.moved[person]) >> ABOVE_TRIPS if day.anyone_moved else 0
 
 
 @inline
 def as_moved(day: Day, person: int, trips: int) -> int:
-    """The routine, with the periods that the person has planned otherwise."""
-    moved = signed(day.moved[person])
-    return trips & ~(moved >> 16) | moved & WHOLE_DAY
+    """The trips, with those periods replaced."""
+    return trips & ~(EVERY_TRIP * planned_periods(day, person)) | signed(day.moved[person]) & WHOLE_DAY
 
 
 @inline
 def turns_of(day: Day, person: int) -> np.uint64:
-    """The person's place in today's queue for each trip, in 16 bits each."""
+    """The person's place in today's queue for each trip, in 16 bits each. Visits go by that for leisure."""
     # All limits share this draw, so that two of them leave the lower share and not their product.
     return draw(day.run_key, Purpose.ADMISSION, day.number, person)
 
@@ -46,7 +61,8 @@ def turns_of(day: Day, person: int) -> np.uint64:
 @inline
 def _over_the_limit(turns: np.uint64, trip: int, allowed: int) -> int:
     """The trip's bits if the person is not among the share allowed today, or else 0."""
-    return ALL_DAY << trip & all_bits_if(bits(turns, 16 * trip, 16) >= allowed)
+    queue = Slot.LEISURE.value - 1 if trip == Slot.VISIT.value - 1 else trip
+    return ALL_DAY << DAYTIME * trip & all_bits_if(bits(turns, 16 * queue, 16) >= allowed)
 
 
 @inline
@@ -63,7 +79,7 @@ def _state_at_dawn(people: People, day: Day, person: int) -> int:
 
 
 @inline
-def barred_by_orders(people: People, day: Day, person: int, state: int) -> int:
+def barred_by_orders(people: People, day: Day, person: int, state: int, invited: int) -> int:
     """The trips from which today's orders keep the person. There must be some."""
     table = day.orders[0]
     bound = binding(table, people, day.selected, person, state)
@@ -74,6 +90,9 @@ def barred_by_orders(people: People, day: Day, person: int, state: int) -> int:
             ration = table.rations[index]
             refused = ration.trips & all_bits_if(bound & ration.order != 0)
             barred |= refused & _over_the_limit(turns, ration.trip, ration.allowed)
+    for index in range(table.limited):
+        limit = table.limits[index]
+        barred |= VISITING * ((bound & limit.order != 0) & (guests_before(invited) >= limit.guests))
     return barred
 
 
@@ -81,7 +100,7 @@ def barred_by_orders(people: People, day: Day, person: int, state: int) -> int:
 def turned_away(rooms: Rooms, day: Day, person: int) -> int:
     """The trips that would end at a place which is shut or full."""
     turns, refused = turns_of(day, person), 0
-    for trip in range(TRIPS):
+    for trip in range(Slot.OPEN.value):
         refused |= _over_the_limit(turns, trip, day.capacity[rooms.place[rooms.of_person[person, trip + 1]]])
     return refused
 
@@ -90,11 +109,15 @@ def turned_away(rooms: Rooms, day: Day, person: int) -> int:
 def given_up(people: People, day: Day, person: int) -> int:
     """The trips that the person would not make even with no restriction: ill, laid off or afraid."""
     flags = signed(people.flags[person])
-    trips = WHOLE_DAY * (flags & signed(Flag.LAID_UP) != 0) | ALL_DAY * (flags & signed(Flag.LAID_OFF) != 0)
-    if day.caution:
-        drawn = draw(day.run_key, Purpose.CAUTION, day.number, person)
-        for period in range(4):
-            trips |= (0b1110 << TRIPS * period) * (bits(drawn, 16 * period, 16) < day.caution)
+    trips = WHOLE_DAY * (flags & signed(Flag.LAID_UP) != 0) | WORKING * (flags & signed(Flag.LAID_OFF) != 0)
+    if day.any_caution:
+        drawn, job = draw(day.run_key, Purpose.CAUTION, day.number, person), people.job[person]
+        trips |= WORKING * (bits(branch(drawn, 0), 0, 16) < day.caution[job, Slot.WORK])
+        for slot in range(Slot.SHOP.value, Slot.VISIT.value + 1):
+            for period in range(DAYTIME):
+                trips |= trip_in(
+                    signed(bits(drawn, 16 * period, 16) < day.caution[job, slot]) << period, slot
+                )
     return trips
 
 
@@ -103,21 +126,25 @@ def _own_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
     """The itinerary before the family has settled who goes out."""
     if people.flags[person] & (signed(Flag.LAID_UP) | signed(Flag.IN_CENTER)):
         return 0
-    trips = routine(people, day, person)
+    invited = invitation(rooms, day, person) if day.any_visits else 0
+    wished = with_visits(routine(people, day, person, 0), invited)
     if day.anyone_moved:
-        trips = as_moved(day, person, trips)
-    trips &= ~given_up(people, day, person)
+        wished = as_moved(day, person, wished)
+    barred = 0
     if len(day.orders):
-        trips &= ~barred_by_orders(people, day, person, _state_at_dawn(people, day, person))
-    if day.any_place_limited and trips:
-        trips &= ~turned_away(rooms, day, person)
-    return trips
+        barred = barred_by_orders(people, day, person, _state_at_dawn(people, day, person), invited)
+    if day.any_place_limited:
+        barred |= turned_away(rooms, day, person)
+    trips = wished & ~barred
+    if barred and day.makes_up:
+        trips |= made_up(people, day, person, wished, barred, invited, planned_periods(day, person))
+    return trips & ~given_up(people, day, person)
 
 
 @inline
 def claim_to_go_out(people: People, person: int, trips: int) -> int:
     """Essential work comes first, then other work, then errands. Children have no claim."""
-    works = trips & ALL_DAY != 0
+    works = trips & WORKING != 0
     claim = signed(trips != 0) + signed(works) + signed(works & (people.job[person] == Job.ESSENTIAL))
     return claim * (people.age[person] >= ADULT_AGE)
 
@@ -128,12 +155,12 @@ def left_if_not_chosen(people: People, day: Day, person: int, trips: int) -> int
     flags = signed(people.flags[person])
     obeys = people.defiance[person] < day.one_per_house[people.district[person]]
     obeys &= flags & signed(Flag.OUT_OF_SAVINGS) == 0
-    return trips & (ALL_DAY * (flags & signed(Flag.CALLED_IN) != 0) | WHOLE_DAY * (not obeys))
+    return trips & (WORKING * (flags & signed(Flag.CALLED_IN) != 0) | WHOLE_DAY * (not obeys))
 
 
 @inline
 def itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
-    """The trips that the person makes today."""
+    """The trips that the person makes today, without the rides."""
     trips = _own_itinerary(people, rooms, day, person)
     if not day.any_one_per_house:
         return trips
@@ -151,20 +178,44 @@ def itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
 
 
 @inline
-def slot_in(trips: int, period: int) -> int:
-    """Which of their rooms an itinerary puts a person in."""
-    # The period's four bits are 0, 1, 2, 4 or 8, which stand for slots 0 to 4.
-    bit = trips >> TRIPS * period & 0xF
-    return (bit - (bit >> 2) - (bit >> 3 << 1)) & 7
+def rides(people: People, rooms: Rooms, day: Day, person: int, trips: int) -> int:
+    """The itinerary bits of the rides to and from work, school, leisure and visits."""
+    line, taken = rooms.of_person[person, Slot.TRANSIT], 0
+    for slot in (Slot.WORK.value, Slot.LEISURE.value, Slot.VISIT.value):
+        there = periods_of(trips, slot)
+        taken |= there ^ there << 1
+    taken *= line != rooms.of_person[person, Slot.HOUSE]
+    if (day.any_place_limited or day.any_caution) and taken:
+        # Whoever is not let on, or would rather not, gets there in another way.
+        drawn = draw(day.run_key, Purpose.RIDE, day.number, person)
+        if day.any_place_limited:
+            taken *= bits(drawn, 0, 16) < day.capacity[rooms.place[line]]
+        if day.any_caution:
+            taken *= bits(drawn, 16, 16) >= day.caution[people.job[person], Slot.TRANSIT]
+    return taken << ABOVE_TRIPS
+
+
+@inline
+def whole_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
+    """With the rides."""
+    trips = itinerary(people, rooms, day, person)
+    return trips | rides(people, rooms, day, person, trips)
 
 
 @kernel
-def locate(people: People, rooms: Rooms, day: Day, period: int, who: Array, found: Array) -> None:
-    """Fill `found` with the room of each of `who`, or -1 for those in hospital, in a center or dead."""
+def lay_out(people: People, rooms: Rooms, day: Day, who: Array, found: Array) -> None:
+    """Fill `found` with the whole itinerary of each of `who`."""
     for index in range(len(who)):
-        person = who[index]
-        if State.WARD <= people.state[person] <= State.DEAD or people.flags[person] & signed(Flag.IN_CENTER):
-            found[index] = -1
-        else:
-            trips = itinerary(people, rooms, day, person)
-            found[index] = rooms.of_person[person, slot_in(trips, period)]
+        found[index] = whole_itinerary(people, rooms, day, who[index])
+
+
+@kernel
+def rooms_in(people: People, rooms: Rooms, stretch: int, who: Array, trips: Array) -> None:
+    """Replace each itinerary by its room. It is -1 in hospital, in a center, dead or not on that ride."""
+    for index in range(len(who)):
+        person, slot = who[index], slot_in(trips[index], stretch)
+        away = State.WARD <= people.state[person] <= State.DEAD or people.flags[person] & signed(
+            Flag.IN_CENTER
+        )
+        not_riding = stretch >= PERIODS and slot == Slot.HOUSE
+        trips[index] = -1 if away or not_riding else signed(rooms.of_person[person, slot])

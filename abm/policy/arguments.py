@@ -18,7 +18,9 @@ Names = str | Iterable[str] | None
 
 JOB_NAMES = names_of(Job)
 PERIOD_NAMES = names_of(Period)
-SLOT_NAMES = names_of(Slot)
+TRIP_NAMES = names_of(Slot)[Slot.WORK : Slot.TRANSIT]
+SLOT_NAMES = names_of(Slot)[: Slot.VISIT]
+"""The regular places to which a person can go at will."""
 _NUMBER = (float, int, Real)
 """The test for `Real` is slow, and rules make it every day."""
 

@@ -3,17 +3,29 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from abm.arguments import amount
+from abm.arguments import amount, whole_number
 from abm.city.city import KIND_NAMES, City
 from abm.errors import InputError
-from abm.kernels.codes import ALL_DAY, STATE_NAMES, TRIPS, Flag, Kind, Period, State
+from abm.kernels.codes import (
+    ABOVE_TRIPS,
+    ALL_DAY,
+    DAYTIME,
+    STATE_NAMES,
+    TRIPS,
+    VISITING,
+    WORKING,
+    Flag,
+    Kind,
+    State,
+)
 from abm.kernels.columns import CERTAIN, Array
 from abm.kernels.contacts import MASK_COMPLIANCE, MASK_OUT
-from abm.kernels.orders import MAX_ORDERS
+from abm.kernels.making_up import MOST_LOST_DAYS
+from abm.kernels.orders import ANY_SIZE, MAX_ORDERS
 from abm.policy.arguments import (
     JOB_NAMES,
     PERIOD_NAMES,
-    SLOT_NAMES,
+    TRIP_NAMES,
     Names,
     age_range,
     bits_of,
@@ -25,6 +37,8 @@ from abm.policy.arguments import (
 )
 
 NO_MASKS = (0, CERTAIN, CERTAIN)
+_PUBLIC_KINDS = [kind for kind in Kind if kind > Kind.HOUSE and kind != Kind.VISIT]
+_MOST_GUESTS = 1_000_000
 
 
 class Restrictions:
@@ -78,21 +92,27 @@ class Restrictions:
             states: Such as "symptomatic".
             status: Among confirmed and quarantined.
             districts: Where they live.
-            trips: Among work (which covers school), shop, leisure and open.
+            trips: Among work (which covers school), shop, leisure, open and visit.
             periods: Among morning, afternoon, early_evening and evening.
             allowed: The share of those trips that may still be made.
             compliance: The share of people who obey.
         """
         self._check_open()
-        of_trips = bits_of("trips", trips, SLOT_NAMES[1:])
-        of_periods = bits_of("periods", periods, PERIOD_NAMES)
-        barred = sum(of_trips << TRIPS * period for period in range(Period.NIGHT) if of_periods >> period & 1)
+        of_trips = bits_of("trips", trips, TRIP_NAMES)
+        of_periods = bits_of("periods", periods, PERIOD_NAMES) & ALL_DAY
+        barred = sum(of_periods << DAYTIME * trip for trip in range(TRIPS) if of_trips >> trip & 1)
         of_states = bits_of("states", states, STATE_NAMES)
         flags = (
             0 if status is None else bits_of("status", status, ("confirmed", "quarantined")) * Flag.CONFIRMED
         )
         whom = (bits_of("jobs", jobs, JOB_NAMES), of_states, groups_of(sex, digits), flags)
-        terms = (*age_range(ages), obedience(compliance), threshold("allowed", allowed), who is not None)
+        terms = (
+            *age_range(ages),
+            obedience(compliance),
+            threshold("allowed", allowed),
+            ANY_SIZE,
+            who is not None,
+        )
         people = None if who is None else indices("who", who, self.city.population)
         where = self._districts(districts).tobytes()
         nobody = (people is not None and not len(people)) or (status is not None and not flags)
@@ -103,10 +123,44 @@ class Restrictions:
         parts = [(barred, spares)]
         # A firm calls its staff in against a lockdown, but not against their isolation.
         if spares and len(self.reopened) and status is None and of_states >> State.SUSCEPTIBLE & 1:
-            parts = [(barred & ~ALL_DAY, spares), (barred & ALL_DAY, spares | Flag.CALLED_IN.value)]
+            parts = [(barred & ~WORKING, spares), (barred & WORKING, spares | Flag.CALLED_IN.value)]
         for part, spared in parts:
             if part:
                 self._order((part, *whom, spared, *terms), where, people)
+
+    def limit_gatherings(
+        self, max_people: int, *, districts: ArrayLike | None = None, compliance: float = 1.0
+    ) -> None:
+        """Cut each gathering in a house down to so many people. Those who would be too many stay away."""
+        guests = whole_number("max_people", max_people, 0, _MOST_GUESTS)
+        self._order_all(VISITING, groups_of(None, None), guests, districts, compliance)
+
+    def shop_for_lost_days(
+        self,
+        days: int,
+        *,
+        sex: Names = None,
+        digits: ArrayLike | None = None,
+        districts: ArrayLike | None = None,
+        compliance: float = 1.0,
+    ) -> None:
+        """Let people make up for the shopping from which a rule kept them on the last day or two.
+
+        Give the terms of that rule, as in `keep_home`. See `behavior.made_up_shopping`.
+        """
+        lost = (1 << whole_number("days", days, 0, MOST_LOST_DAYS)) - 1 << ABOVE_TRIPS
+        self._order_all(lost, groups_of(sex, digits), ANY_SIZE, districts, compliance)
+
+    def _order_all(
+        self, trips: int, groups: int, guests: int, districts: ArrayLike | None, compliance: float
+    ) -> None:
+        """An order for people of any job, state and age."""
+        self._check_open()
+        where, obeying = self._districts(districts).tobytes(), obedience(compliance)
+        if obeying and trips:
+            self.count += 1
+            whom = (-1, -1, groups, 0, Flag.OUT_OF_SAVINGS.value, *age_range(None))
+            self._order((trips, *whom, obeying, 0, guests, False), where, None)
 
     def _order(self, order: tuple[int, ...], where: bytes, people: Array | None) -> None:
         number = self._orders.setdefault((order, where), len(self._orders))  # The same terms share one bit.
@@ -127,10 +181,10 @@ class Restrictions:
         capacity: float = 0.0,
         compliance: float = 1.0,
     ) -> None:
-        """Shut places, or let in only part of their usual staff and visitors. The rest stay at home.
+        """Shut places, or let in only part of their usual staff and visitors. The rest stay away.
 
         Args:
-            kinds: Among workplace, school, shop, leisure, hospital and open. Left out: all of them.
+            kinds: Among workplace, school, shop, leisure, hospital, open and transit. Left out: all of them.
             places: Numbers of places, or a true-or-false value for each, to narrow it further.
             districts: Where the places are.
             capacity: The share let in.
@@ -175,7 +229,7 @@ class Restrictions:
     def wear_masks(
         self, *, outward: float, inward: float, districts: ArrayLike | None = None, compliance: float = 1.0
     ) -> None:
-        """Have people wear masks away from home, which stop these shares of what goes out and comes in."""
+        """Have people wear masks outside houses, which stop these shares of what goes out and comes in."""
         self._check_open()
         where, obeying = self._districts(districts), obedience(compliance)
         let_through = CERTAIN - threshold("outward", outward), CERTAIN - threshold("inward", inward)
@@ -205,12 +259,14 @@ class Restrictions:
         """How many places are bound, and the numbers of those that obey."""
         self._check_open()
         city = self.city
-        chosen = bits_of("kinds", kinds, KIND_NAMES[Kind.WORKPLACE :]) << Kind.WORKPLACE
+        named = bits_of("kinds", kinds, [KIND_NAMES[kind] for kind in _PUBLIC_KINDS])
+        chosen = [kind for at, kind in enumerate(_PUBLIC_KINDS) if named >> at & 1]
         if places is None:
-            numbers = np.arange(city.n_houses, len(city.place_kind))
+            spans = (city.numbers_of(kind) for kind in chosen)
+            numbers = np.concatenate([np.arange(0), *(np.arange(own.start, own.stop) for own in spans)])
         else:
             numbers = indices("places", places, len(city.place_kind))
-        numbers = numbers[np.int64(chosen) >> city.place_kind[numbers] & 1 == 1]
+            numbers = numbers[np.isin(city.place_kind[numbers], chosen)]
         if districts is not None:
             numbers = numbers[self._districts(districts)[city.place_district[numbers]]]
         return len(numbers), numbers[city.place_defiance[numbers] < obedience(compliance)]

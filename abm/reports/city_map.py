@@ -19,7 +19,10 @@ _MARKS = {
     "leisure": ("s", 9),
     "school": ("^", 36),
     "hospital": ("P", 60),
+    "visit": ("o", 7),
+    "transit": ("D", 16),
 }
+_LABELS = {"house": "Houses", "hospital": "Hospitals", "visit": "Gatherings", "transit": "Transport lines"}
 _MOST_DISTRICTS_LABELLED = 25
 
 
@@ -43,7 +46,9 @@ def draw_map(results: Results, city: City, figure: Figure) -> Figure:
         style.label_x(axes, "km", pad=0)
     _draw_places(places, city)
     _draw_districts(districts, results, grid, side)
-    style.legend(figure, loc="lower left", bbox_to_anchor=(0.04, 0), ncols=7, handletextpad=0.1)
+    style.legend(
+        figure, loc="lower left", bbox_to_anchor=(0.04, 0), ncols=9, handletextpad=0.1, columnspacing=1
+    )
     return figure
 
 
@@ -52,7 +57,7 @@ def _draw_places(axes: Axes, city: City) -> None:
         numbers = city.numbers_of(Kind[kind.upper()])
         if numbers:
             x, y = city.positions_km[numbers.start : numbers.stop : sampling_step(city)].T
-            label = style.KIND_LABELS[kind].removesuffix(" (staff)")
+            label = _LABELS.get(kind, style.KIND_LABELS[kind])
             alpha = 0.45 if kind == "open" else 1
             axes.scatter(x, y, size, style.KIND_COLORS[kind], marker=marker, lw=0, alpha=alpha, label=label)
 

@@ -9,6 +9,7 @@ from abm.kernels.codes import INFECTED
 from abm.reports import style
 from abm.reports.bands import by_day, compared, day_axis, draw_band, from_zero, is_split, to_the_last_day
 from abm.reports.rule_days import draw_rule_days, shade_rule_days
+from abm.results.outcomes import infections_by_kind
 from abm.results.results import Results
 
 
@@ -81,11 +82,10 @@ def _draw_rt(axes: Axes, results: Results) -> None:
 
 def _draw_where(axes: Axes, results: Results) -> None:
     style.dress(axes, "Where infections happened")
-    columns = [f"infections_{kind}" for kind in style.KIND_LABELS]
     runs = compared(results)[::-1]
-    rows = np.arange(len(columns))
+    rows = np.arange(len(style.KIND_LABELS))
     for number, (run, color, _) in enumerate(runs):
-        counts = run.daily[columns].sum() / run.replicates
+        counts = np.array([*infections_by_kind(run.daily, style.KIND_LABELS).values()]) / run.replicates
         thickness = 0.8 / len(runs)
         offset = (number - (len(runs) - 1) / 2) * thickness
         bars = axes.barh(rows + offset, counts, thickness, color=color, alpha=1 if run is results else 0.4)
@@ -99,7 +99,7 @@ def _draw_where(axes: Axes, results: Results) -> None:
     axes.spines["bottom"].set_visible(False)
     axes.grid(False)
     axes.invert_yaxis()
-    if not any(run.daily[columns].to_numpy().any() for run, _, _ in runs):
+    if not any(any(infections_by_kind(run.daily, style.KIND_LABELS).values()) for run, _, _ in runs):
         _say(axes, "Nobody was infected in the city")
 
 

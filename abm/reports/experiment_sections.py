@@ -12,6 +12,7 @@ from abm.reports import policy_figures, style
 from abm.reports.bands import ABOUT_BANDS
 from abm.reports.calibration import calibration_sections, draw_calibration
 from abm.reports.numbers import of_effect, of_mean, of_runs, rounded, span, with_interval
+from abm.reports.robustness import assumption_sections
 from abm.reports.rule_figures import draw_rules
 from abm.reports.rule_sections import rule_sections
 from abm.reports.sections import Section, about_intervals, table_of
@@ -124,6 +125,7 @@ def _compare(experiment: Experiment) -> list[Section]:
             _signs(experiment),
             in_terminal=None,
         ),
+        *assumption_sections(experiment),
         Section(_OF_MEANS, about_intervals(experiment), levels(averaged, of_mean)),
         Section("Curves", ABOUT_BANDS),
     ]

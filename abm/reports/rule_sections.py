@@ -8,6 +8,7 @@ from abm.experiments.statistics import LABELS, changes_of
 from abm.experiments.stored_results import stored_cases
 from abm.reports import style
 from abm.reports.numbers import bracketed, effect_and_interval, of_cost, of_effect, of_mean
+from abm.reports.robustness import assumption_sections
 from abm.reports.sections import Section, about_intervals, table_of
 from abm.reports.tables import EXPECTED_IN_WORDS
 from abm.results.estimates import Estimate, Estimates
@@ -51,6 +52,7 @@ def rule_sections(experiment: Experiment) -> list[Section]:
             + " A * marks those still running." * running,
             (_AVERTED, "Work days lost", "School days lost", "Verdict"),
         ),
+        *assumption_sections(experiment),
         Section(
             "What each rule buys",
             "Above, a point is a combination's mean. It is hollow where the runs fall into two groups. In "

@@ -22,11 +22,12 @@ class Section(NamedTuple):
 
 def about_intervals(experiment: Experiment) -> str:
     """How to read an experiment's means."""
-    brackets = (
-        "Brackets hold 95 % of the ensemble's runs: chance, and doubt about the calibrated settings."
-        if experiment.facts.get("ensemble")
-        else "Brackets are 95 % intervals of the mean, and cover chance alone."
-    )
+    brackets = "Brackets are 95 % intervals of the mean, and cover chance alone."
+    if experiment.facts.get("ensemble"):
+        doubted = experiment.facts.get("doubted", "calibrated")
+        brackets = (
+            f"Brackets hold 95 % of the ensemble's runs: chance, and doubt about the {doubted} settings."
+        )
     return f"{brackets} {GROUPS_FOR_A_MEAN}"
 
 

@@ -10,24 +10,29 @@ from abm.results.results import Results
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
+PURPLE = "#5d3a9b"
 
 STATE_COLORS = {"susceptible": SKY, "infected": RED, "recovered": GREEN, "dead": INK}
 KIND_COLORS = {
     "house": "#9aa5b1",
+    "visit": PURPLE,
     "workplace": BLUE,
     "school": ORANGE,
     "shop": SKY,
     "leisure": PINK,
     "hospital": RED,
+    "transit": INK,
     "open": GREEN,
 }
 KIND_LABELS = {
-    "house": "Houses",
+    "house": "Own house",
+    "visit": "Visits",
     "workplace": "Workplaces",
     "school": "Schools",
     "shop": "Shops",
     "leisure": "Leisure places",
     "hospital": "Hospitals (staff)",
+    "transit": "Transport",
     "open": "Open places",
 }
 RULE_LABELS = {
@@ -42,13 +47,17 @@ RULE_LABELS = {
     "curfew": "Curfew",
     "alternating_days": "Alternating days",
     "shielding": "Shielding the old",
+    "gatherings": "Limit on gatherings",
+    "transit": "Limit on transport",
 }
 SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK)
 
 
 def baseline_label(results: Results) -> str:
     """What to call the baseline."""
-    return "No rule" if set(results.scenario.baseline_without) == {"rules", "measures"} else "Baseline"
+    if set(results.scenario.baseline_without) != {"rules", "measures"}:
+        return "Baseline"
+    return "No rule, same caution" if results.scenario.is_cautious else "No rule"
 
 
 def lay_out(figure: Figure, height: float, width: float = 10.5, **padding: Any) -> None:

@@ -67,10 +67,11 @@ def outcome_tables(results: Results) -> list[OutcomeTable]:
 
 
 def _of_intervals(results: Results) -> str:
-    if results.scenario.ensemble:
+    if results.scenario.has_members:
         return (
             "Means of an ensemble, with intervals in which 95 % of its runs fall. They cover chance and "
-            "doubt about the calibrated settings, but not about the other settings or the model."
+            f"doubt about the {results.scenario.doubted} settings, but not about the other settings "
+            "or the model."
         )
     return "Means with their 95 % intervals, which cover chance alone, not doubt about the settings."
 

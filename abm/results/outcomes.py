@@ -1,6 +1,6 @@
 """Boils the daily table of a run down to its outcomes, and to the signs of how far they can be trusted."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -125,3 +125,9 @@ def each_replicate(daily: pd.DataFrame) -> Iterator[tuple[int, dict[str, Any]]]:
     columns = {name: column.to_numpy() for name, column in daily.items()}
     for replicate, rows in daily.groupby("replicate").indices.items():
         yield replicate, {name: column[rows] for name, column in columns.items()}
+
+
+def infections_by_kind(daily: Mapping[str, Any], kinds: Iterable[str]) -> dict[str, float]:
+    """Their totals, with visits apart from one's own house. Older runs lack the newer kinds."""
+    totals = {kind: float(np.sum(daily.get(f"infections_{kind}", 0))) for kind in kinds}
+    return totals | {"house": totals["house"] - totals["visit"]}

@@ -8,9 +8,10 @@ import pandas as pd
 from abm.errors import InputError
 from abm.results.estimates import COLUMNS, Case, Estimates, difference
 from abm.results.outcomes import each_replicate, outcomes_in, outcomes_of_run, signs_of_run
-from abm.results.warnings import members_left_out, warnings_of
+from abm.results.warnings import OLD_MODEL, members_left_out, warnings_of
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings import scenario_warnings
+from abm.version import FORMAT
 
 RULE_DAYS_COLUMNS = {
     "replicate": "int64",
@@ -61,7 +62,9 @@ class Results:
     def left_out(self) -> str:
         """What the baseline goes without, in words."""
         *others, last = dict.fromkeys(self.scenario.baseline_without)
-        return f"{', '.join(others)} and {last}" if others else last
+        dropped = f"{', '.join(others)} and {last}" if others else last
+        keeps = self.scenario.is_cautious and "caution" not in self.scenario.baseline_without
+        return dropped + " (people keep their own caution)" * keeps
 
     @property
     def outcomes(self) -> pd.DataFrame:
@@ -106,6 +109,7 @@ class Results:
             )
         found += warnings_of(cases, "scenarios", {"the difference": added_by(self)} if self.baseline else {})
         found += members_left_out(len(self.scenario.ensemble), self.replicates)
+        found += [OLD_MODEL] * (self.scenario.format < FORMAT)
         if (scale := self.scenario.city.scale) > 1 and self.infections is not None:
             found.append(f"The line list has only the simulated people, each of whom stands for {scale:,}.")
         if self.baseline and self.daily.equals(self.baseline.daily):
@@ -118,7 +122,7 @@ class Results:
     @property
     def as_case(self) -> Case:
         """The replicates, for their estimates. The baseline has its own."""
-        return Case.of(self._runs, outcomes_in(self.daily), bool(self.scenario.ensemble))
+        return Case.of(self._runs, outcomes_in(self.daily), self.scenario.has_members)
 
     @property
     def _runs(self) -> pd.DataFrame:

@@ -141,3 +141,9 @@ def _few_deaths(cases: Mapping[str, Case], what: str) -> Iterator[str]:
             f"{_in(few, cases, what)}: they rest on {'as few as ' * (len(few) > 1)}{deaths[name]} simulated "
             "ones. Read expected deaths instead, lower city.scale, or add replicates."
         )
+
+
+OLD_MODEL = (
+    "These runs use the model of format 1, which has no visits or public transport and too many admissions. "
+    "For today's model, run abm city SCENARIO --upgrade, and write the results to a new folder."
+)

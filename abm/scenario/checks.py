@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 
 from abm.errors import InputError
 from abm.scenario.city import DISTRICT_LISTS, MAX_AGE, district_numbers
+from abm.scenario.fields import each_decade
 from abm.scenario.settings import LIVE, PROGRAMS, RULE_KEYS, Scenario
 
 MIN_M2_PER_PERSON = 0.2
@@ -13,7 +13,7 @@ MIN_M2_PER_PERSON = 0.2
 MAX_DENSITY_PER_KM2 = 1_000_000
 _PRESENT_AT_ONCE = {"shop": 0.2, "leisure": 0.2, "open": 0.2}
 """Roughly the part of a place's regular visitors who are in it at its busiest."""
-_READ_BY_CHECKS = r"\.(districts|trigger\.|first_day|last_day|spells|against_)|_beds_"
+_READ_BY_CHECKS = r"\.(districts|trigger\.|first_day|last_day|spells|against_)|_beds_|^vaccination\.m.._age"
 LINKED = frozenset(key for key in LIVE if re.search(_READ_BY_CHECKS, key))
 """The settings that can change and that `policy_contradictions` reads. No other check reads one that can."""
 
@@ -27,6 +27,7 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     yield from _of_city(scenario)
     yield from _of_crowding(scenario)
     yield from _of_disease(scenario)
+    yield from _of_group("first_cases", scenario)
     yield from policy_contradictions(scenario)
 
 
@@ -47,13 +48,14 @@ def policy_contradictions(scenario: Scenario) -> Iterator[str]:
                 yield f"{key}.trigger.signal is {trigger.signal}, which needs beds to count. Set {beds}."
             elif (trigger.on or 0) > 10:
                 yield f"{key}.trigger.on is {trigger.on:g}, but a load of 1 is full. For 70 %, write 0.7."
-    vaccine = scenario.vaccination
-    if vaccine.against_severe < vaccine.against_infection:
-        yield (
-            f"vaccination.against_severe is {vaccine.against_severe:g}, but it includes the infections "
-            f"prevented. Raise it to at least vaccination.against_infection ({vaccine.against_infection:g})."
-        )
-    for key in (*RULE_KEYS.values(), *PROGRAMS):
+    for key, vaccine in scenario.all_campaigns.items():
+        yield from _of_group(key, scenario)
+        if vaccine.against_severe < vaccine.against_infection:
+            yield (
+                f"{key}.against_severe is {vaccine.against_severe:g}, but it includes the infections "
+                f"prevented. Raise it to at least {key}.against_infection ({vaccine.against_infection:g})."
+            )
+    for key in (*RULE_KEYS.values(), *PROGRAMS, *list(scenario.all_campaigns)[1:]):
         rule = scenario.value(key)
         for first, *last in rule.spells:
             if last and scenario.day_number(last[0]) < scenario.day_number(first):
@@ -62,6 +64,15 @@ def policy_contradictions(scenario: Scenario) -> Iterator[str]:
             continue
         if scenario.day_number(rule.last_day) < scenario.day_number(rule.first_day):
             yield f"{key}.last_day ({rule.last_day}) is before its first_day ({rule.first_day})."
+
+
+def _of_group(key: str, scenario: Scenario) -> Iterator[str]:
+    """Of a section that chooses people by age and district."""
+    group = scenario.value(key)
+    if group.districts:
+        yield from _of_districts_bound(key, scenario)
+    if group.max_age < group.min_age:
+        yield f"{key}.max_age is {group.max_age}, below {key}.min_age ({group.min_age}). Lower min_age."
 
 
 def _of_districts_bound(key: str, scenario: Scenario) -> Iterator[str]:
@@ -115,6 +126,8 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
             f"people.essential_jobs, people.informal_jobs and people.remote_jobs sum to {jobs:g}, but they "
             "are parts of all jobs. Lower them to a sum of at most 1."
         )
+    if people.employment and not any(people.employment_by_age):
+        yield "people.employment_by_age is 0 at every age. Raise one, or set people.employment = 0."
     if city.n_closed_places and not any(kind.places for kind in scenario.places.closed().values()):
         yield "every places.KIND.places is 0. Raise one, or set city.closed_places = 0."
 
@@ -149,13 +162,14 @@ def _of_crowding(scenario: Scenario) -> Iterator[str]:
 
 def _of_disease(scenario: Scenario) -> Iterator[str]:
     disease, population = scenario.disease, scenario.city.population
-    immune = round(disease.initially_immune * population)
+    by_decade, ages = each_decade(disease.initially_immune), scenario.city.age_shares()
+    immune = round(population * sum(share * by_decade[age // 10] for age, share in enumerate(ages)))
     if disease.initial_infections > population - immune:
         yield (
             f"disease.initial_infections is {disease.initial_infections:,}, but the city has only "
             f"{population - immune:,} people{' who are not immune' if immune else ''}. Lower it."
         )
-    for milder, graver in pairwise(("symptoms", "hospital", "intensive_care", "death")):
+    for milder, graver in (("symptoms", "hospital"), ("hospital", "intensive_care"), ("hospital", "death")):
         risks = zip(getattr(disease, f"{milder}_by_age"), getattr(disease, f"{graver}_by_age"), strict=True)
         for decade, (mild, grave) in enumerate(risks):
             if grave > mild:

@@ -1,4 +1,4 @@
-"""Settings of the city, its people and their habits."""
+"""Settings of the city and its districts."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -108,8 +108,8 @@ class CitySettings(Section):
     district_y_km: tuple[Number, ...] = _by_district("How far north.")
     inequality: Number = share(
         0.5,
-        "How much districts differ. Deprived ones have larger households, smaller houses, more informal "
-        "work and more chronic illness; at 0 all are alike.",
+        "How much districts differ in deprivation; at 0 all are alike. Deprived ones have larger households, "
+        "more chronic illness, and what `[deprivation]` sets.",
         source=ASSUMED,
     )
     age_pyramid: tuple[Weight, ...] = setting(
@@ -199,62 +199,3 @@ class CitySettings(Section):
             for age, part in within.items():
                 people[min(age, MAX_AGE)] += weight / sum(self.age_pyramid) * part / whole
         return people
-
-
-class PeopleSettings(Section):
-    """Work, school and health. The three shares of jobs sum to at most 1; the other jobs are ordinary."""
-
-    employment: Number = share(
-        0.7,
-        "People of 18 to 64 who have a job.",
-        source="derived from 57.7 % of those over 15 in Colombia (World Bank 2019)",
-    )
-    essential_jobs: Number = share(
-        0.3,
-        "Jobs that are essential: in hospitals first, then in whole shops and workplaces.",
-        source="assumption; key occupations are 34 to 52 % of jobs (ILO 2023)",
-    )
-    informal_jobs: Number = share(0.4, "Jobs that are informal.", source="Bogota, 39.4 % (DANE 2019)")
-    remote_jobs: Number = share(
-        0.15, "Jobs that could be done from home, but without a rule are not.", source=ASSUMED
-    )
-    schooling: Number = share(0.95, "Children of 5 to 17 who go to school.", source=ASSUMED)
-    connection: Number = share(
-        0.65, "Families with a connection for remote schooling; fewer in deprived districts.", source=ASSUMED
-    )
-    chronic_by_age: tuple[Probability, ...] = setting(
-        (0.02, 0.03, 0.06, 0.12, 0.2, 0.33, 0.48, 0.6, 0.68, 0.7),
-        "People with a chronic condition, by decade of age.",
-        unit="shares",
-        source=ASSUMED,
-        min_length=10,
-        max_length=10,
-    )
-
-
-def _visits(default: float, where: str) -> Any:
-    description = f"An adult's visits to {where}, one period each, as far as free time allows."
-    return setting(default, description, 0, 14, unit="a week", source=ASSUMED, live=True)
-
-
-class BehaviorSettings(Section):
-    """How often people go out when nothing stops them, and how they respond to the epidemic."""
-
-    shop_visits: Number = _visits(3.0, "shops")
-    leisure_visits: Number = _visits(2.0, "leisure places")
-    open_visits: Number = _visits(3.0, "open places")
-    risk_perception: Number = setting(
-        0.0,
-        "Those visits are divided by 1 plus this times the past week's deaths per 100,000. At 0.05, 20 "
-        "deaths halve them.",
-        0,
-        1000,
-        source=ASSUMED,
-        live=True,
-    )
-    fatigue: Number = share(
-        0.0,
-        "Those obeying a rule who give up in each 30 days of it. A day without it undoes a day with it.",
-        source=ASSUMED,
-        live=True,
-    )

@@ -4,12 +4,13 @@ from typing import Any, Literal
 
 from pydantic import model_validator
 
-from abm.scenario.city import MAX_POPULATION
+from abm.scenario.city import MAX_AGE, MAX_POPULATION
 from abm.scenario.fields import (
     ASSUMED,
     MAX_DAYS,
     Day,
     Number,
+    NumberOrByDecade,
     Probability,
     Section,
     Switch,
@@ -18,7 +19,8 @@ from abm.scenario.fields import (
     setting,
     share,
 )
-from abm.scenario.presets import PRESETS, preset_values
+from abm.scenario.presets import PRESETS, preset_beside
+from abm.scenario.rules import ClosedKindName, Districts
 
 
 def _mean(description: str, low: float = 1) -> Any:
@@ -33,6 +35,10 @@ def _by_age(description: str, unit: str = "shares") -> Any:
     return setting(..., f"{description}, by decade of age.", unit=unit, min_length=10, max_length=10)
 
 
+def _factor(risks: str) -> Any:
+    return setting(1.0, f"Factor on {risks}. A change acts on infections from then on.", 0, 10_000, live=True)
+
+
 class DiseaseSettings(Section):
     """A preset supplies whatever is not given."""
 
@@ -40,7 +46,9 @@ class DiseaseSettings(Section):
     initial_infections: Whole = setting(
         20, "People infected from outside on day 0.", 0, MAX_POPULATION, unit="people"
     )
-    initially_immune: Number = share(0.0, "People who start as recovered, chosen at random.")
+    initially_immune: NumberOrByDecade = share(
+        0.0, "People who start as recovered, chosen at random: one share, or one for each decade of age."
+    )
     imports_per_day: Number = setting(
         0.0,
         "Mean number of the susceptible infected from outside each day, with the latest variant to arrive.",
@@ -86,6 +94,11 @@ class DiseaseSettings(Section):
         unit="per hour",
         live=True,
     )
+    seasonality: Number = share(
+        0.0,
+        "Transmissibility is this much above its mean at `season_peak`, and as much below half a year later.",
+    )
+    season_peak: Day = setting(0, "A day of the highest transmission, in any year: a day number or a date.")
     airborne_share: Number = share(..., "Part of that rate that comes by shared air, not by close contact.")
     air_decay_per_hour: Number = setting(..., "Loss of virus from the air.", 0, 100, unit="per hour")
     dispersion: Number = setting(
@@ -112,7 +125,7 @@ class DiseaseSettings(Section):
     to_intensive_care_sd_days: Number = _sd()
     intensive_care_days: Number = _mean("in intensive care, for survivors")
     intensive_care_sd_days: Number = _sd()
-    to_death_days: Number = _mean("in intensive care, for those who die")
+    to_death_days: Number = _mean("in intensive care, for those who die there. Other deaths come as late")
     to_death_sd_days: Number = _sd()
 
     susceptibility_by_age: tuple[Weight, ...] = _by_age("Relative susceptibility", unit="")
@@ -120,8 +133,15 @@ class DiseaseSettings(Section):
     hospital_by_age: tuple[Probability, ...] = _by_age("Infections that need a hospital")
     intensive_care_by_age: tuple[Probability, ...] = _by_age("Infections that need intensive care")
     death_by_age: tuple[Probability, ...] = _by_age("Infections that end in death")
-    severity: Number = setting(
-        1.0, "Factor on the risks of hospital, intensive care and death, up to that of symptoms.", 0, 10_000
+    death_on_ward_by_age: tuple[Probability, ...] = _by_age(
+        "Deaths in hospital that are outside intensive care"
+    )
+    death_at_home: Number = share(..., "Deaths that come without an admission.")
+    severity: Number = _factor("the risks of hospital, intensive care and death, up to that of symptoms")
+    admission_factor: Number = _factor("the risks of hospital and intensive care alone")
+    death_factor: Number = _factor("the risk of death alone, as for a treatment")
+    male_risk: Number = setting(
+        ..., "Those risks in men, relative to women. Each age's mean risk is kept.", 0.01, 100
     )
     chronic_risk: Number = setting(
         ..., "Those risks with a chronic condition, relative to none. Each age's mean risk is kept.", 1, 100
@@ -134,7 +154,22 @@ class DiseaseSettings(Section):
             return validate(data)
         # An unknown preset is the one error to report, rather than every value that it would supply.
         preset = str(data.get("preset"))
-        return cls._with_defaults(data, preset_values(preset if preset in PRESETS else "covid19"), validate)
+        return cls._with_defaults(
+            data, preset_beside(data, preset if preset in PRESETS else "covid19"), validate
+        )
+
+
+class FirstCasesSettings(Section):
+    """Among whom `disease.initial_infections` are chosen."""
+
+    districts: Districts = setting(
+        (), "Where they live, by name or numbered from 0. Empty: anywhere.", max_length=1000
+    )
+    min_age: Whole = setting(0, "The youngest age.", 0, MAX_AGE, unit="years")
+    max_age: Whole = setting(MAX_AGE, "The oldest.", 0, MAX_AGE, unit="years")
+    place_kind: ClosedKindName | None = setting(
+        None, "They work or study in a place of this kind, or ride it. Left out: anyone."
+    )
 
 
 class Variant(Section):

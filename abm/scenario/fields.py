@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -11,13 +12,16 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     PlainValidator,
     ValidationInfo,
+    WrapValidator,
     field_validator,
 )
 from pydantic.fields import FieldInfo
 
 MAX_DAYS = 3650
+DECADES = 10
 ASSUMED = "assumption"
 LEFT_OUT = "none"
 """Written for an optional setting, it leaves it out. TOML has no null."""
@@ -98,6 +102,26 @@ def _names(value: Any) -> Any:
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
+def _by_decade(value: Any, one_share: Callable[[Any], float]) -> Any:
+    if not isinstance(value, list | tuple):
+        return one_share(value)
+    if len(value) != DECADES or not all(0 <= _number(own) <= 1 for own in value):
+        raise ValueError(
+            f"it takes one share between 0 and 1, or {DECADES} of them, one for each decade of age"
+        )
+    return tuple(map(float, value))
+
+
+def as_it_is(value: Any) -> Any:
+    """The serializer of a setting that is a number or else several."""
+    return value
+
+
+def each_decade(value: Any) -> tuple[float, ...]:
+    """The shares that a `NumberOrByDecade` stands for."""
+    return value if isinstance(value, tuple) else (value,) * DECADES
+
+
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Switch = Annotated[bool, BeforeValidator(_switch)]
@@ -105,6 +129,7 @@ Date = Annotated[dt.date, BeforeValidator(read_date)]
 Day = Annotated[int | dt.date, PlainValidator(read_day)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
 Weight = Annotated[Number, Field(ge=0, le=1e12)]
+NumberOrByDecade = Annotated[Number, WrapValidator(_by_decade), PlainSerializer(as_it_is)]
 CommaSeparated = BeforeValidator(_names)
 
 
@@ -145,6 +170,13 @@ def share(default: Any, description: str, *, source: str = "", live: bool = Fals
 def note_of(field: FieldInfo) -> Note:
     """The note that `setting` attached to a field."""
     return next(item for item in field.metadata if isinstance(item, Note))
+
+
+def fixed(field: FieldInfo) -> FieldInfo:
+    """The same declaration, for a setting that cannot change during a run."""
+    own = copy(field)
+    own.metadata = [replace(item, live=False) if isinstance(item, Note) else item for item in field.metadata]
+    return own
 
 
 def read_left_out(field: FieldInfo, value: Any) -> Any:

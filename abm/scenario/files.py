@@ -69,8 +69,8 @@ def read_scenario(
     except RecursionError:
         raise InputError("The scenario is nested too deeply. Settings have at most three levels.") from None
     check_changes(scenario, origin)
-    if not isinstance(source, Scenario) or "ensemble" in overrides:  # It is slow, so only when they are new.
-        check_members(scenario, origin)
+    if not isinstance(source, Scenario) or {"ensemble", "assumptions"} & set(overrides):
+        check_members(scenario, origin)  # It is slow, so only when they are new.
     return scenario
 
 
@@ -82,10 +82,12 @@ def _read(source: ScenarioSource) -> tuple[dict[str, Any], str]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"The scenario is {show(source)}, but it must be a built-in name or a file.")
     path = _find(source)
-    label = path.stem if path in builtin_scenarios().values() else path
-    return with_series_spelled_out(
-        {"name": path.stem[:200], **read_toml(path, label)}, f"{label}: "
-    ), f"{label}: "
+    built_in = path in builtin_scenarios().values()
+    label = path.stem if built_in else path
+    data = {"name": path.stem[:200], **read_toml(path, label)}
+    if built_in:  # Its name asks for no format. The file states one for the sake of users' copies.
+        del data["format"]
+    return with_series_spelled_out(data, f"{label}: "), f"{label}: "
 
 
 def read_toml(path: Path, label: object) -> dict[str, Any]:
@@ -181,7 +183,7 @@ def to_short_toml(scenario: Scenario) -> str:
     """A file with only the values that were given, for people to read and edit."""
     given = scenario.model_dump(exclude_unset=True, exclude_none=True)
     return _as_toml(
-        {"format": scenario.format, "changes": [], "variants": {}, "ensemble": [], **given},
+        {"format": scenario.format, "changes": [], **given},
         "What is left out has its default.",
     )
 
@@ -190,8 +192,8 @@ def _as_toml(values: Mapping[str, Any], remark: str) -> str:
     data = plain(values)
     for change in data["changes"]:
         change["set"] = {key: LEFT_OUT if value is None else value for key, value in change["set"].items()}
-    for optional in ("changes", "variants", "ensemble"):
-        if not data[optional]:
-            del data[optional]
+    for optional in ("changes", "variants", "campaigns", "ensemble", "assumptions"):
+        if not data.get(optional):
+            data.pop(optional, None)
     heading = f"# Written by City ABM {__version__}. {remark}"
     return f"{heading}\n{tomli_w.dumps(data)}"

@@ -5,8 +5,10 @@ from typing import Annotated, Any, Literal
 from abm.scenario.city import MAX_AGE
 from abm.scenario.fields import (
     ASSUMED,
+    MAX_DAYS,
     CommaSeparated,
     Number,
+    NumberOrByDecade,
     Probability,
     Section,
     Switch,
@@ -14,7 +16,7 @@ from abm.scenario.fields import (
     setting,
     share,
 )
-from abm.scenario.rules import Dated
+from abm.scenario.rules import Dated, Districts
 
 Priority = Literal["age", "chronic", "hospital_staff", "essential", "ordinary", "remote", "informal", "pupil"]
 _CORONAVAC = "CoronaVac in Chile (Jara 2021)"
@@ -87,7 +89,7 @@ class HospitalsSettings(Section):
 
 
 class VaccinationSettings(Dated):
-    """One dose stands for a full course."""
+    """A campaign with one vaccine. One dose stands for a full course."""
 
     doses_per_100k: Number = setting(
         500.0, "Most doses a day, per 100,000 people.", 0, 100_000, source=ASSUMED, live=True
@@ -99,6 +101,25 @@ class VaccinationSettings(Dated):
         max_length=8,
     )
     min_age: Whole = setting(18, "The youngest age offered it.", 0, MAX_AGE, unit="years", live=True)
+    max_age: Whole = setting(MAX_AGE, "The oldest.", 0, MAX_AGE, unit="years", live=True)
+    districts: Districts = setting(
+        (), "Where it is offered, by name or numbered from 0. Empty: everywhere.", live=True, max_length=1000
+    )
+    first_doses: Switch = setting(True, "Whether it is offered to people who have had no dose.", live=True)
+    booster_after_days: Whole | None = setting(
+        None,
+        "It is offered again to people whose last dose, of any campaign, is this old. Left out: no boosters.",
+        1,
+        MAX_DAYS,
+        unit="days",
+        live=True,
+    )
+    earlier_doses: NumberOrByDecade = share(
+        0.0,
+        "People of its ages and districts who had this vaccine before day 0, even if it is not enabled: one "
+        "share, or one for each decade of age.",
+    )
+    earlier_doses_days_ago: Whole = setting(90, "Time from those doses to day 0.", 1, MAX_DAYS, unit="days")
     refusal: Number = _assumed(0.15, "People who refuse.")
     delay_days: Whole = _days(14, "Time from the dose until it protects.")
     against_infection: Number = share(
@@ -118,3 +139,9 @@ class VaccinationSettings(Dated):
         unit="days",
         live=True,
     )
+
+
+class Campaign(VaccinationSettings):
+    """One more campaign, with a vaccine of its own."""
+
+    enabled: Switch = setting(True, "The switch.")

@@ -11,7 +11,7 @@ _CLOTH = "within the range for cloth masks in CERN's CAiMIRA model"
 
 
 class Masks(RuleSettings):
-    """Masks, worn everywhere but at home."""
+    """Masks, worn everywhere but in houses."""
 
     outward: Number = share(0.35, "Part of the wearer's infectiousness stopped.", source=_CLOTH, live=True)
     inward: Number = share(0.25, "Part of the wearer's exposure stopped.", source=_CLOTH, live=True)
@@ -48,7 +48,7 @@ class Curfew(RuleSettings):
 
 
 class AlternatingDays(RuleSettings):
-    """People take turns at shops, leisure and open places. Work and school go on."""
+    """People take turns at shops, leisure, open places and visits. Work and school go on."""
 
     by: Literal["sex", "digit"] = setting(
         "sex",
@@ -64,6 +64,30 @@ class Shielding(RuleSettings):
     min_age: Whole = setting(70, "The youngest age bound.", 0, MAX_AGE, unit="years", live=True)
 
 
+class Gatherings(RuleSettings):
+    """Visits between houses are kept small."""
+
+    max_people: Whole = setting(
+        10,
+        "Most people at a gathering, the hosts included; 0 bans all visits.",
+        0,
+        10_000,
+        unit="people",
+        live=True,
+    )
+
+
+class TransitLimit(RuleSettings):
+    """Public transport takes fewer riders. The others get there in another way, such as on foot."""
+
+    capacity: Number = share(0.5, "Part of a line's riders let on each day; 0 stops it.", live=True)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """As of rule 4."""
+        return {"transit": self.capacity}
+
+
 class MeasuresSettings(Section):
     """The measures."""
 
@@ -73,6 +97,8 @@ class MeasuresSettings(Section):
     curfew: Curfew = Curfew()
     alternating_days: AlternatingDays = AlternatingDays()
     shielding: Shielding = Shielding()
+    gatherings: Gatherings = Gatherings()
+    transit: TransitLimit = TransitLimit()
 
 
 MEASURE_NAMES = tuple(MeasuresSettings.model_fields)

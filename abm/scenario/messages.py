@@ -53,8 +53,8 @@ def not_live(key: str) -> str:
     if key.startswith(f"{CAPACITY}."):
         return f"{key} cannot change alone. Give every kind that is limited: capacity = {{ shop = 0.5 }}."
     return (
-        f"{key} cannot change during a run. Policies, behavior, disease.transmissibility and the contact and "
-        "ventilation of places can."
+        f"{key} cannot change during a run. Policies, behavior, caution, transmissibility, severity and the "
+        "contact and ventilation of places can."
     )
 
 
@@ -62,7 +62,9 @@ def explain(error: ValidationError) -> Iterator[tuple[str, str]]:
     """Each fault as its dotted key and a sentence."""
     for fault in error.errors():
         key = ".".join(part for part in fault["loc"] if isinstance(part, str))
-        if fault["loc"][:1] == ("changes",) and fault["type"] != "value_error":
+        if fault["loc"][:1] == ("assumptions",):
+            yield key, f'{key} takes a low and a high end from 0 on, like "behavior.shop_visits" = [2, 4].'
+        elif fault["loc"][:1] == ("changes",) and fault["type"] != "value_error":
             yield key, 'each [[changes]] has just a day and a set, like day = 60 and set = { "key" = value }.'
         elif fault["type"] == "extra_forbidden":
             yield key, unknown_key(key)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from abm.errors import InputError
 from abm.scenario.checks import contradictions
+from abm.scenario.formats import defaults_of_format
 from abm.scenario.messages import SECTIONS, explain, unknown_key
 from abm.scenario.presets import PRESETS, preset_values
 from abm.scenario.rules import ClosedPlaces
@@ -35,7 +36,7 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
     merged = plain(data)
     flat = flatten(plain(overrides))
     if "disease.preset" in flat and isinstance(merged.get("disease"), dict):
-        merged["disease"] = _without_preset_values(merged["disease"])
+        merged["disease"] = _without_preset_values(merged["disease"], merged.get("format"))
     start = flat.get("start", merged.get("start", SETTINGS["start"].default))
     dated: list[dict[str, Any]] = []
     # One kind's capacity comes last, so that it sees the others' as they are to be.
@@ -50,6 +51,8 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
                 else own
                 for own in merged["ensemble"]
             ]
+        if isinstance(merged.get("assumptions"), dict) and "assumptions" not in flat and "@" not in key:
+            merged["assumptions"] = {k: v for k, v in flatten(merged["assumptions"]).items() if k != key}
         if is_series(key, value):
             dated += changes_of_series(key, value, origin)
             continue
@@ -133,10 +136,13 @@ def _with_dated(changes: list[Any], dated: list[dict[str, Any]], start: Any) -> 
     return changes
 
 
-def _without_preset_values(disease: dict[str, Any]) -> dict[str, Any]:
+def _without_preset_values(disease: dict[str, Any], of_format: Any) -> dict[str, Any]:
     # A run's scenario.toml spells out its preset's values, which must give way to another preset's.
     preset = str(disease.get("preset", "covid19"))
     old = plain(preset_values(preset)) if preset in PRESETS else {}
+    old |= {
+        key.removeprefix("disease."): plain(own) for key, own in defaults_of_format(of_format, preset).items()
+    }
     return {key: value for key, value in disease.items() if key not in old or value != old[key]}
 
 

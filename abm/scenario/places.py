@@ -23,7 +23,7 @@ class _Place(Section):
 class _Indoors(_Place):
     floor_m2_per_person: Number = setting(
         ...,
-        "Floor area for each inhabitant, worker, pupil or regular customer, in a city of the usual "
+        "Floor area for each inhabitant, worker, pupil, rider or regular customer, in a city of the usual "
         "density and number of closed places. For houses it holds at 3.2 people; area goes with the root "
         "of size.",
         0.01,
@@ -39,14 +39,14 @@ class _Indoors(_Place):
         1000,
         unit="per hour",
         source="US means: homes (Du 2012), classrooms (Batterman 2017), businesses (Bennett 2012); "
-        "hospitals assumed",
+        "hospitals and transport assumed",
         live=True,
     )
 
 
 def _room_size() -> Any:
     description = (
-        "Most people who share a room (team, class, part of a park), staff of shops and schools apart."
+        "Most people who share a room (team, class, line, part of a park), staff of shops and schools apart."
     )
     return setting(..., description, 1, 50_000_000, unit="people", source=ASSUMED)
 
@@ -73,6 +73,27 @@ class OpenPlaceSettings(_Place):
     room_size: Whole = _room_size()
 
 
+class VisitSettings(_Place):
+    """Gatherings in houses. They have the floor and the air of a house."""
+
+    families: Whole = setting(
+        ...,
+        "Families in a circle, which visit each other; with 0 there are no visits.",
+        0,
+        200,
+        source=ASSUMED,
+    )
+
+
+class TransitSettings(_Indoors):
+    """Public transport. A line stands for the vehicles that its regular riders share."""
+
+    room_size: Whole = _room_size()
+    minutes: Number = setting(
+        ..., "Length of a ride.", 1, 180, unit="minutes", source="Bogota's travel survey of 2019"
+    )
+
+
 _CLOSED = (
     "places",
     "jobs",
@@ -83,13 +104,18 @@ _CLOSED = (
     "contact",
 )
 _DEFAULTS: dict[str, dict[str, float]] = {
-    "house": {"floor_m2_per_person": 18, "ceiling_m": 2.5, "air_changes_per_hour": 0.73, "contact": 1.0},
-    "workplace": dict(zip(_CLOSED, (50, 66, 20, 8, 3.0, 1.6, 3.5), strict=True)),
-    "school": dict(zip(_CLOSED, (4, 4, 30, 4, 3.0, 2.0, 3.0), strict=True)),
-    "shop": dict(zip(_CLOSED, (26, 16, 400, 1.5, 3.5, 1.6, 3.5), strict=True)),
-    "leisure": dict(zip(_CLOSED, (19, 9, 200, 1.0, 3.0, 1.6, 7.5), strict=True)),
-    "hospital": dict(zip(_CLOSED, (1, 5, 20, 10, 3.0, 6.0, 4.5), strict=True)),
-    "open": {"room_size": 1000, "contact": 36.0},
+    "house": {"floor_m2_per_person": 18, "ceiling_m": 2.5, "air_changes_per_hour": 0.73, "contact": 0.75},
+    "workplace": dict(zip(_CLOSED, (50, 66, 20, 8, 3.0, 1.6, 2.0), strict=True)),
+    "school": dict(zip(_CLOSED, (4, 4, 30, 4, 3.0, 2.0, 1.85), strict=True)),
+    "shop": dict(zip(_CLOSED, (26, 16, 400, 1.5, 3.5, 1.6, 1.65), strict=True)),
+    "leisure": dict(zip(_CLOSED, (19, 9, 200, 1.0, 3.0, 1.6, 5.4), strict=True)),
+    "hospital": dict(zip(_CLOSED, (1, 5, 20, 10, 3.0, 6.0, 2.6), strict=True)),
+    "open": {"room_size": 1000, "contact": 15.0},
+    "visit": {"families": 20, "contact": 2.4},
+    "transit": {
+        **{"room_size": 200, "floor_m2_per_person": 0.25, "ceiling_m": 2.2, "air_changes_per_hour": 10.0},
+        **{"minutes": 45, "contact": 0.19},
+    },
 }
 
 
@@ -110,6 +136,8 @@ class PlacesSettings(Section):
     leisure: ClosedPlaceSettings
     hospital: ClosedPlaceSettings
     open: OpenPlaceSettings
+    visit: VisitSettings
+    transit: TransitSettings
 
     @model_validator(mode="wrap")
     @classmethod

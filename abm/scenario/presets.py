@@ -1,5 +1,7 @@
 """The built-in diseases. Every value stands beside its source."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from abm.scenario.fields import ASSUMED, TUNED
@@ -18,6 +20,20 @@ def _duration(name: str, mean: float, sd: float, source: str) -> dict[str, Sourc
 
 def _any_age(value: float, source: str) -> Sourced:
     return Sourced((value,) * 10, f"{source}; equal at all ages by assumption")
+
+
+# COVID-19's table of severity, by decade of age. One record of patients gives all of it but the deaths for
+# each infection, which no record can. It has few deaths under 20, so those two decades are pooled.
+_BOGOTA = "Bogota's second wave (TRACE-LAC)"
+_DEATHS = (0.00002, 0.00002, 0.0001, 0.00032, 0.00098, 0.00265, 0.00766, 0.02439, 0.08292, 0.1619)
+_ADMISSIONS = (99, 99, 29.1, 18.4, 10.6, 6.80, 3.92, 2.61, 1.93, 1.93)
+_INTENSIVE_CARE = (18.8, 18.8, 5.36, 4.24, 3.22, 2.43, 1.63, 1.16, 0.499, 0.499)
+_ON_WARD = (0.5, 0.5, 0.27, 0.35, 0.28, 0.27, 0.29, 0.34, 0.66, 0.66)
+
+
+def _for_each_death(ratios: tuple[float, ...]) -> Sourced:
+    risks = tuple(float(f"{death * ratio:.3g}") for death, ratio in zip(_DEATHS, ratios, strict=True))
+    return Sourced(risks, f"`death_by_age` times the number for each death in {_BOGOTA}")
 
 
 _COVID19 = {
@@ -41,18 +57,12 @@ _COVID19 = {
         (0.34, 0.67, 1.0, 1.0, 1.0, 1.0, 1.24, 1.47, 1.47, 1.47), "Covasim, after Zhang 2020"
     ),
     "symptoms_by_age": Sourced((0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.9), "Covasim"),
-    "hospital_by_age": Sourced(
-        (0.0005, 0.00165, 0.0072, 0.0208, 0.0343, 0.0765, 0.1328, 0.20655, 0.2457, 0.2457),
-        "Covasim, after Imperial College Report 9",
-    ),
-    "intensive_care_by_age": Sourced(
-        (0.00003, 0.00008, 0.00036, 0.00104, 0.00216, 0.00933, 0.03639, 0.08923, 0.1742, 0.1742),
-        "Covasim, after Imperial College Report 9",
-    ),
-    "death_by_age": Sourced(
-        (0.00002, 0.00002, 0.0001, 0.00032, 0.00098, 0.00265, 0.00766, 0.02439, 0.08292, 0.1619),
-        "Covasim, after O'Driscoll and Brazeau",
-    ),
+    "hospital_by_age": _for_each_death(_ADMISSIONS),
+    "intensive_care_by_age": _for_each_death(_INTENSIVE_CARE),
+    "death_by_age": Sourced(_DEATHS, "Covasim, after O'Driscoll and Brazeau"),
+    "death_on_ward_by_age": Sourced(_ON_WARD, _BOGOTA),
+    "death_at_home": Sourced(0.015, _BOGOTA),
+    "male_risk": Sourced(1.59, "the hazard of death in England (Williamson 2020)"),
     "chronic_risk": Sourced(2.0, ASSUMED),
 }
 
@@ -61,6 +71,9 @@ _ASSUMED_OF_OTHER_VIRUSES = {
     "asymptomatic_infectiousness": Sourced(0.5, ASSUMED),
     "susceptibility_by_age": Sourced((1.0,) * 10, ASSUMED),
     "chronic_risk": Sourced(2.0, ASSUMED),
+    "death_on_ward_by_age": Sourced((0.4,) * 10, ASSUMED),
+    "death_at_home": Sourced(0.05, ASSUMED),
+    "male_risk": Sourced(1.0, ASSUMED),
     **_duration("to_hospital", 4.0, 2.0, ASSUMED),
     **_duration("ward", 5.0, 3.0, ASSUMED),
     **_duration("to_intensive_care", 1.0, 1.0, ASSUMED),
@@ -72,7 +85,7 @@ _ENGLAND_2009 = "England, summer 2009 (PMC3168935), times the share with symptom
 _INFLUENZA = {
     **_ASSUMED_OF_OTHER_VIRUSES,
     "transmissibility": Sourced(
-        0.01437, "solved in the default town for R0 = 1.46, of 2009 (Biggerstaff 2014)"
+        0.0149, "solved in the default town for R0 = 1.46, of 2009 (Biggerstaff 2014)"
     ),
     "airborne_share": Sourced(0.5, ASSUMED),
     "dispersion": Sourced(2.0, ASSUMED),
@@ -90,7 +103,7 @@ _INFLUENZA = {
 
 _MEASLES = {
     **_ASSUMED_OF_OTHER_VIRUSES,
-    "transmissibility": Sourced(0.248, "solved in the default town for R0 = 15, amid the textbook 12 to 18"),
+    "transmissibility": Sourced(0.2, "solved in the default town for R0 = 15, amid the textbook 12 to 18"),
     "airborne_share": Sourced(0.9, ASSUMED),
     "dispersion": Sourced(4.0, ASSUMED),
     "rise_days": Sourced(2.0, ASSUMED),
@@ -111,3 +124,18 @@ PRESETS: dict[str, dict[str, Sourced]] = {"covid19": _COVID19, "influenza": _INF
 def preset_values(name: str) -> dict[str, Any]:
     """A preset's values, without their sources."""
     return {key: entry.value for key, entry in PRESETS[name].items()}
+
+
+def preset_beside(given: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """The same, with its risks of hospital and intensive care giving way to the risks that are given."""
+    values = preset_values(name)
+    for own, other, bound in (
+        ("hospital", "intensive_care", max),
+        ("hospital", "death", max),
+        ("intensive_care", "hospital", min),
+    ):
+        with suppress(KeyError, TypeError, ValueError):  # What is no table of risks has its own error.
+            if all(0 <= risk <= 1 for risk in given[f"{other}_by_age"]):
+                pairs = zip(values[f"{own}_by_age"], given[f"{other}_by_age"], strict=True)
+                values[f"{own}_by_age"] = tuple(map(bound, pairs))
+    return values

@@ -23,13 +23,14 @@ from abm.scenario.fields import (
     Section,
     Switch,
     Whole,
+    as_it_is,
     read_day,
     setting,
     share,
 )
 
 JobName = Literal["essential", "ordinary", "remote", "informal"]
-ClosedKindName = Literal["workplace", "school", "shop", "leisure", "hospital"]
+ClosedKindName = Literal["workplace", "school", "shop", "leisure", "hospital", "transit"]
 Signal = Literal["cases", "deaths", "hospital", "intensive_care", "ward_load", "intensive_care_load"]
 _SHARES = TypeAdapter(dict[str, Probability])
 
@@ -74,13 +75,11 @@ def _by_kind(value: Any, one_share: Callable[[Any], float]) -> Any:
     raise ValueError("each kind takes a share between 0 and 1, like { shop = 0.5, leisure = 0 }")
 
 
-def _as_it_is(value: Any) -> Any:
-    return value
-
-
 Spell = Annotated[tuple[int | dt.date, ...], PlainValidator(_spell)]
-NumberOrByKind = Annotated[Number, WrapValidator(_by_kind), PlainSerializer(_as_it_is)]
-District = Annotated[int | str, PlainValidator(_district)]
+NumberOrByKind = Annotated[Number, WrapValidator(_by_kind), PlainSerializer(as_it_is)]
+Districts = Annotated[
+    tuple[Annotated[int | str, PlainValidator(_district)], ...], BeforeValidator(_one_or_more)
+]
 
 
 class Dated(Section):
@@ -123,7 +122,7 @@ class RuleSettings(Dated):
     compliance: Number = share(
         1.0, "People who obey (for closed places: places that obey). The same ones obey every day.", live=True
     )
-    districts: Annotated[tuple[District, ...], BeforeValidator(_one_or_more)] = setting(
+    districts: Districts = setting(
         (),
         "Districts whose inhabitants (or closed places) are bound, by name or numbered from 0. Empty: all.",
         live=True,
@@ -157,7 +156,10 @@ class ClosedPlaces(RuleSettings):
     """Rule 4: closed places are restricted."""
 
     kinds: Annotated[tuple[ClosedKindName, ...], CommaSeparated] = setting(
-        ("workplace", "school", "shop", "leisure"), "Kinds of place affected.", live=True, min_length=1
+        ("workplace", "school", "shop", "leisure", "transit"),
+        "Kinds of place affected.",
+        live=True,
+        min_length=1,
     )
     capacity: NumberOrByKind = share(
         0.0,

@@ -5,21 +5,42 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from abm.scenario.city import USUAL_DENSITY_PER_KM2, BehaviorSettings, CitySettings, PeopleSettings
-from abm.scenario.disease import DiseaseSettings, Variant
-from abm.scenario.fields import MAX_DAYS, CommaSeparated, Date, Day, Section, Whole, note_of, setting, walk
-from abm.scenario.health import HospitalsSettings, TestingSettings, TracingSettings, VaccinationSettings
+from abm.scenario.behavior import LEVELS, BehaviorSettings, CautionSettings
+from abm.scenario.city import USUAL_DENSITY_PER_KM2, CitySettings
+from abm.scenario.disease import DiseaseSettings, FirstCasesSettings, Variant
+from abm.scenario.fields import (
+    MAX_DAYS,
+    CommaSeparated,
+    Date,
+    Day,
+    Section,
+    Weight,
+    Whole,
+    fixed,
+    note_of,
+    setting,
+    walk,
+)
+from abm.scenario.formats import with_defaults_of_format
+from abm.scenario.health import (
+    Campaign,
+    HospitalsSettings,
+    TestingSettings,
+    TracingSettings,
+    VaccinationSettings,
+)
 from abm.scenario.measures import MEASURE_NAMES, MeasuresSettings
 from abm.scenario.money import CostsSettings, EconomySettings, GovernmentSettings, TransfersSettings
+from abm.scenario.people import DeprivationSettings, PeopleSettings
 from abm.scenario.places import PlacesSettings
 from abm.scenario.rules import RULE_NAMES, Dated, RulesSettings
 from abm.version import FORMAT
 
 MAX_RUNS = 1_000_000
 MAX_CHANGES = 10_000
-MAX_VARIANTS = 15
+MAX_VARIANTS = MAX_CAMPAIGNS = 15
 ORIGINAL = "original"
 
 RULE_KEYS = {name: f"rules.{name}" for name in RULE_NAMES} | {
@@ -27,7 +48,7 @@ RULE_KEYS = {name: f"rules.{name}" for name in RULE_NAMES} | {
 }
 """Where each rule and measure is among the settings."""
 PROGRAMS = ("testing", "tracing", "vaccination", "transfers")
-Policy = Literal["rules", "measures", "testing", "tracing", "vaccination", "transfers"]
+Policy = Literal["rules", "measures", "testing", "tracing", "vaccination", "transfers", "caution"]
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -68,9 +89,12 @@ class Scenario(Section):
     )
     city: CitySettings = CitySettings()
     people: PeopleSettings = PeopleSettings()
+    deprivation: DeprivationSettings = DeprivationSettings()
     behavior: BehaviorSettings = BehaviorSettings()
+    caution: CautionSettings = CautionSettings()
     places: PlacesSettings = Field(default_factory=lambda: PlacesSettings.model_validate({}))
     disease: DiseaseSettings = Field(default_factory=lambda: DiseaseSettings.model_validate({}))
+    first_cases: FirstCasesSettings = FirstCasesSettings()
     variants: dict[str, Variant] = setting({}, "Tables named `[variants.NAME]`.", max_length=MAX_VARIANTS)
     rules: RulesSettings = RulesSettings()
     measures: MeasuresSettings = MeasuresSettings()
@@ -79,6 +103,12 @@ class Scenario(Section):
     tracing: TracingSettings = TracingSettings()
     hospitals: HospitalsSettings = HospitalsSettings()
     vaccination: VaccinationSettings = VaccinationSettings()
+    campaigns: dict[str, Campaign] = setting(
+        {},
+        "Tables named `[campaigns.NAME]`, for more vaccines. Each takes the settings of `[vaccination]`, is "
+        "enabled unless it says otherwise, and does not change during a run.",
+        max_length=MAX_CAMPAIGNS,
+    )
     costs: CostsSettings = CostsSettings()
     economy: EconomySettings = EconomySettings()
     transfers: TransfersSettings = TransfersSettings()
@@ -95,16 +125,39 @@ class Scenario(Section):
         max_length=2000,
     )
 
+    assumptions: dict[str, tuple[Weight, Weight]] = setting(
+        {},
+        "Dotted keys, each with the low and the high end of a range from which every replicate draws its own "
+        "value. For a list of values, the range is of a factor on all of them. `--assumptions` fills it in.",
+        max_length=500,
+    )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _keep_the_defaults_of_its_format(cls, data: Any, validate: Any) -> Any:
+        if not isinstance(data, dict):
+            return validate(data)
+        filled, added = with_defaults_of_format(data)
+        scenario = validate(filled)
+        for section, _, name in (key.rpartition(".") for key in added):  # They do not count as given.
+            (scenario.value(section) if section else scenario).model_fields_set.discard(name)
+        return scenario
+
+    @field_validator("assumptions", mode="before")
+    @classmethod
+    def _have_dotted_keys(cls, ranges: Any) -> Any:
+        return flatten(ranges) if isinstance(ranges, dict) else ranges
+
     @field_validator("ensemble")
     @classmethod
     def _use_dotted_keys(cls, members: tuple[dict[str, Any], ...]) -> tuple[dict[str, Any], ...]:
         return tuple(map(flatten, members))
 
-    @field_validator("variants")
+    @field_validator("variants", "campaigns")
     @classmethod
-    def _have_plain_names(cls, variants: dict[str, Variant]) -> dict[str, Variant]:
+    def _have_plain_names(cls, tables: dict[str, Any]) -> dict[str, Any]:
         # The names head columns, so none may read as a formula or as a missing value.
-        for name in variants:
+        for name in tables:
             if not re.fullmatch(r"[a-z][a-z0-9_]{0,29}", name) or name in (
                 ORIGINAL,
                 "nan",
@@ -112,8 +165,8 @@ class Scenario(Section):
                 "true",
                 "false",
             ):
-                raise ValueError(f"a variant needs a lowercase name like delta or ba_2, not {name[:40]!r}")
-        return variants
+                raise ValueError(f"each needs a lowercase name like delta or ba_2, not {name[:40]!r}")
+        return tables
 
     def __hash__(self) -> int:
         return hash((self.seed, self.city, self.disease))
@@ -181,6 +234,36 @@ class Scenario(Section):
         return sorted(self.variants.items(), key=lambda item: (self.day_number(item[1].first_day), item[0]))
 
     @property
+    def all_campaigns(self) -> dict[str, VaccinationSettings]:
+        """By dotted key, in the order in which they give doses, which numbers their vaccines."""
+        return {"vaccination": self.vaccination} | {
+            f"campaigns.{name}": own for name, own in sorted(self.campaigns.items())
+        }
+
+    @property
+    def is_cautious(self) -> bool:
+        """Whether `caution` has any level but 1, on any day."""
+        dated = (key for table in (*(own.set for own in self.changes), *self.ensemble) for key in table)
+        levels = (getattr(self.caution, name) for name in (*LEVELS, "closeness"))
+        return any(own != 1 for own in levels) or any(key.startswith("caution.") for key in dated)
+
+    @property
+    def has_members(self) -> bool:
+        """Whether replicates differ in their settings, and not only in their luck."""
+        return bool(self.ensemble or self.assumptions)
+
+    @property
+    def doubted(self) -> str:
+        """Which settings those are, in words."""
+        return " and ".join(["calibrated"] * bool(self.ensemble) + ["assumed"] * bool(self.assumptions))
+
+    @property
+    def transit_lines(self) -> int:
+        """The number of lines of public transport among those simulated. They count as indoor places."""
+        riders = round(self.people.transit_riders * self.city.simulated) * (self.city.n_closed_places > 0)
+        return -(-riders // self.places.transit.room_size)
+
+    @property
     def house_floor_scale(self) -> float:
         """Floor area of houses, relative to a city of the usual density."""
         land = USUAL_DENSITY_PER_KM2 * self.city.area_km2 / self.city.population
@@ -193,14 +276,19 @@ class Scenario(Section):
 
 
 SETTINGS = dict(walk(Scenario)) | dict(walk(Variant, "variants.NAME."))
+SETTINGS |= {key: fixed(field) for key, field in walk(Campaign, "campaigns.NAME.")}
 """Every setting's declaration, by dotted key."""
 LIVE = frozenset(key for key, field in SETTINGS.items() if note_of(field).live)
 """The settings that can change during a run."""
 CAPACITY = "rules.closed_places.capacity"
-_LEAVES = SETTINGS.keys() - {"variants"}
+_LEAVES = SETTINGS.keys() - {"variants", "campaigns"}
 
 
 def declared_key(key: str) -> str:
-    """The key under which a setting is declared: with NAME for a variant's name, and no @DAY or kind."""
+    """The key under which a setting is declared: with NAME for a table's name, and no @DAY or kind."""
     key = key.partition("@")[0]
-    return CAPACITY if key.startswith(f"{CAPACITY}.") else re.sub(r"^variants\.[^.]+", "variants.NAME", key)
+    return (
+        CAPACITY
+        if key.startswith(f"{CAPACITY}.")
+        else re.sub(r"^(variants|campaigns)\.[^.]+", r"\1.NAME", key)
+    )

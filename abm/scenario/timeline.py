@@ -102,7 +102,7 @@ def changes_without(scenario: Scenario, replaced: Mapping[int, Container[str]]) 
 
 def baseline_of(scenario: Scenario) -> Scenario:
     """The same scenario with none of `baseline_without` on any day."""
-    dropped = scenario.baseline_without
+    dropped = (*scenario.baseline_without, *["campaigns"] * ("vaccination" in scenario.baseline_without))
     given = {section: values for section, values in plain(scenario).items() if section not in dropped}
     kept = [
         {"day": change.day, "set": {k: v for k, v in change.set.items() if k.split(".")[0] not in dropped}}
@@ -111,6 +111,7 @@ def baseline_of(scenario: Scenario) -> Scenario:
     given["ensemble"] = [
         {k: v for k, v in own.items() if k.split(".")[0] not in dropped} for own in scenario.ensemble
     ]
+    given["assumptions"] = {k: v for k, v in scenario.assumptions.items() if k.split(".")[0] not in dropped}
     return validate({**given, "changes": [change for change in kept if change["set"]]})
 
 

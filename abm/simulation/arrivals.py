@@ -6,14 +6,48 @@ import numpy as np
 from scipy.special import pdtrik
 
 from abm.engine.engine import Engine
-from abm.kernels.codes import Purpose, State
+from abm.kernels.codes import Kind, Purpose, Slot, State
+from abm.kernels.columns import Array
+from abm.scenario.fields import each_decade
 from abm.scenario.settings import Scenario
+from abm.simulation.groups import in_group
 
 
 def among_simulated(engine: Engine, settings: Scenario, infections: int, variant: int = 0) -> int:
     """A sample's part of the city's first infections, rounded by chance so that its mean is right."""
     whole, rest = divmod(infections, settings.city.scale)
     return whole + (rest > 0 and engine.sampler.chance(Purpose.SEEDING, variant) < rest / settings.city.scale)
+
+
+def start_epidemic(engine: Engine, settings: Scenario) -> list[str]:
+    """Infect the first cases, and make others immune. Returns a remark if too few could be infected."""
+    rooms, sampler, group = engine.city.rooms, engine.sampler, settings.first_cases
+    eligible, wanted = (
+        in_group(group, engine),
+        among_simulated(engine, settings, settings.disease.initial_infections),
+    )
+    if group.place_kind:
+        slot = Slot.TRANSIT if group.place_kind == "transit" else Slot.WORK
+        eligible &= rooms.kind[rooms.of_person[:, slot]] == Kind[group.place_kind.upper()]
+    infected = sampler.pick(Purpose.SEEDING, 0, eligible, wanted)
+    _make_immune(engine, settings.disease.initially_immune, infected)
+    engine.infect(infected, day=0)
+    return [
+        f"There were fewer first cases than disease.initial_infections: [first_cases] leaves only "
+        f"{len(infected):,} of those simulated to choose from. Widen it."
+    ] * (len(infected) < wanted)
+
+
+def _make_immune(engine: Engine, shares: float | tuple[float, ...], infected: Array) -> None:
+    if not any(each_decade(shares)):
+        return
+    age = engine.people.age
+    band = age // 10 if isinstance(shares, tuple) else np.zeros_like(age)
+    for number, share in enumerate(np.atleast_1d(shares)):
+        eligible = band == number
+        count = round(share * np.count_nonzero(eligible))
+        eligible[infected] = False
+        engine.settle(engine.sampler.pick(Purpose.IMMUNITY, number, eligible, count), State.RECOVERED, day=0)
 
 
 def import_infections(engine: Engine, settings: Scenario, day: int) -> tuple[str, ...]:

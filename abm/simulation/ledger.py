@@ -5,7 +5,7 @@ import numpy as np
 from abm.city.city import City
 from abm.engine.engine import Engine
 from abm.engine.people import LONG_AGO
-from abm.kernels.codes import Cost, Job, Trade
+from abm.kernels.codes import Cost, Job, Slot, Trade
 from abm.kernels.columns import CERTAIN, Array, Day, LedgerArrays, Prices
 from abm.kernels.ledger import count_everyone, count_the_ill
 from abm.kernels.scan import BLOCK
@@ -46,7 +46,7 @@ class Ledger(Part):
         self.earned = np.zeros(city.n_houses * on, dtype=np.int64)
         places = len(city.place_kind) - city.n_houses
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
-        self._itineraries = np.empty((engine.threads, 6, BLOCK + LARGEST_HOUSE), dtype=np.uint16)
+        self._itineraries = np.empty((engine.threads, 8, BLOCK + LARGEST_HOUSE), dtype=np.uint32)
         self._places = np.empty((engine.threads, BLOCK + LARGEST_HOUSE), dtype=np.int32)
         self._taken_up: tuple[object, ...] = ()
         self.apply_settings(settings)
@@ -66,30 +66,18 @@ class Ledger(Part):
         last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
         bounds = self._engine.city.district_bounds
         self._arrays = [
-            LedgerArrays(
-                costs,
-                free,
-                allowed,
-                willing,
-                trips,
-                marks,
-                found,
-                places,
-                bounds,
-                last_duty,
-                self.earned,
-                trade,
-            )
-            for costs, (free, allowed, willing, trips, marks, found), places, trade in zip(
+            LedgerArrays(costs, *stages, places, bounds, last_duty, self.earned, trade)  # type: ignore[call-arg]
+            for costs, stages, places, trade in zip(
                 self.costs, self._itineraries, self._places, self.trade, strict=True
             )
         ]
         self._watches_everyone = "last_duty" in notes or settings.economy.enabled
 
     def count(self, day: Day) -> None:
-        """Add a day's costs. Caution costs none, since it cancels no work or school."""
+        """Add a day's costs. Caution costs only where it cancels work or school."""
         engine, prices, arrays = self._engine, self._prices, self._arrays
         restricted = len(day.orders) or day.any_one_per_house or day.any_place_limited or day.anyone_moved
+        restricted = restricted or (day.any_caution and bool(day.caution[:, Slot.WORK].any()))
         if (restricted and self._counts_costs) or self._watches_everyone:
             engine.in_parallel(
                 lambda thread, cursor: count_everyone(

@@ -43,4 +43,4 @@ class Plans(Part):
         require(all(who in people and type(day) is int for who, day in self.home_until.items()), "home_until")
         require(all(own in places and 0 <= share <= 1 for own, share in self.capacity.items()), "capacity")
         for (person, period), slot in self.moves.items():
-            require(person in people and period in range(Period.NIGHT) and slot in range(len(Slot)), "moves")
+            require(person in people and period in range(Period.NIGHT) and slot in range(Slot.VISIT), "moves")

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.city.city import setting_of
 from abm.engine.course import generation_weights
 from abm.engine.engine import COUNTERS, split_counters
 from abm.kernels.cause import KIND_MASK, infectors_of
-from abm.kernels.codes import STATE_NAMES, Cost, Fate, Job, Kind, State, names_of
-from abm.kernels.columns import CERTAIN, Array
+from abm.kernels.codes import PLACES_OF_DEATH, STATE_NAMES, Cost, Ending, Fate, Job, Kind, State, names_of
+from abm.kernels.columns import CERTAIN, NEVER, Array
 from abm.scenario.city import CitySettings
 from abm.scenario.money import COSTS_OF_ABSENCE
 from abm.scenario.places import CLOSED_KINDS
@@ -33,7 +34,7 @@ STATES = (
 )
 SETTING_NAMES = ("house", "closed", "open", "imported")
 _SETTING_OF_KIND = np.array(
-    [SETTING_NAMES.index("closed" if kind in CLOSED_KINDS else kind) for kind in names_of(Kind)],
+    [SETTING_NAMES.index(setting_of(kind)) for kind in names_of(Kind)],
     dtype=np.int8,
 )
 _STATE_TO_COLUMN = np.array([[name == column for column in STATES] for name in STATE_NAMES], dtype=np.int64)
@@ -113,6 +114,10 @@ def _simulated_columns(scenario: Scenario, journal: Array, figures: dict[str, Ar
         **_in_table_units(costs, scenario),
         **{name: (figures[name] / MONEY).round(3) for name in MONEY_FIGURES},
         **expected_so_far(scenario.disease, figures),
+        **{f"infections_{kind}": new.infections[:, Kind[kind.upper()]] for kind in ("visit", "transit")},
+        "new_intensive_care": new.entered[:, State.INTENSIVE_CARE],
+        **{f"deaths_{place}": own for place, own in zip(PLACES_OF_DEATH, new.deaths.T, strict=True)},
+        "boosters": figures["boosters"],
         **{
             f"variant_{name}": new.variants[:, code]
             for code, name in enumerate(variant_names(scenario))
@@ -180,6 +185,10 @@ def line_list(simulation: Simulation) -> pd.DataFrame:
     who, causes, onset = cases["person"], cases["cause"], cases["peak_day"]
     house, infector = city.house[who].astype(np.int32), infectors_of(causes).astype(np.int32)
     no_onset = (cases["fate"] == Fate.NO_SYMPTOMS) | (onset >= days)
+    ending = np.where(
+        (cases["ended_day"] >= days) & (cases["ended_day"] != NEVER), 0, cases["ending"]
+    ).astype(np.int8)
+    protected = np.minimum(people.protected_day, simulation.engine.notes.get("first_protected_day", NEVER))
     return pd.DataFrame(
         {
             "replicate": np.full(len(who), simulation.settings.replicate, dtype=np.int32),
@@ -196,8 +205,18 @@ def line_list(simulation: Simulation) -> pd.DataFrame:
             "sex": pd.Categorical.from_codes(city.female[who].astype(np.int8), ("male", "female")),
             "chronic": people.chronic[who],
             "variant": pd.Categorical.from_codes(cases["variant"].astype(np.int8), variant_names(scenario)),
-            "vaccinated": people.protected_day[who] <= cases["infected_day"],
+            "vaccinated": protected[who] <= cases["infected_day"],
             "reinfection": cases["infections"] > 1,
+            "outcome": pd.Categorical.from_codes(
+                np.minimum(ending, Ending.AT_HOME) - 1, ("recovered", "dead")
+            ),
+            "outcome_day": pd.arrays.IntegerArray(
+                cases["ended_day"].astype(np.int32), cases["ended_day"] >= days
+            ),
+            "place_of_death": pd.Categorical.from_codes(
+                np.where(ending == Ending.UNKNOWN_PLACE, -1, np.maximum(ending - Ending.AT_HOME, -1)),
+                PLACES_OF_DEATH,
+            ),
         }
     )
 

@@ -45,7 +45,7 @@ def obeyed(compliance: float, settings: Scenario, weary_days: int = 0) -> float:
     return float(willing / (willing + (1 - willing) * (1 - settings.government.enforcement)))
 
 
-def caution(journal: Journal, day: int, settings: Scenario) -> float:
+def fear(journal: Journal, day: int, settings: Scenario) -> float:
     """The share of today's outings that people give up for fear."""
     if not settings.behavior.risk_perception:
         return 0.0

@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
-from abm.engine.reproduction import with_solved_transmissibility
+from abm.engine.reproduction import factor_for_same_r0, with_solved_transmissibility
 from abm.errors import InputError
 from abm.scenario.checks import LINKED
 from abm.scenario.ensembles import member_of
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.series import day_number, written_day
 from abm.scenario.settings import LIVE, MAX_CHANGES, Change, Scenario, flatten
-from abm.scenario.solved_r0 import decides_transmissibility
+from abm.scenario.solved_r0 import decides_transmissibility, shapes_r0
 from abm.scenario.timeline import changed, changes_by_day, changes_without, stages, with_value
 
 Changes = Mapping[int, Mapping[str, Any]]
+OF_THE_VIRUS = ("disease.transmissibility", "disease.r0")
 _NO_CHANGE = Change(day=0, set={})
 
 
@@ -26,6 +27,7 @@ class RunSettings(NamedTuple):
         first: The replicate's own settings before any change, with the transmissibility solved.
         changes: Day → the values that the replicate takes on that day.
         compiled: Day → the settings before and after its change, where those were worked out in checking it.
+        same_r0_factor: On all transmission, so that the assumptions that it drew leave R0 as it was.
     """
 
     scenario: Scenario
@@ -33,19 +35,24 @@ class RunSettings(NamedTuple):
     first: Scenario
     changes: Changes
     compiled: Mapping[int, tuple[Scenario, Scenario]]
+    same_r0_factor: float
 
     @classmethod
     def of(cls, scenario: Scenario, replicate: int, transmissibility: float | None = None) -> Self:
         """Give the transmissibility if it was solved before."""
         steps = stages(member_of(scenario, replicate))
         member = steps[0][1]
+        undrawn = member_of(scenario, replicate, drawn=OF_THE_VIRUS) if scenario.assumptions else member
         if transmissibility is None:
-            first = with_solved_transmissibility(member)
-        else:
-            first = with_value(member, "disease.transmissibility", transmissibility)
-            first = with_value(first, "disease.r0", None)
+            undrawn = with_solved_transmissibility(undrawn)
+            transmissibility = undrawn.disease.transmissibility
+        first, factor = member, 1.0
+        if member.disease.r0 is not None or member.disease.transmissibility != transmissibility:
+            first, undrawn = (_with_virus(own, transmissibility) for own in (member, undrawn))
+        if any(shapes_r0(key) and key not in OF_THE_VIRUS for key in scenario.assumptions):
+            factor = factor_for_same_r0(first, undrawn)
         compiled = {day: (before, after) for (_, before), (day, after) in pairwise(steps)}
-        return cls(scenario, replicate, first, changes_by_day(member), compiled)
+        return cls(scenario, replicate, first, changes_by_day(member), compiled, factor)
 
     def on(self, day: int) -> Scenario:
         """The settings in force on a day."""
@@ -90,7 +97,7 @@ class RunSettings(NamedTuple):
         if scenario.ensemble and (linked or len(own) < len(values)):  # It must hold without the member too.
             listed = changes_by_day(scenario)
             _check_after(day, _on(day, scenario, listed), listed)
-        return type(self)(scenario, self.replicate, self.first, changes, {day: (before, after)})
+        return self._replace(scenario=scenario, changes=changes, compiled={day: (before, after)})
 
     def _dated_by_member(self) -> set[tuple[str, int]]:
         """The keys and days for which the replicate has a value of its own, which wins."""
@@ -105,6 +112,7 @@ class RunSettings(NamedTuple):
         return (
             any(key in own.set and scenario.day_number(own.day) <= day for own in scenario.changes)
             and not any(own.partition("@")[0] == key for member in scenario.ensemble for own in member)
+            and key not in scenario.assumptions
             and not (key == "disease.transmissibility" and scenario.disease.r0 is not None)
         )
 
@@ -119,6 +127,10 @@ class RunSettings(NamedTuple):
         if len(listed) > MAX_CHANGES:
             raise InputError(f"A scenario holds at most {MAX_CHANGES:,} changes. Join those of one day.")
         return scenario.with_checked("changes", tuple(listed))
+
+
+def _with_virus(scenario: Scenario, transmissibility: float) -> Scenario:
+    return with_value(with_value(scenario, "disease.transmissibility", transmissibility), "disease.r0", None)
 
 
 def _on(day: int, first: Scenario, changes: Changes) -> Scenario:

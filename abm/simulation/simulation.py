@@ -3,20 +3,24 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from abm.arguments import code_of
 from abm.city.city import City
 from abm.engine.engine import Engine
+from abm.engine.exposure import season
 from abm.errors import InputError
 from abm.kernels.codes import Period
 from abm.kernels.columns import CERTAIN, Array, Day
 from abm.policy.arguments import PERIOD_NAMES
 from abm.scenario.settings import Scenario
-from abm.simulation.arrivals import among_simulated, import_infections
+from abm.simulation.arrivals import import_infections, start_epidemic
+from abm.simulation.caution import trips_given_up
 from abm.simulation.economy import Economy
 from abm.simulation.journal import Journal
 from abm.simulation.ledger import Ledger
 from abm.simulation.plans import Plans
-from abm.simulation.responses import caution
+from abm.simulation.responses import fear
 from abm.simulation.run_settings import RunSettings
 from abm.simulation.todays_restrictions import TodaysRestrictions
 from abm.state import Part, State, require, restore, state_of
@@ -82,17 +86,20 @@ class Simulation(Part):
         return self.settings.scenario
 
     def seed(self) -> None:
-        """Start the first infections, and make people immune."""
-        disease = self.current.disease
-        infected = among_simulated(self.engine, self.current, disease.initial_infections)
-        self.engine.seed(infected, round(disease.initially_immune * self.city.population))
+        """Set up what holds from the start, and begin the first infections."""
+        for part in self.parts.values():
+            part.before_first_day()
+        self.notices += start_epidemic(self.engine, self.current)
 
     def begin_day(self) -> None:
         """Take up the day's settings, move the ill on, and bring in infections from outside."""
         self.require_a_day_to_come()
         self.mid_day, self.today = True, None
         if self.day in self.settings.changes:
+            course = self.engine.course
             self._take_up(self.settings.after(self.current, self.day))
+            if self.engine.course is not course:
+                self.engine.draw_fates_again(course, self.day)
         self.engine.progress_disease(self.day)
         self.notices += import_infections(self.engine, self.current, self.day)
 
@@ -104,13 +111,15 @@ class Simulation(Part):
         for organization in list(self.actors):
             organization.step()
         self.plans.apply(self.day)
-        given_up = round(caution(self.journal, self.day, self.current) * CERTAIN)
-        self.journal.write(caution=given_up)
+        afraid = fear(self.journal, self.day, self.current)
+        self.journal.write(caution=round(afraid * CERTAIN))
+        given_up = trips_given_up(self.current.caution, afraid, self.city.jobs_by_district)
         self.today = self.restrictions.close(self.engine.free_day(self.day), given_up)
 
     def let_people_meet(self) -> None:
         """Count what the day costs, and start the infections of its meetings."""
         assert self.today is not None
+        self.engine.scale_transmission(self.settings.same_r0_factor * season(self.current, self.day))
         self.engine.ventilate(self.restrictions.air)
         self.ledger.count(self.today)
         self.engine.meet(self.today)
@@ -137,6 +146,13 @@ class Simulation(Part):
         if self.today is None:  # Before the first day, and before anyone has left on a day under way.
             return self.engine.locate(self.engine.free_day(self.day), Period.NIGHT.value, who)
         return self.engine.locate(self.today, code, who)
+
+    def lines_taken(self, period: str, who: Array) -> Array:
+        """The line of transport by which each of these people came to that place; -1 if by none."""
+        if self.today is None:
+            return np.full(len(who), -1)
+        rooms = self.engine.rooms_of(self.today, len(Period) + code_of("period", period, PERIOD_NAMES), who)
+        return np.where(rooms < 0, rooms, self.city.rooms.place[rooms])
 
     def snapshot(self) -> Snapshot:
         """Its arrays may be the run's own, so use it before the run goes on."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from abm.city.city import City
-from abm.kernels.codes import ALL_DAY, TRIPS
+from abm.kernels.codes import ABOVE_TRIPS, DAYTIME, EVERY_TRIP
 from abm.kernels.columns import CERTAIN, Array, Day
 from abm.kernels.orders import ORDER, ORDERS, tabulate
 from abm.policy.arguments import Names
@@ -41,9 +41,10 @@ class TodaysRestrictions(Restrictions, Part):
 
     def move(self, person: int, period: int, slot: int) -> None:
         """Send a person to a regular place in a period."""
-        of_period = 0xF << TRIPS * period
-        trip = of_period & ALL_DAY << slot - 1 if slot else 0
-        self._moved[person] = int(self._moved[person]) & ~of_period | of_period << 16 | trip
+        trip = 1 << DAYTIME * (slot - 1) + period if slot else 0
+        self._moved[person] = (
+            int(self._moved[person]) & ~(EVERY_TRIP << period) | 1 << ABOVE_TRIPS + period | trip
+        )
         self._moves.append(person)
 
     def open(self) -> None:
@@ -62,7 +63,7 @@ class TodaysRestrictions(Restrictions, Part):
         self._any_place_limited = self._any_one_per_house = self._any_masks = False
         self._closed = self.voluntary = self._anyone_selected = False
 
-    def close(self, free: Day, caution: int) -> Day:
+    def close(self, free: Day, caution: Array | None) -> Day:
         """The day as the kernels will see it."""
         self._closed = True
         if self._orders != self._tabulated[0]:
@@ -75,7 +76,8 @@ class TodaysRestrictions(Restrictions, Part):
         return free._replace(
             orders=self._tabulated[1],
             selected=self._selected,
-            caution=caution,
+            any_caution=caution is not None,
+            caution=free.caution if caution is None else caution,
             any_one_per_house=self._any_one_per_house,
             one_per_house=self._one_per_house,
             any_masks=self._any_masks,

@@ -118,7 +118,9 @@ class Run:
                     "chronic": own.chronic[left],
                     "days_ill_before": (since[left] - own.peak_day[left]).clip(0).astype(int),
                     "stay": (day - since[left]).astype(int),
-                    "intensive_care": own.fate[left] >= Fate.INTENSIVE_CARE,
+                    "intensive_care": np.isin(
+                        own.fate[left], (Fate.INTENSIVE_CARE, Fate.DEATH_IN_INTENSIVE_CARE)
+                    ),
                     "died": own.state[left] == State.DEAD,
                 }
             )

@@ -18,10 +18,20 @@ from tests.support.twin.epidemic import Twin
 SUMMED = [
     *(
         f"infections_{kind}"
-        for kind in ("house", "workplace", "school", "shop", "leisure", "open", "imported")
+        for kind in (
+            "house",
+            "workplace",
+            "school",
+            "shop",
+            "leisure",
+            "open",
+            "imported",
+            "visit",
+            "transit",
+        )
     ),
     *("new_infections", "reinfections", "symptomatic", "hospitalized", "intensive_care", "dead"),
-    *("tests", "reported_cases", "quarantined", "doses"),
+    *("tests", "reported_cases", "quarantined", "doses", "boosters", "dead_at_home", "dead_on_ward"),
     *("families_out_of_savings", "firms_reopened", "firms_laid_off"),
 ]
 TOWN = {
@@ -36,6 +46,7 @@ TESTING = rule("testing", tests_per_100k=1600, screening=0.02, other_illness=0.0
     "testing.sensitivity_by_day": [0, 0, 0.5, *[0.8] * 10, 0.4],
     "testing.delay_days": 1,
 }
+SHOPS = {"places.shop.contact": 20, "behavior.shop_visits": 4}
 CASES = {
     "spells and a capacity by kind": rule(
         "closed_places", spells=[[4, 12], [18, 26]], capacity={"shop": 0.5, "workplace": 0.1, "leisure": 0}
@@ -72,6 +83,29 @@ CASES = {
     "less than a test and a dose a day": TESTING
     | {"testing.tests_per_100k": 40}
     | rule("vaccination", doses_per_100k=45, **DAYS),
+    "gatherings and transport": rule("gatherings", max_people=12, compliance=0.8, **DAYS)
+    | rule("transit", capacity=0.5, compliance=0.6)
+    | {"places.transit.contact": 2},
+    "made-up outings": rule("closed_places", kinds=["leisure"], compliance=0.8)
+    | under("behavior", made_up_visits=0.9, made_up_outdoors=0.7, leisure_visits=4, house_visits=0.5)
+    | {"places.open.contact": 80},
+    "shopping moved by a curfew": rule("curfew", periods=["morning", "early_evening"], compliance=0.9)
+    | SHOPS,
+    "shopping moved by turns": rule("alternating_days", **DAYS) | SHOPS,
+    "caution and a season": under("caution", work=0.6, school=0.7, shop=0.8, leisure=0.5, open=0.4, visit=0.7)
+    | under("caution", transit=0.5, closeness=1.7)
+    | under("disease", seasonality=0.5, season_peak=80)
+    | {"places.transit.contact": 2},
+    "first cases, immunity and places of death": under("first_cases", min_age=10, place_kind="school")
+    | under("disease", initially_immune=[0.6] * 2 + [0.1] * 8, male_risk=3, death_at_home=0.3)
+    | under("disease", admission_factor=2, death_factor=3, severity=2, to_hospital_days=2, to_death_days=3),
+    "two vaccines and boosters": rule(
+        "vaccination", doses_per_100k=2000, delay_days=3, districts=[0, 1, 2, 3]
+    )
+    | under("vaccination", max_age=50, half_life_days=10, earlier_doses=0.3, earlier_doses_days_ago=10)
+    | under("campaigns.later", first_day=5, booster_after_days=14, doses_per_100k=3000, delay_days=5)
+    | under("campaigns.later", against_infection=0.9, against_severe=0.95),
+    "format 1": {"format": 1} | rule("curfew", compliance=0.8),
     "money": rule("essential_only", compliance=0.95, errands=0.3, first_day=1, last_day=20)
     | rule("closed_places", kinds=["leisure", "workplace"], compliance=0.7, last_day=20)
     | rule("economy", savings_days=2, reserves_days=4, rehire_days=4)
@@ -85,6 +119,10 @@ def measures(daily):
     return {name: np.asarray(daily[name]).sum() for name in SUMMED} | {"early": early}
 
 
+def with_running_totals(daily):
+    return daily | {f"dead_{place}": daily[f"deaths_{place}"].cumsum() for place in ("at_home", "on_ward")}
+
+
 @pytest.fixture
 def runs(request):
     return request.config.getoption("--twin-runs")
@@ -92,7 +130,7 @@ def runs(request):
 
 def of_engine(scenario, runs):
     models = (stepped(abm.CityModel(scenario, n), scenario.days) for n in range(runs))
-    return pd.DataFrame(measures(daily_columns(own.simulation)) for own in models)
+    return pd.DataFrame(measures(with_running_totals(daily_columns(own.simulation))) for own in models)
 
 
 @cache

@@ -8,7 +8,16 @@ from abm.scenario.files import read_scenario
 from abm.scenario.settings import RULE_KEYS
 
 RULES = ("essential_only", "one_per_house", "isolate_infected", "closed_places", "open_places")
-MEASURES = ("masks", "ventilation", "school_closure", "curfew", "alternating_days", "shielding")
+MEASURES = (
+    "masks",
+    "ventilation",
+    "school_closure",
+    "curfew",
+    "alternating_days",
+    "shielding",
+    "gatherings",
+    "transit",
+)
 DAYTIME = ("morning", "afternoon", "early_evening", "evening")
 
 UNIFORM = {

@@ -46,7 +46,7 @@ class CityMap {
   /** Send everyone to their places of a period, in so many milliseconds. */
   goTo(period, duration) {
     const { count } = this.crowd;
-    this.crowd.head(this.day.where.subarray(period * count, (period + 1) * count));
+    this.crowd.head(...[this.day.where, this.day.by].map((own) => own.subarray(period * count, (period + 1) * count)));
     this.trip = { start: performance.now(), duration };
   }
 
@@ -151,7 +151,9 @@ class CityMap {
     for (const button of this.zoomers) button.ariaLabel = button.title = say[button.name];
     if (!day) return;
     const people = ["susceptible", "infected", "recovered"].map((own) => key("dot", names[own], this.colors.states[own]));
-    const places = [key("house", names.house), key("closed", say.closed), key("open", names.open), key("shut", say.shut)];
+    const places = [key("house", names.house), key("closed", say.closed), key("open", names.open),
+      ...["visit", "transit"].filter((own) => city.kind.includes(city.kinds.indexOf(own))).map((own) => key(own, names[own])),
+      key("shut", say.shut)];
     const heat = [say.heat, " 0", html("i", { class: "abm-heat", style: `background: linear-gradient(90deg, ${HEAT})` }),
       percent(heatTop(day.infected), texts)];
     this.legend.replaceChildren(...(this.mode === "people" ? [...people, ...places] : heat));

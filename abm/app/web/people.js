@@ -5,28 +5,33 @@ class Crowd {
   constructor(city, count) {
     const floats = () => new Float32Array(count);
     Object.assign(this, { city, count, dx: floats(), dy: floats() });
-    for (const name of ["x", "y", "fromX", "fromY", "toX", "toY"]) this[name] = floats().fill(NaN);
+    for (const name of ["x", "y", "fromX", "fromY", "toX", "toY", "byX", "byY"]) this[name] = floats().fill(NaN);
     let seed = 1;
     const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5;
     for (let at = 0; at < count; at++) [this.dx[at], this.dy[at]] = [0.8 * random(), 0.8 * random()];
   }
 
-  /** Set out for these places. The dead, who are nowhere, get NaN and are not drawn. */
-  head(where) {
+  /** Set out for these places, some by a line. The dead, who are nowhere, get NaN and are not drawn. */
+  head(where, by) {
     const { x, y, drawn } = this.city;
     this.fromX.set(this.x);
     this.fromY.set(this.y);
     for (let at = 0; at < this.count; at++) {
       this.toX[at] = x[where[at]] + this.dx[at] * drawn[where[at]];
       this.toY[at] = y[where[at]] + this.dy[at] * drawn[where[at]];
+      [this.byX[at], this.byY[at]] = [x[by[at]], y[by[at]]];
     }
   }
 
   walk(part) {
-    const left = 1 - part * part * (3 - 2 * part);
+    const eased = (own) => 1 - own * own * (3 - 2 * own), clipped = (own) => Math.min(Math.max(own, 0), 1);
+    // A rider goes to the line's stop, stays there a moment, and goes on.
+    const left = eased(part), toStop = eased(clipped(part / 0.4)), fromStop = eased(clipped((part - 0.6) / 0.4));
+    const along = (from, by, to) => (Number.isNaN(by) ? to + left * (from - to || 0)
+      : to + fromStop * (by - to) + toStop * (from - by || 0));
     for (let at = 0; at < this.count; at++) {
-      this.x[at] = this.toX[at] + left * (this.fromX[at] - this.toX[at] || 0);
-      this.y[at] = this.toY[at] + left * (this.fromY[at] - this.toY[at] || 0);
+      this.x[at] = along(this.fromX[at], this.byX[at], this.toX[at]);
+      this.y[at] = along(this.fromY[at], this.byY[at], this.toY[at]);
     }
   }
 

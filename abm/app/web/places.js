@@ -1,6 +1,7 @@
 // The map's lower layer: places, or districts. It is drawn again only when it changes.
 
 const GROUND = "#f7f6f2", HOUSE = "#dcdfe3", PARK = "#d9eadb", OUTLINE = "#7b8794", SHUT = "#616e7c";
+const VISIT = "#5d3a9b", TRANSIT = "#1f2933", OWN_LAYERS = ["open", "house", "visit", "transit"];
 const HEAT = ["#fff5eb", "#fdae6b", "#d95f0e", "#7f2704"];
 
 /** Each place's width on the map, in km. Closed places are enlarged, so that their crowds can be seen. */
@@ -40,10 +41,10 @@ function drawPlaces(context, city, admitted, view) {
   const [left, top] = view.toScreen(0, city.side_km);
   context.fillStyle = GROUND;
   context.fillRect(left, top, city.side_km * view.scale, city.side_km * view.scale);
-  for (const layer of ["open", "house", "closed"]) {
+  for (const layer of ["open", "house", "visit", "closed", "transit"]) {
     for (let at = 0; at < city.x.length; at++) {
       const kind = city.kinds[city.kind[at]];
-      if ((kind === "open" || kind === "house" ? kind : "closed") !== layer) continue;
+      if ((OWN_LAYERS.includes(kind) ? kind : "closed") !== layer) continue;
       const [x, y] = view.toScreen(city.x[at], city.y[at]), width = city.drawn[at] * view.scale;
       if (x < -width || y < -width || x > view.width + width || y > view.height + width) continue;
       if (layer === "house") {
@@ -51,6 +52,8 @@ function drawPlaces(context, city, admitted, view) {
         context.fillStyle = HOUSE;
         context.fillRect(x - side / 2, y - side / 2, side, side);
       } else if (layer === "open") drawOpenPlace(context, x, y, width * 0.564, admitted[at]);
+      else if (layer === "visit") drawGathering(context, x, y, width);
+      else if (layer === "transit") drawStop(context, x, y, width, admitted[at]);
       else drawClosedPlace(context, x, y, width, kind, admitted[at]);
     }
   }
@@ -62,6 +65,26 @@ function drawOpenPlace(context, x, y, radius, admitted) {
   context.arc(x, y, radius, 0, 2 * Math.PI);
   context.fill();
   if (admitted < 100) cross(context, x, y, radius * 0.7, SHUT, !admitted);
+}
+
+function drawGathering(context, x, y, width) {
+  context.strokeStyle = VISIT;
+  context.lineWidth = 1;
+  context.beginPath();
+  context.arc(x, y, Math.max(width * 0.7, 1), 0, 2 * Math.PI);
+  context.stroke();
+}
+
+function drawStop(context, x, y, width, admitted) {
+  const reach = Math.max(width, 4);
+  context.fillStyle = !admitted ? SHUT : admitted < 100 ? "#c3c9d0" : "#f0e442";
+  context.strokeStyle = TRANSIT;
+  context.lineWidth = 1;
+  context.beginPath();
+  for (const [dx, dy] of [[1, 0], [0, 1], [-1, 0], [0, -1]]) context.lineTo(x + dx * reach, y + dy * reach);
+  context.closePath();
+  context.fill();
+  context.stroke();
 }
 
 function drawClosedPlace(context, x, y, width, kind, admitted) {

@@ -13,7 +13,7 @@ from abm.errors import InputError, RunError
 from abm.execution.cells import Cell, with_values
 from abm.execution.options import require_few_enough
 from abm.execution.store import BEST, ENSEMBLE
-from abm.experiments.base import ExperimentRunner
+from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.calibration import findings, warnings
 from abm.experiments.calibration.noise import Target, share_in_all
 from abm.experiments.calibration.observations import Observations, observe
@@ -67,7 +67,7 @@ def calibrate(
         members: Of the ensemble.
         **options: As in `sweep`, and those of `read_cases`.
     """
-    base = read_scenario(scenario)
+    base = scenario_to_run(scenario, options)
     if base.ensemble:
         raise InputError("This scenario is an ensemble already. Calibrate one without.")
     reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}

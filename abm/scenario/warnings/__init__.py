@@ -11,11 +11,13 @@ from functools import lru_cache
 from abm.errors import InputError
 from abm.scenario.ensembles import member_of
 from abm.scenario.settings import Scenario
+from abm.scenario.warnings.campaigns import campaigns_in_vain
 from abm.scenario.warnings.caps import capped_settings
 from abm.scenario.warnings.cases import across_cases, extreme_cases
 from abm.scenario.warnings.changes import idle_changes, overridden_changes, widened_limits
 from abm.scenario.warnings.dates import dates_before_the_start, spells_cut_short
 from abm.scenario.warnings.delays import long_delays
+from abm.scenario.warnings.habits import counted_twice
 from abm.scenario.warnings.idle_policy import idle_policy
 from abm.scenario.warnings.idle_settings import idle_settings
 from abm.scenario.warnings.members import replaced_by_members
@@ -31,6 +33,8 @@ _FINDERS = (
     dates_before_the_start,
     spells_cut_short,
     idle_vaccination,
+    campaigns_in_vain,
+    counted_twice,
     long_delays,
     capped_settings,
     coarse_sample,

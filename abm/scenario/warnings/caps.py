@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from statistics import NormalDist
 
-from abm.scenario.city import ADULT_AGE
+from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE
+from abm.scenario.people import FIRST_BAND_OF_WORK, GRADUATION_AGE, YEARS_A_BAND, PeopleSettings
 from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.scenario.warnings.schedule import Schedule
 
@@ -20,7 +21,12 @@ _SLACK = 1.1
 
 def capped_settings(schedule: Schedule) -> Iterator[str]:
     """A sentence for each."""
-    yield from _of_risks(schedule.scenario)
+    factors = ("disease.severity", "disease.admission_factor")
+    gravest = max(
+        (current for _, current in schedule.spans), key=lambda own: math.prod(map(own.value, factors))
+    )
+    yield from _of_risks(gravest)
+    yield from _of_care(schedule)
     yield from _of_durations(schedule)
     yield from _of_virus(schedule)
     yield from _of_tests(schedule)
@@ -38,13 +44,16 @@ def _of_risks(scenario: Scenario) -> Iterator[str]:
     for decade, symptoms in enumerate(disease.symptoms_by_age):
         age, prevalence = 10 * decade, scenario.people.chronic_by_age[decade]
         if symptoms and any(shares[age : age + 10]):
-            mean[age] = disease.hospital_by_age[decade] * disease.severity / symptoms
+            mean[age] = (
+                disease.hospital_by_age[decade] * disease.severity * disease.admission_factor / symptoms
+            )
             relative = disease.chronic_risk / (1 + prevalence * (disease.chronic_risk - 1))
             chronic[age] = mean[age] * (relative if prevalence else 1)
     factors = {f"variants.{name}.severity": own.severity for name, own in scenario.variants.items()}
     if disease.immunity_days or any(own.immune_escape for own in scenario.variants.values()):
         factors["disease.reinfection_severity"] = disease.reinfection_severity
-    asked = {"disease.severity": mean, "disease.chronic_risk": chronic}
+    cause = "disease.admission_factor" if disease.admission_factor > disease.severity else "disease.severity"
+    asked = {cause: mean, "disease.chronic_risk": chronic}
     asked |= {
         key: {age: min(own, 1) * factor for age, own in mean.items()} for key, factor in factors.items()
     }
@@ -57,6 +66,25 @@ def _of_risks(scenario: Scenario) -> Iterator[str]:
                 f"{over[-1] + 9}: nobody is admitted without symptoms, so the risk of hospital stops at "
                 "disease.symptoms_by_age. Lower it, or raise that."
             )
+
+
+def _of_care(schedule: Schedule) -> Iterator[str]:
+    """Deaths that outgrow the admissions happen at home."""
+    current = max(
+        (own for _, own in schedule.spans),
+        key=lambda own: own.disease.death_factor / (own.disease.admission_factor or 1e-9),
+    )
+    disease = current.disease
+    for decade, (hospital, death) in enumerate(
+        zip(disease.hospital_by_age, disease.death_by_age, strict=True)
+    ):
+        if death * disease.death_factor > hospital * disease.admission_factor * _SLACK:
+            yield (
+                f"disease.death_factor ({disease.death_factor:g}) and disease.admission_factor "
+                f"({disease.admission_factor:g}) give more deaths than admissions from age {10 * decade}. "
+                "The deaths beyond them happen at home, whatever disease.death_at_home says."
+            )
+            break
 
 
 def _of_durations(schedule: Schedule) -> Iterator[str]:
@@ -196,6 +224,26 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
                 f"city.household_sizes has a mean of {mean:.3g}, but it is shifted to meet "
                 f"city.inhabitants_per_house ({city.inhabitants_per_house:g}). To keep it, leave that out."
             )
+    people, shares = scenario.people, city.age_shares()
+    liking = [
+        people.employment_by_age[(age - FIRST_BAND_OF_WORK) // YEARS_A_BAND]
+        for age in range(ADULT_AGE, RETIREMENT_AGE)
+    ]
+    weighted = [share * own for share, own in zip(shares[ADULT_AGE:RETIREMENT_AGE], liking, strict=True)]
+    young = GRADUATION_AGE - ADULT_AGE
+    working = (
+        people.employment
+        * sum(shares[ADULT_AGE:RETIREMENT_AGE])
+        * sum(weighted[:young])
+        / (sum(weighted) or 1)
+    )
+    free = max(1 - working / (sum(shares[ADULT_AGE:GRADUATION_AGE]) or 1), 0)
+    if people.university > free * _SLACK and people.university != PeopleSettings().university:
+        yield (
+            f"people.university is {people.university:g}, but only about {free:.2f} of those aged 18 to 24 "
+            "have no job, and students are taken from those. Lower it, or the first two of "
+            "people.employment_by_age."
+        )
     wanted = [name for name, kind in scenario.places.closed().items() if kind.places]
     if 0 < city.n_closed_places < len(wanted):
         missing = " or ".join(wanted[city.n_closed_places :])

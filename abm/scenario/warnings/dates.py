@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from abm.scenario.fields import each_decade
 from abm.scenario.settings import RULE_KEYS
 from abm.scenario.warnings.schedule import Schedule
 
@@ -59,10 +60,17 @@ def spells_cut_short(schedule: Schedule) -> Iterator[str]:
 
 
 def _lost_with_earlier_days(schedule: Schedule) -> dict[str, str]:
-    lost = {"vaccination": "nobody has had a dose"}
+    earlier = any(each_decade(schedule.scenario.vaccination.earlier_doses))
+    lost = (
+        {} if earlier else {"vaccination": "unless vaccination.earlier_doses says so, nobody has had a dose"}
+    )
     if schedule.scenario.economy.enabled:
         lost["transfers"] = "no family has been paid"
-        costly = (key for key in RULE_KEYS.values() if not key.endswith(("masks", "ventilation")))
+        costly = (
+            key
+            for key in RULE_KEYS.values()
+            if not key.endswith(("masks", "ventilation", "gatherings", "transit"))
+        )
         lost |= dict.fromkeys(costly, "it has cost nobody any savings")
     if schedule.spans[0][1].behavior.fatigue:
         lost |= dict.fromkeys(RULE_KEYS.values(), "nobody is tired of it (behavior.fatigue)")

@@ -1,8 +1,11 @@
 """Finds the settings of rules, measures and programs that cannot take effect."""
 
 from abm.scenario.city import ADULT_AGE
+from abm.scenario.fields import each_decade
 from abm.scenario.rules import Trigger
 from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
+from abm.scenario.warnings.campaigns import idle_campaigns, why_nobody_is_due
+from abm.scenario.warnings.habits import idle_habits
 from abm.scenario.warnings.occasions import SHUT_AT_WEEKENDS, working_days
 from abm.scenario.warnings.overlaps import covered_by
 from abm.scenario.warnings.places import OBEYED_BY_PLACES, kinds_bound, obeying, simulated_places
@@ -15,28 +18,43 @@ _EMPTY_AT_ZERO = {
     "vaccination": ("doses_per_100k",),
 }
 """A policy does nothing if all these of its settings are 0."""
-_NEEDS_VISITS = {"rules.open_places": ("open",), "measures.alternating_days": ("shop", "leisure", "open")}
+_NEEDS_VISITS = {
+    "rules.open_places": ("open",),
+    "measures.alternating_days": ("shop", "leisure", "open", "house"),
+}
 
 
 def idle_policy(schedule: Schedule) -> Idle:
     """Whole policies first, then single settings of theirs."""
     for key in (*RULE_KEYS.values(), *PROGRAMS):
         if reason := _why_idle(key, schedule):
-            yield (f"{key}.",), reason
+            yield _prefixes_of(key, schedule.scenario), reason
     if all(set(own.kinds) != set(own.limits) for own in schedule.terms["rules.closed_places"]):
         yield ("rules.closed_places.kinds",), "rules.closed_places.capacity names the kinds. Leave kinds out"
+    yield from idle_habits(schedule)
+    yield from idle_campaigns(schedule)
     yield from _of_triggers(schedule)
     yield from _of_obedience(schedule)
     yield from _of_testing(schedule)
     if schedule.values("behavior.shop_visits") == [0]:
         yield ("rules.essential_only.errands",), "behavior.shop_visits is 0"
-    if all(own.against_infection == 0 for own in schedule.terms["vaccination"]):
+    if schedule.values("vaccination.against_infection") == [0]:
         yield ("vaccination.half_life_days",), "vaccination.against_infection is 0, and only that fades"
     for beds, risk in (("ward", "ward_bed"), ("intensive_care", "intensive_care")):
         if schedule.values(f"hospitals.{beds}_beds_per_100k") == [None]:
             yield (f"hospitals.death_without_{risk}",), f"hospitals.{beds}_beds_per_100k is left out"
     if not schedule.scenario.economy.enabled:
         yield ("economy.",), "economy.enabled is false"
+
+
+def _prefixes_of(key: str, scenario: Scenario) -> tuple[str, ...]:
+    """The settings that an idle policy leaves idle. Doses from before day 0 protect in any case."""
+    if key == "vaccination" and any(each_decade(scenario.vaccination.earlier_doses)):
+        return tuple(
+            f"{key}.{name}"
+            for name in ("doses_per_100k", "priority", "first_d", "last_day", "spells", "booster")
+        )
+    return (f"{key}.",)
 
 
 def _why_idle(key: str, schedule: Schedule) -> str | None:
@@ -71,6 +89,8 @@ def _why_program_is_idle(key: str, schedule: Schedule) -> str | None:
         return "vaccination.refusal is 1"
     if key == "vaccination" and _nobody_of_age(key, schedule):
         return "nobody in city.age_pyramid is as old as vaccination.min_age"
+    if key == "vaccination" and all(reasons := [why_nobody_is_due(key, own, schedule) for own in terms]):
+        return reasons[0]
     return None
 
 
@@ -82,8 +102,9 @@ def _why_rule_is_idle(key: str, schedule: Schedule) -> str | None:
     if all(set(own.values()) == {1} if isinstance(own, dict) else own == 1 for own in capacities):
         return "a capacity of 1 lets everyone in"
     kinds = sorted({kind for rule in terms for kind in kinds_bound(rule)})
-    if kinds and not any(scenario.value(f"places.{kind}.places") for kind in kinds):
-        return f"the city has no place of its kinds, since places.{kinds[0]}.places is 0"
+    needed = ["people.transit_riders" if kind == "transit" else f"places.{kind}.places" for kind in kinds]
+    if needed and not any(map(scenario.value, needed)):
+        return f"the city has no place of its kinds, since {needed[0]} is 0"
     if key in OBEYED_BY_PLACES and not any(schedule.values("government.enforcement")):
         most = max(simulated_places(scenario).get(kind, 0) for kind in kinds)
         if most and not any(obeying(most, rule.compliance) for rule in terms):

@@ -5,16 +5,32 @@ from abm.scenario.settings import SETTINGS, Scenario
 from abm.scenario.warnings.schedule import Idle
 
 _HOSPITAL_COURSE = tuple(
-    f"disease.{name}" for name in ("to_", "ward_", "intensive_care_", "hospital_by_age", "death_by_age")
+    f"disease.{name}"
+    for name in ("to_", "ward_", "intensive_care_", "hospital_by_age", "death_", "admission_")
 )
-_RISKS = ("disease.severity", "disease.chronic_risk")
-_JOBS = ("people.essential_jobs", "people.informal_jobs", "people.remote_jobs", "rules.essential_only.jobs")
+_RISKS = ("disease.severity", "disease.chronic_risk", "disease.male_risk")
+_JOBS = (
+    "people.employment_by_age",
+    "deprivation.remote_work",
+    "caution.work",
+    "people.essential_jobs",
+    "people.informal_jobs",
+    "people.remote_jobs",
+    "rules.essential_only.jobs",
+)
 _PAY = {job: f"costs.{job}_pay" for job in ("essential", "informal", "remote")}
 _SCHOOLING = ("people.connection", "costs.remote_schooling", "costs.offline_schooling")
+_ENROLLING = ("people.schooling", "people.preschool", "people.university")
+_OF_TRANSIT = ("places.transit.", "deprivation.transit", "caution.transit")
 _NEEDING = {
-    "shop": ("behavior.shop_visits", "rules.essential_only.errands"),
-    "leisure": ("behavior.leisure_visits",),
-    "school": ("people.schooling", *_SCHOOLING, "measures.school_closure.", "tracing.school"),
+    "shop": (
+        "behavior.shop_visits",
+        "behavior.made_up_shopping",
+        "caution.shop",
+        "rules.essential_only.errands",
+    ),
+    "leisure": ("behavior.leisure_visits", "behavior.made_up_visits", "caution.leisure"),
+    "school": (*_ENROLLING, "caution.school", *_SCHOOLING, "measures.school_closure.", "tracing.school"),
 }
 """The settings that need a kind of place."""
 
@@ -44,10 +60,15 @@ def _of_disease(scenario: Scenario) -> Idle:
     elif disease.severity == 0:
         unused: tuple[str, ...] = (
             "disease.chronic_risk",
+            "disease.male_risk",
             "disease.reinfection_severity",
             "behavior.risk_perception",
         )
         yield (*_HOSPITAL_COURSE, *of_severe, *unused, "hospitals.death_"), "disease.severity is 0"
+    if disease.seasonality == 0:
+        yield ("disease.season_peak",), "disease.seasonality is 0"
+    if disease.initial_infections == 0:
+        yield ("first_cases.",), "disease.initial_infections is 0"
     if disease.immunity_days is None:
         yield ("disease.immunity_sd_days",), "disease.immunity_days is left out"
         if not any(variant.immune_escape for variant in scenario.variants.values()):
@@ -76,22 +97,45 @@ def _of_city(scenario: Scenario) -> Idle:
     if city.district_deprivation:
         yield ("city.inequality",), "city.district_deprivation is given"
     elif city.n_districts == 1:
-        yield ("city.inequality", "costs.income_gap"), "there is one district"
+        yield ("city.inequality", "costs.income_gap", "deprivation."), "there is one district"
     elif city.inequality == 0:
-        yield ("costs.income_gap",), "city.inequality is 0"
+        yield ("costs.income_gap", "deprivation."), "city.inequality is 0"
     if city.free_area == 0:
-        yield ("places.open.", "behavior.open_visits", "rules.open_places."), "city.free_area is 0"
+        yield (
+            (
+                "places.open.",
+                "behavior.open_visits",
+                "behavior.made_up_outdoors",
+                "caution.open",
+                "rules.open_places.",
+            ),
+            "city.free_area is 0",
+        )
     if city.closed_places == 0:
-        unused = (*(f"places.{kind}." for kind in CLOSED_KINDS), "people.employment", "people.schooling")
+        unused = (*(f"places.{kind}." for kind in CLOSED_KINDS), "people.employment", *_NEEDING["school"])
+        unused += (*_OF_TRANSIT, "people.transit_riders", "measures.transit.")
         unused += (*_JOBS, *_NEEDING["shop"], *_NEEDING["leisure"], "rules.closed_places.", "costs.")
         unused += ("measures.ventilation.", "measures.school_closure.", "people.connection")
         yield unused, "city.closed_places is 0"
+    if scenario.places.visit.families < 2:
+        visits = ("behavior.house_visits", "behavior.made_up_visits", "caution.visit", "places.visit.contact")
+        yield (*visits, "measures.gatherings."), _lacking("places.visit.families", "visits", scenario)
+    if scenario.people.transit_riders == 0:
+        yield (
+            (*_OF_TRANSIT, "measures.transit."),
+            _lacking("people.transit_riders", "public transport", scenario),
+        )
     for name, kind in scenario.places.closed().items():
         if kind.places == 0:
             own = [
                 key for key in SETTINGS if key.startswith(f"places.{name}.") and not key.endswith("places")
             ]
             yield (*own, *_NEEDING.get(name, ())), f"places.{name}.places is 0"
+
+
+def _lacking(key: str, what: str, scenario: Scenario) -> str:
+    old = ". That is the default of format 1: see abm city --upgrade" * (scenario.format == 1)
+    return f"{key} is {scenario.value(key):g}, so the city has no {what}{old}"
 
 
 def _of_people(scenario: Scenario) -> Idle:
@@ -104,8 +148,8 @@ def _of_people(scenario: Scenario) -> Idle:
     for job, pay in _PAY.items():
         if getattr(people, f"{job}_jobs") == 0:
             yield (pay,), f"people.{job}_jobs is 0"
-    if people.schooling == 0:
-        yield _SCHOOLING, "people.schooling is 0"
+    if not any(map(scenario.value, _ENROLLING)):
+        yield (*_SCHOOLING, "caution.school"), "people.schooling is 0, and nobody else studies"
     elif people.connection in (0, 1):
         unmet = "costs.offline_schooling" if people.connection else "costs.remote_schooling"
         yield (unmet,), f"people.connection is {people.connection:g}"

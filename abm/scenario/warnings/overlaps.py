@@ -47,6 +47,10 @@ _OVERLAPS = {
     "measures.alternating_days": [
         _Overlap(_RULE_1, lambda wider, *_: not wider.errands, "rule 1 already bars the same people's visits")
     ],
+    "measures.gatherings": [
+        _Overlap(_RULE_1, lambda *_: True, "rule 1 already keeps the same people from all visits")
+    ],
+    "measures.transit": [_Overlap(_RULE_4, _limits_as_much, "rule 4 already limits the same lines as much")],
     "measures.curfew": [
         _Overlap(
             _RULE_1,

@@ -6,7 +6,12 @@ from typing import Any
 
 from abm.scenario.settings import Scenario
 
-OBEYED_BY_PLACES = ("rules.closed_places", "measures.school_closure", "measures.ventilation")
+OBEYED_BY_PLACES = (
+    "rules.closed_places",
+    "measures.school_closure",
+    "measures.ventilation",
+    "measures.transit",
+)
 
 
 def simulated_places(scenario: Scenario) -> dict[str, int]:
@@ -17,9 +22,10 @@ def simulated_places(scenario: Scenario) -> dict[str, int]:
     )
     due = [max(own / sum(shares.values()) * count - 1, 1e-9) for own in shares.values()]
     reached = [round(own / sum(due) * (count - len(due))) for own in accumulate(due)]
-    return {
+    counts = {
         name: 1 + stop - start for name, (start, stop) in zip(shares, pairwise([0, *reached]), strict=True)
     }
+    return counts | {"transit": scenario.transit_lines}
 
 
 def kinds_bound(rule: Any) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from typing import Any
 
+from abm.scenario.health import Campaign
 from abm.scenario.overrides import validate
 from abm.scenario.settings import ORIGINAL, PROGRAMS, RULE_KEYS, Scenario, flatten
 from abm.scenario.timeline import changes_by_day, days_due, stages
@@ -20,7 +21,7 @@ class Schedule:
         spans: Each stretch of the run between two changes, with the settings in force.
         terms: For each rule, measure and program, the different settings with which it is due.
         imports: Each day's mean number of imported cases.
-        usual: The defaults for this disease, by dotted key.
+        usual: The defaults for this format and disease, by dotted key.
         in_series: The keys whose changes give them several values. Some of those may well repeat.
         altered: The keys that are varied, or that differ from their default on some day.
     """
@@ -46,7 +47,9 @@ class Schedule:
         self.imports: list[float] = []
         for days, current in self.spans:
             self.imports += [current.disease.imports_per_day] * len(days)
-        self.usual = _defaults(scenario.disease.preset)
+        self.usual = defaults_of(scenario.format, scenario.disease.preset) | flatten(
+            {"campaigns": {name: Campaign().model_dump() for name in scenario.campaigns}}
+        )
         later = {key.partition("@")[0] for key in varied} | {
             key
             for day, current in self.stages[1:]
@@ -83,9 +86,10 @@ def policy_of(key: str) -> str | None:
 
 
 @cache
-def _defaults(preset: str) -> dict[str, Any]:
-    return _values(validate({"disease": {"preset": preset}}))
+def defaults_of(number: int, preset: str) -> dict[str, Any]:
+    """Those of a format and a disease, by dotted key."""
+    return _values(validate({"format": number, "disease": {"preset": preset}}))
 
 
 def _values(scenario: Scenario) -> dict[str, Any]:
-    return flatten(scenario.model_dump(exclude={"changes", "ensemble"}))
+    return flatten(scenario.model_dump(exclude={"changes", "ensemble", "assumptions"}))

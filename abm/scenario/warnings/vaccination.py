@@ -5,6 +5,7 @@ from itertools import groupby
 
 from abm.scenario.city import ADULT_AGE, MAX_AGE, RETIREMENT_AGE
 from abm.scenario.health import VaccinationSettings
+from abm.scenario.people import GRADUATION_AGE
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings.schedule import Schedule
 
@@ -47,6 +48,16 @@ def _why_idle(priority: str, terms: VaccinationSettings, scenario: Scenario) -> 
         return None
     people, hospital = scenario.people, scenario.places.hospital
     oldest = {"pupil": ADULT_AGE - 1, "chronic": MAX_AGE}.get(priority, RETIREMENT_AGE - 1)
+    if (
+        terms.min_age > oldest
+        and priority == "pupil"
+        and people.university
+        and terms.min_age < GRADUATION_AGE
+    ):
+        return (
+            f"has no effect on children: vaccination.min_age is {terms.min_age}, so it reaches only the "
+            "students of universities. Lower min_age"
+        )
     if terms.min_age > oldest:
         return (
             f"has no effect: vaccination.min_age is {terms.min_age}, and none of them is older than "
@@ -57,7 +68,7 @@ def _why_idle(priority: str, terms: VaccinationSettings, scenario: Scenario) -> 
     needed: dict[str, float] = {
         "chronic": {"people.chronic_by_age": max(people.chronic_by_age)},
         "pupil": {
-            "people.schooling": people.schooling,
+            "people.schooling": people.schooling + people.preschool + people.university,
             "places.school.places": scenario.places.school.places,
         },
         "hospital_staff": workers
@@ -80,16 +91,21 @@ def _of_rounds(schedule: Schedule) -> Iterator[str]:
     for _, stretch in groupby(numbered, key=lambda own: (own[1][0] - own[0], id(own[1][1]))):
         days = [day for _, (day, _) in stretch]
         terms = schedule.due["vaccination"][days[0]]
+        if terms.booster_after_days or terms.districts:
+            return
         if not terms.doses_per_100k:
             continue
-        willing = [share * (1 - terms.refusal) * (age >= terms.min_age) for age, share in enumerate(shares)]
+        willing = [
+            share * (1 - terms.refusal) * (terms.min_age <= age <= terms.max_age)
+            for age, share in enumerate(shares)
+        ]
         waiting = [max(own - done, 0) for own, done in zip(willing, dosed, strict=True)]
         anew = previous and (previous[0] < days[0] - 1 or _renews(previous[1], terms))
         if anew and sum(waiting) < _NEXT_TO_NONE * sum(willing):
             yield (
                 f"The vaccination from day {days[0]} gives few or no doses: all who are willing and of "
                 "vaccination.min_age have had theirs by then, and nobody is dosed twice, so there are no "
-                "boosters. Leave it out. For protection that lasts longer, raise vaccination.half_life_days."
+                "boosters. For those, set vaccination.booster_after_days."
             )
             return
         supply = len(days) * terms.doses_per_100k / 100_000

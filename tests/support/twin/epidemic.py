@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from abm.kernels.codes import Kind
+from tests.support.twin.habits import HOUSE, TRANSIT, VISIT, WORK
 from tests.support.twin.health import Health
 from tests.support.twin.money import Money
-from tests.support.twin.rules import HOUSE, Rules
+from tests.support.twin.rules import Rules
 
 HOURS = (4, 4, 3, 3, 10)
 NEVER = 10**6
@@ -29,7 +30,8 @@ class Twin:
         self.room_rate = self.rates_by_room(0)
         self.infected, self.where_infected = np.full(count, NEVER), np.full(count, Kind.IMPORTED)
         self.variant, self.infections = np.zeros((2, count), dtype=int)
-        self.has_symptoms, self.dies, self.bedridden = np.zeros((3, count), dtype=bool)
+        self.has_symptoms, self.dies, self.bedridden, self.had_it = np.zeros((4, count), dtype=bool)
+        self.admitted, self.in_care = np.zeros((2, count), dtype=bool)
         # In days since infection.
         self.onset, self.infectious_from, self.at_large_until = np.zeros((3, count))
         self.in_ward_until, self.over, self.immune_until = np.zeros((3, count))
@@ -46,10 +48,12 @@ class Twin:
             area = self.city.room_area_m2[here]
             close, air = 20 / area, 0
             if kind != Kind.OPEN:
-                changes = place.air_changes_per_hour + added_air[here] + disease.air_decay_per_hour
-                air = 20 * 2.5 * (1 + disease.air_decay_per_hour) / (area * place.ceiling_m * changes)
+                built = self.scenario.places.house if kind == Kind.VISIT else place
+                changes = built.air_changes_per_hour + added_air[here] + disease.air_decay_per_hour
+                air = 20 * 2.5 * (1 + disease.air_decay_per_hour) / (area * built.ceiling_m * changes)
             mixed = (1 - disease.airborne_share) * close + disease.airborne_share * air
-            rates[here] = disease.transmissibility * place.contact * mixed
+            closeness = 1 if kind == Kind.HOUSE else self.scenario.caution.closeness
+            rates[here] = disease.transmissibility * place.contact * closeness * mixed
         return rates
 
     def of_variants(self, name, original):
@@ -69,26 +73,43 @@ class Twin:
         severity = (
             disease.severity
             * self.of_variants("severity", 1)[variant]
-            * self.health.severity(who, day, self.of_variants("immune_escape", 0)[variant])
+            * self.health.vaccines.severity(who, day, self.of_variants("immune_escape", 0)[variant])
         )
-        severity *= np.where(self.infections[who] > 0, disease.reinfection_severity, 1)
-        has_symptoms = luck < np.array(disease.symptoms_by_age)[decade]
-        needs_ward, needs_care, dies = (
-            has_symptoms & (luck < severity * np.array(risks)[decade])
-            for risks in (disease.hospital_by_age, disease.intensive_care_by_age, disease.death_by_age)
+        severity *= np.where(self.had_it[who], disease.reinfection_severity, 1)
+        of_sex = np.where(self.city.female[who], 1, disease.male_risk) * 2 / (1 + disease.male_risk)
+        symptoms = np.array(disease.symptoms_by_age)[decade]
+        hospital, care, death = (
+            np.array(risks)[decade] * factor * severity * of_sex
+            for risks, factor in (
+                (disease.hospital_by_age, disease.admission_factor),
+                (disease.intensive_care_by_age, disease.admission_factor),
+                (disease.death_by_age, disease.death_factor),
+            )
         )
+        in_hospital = death * (1 - disease.death_at_home)
+        in_care = in_hospital * (1 - np.array(disease.death_on_ward_by_age)[decade])
+        assert (in_care <= care).all() and (in_hospital - in_care <= hospital - care).all(), (
+            "There is care for all."
+        )
+        has_symptoms, dies = luck < symptoms, luck < np.minimum(death, symptoms)
+        needs_care = has_symptoms & ((luck < in_care) | ~dies & (luck < death + care - in_care))
+        needs_ward = has_symptoms & ((luck < in_hospital) | ~dies & (luck < death + hospital - in_hospital))
+        self.had_it[who], self.admitted[who], self.in_care[who] = True, needs_ward, needs_care
         self.infected[who], self.variant[who], self.where_infected[who] = day, variant, where
         self.infections[who] += 1
         self.has_symptoms[who], self.dies[who] = has_symptoms, dies
         self.onset[who] = onset = self.days("incubation", count)
         self.infectious_from[who] = np.maximum(onset - self.days("presymptomatic", count, 0), 1)
+        to_care, to_death = self.days("to_intensive_care", count, 0), self.days("to_death", count)
         self.at_large_until[who] = onset + np.where(
-            needs_ward, self.days("to_hospital", count), self.days("illness", count)
+            needs_ward | dies, self.days("to_hospital", count), self.days("illness", count)
         )
-        in_ward = np.where(needs_care, self.days("to_intensive_care", count, 0), self.days("ward", count))
-        in_care = np.where(dies, self.days("to_death", count), self.days("intensive_care", count))
+        self.at_large_until[who] += (dies & ~needs_ward) * (to_care + to_death)
+        in_ward = np.where(needs_care, to_care, np.where(dies, to_care + to_death, self.days("ward", count)))
         self.in_ward_until[who] = self.at_large_until[who] + needs_ward * in_ward
-        self.over[who] = self.in_ward_until[who] + needs_care * in_care
+        self.over[who] = self.in_ward_until[who] + needs_care * np.where(
+            dies, to_death, self.days("intensive_care", count)
+        )
         self.immune_until[who] = self.over[who] + (
             self.days("immunity", count) if disease.immunity_days else NEVER
         )
@@ -97,9 +118,12 @@ class Twin:
             * np.where(has_symptoms, 1, disease.asymptomatic_infectiousness)
             * self.of_variants("transmissibility", 1)[variant]
         )
-        self.bedridden[who] = self.rng.random(count) < disease.stay_home_when_ill
+        self.bedridden[who] = (self.rng.random(count) < disease.stay_home_when_ill) | dies & ~needs_ward
 
     def die(self, who, day):
+        """For want of a bed, and so with one step less of care than they needed."""
+        in_care = who & self.states(day)["intensive_care"]
+        self.admitted[who & ~in_care], self.in_care[who] = False, False
         self.dies[who], self.over[who] = True, day - self.infected[who]
 
     def states(self, day):
@@ -114,8 +138,23 @@ class Twin:
             "hospitalized": hospitalized,
             "intensive_care": hospitalized & (since >= self.in_ward_until),
             "recovered": ~self.dies & (since >= self.over) & (since < self.immune_until),
-            "dead": self.dies & (since >= self.over),
+            "dead": (dead := self.dies & (since >= self.over)),
+            "dead_at_home": dead & ~self.admitted,
+            "dead_on_ward": dead & self.admitted & ~self.in_care,
         }
+
+    def among(self, group):
+        age, districts = self.city.age, group.districts or self.city.district
+        return (group.min_age <= age) & (age <= group.max_age) & np.isin(self.city.district, districts)
+
+    def start(self):
+        first, kind = self.scenario.first_cases, self.city.rooms.kind[self.city.rooms.of_person[:, WORK]]
+        eligible = self.among(first) & (not first.place_kind or kind == Kind[first.place_kind.upper()])
+        self.infect(self.some_of(eligible, self.disease.initial_infections), 0, 0, Kind.IMPORTED)
+        for decade, share in enumerate(np.broadcast_to(self.disease.initially_immune, 10)):
+            of_age = self.city.age // 10 == decade
+            immune = self.some_of(of_age & ~self.had_it, round(share * of_age.sum()))
+            self.infected[immune], self.immune_until[immune], self.had_it[immune] = -1, NEVER, True
 
     def some_of(self, eligible, count):
         return self.rng.permutation(np.flatnonzero(eligible))[:count]
@@ -136,8 +175,9 @@ class Twin:
         sources = np.flatnonzero(states["infectious"] & among_others)
         since_onset = (day - self.infected - self.onset)[sources]
         halvings = np.maximum(-since_onset / self.disease.rise_days, since_onset / self.disease.fall_days)
-        strength = self.strength[sources] * 0.5**halvings
-        escape, vaccine = self.of_variants("immune_escape", 0), self.health.protection(day)
+        season = 1 + self.disease.seasonality * np.cos((day - self.disease.season_peak) * 2 * np.pi / 365.25)
+        strength = self.strength[sources] * 0.5**halvings * season
+        escape, vaccine = self.of_variants("immune_escape", 0), self.health.vaccines.protection(day)
         open_to_some = (states["susceptible"] | states["recovered"] & escape.any()) & among_others
         added_air = self.rules.added_air()
         room_rate = self.rates_by_room(added_air) if added_air.any() else self.room_rate
@@ -146,11 +186,15 @@ class Twin:
         past_immunity = np.where(states["recovered"], escape[:, None] * (self.variant < variants), 1)
         open_to = self.susceptibility * past_immunity * (1 - vaccine * (1 - escape[:, None]))
         hits = []
-        for hours, plan in zip(HOURS, plans, strict=True):
-            room, at_home = self.city.rooms.of_person[self.everyone, plan], plan == HOUSE
-            given = strength * (room_rate[room] * np.where(at_home, 1, let_out))[sources]
+        stretches = []
+        rides = self.rules.habits.rides(plans, self.rules.let_on())
+        for riding, hours, plan in zip(rides, HOURS, [*plans, 0 * plans[0]], strict=True):
+            stretches += [(self.scenario.places.transit.minutes / 60, TRANSIT, riding), (hours, plan, True)]
+        for hours, plan, there in stretches:
+            room, at_home = self.city.rooms.of_person[self.everyone, plan], (plan == HOUSE) | (plan == VISIT)
+            given = strength * (there * room_rate[room] * np.where(at_home, 1, let_out))[sources]
             taken = open_to * np.where(at_home, 1, let_in)
-            targets = np.flatnonzero(open_to_some)
+            targets = np.flatnonzero(open_to_some & there)
             pairs = np.flatnonzero(room[sources, None] == room[targets])
             source, target = np.divmod(pairs, max(len(targets), 1))
             variant, target = self.variant[sources][source], targets[target]
@@ -166,7 +210,7 @@ class Twin:
 
     def run(self):
         """Some columns of the daily table."""
-        self.infect(self.some_of(self.everyone >= 0, self.disease.initial_infections), 0, 0, Kind.IMPORTED)
+        self.start()
         for day in range(self.scenario.days):
             self.import_cases(day)
             self.rules.decide(day)
@@ -175,12 +219,13 @@ class Twin:
             usual, allowed, plans = self.rules.plans(day, states)
             self.health.note_who_met(day, plans)
             self.money.settle(day, states, usual, allowed, plans)
-            self.meet(day, states, np.vstack([plans, np.full(len(self.everyone), HOUSE)]))
+            self.meet(day, states, plans)
             today = self.infected == day
             new = np.bincount(self.where_infected[today], minlength=len(Kind))
             self.rows.append(
                 {"new_infections": new.sum(), "reinfections": (self.infections[today] > 1).sum(), **figures}
                 | {f"infections_{kind.name.lower()}": new[kind] for kind in Kind}
+                | {"infections_house": new[Kind.HOUSE] + new[Kind.VISIT]}
                 | {name: people.sum() for name, people in states.items()}
             )
         return pd.DataFrame(self.rows)

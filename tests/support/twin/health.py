@@ -1,11 +1,15 @@
-"""The twin's tests, tracing, beds and vaccines."""
+"""The twin's tests, tracing and beds."""
+
+from collections import defaultdict
 
 import numpy as np
 
 from abm.kernels.codes import Kind
-from tests.support.twin.rules import WORK, is_due
+from tests.support.twin.habits import WORK
+from tests.support.twin.rules import is_due
+from tests.support.twin.vaccines import Vaccines
 
-LONG_AGO, NEVER = -(10**6), 10**6
+LONG_AGO = -(10**6)
 
 
 class Health:
@@ -15,11 +19,11 @@ class Health:
         self.tested, self.result, self.confirmed_on, self.traced, self.last_duty = np.full(
             (5, count), LONG_AGO
         )
-        self.quarantined_until, self.protected_from = np.zeros(count), np.full(count, NEVER)
+        self.quarantined_until = np.zeros(count)
         self.in_center, self.in_ward_bed, self.in_care_bed = np.zeros((3, count), dtype=bool)
         self.would_ask = self.rng.random(count) < self.scenario.testing.symptomatic
-        self.would_refuse = self.rng.random(count) < self.scenario.vaccination.refusal
-        self.saved_up = {"tests": self.rng.random(), "doses": self.rng.random()}
+        self.vaccines = Vaccines(twin, self.supply)
+        self.saved_up = defaultdict(self.rng.random)
 
     def supply(self, what, per_100k):
         """Today's whole tests or doses. The fraction is kept for tomorrow."""
@@ -27,14 +31,12 @@ class Health:
         return int(whole)
 
     def act(self, day):
-        figures = dict.fromkeys(("tests", "reported_cases", "quarantined", "doses"), 0)
+        figures = dict.fromkeys(("tests", "reported_cases", "quarantined"), 0)
         if self.scenario.testing.enabled:
             figures |= self.test_and_trace(day, self.twin.states(day))
         if self.scenario.hospitals.ward_beds_per_100k is not None:
             self.give_beds(day, self.twin.states(day))
-        if is_due(self.scenario.vaccination, day):
-            figures["doses"] = self.vaccinate(day, self.twin.states(day))
-        return figures
+        return figures | self.vaccines.give(day)
 
     def confirmed(self, day):
         return day < self.confirmed_on + self.scenario.testing.isolation_days
@@ -108,25 +110,3 @@ class Health:
             has &= needs
             has[self.twin.some_of(needs & ~has, self.scenario.per_100k(beds) - has.sum())] = True
             self.twin.die(needs & ~has & (self.rng.random(len(has)) < risk), day)
-
-    def vaccinate(self, day, states):
-        own = self.scenario.vaccination
-        assert own.priority == ("age",), "The twin vaccinates the oldest first."
-        well = ~(states["symptomatic"] | states["hospitalized"] | states["dead"])
-        waiting = (self.city.age >= own.min_age) & ~self.would_refuse & (self.protected_from == NEVER)
-        queue = self.twin.some_of(well & waiting, len(well))
-        called = queue[np.argsort(-self.city.age[queue].astype(int), kind="stable")]
-        called = called[: self.supply("doses", own.doses_per_100k)]
-        self.protected_from[called] = day + own.delay_days
-        return len(called)
-
-    def protection(self, day):
-        own, since = self.scenario.vaccination, day - self.protected_from
-        left = 0.5 ** (np.maximum(since, 0) / own.half_life_days) if own.half_life_days else 1
-        return own.against_infection * left * (since >= 0)
-
-    def severity(self, who, day, escape):
-        once_infected = (1 - self.scenario.vaccination.against_severe) / (
-            1 - self.protection(day)[who] * (1 - escape)
-        )
-        return np.where(self.protected_from[who] <= day, once_infected, 1)

@@ -4,7 +4,8 @@ import numpy as np
 
 from abm.kernels.codes import Job
 from abm.simulation.ledger import MONEY
-from tests.support.twin.rules import LEISURE, SHOP, WORK, is_due
+from tests.support.twin.habits import LEISURE, SHOP, WORK
+from tests.support.twin.rules import is_due
 
 
 class Money:

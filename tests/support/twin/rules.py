@@ -4,11 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from abm.engine.timetable import trip_chances
 from abm.kernels.codes import Job, Kind
 from abm.scenario.settings import RULE_KEYS
+from tests.support.twin.habits import HOUSE, OPEN, SHOP, TRANSIT, VISIT, WORK, Habits
 
-HOUSE, WORK, SHOP, LEISURE, OPEN = range(5)
 PERIODS = ("morning", "afternoon", "early_evening", "evening")
 
 
@@ -21,8 +20,7 @@ def is_due(rule, day):
 class Rules:
     def __init__(self, twin):
         self.twin, self.city, self.scenario = twin, twin.city, twin.scenario
-        self.chances = trip_chances(self.scenario.behavior, self.city).cumsum(axis=3)
-        self.chances = np.ascontiguousarray(self.chances[:, self.city.routine].transpose(0, 3, 2, 1))
+        self.habits = Habits(twin)
         self.enabled = {name: self.scenario.value(key) for name, key in RULE_KEYS.items()}
         self.enabled = {name: rule for name, rule in self.enabled.items() if rule.enabled}
         self.days_on_end, self.weary_days = Counter(), Counter()
@@ -81,6 +79,21 @@ class Rules:
         rule, worn = self.enabled["masks"], self.people_obeying("masks")
         return 1 - rule.outward * worn, 1 - rule.inward * worn
 
+    def limits(self, name):
+        rule, kind = self.enabled[name], {"school_closure": "school", "transit": "transit"}.get(name)
+        if isinstance(rule.capacity, dict):
+            return rule.capacity
+        return dict.fromkeys([kind] if kind else rule.kinds, rule.capacity)
+
+    def let_on(self):
+        """By person, whether their line takes them today."""
+        turn, line = self.twin.rng.random(self.city.population), self.city.rooms.of_person[:, TRANSIT]
+        full = np.zeros(len(turn), dtype=bool)
+        for name in self.in_force.keys() & {"closed_places", "transit"}:
+            limited = self.places_obeying(name, ["transit"])[self.city.rooms.place[line]]
+            full |= limited & (turn >= self.limits(name).get("transit", 1))
+        return ~full
+
     def forbidden(self, name, day, plans, turn):
         """The trips that a rule for everyone forbids."""
         rule, city, outing = self.enabled[name], self.city, plans >= SHOP
@@ -100,29 +113,23 @@ class Rules:
                 return outing & ~np.where(
                     city.female, date.weekday() in (0, 2, 4), date.weekday() in (1, 3, 5)
                 )
+            case "gatherings":
+                return (plans == VISIT) & (self.habits.guests_before >= rule.max_people)
             case "shielding":
                 return city.age >= rule.min_age
         return False
 
-    def plans(self, day, states):
-        """Period and person → which of their five rooms they are in: as usual, as allowed and in fact."""
+    def barred(self, day, states, usual, turns):
+        """Period and person → whether a rule keeps them from the trip that is given for it."""
         twin, city, everyone = self.twin, self.city, self.twin.everyone
         health, money = twin.health, twin.money
-        chances = self.chances[self.scenario.date_of(day).weekday()]  # By trip, period and person.
-        passed = (twin.rng.random((4, len(everyone))) >= chances).sum(axis=0)
-        usual = np.where(passed == 4, HOUSE, passed + 1)
-        turn = twin.rng.random((5, len(everyone)))[usual, everyone]
-        place = city.rooms.place[city.rooms.of_person[everyone, usual]]
+        turn, place = turns[usual, everyone], city.rooms.place[city.rooms.of_person[everyone, usual]]
         can_afford, called_in = ~money.out_of_savings[city.house], money.called_in & (usual == WORK)
-
         barred = np.broadcast_to(can_afford & health.held(day), usual.shape).copy()
         for name in self.in_force:
             rule = self.enabled[name]
             if name in ("closed_places", "school_closure"):
-                limits = rule.capacity
-                if not isinstance(limits, dict):
-                    limits = dict.fromkeys(getattr(rule, "kinds", ["school"]), limits)
-                for kind, capacity in limits.items():
+                for kind, capacity in self.limits(name).items():
                     shut = self.places_obeying(name, [kind]) & ~money.reopened
                     barred |= shut[place] & (turn >= capacity)
             elif name == "isolate_infected":
@@ -131,19 +138,30 @@ class Rules:
             else:
                 bound = self.people_obeying(name) & can_afford & ~called_in
                 barred |= bound & self.forbidden(name, day, usual, turn)
-        allowed = np.where(barred, HOUSE, usual)
+        return barred
+
+    def plans(self, day, states):
+        """Period and person → which of their rooms they are in: as usual, as allowed and in fact."""
+        twin, city, everyone, habits = self.twin, self.city, self.twin.everyone, self.habits
+        health, money = twin.health, twin.money
+        usual, turns = habits.usual(day), twin.rng.random((VISIT + 1, len(everyone)))
+        allowed = np.where(self.barred(day, states, usual, turns), HOUSE, usual)
+        if self.in_force:
+            one_each = np.arange(SHOP, VISIT + 1)[:, None, None].repeat(len(everyone), axis=2)
+            barred = {own[0, 0]: self.barred(day, states, own.repeat(4, axis=0), turns) for own in one_each}
+            habits.make_up(usual, allowed, barred, out_of_turn="alternating_days" in self.in_force)
 
         plans = allowed.copy()
         laid_up = states["symptomatic"] & twin.bedridden | states["hospitalized"] | states["dead"]
         plans[:, laid_up | health.in_center] = HOUSE
         plans[money.laid_off & (plans == WORK)] = HOUSE
-        if fear := self.scenario.behavior.risk_perception * self.past_week("deaths", day - 1):
-            plans[(plans >= SHOP) & (twin.rng.random(plans.shape) > 1 / (1 + fear))] = HOUSE
+        habits.give_up(plans, fear=self.scenario.behavior.risk_perception * self.past_week("deaths", day - 1))
         if "one_per_house" in self.in_force:
             works = (plans == WORK).any(axis=0)
             claim = (city.age >= 18) * (plans.any(axis=0) * 1 + works + (works & (city.job == Job.ESSENTIAL)))
             ranked = np.lexsort((everyone, -claim, city.house))
             chosen = ranked[np.unique(city.house[ranked], return_index=True)[1]]
             passed_over = ~(np.isin(everyone, chosen) & (claim > 0))
+            can_afford, called_in = ~money.out_of_savings[city.house], money.called_in & (plans == WORK)
             plans[self.people_obeying("one_per_house") & can_afford & ~called_in & passed_over] = HOUSE
         return usual, allowed, plans

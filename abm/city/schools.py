@@ -1,0 +1,56 @@
+"""Who goes to a preschool, a school or a university, and to which."""
+
+import numpy as np
+
+from abm.city.allocation import allot, ascending, noise, some_of, stream
+from abm.city.families import Families
+from abm.city.geography import TRAVEL, looked_for
+from abm.kernels.codes import Kind
+from abm.kernels.columns import Array
+from abm.scenario.city import ADULT_AGE
+from abm.scenario.people import GRADUATION_AGE, PRESCHOOL_AGE, SCHOOL_AGE
+from abm.scenario.settings import Scenario
+
+_TRAVEL_TO_UNIVERSITY = TRAVEL[Kind.WORKPLACE]
+
+
+def enroll(
+    scenario: Scenario, families: Families, workers: Array, weights: Array, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """For schools of these sizes: the pupils by school and age, each school's number, and its position."""
+    levels = _levels(scenario, families, workers, rng)
+    pupils = [who[ascending(wishes)] for who, wishes in levels if len(who)]
+    if not 0 < len(pupils) <= len(weights):  # With too few schools for the levels, each takes every age.
+        who, wishes = map(np.concatenate, zip(*levels, strict=True))
+        pupils = [who[ascending(wishes)]]
+    schools = 1 + allot(len(weights) - len(pupils), np.array([len(own) + 1e-9 for own in pupils]))
+    sizes = np.split(weights, np.cumsum(schools)[:-1])
+    of_school = np.concatenate([allot(len(who), own) for who, own in zip(pupils, sizes, strict=True)])
+    along = np.concatenate([(np.cumsum(own) - own / 2) / own.sum() for own in sizes])
+    everyone, school = np.concatenate(pupils), np.repeat(np.arange(len(weights)), of_school)
+    return (
+        everyone[np.lexsort((families.age[everyone] + noise(rng, len(everyone), 0.1), school))],
+        of_school,
+        along,
+    )
+
+
+def _levels(
+    scenario: Scenario, families: Families, workers: Array, rng: np.random.Generator
+) -> list[tuple[Array, Array]]:
+    """The pupils of each level, and where along the curve they look for a place."""
+    age, shares, others = families.age, scenario.people, stream(scenario.seed, "other schools")
+    pupils = some_of(rng, (age >= SCHOOL_AGE) & (age < ADULT_AGE), shares.schooling)
+    infants = some_of(others, (age >= PRESCHOOL_AGE) & (age < SCHOOL_AGE), shares.preschool)
+    young = (age >= ADULT_AGE) & (age < GRADUATION_AGE)
+    wanted = round(shares.university * np.count_nonzero(young))
+    young[workers] = False
+    students = some_of(others, young, 1)[:wanted]
+    return [
+        (who, looked_for(scenario.city, families.house[who], travel, own))
+        for who, travel, own in (
+            (pupils, TRAVEL[Kind.SCHOOL], rng),
+            (infants, TRAVEL[Kind.SCHOOL], others),
+            (students, _TRAVEL_TO_UNIVERSITY, others),
+        )
+    ]

@@ -1,0 +1,46 @@
+"""Rewrites a scenario of an older format as one of today's, and says what that changes."""
+
+from typing import Any, NamedTuple
+
+from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.formats import FORMAT_1, defaults_of_format
+from abm.scenario.messages import show
+from abm.scenario.overrides import plain
+from abm.scenario.settings import Scenario
+from abm.version import FORMAT
+
+
+class Upgrade(NamedTuple):
+    """The new scenario, and a sentence for each change."""
+
+    scenario: Scenario
+    changes: list[str]
+
+
+def upgrade_scenario(source: ScenarioSource) -> Upgrade:
+    """As `abm city OLD --upgrade` does. Settings at their old defaults take the new ones, and others stay."""
+    old = read_scenario(source)
+    if old.format == FORMAT:
+        return Upgrade(old, [f"It has format {FORMAT} already, so nothing changes."])
+    defaults, given = defaults_of_format(old.format, old.disease.preset), plain(old)
+    kept = [key for key, default in defaults.items() if old.value(key) != default]
+    for key in defaults.keys() - kept:
+        _leave_out(given, key.split("."))
+    new = read_scenario(given | {"format": FORMAT})
+    changes = []
+    for change, keys in FORMAT_1.items():
+        if moved := [key for key in keys if old.value(key) != new.value(key)]:
+            values = (f"{key} from {show(old.value(key))} to {show(new.value(key))}" for key in moved)
+            changes.append(f"{change}: {'; '.join(values)}.")
+    if kept:
+        changes.append(f"Your own values stay, though their defaults have changed: {', '.join(kept)}.")
+    changes.append("Any values that were fitted belong to the old model. Run abm calibrate again for those.")
+    return Upgrade(new, changes)
+
+
+def _leave_out(table: dict[str, Any], path: list[str]) -> None:
+    name, *rest = path
+    if rest and name in table:
+        _leave_out(table[name], rest)
+    if not rest or not table.get(name, True):
+        table.pop(name, None)

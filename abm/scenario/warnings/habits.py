@@ -1,0 +1,60 @@
+"""Finds habits and levels of caution that have nothing to act on, or that are counted twice."""
+
+from collections.abc import Iterator
+
+from abm.scenario.settings import RULE_KEYS
+from abm.scenario.warnings.schedule import Idle, Schedule
+
+_KEEPING_NOBODY_IN = ("masks", "ventilation", "isolate_infected")
+"""Or too few to show in mobility data."""
+_SPARING_OPEN_PLACES = ("rules.closed_places", "measures.gatherings")
+
+
+def idle_habits(schedule: Schedule) -> Idle:
+    """Made-up trips need a restriction to make up for, and a level needs trips."""
+    due = {key for key in RULE_KEYS.values() if schedule.due[key]}
+    shuts_leisure = any(own.limits.get("leisure", 1) < 1 for own in schedule.terms["rules.closed_places"])
+    python = "Only a rule written in Python could give it any"
+    if due.isdisjoint(("measures.curfew", "measures.alternating_days")):
+        yield ("behavior.made_up_shopping",), f"there is no curfew and no alternating days. {python}"
+    if not shuts_leisure:
+        yield ("behavior.made_up_visits",), f"rule 4 does not limit leisure places. {python}"
+        if "measures.gatherings" not in due:
+            yield (
+                ("behavior.made_up_outdoors",),
+                f"neither leisure places nor gatherings are limited. {python}",
+            )
+    for kind, visits in (("shop", "shop"), ("leisure", "leisure"), ("open", "open"), ("visit", "house")):
+        made_up = {"open": "outdoors", "visit": "visits"}.get(kind)
+        others = (
+            made_up
+            and not due.isdisjoint(_SPARING_OPEN_PLACES)
+            and any(schedule.values(f"behavior.made_up_{made_up}"))
+        )
+        if schedule.values(f"behavior.{visits}_visits") == [0] and not others:
+            unused = ("measures.gatherings.", "places.visit.contact") * (kind == "visit")
+            yield (f"caution.{kind}", *unused), f"behavior.{visits}_visits is 0"
+    if schedule.values("caution.work") == [1] and not due and not schedule.scenario.costs.enabled:
+        yield (
+            ("deprivation.remote_work",),
+            "no rule or caution keeps anyone from work, and costs are not counted",
+        )
+    if not (due or schedule.due["testing"]):
+        yield ("deprivation.staying_home",), f"there is no rule to obey. {python}"
+
+
+def counted_twice(schedule: Schedule) -> Iterator[str]:
+    """Levels from mobility data hold the effect of any rule that was not taken out of them."""
+    known = schedule.scenario.caution.measured_under
+    if known is None:
+        return
+    if added := [
+        key
+        for name, key in RULE_KEYS.items()
+        if schedule.due[key] and name not in (*known, *_KEEPING_NOBODY_IN)
+    ]:
+        yield (
+            f"The levels of caution are from mobility data, and {', '.join(added)} now acts on top of them. "
+            "If it was in force when those were measured, it is counted twice: give it dates and no "
+            "trigger, and run abm city --mobility again."
+        )
