@@ -40,6 +40,10 @@ POLICIES: dict[str, tuple[Policy, Policy]] = {
         rule("essential_only", 0.75),
         SCHOOLS | BUSINESSES | NO_GATHERINGS,
     ),
+    "The same, where half the workers stay at home already": (
+        rule("essential_only", 0.75),
+        SCHOOLS | BUSINESSES | NO_GATHERINGS | {"caution.work": 0.5},
+    ),
     "Schools, leisure, rule 1 (0.8) and rule 3 (0.5)": (
         SCHOOLS | LEISURE | rule("essential_only", 0.8) | rule("isolate_infected", 0.5),
         {},

@@ -12,6 +12,7 @@ from abm.state import State
 
 _WITHOUT_CHANCES = {"chances_of_admission": 0, "chances_of_death": 0, "ended_by_hand": 1}
 """For a checkpoint that lacks them. Its run then gives the counted figures as the expected ones."""
+_WITHOUT_VISITS = {"infections_visit": 0, "infections_transit": 0}
 _DEATH = 4
 _KIND_BITS, _PERIOD_SHIFT = 3, 58
 
@@ -38,9 +39,8 @@ def states_of(values: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Sta
     figures |= {name: np.full(day, own) for name, own in added.items()}
     figures |= _deaths_by_place(figures)
     deaths = {name: int(own[-1:].sum()) for name, own in figures.items() if name.startswith("died_")}
-    deaths["died_at_home"] += values["counters"]["entered_dead"] - sum(
-        deaths.values()
-    )  # By hand, since then.
+    # Python code may have killed someone since the last day ended.
+    deaths["died_at_home"] += values["counters"]["entered_dead"] - sum(deaths.values())
     spells = [tuple(own) for own in values["spells"]]
     version, words, pending = values["random"]
     no_earlier = {name: people[name][:0] for name in ("infected_day", "peak_day", "fate", "cause", "variant")}
@@ -52,7 +52,7 @@ def states_of(values: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Sta
             "columns": _infections(people, people["state"]) | {"vaccine": np.zeros_like(people["state"])},
             "notes": under("notes/"),
             "earlier_infections": _infections(under("earlier/") or no_earlier, np.array(Health.RECOVERED)),
-            "counts": _WITHOUT_CHANCES | values["counters"] | deaths,
+            "counts": _WITHOUT_CHANCES | _WITHOUT_VISITS | values["counters"] | deaths,
             "any_vaccinated": bool((people["protected_day"] != NEVER).any()),
         },
         "journal": {"contents": {"names": tuple(figures), "table": np.column_stack([*figures.values()])}},

@@ -12,6 +12,8 @@ from abm.scenario.people import GRADUATION_AGE, PRESCHOOL_AGE, SCHOOL_AGE
 from abm.scenario.settings import Scenario
 
 _TRAVEL_TO_UNIVERSITY = TRAVEL[Kind.WORKPLACE]
+_MIXING_AT_UNIVERSITY = 30
+"""A school's class has pupils of one age, but a university's has students some years apart."""
 
 
 def enroll(
@@ -28,11 +30,9 @@ def enroll(
     of_school = np.concatenate([allot(len(who), own) for who, own in zip(pupils, sizes, strict=True)])
     along = np.concatenate([(np.cumsum(own) - own / 2) / own.sum() for own in sizes])
     everyone, school = np.concatenate(pupils), np.repeat(np.arange(len(weights)), of_school)
-    return (
-        everyone[np.lexsort((families.age[everyone] + noise(rng, len(everyone), 0.1), school))],
-        of_school,
-        along,
-    )
+    age, spread = families.age[everyone], noise(rng, len(everyone), 0.1)
+    spread[age >= ADULT_AGE] *= _MIXING_AT_UNIVERSITY
+    return everyone[np.lexsort((age + spread, school))], of_school, along
 
 
 def _levels(

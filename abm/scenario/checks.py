@@ -26,7 +26,8 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     yield from _of_districts(scenario)
     yield from _of_city(scenario)
     yield from _of_crowding(scenario)
-    yield from _of_disease(scenario)
+    if any(scenario.city.age_pyramid):
+        yield from _of_disease(scenario)
     yield from _of_group("first_cases", scenario)
     yield from policy_contradictions(scenario)
 

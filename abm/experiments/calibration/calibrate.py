@@ -67,10 +67,10 @@ def calibrate(
         members: Of the ensemble.
         **options: As in `sweep`, and those of `read_cases`.
     """
+    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
     base = scenario_to_run(scenario, options)
     if base.ensemble:
         raise InputError("This scenario is an ensemble already. Calibrate one without.")
-    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
     observations = observe(data, series, base, start, end, reading)
     unknowns = Unknowns(base, vary, observations.series)
     if not threshold("noise", noise):

@@ -25,7 +25,7 @@ def simulated_places(scenario: Scenario) -> dict[str, int]:
     counts = {
         name: 1 + stop - start for name, (start, stop) in zip(shares, pairwise([0, *reached]), strict=True)
     }
-    return counts | {"transit": scenario.transit_lines}
+    return counts | ({"transit": scenario.transit_lines} if scenario.transit_lines else {})
 
 
 def kinds_bound(rule: Any) -> tuple[str, ...]:
