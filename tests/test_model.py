@@ -76,9 +76,16 @@ def test_people_are_conserved_and_the_tables_agree(preset, rules, seeds, immune,
     assert states.iloc[-1].to_dict() == {name: model.columns.in_state(name).sum() for name in states}
     assert (table["susceptible"] == 2000 - round(2000 * immune) - table["new_infections"].cumsum()).all()
     assert (table[SETTINGS].sum(axis=1) == table["new_infections"]).all()
-    assert (
-        table.loc[:, "infections_workplace":"infections_hospital"].sum(axis=1) == table["infections_closed"]
-    ).all()
+    closed = table.loc[:, "infections_workplace":"infections_hospital"].sum(axis=1)
+    assert (closed + table["infections_transit"] == table["infections_closed"]).all()
+    for kind in ("visit", "transit"):
+        of_kind = cases["day"][cases["place_kind"] == kind]
+        assert (np.bincount(of_kind, minlength=days) == table[f"infections_{kind}"]).all()
+    for place in ("at_home", "on_ward", "in_intensive_care"):
+        died = cases["outcome_day"][cases["place_of_death"] == place].astype(int)
+        assert (np.bincount(died, minlength=days) == table[f"deaths_{place}"]).all()
+    assert (cases["outcome"] == "dead").sum() == cases["place_of_death"].count() == table["dead"].iloc[-1]
+    assert (cases["outcome"] == "recovered").sum() == table["recovered"].iloc[-1] - round(2000 * immune)
     assert (table["new_deaths"].cumsum() == table["dead"]).all()
     for column in SETTINGS:
         of_setting = cases[cases["setting"] == column.removeprefix("infections_")]
@@ -92,7 +99,7 @@ def test_people_are_conserved_and_the_tables_agree(preset, rules, seeds, immune,
     sources = cases.set_index("person").loc[local["infector"]]
     assert cases["person"].is_unique
     assert (sources["day"].to_numpy() < local["day"]).all()
-    assert (sources["house"].to_numpy() == local["house"])[local["setting"] == "house"].all()
+    assert (sources["house"].to_numpy() == local["house"])[local["place_kind"] == "house"].all()
 
 
 def test_every_infection_happens_where_both_people_are():
@@ -100,11 +107,12 @@ def test_every_infection_happens_where_both_people_are():
     kinds, checked = model.city.places["kind"].to_numpy(), 0
     while model.running:
         model.step()
-        places = np.array([model.whereabouts(period) for period in (*DAYTIME, "night")])
+        finders = model.simulation.locate, model.simulation.lines_taken
+        places = np.array([find(own, np.arange(2000)) for find in finders for own in (*DAYTIME, "night")])
         cases = model.results(line_list=True).infections.dropna(subset="infector")
         for case in cases[cases["day"] == model.day - 1].itertuples():
             shared = places[places[:, case.person] == places[:, case.infector], case.person]
-            assert case.place_kind in kinds[shared]
+            assert case.place_kind in kinds[shared[shared >= 0]]
             checked += 1
     assert checked > 100
 

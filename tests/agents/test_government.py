@@ -11,9 +11,9 @@ WAVES = {"city.population": 5000, "days": 300, "disease.imports_per_day": 0.3, "
 WAVES |= rule("testing", tests_per_100k=1000)
 WAVES |= under("hospitals", ward_beds_per_100k=400, intensive_care_beds_per_100k=100)
 SIGNALS = {
-    "cases": (300, lambda table: 20 * table["reported_cases"].rolling(7, 1).sum()),
+    "cases": (200, lambda table: 20 * table["reported_cases"].rolling(7, 1).sum()),
     "deaths": (20, lambda table: 20 * table["new_deaths"].rolling(7, 1).sum()),
-    "hospital": (80, lambda table: 20 * table["hospitalized"]),
+    "hospital": (60, lambda table: 20 * table["hospitalized"]),
     "intensive_care": (40, lambda table: 20 * table["intensive_care"]),
     "ward_load": (0.15, lambda table: (table["hospitalized"] - table["intensive_care"]) / table["ward_beds"]),
     "intensive_care_load": (0.4, lambda table: table["intensive_care"] / table["intensive_care_beds"]),

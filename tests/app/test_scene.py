@@ -3,6 +3,8 @@
 import sys
 
 import nbformat
+import re
+
 import numpy as np
 import pytest
 from nbclient import NotebookClient
@@ -44,11 +46,14 @@ def test_people_are_drawn_where_the_engine_has_them(model):
 
 def test_a_card_counts_everyone_in_a_place_and_follows_a_person(model):
     places = [model.whereabouts(period) for period in PERIOD_NAMES]
+    everyone = np.arange(model.city.population)
+    lines = [model.simulation.lines_taken(period, everyone) for period in PERIOD_NAMES]
     for index in model.city.places.reset_index().groupby("kind")["place"].first():
         told = [line.split()[0] for line in place_card(model, index, WORDS)["periods"]]
-        assert told == [f"{np.count_nonzero(own == index):,}" for own in places]
+        there = lines if model.city.places["kind"][index] == "transit" else places
+        assert told == [f"{np.count_nonzero(own == index):,}" for own in there]
     for index in range(0, 2000, 20):
-        told = [line.split()[-1] for line in person_card(model, index, WORDS)["periods"]]
+        told = [re.search(r"\d+|–", line)[0] for line in person_card(model, index, WORDS)["periods"]]
         assert told == [str(own[index]).replace("-1", "–") for own in places]
 
 

@@ -143,7 +143,7 @@ def test_another_disease_brings_all_its_own_values():
     enter(session, "disease.transmissibility", "0.03")
     enter(session, "disease.preset", "measles")
     shown = controls(session)["disease.transmissibility"]
-    assert (shown["value"], shown["pending"]) == ("0.248", True)
+    assert (shown["value"], shown["pending"]) == ("0.2", True)
 
 
 def test_the_desk_drops_a_stale_step_and_a_set_up_that_crossed_a_refusal_and_tells_of_idle_changes():

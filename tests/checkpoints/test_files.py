@@ -57,7 +57,7 @@ def in_manifest(**values):
 def test_the_scenario_of_these_tests_gives_every_mechanism_work(unbroken):
     idle = [name for name, column in unbroken.daily.drop(columns="date").items() if not column.any()]
     assert idle == []
-    assert unbroken.rule_days["rule"].nunique() == 11
+    assert unbroken.rule_days["rule"].nunique() == 13
 
 
 @pytest.mark.parametrize("day", [0, 1, 45, 90, 150, 151, 200])

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import abm
 from abm.city.build import build_city
 from abm.kernels.codes import Job, Kind, Slot
+from abm.scenario.places import CLOSED_KINDS
 from tests.support.reference import reference_table
 from tests.support.scenarios import small
 
@@ -28,7 +29,7 @@ def test_the_city_reports_its_five_numbers():
     assert (city.population, city.size_km2, city.density_per_km2) == (9000, 3, 3000)
     assert (city.n_houses, city.n_closed_places) == (3600, 123)
     places = city.places
-    assert set(places["kind"]) == {"house", "workplace", "school", "shop", "leisure", "hospital", "open"}
+    assert set(places["kind"]) == {"house", *CLOSED_KINDS, "open", "visit", "transit"}
     assert (places["kind"] == "open").sum() == city.n_open_places
     assert places.loc[places["kind"] == "open", "floor_area_m2"].sum() == pytest.approx(600_000)
     assert places[["x_km", "y_km"]].to_numpy().max() == pytest.approx(3**0.5, rel=0.02)

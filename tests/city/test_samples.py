@@ -24,12 +24,12 @@ def test_a_sample_that_draws_no_warning_agrees_with_the_whole_city():
     """Each mean may differ by 4 standard errors. Doses have no luck but one simulated dose."""
     settings = (
         under("city", population=50_000)
-        | under("disease", initial_infections=500, imports_per_day=4, initially_immune=0.1, severity=3)
+        | under("disease", initial_infections=500, imports_per_day=4, initially_immune=0.1, severity=2)
         | under("variants.v", first_day=15, initial_infections=102, transmissibility=1.5)
         | rule("vaccination", doses_per_100k=14)
         | rule("testing", tests_per_100k=104, screening=0.0005)
-        | rule("essential_only", compliance=0.5, trigger={"signal": "hospital", "on": 200})
-        | under("hospitals", ward_beds_per_100k=300)
+        | rule("essential_only", compliance=0.5, trigger={"signal": "hospital", "on": 100})
+        | under("hospitals", ward_beds_per_100k=100)
         | {"behavior.risk_perception": 0.005, "days": 50}
     )
     columns = ["new_infections", "variant_v", "infections_imported", "new_hospitalized", "new_deaths"]

@@ -127,7 +127,7 @@ def test_a_built_in_experiment_runs_in_a_village(name):
         (
             ["rules", "strict_enforced", "--replicates", 2],
             ["combinations", "credit", "pairs"],
-            "Expected deaths averted",
+            "The ranking uses expected deaths",
         ),
         (["compare", "town", "lockdown", "--replicates", 2], ["comparison"], "Mean difference from town"),
         (["sensitivity", "--samples", 4], ["indices", "variance"], "is just chance"),

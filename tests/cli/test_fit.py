@@ -33,7 +33,7 @@ def test_the_published_spanish_file_gives_the_fit_of_panama_and_says_how_it_was_
         pd.read_csv("panama/curves.csv").query("series == 'active'"),
     )
     assert (summary["format"], summary["model"], summary["errors"]) == (
-        1,
+        2,
         "seirqdp",
         {"active": summary["error"]},
     )

@@ -46,9 +46,14 @@ def test_admissions_and_bed_days_follow_from_the_risks_and_stays(everyone_infect
     )
     total = results.daily.drop(columns="date").sum()
     assert total["new_hospitalized"] == pytest.approx(admitted, rel=0.03)
-    assert total["intensive_care"] == pytest.approx((critical - dead) * 14.8 + dead * 10.7, rel=0.06)
-    in_ward = total["hospitalized"] - total["intensive_care"]
-    assert in_ward == pytest.approx((admitted - critical) * 10.7 + critical * 1.5, rel=0.06)
+    in_hospital = np.array(disease.death_by_age) * (1 - disease.death_at_home)
+    on_ward = people @ (in_hospital * disease.death_on_ward_by_age)
+    in_care = people @ in_hospital - on_ward
+    assert total["new_deaths"] == pytest.approx(dead, rel=0.08)
+    assert total["new_intensive_care"] == pytest.approx(critical, rel=0.06)
+    assert total["intensive_care"] == pytest.approx((critical - in_care) * 14.8 + in_care * 10.7, rel=0.06)
+    ward_days = (admitted - critical - on_ward) * 10.7 + critical * 1.5 + on_ward * (1.5 + 10.7)
+    assert total["hospitalized"] - total["intensive_care"] == pytest.approx(ward_days, rel=0.06)
 
 
 def test_onset_comes_after_the_incubation_period(everyone_infected):

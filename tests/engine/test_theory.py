@@ -20,6 +20,8 @@ def test_a_large_well_mixed_room_gives_the_classic_final_size(r0):
         "city.closed_places": 1,
         "city.free_area": 0,
         "people.employment": 1,
+        "people.transit_riders": 0,
+        "places.visit.families": 0,
         "places.workplace.room_size": people,
         "places.workplace.floor_m2_per_person": 10_000,
         "places.workplace.contact": 1,
@@ -72,6 +74,8 @@ def test_houses_alone_give_the_exact_chain_binomial_final_sizes(size, dose, disp
         "city.inhabitants_per_house": size,
         "city.closed_places": 0,
         "city.free_area": 0,
+        "places.house.contact": 1,
+        "places.visit.families": 0,
         "disease.initial_infections": 40_000,
         "disease.dispersion": dispersion,
         "disease.illness_days": days,
@@ -94,7 +98,7 @@ def test_with_no_recovery_the_curve_is_a_sigmoid_that_reaches_practically_everyo
     peak = weekly.argmax()
     assert 1 < peak < len(weekly) - 2
     assert (np.diff(weekly[: peak + 1]) > 0).all()
-    assert (np.diff(weekly[peak:]) <= 0).all()
+    assert (np.diff(weekly[peak:]) < 3 / 20_000).all()  # The last few people fall ill in any order.
 
     def logistic(day, rate, middle):
         return 1 / (1 + np.exp(-rate * (day - middle)))

@@ -82,14 +82,14 @@ def test_a_search_that_cannot_try_all_says_so_and_finds_most_of_the_frontier(swe
 
 
 def test_a_limit_is_kept_and_the_winners_files_give_the_figures_on_fresh_replicates(swept, stored):
-    result = abm.frontier(TOWN, GRID, 2, limits="peak_hospitalized<=25", out=stored, **AIMS)
+    result = abm.frontier(TOWN, GRID, 2, limits="peak_hospitalized<=10", out=stored, **AIMS)
     assert (
-        found_by(result) == best_of(swept, lambda own: own["peak_hospitalized"].max() <= 25) != best_of(swept)
+        found_by(result) == best_of(swept, lambda own: own["peak_hospitalized"].max() <= 10) != best_of(swept)
     )
     for winner in result.frontier[:3].itertuples():
         fresh = abm.run(stored / "winners" / f"{winner.policy}.toml", 4).outcomes[2:]
         assert (winner.health, winner.cost) == tuple(fresh[["infections", "confined_days"]].mean())
-        assert winner.within_limits == (fresh["peak_hospitalized"] <= 25).mean()
+        assert winner.within_limits == (fresh["peak_hospitalized"] <= 10).mean()
 
 
 def test_the_usual_search_keeps_intensive_care_within_its_beds_and_a_larger_budget_carries_it_on(tmp_path):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from abm.kernels import jit, sampling
-from abm.kernels.cause import KIND_MASK, infectors_of, pack_cause, period_of
+from abm.kernels.cause import KIND_MASK, infectors_of, pack_cause, stretch_of
 from abm.kernels.draws import draw, uniform
 from abm.kernels.intrinsics import quarters_reaching
 from abm.kernels.scan import BLOCK, find_in_block
@@ -22,7 +22,7 @@ def numbers(key, purpose, day):
 @numba.njit
 def packed(period, moment, infector, kind):
     cause = pack_cause(period, moment, infector, kind)
-    return cause, period_of(cause)
+    return cause, stretch_of(cause)
 
 
 @numba.njit
@@ -45,15 +45,17 @@ def test_draws_with_neighboring_keys_are_independent(other, shift):
 
 
 causes = st.tuples(
-    st.integers(0, 4), st.floats(0, 1, exclude_max=True), st.integers(0, 50_000_000), st.integers(1, 7)
+    st.integers(0, 9), st.floats(0, 1, exclude_max=True), st.integers(0, 50_000_000), st.integers(1, 9)
 )
+IN_TIME = [5, 0, 6, 1, 7, 2, 8, 3, 9, 4]
+"""Each ride comes before the period that it leads to."""
 
 
 @given(causes, causes)
 def test_a_cause_keeps_its_parts_and_the_earlier_is_the_smaller(one, other):
     cause, period = packed(*one)
     assert (period, infectors_of(np.array([cause]))[0], cause & KIND_MASK) == (one[0], *one[2:])
-    if one[0] + one[1] < other[0] + other[1] - 1e-8:
+    if IN_TIME.index(one[0]) + one[1] < IN_TIME.index(other[0]) + other[1] - 1e-8:
         assert cause < packed(*other)[0]
 
 

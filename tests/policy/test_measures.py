@@ -7,7 +7,7 @@ import abm
 from tests.support.days import beside_no_rule
 from tests.support.scenarios import MEASURES, RULES, averted, daily, rule, small, under
 
-OUTINGS = ["shop", "leisure", "open"]
+OUTINGS = ["shop", "leisure", "open", "visit"]
 AWAY = ["infections_closed", "infections_open"]
 
 

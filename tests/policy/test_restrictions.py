@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import abm
+from tests.support.days import NOTHING_MADE_UP
 from tests.support.scenarios import daily, places_by_period, rule, small
 
 
 def monday(restrict):
-    model = abm.CityModel(small({"start": "2020-03-02", "disease.initial_infections": 0}))
+    model = abm.CityModel(small({"start": "2020-03-02", "disease.initial_infections": 0}, NOTHING_MADE_UP))
     model.add_rule(lambda model, today: restrict(model, today), "own")
     model.step()
     return model, places_by_period(model)

@@ -51,7 +51,8 @@ def test_the_plot_draws_the_means_their_bands_and_the_days_of_the_rule(results):
     )
     assert [(patch.get_x(), patch.get_width()) for patch in new.patches] == [(14.5, 26)]
     houses = panels["Where infections happened"].patches[0]
-    assert houses.get_width() == pytest.approx(results.daily["infections_house"].sum() / 5)
+    at_home = results.daily["infections_house"] - results.daily["infections_visit"]
+    assert houses.get_width() == pytest.approx(at_home.sum() / 5)
     assert np.isfinite(panels["Reproduction number Rt, over the past week"].lines[1].get_ydata()).any()
     pyplot.close(figure)
 

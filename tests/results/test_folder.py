@@ -36,7 +36,7 @@ def test_a_run_folder_opens_whole(results, folder):
 def test_the_summary_agrees_with_the_tables_and_carries_the_versions(folder):
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     daily, cases = pd.read_csv(folder / "daily.csv"), pd.read_csv(folder / "infections.csv")
-    assert (summary["format"], summary["version"]) == (1, abm.__version__)
+    assert (summary["format"], summary["version"]) == (2, abm.__version__)
     assert summary["outcomes"]["infections"]["mean"] == daily["new_infections"].sum() / 2 == len(cases) / 2
     assert [run["deaths"] for run in summary["runs"]] == daily.query("day == 59")["dead"].tolist()
 
@@ -71,7 +71,7 @@ def test_a_full_disk_leaves_the_old_result_as_it_was(results, folder, monkeypatc
     [
         ("summary.json", lambda text: text[:50], "damaged"),
         ("summary.json", lambda text: "[]", "damaged"),
-        ("summary.json", lambda text: text.replace('"format": 1', '"format": 99'), "Upgrade"),
+        ("summary.json", lambda text: text.replace('"format": 2', '"format": 99'), "Upgrade"),
         ("daily.csv", lambda text: text[:1000], "daily.csv"),
         ("daily.csv", lambda text: text[:-30], "daily.csv"),
         ("daily.csv", lambda text: text.replace(",", ";"), "daily.csv"),

@@ -22,6 +22,8 @@ DAYS = {"first_day": 10, "last_day": 25}
 TRIGGER = {"signal": "deaths", "on": 100, "off": 90, "delay_days": 4, "min_days": 2}
 TRICKLE = under("disease", imports_per_day=3, immunity_days=5, transmissibility=0.005) | {"days": 100}
 TESTING = rule("testing", tests_per_100k=2000, other_illness=0.005, false_positives=0.1, **DAYS)
+DOSES = {"doses_per_100k": 5000, "first_day": 2, "last_day": 15, "delay_days": 2}
+EARLIER = {"earlier_doses": 0.3, "earlier_doses_days_ago": 60, "half_life_days": 40}
 POOR = rule("economy", savings_days=3, reserves_days=3, rehire_days=6) | rule("essential_only", **DAYS)
 WANING = under("disease", immunity_days=6, immunity_sd_days=4)
 BY_PREFIX = {
@@ -29,14 +31,20 @@ BY_PREFIX = {
     **{RULE_KEYS[name]: rule(name, compliance=0.8, **DAYS) for name in RULES + MEASURES},
     **dict.fromkeys(("disease.immunity", "disease.reinfection"), WANING),
     **dict.fromkeys(
-        ("behavior.fatigue", "government", "people", "costs", "baseline"),
+        ("behavior.fatigue", "government", "people", "deprivation", "costs", "baseline"),
         rule("essential_only", compliance=0.8, **DAYS),
     ),
     "variants": under("variants.beta", first_day=10, transmissibility=2),
+    "testing.screening": TESTING | {"testing.tests_per_100k": 20_000},
     "testing": TESTING,
     "tracing": TESTING | rule("tracing", first_day=14, last_day=22),
     "hospitals": under("hospitals", ward_beds_per_100k=1000, intensive_care_beds_per_100k=200),
-    "vaccination": rule("vaccination", doses_per_100k=5000, first_day=2, last_day=15, delay_days=2),
+    "vaccination.earlier_doses_days": rule("vaccination", **DOSES, **EARLIER),
+    "vaccination": rule("vaccination", **DOSES),
+    "campaigns.beta.earlier_doses_days": under("campaigns.beta", **DOSES, **EARLIER),
+    "campaigns": under("campaigns.beta", **DOSES),
+    "behavior.made_up": rule("curfew", **DAYS) | rule("closed_places", kinds=["leisure"], **DAYS),
+    "disease.season_peak": {"disease.seasonality": 0.3},
     "economy": POOR,
     "transfers": POOR | rule("transfers", **DAYS),
 }
@@ -44,11 +52,17 @@ BY_PREFIX = {
 
 OTHER_VALUE = {
     "start": dt.date(2020, 3, 4),
+    "format": 1,
     "seed": 2,
     "replicates": 2,
     "changes": [{"day": 3, "set": {"behavior.shop_visits": 0}}],
     "ensemble": [{"behavior.shop_visits": 0}],
+    "assumptions": {"behavior.shop_visits": [0, 1]},
     "city.scale": 2,
+    "people.employment_by_age": [1] * 10,
+    "first_cases.min_age": 40,
+    "first_cases.place_kind": "school",
+    "disease.season_peak": 100,
     "city.districts": 3,
     "city.district_populations": [1, 5],
     "city.district_deprivation": [0, 1],
@@ -62,9 +76,6 @@ OTHER_VALUE = {
     "places.hospital.places": 20,
     "places.open.room_size": 50,
     "places.shop.room_size": 50,
-    "vaccination.against_severe": 1,
-    "vaccination.priority": ["pupil", "informal"],
-    "vaccination.half_life_days": 5,
     "testing.sensitivity_by_day": [1] * 20,
     "rules.essential_only.jobs": ["informal"],
     "rules.isolate_infected.who": "all",
@@ -79,9 +90,13 @@ OTHER_BY_NAME = {
     "on": 4000,
     "off": 0,
     "min_days": 90,
+    "against_severe": 1,
+    "priority": ["pupil", "informal"],
+    "half_life_days": 5,
+    "booster_after_days": 3,
 }
 ONLY_LABELS = {
-    "format",
+    "caution.measured_under",
     "name",
     "description",
     "city.district_names",
@@ -118,7 +133,7 @@ def other_value(key):
     return max(value / 2, note_of(KEYS[key]).low) if value else 0.5
 
 
-@pytest.mark.parametrize("key", sorted(KEYS.keys() - ONLY_LABELS - {"baseline_without", "variants"}))
+@pytest.mark.parametrize("key", sorted(KEYS.keys() - ONLY_LABELS - {"baseline_without", "variants", "campaigns"}))
 def test_every_setting_changes_the_daily_table_and_alike_as_a_change_on_day_0(key):
     context, value = context_of(key), {key: other_value(key)}
     outright = outputs(small(context, value))

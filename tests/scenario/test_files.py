@@ -81,7 +81,7 @@ def test_any_common_encoding_reads_the_same(written, encoding, line_end):
         ("city = 5", "group of settings"),
         ("days = 3651", "between 1 and 3,650 days"),
         ("replicates = 1_000_001", "between 1 and 1,000,000"),
-        ("format = 2", "Upgrade"),
+        ("format = 3", "Upgrade"),
         ("start = '01/03/2020'", "year-month-day"),
         ("disease.preset = 'covid'", "Did you mean covid19?"),
         ("disease.initial_infections = 20_001", "only 20,000 people"),

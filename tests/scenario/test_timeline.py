@@ -82,6 +82,8 @@ def test_every_changeable_setting_that_a_check_reads_is_listed_as_linked():
         def __getattr__(self, name):
             read.add(self.prefix + name)
             own = getattr(self.section, name)
+            if name == "all_campaigns":
+                return {key: Watched(campaign, f"{key}.") for key, campaign in own.items()}
             if name == "value":
                 return lambda key: Scenario.value(self, key)
             return Watched(own, f"{self.prefix}{name}.") if hasattr(own, "given") else own

@@ -81,7 +81,7 @@ def test_a_built_in_scenario_draws_no_warning(name):
         ({}, rule("vaccination", refusal=1), "refusal is 1"),
         ({}, rule("vaccination", doses_per_100k=0), "doses_per_100k is 0"),
         (DOSES | {"vaccination.against_infection": 0}, {"vaccination.half_life_days": 3}, "only that fades"),
-        (DOSES, {"vaccination.priority": ["pupil", "age"]}, "min_age is 18"),
+        (DOSES | {"people.university": 0}, {"vaccination.priority": ["pupil", "age"]}, "min_age is 18"),
         (
             DOSES | {"vaccination.min_age": 65},
             {"vaccination.priority": ["essential", "age"]},
@@ -131,7 +131,7 @@ def test_a_setting_that_adds_something_draws_no_warning(context, added):
         (
             {"disease.severity": 10},
             {"disease.severity": 2},
-            ["severity is 10", "50 to 99", "symptoms_by_age"],
+            ["severity is 10", "70 to 99", "symptoms_by_age"],
         ),
         (under("disease", severity=3, chronic_risk=50), {"disease.chronic_risk": 3}, ["chronic_risk is 50"]),
         ({"variants.v.severity": 5}, {"variants.v.severity": 2}, ["variants.v.severity is 5"]),
@@ -188,7 +188,8 @@ def test_the_stated_free_periods_are_the_timetables():
 def test_the_stated_places_are_those_that_are_built(population):
     scenario = small({"city.population": population})
     built = {kind.name.lower(): count for kind, count in place_counts(scenario).items() if kind != Kind.OPEN}
-    assert simulated_places(scenario) == built
+    lines = (abm.CityModel(scenario).city.places["kind"] == "transit").sum()
+    assert simulated_places(scenario) == built | {"transit": lines}
 
 
 def test_a_member_of_an_ensemble_draws_its_own_warnings_and_a_value_that_all_replace_draws_no_cap():

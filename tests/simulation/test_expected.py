@@ -17,7 +17,7 @@ PROTECTED |= under("variants.worse", first_day=15, transmissibility=2, severity=
 
 @pytest.mark.parametrize("beds", [{}, SHORT_OF_BEDS])
 def test_where_nothing_is_left_to_luck_they_are_the_counted_ones_on_every_day(beds):
-    certain = {f"disease.{risk}_by_age": [1] * 10 for risk in RISKS}
+    certain = {f"disease.{risk}_by_age": [1] * 10 for risk in RISKS} | {"disease.death_at_home": 0}
     certain |= {f"disease.{stretch}_sd_days": 0 for stretch in STRETCHES}
     certain |= {f"disease.{stretch}_days": 4 for stretch in STRETCHES}
     daily = abm.run(small(certain, beds)).daily

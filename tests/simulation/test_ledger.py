@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import abm
-from tests.support.days import NO_VIRUS, beside_no_rule, each_day, is_out
+from tests.support.days import NO_OUTINGS, NO_VIRUS, each_day, is_out, with_made_up_trips
 from tests.support.scenarios import DAYTIME, MEASURES, RULES, daily, rule, small, under
 
 COSTS = ["confined_days", "work_days_lost", "income_lost", "school_days_lost", "tests", "bed_days"]
@@ -26,7 +26,7 @@ def periods_on_duty(model):
 @pytest.mark.parametrize("policy", POLICIES)
 def test_the_confined_are_those_who_would_have_gone_out_and_were_in_all_day(policy):
     by_person, by_day = 0, []
-    for model, ruled, free in beside_no_rule(POLICIES[policy]):
+    for model, ruled, free in with_made_up_trips(POLICIES[policy]):
         confined = is_out(model, free) & ~is_out(model, ruled)
         by_person, by_day = by_person + confined, [*by_day, confined.sum()]
     results = model.results()
@@ -42,7 +42,7 @@ def test_work_income_and_school_lost_follow_from_the_periods_missed(policy):
         "city.population": 20_000,
         "days": 7,
     }  # Several blocks, so that families straddle them.
-    town |= under("behavior", shop_visits=0, leisure_visits=0, open_visits=0)
+    town |= NO_OUTINGS
     ruled, free = (abm.CityModel(small(town, own), threads=2) for own in (POLICIES[policy], {}))
     days = 0
     while ruled.running:
@@ -66,7 +66,7 @@ def test_with_no_rule_and_no_virus_nothing_is_lost():
 
 
 def test_illness_costs_work_school_and_beds_and_confines_nobody():
-    town = {"disease.severity": 5} | under("behavior", shop_visits=0, leisure_visits=0, open_visits=0)
+    town = {"disease.severity": 5} | NO_OUTINGS
     town |= {"disease.initial_infections": 500, "disease.stay_home_when_ill": 0.5, "days": 30}
     work = school = 0
     for (model, _), (healthy, _) in zip(each_day(town), each_day(town, NO_VIRUS, {"days": 30}), strict=True):

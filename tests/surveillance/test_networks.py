@@ -46,7 +46,7 @@ def test_a_tie_has_the_hours_that_its_pair_spent_in_one_room():
     model, hours = abm.CityModel(small(VILLAGE)), Counter()
     for day in range(4):
         model.step()
-        for period, length in enumerate(HOURS * (day in (1, 3))):
+        for period, length in enumerate((*HOURS, *[0.75] * 5) * (day in (1, 3))):  # The rides come last.
             rooms = pd.Series(
                 model.simulation.engine.rooms_of(model.simulation.today, period, np.arange(600))
             )
