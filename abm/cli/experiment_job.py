@@ -141,7 +141,8 @@ def _print(experiment: "Experiment") -> None:
     title, sections, _ = KINDS[experiment.kind]
     complain("Read", *experiment.facts.get("notes", ()))
     new = experiment.facts["simulated"] - len(experiment.failures)
-    say(f"{title.format(experiment.name)}: {len(experiment.runs):,} runs, {new:,} of them new", "bold")
+    runs = len(experiment.runs) + experiment.facts.get("trials", 0)
+    say(f"{title.format(experiment.name)}: {runs:,} runs, {new:,} of them new", "bold")
     print_sections(sections(experiment))
     if experiment.facts.get("ensemble"):
         say("Brackets hold 95 % of the ensemble's runs, and are no interval of a mean.", "dim")

@@ -7,9 +7,10 @@ from typing import Any
 from abm.city.build import SHAPING_SETTINGS
 from abm.errors import InputError
 from abm.execution.options import Options, replicates_of, require_few_enough
+from abm.experiments.advice import of_scenarios
 from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.result import Experiment
-from abm.experiments.robustness import of_scenarios, robustness
+from abm.experiments.robustness import robustness, with_pins
 from abm.experiments.statistics import (
     cases_of,
     changes_of,
@@ -62,7 +63,7 @@ def compare(
     require_few_enough(len(named) * replicates, f"{len(named)} scenarios of {replicates:,} replicates")
     cells = [{"scenario": name} for name in named]
     with ExperimentRunner(
-        "compare", named, lambda cell: named[cell["scenario"]], ["scenario"], Options.of(options)
+        "compare", named, with_pins(lambda cell: named[cell["scenario"]]), ["scenario"], Options.of(options)
     ) as runner:
         runner.check(cells)
         for name, scenario in named.items():
@@ -88,6 +89,6 @@ def compare(
         tables, facts = {"comparison": table, "runs": runs}, {"replicates": len(cases[0])}
         if drawing:
             advice = of_scenarios(complete, list(named))
-            more_tables, more_facts = robustness(advice, drawing, complete["replicate"].unique().tolist())
+            more_tables, more_facts = robustness(advice, complete, cells, drawing, runner)
             tables, facts = tables | more_tables, facts | more_facts
         return runner.finish(stored, tables, facts)

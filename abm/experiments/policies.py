@@ -10,10 +10,11 @@ import pandas as pd
 from abm.arguments import whole_number
 from abm.execution.cells import Cell
 from abm.execution.options import Options, replicates_of, require_few_enough
+from abm.experiments.advice import of_rules
 from abm.experiments.base import ExperimentRunner, scenario_to_run
 from abm.experiments.ranking import Ranking, is_part, rank_combinations
 from abm.experiments.result import Experiment
-from abm.experiments.robustness import of_rules, robustness
+from abm.experiments.robustness import robustness, with_pins
 from abm.experiments.shapley import shapley_tables
 from abm.experiments.statistics import (
     cases_of,
@@ -79,7 +80,7 @@ def compare_rules(
         count = min(count, most)
     require_few_enough(len(_CELLS) * most, f"32 combinations of {most:,} replicates")
     with ExperimentRunner(
-        "rules", {"": base}, partial(with_rules, base), RULE_NAMES, Options.of(options)
+        "rules", {"": base}, with_pins(partial(with_rules, base)), RULE_NAMES, Options.of(options)
     ) as runner:
         runner.check(_CELLS)
         all_five = with_rules(base, _CELLS[-1])
@@ -87,7 +88,7 @@ def compare_rules(
         runner.warn(*(own for own in scenario_warnings(all_five) if "rule 1 already" not in own))
         while True:
             runner.run([(cell, range(count)) for cell in _CELLS])
-            stored = runner.stored()
+            stored = runner.stored()[: len(_CELLS)]
             runs = runner.table(stored)
             complete = paired(runs, len(_CELLS))
             cases = cases_of(complete, runner.of_ensemble)
@@ -105,7 +106,7 @@ def compare_rules(
         facts = {"replicates": len(cases[0]), "terms": _terms(all_five)}
         if base.assumptions:
             advice = of_rules(complete, _NAMES, ranking.leader)
-            more_tables, more_facts = robustness(advice, [base], complete["replicate"].unique().tolist())
+            more_tables, more_facts = robustness(advice, complete, _CELLS, [base], runner)
             tables, facts = tables | more_tables, facts | more_facts
         return runner.finish(stored, tables, facts)
 

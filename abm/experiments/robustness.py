@@ -1,90 +1,114 @@
-"""How often an experiment's advice stands when the assumptions are drawn anew, and on which it hangs."""
+"""How often an experiment's advice stands when the assumptions are drawn anew, and on which it hangs.
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+There are more assumptions than draws, so one can go with the result by chance. So correlations only name
+suspects. Each is then tried: the same draws are run with it alone at either end of its range.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
+from scipy import stats
 
-from abm.experiments.ranking import ENOUGH, NEGLIGIBLE
+from abm.execution.cells import Cell
+from abm.execution.runner import Runner
+from abm.experiments.advice import Advice
+from abm.experiments.statistics import paired
 from abm.kernels.columns import Array
 from abm.scenario.ensembles import drawn_values, quantile_of
+from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario
 
-_SHUFFLES, _FALSE_ALARMS = 2000, 0.05
+_SUSPECTS, _DRAWS_TRIED, _LEAST_DRAWS = 5, 10, 5
+_FALSE_ALARMS = 0.05
+_LEAST_SHIFT = 0.01
+"""Of a margin, which is a share of the deaths."""
+_PINNED, _ENDS = "pinned", ("low", "high")
 
 
-class Advice(NamedTuple):
-    """A claim, whether it holds in each draw, and for each way in which it can fail, how near it comes."""
+def with_pins(scenario_of: Callable[[Cell], Scenario]) -> Callable[[Cell], Scenario]:
+    """For a runner whose cells may also hold one assumption at a value."""
 
-    claim: str
-    stands: Array
-    margins: Sequence[Array]
+    def pinned(cell: Cell) -> Scenario:
+        scenario = scenario_of({name: own for name, own in cell.items() if name != _PINNED})
+        key, value = cell.get(_PINNED, ("", 0))
+        if key not in scenario.assumptions:
+            return scenario
+        return read_scenario(scenario, {"assumptions": {**scenario.assumptions, key: (value, value)}})
 
-
-def of_rules(runs: pd.DataFrame, names: Sequence[str], leader: int) -> Advice:
-    """The leader fails if it averts too little, or if a clearly cheaper combination averts enough."""
-    deaths = runs["expected_deaths"].to_numpy().reshape(len(names), -1)
-    days = (runs["work_days_lost"] + runs["school_days_lost"]).to_numpy().reshape(len(names), -1)
-    most = deaths[0] - deaths.min(axis=0)
-    forgone = np.maximum((1 - ENOUGH) * most, NEGLIGIBLE * deaths[0])
-    spare = (forgone - (deaths - deaths.min(axis=0))) / np.maximum(deaths[0], 1e-9)
-    cheaper = days < days[leader] - NEGLIGIBLE * days.max(axis=0)
-    lead = -np.where(cheaper, spare, -1).max(axis=0)
-    claim = (
-        f"{names[leader]} averts {100 * ENOUGH:.0f} % of the most deaths, and nothing clearly cheaper does"
-    )
-    return Advice(claim, (spare[leader] >= 0) & (lead > 0), (spare[leader], lead))
-
-
-def of_scenarios(runs: pd.DataFrame, names: Sequence[str]) -> Advice:
-    """The one with the fewest expected deaths fails if another has fewer."""
-    deaths = runs["expected_deaths"].to_numpy().reshape(len(names), -1)
-    best = int(deaths.mean(axis=1).argmin())
-    lead = (np.delete(deaths, best, axis=0).min(axis=0) - deaths[best]) / np.maximum(deaths.max(axis=0), 1e-9)
-    return Advice(f"{names[best]} has the fewest expected deaths", lead >= 0, (lead,))
+    return pinned
 
 
 def robustness(
-    advice: Advice, scenarios: Sequence[Scenario], replicates: Sequence[int]
+    advice: Advice, runs: pd.DataFrame, cells: Sequence[Cell], scenarios: Sequence[Scenario], runner: Runner
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-    """The tables `assumptions` and `draws`, and the facts that go with them."""
-    owners = {key: own for own in reversed(scenarios) for key in own.assumptions}
-    quantiles = np.array([[quantile_of(own, key, at) for key, own in owners.items()] for at in replicates])
-    luck, margins = _standardized(quantiles), _standardized(np.column_stack(advice.margins))
-    by_margin = luck.T @ margins
-    correlation = by_margin[np.arange(len(owners)), np.abs(by_margin).argmax(axis=1)]
-    # Among a hundred assumptions some correlate by chance. Shuffled draws show how strongly the first does.
-    rng = np.random.default_rng(0)
-    by_chance = [np.abs(luck.T @ rng.permutation(margins)).max() for _ in range(_SHUFFLES)]
-    halves = {"low": quantiles < 0.5, "high": quantiles >= 0.5}
-    table = pd.DataFrame(
-        {
-            "setting": list(owners),
-            **{
-                end: [own.assumptions[key][at] for key, own in owners.items()]
-                for at, end in enumerate(halves)
-            },
-            "correlation": correlation.round(3),
-            "beyond_chance": np.abs(correlation) > np.quantile(by_chance, 1 - _FALSE_ALARMS) + 1e-9,
-            **{f"draws_{end}": own.sum(axis=0) for end, own in halves.items()},
-            **{f"stands_{end}": own[advice.stands].sum(axis=0) for end, own in halves.items()},
-        }
-    ).sort_values("correlation", key=abs, ascending=False, kind="stable")
+    """The tables `assumptions` and `draws`, and their facts. `runs` are those of the cells, paired."""
+    replicates, margins = runs["replicate"].unique().tolist(), advice.margins_of(runs, range(len(cells)))
+    table = _suspects(margins, scenarios, replicates)
+    suspects = table[: _SUSPECTS * (len(replicates) >= _LEAST_DRAWS)]
+    trials = [
+        [
+            ({**cells[case], _PINNED: [own["setting"], own[end]]}, replicates[:_DRAWS_TRIED])
+            for end in _ENDS
+            for case in advice.decisive
+        ]
+        for _, own in suspects.iterrows()
+    ]
+    runner.run([own for wanted in trials for own in wanted])
+    verdicts = pd.DataFrame(
+        [_verdict(advice, paired(runner.table(own), len(own)), len(trials)) for own in trials],
+        columns=["draws_tried", "stands_low", "stands_high", "shift", "risk"],
+    )
+    table = table.join(verdicts.astype(dict.fromkeys(verdicts.columns[:3], "Int64")))
     values = [
         {key: own for one in reversed(scenarios) for key, own in drawn_values(one, at).items()}
         for at in replicates
     ]
-    draws = pd.DataFrame(values).select_dtypes("number")
-    draws = pd.concat([pd.DataFrame({"replicate": replicates, "stands": advice.stands}), draws], axis=1)
-    return {"assumptions": table, "draws": draws}, {
+    failed = margins < 0
+    stands = ~failed.any(axis=0)
+    draws = pd.DataFrame({"replicate": replicates, "stands": stands})
+    by_risk = np.bincount(failed.argmax(axis=0)[~stands], minlength=len(advice.risks))
+    return {"assumptions": table, "draws": draws.join(pd.DataFrame(values).select_dtypes("number"))}, {
+        "trials": sum(len(own) for wanted in trials for _, own in wanted),
         "advice": advice.claim,
-        "stands": int(advice.stands.sum()),
+        "stands": int(stands.sum()),
+        "fails": dict(zip(advice.risks, by_risk.tolist(), strict=True)),
     }
+
+
+def _suspects(margins: Array, scenarios: Sequence[Scenario], replicates: Sequence[int]) -> pd.DataFrame:
+    """Every assumption, those first whose draws go most with one of the margins."""
+    owners = {key: own for own in reversed(scenarios) for key in own.assumptions}
+    quantiles = np.array([[quantile_of(own, key, at) for key, own in owners.items()] for at in replicates])
+    correlation = np.abs(_standardized(quantiles).T @ _standardized(margins.T)).max(axis=1)
+    table = pd.DataFrame(
+        [(key, *own.assumptions[key]) for key, own in owners.items()], columns=["setting", *_ENDS]
+    )
+    table["correlation"] = correlation.round(3)
+    return table.sort_values("correlation", ascending=False, kind="stable", ignore_index=True)
+
+
+def _verdict(advice: Advice, runs: pd.DataFrame, suspects: int) -> tuple[int, int, int, float, str | None]:
+    """From the runs at one assumption's low end, and then those at its high end."""
+    low, high = (
+        advice.margins_of(own, advice.decisive) for own in (runs[: len(runs) // 2], runs[len(runs) // 2 :])
+    )
+    shifts, draws = high - low, low.shape[1]
+    quantile = stats.t.isf(_FALSE_ALARMS / 2 / suspects / len(shifts), draws - 1)
+    clear = np.abs(shifts.mean(axis=1)) > np.maximum(quantile * stats.sem(shifts, axis=1), _LEAST_SHIFT)
+    risk = int((np.abs(shifts.mean(axis=1)) + 10 * clear).argmax())
+    stands = (int((own >= 0).all(axis=0).sum()) for own in (low, high))
+    return (
+        draws,
+        next(stands),
+        next(stands),
+        shifts[risk].mean().round(3),
+        advice.risks[risk] if clear[risk] else None,
+    )
 
 
 def _standardized(columns: Array) -> Array:
     """Ranks, scaled so that the product of two columns is Spearman's correlation."""
-    ranks = rankdata(columns, axis=0) - (len(columns) + 1) / 2
+    ranks = stats.rankdata(columns, axis=0) - (len(columns) + 1) / 2
     return np.asarray(ranks / np.maximum(np.linalg.norm(ranks, axis=0), 1e-9))

@@ -81,7 +81,9 @@ def _is_cumulative(
     climbs = falls <= max(1, rises / 10) and rises >= 3 * falls and values.iloc[-1] >= 0.8 * values.max()
     # A total with errors of measurement falls often, but never far.
     slight = (values >= (1 - _DROP_THAT_TELLS) * values.cummax()).all() and falls <= rises / 1.5
-    if said is False or (said and (climbs or slight or (drop < _DROP_THAT_TELLS and falls <= max(1, rises / 4)))):
+    if said is False or (
+        said and (climbs or slight or (drop < _DROP_THAT_TELLS and falls <= max(1, rises / 4)))
+    ):
         return said
     if counts:
         return counts == "cumulative"

@@ -39,14 +39,18 @@ def test_a_booster_is_given_when_the_last_dose_is_old_enough_and_nobody_has_two_
 
 def test_a_booster_renews_protection_that_has_faded():
     faded = under("vaccination", min_age=0, earlier_doses=1, earlier_doses_days_ago=300, half_life_days=20)
-    booster = under("campaigns.again", min_age=0, first_doses=False, booster_after_days=90, **QUICK, **PERFECT)
+    booster = under(
+        "campaigns.again", min_age=0, first_doses=False, booster_after_days=90, **QUICK, **PERFECT
+    )
     assert daily(faded)["new_infections"].sum() > 500
     assert daily(faded, booster)["new_infections"].sum() == small().disease.initial_infections
 
 
 def test_the_earlier_dose_protects_until_the_booster_does():
     earlier = under("vaccination", min_age=0, earlier_doses=1, **PERFECT)
-    booster = under("campaigns.again", min_age=0, booster_after_days=30, against_infection=0, against_severe=0)
+    booster = under(
+        "campaigns.again", min_age=0, booster_after_days=30, against_infection=0, against_severe=0
+    )
     booster |= under("campaigns.again", **QUICK | {"delay_days": 25})
     table = daily(earlier, booster, {"disease.imports_per_day": 5})
     local = table["new_infections"] - table["infections_imported"]
@@ -55,7 +59,9 @@ def test_the_earlier_dose_protects_until_the_booster_does():
 
 def test_earlier_doses_go_by_age_and_two_vaccines_go_to_different_people():
     by_decade = np.array([0, 0, 0.1, 0.1, 0.3, 0.3, 0.5, 0.5, 0.5, 0.5])
-    doses = {"vaccination.earlier_doses": by_decade.tolist()} | under("campaigns.b", earlier_doses=0.4, enabled=False, min_age=20)
+    doses = {"vaccination.earlier_doses": by_decade.tolist()} | under(
+        "campaigns.b", earlier_doses=0.4, enabled=False, min_age=20
+    )
     model = stepped(abm.CityModel(small(HEALTHY, doses, {"city.population": 40_000})), 1)
     decade = model.columns.age // 10
     found = np.bincount(decade, model.columns.vaccinated) / np.bincount(decade)

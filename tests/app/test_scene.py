@@ -1,10 +1,9 @@
 """The map and its cards show what the engine has."""
 
+import re
 import sys
 
 import nbformat
-import re
-
 import numpy as np
 import pytest
 from nbclient import NotebookClient

@@ -5,7 +5,7 @@ import pytest
 import abm
 from abm.comparison.errors import relative_error
 from abm.simulation.records import STATES
-from benchmarks.bogota import weekly_error
+from benchmarks.bogota import first_wave, weekly_error
 from benchmarks.contacts import comparison
 from tests.support.reference import reference_table
 from tests.support.scenarios import rule, small, under
@@ -49,10 +49,22 @@ def test_a_sample_that_is_too_coarse_says_so():
     assert any("too coarse for deaths" in own for own in abm.run(scenario).warnings)
 
 
-def test_bogota_follows_its_weekly_deaths():
+@pytest.fixture(scope="module")
+def bogota():
+    return abm.run(abm.load_scenario("bogota", {"days": 200, "costs.enabled": False}), 10, threads=1)
+
+
+def test_bogota_follows_its_weekly_deaths(bogota):
     table = reference_table("bogota_daily_2020.csv").astype({"date": "datetime64[s]"}).set_index("date")
-    runs = abm.run(abm.load_scenario("bogota", {"days": 200, "costs.enabled": False}), 10, threads=1)
-    assert weekly_error(runs, table["deaths_by_date_of_death"]) <= 0.15
+    assert weekly_error(bogota, table["deaths_by_date_of_death"]) <= 0.15
+
+
+def test_bogotas_hospitals_and_inequality_are_near_the_record(bogota):
+    found = first_wave(bogota)
+    assert (found["admissions"], found["intensive care"]) == pytest.approx((30_161, 10_808), rel=0.3)
+    assert 0.18 < found["patients who die"] < 0.3
+    assert 0.3 < found["deaths outside intensive care"] < 0.6
+    assert 1.9 < found["poorest over richest quarter"] < 6.1
 
 
 def test_the_boarding_school_follows_its_boys_in_bed():

@@ -16,15 +16,22 @@ def model():
     return abm.CityModel(small(LARGE))
 
 
-@pytest.mark.parametrize(("first", "last", "share"), [(0, 2, 0), (3, 4, 0.6), (5, 17, 0.95), (18, 24, 0.3), (25, 99, 0)])
+@pytest.mark.parametrize(
+    ("first", "last", "share"), [(0, 2, 0), (3, 4, 0.6), (5, 17, 0.95), (18, 24, 0.3), (25, 99, 0)]
+)
 def test_the_stated_share_of_each_age_studies(model, first, last, share):
     age = model.columns.age
-    assert model.columns.has_job("pupil")[(first <= age) & (age <= last)].mean() == pytest.approx(share, abs=0.002)
+    assert model.columns.has_job("pupil")[(first <= age) & (age <= last)].mean() == pytest.approx(
+        share, abs=0.002
+    )
 
 
 def test_no_school_has_pupils_of_two_levels(model):
     pupil, rooms = model.columns.has_job("pupil"), model.city.rooms
-    school, level = rooms.place[rooms.of_person[pupil, Slot.WORK]], np.digitize(model.columns.age[pupil], [5, 18])
+    school, level = (
+        rooms.place[rooms.of_person[pupil, Slot.WORK]],
+        np.digitize(model.columns.age[pupil], [5, 18]),
+    )
     assert len(set(zip(school, level, strict=True))) == len(set(school)) > 3
 
 

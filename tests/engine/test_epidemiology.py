@@ -7,6 +7,7 @@ import pytest
 
 import abm
 from benchmarks.epidemiology import ROOMY_TO_CROWDED, measure
+from benchmarks.rule_effects import cuts
 from tests.support.scenarios import rule, small
 
 
@@ -87,3 +88,15 @@ def test_each_city_number_alone_moves_infections_the_expected_way(number):
 def test_population_alone_gives_a_larger_city_of_the_same_kind():
     shares = [abm.run({"city.population": people}, 2).outcomes["attack_rate"].mean() for people in (2e4, 2e5)]
     assert shares[0] == pytest.approx(shares[1], abs=0.02)
+
+
+def test_the_rules_cut_r_about_as_much_as_published():
+    bounds = {
+        "Gatherings of at most 10 (0.8)": (15, 60),
+        "Schools, with universities (1)": (4, 54),
+        "Leisure shut (0.9)": (10, 40),
+        "Masks (0.83)": (7, 30),
+        "Schools, leisure, rule 1 (0.8) and rule 3 (0.5)": (65, 85),
+    }
+    found = cuts({}, 3, tuple(bounds))["cut"]
+    assert all(low < found[name] < high for name, (low, high) in bounds.items()), found

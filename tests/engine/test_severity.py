@@ -14,8 +14,17 @@ ALL_INFECTED |= under("disease", initial_infections=60_000, severity=2)
 factors, shares = st.floats(0, 30), st.floats(0, 1)
 
 
-@given(st.sampled_from(["covid19", "influenza", "measles"]), factors, factors, st.floats(0.05, 20), st.floats(1, 20), shares)
-def test_any_risks_are_chances_in_order_that_keep_each_ages_mean(preset, admission, death, male, chronic, home):
+@given(
+    st.sampled_from(["covid19", "influenza", "measles"]),
+    factors,
+    factors,
+    st.floats(0.05, 20),
+    st.floats(1, 20),
+    shares,
+)
+def test_any_risks_are_chances_in_order_that_keep_each_ages_mean(
+    preset, admission, death, male, chronic, home
+):
     own = under("disease", preset=preset, admission_factor=admission, death_factor=death, death_at_home=home)
     scenario = small(own, under("disease", male_risk=male, chronic_risk=chronic))
     disease, prevalence = scenario.disease, np.array(scenario.people.chronic_by_age)
@@ -23,7 +32,10 @@ def test_any_risks_are_chances_in_order_that_keep_each_ages_mean(preset, admissi
     assert (np.diff(table, axis=-1, prepend=1, append=0) <= 1e-9).all()
     means = np.einsum("asck,ca->ak", table, [1 - prevalence, prevalence]) / 2
     dead, admitted = means[:, 3], means[:, 1] - (means[:, 3] - means[:, 4])
-    for found, risks, factor in ((dead, disease.death_by_age, death), (admitted, disease.hospital_by_age, admission)):
+    for found, risks, factor in (
+        (dead, disease.death_by_age, death),
+        (admitted, disease.hospital_by_age, admission),
+    ):
         wanted = np.minimum(np.array(risks) * factor, disease.symptoms_by_age)
         uncapped = wanted * max(male, 1 / male) * chronic < disease.symptoms_by_age
         assert found[uncapped] == pytest.approx(wanted[uncapped], abs=1e-9)
@@ -42,13 +54,16 @@ def test_men_die_more_and_deaths_fall_at_home_on_wards_and_in_intensive_care():
 
 
 @pytest.mark.parametrize(
-    ("factor", "admissions", "deaths"), [("death_factor", 1, 0.5), ("admission_factor", 0.5, 1), ("severity", 0.25, 0.25)]
+    ("factor", "admissions", "deaths"),
+    [("death_factor", 1, 0.5), ("admission_factor", 0.5, 1), ("severity", 0.25, 0.25)],
 )
 def test_admission_and_death_have_factors_of_their_own(factor, admissions, deaths):
     usual, changed = (
         abm.run(small(ALL_INFECTED, own)).outcomes.iloc[0] for own in ({}, {f"disease.{factor}": 0.5})
     )
-    assert changed["expected_admissions"] / usual["expected_admissions"] == pytest.approx(admissions, rel=0.01)
+    assert changed["expected_admissions"] / usual["expected_admissions"] == pytest.approx(
+        admissions, rel=0.01
+    )
     assert changed["expected_deaths"] / usual["expected_deaths"] == pytest.approx(deaths, rel=0.01)
 
 

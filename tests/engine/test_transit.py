@@ -45,7 +45,12 @@ def test_the_poor_ride_more(usual):
 
 
 @pytest.mark.parametrize(
-    "limit", [rule("transit", capacity=0.3), rule("closed_places", capacity={"transit": 0.3}), {"caution.transit": 0.3}]
+    "limit",
+    [
+        rule("transit", capacity=0.3),
+        rule("closed_places", capacity={"transit": 0.3}),
+        {"caution.transit": 0.3},
+    ],
 )
 def test_a_limit_lets_on_that_share_and_the_others_get_there_in_another_way(usual, limit):
     lines, kinds, _ = week(limit)

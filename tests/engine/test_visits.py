@@ -30,7 +30,9 @@ def test_a_family_belongs_to_one_circle_whose_families_live_near_and_far():
     for model, kinds in each_day(NO_VIRUS, {"city.population": 10_000}):
         for period, kind in zip(DAYTIME, kinds, strict=True):
             there = kind == "visit"
-            for house, circle in zip(model.columns.house[there], model.whereabouts(period)[there], strict=True):
+            for house, circle in zip(
+                model.columns.house[there], model.whereabouts(period)[there], strict=True
+            ):
                 assert circle_of.setdefault(house, circle) == circle
     district = model.city.places["district"].to_numpy()
     assert 0.5 < np.mean(district[list(circle_of)] == district[list(circle_of.values())]) < 0.95

@@ -81,5 +81,7 @@ def test_r0_is_named_where_compared_scenarios_differ_in_crowding_and_not_in_rule
 
 def test_only_settings_that_the_pilot_outbreaks_have_are_said_to_decide_the_virus():
     sections = {key.split(".")[0] for key in SETTINGS if decides_transmissibility(SOLVED, key)}
-    everything = abm.load_scenario("everything", {"people.employment": 0.5, "city.free_area": 0.2, "deprivation.crowding": 1})
+    everything = abm.load_scenario(
+        "everything", {"people.employment": 0.5, "city.free_area": 0.2, "deprivation.crowding": 1}
+    )
     assert sections == set(pilot_of(everything).given()) | {"places"}

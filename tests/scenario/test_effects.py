@@ -133,7 +133,9 @@ def other_value(key):
     return max(value / 2, note_of(KEYS[key]).low) if value else 0.5
 
 
-@pytest.mark.parametrize("key", sorted(KEYS.keys() - ONLY_LABELS - {"baseline_without", "variants", "campaigns"}))
+@pytest.mark.parametrize(
+    "key", sorted(KEYS.keys() - ONLY_LABELS - {"baseline_without", "variants", "campaigns"})
+)
 def test_every_setting_changes_the_daily_table_and_alike_as_a_change_on_day_0(key):
     context, value = context_of(key), {key: other_value(key)}
     outright = outputs(small(context, value))

@@ -5,7 +5,7 @@ import pytest
 
 import abm
 from tests.support.days import NO_OUTINGS, NO_VIRUS, each_day, is_out, with_made_up_trips
-from tests.support.scenarios import DAYTIME, MEASURES, RULES, daily, rule, small, under
+from tests.support.scenarios import DAYTIME, MEASURES, RULES, daily, rule, small
 
 COSTS = ["confined_days", "work_days_lost", "income_lost", "school_days_lost", "tests", "bed_days"]
 MONDAY = NO_VIRUS | {"start": "2020-03-02", "days": 1}

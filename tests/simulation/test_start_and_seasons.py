@@ -20,7 +20,9 @@ def test_the_first_cases_are_of_the_given_districts_and_ages_in_the_baseline_too
         assert cases["age"].between(20, 39).all()
 
 
-@pytest.mark.parametrize(("kind", "slot"), [("school", Slot.WORK), ("hospital", Slot.WORK), ("transit", Slot.TRANSIT)])
+@pytest.mark.parametrize(
+    ("kind", "slot"), [("school", Slot.WORK), ("hospital", Slot.WORK), ("transit", Slot.TRANSIT)]
+)
 def test_the_first_cases_can_be_those_of_a_kind_of_place(kind, slot):
     model = abm.CityModel(small({"first_cases.place_kind": kind}))
     rooms, infected = model.city.rooms, model.columns.in_state("exposed")
