@@ -25,6 +25,7 @@ def risk_table(disease: DiseaseSettings, chronic_by_age: tuple[float, ...]) -> A
     )
     # Those who die take their part of the care that there is. Any for whom it does not suffice die without.
     in_hospital = np.minimum(death * (1 - disease.death_at_home), hospital)
+    in_hospital = np.maximum(in_hospital, hospital + death - symptoms)  # If all with symptoms are admitted.
     on_ward = np.array(disease.death_on_ward_by_age)[:, None, None]
     in_care = np.minimum(in_hospital * (1 - on_ward), intensive_care)
     in_care = np.maximum(in_care, in_hospital - (hospital - intensive_care))

@@ -72,7 +72,7 @@ def test_earlier_doses_go_by_age_and_two_vaccines_go_to_different_people():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        (under("campaigns.a", first_day=-30), "Give its earlier_doses"),
+        (under("campaigns.a", first_day="2020-01-01"), "Give its earlier_doses"),
         (under("campaigns.a", first_day=500), "campaigns.a has no effect"),
         (under("campaigns.a", first_doses=False), "booster_after_days is left out"),
         (under("campaigns.a", first_doses=False, booster_after_days=30), "nobody's dose is as old"),

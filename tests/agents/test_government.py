@@ -8,12 +8,13 @@ from tests.support.days import NO_VIRUS, each_day, is_out
 from tests.support.scenarios import averted, daily, rule, small, under
 
 WAVES = {"city.population": 5000, "days": 300, "disease.imports_per_day": 0.3, "disease.severity": 3}
+WAVES |= {"disease.immunity_days": 60}
 WAVES |= rule("testing", tests_per_100k=1000)
 WAVES |= under("hospitals", ward_beds_per_100k=400, intensive_care_beds_per_100k=100)
 SIGNALS = {
-    "cases": (200, lambda table: 20 * table["reported_cases"].rolling(7, 1).sum()),
+    "cases": (300, lambda table: 20 * table["reported_cases"].rolling(7, 1).sum()),
     "deaths": (20, lambda table: 20 * table["new_deaths"].rolling(7, 1).sum()),
-    "hospital": (60, lambda table: 20 * table["hospitalized"]),
+    "hospital": (80, lambda table: 20 * table["hospitalized"]),
     "intensive_care": (40, lambda table: 20 * table["intensive_care"]),
     "ward_load": (0.15, lambda table: (table["hospitalized"] - table["intensive_care"]) / table["ward_beds"]),
     "intensive_care_load": (0.4, lambda table: table["intensive_care"] / table["intensive_care_beds"]),
@@ -25,11 +26,11 @@ SIGNALS = {
 def test_a_trigger_follows_the_reported_figure_with_its_thresholds_delay_and_least_time(signal, delay, least):
     on, figure_of = SIGNALS[signal]
     trigger = {"signal": signal, "on": on, "off": on / 4, "delay_days": delay, "min_days": least}
-    results = abm.run(small(WAVES, rule("essential_only", trigger=trigger, first_day=30, last_day=280)))
+    results = abm.run(small(WAVES, rule("essential_only", trigger=trigger, first_day=12, last_day=280)))
     expected, days_on = [], 0
     for day, figure in enumerate(figure_of(results.daily).shift(1 + delay, fill_value=0)):
         holds = (days_on < least or figure > on / 4) if days_on else figure >= on
-        days_on = days_on + 1 if holds and 30 <= day <= 280 else 0
+        days_on = days_on + 1 if holds and 12 <= day <= 280 else 0
         expected += [day] * (days_on > 0)
     assert results.compliance["day"].tolist() == expected
     assert len(results.rule_days) >= 2

@@ -74,7 +74,7 @@ def test_rt_starts_near_r0_and_crosses_one_near_the_peak():
 
 @cache
 def attack_rates(scenario):
-    return abm.run(scenario, 10).outcomes["attack_rate"]
+    return abm.run(scenario, 16, threads=1).outcomes["attack_rate"]
 
 
 @pytest.mark.parametrize("number", ROOMY_TO_CROWDED)

@@ -42,11 +42,11 @@ def test_any_risks_are_chances_in_order_that_keep_each_ages_mean(
 
 
 def test_men_die_more_and_deaths_fall_at_home_on_wards_and_in_intensive_care():
-    settings = under("disease", death_at_home=0.2, death_on_ward_by_age=[0.25] * 10)
+    settings = under("disease", death_at_home=0.2, death_on_ward_by_age=[0.5] * 10)
     cases = abm.run(small(ALL_INFECTED, settings), 3, line_list=True).infections
     dead = cases[cases["outcome"] == "dead"]
     places = dead["place_of_death"].value_counts(normalize=True).to_dict()
-    assert places == pytest.approx({"at_home": 0.2, "on_ward": 0.2, "in_intensive_care": 0.6}, abs=0.04)
+    assert places == pytest.approx({"at_home": 0.2, "on_ward": 0.4, "in_intensive_care": 0.4}, abs=0.04)
     old = cases[cases["age"] >= 60]
     risk = (old["outcome"] == "dead").groupby(old["sex"], observed=True).mean()
     assert risk["male"] / risk["female"] == pytest.approx(1.59, rel=0.15)
@@ -68,7 +68,7 @@ def test_admission_and_death_have_factors_of_their_own(factor, admissions, death
 
 
 def test_a_treatment_saves_those_who_are_infected_from_its_day_on():
-    town = {"city.population": 5000, "days": 150, "disease.severity": 8, "disease.death_factor": {35: 0}}
+    town = {"city.population": 5000, "days": 150, "disease.severity": 8, "disease.death_factor": {25: 0}}
     cases = abm.run(small(town), line_list=True).infections
-    assert (cases["day"] >= 35).sum() > 1000
-    assert cases["day"][cases["outcome"] == "dead"].max() in range(30, 35)
+    assert (cases["day"] >= 25).sum() > 1000
+    assert cases["day"][cases["outcome"] == "dead"].max() in range(22, 25)

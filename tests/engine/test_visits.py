@@ -27,7 +27,7 @@ def test_people_gather_about_as_often_as_is_set(a_week):
 
 def test_a_family_belongs_to_one_circle_whose_families_live_near_and_far():
     circle_of = {}
-    for model, kinds in each_day(NO_VIRUS, {"city.population": 10_000}):
+    for model, kinds in each_day(NO_VIRUS, {"city.population": 100_000, "days": 1}):
         for period, kind in zip(DAYTIME, kinds, strict=True):
             there = kind == "visit"
             for house, circle in zip(

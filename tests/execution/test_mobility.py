@@ -81,7 +81,7 @@ def test_a_rule_that_is_added_later_is_said_to_count_twice_until_the_table_is_re
 def test_a_region_is_not_mixed_with_its_parts_nor_with_other_regions(elsewhere):
     others = dict.fromkeys(FALLS, -10)
     table = pd.concat([google(others, "Coast"), google(), google(others, part="Hills")])
-    with pytest.raises(abm.InputError, match="--where sub_region_1=Capital"):
+    with pytest.raises(abm.InputError, match="--where 'sub_region_1=Capital'"):
         abm.with_mobility(small(TOWN), table)
     table.to_csv("google.csv", index=False)
     command(

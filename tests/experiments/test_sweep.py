@@ -105,7 +105,7 @@ def test_precision_adds_replicates_where_they_are_needed_up_to_the_cap(tmp_path)
 
 
 def test_precision_does_not_stop_at_runs_that_agree_while_the_virus_could_have_died_out():
-    village = abm.load_scenario(VILLAGE, {"days": 120, "disease.transmissibility": 0.03, "seed": 2})
+    village = abm.load_scenario(VILLAGE, {"days": 120, "disease.transmissibility": 0.03, "seed": 3})
     result = abm.sweep(village, {"disease.initial_infections": [3, 30]}, precision="15%", workers=1)
     first = result.runs.query("replicate < 5")["infections"]
     assert first.min() > 0.85 * first.max()

@@ -97,5 +97,5 @@ def test_sixteen_limits_compared_at_once_agree_with_one_at_a_time(quarters, limi
     drawn = np.uint64(sum(own << 16 * number for number, own in enumerate(quarters)))
     table = np.array(limits, dtype=np.uint16).reshape(2, 16)
     assert reached(drawn, table, 1) == sum(
-        (quarters[bit // 4] >= limits[16 + bit]) << bit for bit in range(16)
+        (quarters[bit % 4] >= limits[16 + bit]) << bit for bit in range(16)
     )

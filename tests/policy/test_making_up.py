@@ -39,7 +39,7 @@ def test_on_alternating_days_most_shopping_moves_to_ones_own_days(by):
 def test_the_stated_shares_of_lost_leisure_become_visits_and_time_outdoors():
     for name, kind in (("made_up_visits", "visit"), ("made_up_outdoors", "open")):
         shares = under("behavior", made_up_visits=0, made_up_outdoors=0) | {f"behavior.{name}": 0.3}
-        ruled, free = trips(LEISURE_SHUT, shares)
+        ruled, free = trips(LEISURE_SHUT, shares, {"people.employment": 0, "city.population": 10_000})
         added = (ruled == kind).sum() - (free == kind).sum()
         assert added / (free == "leisure").sum() == pytest.approx(0.3, abs=0.07), name
 

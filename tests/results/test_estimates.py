@@ -92,7 +92,7 @@ def test_two_groups_are_found_and_one_is_seldom_taken_for_two():
 def test_an_interval_of_real_runs_holds_the_truth_or_the_output_says_why_it_may_not(first_cases):
     village = {"city.population": 600, "days": 100, "disease.initial_infections": first_cases}
     scenarios = {"none": small(village), "masks": small(village, rule("masks", first_day=10, compliance=0.6))}
-    pools, rng = coverage.pools_of(abm.compare(scenarios, 80, workers=1)), np.random.default_rng(0)
+    pools, rng = coverage.pools_of(abm.compare(scenarios, 160, workers=1)), np.random.default_rng(0)
     means, changes, precise = (
         [trial() for _ in range(200)]  # 90 % is then three standard errors below 95 %.
         for trial in (

@@ -131,9 +131,15 @@ def test_a_setting_that_adds_something_draws_no_warning(context, added):
         (
             {"disease.severity": 10},
             {"disease.severity": 2},
-            ["severity is 10", "70 to 99", "symptoms_by_age"],
+            ["severity is 10", "80 to 99", "symptoms_by_age"],
         ),
         (under("disease", severity=3, chronic_risk=50), {"disease.chronic_risk": 3}, ["chronic_risk is 50"]),
+        ({"disease.death_factor": 6}, {"disease.death_factor": 1.5}, ["more deaths than admissions"]),
+        (
+            {"disease.death_on_ward_by_age": [0.2] * 10},
+            {"disease.death_on_ward_by_age": [0.7] * 10},
+            ["from age 80", "intensive_care_by_age"],
+        ),
         ({"variants.v.severity": 5}, {"variants.v.severity": 2}, ["variants.v.severity is 5"]),
         (
             under("disease", immunity_days=9, reinfection_severity=9),

@@ -17,7 +17,15 @@ def each_day(*settings):
 
 def with_made_up_trips(*settings):
     """With no virus, a twin model shows where each person would have been."""
-    for (model, ruled), (_, free) in zip(each_day(NO_VIRUS, *settings), each_day(NO_VIRUS), strict=True):
+    town = {
+        key: own
+        for given in settings
+        for key, own in given.items()
+        if key.startswith(("city.", "people.", "deprivation."))
+    }
+    for (model, ruled), (_, free) in zip(
+        each_day(NO_VIRUS, *settings), each_day(NO_VIRUS, town), strict=True
+    ):
         yield model, ruled, free
 
 

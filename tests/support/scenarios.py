@@ -79,6 +79,7 @@ def everything(*overrides):
     """The built-in scenario in a small town, poor and short of beds, so that every mechanism has work."""
     merged = {"city.population": 3000, "days": 200, "disease.immunity_days": 60, "disease.severity": 4}
     merged |= {"economy.savings_days": 5, "economy.reserves_days": 5, "testing.false_positives": 0.02}
+    merged |= {"hospitals.ward_beds_per_100k": 70, "disease.death_at_home": 0.2}
     for values in overrides:
         merged |= values
     return read_scenario("everything", merged)

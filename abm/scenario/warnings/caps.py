@@ -7,6 +7,7 @@ from statistics import NormalDist
 
 from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE
 from abm.scenario.people import FIRST_BAND_OF_WORK, GRADUATION_AGE, YEARS_A_BAND, PeopleSettings
+from abm.scenario.presets import PRESETS
 from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.scenario.warnings.schedule import Schedule
 
@@ -84,7 +85,21 @@ def _of_care(schedule: Schedule) -> Iterator[str]:
                 f"({disease.admission_factor:g}) give more deaths than admissions from age {10 * decade}. "
                 "The deaths beyond them happen at home, whatever disease.death_at_home says."
             )
-            break
+            return
+    if disease.death_on_ward_by_age == PRESETS[disease.preset]["death_on_ward_by_age"].value:
+        return
+    for decade, on_ward in enumerate(disease.death_on_ward_by_age):
+        in_hospital = disease.death_by_age[decade] * disease.death_factor * (1 - disease.death_at_home)
+        if (
+            in_hospital * (1 - on_ward)
+            > disease.intensive_care_by_age[decade] * disease.admission_factor * _SLACK
+        ):
+            yield (
+                f"disease.death_on_ward_by_age is {on_ward:g} from age {10 * decade}, but more die on the "
+                "ward: too few enter intensive care for the rest to die there. Raise "
+                "disease.intensive_care_by_age."
+            )
+            return
 
 
 def _of_durations(schedule: Schedule) -> Iterator[str]:

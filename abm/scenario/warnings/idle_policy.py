@@ -6,7 +6,7 @@ from abm.scenario.rules import Trigger
 from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
 from abm.scenario.warnings.campaigns import idle_campaigns, why_nobody_is_due
 from abm.scenario.warnings.habits import idle_habits
-from abm.scenario.warnings.occasions import SHUT_AT_WEEKENDS, working_days
+from abm.scenario.warnings.occasions import OF_NEW_DOSES, SHUT_AT_WEEKENDS, working_days
 from abm.scenario.warnings.overlaps import covered_by
 from abm.scenario.warnings.places import OBEYED_BY_PLACES, kinds_bound, obeying, simulated_places
 from abm.scenario.warnings.schedule import Idle, Schedule
@@ -50,10 +50,7 @@ def idle_policy(schedule: Schedule) -> Idle:
 def _prefixes_of(key: str, scenario: Scenario) -> tuple[str, ...]:
     """The settings that an idle policy leaves idle. Doses from before day 0 protect in any case."""
     if key == "vaccination" and any(each_decade(scenario.vaccination.earlier_doses)):
-        return tuple(
-            f"{key}.{name}"
-            for name in ("doses_per_100k", "priority", "first_d", "last_day", "spells", "booster")
-        )
+        return OF_NEW_DOSES
     return (f"{key}.",)
 
 

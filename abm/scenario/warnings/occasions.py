@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from abm.scenario.fields import each_decade
 from abm.scenario.settings import RULE_KEYS
 from abm.scenario.warnings.overlaps import shut_days
 from abm.scenario.warnings.schedule import Schedule, policy_of
@@ -20,6 +21,11 @@ _BEDS_OF = {
     "hospitals.death_without_ward_bed": "hospitals.ward_beds_per_100k",
     "hospitals.death_without_intensive_care": "hospitals.intensive_care_beds_per_100k",
 }
+OF_NEW_DOSES = tuple(
+    f"vaccination.{name}"
+    for name in ("doses_per_100k", "priority", "refusal", "first_d", "last_day", "spells", "booster")
+)
+"""The other settings of the vaccine act on the doses of before day 0 too."""
 
 
 class Occasions(NamedTuple):
@@ -47,6 +53,9 @@ def occasions_of(key: str, schedule: Schedule) -> Occasions | None:
         return Occasions(days, f"{beds} is left out", "set that")
     policy = policy_of(key)
     if not policy or key.endswith((".enabled", ".first_day", ".last_day", ".spells")):
+        return None
+    earlier = policy == "vaccination" and any(each_decade(schedule.scenario.vaccination.earlier_doses))
+    if earlier and not key.startswith(OF_NEW_DOSES):
         return None
     days, mend = set(schedule.due[policy]), f"check the days of {policy}"
     if key == "rules.essential_only.errands" and (shut := days & shut_days("shop", schedule)):
