@@ -25,11 +25,11 @@ from abm.kernels.columns import (
 )
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import unprotected
-from abm.kernels.intrinsics import atomic_min
-from abm.kernels.itineraries import PERIODS, STRETCHES, how_many, slot_in
+from abm.kernels.intrinsics import atomic_min, prefetch
+from abm.kernels.itineraries import PERIODS, STRETCHES, how_many, routine, slot_in
 from abm.kernels.jit import inline, kernel, signed, stage
 from abm.kernels.scan import claim_block, find_in_block
-from abm.kernels.whereabouts import whole_itinerary
+from abm.kernels.whereabouts import slots_of_routine, whole_itinerary
 
 QUEUE = 1024
 """Attempts gathered before any is tested."""
@@ -37,6 +37,9 @@ MASK_COMPLIANCE, MASK_OUT, MASK_IN = range(3)
 """The columns of `Day.masks`."""
 _SUSCEPTIBILITY_BITS = 24
 _MOST_EXPECTED = 50.0
+_SLOTS = len(Slot)
+_AHEAD = 12
+"""People whose rows are on their way from memory, while one is worked on."""
 
 
 @kernel
@@ -61,6 +64,20 @@ def meet(
 def _strength(people: People, exposure: Exposure, day: Day, source: int) -> float:
     since_onset = day.number - people.peak_day[source]
     return people.infectiousness[source] * exposure.profile[since_onset + PROFILE_PEAK]
+
+
+@inline
+def _seats(rooms: Rooms, room: int) -> int:
+    return signed(rooms.first_seat[room + 1]) - signed(rooms.first_seat[room])
+
+
+@inline
+def _fetch_rooms(people: People, rooms: Rooms, person: int) -> None:
+    """Start to load a person's row, which may lie on two cache lines."""
+    prefetch(rooms.of_person, person * _SLOTS)
+    prefetch(rooms.of_person, (person + 1) * _SLOTS - 1)
+    prefetch(rooms.seat_in_circle, person)
+    prefetch(people.flags, person)
 
 
 @inline
@@ -89,6 +106,11 @@ def _sift(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
     # It hardly branches on what it reads, so that the cache misses of many sources overlap.
     kept = 0
     for index in range(count):
+        ahead = signed(scratch.found[min(index + _AHEAD, count - 1)])
+        _fetch_rooms(people, rooms, ahead)
+        prefetch(people.peak_day, ahead)
+        prefetch(people.infectiousness, ahead)
+        prefetch(people.routine, ahead)
         source = signed(scratch.found[index])
         trips = whole_itinerary(people, rooms, day, source)
         riding = how_many(trips >> ABOVE_TRIPS) * exposure.hours[PERIODS]
@@ -120,8 +142,9 @@ def _aim(
     key = draw(day.run_key, Purpose.CONTACT, day.number, source)
     strength = _strength(people, exposure, day, source)
     total, used, luck = 0.0, 0, uniform(key)
-    stretches = STRETCHES if trips >> ABOVE_TRIPS else PERIODS
-    for stretch in range(stretches):
+    for stretch in range(PERIODS, STRETCHES):
+        scratch.reach[stretch] = math.inf
+    for stretch in range(STRETCHES if trips >> ABOVE_TRIPS else PERIODS):
         slot = slot_in(trips, stretch)
         room = rooms.of_person[source, slot]
         hazard = (
@@ -130,10 +153,9 @@ def _aim(
             * exposure.room_rate[room]
             * _through_mask(people, day, source, slot, MASK_OUT)
         )
-        first = signed(rooms.first_seat[room])
-        seats = signed(rooms.first_seat[room + 1]) - first
-        if hazard > seats:
+        if hazard > 1 and hazard > _seats(rooms, room):  # The first test mostly spares a cache miss.
             # More attempts than seats. One try at each seat has the same law, and bounds the work.
+            first, seats = signed(rooms.first_seat[room]), _seats(rooms, room)
             for seat in range(first, first + seats):
                 seated = signed(rooms.roster[seat])
                 own = exposure.susceptibility[people.age[seated >> 3]] * _open_to(
@@ -160,11 +182,10 @@ def _aim(
             when, whom = branch(key, used), branch(key, used + 1)
             used += 2
             along, stretch = bits(when, 32, 32) * 2.0**-32 * total, 0
-            for earlier in range(stretches - 1):
+            for earlier in range(STRETCHES - 1):
                 stretch += along >= scratch.reach[earlier]
             room = rooms.of_person[source, slot_in(trips, stretch)]
-            first = signed(rooms.first_seat[room])
-            seat = first + (bits(whom, 32, 32) * (signed(rooms.first_seat[room + 1]) - first) >> 32)
+            seat = signed(rooms.first_seat[room]) + (bits(whom, 32, 32) * _seats(rooms, room) >> 32)
             cause = pack_cause(stretch, bits(when, 0, 32) * 2.0**-32, source, rooms.kind[room])
             queued = _queue(people, rooms, exposure, day, scratch, queued, seat, whom, cause)
         left -= expected
@@ -185,6 +206,7 @@ def _queue(
     drawn: np.uint64,
     cause: int,
 ) -> int:
+    prefetch(rooms.roster, seat)
     scratch.seats[queued] = seat
     scratch.draws[queued] = bits(drawn, 0, _SUSCEPTIBILITY_BITS)
     scratch.causes[queued] = cause
@@ -199,7 +221,10 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
     """Test the queued attempts."""
     # Gather all targets before testing any, and sift without branching, so that cache misses overlap.
     for index in range(queued):
-        scratch.seats[index] = rooms.roster[scratch.seats[index]]
+        scratch.seats[index] = seated = signed(rooms.roster[scratch.seats[index]])
+        prefetch(people.age, seated >> 3)
+        prefetch(people.state, seated >> 3)
+        prefetch(people.routine, seated >> 3)
     kept = 0
     for index in range(queued):
         seated, cause = signed(scratch.seats[index]), scratch.causes[index]
@@ -210,10 +235,21 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
             chance *= people.state[seated >> 3] == State.SUSCEPTIBLE
         scratch.seats[kept], scratch.causes[kept] = seated, cause
         kept += scratch.draws[index] < chance * 2.0**_SUSCEPTIBILITY_BITS
+    # Most who have a seat in a public place are not there now, which their routine alone shows.
+    likely, by_routine = 0, slots_of_routine(day)
     for index in range(kept):
+        seated, cause = signed(scratch.seats[index]), scratch.causes[index]
+        scratch.seats[likely], scratch.causes[likely] = seated, cause
+        usual = slot_in(routine(people, day, seated >> 3, 0), stretch_of(cause)) == seated & 7
+        likely += usual | (by_routine >> (seated & 7) & 1 == 0)
+    hits = 0
+    for index in range(likely):
+        _fetch_rooms(people, rooms, signed(scratch.seats[min(index + _AHEAD, likely - 1)] >> 3))
         target, slot = signed(scratch.seats[index] >> 3), scratch.seats[index] & 7
         cause = scratch.causes[index]
         there = slot_in(whole_itinerary(people, rooms, day, target), stretch_of(cause)) == slot
-        if there and not people.flags[target] & signed(Flag.IN_CENTER):
-            atomic_min(people.hit, target, cause)
-            people.next_day[target] = day.number
+        scratch.seats[hits], scratch.causes[hits] = target, cause
+        hits += there & (people.flags[target] & signed(Flag.IN_CENTER) == 0)
+    for index in range(hits):
+        atomic_min(people.hit, signed(scratch.seats[index]), scratch.causes[index])
+        people.next_day[scratch.seats[index]] = day.number

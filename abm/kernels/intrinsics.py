@@ -38,6 +38,21 @@ def atomic_add(typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Ask for an element to be brought into the cache, without waiting. The index is of the flat array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        address = builder.bitcast(_address(context, builder, array, *arguments), pointer)
+        builder.call(function, [address, word(0), word(3), word(1)])  # To read, to keep, and as data.
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), generate
+
+
+@intrinsic
 def lanes_between(typing: Any, array: Any, start: Any, low: Any, high: Any) -> Any:
     """A mask whose bit i tells if `low <= array[start + i] <= high`, for `LANES` whole numbers at once."""
 

@@ -142,6 +142,15 @@ def _own_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
 
 
 @inline
+def slots_of_routine(day: Day) -> int:
+    """A bit for each slot to which nobody goes today unless their routine takes them there."""
+    slots = 1 << Slot.WORK.value | 1 << Slot.LEISURE.value
+    if not (day.makes_up and (len(day.orders) > 0 or day.any_place_limited)):
+        slots |= 1 << Slot.SHOP.value | 1 << Slot.OPEN.value
+    return slots * (not day.anyone_moved)
+
+
+@inline
 def claim_to_go_out(people: People, person: int, trips: int) -> int:
     """Essential work comes first, then other work, then errands. Children have no claim."""
     works = trips & WORKING != 0
