@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 import abm
+from abm.scenario.assumptions import plausible_ranges
 from abm.scenario.fields import note_of
 from abm.scenario.presets import PRESETS
 from abm.scenario.rules import RuleSettings
@@ -17,7 +18,7 @@ HERE = Path(__file__).parent
 MARK = "<!-- What follows is generated: make docs -->\n"
 TOWN = abm.load_scenario({})
 TITLES = {"": "Top level", "RULE": "Every rule and measure", "RULE.trigger": "Its trigger"}
-KINDS = ("house", "workplace", "school", "shop", "leisure", "hospital", "open")
+KINDS = ("house", "workplace", "school", "shop", "leisure", "hospital", "open", "visit", "transit")
 
 
 def shown(value: Any) -> str:
@@ -78,7 +79,7 @@ def section_of(key: str) -> str:
 def settings_tables() -> Iterator[str]:
     """Every setting, by section. Those that all rules and measures share are listed once."""
     sections: dict[str, dict[str, str]] = {}
-    for key in SETTINGS:
+    for key in (own for own in SETTINGS if not own.startswith("campaigns.")):  # They are as [vaccination].
         section = section_of(key)
         name = key.split(".")[-1] if section.startswith("RULE") else key.removeprefix(f"{section}.")
         sections.setdefault(section, {}).setdefault(name, key)
@@ -94,6 +95,11 @@ def settings_tables() -> Iterator[str]:
     for name in PRESETS["covid19"]:
         cells = (f"{shown(preset[name].value)} *({preset[name].source})*" for preset in PRESETS.values())
         yield f"| `{name}` | {' | '.join(cells)} |"
+    yield from heading("Plausible ranges of the assumptions", "Setting", "Default", "Low", "High")
+    for key, ends in sorted(plausible_ranges(TOWN).items()):
+        of_list = isinstance(TOWN.value(key), tuple)
+        cells = (f"{'× ' * of_list}{shown(own)}" for own in ends)
+        yield f"| `{key}` | {'its list' if of_list else shown(TOWN.value(key))} | {' | '.join(cells)} |"
 
 
 def place_tables() -> Iterator[str]:
@@ -105,6 +111,8 @@ def place_tables() -> Iterator[str]:
     )
     for name in names:
         yield row(f"KIND.{name}", "by kind", SETTINGS[f"places.workplace.{name}"])
+    for key in ("visit.families", "transit.minutes"):
+        yield row(key, shown(TOWN.value(f"places.{key}")), SETTINGS[f"places.{key}"])
     yield from heading("Defaults by kind of place", "KIND", *(f"`{name}`" for name in names))
     for kind in KINDS:
         own = TOWN.value(f"places.{kind}")

@@ -142,3 +142,13 @@ def test_the_cluster_runs_a_sweep_and_listens_on_this_machine_alone():
         follow(block, sweep=f"{FEW} --days 50")
         assert [listening_at(server) for server in servers] == [{"127.0.0.1"}] * 2
     assert reports() == {"compliance_and_timing"}
+
+
+def test_upgrading_a_file_and_reading_mobility():
+    Path("old.toml").write_text("format = 1\n", encoding="utf-8")
+    follow(*blocks("upgrading.md", "sh"))
+    assert "format = 2" in Path("new.toml").read_text(encoding="utf-8")
+    google = {"sub_region_1": "Bogota", "date": pd.date_range("2020-03-15", periods=7), "parks": -90}
+    pd.DataFrame(google).to_csv("google.csv", index=False)
+    follow(*blocks("people.md", "sh"))
+    assert "caution.open" in Path("careful/scenario.toml").read_text(encoding="utf-8")
