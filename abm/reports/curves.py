@@ -92,7 +92,7 @@ def _draw_where(axes: Axes, results: Results) -> None:
         if counts.sum():
             text = "{1:.0%}" if is_split(run.as_case) else "{0:,.0f} ({1:.0%})"
             labels = [text.format(count, count / counts.sum()) for count in counts]
-            axes.bar_label(bars, labels, padding=3, fontsize=8, color=style.MUTED)
+            axes.bar_label(bars, labels, padding=3, fontsize=8 if len(runs) == 1 else 6.5, color=style.MUTED)
     axes.set_yticks(rows, list(style.KIND_LABELS.values()))
     axes.set_xlim(0, max(axes.get_xlim()[1] * 1.3, 1))
     axes.set_xticks([])

@@ -47,8 +47,11 @@ def response_panels(results: Results) -> list[Panel]:
     if hardship := _hardship(results):
         add("Families and firms", hardship, shares=True)
     if daily["doses"].any():
-        doses = daily.groupby("replicate")["doses"].cumsum()
-        add("Vaccination", {"Have had a dose": doses / scenario.city.population}, shares=True)
+        boosters = daily.get("boosters", 0 * daily["doses"])
+        doses = {"First doses": daily["doses"] - boosters, "Boosters": boosters}
+        so_far = {name: own.groupby(daily["replicate"]).cumsum() for name, own in doses.items() if own.any()}
+        per_100 = {name: 100 * own / scenario.city.population for name, own in so_far.items()}
+        add("Doses given since day 0, per 100 people", per_100)
     if scenario.variants:
         original, *names = variant_names(scenario)
         newer = {name: daily[f"variant_{name}"] for name in names}
@@ -84,7 +87,7 @@ def _draw(axes: Axes, results: Results, title: str, series: dict[str, pd.Series]
 
 def _finish(axes: Axes, shares: bool) -> None:
     labels = axes.get_legend_handles_labels()[1]
-    room = 1.02 + 0.12 * -(-len(labels) // 2)  # The legend goes above the curves.
+    room = 1.02 / (1 - 0.07 * min(-(-len(labels) // 2), 9))  # The legend goes above the curves.
     if shares:
         axes.set_ylim(0, room)
         axes.set_yticks([0, 0.25, 0.5, 0.75, 1])

@@ -22,7 +22,7 @@ def assumption_sections(experiment: Experiment) -> list[Section]:
             "Range": f"{own['low']:g} to {own['high']:g}",
             "Stands if low": f"{own['stands_low']:.0f} of {own['draws_tried']:.0f}",
             "If high": f"{own['stands_high']:.0f} of {own['draws_tried']:.0f}",
-            "Matters": "not shown" if pd.isna(own["risk"]) else "yes",
+            "Matters": "no evidence" if pd.isna(own["risk"]) else "yes",
         }
         for _, own in tried.iterrows()
     }

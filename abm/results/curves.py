@@ -6,7 +6,7 @@ import pandas as pd
 from abm.results.outcomes import COSTS
 
 _EVENTS = (
-    *("new_", "infections_", "variant_", "deaths_without_", "reinfections"),
+    *("new_", "infections_", "variant_", "deaths_", "reinfections", "boosters"),
     *("reported_cases", "false_positives", "doses", "revenue_lost", *COSTS),
 )
 """Columns that begin so count what happened on a day. The others are states."""

@@ -25,12 +25,15 @@ def lines_of(results, what):
 def test_the_response_shows_reported_against_true_cases_beds_against_capacity_and_compliance(results):
     lines, mean = lines_of(results, "response"), results.daily.groupby("day").mean()
     masks = results.compliance.query("rule == 'masks'").groupby("day")["compliance"].mean()
+    doses = "Doses given since day 0, per 100 people"
     for key, values in {
         ("Reported against true cases, a day", "True infections"): mean["new_infections"],
         ("Reported against true cases, a day", "Reported cases"): mean["reported_cases"],
         ("Ward beds against capacity", "Need one"): mean["hospitalized"] - mean["intensive_care"],
         ("Ward beds against capacity", "Beds"): mean["ward_beds"],
         ("Intensive-care beds against capacity", "Need one"): mean["intensive_care"],
+        (doses, "First doses"): (mean["doses"] - mean["boosters"]).cumsum() / 30,
+        (doses, "Boosters"): mean["boosters"].cumsum() / 30,
         ("Share who obey", "Masks"): masks.reindex(mean.index),
     }.items():
         assert lines[key].get_ydata() == pytest.approx(values.to_numpy(), nan_ok=True), key
