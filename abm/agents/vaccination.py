@@ -19,13 +19,18 @@ class VaccinationCampaign(BuiltInOrganization):
     """Each campaign goes down its own queue. Someone who is ill on their turn keeps their place.
 
     A booster waits in the columns `booster` and `booster_day`, so that the earlier dose protects until then.
+
+    Attributes:
+        given: Named campaign → its doses and boosters so far, once it has been in force.
     """
 
+    saved_attributes = ("given",)
     figures = ("doses", "boosters")
     people_columns = {"booster": 0, "booster_day": NEVER, "first_protected_day": NEVER}
 
     def __init__(self, model: Any, simulation: Simulation) -> None:
         super().__init__(model, simulation)
+        self.given: dict[str, tuple[int, int]] = {}
         # A queue follows from its terms and from who has had a dose, so it is no state of its own.
         self._queues: dict[int, tuple[tuple[object, ...], Array]] = {}
 
@@ -43,15 +48,41 @@ class VaccinationCampaign(BuiltInOrganization):
     def act(self) -> None:
         """Give today's doses."""
         run, doses = self.simulation, [np.empty(0, dtype=bool)]
-        for vaccine, own in enumerate(run.current.all_campaigns.values()):
+        for vaccine, (key, own) in enumerate(run.current.all_campaigns.items()):
             if run.current.is_due(own, run.day):
                 doses.append(self._give(self._called(vaccine, own), vaccine, run.day + own.delay_days))
+                if vaccine:
+                    so_far, boosters = self.given.get(key, (0, 0))
+                    self.given[key] = so_far + len(doses[-1]), boosters + int(doses[-1].sum())
         if "booster_day" in self.engine.notes:
             self._let_boosters_take_effect()
         if len(doses) > 1:
             self.journal.write(doses=sum(map(len, doses)), boosters=sum(map(np.count_nonzero, doses)))
 
+    def remarks(self) -> list[str]:
+        """Once the run is over, one for each campaign that found nobody to give a dose or a booster to."""
+        run, given = self.simulation, dict(self.given)
+        if run.day < run.settings.scenario.days:
+            return []
+        campaigns = run.current.all_campaigns
+        if any(run.current.is_due(campaigns["vaccination"], day) for day in range(run.day)):
+            totals = [int(self.journal.columns()[name].sum()) for name in self.figures]
+            doses, boosters = totals - np.sum([(0, 0), *given.values()], axis=0)
+            given["vaccination"] = doses, boosters
+        return [
+            f"{key} gave no {'booster' if doses else 'dose'} in at least one run: nobody willing, of its "
+            f"ages and districts, was due for one on its days. Check those, and {key}.booster_after_days."
+            for key, (doses, boosters) in given.items()
+            if campaigns[key].doses_per_100k
+            and not (boosters if campaigns[key].booster_after_days else doses)
+        ]
+
     def check(self) -> None:
+        campaigns = self.simulation.current.all_campaigns
+        require(
+            all(key in campaigns and list(map(type, own)) == [int, int] for key, own in self.given.items()),
+            "doses",
+        )
         if "booster" in self.engine.notes:
             require(
                 all_below(self.engine.notes["booster"], len(self.simulation.current.all_campaigns)),

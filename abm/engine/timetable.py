@@ -56,10 +56,13 @@ def timetables(behavior: BehaviorSettings, city: City) -> Timetables:
 def gathering_chances(behavior: BehaviorSettings, city: City, trips: Array) -> Array:
     """Usual and spare, weekday and period → a circle's chance of a gathering. `trips` is by trip first."""
     at_home = 1 - city.routine_shares @ trips.sum(axis=0)
-    attended = city.share_invited * (_GATHERINGS * at_home).sum()
-    leisure_visits = (city.routine_shares @ trips[Slot.LEISURE - 1]).sum()
-    weekly = np.array([behavior.house_visits, behavior.made_up_visits * leisure_visits])
-    return np.asarray(weekly[:, None, None] * _GATHERINGS / (attended or np.inf))
+    at_leisure = city.routine_shares @ trips[Slot.LEISURE - 1]
+    weekly = behavior.house_visits, behavior.made_up_visits * at_leisure.sum()
+    # Those who are kept from their place of leisure are free for a spare one too.
+    attended = (city.share_invited * (_GATHERINGS * free).sum() for free in (at_home, at_home + at_leisure))
+    return np.array(
+        [own * _GATHERINGS / (each or np.inf) for own, each in zip(weekly, attended, strict=True)]
+    )
 
 
 def _as_table(chances: Array) -> Array:

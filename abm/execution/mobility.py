@@ -76,7 +76,7 @@ def with_mobility(
     # Fewer trips mean fewer rides already, so the level of transport comes last.
     made = _shares_made(_with_series(base, levels, days.index[0]), days.index)[:, 0]
     if "transit" in wanted:
-        levels["transit"] = np.minimum(wanted["transit"] / np.maximum(made[:, -1], 1e-9), 1).tolist()
+        levels["transit"] = np.fmin(wanted["transit"] / np.maximum(made[:, -1], 1e-9), 1).tolist()
     due = days_due(base)
     rules = [
         name for name, key in RULE_KEYS.items() if any(not own.trigger.signal for own in due[key].values())
@@ -89,7 +89,9 @@ def with_mobility(
 def _by_day(by_date: pd.DataFrame, scenario: Scenario, name: str) -> pd.DataFrame:
     """By day number, without a gap, from the first to the last day that the table and the run share."""
     dates = pd.DatetimeIndex(by_date.index)
-    table = by_date.assign(work=by_date["work"].where(dates.weekday < _SATURDAY), visit=by_date["leisure"])
+    table = by_date.assign(
+        work=by_date["work"].where(dates.day_of_week < _SATURDAY), visit=by_date["leisure"]
+    )
     table = table.set_axis((dates - pd.Timestamp(scenario.start)).days).loc[0 : scenario.days - 1]
     if table.empty:
         raise InputError(
@@ -127,7 +129,10 @@ def _with_series(
 
 
 def _shares_made(scenario: Scenario, days: pd.Index, cautions: Sequence[CautionSettings] = ()) -> Array:
-    """Week, caution and kind → trips as a share of the usual. With no `cautions`, the scenario's own."""
+    """Week, caution and kind → trips as a share of the usual, or NaN if the city has none of that kind.
+
+    With no `cautions`, it is for the scenario's own.
+    """
     city = scenario.city
     given = {
         key: own for key, own in plain(scenario).items() if key not in ("variants", "ensemble", "assumptions")
@@ -153,7 +158,7 @@ def _shares_made(scenario: Scenario, days: pd.Index, cautions: Sequence[CautionS
             count_trips(run.engine, own) for own in (run.engine.free_day(day), *(tried or [today]))
         ]
     discard(model)
-    return np.asarray(counts[:, 1:] / np.maximum(counts[:, :1], 1))
+    return np.where(counts[:, :1], counts[:, 1:] / np.maximum(counts[:, :1], 1), np.nan)
 
 
 def _notes(scenario: Scenario, days: pd.Index, short: pd.DataFrame, rules: list[str]) -> list[str]:
@@ -166,6 +171,11 @@ def _notes(scenario: Scenario, days: pd.Index, short: pd.DataFrame, rules: list[
         else "The scenario has no dated rule, so all of the fall counts as people's own caution. If you "
         "add rules, read the table again.",
     ]
+    if any(key.startswith(("rules.", "measures.")) for member in scenario.ensemble for key in member):
+        notes.append(
+            "The levels are for the scenario's own rules. A member of the ensemble that sets them otherwise "
+            "makes more or fewer trips than the data show."
+        )
     if days[-1] < scenario.days - 1:
         notes.append(f"The last week's levels hold from {last} to the end of the run.")
     for kind, weeks in (short.drop(columns="visit", errors="ignore") > _WORTH_A_NOTE).sum().items():

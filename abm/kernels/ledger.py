@@ -99,13 +99,17 @@ def _lay_out(people: People, rooms: Rooms, day: Day, arrays: LedgerArrays, first
             arrays.barred[index] |= turned_away(rooms, day, first + index)
     for index in range(stop - first):
         arrays.allowed[index] = arrays.free[index] & ~arrays.barred[index]
+        arrays.willing[index] = WHOLE_DAY & ~given_up(people, day, first + index)
     if day.makes_up:
         for index in range(stop - first):
             wished, barred = signed(arrays.free[index]), signed(arrays.barred[index])
             invited, planned = signed(arrays.invited[index]), planned_periods(day, first + index)
-            arrays.allowed[index] |= made_up(people, day, first + index, wished, barred, invited, planned)
+            unwilling = ~signed(arrays.willing[index])
+            arrays.allowed[index] |= made_up(
+                people, day, first + index, wished, barred, unwilling, invited, planned
+            )
     for index in range(stop - first):
-        kept = ~given_up(people, day, first + index)
+        kept = arrays.willing[index]
         at_large = people.flags[first + index] & signed(Flag.IN_CENTER) == 0
         arrays.willing[index] = arrays.free[index] & kept
         arrays.trips[index] = (arrays.allowed[index] & kept) * at_large

@@ -14,9 +14,19 @@ _SHOP, _LEISURE, _OPEN, _VISIT = (own.value for own in (Slot.SHOP, Slot.LEISURE,
 
 @inline
 def made_up(
-    people: People, day: Day, person: int, wished: int, barred: int, invited: int, planned: int
+    people: People,
+    day: Day,
+    person: int,
+    wished: int,
+    barred: int,
+    unwilling: int,
+    invited: int,
+    planned: int,
 ) -> int:
-    """They fall in periods that are left free and not `planned`, and are never barred themselves."""
+    """They fall in periods that are left free and not `planned`, and are never barred themselves.
+
+    Nothing takes the place of a trip that the person is `unwilling` to make in any case.
+    """
     drawn, lost = draw(day.run_key, Purpose.MAKING_UP, day.number, person), wished & barred
     free = periods_at_home(wished & ~barred) & ~planned
 
@@ -28,7 +38,9 @@ def made_up(
     shop = _nearest(free & ~periods_of(barred, _SHOP), needed)
     free &= ~shop
 
-    visit = spare_gatherings(invited) & periods_of(barred, _LEISURE) & ~periods_of(barred, _VISIT) & free
+    lost &= ~unwilling  # Not so for shopping, where caution acts on the trip that is made up.
+    visit = spare_gatherings(invited) & periods_of(barred & ~unwilling, _LEISURE) & free
+    visit &= ~periods_of(barred, _VISIT)
     outdoors = (periods_of(lost, _LEISURE) | periods_of(lost, _VISIT)) & ~periods_of(barred, _OPEN)
     outdoors &= free & ~visit & ALL_DAY * (bits(drawn, 16, 16) < day.made_up_outdoors)
     return trip_in(shop, _SHOP) | trip_in(visit, _VISIT) | trip_in(outdoors, _OPEN)

@@ -115,9 +115,8 @@ def given_up(people: People, day: Day, person: int) -> int:
         trips |= WORKING * (bits(branch(drawn, 0), 0, 16) < day.caution[job, Slot.WORK])
         for slot in range(Slot.SHOP.value, Slot.VISIT.value + 1):
             for period in range(DAYTIME):
-                trips |= trip_in(
-                    signed(bits(drawn, 16 * period, 16) < day.caution[job, slot]) << period, slot
-                )
+                afraid = bits(drawn, 16 * period, 16) < day.caution[job, slot]
+                trips |= trip_in(signed(afraid) << period, slot)
     return trips
 
 
@@ -135,10 +134,12 @@ def _own_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
         barred = barred_by_orders(people, day, person, _state_at_dawn(people, day, person), invited)
     if day.any_place_limited:
         barred |= turned_away(rooms, day, person)
-    trips = wished & ~barred
+    trips, unwilling = wished & ~barred, given_up(people, day, person)
     if barred and day.makes_up:
-        trips |= made_up(people, day, person, wished, barred, invited, planned_periods(day, person))
-    return trips & ~given_up(people, day, person)
+        trips |= made_up(
+            people, day, person, wished, barred, unwilling, invited, planned_periods(day, person)
+        )
+    return trips & ~unwilling
 
 
 @inline

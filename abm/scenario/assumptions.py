@@ -161,6 +161,8 @@ def _open_to_doubt(scenario: Scenario) -> Iterator[tuple[str, tuple[float, float
     )
     if not scenario.costs.enabled and not scenario.economy.enabled:
         idle += ("costs.", "people.connection")
+    if scenario.caution.measured_under is not None:
+        idle += ("behavior.risk_perception",)  # Mobility data hold its effect already.
     tables = (*(change.set for change in scenario.changes), *scenario.ensemble)
     taken = {key.partition("@")[0] for table in tables for key in table}
     for key, ends in plausible_ranges(defaults).items():

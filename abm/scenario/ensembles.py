@@ -47,7 +47,7 @@ def member_of(
 
 
 def drawn_values(scenario: Scenario, replicate: int) -> dict[str, Any]:
-    """Those of its assumptions. Half of the draws fall on either side of the scenario's own value."""
+    """Those of its assumptions. If the scenario's own value is inside a range, half fall on either side."""
     return {
         key: _value_at(scenario, key, quantile_of(scenario, key, replicate)) for key in scenario.assumptions
     }
@@ -61,7 +61,7 @@ def quantile_of(scenario: Scenario, key: str, replicate: int) -> float:
 def _value_at(scenario: Scenario, key: str, quantile: float) -> Any:
     (low, high), own = scenario.assumptions[key], scenario.value(key)
     middle = 1 if isinstance(own, tuple) else own
-    middle = middle if middle is not None and low <= middle <= high else (low + high) / 2
+    middle = middle if middle is not None and low < middle < high else (low + high) / 2
     value = middle + (2 * quantile - 1) * (middle - low if quantile < 0.5 else high - middle)
     if isinstance(own, tuple):
         highest = 1 if note_of(SETTINGS[declared_key(key)]).unit.startswith("share") else math.inf

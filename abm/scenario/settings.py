@@ -55,7 +55,9 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as dotted keys. A table that is one setting's value stays whole."""
     flat: dict[str, Any] = {}
     for key, value in values.items():
-        if isinstance(value, Mapping) and declared_key(f"{prefix}{key}") not in _LEAVES:
+        if isinstance(value, Mapping) and not value and declared_key(f"{prefix}{key}") == "campaigns.NAME":
+            flat[f"{prefix}{key}.enabled"] = True  # It has all the defaults.
+        elif isinstance(value, Mapping) and declared_key(f"{prefix}{key}") not in _LEAVES:
             flat |= flatten(value, f"{prefix}{key}.")
         else:
             flat[f"{prefix}{key}"] = value

@@ -23,9 +23,14 @@ def upgrade_scenario(source: ScenarioSource) -> Upgrade:
     if old.format == FORMAT:
         return Upgrade(old, [f"It has format {FORMAT} already, so nothing changes."])
     defaults, given = defaults_of_format(old.format, old.disease.preset), plain(old)
-    kept = [key for key, default in defaults.items() if old.value(key) != default]
+    # A dated value was chosen against the one before it: half of the old default may be above the new one.
+    tables = (*(change.set for change in old.changes), *old.ensemble, old.assumptions)
+    varied = {key.partition("@")[0] for table in tables for key in table}
+    kept = [key for key, default in defaults.items() if old.value(key) != default or key in varied]
     for key in defaults.keys() - kept:
         _leave_out(given, key.split("."))
+    for key in kept:
+        _put(given, key.split("."), plain(old.value(key)))
     new = read_scenario(given | {"format": FORMAT})
     changes = []
     for change, keys in FORMAT_1.items():
@@ -36,6 +41,12 @@ def upgrade_scenario(source: ScenarioSource) -> Upgrade:
         changes.append(f"Your own values stay, though their defaults have changed: {', '.join(kept)}.")
     changes.append("Any values that were fitted belong to the old model. Run abm calibrate again for those.")
     return Upgrade(new, changes)
+
+
+def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
+    for name in path[:-1]:
+        table = table.setdefault(name, {})
+    table[path[-1]] = value
 
 
 def _leave_out(table: dict[str, Any], path: list[str]) -> None:

@@ -73,6 +73,7 @@ def test_earlier_doses_go_by_age_and_two_vaccines_go_to_different_people():
     ("settings", "words"),
     [
         (under("campaigns.a", first_day="2020-01-01"), "Give its earlier_doses"),
+        (under("campaigns.a", priority=["pupil"]), "campaigns.a.min_age is 18"),
         (under("campaigns.a", first_day=500), "campaigns.a has no effect"),
         (under("campaigns.a", first_doses=False), "booster_after_days is left out"),
         (under("campaigns.a", first_doses=False, booster_after_days=30), "nobody's dose is as old"),
@@ -98,3 +99,29 @@ def test_a_campaign_that_cannot_do_what_it_says_draws_a_warning(settings, words)
 def test_a_campaign_that_makes_no_sense_is_refused(settings, words):
     with pytest.raises(abm.InputError, match=words):
         abm.load_scenario(settings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        (rule("vaccination", **QUICK) | under("campaigns.a", first_day=20), ["campaigns.a gave no dose"]),
+        (rule("vaccination", booster_after_days=100), ["vaccination gave no booster"]),
+        (
+            rule("vaccination", earlier_doses=0.9) | under("campaigns.a", min_age=0),
+            ["vaccination gave no dose"],
+        ),
+        (rule("vaccination") | {"campaigns": {"a": {}}}, []),
+    ],
+)
+def test_a_campaign_that_finds_nobody_says_so_after_the_run(settings, said):
+    results = abm.run(small(HEALTHY, settings))
+    assert [own.split(" in at least")[0] for own in results.warnings if " gave no " in own] == said
+    assert len(results.scenario.campaigns) == any(key.startswith("campaigns") for key in settings)
+
+
+def test_a_baseline_without_vaccination_keeps_the_doses_from_before_the_start():
+    earlier = under("vaccination", earlier_doses=0.4) | under("campaigns.b", earlier_doses=0.2, enabled=False)
+    late = under("campaigns.a", first_day=30) | rule("vaccination", first_day=30)
+    results = abm.run(small(earlier, late, {"baseline_without": ["vaccination"]}), baseline=True)
+    assert results.baseline.daily.equals(abm.run(small(earlier)).daily)
+    assert results.baseline.daily[:30].equals(results.daily[:30])

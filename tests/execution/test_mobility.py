@@ -111,3 +111,20 @@ def test_the_published_file_of_bogota_is_read_as_it_is():
     last_week = pd.read_csv(path, index_col="date").loc["12/04/2020":"18/04/2020"]
     published = last_week["grocery_and_pharmacy_percent_change_from_baseline"].mean()
     assert changes_in_the_last_week(scenario)["shop"] == pytest.approx(published, abs=3)
+
+
+def test_a_kind_of_trip_that_the_city_lacks_gets_no_level_and_blames_no_rule():
+    scenario, notes = abm.with_mobility(
+        small(TOWN, {"people.transit_riders": 0, "city.free_area": 0}), google()
+    )
+    assert {key for own in scenario.changes for key in own.set}.isdisjoint(
+        {"caution.transit", "caution.open"}
+    )
+    assert not any("compliance may be too high" in own for own in notes)
+
+
+def test_fear_is_not_added_to_measured_levels_unsaid():
+    careful = abm.with_mobility(small(TOWN), google()).scenario
+    assert "behavior.risk_perception" not in abm.with_assumptions(careful).assumptions
+    afraid = read_scenario(careful, {"behavior.risk_perception": 0.01})
+    assert any("counts it twice" in own for own in scenario_warnings(afraid))

@@ -107,3 +107,9 @@ def test_the_rules_command_says_how_often_its_advice_stands(elsewhere):
 def test_a_range_that_makes_no_sense_is_refused(ranges, words):
     with pytest.raises(abm.InputError, match=words):
         abm.load_scenario({"assumptions": ranges})
+
+
+def test_a_range_with_the_scenarios_value_at_one_end_is_drawn_evenly():
+    scenario = small({"assumptions": {"caution.closeness": [0.2, 1]}})
+    values = [member_of(scenario, replicate).caution.closeness for replicate in range(100)]
+    assert np.quantile(values, [0.25, 0.5, 0.75]) == pytest.approx([0.4, 0.6, 0.8], abs=0.1)

@@ -41,10 +41,15 @@ def test_the_stated_shares_of_lost_leisure_become_visits_and_time_outdoors():
         shares = under("behavior", made_up_visits=0, made_up_outdoors=0) | {f"behavior.{name}": 0.3}
         ruled, free = trips(LEISURE_SHUT, shares, {"people.employment": 0, "city.population": 10_000})
         added = (ruled == kind).sum() - (free == kind).sum()
-        assert added / (free == "leisure").sum() == pytest.approx(0.3, abs=0.07), name
+        assert added / (free == "leisure").sum() == pytest.approx(0.3, abs=0.03), name
 
 
 def test_a_made_up_trip_never_breaks_a_rule_nor_replaces_an_allowed_trip():
     ruled, free = trips(LEISURE_SHUT, rule("open_places"), rule("gatherings", max_people=0))
     assert not np.isin(ruled, ["leisure", "open", "visit"]).any()
     assert (ruled == free)[np.isin(free, ["shop", "school"])].all()
+
+
+def test_nobody_makes_up_for_a_trip_that_caution_had_kept_them_from():
+    ruled, free = trips(LEISURE_SHUT, {"caution.leisure": 0})
+    assert (ruled == np.where(free == "leisure", "house", free)).all()

@@ -60,3 +60,9 @@ def test_the_command_writes_the_new_file_and_says_what_changes(elsewhere):
     assert tomllib.loads(done.stdout) == {"format": 2, "name": "old", "city": {"population": 900}}
     assert "Upgrade: Families visit each other" in done.stderr
     assert tomllib.loads(command("city", "old.toml").stdout)["format"] == 1
+
+
+def test_an_upgrade_does_not_turn_a_dated_cut_into_a_rise():
+    new, changes = abm.upgrade_scenario({"format": 1, "places.shop.contact@20": 1.75})
+    assert (new.places.shop.contact, new.changes[0].set["places.shop.contact"]) == (3.5, 1.75)
+    assert any("Your own values stay" in own and "places.shop.contact" in own for own in changes)

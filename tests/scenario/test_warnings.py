@@ -140,6 +140,9 @@ def test_a_setting_that_adds_something_draws_no_warning(context, added):
             {"disease.death_on_ward_by_age": [0.7] * 10},
             ["from age 80", "intensive_care_by_age"],
         ),
+        ({"behavior.house_visits": 4}, {"behavior.house_visits": 3}, ["one gathering in a period"]),
+        ({"places.visit.families": 1}, {"places.visit.families": 2}, ["there are no visits"]),
+        (rule("gatherings", max_people=500), rule("gatherings", max_people=50), ["no larger events"]),
         ({"variants.v.severity": 5}, {"variants.v.severity": 2}, ["variants.v.severity is 5"]),
         (
             under("disease", immunity_days=9, reinfection_severity=9),

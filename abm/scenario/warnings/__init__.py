@@ -17,7 +17,7 @@ from abm.scenario.warnings.cases import across_cases, extreme_cases
 from abm.scenario.warnings.changes import idle_changes, overridden_changes, widened_limits
 from abm.scenario.warnings.dates import dates_before_the_start, spells_cut_short
 from abm.scenario.warnings.delays import long_delays
-from abm.scenario.warnings.habits import counted_twice
+from abm.scenario.warnings.habits import counted_twice, limits_in_vain
 from abm.scenario.warnings.idle_policy import idle_policy
 from abm.scenario.warnings.idle_settings import idle_settings
 from abm.scenario.warnings.members import replaced_by_members
@@ -35,6 +35,7 @@ _FINDERS = (
     idle_vaccination,
     campaigns_in_vain,
     counted_twice,
+    limits_in_vain,
     long_delays,
     capped_settings,
     coarse_sample,

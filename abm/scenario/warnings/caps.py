@@ -16,6 +16,8 @@ FREE_PERIODS = 18
 """Those of a worker's or a pupil's week: four a day, less two on each of five days."""
 LONGEST_DAYS = 365
 _AT_LEAST_A_DAY = ("incubation", "illness", "to_hospital", "ward", "intensive_care", "to_death")
+_LARGE_CIRCLE, _MOST_GATHERINGS = 8, 3.5
+"""In circles of so many families or more, about so many gatherings a week can be attended."""
 _SLACK = 1.1
 """A cap that takes less than about a tenth of what was asked for is not worth a warning."""
 
@@ -211,6 +213,12 @@ def _of_visits(schedule: Schedule) -> Iterator[str]:
         yield (
             f"{' and '.join(keys)} sum to {most:g} a week, but a worker has only {FREE_PERIODS} free "
             "periods, so fewer visits are made. Lower them."
+        )
+    families, most = scenario.places.visit.families, max(schedule.values("behavior.house_visits"))
+    if families >= _LARGE_CIRCLE and most > _MOST_GATHERINGS * _SLACK:
+        yield (
+            f"behavior.house_visits is {most:g}, but a circle holds only one gathering in a period, so "
+            "people attend fewer. Lower it, or raise places.visit.contact instead."
         )
 
 

@@ -7,6 +7,8 @@ from abm.scenario.warnings.schedule import Idle, Schedule
 
 _KEEPING_NOBODY_IN = ("masks", "ventilation", "isolate_infected")
 """Or too few to show in mobility data."""
+_LARGEST_CIRCLE = 1.2
+"""As a multiple of the mean one."""
 _SPARING_OPEN_PLACES = ("rules.closed_places", "measures.gatherings")
 
 
@@ -43,11 +45,31 @@ def idle_habits(schedule: Schedule) -> Idle:
         yield ("deprivation.staying_home",), f"there is no rule to obey. {python}"
 
 
+def limits_in_vain(schedule: Schedule) -> Iterator[str]:
+    """Of the sizes of circles and gatherings."""
+    scenario = schedule.scenario
+    families = scenario.places.visit.families
+    if families == 1:
+        yield "places.visit.families is 1, so there are no visits. Raise it, or write 0 for none."
+    people = families * scenario.city.inhabitants_per_house
+    limits = [own.max_people for own in schedule.terms["measures.gatherings"]]
+    if families > 1 and limits and min(limits) > _LARGEST_CIRCLE * people:
+        yield (
+            f"measures.gatherings.max_people is {min(limits)}, which binds few gatherings or none: a whole "
+            f"circle has about {people:.0f} people, and the model has no larger events. Lower it."
+        )
+
+
 def counted_twice(schedule: Schedule) -> Iterator[str]:
     """Levels from mobility data hold the effect of any rule that was not taken out of them."""
     known = schedule.scenario.caution.measured_under
     if known is None:
         return
+    if any(schedule.values("behavior.risk_perception")):
+        yield (
+            "The levels of caution are from mobility data, which show people's fear already, so "
+            "behavior.risk_perception counts it twice. Leave it out on the days that the data cover."
+        )
     if added := [
         key
         for name, key in RULE_KEYS.items()

@@ -16,6 +16,10 @@ _NEXT_TO_NONE = 0.03
 def idle_vaccination(schedule: Schedule) -> Iterator[str]:
     """Of its priorities, its rounds and its delay."""
     scenario, days, terms = schedule.scenario, schedule.due["vaccination"], schedule.terms["vaccination"]
+    for name, own in scenario.campaigns.items():
+        for priority in own.priority if own.enabled else ():
+            if reason := _why_idle(priority, own, scenario, f"campaigns.{name}"):
+                yield f'"{priority}" in campaigns.{name}.priority {reason}.'
     if not any(own.doses_per_100k for own in terms):
         return
     for priority in dict.fromkeys(name for own in terms for name in own.priority):
@@ -43,7 +47,9 @@ def idle_vaccination(schedule: Schedule) -> Iterator[str]:
         )
 
 
-def _why_idle(priority: str, terms: VaccinationSettings, scenario: Scenario) -> str | None:
+def _why_idle(
+    priority: str, terms: VaccinationSettings, scenario: Scenario, key: str = "vaccination"
+) -> str | None:
     if priority == "age":
         return None
     people, hospital = scenario.people, scenario.places.hospital
@@ -55,12 +61,12 @@ def _why_idle(priority: str, terms: VaccinationSettings, scenario: Scenario) -> 
         and terms.min_age < GRADUATION_AGE
     ):
         return (
-            f"has no effect on children: vaccination.min_age is {terms.min_age}, so it reaches only the "
+            f"has no effect on children: {key}.min_age is {terms.min_age}, so it reaches only the "
             "students of universities. Lower min_age"
         )
     if terms.min_age > oldest:
         return (
-            f"has no effect: vaccination.min_age is {terms.min_age}, and none of them is older than "
+            f"has no effect: {key}.min_age is {terms.min_age}, and none of them is older than "
             f"{oldest}. Lower min_age"
         )
     ordinary = round(1 - people.essential_jobs - people.informal_jobs - people.remote_jobs, 9)

@@ -49,15 +49,25 @@ class Habits:
             possible = np.flatnonzero((plans[:, person] == HOUSE) & ~barred[SHOP][:, person])
             earlier = possible[possible <= needed[:, person].argmax()]
             plans[earlier[-1:] if len(earlier) else possible[:1], person] = SHOP
-        plans[(plans == HOUSE) & self.asked_in_place_of_leisure & barred[LEISURE] & ~barred[VISIT]] = VISIT
-        outdoors = np.isin(lost, (LEISURE, VISIT)) & ~barred[OPEN] & self.by_chance(behavior.made_up_outdoors)
+        visit = self.asked_in_place_of_leisure & barred[LEISURE] & self.dares(LEISURE) & ~barred[VISIT]
+        plans[(plans == HOUSE) & visit] = VISIT
+        outdoors = np.isin(lost, (LEISURE, VISIT)) & self.dares(lost) & ~barred[OPEN]
+        outdoors &= self.by_chance(behavior.made_up_outdoors)
         plans[(plans == HOUSE) & outdoors] = OPEN
 
-    def give_up(self, plans, fear):
+    def take_fright(self, fear):
+        self.wariness = self.rng.random((4, self.city.population)) * (1 + fear)
+
+    def dares(self, trips):
+        caution = self.scenario.caution
+        return (
+            self.wariness
+            < np.array([np.inf, np.inf, caution.shop, caution.leisure, caution.open, caution.visit])[trips]
+        )
+
+    def give_up(self, plans):
         caution, job = self.scenario.caution, self.city.job
-        levels = np.array([1, 1, caution.shop, caution.leisure, caution.open, caution.visit])
-        if fear or levels.min() < 1:
-            plans[(plans >= SHOP) & (self.rng.random(plans.shape) > levels[plans] / (1 + fear))] = HOUSE
+        plans[~self.dares(plans)] = HOUSE
         staying = np.where(job == Job.PUPIL, 1 - caution.school, 0.0)
         left = (1 - caution.work) * (job > Job.PUPIL).sum()
         for own in (Job.REMOTE, Job.ORDINARY, Job.INFORMAL, Job.ESSENTIAL):

@@ -145,6 +145,7 @@ class Rules:
         twin, city, everyone, habits = self.twin, self.city, self.twin.everyone, self.habits
         health, money = twin.health, twin.money
         usual, turns = habits.usual(day), twin.rng.random((VISIT + 1, len(everyone)))
+        self.habits.take_fright(self.scenario.behavior.risk_perception * self.past_week("deaths", day - 1))
         allowed = np.where(self.barred(day, states, usual, turns), HOUSE, usual)
         if self.in_force:
             one_each = np.arange(SHOP, VISIT + 1)[:, None, None].repeat(len(everyone), axis=2)
@@ -155,7 +156,7 @@ class Rules:
         laid_up = states["symptomatic"] & twin.bedridden | states["hospitalized"] | states["dead"]
         plans[:, laid_up | health.in_center] = HOUSE
         plans[money.laid_off & (plans == WORK)] = HOUSE
-        habits.give_up(plans, fear=self.scenario.behavior.risk_perception * self.past_week("deaths", day - 1))
+        habits.give_up(plans)
         if "one_per_house" in self.in_force:
             works = (plans == WORK).any(axis=0)
             claim = (city.age >= 18) * (plans.any(axis=0) * 1 + works + (works & (city.job == Job.ESSENTIAL)))
