@@ -25,7 +25,7 @@ def city_abm(scenario: str, threads: int) -> tuple[str, Build, Run]:
     """A built-in scenario, of the population and the length asked for."""
     import abm
 
-    virus = {"disease.transmissibility": 0.053} if scenario == MATCHED else {}
+    virus = {"disease.transmissibility": 0.057} if scenario == MATCHED else {}
     scenario = "everything" if virus else scenario
 
     def build(people: int) -> Any:
