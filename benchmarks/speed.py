@@ -55,8 +55,9 @@ def python_of(package: str, folder: Path) -> Path:
 
 def timed(python: Path, case: Case) -> dict[str, Any]:
     """One measurement, in a process of its own."""
+    # Without -P, numba would take the coverage.py of this folder for the library of that name.
     done = subprocess.run(
-        [str(own) for own in (python, HERE / "timed.py", *case)], capture_output=True, text=True
+        [str(own) for own in (python, "-P", HERE / "timed.py", *case)], capture_output=True, text=True
     )
     if done.returncode:
         sys.exit(done.stderr)
