@@ -31,6 +31,8 @@ _RELATIVE_TO_ADULTS = {
 }
 _GATHERINGS = np.outer([1, 1, 1, 1, 1.3, 2.2, 2.2], [0.3, 0.8, 1.0, 1.0])
 """By weekday and period."""
+_ALL_GATHERINGS = float(_GATHERINGS.sum())
+_LEISURE = Slot.LEISURE.value - 1
 
 
 class Timetables(NamedTuple):
@@ -48,21 +50,24 @@ def trip_chances(behavior: BehaviorSettings, city: City) -> Array:
 def timetables(behavior: BehaviorSettings, city: City) -> Timetables:
     """For the whole week."""
     trips = _by_trip(behavior, city)
-    gatherings = np.zeros((len(trips), *_GATHERINGS.shape))
-    gatherings[:2] = gathering_chances(behavior, city, trips)
-    return Timetables(_as_table(trips), _as_table(gatherings))
+    usual, spare = _gathering_rates(behavior, city, trips)
+    circles = np.minimum(_GATHERINGS[:, None] * np.array([[usual], *[[usual + spare]] * 3]), 1)
+    return Timetables(_as_table(trips), np.rint(circles * TIMETABLE_CERTAIN).astype(np.uint16).reshape(7, -1))
 
 
-def gathering_chances(behavior: BehaviorSettings, city: City, trips: Array) -> Array:
-    """Usual and spare, weekday and period → a circle's chance of a gathering. `trips` is by trip first."""
-    at_home = 1 - city.routine_shares @ trips.sum(axis=0)
-    at_leisure = city.routine_shares @ trips[Slot.LEISURE - 1]
-    weekly = behavior.house_visits, behavior.made_up_visits * at_leisure.sum()
+def gathering_chances(behavior: BehaviorSettings, city: City) -> Array:
+    """Usual and spare, weekday and period → a circle's chance of a gathering."""
+    return np.multiply.outer(_gathering_rates(behavior, city, _by_trip(behavior, city)), _GATHERINGS)
+
+
+def _gathering_rates(behavior: BehaviorSettings, city: City, trips: Array) -> tuple[float, float]:
+    """The factors on `_GATHERINGS` at which people attend as many usual and spare ones as are set."""
+    away = (city.routine_shares @ trips).reshape(len(trips), -1)
+    missed = (away @ _GATHERINGS.ravel()).tolist()
+    at_home = _ALL_GATHERINGS - sum(missed)
     # Those who are kept from their place of leisure are free for a spare one too.
-    attended = (city.share_invited * (_GATHERINGS * free).sum() for free in (at_home, at_home + at_leisure))
-    return np.array(
-        [own * _GATHERINGS / (each or np.inf) for own, each in zip(weekly, attended, strict=True)]
-    )
+    usual, spare = (city.share_invited * own or np.inf for own in (at_home, at_home + missed[_LEISURE]))
+    return behavior.house_visits / usual, behavior.made_up_visits * float(away[_LEISURE].sum()) / spare
 
 
 def _as_table(chances: Array) -> Array:

@@ -12,7 +12,7 @@ class Habits:
     def __init__(self, twin):
         self.twin, self.city, self.scenario, self.rng = twin, twin.city, twin.scenario, twin.rng
         city, chances = self.city, trip_chances(self.scenario.behavior, self.city)
-        self.gathering_chances = gathering_chances(self.scenario.behavior, city, np.moveaxis(chances, -1, 0))
+        self.gathering_chances = gathering_chances(self.scenario.behavior, city)
         self.chances = np.ascontiguousarray(chances.cumsum(axis=3)[:, city.routine].transpose(0, 3, 2, 1))
         _, self.circle, self.members = np.unique(
             city.rooms.of_person[:, VISIT], return_inverse=True, return_counts=True
