@@ -22,6 +22,7 @@ lint: $(VENV)/installed-dev
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.changes_and_copies
+	$(BIN)/python -m benchmarks.rule_effects
 	$(BIN)/python -m benchmarks.large_tables
 	$(BIN)/python -m benchmarks.experiments
 	$(BIN)/python -m benchmarks.dashboard

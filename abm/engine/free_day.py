@@ -8,7 +8,7 @@ from abm.kernels.columns import CERTAIN, Day
 from abm.kernels.orders import ORDERS
 from abm.scenario.behavior import BehaviorSettings
 
-_UNUSED = np.empty(0, dtype=np.uint32)
+_UNUSED, _NO_ORDERS = np.empty(0, dtype=np.uint32), np.empty(0, dtype=ORDERS)
 
 
 def free_day(behavior: BehaviorSettings, city: City, run_key: np.uint64) -> Day:
@@ -21,12 +21,12 @@ def free_day(behavior: BehaviorSettings, city: City, run_key: np.uint64) -> Day:
         run_key=run_key,
         weekday=0,
         timetable=people,
-        any_visits=bool(circles.any()),
+        any_visits=bool(np.count_nonzero(circles)),
         gatherings=circles,
         made_up_shopping=shopping,
         made_up_outdoors=outdoors,
         makes_up=bool(shopping or outdoors or behavior.made_up_visits),
-        orders=np.empty(0, dtype=ORDERS),
+        orders=_NO_ORDERS,
         selected=np.empty(0, dtype=np.int64),
         any_caution=False,
         caution=np.empty((0, 0), dtype=np.uint32),

@@ -72,8 +72,11 @@ def _gathering_rates(behavior: BehaviorSettings, city: City, trips: Array) -> tu
 
 def _as_table(chances: Array) -> Array:
     """From the trip on the first axis and the period on the last, to rows of cumulative chances."""
-    cumulative = np.rint(np.minimum(np.add.accumulate(chances), 1) * TIMETABLE_CERTAIN)
-    return np.asarray(np.moveaxis(cumulative, 0, -2), np.uint16, "C").reshape(-1, len(chances) * DAYTIME)
+    cumulative = chances * TIMETABLE_CERTAIN
+    for trip in range(1, len(cumulative)):  # Several times as fast as NumPy's own running sum.
+        cumulative[trip] += cumulative[trip - 1]
+    np.rint(np.minimum(cumulative, TIMETABLE_CERTAIN, out=cumulative), out=cumulative)
+    return cumulative.astype(np.uint16).transpose(1, 2, 0, 3).reshape(-1, len(chances) * DAYTIME)
 
 
 def _by_trip(behavior: BehaviorSettings, city: City) -> Array:
