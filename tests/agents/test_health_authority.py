@@ -184,10 +184,9 @@ def test_a_center_that_opens_takes_in_those_who_are_isolated_already():
 
 
 def test_the_census_parts_the_infected_by_what_is_known_and_by_what_will_come():
-    model, people = (
-        abm.CityModel(small({"days": 120}, rule("testing", tests_per_100k=2000), rule("tracing"))),
-        [],
-    )
+    # Someone who is infected while isolated for a false positive would look known here, and is not.
+    testing = rule("testing", tests_per_100k=2000, false_positives=0)
+    model, people = abm.CityModel(small({"days": 120}, testing, rule("tracing"))), []
     while model.running:
         model.step()
         columns = model.columns
@@ -202,7 +201,7 @@ def test_the_census_parts_the_infected_by_what_is_known_and_by_what_will_come():
     table = results.daily[:70]
     assert table["undetected_asymptomatic"].tolist() == (free & ~will_show).sum(axis=1)[:70].tolist()
     assert table["undetected_symptomatic"].tolist() == (free & will_show).sum(axis=1)[:70].tolist()
-    assert table["active_cases"].to_numpy() == pytest.approx((infected & known).sum(axis=1)[:70], abs=2)
+    assert table["active_cases"].tolist() == (infected & known).sum(axis=1)[:70].tolist()
     parts = ["undetected_asymptomatic", "undetected_symptomatic", "active_cases", "quarantined_infected"]
     assert table[parts].sum(axis=1).tolist() == infected.sum(axis=1)[:70].tolist()
     assert (table[parts].max() > 20).all()

@@ -43,8 +43,8 @@ def found(cases):
 
 def test_the_intervals_of_a_synthetic_epidemic_hold_its_values_and_are_narrow(monkeypatch):
     monkeypatch.setattr(STEPS, _STEPS)
-    table = recovered(0, population=10_000)
-    assert table["held"].all()
+    table = pd.concat([recovered(number, population=10_000) for number in range(2)])
+    assert table["held"].sum() >= 7  # Of eight true 95 % intervals, one misses a third of the time.
     assert table["width"].median() < 0.5
 
 
