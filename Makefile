@@ -36,7 +36,7 @@ versions: .venv-lowest/installed .venv-newest/installed
 	NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/compiled" .venv-lowest/bin/python -m tests.support.main_jobs
 	NUMBA_CACHE_DIR="$(CURDIR)/.venv-newest/compiled" .venv-newest/bin/python -m tests.support.main_jobs
 
-# pip cannot choose the lowest versions, and uv can.
+# pip cannot choose the lowest versions, and uv can. The jobs write a workbook, for which they need openpyxl.
 .venv-uv/installed:
 	$(PYTHON) -m venv .venv-uv
 	.venv-uv/bin/python -m pip install --quiet --disable-pip-version-check uv
@@ -44,12 +44,12 @@ versions: .venv-lowest/installed .venv-newest/installed
 
 .venv-lowest/installed: pyproject.toml | .venv-uv/installed
 	$(PYTHON) -m venv --clear --without-pip $(@D)
-	.venv-uv/bin/uv pip install --quiet --python $(@D) --compile-bytecode --resolution lowest-direct -e ".[app,cluster]"
+	.venv-uv/bin/uv pip install --quiet --python $(@D) --compile-bytecode --resolution lowest-direct -e ".[app,cluster]" "openpyxl>=3.1"
 	@touch $@
 
 .venv-newest/installed: pyproject.toml | .venv-uv/installed
 	$(NEWEST_PYTHON) -m venv --clear --without-pip $(@D)
-	.venv-uv/bin/uv pip install --quiet --python $(@D) --compile-bytecode -e ".[app,cluster]"
+	.venv-uv/bin/uv pip install --quiet --python $(@D) --compile-bytecode -e ".[app,cluster]" "openpyxl>=3.1"
 	@touch $@
 
 $(BIN)/pip:
