@@ -66,7 +66,8 @@ class VaccinationCampaign(BuiltInOrganization):
             return []
         campaigns = run.current.all_campaigns
         if any(run.current.is_due(campaigns["vaccination"], day) for day in range(run.day)):
-            totals = [int(self.journal.columns()[name].sum()) for name in self.figures]
+            columns = self.journal.columns()
+            totals = [int(columns[name].sum()) for name in self.figures]
             doses, boosters = totals - np.sum([(0, 0), *given.values()], axis=0)
             given["vaccination"] = doses, boosters
         return [

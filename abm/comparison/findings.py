@@ -133,7 +133,7 @@ def _of_city(fit: Fit, source: Source, city: dict[str, float]) -> Iterator[str]:
     if window.any() and fit.error > _CLOSE:
         first = run.rule_days.loc[window, "first_day"].min()
         yield f"The city's rules start on set days, from day {first}. The equations are not told of them."
-    earlier = any(np.any(own.earlier_doses) for own in run.scenario.all_campaigns.values())
+    earlier = any(own.has_earlier_doses for own in run.scenario.all_campaigns.values())
     if run.daily["reinfections"].any() or run.daily["doses"].any() or earlier:
         yield "The city has reinfections or vaccines. Of the built-in equations, none has either."
     if run.as_case.estimates["infections"].groups:

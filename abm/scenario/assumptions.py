@@ -163,8 +163,7 @@ def _open_to_doubt(scenario: Scenario) -> Iterator[tuple[str, tuple[float, float
         idle += ("costs.", "people.connection")
     if scenario.caution.measured_under is not None:
         idle += ("behavior.risk_perception",)  # Mobility data hold its effect already.
-    tables = (*(change.set for change in scenario.changes), *scenario.ensemble)
-    taken = {key.partition("@")[0] for table in tables for key in table}
+    taken = scenario.dated_or_fitted
     for key, ends in plausible_ranges(defaults).items():
         if scenario.value(key) == defaults.value(key) and key not in taken and not key.startswith(idle):
             yield key, ends

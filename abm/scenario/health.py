@@ -13,6 +13,7 @@ from abm.scenario.fields import (
     Section,
     Switch,
     Whole,
+    each_decade,
     setting,
     share,
 )
@@ -139,6 +140,11 @@ class VaccinationSettings(Dated):
         unit="days",
         live=True,
     )
+
+    @property
+    def has_earlier_doses(self) -> bool:
+        """Whether anyone had this vaccine before day 0."""
+        return any(each_decade(self.earlier_doses))
 
 
 class Campaign(VaccinationSettings):

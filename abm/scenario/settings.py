@@ -243,9 +243,15 @@ class Scenario(Section):
         }
 
     @property
+    def dated_or_fitted(self) -> set[str]:
+        """The keys that a change or a member of the ensemble sets, without their days."""
+        tables = (*(change.set for change in self.changes), *self.ensemble)
+        return {key.partition("@")[0] for table in tables for key in table}
+
+    @property
     def is_cautious(self) -> bool:
         """Whether `caution` has any level but 1, on any day."""
-        dated = (key for table in (*(own.set for own in self.changes), *self.ensemble) for key in table)
+        dated = self.dated_or_fitted
         levels = (getattr(self.caution, name) for name in (*LEVELS, "closeness"))
         return any(own != 1 for own in levels) or any(key.startswith("caution.") for key in dated)
 

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from abm.errors import InputError
 from abm.scenario.checks import LINKED, policy_contradictions
-from abm.scenario.fields import Section, each_decade, read_left_out
+from abm.scenario.fields import Section, read_left_out
 from abm.scenario.messages import not_live, unknown_key
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.series import is_series
@@ -106,7 +106,7 @@ def baseline_of(scenario: Scenario) -> Scenario:
     given = {section: values for section, values in plain(scenario).items() if section not in dropped}
     if "vaccination" in dropped:  # Doses from before day 0 are part of the start, and no policy.
         for key, own in scenario.all_campaigns.items():
-            if any(each_decade(own.earlier_doses)):
+            if own.has_earlier_doses:
                 given = overlay(given, {key: {**plain(own), "enabled": False}})
     kept = [
         {"day": change.day, "set": {k: v for k, v in change.set.items() if k.split(".")[0] not in dropped}}

@@ -24,8 +24,7 @@ def upgrade_scenario(source: ScenarioSource) -> Upgrade:
         return Upgrade(old, [f"It has format {FORMAT} already, so nothing changes."])
     defaults, given = defaults_of_format(old.format, old.disease.preset), plain(old)
     # A dated value was chosen against the one before it: half of the old default may be above the new one.
-    tables = (*(change.set for change in old.changes), *old.ensemble, old.assumptions)
-    varied = {key.partition("@")[0] for table in tables for key in table}
+    varied = old.dated_or_fitted | set(old.assumptions)
     kept = [key for key, default in defaults.items() if old.value(key) != default or key in varied]
     for key in defaults.keys() - kept:
         _leave_out(given, key.split("."))

@@ -11,7 +11,7 @@ def idle_campaigns(schedule: Schedule) -> Idle:
     """`idle_policy.py` has the days of `[vaccination]`, whose settings can change."""
     scenario = schedule.scenario
     for key, own in scenario.all_campaigns.items():
-        if not any(each_decade(own.earlier_doses)):
+        if not own.has_earlier_doses:
             yield (f"{key}.earlier_doses_days_ago",), f"{key}.earlier_doses is 0"
 
 
@@ -61,11 +61,7 @@ def why_nobody_is_due(key: str, campaign: VaccinationSettings, schedule: Schedul
         return None
     if campaign.booster_after_days is None:
         return f"{key}.first_doses is false, and booster_after_days is left out"
-    dosed = [
-        -own.earlier_doses_days_ago
-        for own in scenario.all_campaigns.values()
-        if any(each_decade(own.earlier_doses))
-    ]
+    dosed = [-own.earlier_doses_days_ago for own in scenario.all_campaigns.values() if own.has_earlier_doses]
     dosed += [day for day, own in schedule.due["vaccination"].items() if own.first_doses]
     dosed += [
         scenario.spells_of(own)[0].start

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from abm.scenario.fields import each_decade
 from abm.scenario.settings import RULE_KEYS
 from abm.scenario.warnings.schedule import Schedule
 
@@ -60,7 +59,7 @@ def spells_cut_short(schedule: Schedule) -> Iterator[str]:
 
 
 def _lost_with_earlier_days(schedule: Schedule) -> dict[str, str]:
-    earlier = any(each_decade(schedule.scenario.vaccination.earlier_doses))
+    earlier = schedule.scenario.vaccination.has_earlier_doses
     lost = (
         {} if earlier else {"vaccination": "unless vaccination.earlier_doses says so, nobody has had a dose"}
     )

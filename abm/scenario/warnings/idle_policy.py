@@ -1,7 +1,6 @@
 """Finds the settings of rules, measures and programs that cannot take effect."""
 
 from abm.scenario.city import ADULT_AGE
-from abm.scenario.fields import each_decade
 from abm.scenario.rules import Trigger
 from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
 from abm.scenario.warnings.campaigns import idle_campaigns, why_nobody_is_due
@@ -49,7 +48,7 @@ def idle_policy(schedule: Schedule) -> Idle:
 
 def _prefixes_of(key: str, scenario: Scenario) -> tuple[str, ...]:
     """The settings that an idle policy leaves idle. Doses from before day 0 protect in any case."""
-    if key == "vaccination" and any(each_decade(scenario.vaccination.earlier_doses)):
+    if key == "vaccination" and scenario.vaccination.has_earlier_doses:
         return OF_NEW_DOSES
     return (f"{key}.",)
 

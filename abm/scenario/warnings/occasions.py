@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from abm.scenario.fields import each_decade
 from abm.scenario.settings import RULE_KEYS
 from abm.scenario.warnings.overlaps import shut_days
 from abm.scenario.warnings.schedule import Schedule, policy_of
@@ -54,7 +53,7 @@ def occasions_of(key: str, schedule: Schedule) -> Occasions | None:
     policy = policy_of(key)
     if not policy or key.endswith((".enabled", ".first_day", ".last_day", ".spells")):
         return None
-    earlier = policy == "vaccination" and any(each_decade(schedule.scenario.vaccination.earlier_doses))
+    earlier = policy == "vaccination" and schedule.scenario.vaccination.has_earlier_doses
     if earlier and not key.startswith(OF_NEW_DOSES):
         return None
     days, mend = set(schedule.due[policy]), f"check the days of {policy}"
