@@ -7,6 +7,7 @@ from .agents.person import Family as Family
 from .agents.person import Person as Person
 from .app.launch import dashboard as dashboard
 from .city.census import read_city as read_city
+from .city.reading.measures import with_measures as with_measures
 from .comparison.equations import EquationModel as EquationModel
 from .comparison.fitting import fit as fit
 from .comparison.models import equations as equations
@@ -29,6 +30,7 @@ from .experiments.sweep import sweep as sweep
 from .model import CityModel as CityModel
 from .policy.restrictions import Restrictions as Restrictions
 from .reports.plot import plot as plot
+from .reports.plot import plot_map as plot_map
 from .reports.saving import save_results as save_results
 from .results.folder import load_results as load_results
 from .results.results import Results as Results

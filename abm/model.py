@@ -31,6 +31,7 @@ from abm.results.results import Results
 from abm.scenario.files import ScenarioSource, as_scenario
 from abm.scenario.settings import Scenario
 from abm.simulation import records
+from abm.simulation.by_group import By, daily_by, disagreements, groupings_of
 from abm.simulation.run_settings import RunSettings
 from abm.simulation.simulation import Simulation, Snapshot
 
@@ -101,24 +102,29 @@ class CityModel(LazyAgentsModel):
             self.running = False
         self._collect(self.day - 1)
 
-    def run(self, *, line_list: bool = False) -> Results:
+    def run(self, *, line_list: bool = False, by: By = ()) -> Results:
         """Simulate the remaining days, or until `running` is false, and return the results of all of them."""
+        by = groupings_of(by)
         while self.running and self.day < self.settings.days:
             self.step()
-        return self.results(line_list=line_list)
+        return self.results(line_list=line_list, by=by)
 
-    def results(self, *, line_list: bool = False) -> Results:
-        """The results of the days so far, with a row for each infection if `line_list` is true."""
-        simulation = self.simulation
+    def results(self, *, line_list: bool = False, by: By = ()) -> Results:
+        """The results of the days so far. `line_list` and `by` are as in `abm.run`."""
+        simulation, daily = self.simulation, records.daily_table(self.simulation)
+        groups = {own: daily_by(own, simulation) for own in groupings_of(by)}
+        unrecorded = dict.fromkeys(own for table in groups.values() for own in disagreements(table, daily))
         return Results(
             scenario=self.settings,
             transmissibility=simulation.settings.first.disease.transmissibility,
-            daily=records.daily_table(simulation),
+            daily=daily,
+            daily_by_district=groups.get("district"),
+            daily_by_age=groups.get("age"),
             districts=records.district_table(simulation),
             rule_days=self.government.rule_days(),
             compliance=records.compliance_table(simulation),
             infections=records.line_list(simulation) if line_list else None,
-            remarks=tuple(simulation.remarks()),
+            remarks=(*simulation.remarks(), *unrecorded),
         )
 
     def add_rule(self, rule: Callable[["CityModel", Restrictions], None], name: str | None = None) -> None:

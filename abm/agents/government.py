@@ -9,10 +9,11 @@ import pandas as pd
 from abm.agents.built_in import BuiltInOrganization
 from abm.errors import InputError
 from abm.kernels.columns import CERTAIN
+from abm.kernels.sampling import count_below
 from abm.policy.arguments import obedience
 from abm.policy.rules import RULES, Terms, When
 from abm.results.results import RULE_DAYS_COLUMNS
-from abm.scenario.city import district_numbers
+from abm.scenario.districts import district_numbers
 from abm.scenario.ensembles import member_of
 from abm.scenario.rules import ClosedPlaces, RuleSettings
 from abm.scenario.settings import RULE_KEYS, Scenario
@@ -67,9 +68,9 @@ class Government(BuiltInOrganization):
         """Turn the rules in force into today's restrictions."""
         run, today, settings = self.simulation, self.simulation.restrictions, self.simulation.current
         yesterday, self.in_force, self._share_reopened = self.in_force, {}, 0.0
-        for name, rule in self._rules.items():
-            due = rule.enabled and settings.is_due(rule, run.day)
-            if due and is_triggered(
+        for name, written in self._rules.items():
+            rule = settings.terms_on(written, run.day) if written.enabled else None
+            if rule and is_triggered(
                 rule.trigger, self.days_on_end.get(name, 0), run.journal, run.day, settings
             ):
                 self._enforce(name, rule)
@@ -117,19 +118,18 @@ class Government(BuiltInOrganization):
     def share_obeying(self, name: str, settings: Scenario) -> float:
         """Of those whom a rule binds, after enforcement, fatigue and want of money."""
         economy, rule = self.simulation.economy, settings.value(RULE_KEYS[name])
+        if rule.district_spells:
+            rule = settings.terms_on(rule, self.simulation.day) or rule
         share = obeyed(rule.compliance, settings, self.weary_days.get(name, 0))
         if name in _OBEYED_BY_PLACES:
             return max(share - self._share_reopened * (name == "closed_places"), 0)
-        districts = district_numbers(rule.districts, settings.city.district_names)
-        lapsed = 0.0
+        city, districts = self.engine.city, district_numbers(rule.districts, settings.city.district_names)
+        spans, lapsed = city.spans_of(districts), 0.0
         if economy.enabled and name != "masks":
-            lapsed = economy.share_lapsed(share, districts, getattr(rule, "min_age", 0))
+            lapsed = economy.share_lapsed(share, spans, getattr(rule, "min_age", 0))
         if districts and settings.deprivation.staying_home:  # Those who obey are not spread evenly.
-            defiance, bounds = self.engine.people.defiance, self.engine.city.district_bounds
-            bound = [defiance[bounds[own] : bounds[own + 1]] for own in set(districts)]
-            share = sum(np.count_nonzero(own < obedience(share)) for own in bound) / max(
-                sum(map(len, bound)), 1
-            )
+            obeying = count_below(self.engine.people.defiance, spans, obedience(share))
+            share = obeying / max(int(np.diff(spans).sum()), 1)
         share -= lapsed
         return max(share, 0)
 

@@ -45,7 +45,12 @@ def place_card(model: CityModel, index: int, texts: Translations) -> Card:
     city, say, state = model.city, texts["card"], model.simulation.engine.people.state
     only = np.array([index])
     place, (share,) = city.place(index), admitted(model, only)
-    facts = [say["place"].format(district=place.district, area=written(place.floor_area_m2, texts, ",.0f"))]
+    settings = model.settings.city
+    unnamed = texts["map"]["generated_district" if settings.is_generated else "district"].format(
+        number=place.district
+    )
+    district = (settings.district_names and settings.district_names[place.district]) or unnamed
+    facts = [say["place"].format(district=district, area=written(place.floor_area_m2, texts, ",.0f"))]
     if share < 1:
         facts.append(say["limited"].format(share=f"{100 * share:.0f}") if share else texts["map"]["shut"])
     who = (

@@ -51,6 +51,7 @@ BLOCKS: dict[str, dict[str, Span]] = {
         "people.informal_jobs": None,
         "behavior.house_visits": (0, 5, 0.1),
         "measures.masks.enabled": None,
+        "measures.quarantine.enabled": None,
         "measures.gatherings.enabled": None,
         "measures.transit.enabled": None,
     },
@@ -87,6 +88,7 @@ _OWN_TERMS: dict[str, dict[str, Span]] = {
     "rules.isolate_infected": {"who": None},
     "rules.closed_places": {"capacity": None, "kinds": None},
     "rules.open_places": {"capacity": None},
+    "measures.quarantine": {"errands": None},
     "measures.gatherings": {"max_people": (0, 50, 1)},
     "measures.transit": {"capacity": None},
     "testing": {"tests_per_100k": (0, 2000, 10)},
@@ -251,8 +253,8 @@ def settings_of(key: object, entered: Any, session: Session, texts: Translations
         owner, day = key.removesuffix(".enabled"), _switch_day(session)
         rule = coming.value(owner)
         days = coming.days_between(rule.first_day, rule.last_day)
-        if rule.spells and not any(day in own for own in coming.spells_of(rule)):
-            values[f"{owner}.spells"] = []
+        if not any(day in own for own in coming.spells_of(rule)):
+            values |= {f"{owner}.{name}": [] for name in rule.spell_lists}
         values |= {f"{owner}.first_day": 0} if day < days.start else {}
         values |= {f"{owner}.last_day": LEFT_OUT} if day >= days.stop else {}
     return values

@@ -12,11 +12,13 @@ from abm.kernels.columns import Array
 from abm.reports import style
 
 WEB = Path(__file__).parent / "web"
-_SCRIPTS = ("elements", "places", "people", "map", "plot", "figures", "widget")
+_SCRIPTS = ("elements", "places", "districts", "people", "map", "plot", "figures", "widget")
 """A widget is one module, so these are joined in this order."""
 _COLORS = {
     "states": style.STATE_COLORS,
     "kinds": style.KIND_COLORS,
+    "heat": style.HEAT,
+    "heat_ticks": style.HEAT_TICKS,
     **{
         name.lower(): getattr(style, name)
         for name in ("INK", "MUTED", "FAINT", "BLUE", "ORANGE", "RED", "PINK")

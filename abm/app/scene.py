@@ -10,7 +10,8 @@ from abm.kernels.columns import Array
 from abm.model import CityModel
 from abm.policy.arguments import PERIOD_NAMES
 from abm.reports import style
-from abm.scenario.city import CitySettings, district_numbers
+from abm.scenario.city import CitySettings
+from abm.scenario.districts import district_numbers
 
 MOST_PEOPLE_DRAWN = 25_000
 _LOOKS = {State.SUSCEPTIBLE: "susceptible", State.DEAD: "dead", State.RECOVERED: "recovered"}
@@ -56,7 +57,13 @@ class Scene:
         facts = {
             "population": city.population * scale + settings.population % scale,
             "every": self._every * scale,
-            "side_km": city.size_km2**0.5,
+            "side_km": city.plan.side_km,
+            "plan": city.plan.kind,
+            "generated": settings.is_generated,
+            "names": settings.district_names,
+            "outlines": [[ring.round(4).tolist() for ring in rings] for rings in city.plan.outlines],
+            "centers": city.plan.centers.round(4).tolist(),
+            "largest_first": np.argsort(-np.diff(city.district_bounds), kind="stable").tolist(),
             "houses": city.n_houses * scale,
             "closed": city.n_closed_places * scale,
             "open": city.n_open_places * scale,
@@ -68,7 +75,6 @@ class Scene:
             "y": places["y_km"].to_numpy(np.float32),
             "width": np.sqrt(places["floor_area_m2"].to_numpy(np.float32)) / 1000,
             "kind": city.place_kind[self.places].astype(np.uint8),
-            "districts": city.district_map(),
         }
 
     def day(self, model: CityModel) -> dict[str, Array]:
@@ -77,14 +83,18 @@ class Scene:
         position_type = np.uint16 if len(self.places) < 2**16 else np.uint32
         at = np.full(len(self.city.place_kind) + 1, len(self.places), position_type)
         at[self.places] = np.arange(len(self.places))
-        state, bounds = model.simulation.engine.people.state, self.city.district_bounds
+        everyone, inhabitants = model.simulation.engine.people, np.diff(self.city.district_bounds)
+        state = everyone.state
         infected = (state > State.SUSCEPTIBLE.value) & (state < State.DEAD.value)
-        shares = [np.count_nonzero(own) / max(len(own), 1) for own in np.split(infected, bounds[1:-1])]
+        now, ever = (
+            self.city.count_by_district(own) / inhabitants for own in (infected, everyone.infections)
+        )
         lines = np.stack([model.simulation.lines_taken(period, self.people) for period in PERIOD_NAMES])
         return {
             "where": at[where],
             "by": at[lines],
             "look": _LOOK_OF_STATE[state[self.people]],
             "admitted": np.ceil(100 * admitted(model, self.places)).astype(np.uint8),
-            "infected": np.array(shares, dtype=np.float32),
+            "infected": now.astype(np.float32),
+            "ever": ever.astype(np.float32),
         }

@@ -90,7 +90,7 @@ class Session:
         if rule is None or self.coming.is_due(rule, self.model.day):
             return {}
         last_day = LEFT_OUT if rule.last_day is None else rule.last_day
-        spells = {f"{owner}.spells": rule.spells} if rule.spells else {}
+        spells = {f"{owner}.{name}": getattr(rule, name) for name in rule.spell_lists}
         return {f"{owner}.first_day": rule.first_day, f"{owner}.last_day": last_day, **spells}
 
     def next_overridden(self, key: str) -> int | None:

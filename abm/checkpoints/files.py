@@ -166,7 +166,7 @@ def _city_of(arrays: dict[str, Array], scenario: Scenario) -> City:
         seed=scenario.seed,
         size_km2=scenario.city.area_km2,
         free_area=scenario.city.free_area,
-        district_centers=tuple(zip(scenario.city.district_x_km, scenario.city.district_y_km, strict=True)),
+        settings=scenario.city,
         rooms=Rooms(*(arrays[f"rooms/{name}"] for name in Rooms._fields)),
         **{name: arrays[f"city/{name}"] for name in _CITY_COLUMNS},
     )

@@ -71,6 +71,9 @@ def check_city(city: City, scenario: Scenario) -> None:
     )
     require((city.district == city.place_district[city.house]).all(), "districts")
     require(
+        (np.diff(city.district.astype(int)) >= 0).all() and np.diff(city.district_bounds).all(), "districts"
+    )
+    require(
         all_below(city.routine, len(Routine)) and all_below(city.group, 20) and all_below(city.job, len(Job)),
         "people",
     )

@@ -51,3 +51,21 @@ def some_of(rng: np.random.Generator, eligible: Array, share: float, liking: Arr
     if liking is not None:
         luck = (luck + (liking[people] == 0)) / np.maximum(liking[people], 1e-20)
     return people[ascending(luck)[: round(share * len(people))]]
+
+
+def within_groups(group: Array, scores: Array) -> Array:
+    """The indices that sort by group, and within it by score."""
+    order = ascending(scores)
+    return order[np.argsort(group[order], kind="stable")] if group.any() else order
+
+
+def allot_each(totals: Array, weights: Array) -> Array:
+    """Like `allot`, for each total and its row of weights."""
+    reached = np.cumsum(weights, axis=1, dtype=np.float64)
+    return np.diff(np.rint(reached / reached[:, -1:] * totals[:, None]).astype(np.int64), prepend=0)
+
+
+def rank_within(group: Array) -> Array:
+    """How many of its group come before each. The groups are in order."""
+    counts = np.bincount(group)
+    return np.asarray(np.arange(len(group)) - (np.cumsum(counts) - counts)[group])

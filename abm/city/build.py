@@ -7,9 +7,11 @@ import numpy as np
 from abm.city.allocation import even_traits, stream
 from abm.city.buildings import Buildings, make_buildings
 from abm.city.city import City
-from abm.city.families import house_sizes, make_families
-from abm.city.geography import district_at, district_deprivation, district_edges
+from abm.city.families import make_families
+from abm.city.geography import district_at, district_deprivation
+from abm.city.houses import lay_out_houses
 from abm.city.jobs import assign_jobs, assign_routines
+from abm.city.travel import travel_in
 from abm.kernels.codes import Kind, Slot
 from abm.kernels.columns import Array, Rooms
 from abm.kernels.rosters import count_seats, fill_rosters
@@ -25,7 +27,7 @@ SHAPING_SETTINGS = [
     for key, field in SETTINGS.items()
     if key.startswith(("seed", "city.", "people.", "deprivation.", "places."))
     and not note_of(field).live
-    and key != "city.district_names"
+    and key not in ("city.district_names", "city.district_codes")
 ]
 _in_use: WeakValueDictionary[tuple[object, ...], City] = WeakValueDictionary()
 
@@ -43,16 +45,12 @@ def _build(scenario: Scenario) -> City:
     city, seed = scenario.city, scenario.seed
     deprivation = district_deprivation(city, seed)
     house_along = (np.arange(city.n_houses) + 0.5) / city.n_houses
-    edges = district_edges(city)
-    # Deprived houses are fuller, so edges that are to hold given populations take a few rounds to settle.
-    for _ in range(1 if edges is None else 3):
-        sizes = house_sizes(city, deprivation[district_at(house_along, len(deprivation), edges)], seed)
-        edges = district_edges(city, sizes)
-    house_deprivation = deprivation[district_at(house_along, len(deprivation), edges)]
-    families = make_families(
-        city, sizes, np.float32(scenario.deprivation.staying_home) * house_deprivation, seed
-    )
-    buildings = make_buildings(scenario, families, house_deprivation)
+    sizes, edges = lay_out_houses(city, deprivation, seed)
+    house_district = district_at(house_along, len(deprivation), edges)
+    house_deprivation = deprivation[house_district]
+    hardship = np.float32(scenario.deprivation.staying_home) * house_deprivation
+    families = make_families(city, sizes, house_district, hardship, seed)
+    buildings = make_buildings(scenario, families, house_deprivation, travel_in(city, edges, sizes))
     place_kind = np.concatenate([np.full(city.n_houses, Kind.HOUSE, dtype=np.uint8), buildings.kind])
     place_along = np.concatenate([house_along, buildings.along])
     rooms = _make_rooms(buildings, place_kind, city.n_houses)
@@ -71,7 +69,7 @@ def _build(scenario: Scenario) -> City:
         place_district=place_district,
         place_along=place_along.astype(np.float32),
         district_deprivation=deprivation,
-        district_centers=tuple(zip(city.district_x_km, city.district_y_km, strict=True)),
+        settings=city,
         age=families.age,
         female=families.female,
         chronic=_chronic(scenario, families.age, house_deprivation[families.house]),

@@ -7,8 +7,8 @@ import numpy as np
 from abm.city.allocation import allot, ascending, some_of, stream
 from abm.city.circles import make_circles, make_lines
 from abm.city.families import Families
-from abm.city.geography import TRAVEL, looked_for
 from abm.city.schools import enroll
+from abm.city.travel import SERVING_NEIGHBORS, Travel
 from abm.kernels.codes import Kind, Slot
 from abm.kernels.columns import Array
 from abm.scenario.city import ADULT_AGE, MAX_AGE, RETIREMENT_AGE
@@ -16,6 +16,8 @@ from abm.scenario.people import FIRST_BAND_OF_WORK, YEARS_A_BAND
 from abm.scenario.settings import Scenario
 
 OPEN_PLACE_M2 = 15_000
+Staff = dict[Kind, tuple[Array, Array]]
+"""Each kind's workers and their wishes, in order along the curve."""
 
 
 @dataclass
@@ -48,12 +50,14 @@ def place_counts(scenario: Scenario) -> dict[Kind, int]:
     return counts
 
 
-def make_buildings(scenario: Scenario, families: Families, house_deprivation: Array) -> Buildings:
+def make_buildings(
+    scenario: Scenario, families: Families, house_deprivation: Array, travel: Travel
+) -> Buildings:
     """Lay out every place and seat everyone."""
     counts = place_counts(scenario)
     rooms_of_person = np.repeat(families.house.astype(np.uint32)[:, None], len(Slot), axis=1)
-    staff = _hire(scenario, families, [kind for kind in counts if kind != Kind.OPEN])
-    workers = np.sort(np.concatenate([np.empty(0, dtype=np.int32), *staff.values()]))
+    staff = _hire(scenario, families, [kind for kind in counts if kind != Kind.OPEN], travel)
+    workers = np.sort(np.concatenate([np.empty(0, dtype=np.int32), *(who for who, _ in staff.values())]))
     first_place = first_room = scenario.city.n_houses
     along, room_place = [np.empty(0)], [np.empty(0, dtype=np.int64)]
     for kind, count in counts.items():
@@ -61,26 +65,25 @@ def make_buildings(scenario: Scenario, families: Families, house_deprivation: Ar
         weights = rng.lognormal(0, 0.9 if kind == Kind.WORKPLACE else 0.5, count)
         if kind == Kind.SCHOOL:
             slot = Slot.WORK
-            users, users_of_place, positions = enroll(scenario, families, workers, weights, rng)
+            users, users_of_place, positions = enroll(scenario, families, workers, weights, travel, rng)
         else:
-            slot, users = _users(scenario, families, kind, staff, rng)
-            users_of_place = allot(len(users), weights)
-            positions = (np.cumsum(weights) - weights / 2) / weights.sum()
+            slot, users, wishes = _users(families, kind, staff, travel, rng)
+            users_of_place, positions = allot(len(users), weights), travel.positions(wishes, weights)
         room_size = getattr(scenario.places, kind.name.lower()).room_size
         place_of_room, users_of_room = _divide(users_of_place, room_size)
         rooms = np.arange(first_room, first_room + len(place_of_room), dtype=np.uint32)
         rooms_of_person[users, slot] = np.repeat(rooms, users_of_room)
-        if kind in (Kind.SCHOOL, Kind.SHOP, Kind.LEISURE):
-            order = np.argsort(positions[place_of_room], kind="stable")
-            staff_of_room = allot(len(staff[kind]), users_of_room[order] + 1e-9)
-            rooms_of_person[staff[kind], Slot.WORK] = np.repeat(rooms[order], staff_of_room)
+        if kind in SERVING_NEIGHBORS:
+            order, (who, wishes) = np.argsort(positions[place_of_room], kind="stable"), staff[kind]
+            given = travel.rooms_of_staff(wishes, positions[place_of_room][order], users_of_room[order])
+            rooms_of_person[who, Slot.WORK] = rooms[order][given]
         along.append(positions)
         room_place.append(first_place + place_of_room)
         first_place += count
         first_room += len(rooms)
     for kind, groups in (
-        (Kind.VISIT, make_circles(scenario, families)),
-        (Kind.TRANSIT, make_lines(scenario, families, house_deprivation)),
+        (Kind.VISIT, make_circles(scenario, families, travel)),
+        (Kind.TRANSIT, make_lines(scenario, families, house_deprivation, travel)),
     ):
         counts[kind] = count = len(groups.along)  # Each is a place of one room.
         rooms_of_person[groups.people, Slot[kind.name]] = first_room + groups.group
@@ -97,11 +100,10 @@ def make_buildings(scenario: Scenario, families: Families, house_deprivation: Ar
     )
 
 
-def _hire(scenario: Scenario, families: Families, kinds: list[Kind]) -> dict[Kind, Array]:
-    """The staff of each kind of place, in order along the curve."""
+def _hire(scenario: Scenario, families: Families, kinds: list[Kind], travel: Travel) -> Staff:
     jobs = np.array([getattr(scenario.places, kind.name.lower()).jobs for kind in kinds])
     if not jobs.any():
-        return dict.fromkeys(kinds, np.empty(0, dtype=np.int32))
+        return dict.fromkeys(kinds, (np.empty(0, dtype=np.int32), np.empty(0)))
     rng, people = stream(scenario.seed, "hiring"), scenario.people
     of_age = (families.age >= ADULT_AGE) & (families.age < RETIREMENT_AGE)
     liking = np.zeros(MAX_AGE + 1, dtype=np.float32)
@@ -109,24 +111,25 @@ def _hire(scenario: Scenario, families: Families, kinds: list[Kind]) -> dict[Kin
     workers = some_of(rng, of_age, people.employment, liking[families.age])
     if len(set(people.employment_by_age)) > 1:  # Else the least likely ages would all get the last kind.
         workers = rng.permutation(workers)
-    groups = np.split(workers, np.cumsum(allot(len(workers), jobs))[:-1])
+    counts = dict(zip(kinds, allot(len(workers), jobs).tolist(), strict=True))
     return {
-        kind: group[ascending(looked_for(scenario.city, families.house[group], TRAVEL[Kind.WORKPLACE], rng))]
-        for kind, group in zip(kinds, groups, strict=True)
+        kind: (who[order], wishes[order])
+        for kind, (who, wishes) in travel.staff(workers, families.house, counts, rng).items()
+        for order in [ascending(wishes)]
     }
 
 
 def _users(
-    scenario: Scenario, families: Families, kind: Kind, staff: dict[Kind, Array], rng: np.random.Generator
-) -> tuple[Slot, Array]:
-    """The people by whom a kind's rooms are measured out, in order along the curve, and the slot they use."""
+    families: Families, kind: Kind, staff: Staff, travel: Travel, rng: np.random.Generator
+) -> tuple[Slot, Array, Array]:
+    """The slot, and the people by whom a kind's rooms are measured out, in the order of their wishes."""
     if kind in (Kind.WORKPLACE, Kind.HOSPITAL):
-        return Slot.WORK, staff[kind]
+        return Slot.WORK, *staff[kind]
     if kind == Kind.LEISURE:
-        return Slot.LEISURE, ascending(looked_for(scenario.city, families.house, TRAVEL[kind], rng))
-    # A family shares its shop and its open place.
-    wishes = looked_for(scenario.city, np.arange(scenario.city.n_houses), TRAVEL[kind], rng)
-    return Slot[kind.name], ascending(wishes[families.house])
+        wishes = travel.wishes(families.house, "leisure", rng)
+    else:  # A family shares its shop and its open place.
+        wishes = travel.wishes(np.arange(families.house[-1] + 1), kind.name.lower(), rng)[families.house]
+    return Slot[kind.name], ascending(wishes), wishes
 
 
 def _divide(users_of_place: Array, room_size: int) -> tuple[Array, Array]:

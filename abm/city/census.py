@@ -1,103 +1,115 @@
-"""`abm.read_city`: a user's tables of ages, households and districts, as settings."""
+"""`abm.read_city`: a user's map and tables of districts, ages, households and trips, as settings."""
 
-from collections.abc import Collection, Iterable, Mapping
+import os
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from abm.city.geography import along_the_curve
-from abm.errors import InputError
-from abm.scenario.city import DISTRICT_LISTS
+from abm.city.reading.districts import Source, read_districts
+from abm.city.reading.sources import Notes, Sources, open_sources
+from abm.errors import ScenarioWarning
+from abm.scenario.city import DISTRICT_LISTS, CitySettings
+from abm.scenario.districts import flows_as_text
 from abm.scenario.fields import LEFT_OUT
-from abm.tables import ages, districts, households
-from abm.tables.choices import roles_of
-from abm.tables.reading import read_table
-from abm.tables.selection import Condition, Where
-from abm.tables.table import Table, TableSource
-from abm.tables.tallies import EACH_ROW
-
-ROLES = {"ages": ages.ROLES, "households": households.ROLES, "districts": districts.ROLES}
-_READERS = {
-    "ages": ages.read_ages,
-    "households": households.read_households,
-    "districts": districts.read_districts,
-}
-_NEEDS = {"ages": ages.needed_columns, "households": households.needed_columns}
+from abm.scenario.files import ScenarioSource, read_scenario
+from abm.tables.ages import read_ages
+from abm.tables.census_columns import rounded
+from abm.tables.district_ages import read_ages_by_district
+from abm.tables.flows import read_flows
+from abm.tables.households import read_households
+from abm.tables.joins import Roster
+from abm.tables.selection import Where
+from abm.tables.table import Doubt, TableSource
 
 
 def read_city(
     *,
     ages: TableSource | None = None,
     households: TableSource | None = None,
-    districts: TableSource | None = None,
+    districts: TableSource | Sequence[TableSource] | None = None,
+    map: str | os.PathLike[str] | None = None,
+    flows: TableSource | None = None,
+    scenario: ScenarioSource | None = None,
     where: Where = (),
     columns: Mapping[str, str] | None = None,
     totals: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
 ) -> dict[str, Any]:
-    """Settings by dotted key, to put over a scenario, from tables as files or DataFrames.
+    """Settings by dotted key, to put over a scenario, from a map and from tables as files or DataFrames.
 
     Args:
-        ages, households, districts: People by age; households by size; and a row for each district.
-            The first two may also have a row for each person.
+        ages, households, districts: People by age, of the city or of each district; households by size; and
+            one or more tables with a row for each district. The first two may have a row for each person.
+        map: A GeoJSON, a Shapefile or a GeoPackage of the districts' outlines. It needs the extra `geo`.
+        flows: Trips between districts, to work and perhaps to school.
+        scenario: With no `districts` or `map`, the scenario to whose districts `ages` and `flows` are joined.
         where: As in `read_cases`; a year also chooses among columns. It acts on each table that has it.
-        columns: The column of a role, in place of any guess. Of ages: `age`, or `first_age` and `last_age`.
-            Of households: `size` or `household`, and `people`. Of both: `count` and `weight`. Of districts:
-            `name`, `population`, `deprivation` or `wealth`, and `longitude` and `latitude` or `x` and `y`.
+        columns: The column of a role, in place of any guess. docs/tables.md and docs/maps.md list the roles.
         totals, decimal, sheet: As in `read_cases`.
+        layer: Of a GeoPackage, or the map of a zip that has several.
+        crs: The map's projection, such as "EPSG:32719", if the file has none or a wrong one.
+
+    Returns:
+        The settings. What is doubtful, such as a district with no outline, draws a `ScenarioWarning`.
     """
-    tables = {"ages": ages, "households": households, "districts": districts}
-    return read_with_notes(tables, where, columns, totals, decimal, sheet)[0]
+    given = {"ages": ages, "households": households, "districts": districts, "map": map, "flows": flows}
+    sources = open_sources(given, where, columns, totals, decimal, sheet, layer=layer, crs=crs)
+    found = city_of(sources, None if scenario is None else read_scenario(scenario).city)
+    for name, notes in sources.notes():
+        for doubt in (own for own in notes if isinstance(own, Doubt)):
+            warnings.warn(f"{name}: {doubt}", ScenarioWarning, stacklevel=2)
+    return found
 
 
-def read_with_notes(
-    sources: Mapping[str, TableSource | None],
-    where: Where = (),
-    columns: Mapping[str, str] | None = None,
-    totals: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> tuple[dict[str, Any], list[tuple[str, list[str]]]]:
+def read_with_notes(tables: Mapping[str, TableSource | None], **options: Any) -> tuple[dict[str, Any], Notes]:
     """The settings; and each table's name, with how it was understood."""
-    given = {kind: own for kind, own in sources.items() if own is not None}
-    roles = roles_of(columns, dict.fromkeys(role for kind in given for role in ROLES[kind]))
-    where = where if isinstance(where, str) or not isinstance(where, Iterable) else list(where)
-    absent: dict[str, dict[Condition, InputError]] = {kind: {} for kind in given}
+    sources = open_sources(tables, **options)
+    return city_of(sources, None), sources.notes()
 
-    def opened(kind: str) -> Table:
-        needs = (
-            (lambda sample: _NEEDS[kind](sample, _of_table(roles, kind, sample, given)))
-            if kind in _NEEDS
-            else None
-        )
-        return read_table(
-            given[kind], sheet, decimal, where=where, totals=totals, needs=needs, absent=absent[kind]
-        )
 
-    tables = {kind: opened(kind) for kind in given}
-    for kind, lacking in absent.items():
-        for condition, error in lacking.items():
-            if all(condition in own for own in absent.values()):
-                raise error
-            tables[kind].notes.append(f"It has no {condition.value!r}, so that choice does not act on it.")
+def city_of(sources: Sources, base: CitySettings | None) -> dict[str, Any]:
+    """By dotted key. If the sources list no districts, those of `base` hold."""
     found: dict[str, Any] = {}
-    for kind, table in tables.items():
-        found |= _READERS[kind](table, _of_table(roles, kind, table, given))
-    if "district_x_km" in found:
-        order = along_the_curve(np.array([found["district_x_km"], found["district_y_km"]], dtype=float).T)
-        found |= {key: [found[key][at] for at in order] for key in DISTRICT_LISTS if key in found}
-    if "districts" in tables:
-        found = {"districts": LEFT_OUT, **{key: [] for key in DISTRICT_LISTS}, **found}
-    notes = [(table.name, list(dict.fromkeys(table.notes))) for table in tables.values()]
-    return {f"city.{key}": value for key, value in found.items()}, notes
+    if sources.districts or sources.map:
+        found = {"districts": LEFT_OUT, **{key: [] for key in DISTRICT_LISTS}}
+        found |= read_districts(sources.districts, sources.map)
+        found |= _left_over(found, base)
+    listed = found or (dict(vars(base)) if base else {})
+    roster = Roster(listed.get("district_names", ()), listed.get("district_codes", ()))
+    if ages := sources.others.get("ages"):
+        found |= _ages(ages, roster, listed)
+    if households := sources.others.get("households"):
+        found |= read_households(*households)
+    if flows := sources.others.get("flows"):
+        for purpose, matrix in read_flows(*flows, roster).items():
+            found[f"district_{purpose}_flows"] = [flows_as_text(own) for own in matrix]
+        if found.get("district_jobs") and all(found.get("district_work_flows", [""])):
+            found["district_jobs"] = []
+            flows.table.notes.append("These trips take the place of the districts' jobs.")
+    if base and base.travel == "list" and (sources.map or flows or found.get("district_jobs")):
+        found["travel"] = "map"
+    return {f"city.{key}": value for key, value in found.items()}
 
 
-def _of_table(roles: dict[str, str], kind: str, table: Table, kinds: Collection[str]) -> dict[str, str]:
-    """The roles that a table has. One that two of the tables share is for that which has its column."""
+def _left_over(found: dict[str, Any], base: CitySettings | None) -> dict[str, Any]:
+    """What went with the districts that are replaced."""
+    blanks = {"district_age_bands": [], "deprivation_spread": LEFT_OUT}
+    return {key: own for key, own in blanks.items() if key not in found and base and getattr(base, key)}
 
-    def is_others(role: str) -> bool:
-        shared = sum(role in ROLES[own] for own in kinds) > 1
-        return shared and roles[role] != EACH_ROW and not table.has(roles[role].partition("+")[0])
 
-    return {role: own for role, own in roles.items() if role in ROLES[kind] and not is_others(role)}
+def _ages(source: Source, roster: Roster, listed: Mapping[str, Any]) -> dict[str, Any]:
+    if not (found := read_ages_by_district(*source, roster)):
+        if listed.get("district_ages"):
+            source.table.notes.append("The districts' own ages are shifted alike, to sum to these.")
+        return read_ages(*source)
+    if listed.get("district_ages"):
+        source.table.notes.append("These take the place of what the districts had of ages.")
+    # The two tables may be of different years, so each district's ages are taken as shares of its people.
+    ages = np.array(found["district_ages"], dtype=float)
+    people = np.array(listed.get("district_populations") or np.ones(len(ages)))
+    return found | {"age_pyramid": rounded(people @ (ages / ages.sum(axis=1, keepdims=True)))}

@@ -8,8 +8,7 @@ from scipy.special import expit
 
 from abm.city.allocation import ascending, stream
 from abm.city.families import Families
-from abm.city.geography import TRAVEL, looked_for
-from abm.kernels.codes import Kind
+from abm.city.travel import Travel
 from abm.kernels.columns import Array
 from abm.scenario.settings import Scenario
 
@@ -25,13 +24,13 @@ class Groups(NamedTuple):
 _NONE = Groups(np.empty(0, dtype=np.int32), np.empty(0, dtype=np.int32), np.empty(0))
 
 
-def make_circles(scenario: Scenario, families: Families) -> Groups:
+def make_circles(scenario: Scenario, families: Families, travel: Travel) -> Groups:
     """Every family has one. It gathers at the house of one of them."""
     houses, size = scenario.city.n_houses, scenario.places.visit.families
     if size < 2 or houses < 2:
         return _NONE
     rng = stream(scenario.seed, "circles")
-    order = ascending(looked_for(scenario.city, np.arange(houses), TRAVEL[Kind.VISIT], rng))
+    order = ascending(travel.wishes(np.arange(houses), "visit", rng))
     count = max(round(houses / size), 1)
     circle = np.empty(houses, dtype=np.int32)
     circle[order] = np.arange(houses) * count // houses
@@ -39,7 +38,7 @@ def make_circles(scenario: Scenario, families: Families) -> Groups:
     return Groups(slice(None), circle[families.house], (hosts + 0.5) / houses)
 
 
-def make_lines(scenario: Scenario, families: Families, house_deprivation: Array) -> Groups:
+def make_lines(scenario: Scenario, families: Families, house_deprivation: Array, travel: Travel) -> Groups:
     """Riders are more common in deprived districts, and share a line with their neighbors."""
     count, share = scenario.transit_lines, scenario.people.transit_riders
     if not count:
@@ -50,7 +49,7 @@ def make_lines(scenario: Scenario, families: Families, house_deprivation: Array)
     level = brentq(lambda own: expit(own + sample).mean() - np.clip(share, 1e-9, 1 - 1e-9), -60, 60)
     chance = expit(np.float32(level) + tilt)[families.house]
     riders = np.flatnonzero(rng.random(len(chance), dtype=np.float32) < chance).astype(np.int32)
-    riders = riders[ascending(looked_for(scenario.city, families.house[riders], TRAVEL[Kind.TRANSIT], rng))]
+    riders = riders[ascending(travel.wishes(families.house[riders], "transit", rng))]
     line = np.arange(len(riders)) * count // max(len(riders), 1)
     along = (np.arange(count) + 0.5) / count
     if len(riders):  # Its stop is amid its riders' houses.

@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abm.city.allocation import stream
-from abm.city.geography import district_grid, moved_to_centers, scattered
+from abm.city.plan import Plan
 from abm.errors import InputError
 from abm.kernels.codes import Job, Kind, Routine, Slot, names_of
 from abm.kernels.columns import Array, Rooms
 from abm.kernels.visits import mean_gathering
+from abm.scenario.city import CitySettings
 
 KIND_NAMES = names_of(Kind)
 PRIVATE_KINDS = (Kind.WORKPLACE, Kind.SHOP, Kind.LEISURE)
@@ -65,7 +67,8 @@ class City:
     group: Array
     district: Array
     offline: Array
-    district_centers: tuple[tuple[float, float], ...] = ()
+    settings: CitySettings
+    """For its map. Cities that differ only in their districts' names are shared, so take no name from it."""
 
     def __post_init__(self) -> None:
         for column in (*vars(self).values(), *self.rooms):
@@ -122,10 +125,8 @@ class City:
     @cached_property
     def positions_km(self) -> Array:
         """Each place's x and y."""
-        along = self.place_along
-        if self.district_centers:
-            along = moved_to_centers(along, self._district_edges, np.array(self.district_centers))
-        positions = scattered(along, stream(self.seed, "map"), self.n_houses) * self.size_km2**0.5
+        rng = stream(self.seed, "map")
+        positions = self.plan.points(self.place_along, self.place_district, self.n_houses, rng)
         hosts = (self.place_along[self.numbers_of(Kind.VISIT)] * self.n_houses).astype(np.int64)
         positions[self.numbers_of(Kind.VISIT)] = positions[np.minimum(hosts, self.n_houses - 1)]
         positions.flags.writeable = False
@@ -133,14 +134,15 @@ class City:
 
     def district_map(self) -> Array:
         """The district of each cell of a square grid, by row from the south and column from the west."""
-        return district_grid(
-            self._district_edges, np.array(self.district_centers) if self.district_centers else None
-        )
+        return self.plan.grid()
 
-    @property
-    def _district_edges(self) -> Array:
+    @cached_property
+    def plan(self) -> Plan:
+        """Its districts on the map."""
         later = np.arange(1, len(self.district_deprivation), dtype=np.uint16)
-        return np.asarray(np.searchsorted(self.place_district[: self.n_houses], later) / self.n_houses)
+        return Plan(
+            self.settings, np.searchsorted(self.place_district[: self.n_houses], later) / self.n_houses
+        )
 
     def place(self, index: int) -> Place:
         """One place, by its number."""
@@ -169,6 +171,21 @@ class City:
     def district_bounds(self) -> Array:
         """District → its first inhabitant. The next district's first is its end."""
         return np.searchsorted(self.district, np.arange(len(self.district_deprivation) + 1, dtype=np.uint16))
+
+    def spans_of(self, districts: list[int]) -> Array:
+        """For each of these districts, its first inhabitant and its end. With none, the whole city's."""
+        chosen = np.unique(districts)[:, None]
+        return np.asarray(self.district_bounds[chosen + np.arange(2) if districts else np.array([[0, -1]])])
+
+    def count_by_district(self, column: Array) -> Array:
+        """The people whose value is not 0."""
+        return np.array(
+            [np.count_nonzero(column[first:stop]) for first, stop in pairwise(self.district_bounds.tolist())]
+        )
+
+    def sum_by_district(self, column: Array) -> Array:
+        """Of a whole number for each person."""
+        return np.add.reduceat(column, self.district_bounds[:-1], dtype=np.int64)
 
     @cached_property
     def jobs_by_district(self) -> Array:

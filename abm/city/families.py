@@ -7,10 +7,9 @@ below. The pyramid's actual ages are then dealt out in the order of those wishes
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import gammaln, softmax
 
-from abm.city.allocation import allot, ascending, even_traits, noise, stream
+from abm.city.allocation import allot_each, even_traits, noise, rank_within, stream, within_groups
+from abm.city.flows import meeting_totals
 from abm.kernels.columns import Array
 from abm.scenario.city import ADULT_AGE, MAX_AGE, CitySettings
 
@@ -26,45 +25,22 @@ class Families(NamedTuple):
     defiance: Array
 
 
-def house_sizes(city: CitySettings, deprivation: Array, seed: int) -> Array:
-    """How many people live in each house, given each house's deprivation."""
-    houses = city.n_houses
-    if city.household_sizes is None:
-        log_weights = -gammaln(np.arange(1, 81))  # Tilted to any mean, this is one plus a Poisson number.
-    else:
-        with np.errstate(divide="ignore"):
-            log_weights = np.log(np.trim_zeros(np.array(city.household_sizes), "b"))
-    possible = np.arange(1, len(log_weights) + 1)
-
-    def excess(tilt: float) -> float:
-        return float(softmax(log_weights + tilt * possible) @ possible - city.population / houses)
-
-    tilt = -50 if excess(-50) >= 0 else 50 if excess(50) <= 0 else brentq(excess, -50, 50)
-    sizes = np.repeat(possible, allot(houses, softmax(log_weights + tilt * possible))).astype(np.int32)
-    rng = stream(seed, "house sizes")
-    while short := city.population - int(sizes.sum()):  # Rounding leaves a few people over or under.
-        able = np.flatnonzero(sizes > 1 if short < 0 else sizes < len(possible))
-        able = able if len(able) else np.arange(houses)
-        sizes[rng.choice(able, min(abs(short), len(able)), replace=False)] += np.sign(short)
-    placed = np.empty_like(sizes)
-    placed[ascending(deprivation + noise(rng, houses, 0.7))] = sizes
-    return placed
-
-
-def make_families(city: CitySettings, sizes: Array, hardship: Array, seed: int) -> Families:
-    """The people of houses of these sizes. Those of more `hardship` are less able to obey rules."""
+def make_families(city: CitySettings, sizes: Array, district: Array, hardship: Array, seed: int) -> Families:
+    """The people of houses of these sizes and districts. Those of more `hardship` obey rules less."""
     rng = stream(seed, "families")
     house = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     heads = (np.cumsum(sizes) - sizes).astype(np.int32)
     seat = (np.arange(city.population, dtype=np.int32) - heads[house]).astype(np.uint8)
-    child_ages, adult_ages = _ages_in_order(city)
-    child = _seat_children(rng, house, seat, len(child_ages))
+    pyramid = district if city.district_ages else np.zeros_like(district)
+    children, child_ages, adult_ages = _ages_in_order(city, np.bincount(pyramid), np.bincount(pyramid, sizes))
+    pyramid = pyramid[house]
+    child = _seat_children(rng, house, seat, pyramid, children)
 
     age = np.empty(city.population, dtype=np.uint8)
     wished = _wished_adult_ages(rng, house, seat, child, adult_ages)
-    age[np.flatnonzero(~child)[ascending(wished)]] = adult_ages
+    age[np.flatnonzero(~child)[within_groups(pyramid[~child], wished)]] = adult_ages
     wished = age[heads[house[child]]] + noise(rng, len(child_ages), 4)
-    age[np.flatnonzero(child)[ascending(wished)]] = child_ages
+    age[np.flatnonzero(child)[within_groups(pyramid[child], wished)]] = child_ages
 
     female = rng.random(city.population, dtype=np.float32) < 0.5
     partners = np.flatnonzero((seat == 1) & ~child)
@@ -76,27 +52,37 @@ def make_families(city: CitySettings, sizes: Array, hardship: Array, seed: int) 
     return Families(house, age, female, defiance)
 
 
-def _ages_in_order(city: CitySettings) -> tuple[Array, Array]:
-    """The ages of all children and of all adults, with at least one adult for each house."""
-    shares = np.array(city.age_shares())
+def _ages_in_order(city: CitySettings, houses: Array, people: Array) -> tuple[Array, Array, Array]:
+    """For pyramids of so many houses and people: each one's children, and the ages of children and adults.
+
+    There is at least one adult for each house.
+    """
+    shares = np.array([city.age_shares()])
+    if city.district_ages:
+        shares = meeting_totals(city.district_age_shares() + 1e-12, people, shares[0])
+        shares /= shares.sum(axis=1, keepdims=True)
     years = np.arange(MAX_AGE + 1, dtype=np.uint8)
-    of_children, of_adults = shares[:ADULT_AGE], shares[ADULT_AGE:]
-    children = min(round(of_children.sum() * city.population), city.population - city.n_houses)
-    if not of_adults.any():
-        of_adults = (years[ADULT_AGE:] < 60).astype(float)
+    of_children, of_adults = shares[:, :ADULT_AGE].copy(), shares[:, ADULT_AGE:].copy()
+    children = np.minimum(np.rint(of_children.sum(axis=1) * people), people - houses).astype(np.int64)
+    of_children[~of_children.any(axis=1)] = 1
+    of_adults[of_adults.sum(axis=1) < 1e-9] = years[ADULT_AGE:] < 60
     return (
-        np.repeat(years[:ADULT_AGE], allot(children, of_children) if children else 0),
-        np.repeat(years[ADULT_AGE:], allot(city.population - children, of_adults)),
+        children,
+        np.repeat(np.tile(years[:ADULT_AGE], len(people)), allot_each(children, of_children).ravel()),
+        np.repeat(np.tile(years[ADULT_AGE:], len(people)), allot_each(people - children, of_adults).ravel()),
     )
 
 
-def _seat_children(rng: np.random.Generator, house: Array, seat: Array, children: int) -> Array:
+def _seat_children(
+    rng: np.random.Generator, house: Array, seat: Array, pyramid: Array, children: Array
+) -> Array:
     """Which seats are children's: never the first, seldom the second, and mostly several to a house."""
     fit = noise(rng, int(house[-1]) + 1, 1)[house] + noise(rng, len(house), 0.7)
     fit[seat == 1] -= 2.2
     fit[seat == 0] = -1000
     child = np.zeros(len(house), dtype=bool)
-    child[ascending(-fit)[:children]] = True
+    order = within_groups(pyramid, -fit)
+    child[order[rank_within(pyramid) < children[pyramid]] if pyramid[-1] else order[: children[0]]] = True
     return child
 
 

@@ -9,21 +9,10 @@ from functools import cache
 import numpy as np
 
 from abm.city.allocation import ascending, noise, stream
-from abm.kernels.codes import Kind
 from abm.kernels.columns import Array
 from abm.scenario.city import CitySettings
 
 _CELLS_A_SIDE = 256
-TRAVEL = {
-    Kind.WORKPLACE: (6000, 0.4),
-    Kind.SCHOOL: (1000, 0.1),
-    Kind.SHOP: (600, 0.1),
-    Kind.LEISURE: (2000, 0.25),
-    Kind.OPEN: (600, 0.1),
-    Kind.VISIT: (1000, 0.15),
-    Kind.TRANSIT: (2000, 0.1),
-}
-"""Assumed: how many neighbors away people look for a place, and the share who go anywhere in the city."""
 
 
 @cache
@@ -44,13 +33,21 @@ def on_unit_square(along: Array) -> Array:
     return (cells[np.minimum(along * len(cells), len(cells) - 1).astype(np.int64)] + 0.5) / _CELLS_A_SIDE
 
 
-def along_the_curve(points: Array) -> Array:
-    """An order of these x and y in which neighbors on the map tend to be neighbors."""
-    on_square = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
-    cells = (on_square * (_CELLS_A_SIDE - 1)).astype(int)
+@cache
+def _ranks() -> Array:
     rank = np.empty((_CELLS_A_SIDE, _CELLS_A_SIDE), dtype=np.int64)
     rank[tuple(_hilbert_cells().T)] = np.arange(rank.size)
-    return np.lexsort((*points.T, rank[tuple(cells.T)]))
+    return rank
+
+
+def along_the_curve(points: Array, by_position: bool = True) -> Array:
+    """An order of these x and y in which neighbors on the map tend to be neighbors.
+
+    Those of one cell of the curve go `by_position`, or else in their own order, which is quicker.
+    """
+    on_square = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
+    rank = _ranks()[tuple((on_square * (_CELLS_A_SIDE - 1)).astype(int).T)]
+    return np.lexsort((*points.T, rank)) if by_position else ascending(rank)
 
 
 def scattered(along: Array, rng: np.random.Generator, houses: int) -> Array:
@@ -80,41 +77,15 @@ def district_at(along: Array, districts: int, edges: Array | None = None) -> Arr
     return district.astype(np.uint16)
 
 
-def district_grid(edges: Array, centers: Array | None = None) -> Array:
+def district_grid(edges: Array) -> Array:
     """The district of each cell of the square, by row from the south and column from the west."""
-    cells = _hilbert_cells()
-    grid = np.empty((_CELLS_A_SIDE, _CELLS_A_SIDE), dtype=np.uint16)
-    grid[cells[:, 1], cells[:, 0]] = _owners(edges, centers)
-    return grid
-
-
-def _owners(edges: Array, centers: Array | None) -> Array:
-    """The district of each cell along the curve. With centers, it is the nearest."""
-    along = (np.arange(_CELLS_A_SIDE**2) + 0.5) / _CELLS_A_SIDE**2
-    if centers is None:
-        return district_at(along, len(edges) + 1, edges)
-    from scipy.spatial import KDTree
-
-    middle, span = (centers.max(axis=0) + centers.min(axis=0)) / 2, np.ptp(centers, axis=0).max() or 1
-    fitted = 0.5 + (centers - middle) / span * (1 - (len(centers) + 1) ** -0.5)
-    return np.asarray(KDTree(fitted).query(on_unit_square(along))[1], dtype=np.uint16)
-
-
-def moved_to_centers(along: Array, edges: Array, centers: Array) -> Array:
-    """Spread each district's stretch of the curve over the cells that are nearest to its center."""
-    owners, ends = _owners(edges, centers), np.array([0, *edges, 1])
-    district = district_at(along, len(centers), edges).astype(np.int64)
-    within = (along - ends[district]) / np.diff(ends)[district]
-    counts = np.bincount(owners, minlength=len(centers))
-    rank = (np.cumsum(counts) - counts)[district] + within * counts[district]
-    cell = np.argsort(owners, kind="stable")[rank.astype(np.int64).clip(0, len(owners) - 1)]
-    return np.asarray((cell + 0.5) / len(owners))
+    return district_at((_ranks().T + 0.5) / _CELLS_A_SIDE**2, len(edges) + 1, edges)
 
 
 def district_deprivation(city: CitySettings, seed: int) -> Array:
     """Each district's deprivation, from 0 to 1 around a mean of a half. It tends to rise to the south."""
     if city.district_deprivation:
-        return np.array(city.district_deprivation, dtype=np.float32)
+        return _stretched(city).astype(np.float32)
     count = city.n_districts
     evenly = (np.arange(count) + 0.5) / count
     north = on_unit_square(evenly)[:, 1] + noise(stream(seed, "districts"), count, 0.2)
@@ -123,14 +94,11 @@ def district_deprivation(city: CitySettings, seed: int) -> Array:
     return deprivation
 
 
-def looked_for(
-    city: CitySettings, houses: Array, travel: tuple[int, float], rng: np.random.Generator
-) -> Array:
-    """Where along the curve the people of these houses look for a place: near home, or else anywhere."""
-    neighbors, far_share = travel
-    home = (houses.astype(np.float32) + 0.5) / np.float32(city.n_houses)
-    wished = np.abs(home + noise(rng, len(home), neighbors / city.population)) % 2
-    wished = np.minimum(wished, 2 - wished)  # Reflected at the ends.
-    far = rng.random(len(home), dtype=np.float32) < far_share
-    wished[far] = rng.random(np.count_nonzero(far), dtype=np.float32)
-    return wished
+def _stretched(city: CitySettings) -> Array:
+    """An even spread over a range has a deviation of that range over the root of 12."""
+    given, people = np.array(city.district_deprivation), city.district_shares()
+    if city.deprivation_spread is None or not np.ptp(given):
+        return given
+    gaps = given - people @ given
+    deviation = np.sqrt(people @ gaps**2) or 1
+    return np.asarray((0.5 + gaps / deviation * city.deprivation_spread / 12**0.5).clip(0, 1))

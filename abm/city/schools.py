@@ -4,31 +4,38 @@ import numpy as np
 
 from abm.city.allocation import allot, ascending, noise, some_of, stream
 from abm.city.families import Families
-from abm.city.geography import TRAVEL, looked_for
-from abm.kernels.codes import Kind
+from abm.city.travel import Travel
 from abm.kernels.columns import Array
 from abm.scenario.city import ADULT_AGE
 from abm.scenario.people import GRADUATION_AGE, PRESCHOOL_AGE, SCHOOL_AGE
 from abm.scenario.settings import Scenario
 
-_TRAVEL_TO_UNIVERSITY = TRAVEL[Kind.WORKPLACE]
 _MIXING_AT_UNIVERSITY = 30
 """A school's class has pupils of one age, but a university's has students some years apart."""
 
 
 def enroll(
-    scenario: Scenario, families: Families, workers: Array, weights: Array, rng: np.random.Generator
+    scenario: Scenario,
+    families: Families,
+    workers: Array,
+    weights: Array,
+    travel: Travel,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array, Array]:
     """For schools of these sizes: the pupils by school and age, each school's number, and its position."""
-    levels = _levels(scenario, families, workers, rng)
-    pupils = [who[ascending(wishes)] for who, wishes in levels if len(who)]
-    if not 0 < len(pupils) <= len(weights):  # With too few schools for the levels, each takes every age.
+    levels = _levels(scenario, families, workers, travel, rng)
+    if not 0 < sum(len(who) > 0 for who, _ in levels) <= len(weights):
         who, wishes = map(np.concatenate, zip(*levels, strict=True))
-        pupils = [who[ascending(wishes)]]
+        levels = [(who, wishes)]  # With too few schools for the levels, each takes every age.
+    else:
+        levels = [own for own in levels if len(own[0])]
+    pupils = [who[ascending(wishes)] for who, wishes in levels]
     schools = 1 + allot(len(weights) - len(pupils), np.array([len(own) + 1e-9 for own in pupils]))
     sizes = np.split(weights, np.cumsum(schools)[:-1])
     of_school = np.concatenate([allot(len(who), own) for who, own in zip(pupils, sizes, strict=True)])
-    along = np.concatenate([(np.cumsum(own) - own / 2) / own.sum() for own in sizes])
+    along = np.concatenate(
+        [travel.positions(wishes, own) for (_, wishes), own in zip(levels, sizes, strict=True)]
+    )
     everyone, school = np.concatenate(pupils), np.repeat(np.arange(len(weights)), of_school)
     age, spread = families.age[everyone], noise(rng, len(everyone), 0.1)
     spread[age >= ADULT_AGE] *= _MIXING_AT_UNIVERSITY
@@ -36,7 +43,7 @@ def enroll(
 
 
 def _levels(
-    scenario: Scenario, families: Families, workers: Array, rng: np.random.Generator
+    scenario: Scenario, families: Families, workers: Array, travel: Travel, rng: np.random.Generator
 ) -> list[tuple[Array, Array]]:
     """The pupils of each level, and where along the curve they look for a place."""
     age, shares, others = families.age, scenario.people, stream(scenario.seed, "other schools")
@@ -47,10 +54,10 @@ def _levels(
     young[workers] = False
     students = some_of(others, young, 1)[:wanted]
     return [
-        (who, looked_for(scenario.city, families.house[who], travel, own))
-        for who, travel, own in (
-            (pupils, TRAVEL[Kind.SCHOOL], rng),
-            (infants, TRAVEL[Kind.SCHOOL], others),
-            (students, _TRAVEL_TO_UNIVERSITY, others),
+        (who, travel.wishes(families.house[who], trip, own))
+        for who, trip, own in (
+            (pupils, "school", rng),
+            (infants, "school", others),
+            (students, "university", others),
         )
     ]

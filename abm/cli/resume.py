@@ -38,7 +38,9 @@ def resume(
     """
     from abm.model import CityModel
     from abm.scenario.files import to_toml
+    from abm.simulation.by_group import groupings_of
 
+    by = groupings_of(simulation.by or ())
     changes, saved_on = assigned(assignments, {"days": days}), simulation.checkpoint or ()
 
     def load(path: Path) -> "CityModel":
@@ -53,7 +55,7 @@ def resume(
             while model.running:
                 model.step()
                 after_each_day(model)
-            yield model.results(line_list=simulation.line_list)
+            yield model.results(line_list=simulation.line_list, by=by)
 
     paths = _checkpoints_in(source)
     starts = [(model.settings, model.day) for model in map(load, paths)]  # All are checked before any work.

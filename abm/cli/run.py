@@ -25,6 +25,7 @@ def run(
     \b
     Examples:
       abm run lockdown --baseline --replicates 20
+      abm run santiago --by district --by age
       abm run town --set city.population=1e6 --set rules.closed_places.enabled=true
     """
     settings = changes.read(scenario, replicates=replicates)
@@ -35,12 +36,15 @@ def run(
     if assumptions:
         asked = {} if replicates is None else {"replicates": settings.replicates}
         settings = read_scenario(drawing_assumptions(settings), asked)
-    check_resources(settings, baseline, simulation.line_list, simulation.threads)
+    by = simulation.by or ()
+    check_resources(settings, baseline, simulation.line_list, simulation.threads, by)
     job = Job(
         settings,
         settings.replicates,
         days=settings.replicates * (1 + baseline) * settings.days,
-        simulate=partial(run_replicates, settings, baseline, simulation.line_list, simulation.threads, None),
+        simulate=partial(
+            run_replicates, settings, baseline, simulation.line_list, simulation.threads, None, by=by
+        ),
         checkpoint_days=simulation.checkpoint or (),
         is_baseline=lambda model: model.settings is not settings,
     )

@@ -28,6 +28,9 @@ class SimulationOptions:
     """What to keep of a simulation, and how to run it."""
 
     line_list: Annotated[bool, typer.Option("--line-list", help="Also write infections.csv.")] = False
+    by: Annotated[
+        list[str] | None, option("GROUP", "district or age: also write daily series by it. Repeatable.")
+    ] = None
     checkpoint: Annotated[
         list[int] | None, option("DAYS", "Save each replicate after this many days. Repeatable.")
     ] = None

@@ -20,7 +20,6 @@ from abm.errors import InputError
 from abm.kernels.cause import infectors_of
 from abm.kernels.codes import Kind, Purpose, State
 from abm.kernels.columns import Array
-from abm.scenario.city import DISTRICT_LISTS
 from abm.scenario.fields import MAX_DAYS
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.places import CLOSED_KINDS
@@ -77,9 +76,7 @@ def pilot_of(scenario: Scenario) -> Scenario:
         "city.size_km2": min(city.area_km2 * PILOT_POPULATION / city.population, 1e6),
         "city.closed_places": min(closed_places, PILOT_POPULATION),
         "city.scale": 1,
-        "city.districts": city.n_districts
-        if any(getattr(city, own) for own in DISTRICT_LISTS)
-        else min(city.n_districts, 16),
+        "city.districts": min(city.n_districts, 16) if city.is_generated else city.n_districts,
         **{f"places.{name}.places": 0 for name in CLOSED_KINDS if Kind[name.upper()] not in present},
         "disease.r0": None,
         "disease.recovery": True,

@@ -11,14 +11,17 @@ from abm.execution.options import replicates_of
 from abm.model import CityModel
 from abm.results.results import Results, combine
 from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
+from abm.scenario.fields import DECADES
 from abm.scenario.files import ScenarioSource, as_scenario, read_scenario
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import baseline_of
+from abm.simulation.by_group import By, groupings_of
 
 Setup = Callable[[CityModel], object]
 
 # Held twice over while the replicates' tables are joined.
 _BYTES_PER_DAILY_ROW = 1000
+_BYTES_PER_GROUP_ROW = 250
 _BYTES_PER_INFECTION = 90
 _BYTES_PER_RUN = 30_000
 _PEOPLE_WORTH_COLLECTING = 2_000_000
@@ -34,6 +37,7 @@ def run(
     threads: int | None = None,
     setup: Setup | None = None,
     assumptions: bool = False,
+    by: By = (),
 ) -> Results:
     """Run a scenario, as `abm run` does.
 
@@ -47,12 +51,14 @@ def run(
         setup: Called once with each replicate's new model, to add rules, organizations or first cases.
         assumptions: Let each replicate draw the assumed settings, as `with_assumptions` does. There are then
             40 replicates, unless you or the scenario ask for another number.
+        by: "district", "age" or both, for `daily_by_district` and `daily_by_age`.
     """
     settings = drawing_assumptions(as_scenario(scenario)) if assumptions else as_scenario(scenario)
     if replicates is not None:
         settings = read_scenario(settings, {"replicates": replicates})
-    check_resources(settings, baseline, line_list, threads)
-    return combine(list(run_replicates(settings, baseline, line_list, threads, setup)))
+    by = groupings_of(by)
+    check_resources(settings, baseline, line_list, threads, by)
+    return combine(list(run_replicates(settings, baseline, line_list, threads, setup, by=by)))
 
 
 def drawing_assumptions(scenario: Scenario) -> Scenario:
@@ -62,7 +68,9 @@ def drawing_assumptions(scenario: Scenario) -> Scenario:
     )
 
 
-def check_resources(scenario: Scenario, baseline: bool, line_list: bool, threads: int | None) -> None:
+def check_resources(
+    scenario: Scenario, baseline: bool, line_list: bool, threads: int | None, by: By = ()
+) -> None:
     """Refuse, before any work, a run that the machine cannot hold."""
     population = scenario.city.simulated
     choose_threads(threads, population)
@@ -70,10 +78,13 @@ def check_resources(scenario: Scenario, baseline: bool, line_list: bool, threads
     of_one = (
         _BYTES_PER_RUN + scenario.days * _BYTES_PER_DAILY_ROW + line_list * population * _BYTES_PER_INFECTION
     )
+    groups = sum({"district": scenario.city.n_districts, "age": DECADES}[own] for own in groupings_of(by))
+    of_one += scenario.days * groups * _BYTES_PER_GROUP_ROW
     require_memory(
         peak_bytes(scenario) + scenario.replicates * (1 + baseline) * of_one,
         f"Keeping the results of {scenario.replicates:,} replicates",
-        f"Ask for fewer replicates{' or no line list' if line_list else ''}.",
+        "Ask for fewer "
+        f"replicates{' or no line list' if line_list else ''}{' or no --by' if groups else ''}.",
     )
 
 
@@ -84,6 +95,7 @@ def run_replicates(
     threads: int | None = None,
     setup: Setup | None = None,
     after_each_day: Callable[[CityModel], object] = lambda model: None,
+    by: By = (),
 ) -> Iterator[Results]:
     """The results of each replicate in turn."""
     city = build_city(scenario)  # Held here, so that every model shares it.
@@ -96,7 +108,7 @@ def run_replicates(
         while model.running:
             model.step()
             after_each_day(model)
-        results = model.results(line_list=line_list)
+        results = model.results(line_list=line_list, by=by)
         # A Mesa model refers to itself, so its columns would wait for the next collection.
         del model
         if (replicate + 1) % max(_PEOPLE_WORTH_COLLECTING // city.population, 1) == 0:

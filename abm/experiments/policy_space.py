@@ -79,7 +79,7 @@ def _usual_levels(scenario: Scenario) -> dict[str, list[Any]]:
             }
         # A rule's spells and its capacities by kind stay as they are written.
         rule = scenario.value(f"rules.{name}")
-        kept = ["first_day", "last_day"] * bool(rule.spells)
+        kept = ["first_day", "last_day"] * bool(rule.spell_lists)
         kept += ["capacity"] * isinstance(getattr(rule, "capacity", 0), dict)
         levels |= {f"rules.{name}.{key}": values for key, values in own.items() if key not in kept}
     return levels

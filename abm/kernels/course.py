@@ -101,6 +101,14 @@ def days_of_death(people: People, course: Course, run_key: np.uint64, patients: 
         days[index] = day if people.fate[person] >= Fate.DEATH_AT_HOME else NEVER
 
 
+@kernel
+def days_of_admission(course: Course, run_key: np.uint64, who: Array, infections: Array, days: Array) -> None:
+    """Write the days from onset to the need of a hospital, for these people's infections of these numbers."""
+    for index, person in enumerate(who):
+        key = draw(run_key, Purpose.COURSE, signed(infections[index]), signed(person))
+        days[index] = _days(course, key, Duration.TO_HOSPITAL)
+
+
 @inline
 def _key(people: People, run_key: np.uint64, person: int) -> np.uint64:
     return draw(run_key, Purpose.COURSE, signed(people.infections[person]), person)

@@ -42,16 +42,28 @@ def pick(run_key: np.uint64, purpose: int, day: int, eligible: Array, picked: Ar
 
 
 @kernel
-def count_flagged(
-    people: People, first: int, stop: int, min_age: int, flag: int, compliance: int
-) -> tuple[int, int]:
-    """Of the people of an age and over: how many would obey and have a flag, and how many there are."""
-    age, flags, defiance = people.age[first:stop], people.flags[first:stop], people.defiance[first:stop]
+def count_flagged(people: People, spans: Array, min_age: int, flag: int, compliance: int) -> tuple[int, int]:
+    """Of those in some spans, of an age and over: how many would obey and have a flag, and of how many."""
     # In narrow numbers, the processor takes four times as many people at once.
     least, bit, bound = np.uint8(min_age), np.uint16(flag), np.int32(compliance)
     count = among = np.int32(0)
-    for index in range(len(age)):
-        of_age = age[index] >= least
-        count = np.int32(count + (of_age & (flags[index] & bit != 0) & (np.int32(defiance[index]) < bound)))
-        among = np.int32(among + of_age)
+    for first, stop in spans:
+        age, flags, defiance = people.age[first:stop], people.flags[first:stop], people.defiance[first:stop]
+        for index in range(len(age)):
+            of_age = age[index] >= least
+            count = np.int32(
+                count + (of_age & (flags[index] & bit != 0) & (np.int32(defiance[index]) < bound))
+            )
+            among = np.int32(among + of_age)
     return signed(count), signed(among)
+
+
+@kernel
+def count_below(column: Array, spans: Array, limit: int) -> int:
+    """How many values in some spans are below a limit."""
+    count, bound = np.int32(0), np.int32(limit)
+    for first, stop in spans:
+        part = column[first:stop]
+        for index in range(len(part)):
+            count = np.int32(count + (np.int32(part[index]) < bound))
+    return signed(count)

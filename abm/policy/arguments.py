@@ -12,7 +12,7 @@ from abm.errors import InputError
 from abm.kernels.codes import Job, Period, Slot, names_of
 from abm.kernels.columns import CERTAIN, Array
 from abm.kernels.orders import DEFIANCE_STEP
-from abm.scenario.city import district_numbers
+from abm.scenario.districts import district_numbers
 
 Names = str | Iterable[str] | None
 

@@ -125,4 +125,4 @@ RULES: dict[str, Callable[[Any, Restrictions, Terms, When], None]] = {
         *(essential_only, one_per_house, isolate_infected, closed_places, open_places),
         *(masks, ventilation, school_closure, curfew, alternating_days, shielding, gatherings, transit),
     )
-}
+} | {"quarantine": essential_only}

@@ -25,12 +25,13 @@ def draw_costs(results: Results, figure: Figure) -> Figure:
             each = districts[cost] / districts[among].where(districts[among] > 0)
             size = 5 if len(each) < 50 else 2
             axes.plot(districts["deprivation"], each, "o", color=color, label=label, ms=size, clip_on=False)
+    kind = "Generated district" if results.scenario.city.is_generated else "District"
     for axes, title in zip(panels, _PANELS, strict=True):
         style.dress(axes, title)
         axes.set_ylim(0, max(axes.get_ylim()[1] * 1.1, 1))
         axes.set_xlim(0, 1)
         axes.set_xticks([0, 0.5, 1])
-        style.label_x(axes, "District's deprivation", pad=2)
+        style.label_x(axes, f"{kind}'s deprivation", pad=2)
     if results.baseline:
         style.legend(panels[0], handletextpad=0)
     return figure

@@ -1,20 +1,39 @@
-"""`abm.plot`."""
+"""`abm.plot` and `abm.plot_map`."""
 
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from abm.comparison.result import Fit
 from abm.errors import InputError, suggest
 from abm.experiments.result import Experiment
+from abm.kernels.columns import Array
+from abm.policy.arguments import district_indices
+from abm.reports import style
 from abm.reports.costs import draw_costs
 from abm.reports.curves import draw_overview
+from abm.reports.district_map import Scale
+from abm.reports.districts import Panel, draw_districts, draw_groups, draw_maps
 from abm.reports.experiment_report import draw_experiment
 from abm.reports.fit_figures import draw_fit
 from abm.reports.response import draw_response, response_panels
 from abm.reports.studies.report import draw_study
 from abm.results.results import Results
+from abm.scenario.city import CitySettings
+from abm.scenario.files import ScenarioSource, as_scenario
 from abm.surveillance.study import Study
 
-_FIGURES = {"epidemic": draw_overview, "response": draw_response, "costs": draw_costs}
+_MOST_MAPS = 12
+_FIGURES = {
+    "epidemic": draw_overview,
+    "response": draw_response,
+    "costs": draw_costs,
+    "map": draw_districts,
+    "groups": draw_groups,
+}
 
 
 def plot(results: Results | Fit | Experiment | Study, what: str = "epidemic") -> Figure:
@@ -27,7 +46,8 @@ def plot(results: Results | Fit | Experiment | Study, what: str = "epidemic") ->
     Args:
         results: Of at least one day; or a fit, an experiment or a study, which has one figure.
         what: "epidemic" for curves, rules, Rt and places of infection; "response" for reported cases, beds,
-            compliance, money, vaccines and variants; "costs" for costs by deprivation.
+            compliance, money, vaccines and variants; "costs" for costs by deprivation; "map" for the
+            districts' infections and deaths; "groups" for curves by age or district, if the run kept them.
     """
     from matplotlib import pyplot  # Reports draw without it, and so never need a screen.
 
@@ -47,4 +67,53 @@ def plot(results: Results | Fit | Experiment | Study, what: str = "epidemic") ->
         raise InputError("There is no response to plot: the run had no rule, program, bed limit or variant.")
     if what == "costs" and not results.scenario.costs.enabled:
         raise InputError("There are no costs to plot: costs.enabled is false. Set it to true, and run again.")
+    if what == "groups" and not results.has_groups:
+        raise InputError('There are no groups to plot. Run with by="age" or by="district".')
     return _FIGURES[what](results, pyplot.figure())
+
+
+def plot_map(
+    scenario: ScenarioSource,
+    values: Mapping[str, Any] | pd.DataFrame,
+    limits: tuple[float, float] | None = None,
+) -> Figure:
+    """Draw your own figures on a city's map. All the maps of one call share a color scale.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        values: Each map's title, with a value for each district: a list in the districts' order, or a Series
+            or dictionary by their numbers or names. In a DataFrame, each column is a map.
+        limits: The ends of the scale. Left out: from 0 to the highest, or if any is negative, around 0.
+    """
+    from matplotlib import pyplot
+
+    settings = as_scenario(scenario)
+    if not isinstance(values, Mapping | pd.DataFrame) or not 0 < len(values.keys()) <= _MOST_MAPS:
+        raise InputError(
+            f'plot_map takes 1 to {_MOST_MAPS} titles with their values, like {{"Deaths": deaths}}.'
+        )
+    columns = {
+        style.literal(str(title)): _by_district(own, settings.city, title) for title, own in values.items()
+    }
+    every = np.concatenate(list(columns.values()))
+    most = float(np.abs(every[np.isfinite(every)]).max(initial=0)) or 1
+    low, high = limits or (-most if (every < 0).any() else 0, most)
+    if not low < high:
+        raise InputError(f"limits is {limits}, but it must be a low end and a higher one.")
+    scale = Scale(low, high, colors=(style.BLUE, "white", style.RED) if low == -high else style.HEAT)
+    return draw_maps(settings, [Panel(*own, scale) for own in columns.items()], pyplot.figure())
+
+
+def _by_district(values: Any, city: CitySettings, title: object) -> Array:
+    try:
+        series = pd.Series(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The values of {title!r} must be numbers, one for each district.") from None
+    if not isinstance(values, Mapping | pd.Series) and len(series) != city.n_districts:
+        raise InputError(f"{title!r} has {len(series)} values, but there are {city.n_districts} districts.")
+    numbers = district_indices(series.index.tolist(), city.district_labels, city.n_districts)
+    if len(set(numbers)) < len(numbers):
+        raise InputError(f"{title!r} has several values for one district. Take their mean first.")
+    found = np.full(city.n_districts, np.nan)
+    found[numbers] = series
+    return found

@@ -4,9 +4,10 @@ from matplotlib.figure import Figure
 
 from abm.city.build import build_city
 from abm.reports.bands import ABOUT_BANDS
-from abm.reports.city_map import draw_map, sampling_step
+from abm.reports.city_map import draw_places, sampling_step
 from abm.reports.costs import draw_costs
 from abm.reports.curves import draw_overview
+from abm.reports.districts import about_chance, district_rows, draw_districts, draw_groups
 from abm.reports.html import embedded, render
 from abm.reports.response import draw_response, response_panels
 from abm.reports.style import RULE_LABELS
@@ -43,7 +44,11 @@ def run_report(results: Results) -> str:
         response=embedded(draw_response(results, Figure())) if response_panels(results) else None,
         costs=embedded(draw_costs(results, Figure())) if scenario.costs.enabled else None,
         costs_not_counted=COSTS_NOT_COUNTED,
-        map=embedded(draw_map(results, city, Figure()), "png"),
+        map=embedded(draw_districts(results, Figure()), "png"),
+        districts=district_rows(results),
+        about_chance=about_chance(results),
+        groups=embedded(draw_groups(results, Figure())) if results.has_groups else None,
+        places=embedded(draw_places(city, Figure()), "png"),
         sampling_step=sampling_step(city),
         spells=spells.to_dict("records") if len(spells) <= _MOST_SPELLS_LISTED else [],
         spells_of=None if alike else first,

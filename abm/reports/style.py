@@ -2,7 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -49,7 +52,11 @@ RULE_LABELS = {
     "shielding": "Shielding the old",
     "gatherings": "Limit on gatherings",
     "transit": "Limit on transport",
+    "quarantine": "Local quarantine",
 }
+HEAT = ("#ffffe5", "#fee391", "#fe9929", "#d7301f", "#7a0177", "#20004b")
+HEAT_TICKS = (0, 0.01, 0.05, 0.1, 0.25, 0.5, 1)
+"""A share's color goes with its square root, on every map."""
 SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK)
 
 
@@ -105,3 +112,15 @@ def label_x(axes: Axes, text: str, pad: float | None = None) -> None:
 def legend(owner: Axes | FigureBase, *entries: Any, fontsize: float = 9, **layout: Any) -> None:
     """The common look, for the key of a panel or of a whole figure."""
     owner.legend(*entries, frameon=False, fontsize=fontsize, **layout)
+
+
+def ramp(count: int) -> Any:
+    """Colors for groups that have an order."""
+    return colormaps["viridis_r"](np.linspace(0.08, 1, count))
+
+
+def date_axis(axes: Axes) -> None:
+    """Short dates on the x axis."""
+    ticks = AutoDateLocator(minticks=2, maxticks=7)
+    axes.xaxis.set_major_locator(ticks)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))

@@ -11,7 +11,8 @@ import pandas as pd
 
 from abm.errors import InputError, later_format
 from abm.results.replacement import require_replaceable
-from abm.results.results import TABLES, Results
+from abm.results.results import OPTIONAL_TABLES, TABLES, Results
+from abm.results.spreadsheets import as_text_again, kept_from_formulas
 from abm.results.storage import Contents, Writer, json_writer, prepare_folder, text_writer
 from abm.scenario.files import read_scenario, to_toml
 from abm.text import read_text
@@ -47,7 +48,7 @@ def run_contents(results: Results, folder: Path, overwrite: bool) -> Contents:
 
 def _files_of(results: Results) -> dict[str, Writer]:
     files: dict[str, Writer] = {
-        f"{name}.csv": partial(table.to_csv, index=False, lineterminator="\n", encoding="utf-8")
+        f"{name}.csv": partial(_write_table, table, results.district_names)
         for name in TABLES
         if (table := getattr(results, name)) is not None
     }
@@ -56,6 +57,14 @@ def _files_of(results: Results) -> dict[str, Writer]:
     files[_SCENARIO] = text_writer(to_toml(scenario))
     files[_SUMMARY] = json_writer(_summary_of(results), allow_nan=False)
     return files
+
+
+def _write_table(table: pd.DataFrame, names: pd.Series, path: Path) -> None:
+    if "deprivation" in table or "name" in table:  # A row is about one district.
+        table = table.drop(columns="name", errors="ignore")
+        at = list(table).index("district") + 1 if "day" in table else len(table.columns)
+        table.insert(at, "name", table["district"].map(kept_from_formulas(names)))
+    table.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 
 def _summary_of(results: Results) -> dict[str, Any]:
@@ -97,7 +106,7 @@ def _load(folder: Path, with_baseline: bool) -> Results:
         summary = json.loads(text)
         newer = summary["format"] > FORMAT
         if not newer:
-            stored = [name for name in TABLES if name != "infections" or name in summary["tables"]]
+            stored = [name for name in TABLES if name not in OPTIONAL_TABLES or name in summary["tables"]]
             shapes = {name: _checked_shape(summary["tables"][name]) for name in stored}
             transmissibility = float(summary["transmissibility"])
             remarks = tuple(map(str, summary["remarks"]))
@@ -136,7 +145,10 @@ def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
     mend = f"To make the results again: abm run {path.parent} --out ANOTHER_FOLDER"
     types = {name: "object" if kind == _DATE else kind for name, kind in columns.items()}
     try:
-        table = pd.read_csv(path, dtype=types, usecols=list(types), encoding="utf-8-sig")
+        texts = {"name": str} if types.pop("name", None) else None  # So that a district may be called NA.
+        table = pd.read_csv(path, dtype=types, converters=texts, usecols=list(columns), encoding="utf-8-sig")
+        if texts:
+            table["name"] = as_text_again(table["name"]).astype(object)
         for name in (name for name, kind in columns.items() if kind == _DATE):
             table[name] = pd.to_datetime(table[name], format="%Y-%m-%d").astype(_DATE)
     except (OSError, ValueError, TypeError, OverflowError) as error:

@@ -20,7 +20,9 @@ RULE_DAYS_COLUMNS = {
     "last_day": "int64",
     "compliance": "float64",
 }
-TABLES = ("daily", "districts", "rule_days", "compliance", "infections")
+GROUPINGS = ("district", "age")
+OPTIONAL_TABLES = ("infections", *(f"daily_by_{own}" for own in GROUPINGS))
+TABLES = ("daily", "districts", "rule_days", "compliance", *OPTIONAL_TABLES)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,10 +33,11 @@ class Results:
         scenario: What was run.
         transmissibility: As set, or as solved for `disease.r0`.
         daily: A row for each replicate and day.
-        districts: A row for each replicate and district.
+        districts: A row for each replicate and district. All of it is numbers; see `district_names`.
         rule_days: A row for each spell of a rule.
         compliance: A row for each day of each rule.
         infections: A row for each infection, if the line list was asked for.
+        daily_by_district, daily_by_age: A row for each replicate, day and group, if they were asked for.
         baseline: The same replicates with none of the scenario's `baseline_without`, if they were asked for.
         remarks: How the run departed from its scenario, such as by being interrupted.
     """
@@ -46,6 +49,8 @@ class Results:
     rule_days: pd.DataFrame
     compliance: pd.DataFrame
     infections: pd.DataFrame | None = None
+    daily_by_district: pd.DataFrame | None = None
+    daily_by_age: pd.DataFrame | None = None
     baseline: "Results | None" = None
     remarks: tuple[str, ...] = ()
 
@@ -57,6 +62,18 @@ class Results:
     def replicates(self) -> int:
         """The number of replicates in the tables."""
         return int(self.daily["replicate"].nunique())
+
+    @property
+    def district_names(self) -> pd.Series:
+        """Each district's name, by its number."""
+        return pd.Series(self.scenario.city.district_labels, name="name", dtype=object).rename_axis(
+            "district"
+        )
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether there are series by district or by age."""
+        return self.daily_by_district is not None or self.daily_by_age is not None
 
     @property
     def left_out(self) -> str:

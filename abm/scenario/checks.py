@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterator
 
 from abm.errors import InputError
-from abm.scenario.city import DISTRICT_LISTS, MAX_AGE, district_numbers
+from abm.scenario.city import MAX_AGE
+from abm.scenario.district_checks import contradictions_of_districts
+from abm.scenario.districts import district_numbers
 from abm.scenario.fields import each_decade
 from abm.scenario.settings import LIVE, PROGRAMS, RULE_KEYS, Scenario
 
@@ -13,7 +15,7 @@ MIN_M2_PER_PERSON = 0.2
 MAX_DENSITY_PER_KM2 = 1_000_000
 _PRESENT_AT_ONCE = {"shop": 0.2, "leisure": 0.2, "open": 0.2}
 """Roughly the part of a place's regular visitors who are in it at its busiest."""
-_READ_BY_CHECKS = r"\.(districts|trigger\.|first_day|last_day|spells|against_)|_beds_|^vaccination\.m.._age"
+_READ_BY_CHECKS = r"\.(district|trigger\.|first_day|last_day|spells|against_)|_beds_|^vaccination\.m.._age"
 LINKED = frozenset(key for key in LIVE if re.search(_READ_BY_CHECKS, key))
 """The settings that can change and that `policy_contradictions` reads. No other check reads one that can."""
 
@@ -23,7 +25,7 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     if scenario.city.simulated < 1:
         yield f"city.scale is {scenario.city.scale:,}, more than city.population. Lower it."
         return
-    yield from _of_districts(scenario)
+    yield from contradictions_of_districts(scenario.city)
     yield from _of_city(scenario)
     yield from _of_crowding(scenario)
     if any(scenario.city.age_pyramid):
@@ -38,6 +40,10 @@ def policy_contradictions(scenario: Scenario) -> Iterator[str]:
         rule = scenario.value(key)
         if rule.districts:
             yield from _of_districts_bound(key, scenario)
+        if rule.district_spells:
+            yield from _of_districts_bound(key, scenario, "district_spells")
+        if rule.districts and rule.district_spells:
+            yield f"{key}.districts and {key}.district_spells both choose districts. Set one of them to []."
         trigger = rule.trigger
         if trigger.signal and trigger.on is None:
             yield f"{key}.trigger.signal is given, so give {key}.trigger.on, at which the rule starts."
@@ -58,9 +64,10 @@ def policy_contradictions(scenario: Scenario) -> Iterator[str]:
             )
     for key in (*RULE_KEYS.values(), *PROGRAMS, *list(scenario.all_campaigns)[1:]):
         rule = scenario.value(key)
-        for first, *last in rule.spells:
-            if last and scenario.day_number(last[0]) < scenario.day_number(first):
-                yield f"{key}.spells has one that ends ({last[0]}) before it begins ({first})."
+        for name, spells in rule.spell_lists.items():
+            for first, *last in spells:
+                if last and scenario.day_number(last[0]) < scenario.day_number(first):
+                    yield f"{key}.{name} has one that ends ({last[0]}) before it begins ({first})."
         if rule.last_day is None or "first_day" not in rule.model_fields_set:
             continue
         if scenario.day_number(rule.last_day) < scenario.day_number(rule.first_day):
@@ -76,26 +83,16 @@ def _of_group(key: str, scenario: Scenario) -> Iterator[str]:
         yield f"{key}.max_age is {group.max_age}, below {key}.min_age ({group.min_age}). Lower min_age."
 
 
-def _of_districts_bound(key: str, scenario: Scenario) -> Iterator[str]:
-    last = scenario.city.n_districts - 1
+def _of_districts_bound(key: str, scenario: Scenario, name: str = "districts") -> Iterator[str]:
+    last, listed = scenario.city.n_districts - 1, scenario.value(f"{key}.{name}")
+    named = listed if name == "districts" else [own[0] for own in listed]
     try:
-        highest = max(district_numbers(scenario.value(key).districts, scenario.city.district_names))
+        highest = max(district_numbers(named, scenario.city.district_names))
     except InputError as error:
-        yield f"{key}.{error}"
+        yield f"{key}.{name}{str(error).removeprefix('districts')}"
     else:
         if highest > last:
-            yield f"{key}.districts has {highest}, but the districts are numbered 0 to {last}."
-
-
-def _of_districts(scenario: Scenario) -> Iterator[str]:
-    city, houses = scenario.city, scenario.city.sample().n_houses
-    for name in DISTRICT_LISTS:
-        if (count := len(getattr(city, name))) not in (0, city.n_districts):
-            yield f"city.{name} has {count} values, but there are {city.n_districts} districts."
-    if bool(city.district_x_km) != bool(city.district_y_km):
-        yield "city.district_x_km and city.district_y_km go together. Give both, or neither."
-    if city.n_districts > houses:
-        yield f"city.districts is {city.n_districts}, but there are only {houses} houses. Lower it."
+            yield f"{key}.{name} has {highest}, but the districts are numbered 0 to {last}."
 
 
 def _of_city(scenario: Scenario) -> Iterator[str]:

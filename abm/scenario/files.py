@@ -24,6 +24,7 @@ from abm.version import __version__
 
 MAX_SCENARIO_MB = 10
 """Enough for a run's own file, which spells out every day of every series."""
+_INNER_LIST = re.compile(r"^    \[\n((?:        [^ ].*\n)+)    \],$", re.MULTILINE)
 
 ScenarioSource = str | os.PathLike[str] | Scenario | Mapping[str, Any]
 
@@ -196,4 +197,8 @@ def _as_toml(values: Mapping[str, Any], remark: str) -> str:
         if not data.get(optional):
             data.pop(optional, None)
     heading = f"# Written by City ABM {__version__}. {remark}"
-    return f"{heading}\n{tomli_w.dumps(data)}"
+    return f"{heading}\n{_INNER_LIST.sub(_on_one_line, tomli_w.dumps(data))}"
+
+
+def _on_one_line(inner: re.Match[str]) -> str:
+    return f"    [{' '.join(own.strip(' ') for own in inner[1].split(chr(10))).rstrip(', ')}],"

@@ -44,6 +44,7 @@ FORMAT_1: dict[str, dict[str, Any]] = {
             )
         },
     },
+    "Where districts have centers, people choose places by distance on the map": {"city.travel": "list"},
     "Transmission is tuned again, for the same R0": {
         "disease.transmissibility": {"influenza": 0.01437, "measles": 0.248},
         "places.house.contact": 1.0,

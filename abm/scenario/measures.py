@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from abm.scenario.city import MAX_AGE
 from abm.scenario.fields import ASSUMED, CommaSeparated, Number, Section, Whole, setting, share
-from abm.scenario.rules import ClosedKindName, RuleSettings
+from abm.scenario.rules import ClosedKindName, EssentialOnly, RuleSettings
 
 DaytimeName = Literal["morning", "afternoon", "early_evening", "evening"]
 _CLOTH = "within the range for cloth masks in CERN's CAiMIRA model"
@@ -88,6 +88,10 @@ class TransitLimit(RuleSettings):
         return {"transit": self.capacity}
 
 
+class Quarantine(EssentialOnly):
+    """Rule 1 on terms of its own, so that some districts can be under a stricter one than the city."""
+
+
 class MeasuresSettings(Section):
     """The measures."""
 
@@ -99,6 +103,7 @@ class MeasuresSettings(Section):
     shielding: Shielding = Shielding()
     gatherings: Gatherings = Gatherings()
     transit: TransitLimit = TransitLimit()
+    quarantine: Quarantine = Quarantine()
 
 
 MEASURE_NAMES = tuple(MeasuresSettings.model_fields)

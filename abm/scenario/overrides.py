@@ -11,6 +11,7 @@ from abm.scenario.checks import contradictions
 from abm.scenario.formats import defaults_of_format
 from abm.scenario.messages import SECTIONS, explain, unknown_key
 from abm.scenario.presets import PRESETS, preset_values
+from abm.scenario.replaced_districts import drop_replaced_districts
 from abm.scenario.rules import ClosedPlaces
 from abm.scenario.series import changes_of_series, day_number, is_series, written_day
 from abm.scenario.settings import CAPACITY, SETTINGS, Scenario, declared_key, flatten
@@ -37,6 +38,7 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
     flat = flatten(plain(overrides))
     if "disease.preset" in flat and isinstance(merged.get("disease"), dict):
         merged["disease"] = _without_preset_values(merged["disease"], merged.get("format"))
+    drop_replaced_districts(merged, flat)
     start = flat.get("start", merged.get("start", SETTINGS["start"].default))
     dated: list[dict[str, Any]] = []
     # One kind's capacity comes last, so that it sees the others' as they are to be.

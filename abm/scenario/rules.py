@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from abm.errors import suggest
+from abm.scenario.district_spells import MAX_DISTRICT_SPELLS, DistrictSpell, read_district
 from abm.scenario.fields import (
     MAX_DAYS,
     CommaSeparated,
@@ -39,12 +40,6 @@ def _spell(value: Any) -> tuple[int | dt.date, ...]:
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= 2:
         raise ValueError("each spell is a first and a last day, like spells = [[10, 20], [50, 80]]")
     return tuple(map(read_day, value))
-
-
-def _district(value: Any) -> int | str:
-    if isinstance(value, str) or (type(value) in (int, float) and 0 <= value < 1e12 and not value % 1):
-        return value if isinstance(value, str) else int(value)
-    raise ValueError("a district is a name, or a whole number from 0 on")
 
 
 def _one_or_more(value: Any) -> Any:
@@ -78,7 +73,7 @@ def _by_kind(value: Any, one_share: Callable[[Any], float]) -> Any:
 Spell = Annotated[tuple[int | dt.date, ...], PlainValidator(_spell)]
 NumberOrByKind = Annotated[Number, WrapValidator(_by_kind), PlainSerializer(as_it_is)]
 Districts = Annotated[
-    tuple[Annotated[int | str, PlainValidator(_district)], ...], BeforeValidator(_one_or_more)
+    tuple[Annotated[int | str, PlainValidator(read_district)], ...], BeforeValidator(_one_or_more)
 ]
 
 
@@ -95,6 +90,11 @@ class Dated(Section):
         live=True,
         max_length=MAX_DAYS,
     )
+
+    @property
+    def spell_lists(self) -> dict[str, tuple[Spell, ...]]:
+        """The first and last days in each of its settings that lists any."""
+        return {"spells": self.spells} if self.spells else {}
 
 
 class Trigger(Section):
@@ -128,7 +128,19 @@ class RuleSettings(Dated):
         live=True,
         max_length=1000,
     )
+    district_spells: tuple[DistrictSpell, ...] = setting(
+        (),
+        'Periods in force in single districts: `[["Centro", 10, 20], ["Norte", 15]]`. On other days it is in '
+        "force only during any `spells`, which are for the whole city.",
+        live=True,
+        max_length=MAX_DISTRICT_SPELLS,
+    )
     trigger: Trigger = Trigger()
+
+    @property
+    def spell_lists(self) -> dict[str, tuple[Spell, ...]]:
+        local = tuple(dict.fromkeys(own[1:] for own in self.district_spells))
+        return super().spell_lists | ({"district_spells": local} if local else {})
 
 
 class EssentialOnly(RuleSettings):

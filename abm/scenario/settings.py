@@ -3,13 +3,14 @@
 import datetime as dt
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
 from abm.scenario.behavior import LEVELS, BehaviorSettings, CautionSettings
 from abm.scenario.city import USUAL_DENSITY_PER_KM2, CitySettings
 from abm.scenario.disease import DiseaseSettings, FirstCasesSettings, Variant
+from abm.scenario.district_spells import districts_on
 from abm.scenario.fields import (
     MAX_DAYS,
     CommaSeparated,
@@ -42,6 +43,7 @@ MAX_RUNS = 1_000_000
 MAX_CHANGES = 10_000
 MAX_VARIANTS = MAX_CAMPAIGNS = 15
 ORIGINAL = "original"
+_D = TypeVar("_D", bound=Dated)
 
 RULE_KEYS = {name: f"rules.{name}" for name in RULE_NAMES} | {
     name: f"measures.{name}" for name in MEASURE_NAMES
@@ -201,22 +203,28 @@ class Scenario(Section):
         If it has no day, one empty range stands where its days would be.
         """
         bounds, spells = self.days_between(rule.first_day, rule.last_day), list[range]()
-        listed = [self.days_between(*own) for own in rule.spells] or [bounds]
-        for own in sorted(listed, key=lambda own: own.start):
+        listed = [self.days_between(*own) for days in rule.spell_lists.values() for own in days]
+        for own in sorted(listed or [bounds], key=lambda own: own.start):
             if not (own := range(max(own.start, bounds.start), min(own.stop, bounds.stop))):
                 continue
             if spells and own.start <= spells[-1].stop:
                 own = range(spells[-1].start, max(own.stop, spells.pop().stop))
             spells.append(own)
-        return spells or [range(bounds.start, bounds.start) if rule.spells else bounds]
+        return spells or [range(bounds.start, bounds.start) if listed else bounds]
 
     def is_due(self, rule: Dated, day: int) -> bool:
         """Whether a rule or a program is switched on, and the day is one of its days."""
-        return (
-            rule.enabled
-            and day in self.days_between(rule.first_day, rule.last_day)
-            and (not rule.spells or any(day in self.days_between(*own) for own in rule.spells))
-        )
+        return self.terms_on(rule, day) is not None
+
+    def terms_on(self, rule: _D, day: int) -> _D | None:
+        """A rule with the `districts` that it binds on a day. None unless it is due."""
+        if not rule.enabled or day not in self.days_between(rule.first_day, rule.last_day):
+            return None
+        local = getattr(rule, "district_spells", ())
+        if not (rule.spells or local) or any(day in self.days_between(*own) for own in rule.spells):
+            return rule
+        bound = local and districts_on(day, local, self.start, self.city.district_names)
+        return rule.with_checked("districts", bound) if bound else None
 
     def per_100k(self, rate: float) -> int:
         """A number per 100,000 people, as a whole number among those simulated."""

@@ -4,7 +4,8 @@ from abm.scenario.settings import Scenario
 
 _OF_PILOT_OUTBREAKS = (
     *(f"city.{name}" for name in ("size_km2", "inhabitants_per_house", "closed_places", "free_area")),
-    *(f"city.{name}" for name in ("inequality", "age_", "household_sizes", "district_deprivation")),
+    *(f"city.{name}" for name in ("inequality", "age_", "household_sizes", "deprivation_spread")),
+    *(f"city.district_{name}" for name in ("deprivation", "age", "household_size")),
     *("people.employment", "people.schooling", "people.preschool", "people.university", "people.transit_"),
     *("places.", "deprivation.crowding", "deprivation.transit"),
     *(f"behavior.{name}_visits" for name in ("shop", "leisure", "open", "house")),

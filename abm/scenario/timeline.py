@@ -129,5 +129,14 @@ def days_due(scenario: Scenario) -> dict[str, dict[int, Any]]:
         for (start, current), stop in zip(starts, stops, strict=True):
             if (rule := current.value(key)).enabled:
                 for spell in current.spells_of(rule):
-                    own_days |= dict.fromkeys(range(max(start, spell.start), min(stop, spell.stop)), rule)
+                    own_days |= _terms(current, rule, range(max(start, spell.start), min(stop, spell.stop)))
     return days
+
+
+def _terms(current: Scenario, rule: Any, days: range) -> dict[int, Any]:
+    """Days with the same districts share one object."""
+    if not getattr(rule, "district_spells", ()):
+        return dict.fromkeys(days, rule)
+    shared: dict[object, Any] = {}
+    terms = {day: own for day in days if (own := current.terms_on(rule, day))}
+    return {day: shared.setdefault(own.districts, own) for day, own in terms.items()}

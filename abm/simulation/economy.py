@@ -169,12 +169,8 @@ class Economy(Part):
         self.accounts[OUTSIDE] -= balance - balances[index]
         balances[index] = balance
 
-    def share_lapsed(self, compliance: float, districts: list[int], min_age: int) -> float:
-        """Of the people of these districts, or of all, the share who would obey but are out of savings."""
-        people, bounds = self._engine.people, self._city.district_bounds
+    def share_lapsed(self, compliance: float, spans: Array, min_age: int) -> float:
+        """Of the people in these spans, the share who would obey but are out of savings."""
         obeying, flag = round(compliance * CERTAIN), Flag.OUT_OF_SAVINGS.value
-        spans = [bounds[district : district + 2] for district in set(districts)] or [bounds[[0, -1]]]
-        lapsed, bound = np.sum(
-            [count_flagged(people, first, stop, min_age, flag, obeying) for first, stop in spans], axis=0
-        )
+        lapsed, bound = count_flagged(self._engine.people, spans, min_age, flag, obeying)
         return float(lapsed / max(bound, 1))

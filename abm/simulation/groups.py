@@ -4,8 +4,8 @@ import numpy as np
 
 from abm.engine.engine import Engine
 from abm.kernels.columns import Array
-from abm.scenario.city import district_numbers
 from abm.scenario.disease import FirstCasesSettings
+from abm.scenario.districts import district_numbers
 from abm.scenario.health import VaccinationSettings
 
 

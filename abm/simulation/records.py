@@ -227,9 +227,7 @@ def district_table(simulation: Simulation) -> pd.DataFrame:
     people, bounds, city = engine.people, engine.city.district_bounds, scenario.city
     costs, jobs = ledger.by_district, ledger.jobs
 
-    def add_up(column: Array) -> list[int]:
-        return [int(part.sum()) for part in np.split(column, bounds[1:-1])]
-
+    add_up = engine.city.sum_by_district
     # An infection that was started by hand since the last day ended belongs to the next.
     begun_since = (people.infected_day >= days) & (people.infections > 0)
     counts = {

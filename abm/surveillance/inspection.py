@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from abm.city import census
+from abm.city.reading.sources import ROLES
 from abm.errors import InputError, suggest
 from abm.surveillance.networks import reading as networks
 from abm.tables.bands import band_of
@@ -123,9 +124,9 @@ def _has_no_figures(source: TableSource, options: dict[str, Any]) -> bool:
 def _kind_of(table: Table, roles: dict[str, str]) -> str:
     for kind, own in (
         ("network", {"source", "target"}),
-        *((name, set(one)) for name, one in census.ROLES.items()),
+        *((name, set(one)) for name, one in ROLES.items() if name in ("ages", "households", "districts")),
     ):
-        if roles.keys() & own - {"count", "weight"}:
+        if roles.keys() & own - {"count", "weight", "key"}:
             return kind
     headers = list(table.cells)
     if about(table, "stay estancia") or (candidates("admitted", headers) and candidates("left", headers)):
@@ -209,7 +210,7 @@ def _of_records(source: TableSource, kind: str, options: dict[str, Any]) -> Insp
 
 _READERS: dict[str, Callable[[TableSource, str, dict[str, Any]], Inspection]] = {
     "cases": _of_cases,
-    **dict.fromkeys(census.ROLES, _of_census),
+    **dict.fromkeys(("ages", "households", "districts"), _of_census),
     "network": _of_network,
     "records": _of_records,
 }

@@ -57,6 +57,14 @@ def date(cell: str, order: str) -> dt.date | None:
         return None
 
 
+def hour_of(cell: str) -> float | None:
+    """The time of day after a date, in hours, if it has one."""
+    if not (match := _TIME_OF_DAY.search(cell[:80])):
+        return None
+    hours, minutes = map(int, re.findall(r"\d+", match[0])[:2])
+    return (hours % 12 + 12 * (match[3][0] in "pP") if match[3] else hours) + minutes / 60
+
+
 def _with_named_month(text: str) -> dt.date | None:
     parts = re.findall(r"\d+|[a-z]+", " ".join(words_of(text)))
     months = [_MONTH_OF[part] for part in parts if part in _MONTH_OF]

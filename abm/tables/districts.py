@@ -1,74 +1,141 @@
-"""A user's table of districts: their people, and perhaps their names, deprivation and position."""
+"""Which districts a table or a map lists: their people, and perhaps their names and codes."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
+from abm.tables import district_traits
 from abm.tables.cells import as_text
-from abm.tables.census_columns import (
-    PEOPLE,
-    about,
-    column_about,
-    of_the_sexes,
-    require_counts,
-    rounded,
-    tidied,
-)
+from abm.tables.census_columns import PEOPLE, about, column_about, of_the_sexes, require_counts
+from abm.tables.district_traits import DEPRIVATION, NO_COLUMN
 from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
+from abm.tables.joins import MOST_NAMED, is_code
 from abm.tables.numbers import is_number
 from abm.tables.questions import either, listed, typed
-from abm.tables.table import Table
+from abm.tables.selection import key_of
+from abm.tables.table import Doubt, Table
 from abm.tables.totals import rows_to_sum
 from abm.tables.vocabulary import MEN, PLACE, SEX, WOMEN, is_unknown, speaks_of_total, words_of
 
-ROLES = ("name", "population", "deprivation", "wealth", "longitude", "latitude", "x", "y")
-_DEPRIVATION = "deprivation poverty privacion pobreza marginacion marginalization rezago carencia ipm nbi"
-_AXES = {
-    "longitude": "longitude longitud lon lng long",
-    "latitude": "latitude latitud lat",
-    "x": "x east easting este",
-    "y": "y north northing norte",
-}
+ROLES = ("name", "code", "key", "population", *district_traits.ROLES)
 _OF_A_PART = frozenset(f"{MEN} {WOMEN} mas fem urban urbana rural".split())
-_OF_AN_ORDER = {"rank", "ranking", "lugar", "decile", "decil", "quintile", "quintil"}
-_KM_A_DEGREE = 111.2
-_MOSTLY_REPEATED = 0.45
-_MOST_KM_ACROSS, _MOST_ROWS = 1000, 2000
+_MOSTLY_REPEATED, _MOST_ROWS, _LONGEST_NAME = 0.45, 2000, 100
 
 
-def read_districts(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
-    """The `district_` lists, in the table's order."""
-    table = tidied(table)
-    role = "wealth" if "wealth" in roles else "deprivation"
-    deprivation = column_about(table, role, _DEPRIVATION, roles)
-    table, people = _with_population(table, roles, deprivation)
+class Listing(NamedTuple):
+    """A table with each row's `district`; the districts' people, names and codes; and the columns `used`."""
+
+    table: Table
+    district: pd.Series
+    people: np.ndarray
+    names: list[str]
+    codes: list[str]
+    used: list[str]
+
+
+def has_population(table: Table, roles: Mapping[str, str]) -> bool:
+    """Whether the user or a header says so."""
+    numeric = [own for own in table.cells if table.mostly(own, is_number)]
+    return "population" in roles or bool(about(table, PEOPLE, numeric)) or all(of_the_sexes(table, numeric))
+
+
+def list_districts(table: Table, roles: Mapping[str, str], drops_empty: bool) -> Listing:
+    """Of a table with a row for each. Those with no people are refused, unless it `drops_empty` ones."""
+    table, people = _with_population(table, roles)
     name = _name_column(table, roles)
-    table = _only_districts(table, name, people)
+    table = _inhabited(_only_districts(table, name, people), name, people, drops_empty)
+    code = _code_column(table, roles, table.cells.index.to_series(), [people])
+    names, codes = ([own[:_LONGEST_NAME] for own in table.cells[one]] if one else [] for one in (name, code))
+    district = pd.Series(np.arange(len(table.cells)), table.cells.index)
+    used = [own for own in (name, code, people) if own]
+    return Listing(table, district, table.numbers(people)[people].to_numpy(), names, codes, used)
+
+
+def list_shapes(table: Table, roles: Mapping[str, str]) -> Listing:
+    """Of a map's attributes. Shapes of one name and code are one district."""
+    name, people = _name_column(table, roles), None
+    if roles.get("population") != NO_COLUMN:
+        if not has_population(table, roles):
+            raise table.error(
+                "it does not say how many people live in each district. It has: "
+                f"{listed(table.cells, 20) or 'nothing'}. Give a table that does with --districts, or name "
+                "its column with --column population=HEADER. To try it with people spread evenly: "
+                f"{typed('--column', f'population={NO_COLUMN}')}."
+            )
+        table, people = _with_population(table, roles)
+    rows = table.cells.index.to_series()
+    by_name = table.cells[name].where(table.cells[name] != "", rows) if name else rows
+    code = _code_column(table, roles, by_name, [people], finer="name" not in roles and bool(people))
+    keys = [own for own in (name, code) if own]
+    label = table.cells[keys].agg("\n".join, axis=1) if keys else rows.astype(str)
+    label = label.mask(label.str.strip() == "", rows.astype(str))
+    if people:
+        counts = table.numbers(people)[people].groupby(label)
+        # Each part of a district may repeat its whole population.
+        total = counts.transform("sum", min_count=1).where(
+            counts.transform("nunique") > 1, counts.transform("max")
+        )
+        if label.duplicated().any():
+            table.notes.append(
+                "Of a district's several shapes, equal populations count once, and others are added."
+            )
+        table = _inhabited(
+            replace(table, cells=table.cells.assign(**{people: total.map(as_text)})),
+            name or code,
+            people,
+            True,
+        )
+    district = pd.Series(pd.factorize(label[table.cells.index])[0], table.cells.index)
+    firsts = table.rows(~district.duplicated())
+    names, codes = ([own[:_LONGEST_NAME] for own in firsts.cells[one]] if one else [] for one in (name, code))
+    if codes and len(twice := {own for own in names if names.count(own) > 1}):
+        names = [
+            f"{own[:70]} ({one[:25]})" if own in twice else own for own, one in zip(names, codes, strict=True)
+        ]
+    counted = firsts.numbers(people)[people].to_numpy() if people else np.ones(len(firsts.cells))
+    return Listing(table, district, counted, names, codes, [own for own in (*keys, people) if own])
+
+
+def _inhabited(table: Table, name: str | None, people: str, drops_empty: bool) -> Table:
     counts = table.numbers(people)
-    require_counts(table, counts)
-    if (empty := counts[people] == 0).any():
-        cell = table.cells[name or people][empty].iloc[0]
-        mend = typed("--where", f"{name}!={cell}" if empty.sum() == 1 and name else f"{people}!=0")
-        raise table.error(f"the district of row {empty.idxmax()} has no people. Leave it out: {mend}.")
-    found: dict[str, Any] = {"district_populations": rounded(counts[people])}
-    if name:
-        found["district_names"] = [own[:100] for own in table.cells[name]]
-    if deprivation:
-        found["district_deprivation"] = _deprivation(table, deprivation, roles, counts[people])
-    axes, positions = _positions(table, roles)
-    used = [own for own in (name, people, deprivation, *axes) if own]
-    table.notes.append(
-        f"{len(counts)} districts of {counts[people].sum():,.10g} people, from {listed(used)}."
-    )
-    table.note_unused(used)
-    return found | positions
+    require_counts(table, counts.fillna(0))
+    if not (empty := ~(counts[people] > 0)).any():
+        return table
+    cells = table.cells[name or people][empty]
+    if drops_empty:
+        named = listed(cells.unique(), MOST_NAMED) if name else f"rows {listed(cells.index)}"
+        table.notes.append(Doubt(f"Left out, as their population is 0 or blank: {named}."))
+        return table.rows(~empty)
+    column = name if name and len(cells) == 1 else people
+    mend = " ".join(typed("--where", f"{column}!={own}") for own in table.cells[column][empty].unique())
+    cause = "has no people" if counts[people][empty].iloc[0] == 0 else f"is missing its {people!r}"
+    raise table.error(f"the district of row {empty.idxmax()} {cause}. Give a count, or leave it out: {mend}.")
 
 
-def _with_population(table: Table, roles: Mapping[str, str], deprivation: str | None) -> tuple[Table, str]:
+def _code_column(
+    table: Table, roles: Mapping[str, str], district: pd.Series, used: list[str | None], finer: bool = False
+) -> str | None:
+    """One with a value for each district. If it may be `finer`, it can tell apart districts of one name."""
+    if "code" in roles:
+        return None if roles["code"] == NO_COLUMN else table.column(roles["code"])
+    called = [own for own in table.cells if own not in used and (is_code(own) or words_of(own) == ["id"])]
+    count, found = district.nunique(), {}
+    for column in sorted(called, key=lambda own: not is_code(own)):
+        keys = table.mapped(column, key_of)
+        if (
+            keys.all()
+            and keys.nunique() >= count
+            and ((finer and is_code(column)) or keys.groupby(district).nunique().max() == 1)
+        ):
+            found[column] = keys.nunique()
+    return min(found, key=found.__getitem__, default=None)
+
+
+def _with_population(table: Table, roles: Mapping[str, str]) -> tuple[Table, str]:
     """The table, and its column of people. That may be the sum of two, as of men and women."""
     named = roles.get("population", "")
     numeric = [own for own in table.cells if table.mostly(own, is_number)]
@@ -82,15 +149,16 @@ def _with_population(table: Table, roles: Mapping[str, str], deprivation: str | 
     ):
         parts = men + women
     else:
-        return table, _population_column(table, roles, deprivation)
+        return table, _population_column(table, roles)
     sums = table.numbers(*parts).sum(axis=1, skipna=False).map(as_text)
     return replace(table, cells=table.cells.drop(columns=parts).assign(**{"+".join(parts): sums})), "+".join(
         parts
     )
 
 
-def _population_column(table: Table, roles: Mapping[str, str], deprivation: str | None) -> str:
-    numeric = [own for own in table.cells if own != deprivation and table.mostly(own, is_number)]
+def _population_column(table: Table, roles: Mapping[str, str]) -> str:
+    deprivation = [] if roles.keys() & {"deprivation", "wealth"} else about(table, DEPRIVATION)
+    numeric = [own for own in table.cells if own not in deprivation and table.mostly(own, is_number)]
     whole = [own for own in numeric if not _OF_A_PART & set(words_of(own))]
     if people := column_about(table, "population", f"{PEOPLE} total", roles, whole):
         return people
@@ -180,62 +248,3 @@ def _repeated(table: Table, name: str, people: str) -> InputError:
     apart = unchosen(table, told_apart_by(table, names, [name, people])[0], [name])
     mend = f"Choose rows, as in {ways_to_choose(table, apart[0])}" if apart else "Give each its own name"
     return table.error(f"{table.where(name, names[names.duplicated()].iloc[0])} comes twice. {mend}.")
-
-
-def _positions(table: Table, roles: Mapping[str, str]) -> tuple[list[str], dict[str, Any]]:
-    """The columns of the positions, and the settings."""
-    numeric = [own for own in table.cells if table.mostly(own, is_number) or not table.values(own)]
-    degrees = [column_about(table, own, _AXES[own], roles, numeric) for own in ("longitude", "latitude")]
-    in_degrees = any(degrees) and not roles.keys() & {"x", "y"}
-    short = [own for own in numeric if len(words_of(own)) <= 2]  # In Spanish, y is also "and".
-    east, north = (
-        degrees if in_degrees else (column_about(table, own, _AXES[own], roles, short) for own in "xy")
-    )
-    if not (east and north):
-        if east or north:
-            raise table.error(
-                f"{east or north!r} is half a position. Give x and y, or longitude and latitude."
-            )
-        return [], {}
-    x, y = (_whole_column(table, own) for own in (east, north))
-    if in_degrees:
-        if x.abs().max() > 360 or y.abs().max() > 90:
-            raise table.error(f"{east!r} and {north!r} are no degrees. Check their decimal mark.")
-        x, y = x * _KM_A_DEGREE * np.cos(np.radians(y.mean())), y * _KM_A_DEGREE
-    elif max(np.ptp(x), np.ptp(y)) > _MOST_KM_ACROSS:
-        x, y = x / 1000, y / 1000
-        table.notes.append("Positions are taken to be in meters.")
-    return [east, north], {
-        "district_x_km": rounded((x - x.min()).round(3)),
-        "district_y_km": rounded((y - y.min()).round(3)),
-    }
-
-
-def _whole_column(table: Table, column: str) -> pd.Series:
-    values = table.numbers(column, small=True)[column]
-    if values.isna().any():
-        raise table.error(
-            f"row {values.isna().idxmax()} has no {column!r}. Fill it in, or remove the column."
-        )
-    return values
-
-
-def _deprivation(table: Table, column: str, roles: Mapping[str, str], people: pd.Series) -> list[float]:
-    """A share stays. Of any other scale only the order and the gaps are known."""
-    index, words = _whole_column(table, column), set(words_of(column))
-    if words & _OF_AN_ORDER and not roles.keys() & {"deprivation", "wealth"}:
-        raise table.error(
-            f"{column!r} may count from the poorest or from the richest. If higher is poorer, say "
-            f"{typed('--column', f'deprivation={column}')}; if richer, "
-            f"{typed('--column', f'wealth={column}')}."
-        )
-    how = "taken as it is"
-    if words & {*PEOPLE.split(), "number", "numero"} and index.max() > 100:
-        index, how = (table.numbers(column)[column] / people).clip(upper=1), "divided by the population"
-    elif index.between(0, 100).all() and index.max() > 10 and not words & _OF_AN_ORDER:
-        index, how = index / 100, "taken as a percentage"
-    elif not index.between(0, 1).all():
-        index = 0.5 + (index - (index.max() + index.min()) / 2) / 2 / (np.ptp(index) or 1)
-        how = "put between 0.25 and 0.75"
-    table.notes.append(f"Deprivation is {how}; higher is {'richer' if 'wealth' in roles else 'poorer'}.")
-    return rounded((1 - index if "wealth" in roles else index).round(4))

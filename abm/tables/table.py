@@ -19,6 +19,10 @@ _CELLS_SAMPLED = 200
 _MOST_COLUMNS_NOTED = 40
 
 
+class Doubt(str):
+    """A note that is shown as a warning."""
+
+
 @dataclass(frozen=True)
 class Table:
     """Cells of text under their headers. The index is the number of each row in the file.

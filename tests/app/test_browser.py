@@ -200,7 +200,7 @@ def test_the_map_moves_people_shuts_places_zooms_and_tells_of_what_is_chosen(vis
         (0, lambda: (visitor.flip(RULES[4]), visitor.step())),
         (0, lambda: visitor.press("Zoom in")),
         (0, lambda: page.get_by_role("application").press("ArrowLeft")),
-        (0, lambda: visitor.press("Districts")),
+        (0, lambda: visitor.press("Infected now")),
         (0, lambda: visitor.press("People")),
     ]:
         before = visitor.picture(layer)

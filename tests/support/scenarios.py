@@ -17,6 +17,7 @@ MEASURES = (
     "shielding",
     "gatherings",
     "transit",
+    "quarantine",
 )
 DAYTIME = ("morning", "afternoon", "early_evening", "evening")
 

@@ -7,7 +7,7 @@ class CityMap {
     Object.assign(this, { colors, inspect, mode: "people", pointers: new Map(), width: 0, height: 0 });
     this.ground = html("canvas");
     this.figures = html("canvas", { tabindex: 0, role: "application" });
-    this.modes = choice(["people", "districts"], (mode) => this.setMode(mode));
+    this.modes = choice(["people", "districts", "ever"], (mode) => this.setMode(mode));
     this.zoomers = [["zoom_in", "+", 1.6], ["zoom_out", "−", 1 / 1.6], ["whole", "⤢", 0]].map(([name, sign, factor]) =>
       html("button", { type: "button", name, onclick: () => this.zoomBy(factor) }, sign));
     this.ruler = html("div", { class: "abm-ruler" });
@@ -24,15 +24,16 @@ class CityMap {
 
   setCity(city) {
     const alike = city.side_km === this.city?.side_km;
-    this.city = Object.assign(city, { drawn: drawnWidths(city) });
+    this.city = Object.assign(city, { drawn: drawnWidths(city), shapes: districtShapes(city) });
     nudgeApart(city);
     this.crowd = this.day = null;
+    this.pointed = -1;
     if (!alike) this.zoomBy(0);
   }
 
   setDay(day) {
     const admitted = this.day?.admitted;
-    this.groundStale ||= this.mode === "districts" || !admitted || day.admitted.some((own, at) => own !== admitted[at]);
+    this.groundStale ||= this.mode !== "people" || !admitted || day.admitted.some((own, at) => own !== admitted[at]);
     this.day = day;
     this.crowd ??= new Crowd(this.city, day.look.length);
   }
@@ -89,7 +90,10 @@ class CityMap {
       this.dragged = this.pointers.size ? Infinity : 0;
       this.pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
     };
-    canvas.onpointermove = (event) => this.drag(event.pointerId, event.offsetX, event.offsetY);
+    canvas.onpointermove = (event) => {
+      this.drag(event.pointerId, event.offsetX, event.offsetY);
+      if (!this.pointers.size) this.point(event.offsetX, event.offsetY);
+    };
     canvas.onpointercancel = (event) => this.pointers.delete(event.pointerId);
     canvas.onpointerup = (event) => {
       if (this.pointers.delete(event.pointerId) && this.dragged < 6) this.pick(event.offsetX, event.offsetY);
@@ -117,9 +121,21 @@ class CityMap {
     this.pointers.set(pointer, [x, y]);
   }
 
+  /** The district under the pointer is named in the legend, since not every name fits on the map. */
+  point(x, y) {
+    const district = this.day && this.mode !== "people" ? districtAt(this.city, ...this.toCity(x, y)) : -1;
+    if (district === this.pointed) return;
+    this.pointed = district;
+    this.label(this.texts);
+  }
+
+  get shares() {
+    return this.mode === "ever" ? this.day.ever : this.day.infected;
+  }
+
   /** From afar a closed place wins over its crowd. Closer, a person under the pointer wins over any place. */
   pick(screenX, screenY, pixels = 8) {
-    if (!this.day || this.mode !== "people") return;
+    if (!this.day || this.mode !== "people") return this.point(screenX, screenY);
     const { city, scale } = this, [x, y] = this.toCity(screenX, screenY);
     let place = -1;
     for (let at = 0; at < city.x.length; at++) {
@@ -154,13 +170,16 @@ class CityMap {
     const places = [key("house", names.house), key("closed", say.closed), key("open", names.open),
       ...["visit", "transit"].filter((own) => city.kind.includes(city.kinds.indexOf(own))).map((own) => key(own, names[own])),
       key("shut", say.shut)];
-    const heat = [say.heat, " 0", html("i", { class: "abm-heat", style: `background: linear-gradient(90deg, ${HEAT})` }),
-      percent(heatTop(day.infected), texts)];
+    const name = city.names[this.pointed] || phrase(city.generated ? say.generated_district : say.district, { number: this.pointed });
+    const pointed = this.pointed >= 0 ? [html("b", {}, `${name}: ${percent(this.shares[this.pointed], texts)}`)] : [];
+    const heat = [this.mode === "ever" ? say.heat_ever : say.heat, heatKey(this.colors, texts), ...pointed];
     this.legend.replaceChildren(...(this.mode === "people" ? [...people, ...places] : heat));
     const counts = Object.fromEntries(["population", "houses", "closed", "open", "every"].map((own) => [own, written(city[own], texts)]));
     const sampled = city.every > 1 && this.mode === "people";
     const caption = sampled ? say.sample : `${say.whole_city} ${this.mode === "people" ? say.click : ""}`;
-    setText(this.caption, phrase(caption, { ...counts, drawn: written(day.look.length, texts) }));
+    const shapes = city.generated ? say.generated : { generated: say.positions, cells: say.cells }[city.plan];
+    const doubt = shapes && (this.mode !== "people" || city.plan === "cells") ? `${shapes} ` : "";
+    setText(this.caption, doubt + phrase(caption, { ...counts, drawn: written(day.look.length, texts) }));
   }
 
   /** Draw what has changed. */
@@ -193,7 +212,7 @@ class CityMap {
     const context = this.ground.getContext("2d");
     context.clearRect(0, 0, this.width, this.height);
     if (this.mode === "people") drawPlaces(context, this.city, this.day.admitted, this);
-    else drawDistricts(context, this.city, this.day.infected, this, this.texts);
+    else drawDistricts(context, this.city, this.shares, this, this.texts);
     const meters = roundStep(60_000 / this.scale);
     this.ruler.style.width = `${(meters * this.scale) / 1000}px`;
     this.ruler.textContent = meters < 1000 ? `${meters} m` : `${meters / 1000} km`;

@@ -1,8 +1,7 @@
-// The map's lower layer: places, or districts. It is drawn again only when it changes.
+// The map's lower layer, when it shows places. It is drawn again only when it changes.
 
 const GROUND = "#f7f6f2", HOUSE = "#dcdfe3", PARK = "#d9eadb", OUTLINE = "#7b8794", SHUT = "#616e7c";
 const VISIT = "#5d3a9b", TRANSIT = "#1f2933", OWN_LAYERS = ["open", "house", "visit", "transit"];
-const HEAT = ["#fff5eb", "#fdae6b", "#d95f0e", "#7f2704"];
 
 /** Each place's width on the map, in km. Closed places are enlarged, so that their crowds can be seen. */
 function drawnWidths(city) {
@@ -40,7 +39,8 @@ function nudgeApart(city) {
 function drawPlaces(context, city, admitted, view) {
   const [left, top] = view.toScreen(0, city.side_km);
   context.fillStyle = GROUND;
-  context.fillRect(left, top, city.side_km * view.scale, city.side_km * view.scale);
+  if (city.plan === "generated") context.fillRect(left, top, city.side_km * view.scale, city.side_km * view.scale);
+  else fillDistricts(context, city, view, () => GROUND, "#c3c9d0");
   for (const layer of ["open", "house", "visit", "closed", "transit"]) {
     for (let at = 0; at < city.x.length; at++) {
       const kind = city.kinds[city.kind[at]];
@@ -108,37 +108,4 @@ function cross(context, x, y, reach, color, twice) {
     context.lineTo(x + reach, y - slope * reach);
   }
   context.stroke();
-}
-
-/** The scale's top is one of a few values, so that colors keep their meaning from day to day. */
-function heatTop(infected) {
-  return [0.01, 0.05, 0.25, 0.5, 1].find((top) => top >= Math.max(...infected));
-}
-
-function drawDistricts(context, city, infected, view, texts) {
-  const cells = Math.sqrt(city.districts.length), top = heatTop(infected), ramp = HEAT.map(channels);
-  const colors = Array.from(infected, (share) => {
-    const along = (share / top) * (ramp.length - 1), low = Math.min(Math.floor(along), ramp.length - 2);
-    return [...ramp[low].map((own, at) => own + (ramp[low + 1][at] - own) * (along - low)), 255];
-  });
-  const image = new ImageData(cells, cells), middles = colors.map(() => [0, 0, 0]);
-  city.districts.forEach((district, at) => {
-    const column = at % cells, row = cells - 1 - Math.floor(at / cells), middle = middles[district];
-    const edge = (column && city.districts[at - 1] !== district) || (at >= cells && city.districts[at - cells] !== district);
-    image.data.set(edge ? [255, 255, 255, 255] : colors[district], 4 * (row * cells + column));
-    middle[0] += column + 0.5, middle[1] += row + 0.5, middle[2] += 1;
-  });
-  const tile = new OffscreenCanvas(cells, cells), side = city.side_km * view.scale;
-  const [x, y] = view.toScreen(0, city.side_km);
-  tile.getContext("2d").putImageData(image, 0, 0);
-  context.imageSmoothingEnabled = false;
-  context.drawImage(tile, x, y, side, side);
-  if (side / Math.sqrt(infected.length) < 60) return;
-  context.font = "600 13px system-ui, sans-serif";
-  context.textAlign = "center";
-  middles.forEach(([column, row, count], district) => {
-    context.fillStyle = infected[district] > 0.6 * top ? "white" : "black";
-    const along = side / cells / count;
-    context.fillText(percent(infected[district], texts), x + column * along, y + row * along);
-  });
 }

@@ -107,8 +107,8 @@ def _is_past(policy: str, day: int, current: Scenario) -> bool:
 
 
 def _past(policy: str, current: Scenario) -> str:
-    if current.value(policy).spells:
-        return f"the last of {policy}.spells is past. For another period, add a spell"
+    for name in current.value(policy).spell_lists:
+        return f"the last of {policy}.{name} is past. For another period, add a spell"
     return (
         f"the last day is past, since {policy}.last_day is still {current.value(policy).last_day}. For "
         f'another period, give last_day a later day, or "{LEFT_OUT}", in the same change'

@@ -1,8 +1,10 @@
 """Finds what is dated outside the days that count. No day before day 0 is simulated."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
-from abm.scenario.settings import RULE_KEYS
+from abm.scenario.rules import Dated, Spell
+from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.scenario.warnings.schedule import Schedule
 
 
@@ -20,7 +22,8 @@ def dates_before_the_start(schedule: Schedule) -> Iterator[str]:
     for key, lost in _lost_with_earlier_days(schedule).items():
         terms = schedule.terms[key]
         begins = [("first_day is", "set first_day to 0", own.first_day) for own in terms]
-        begins += [("spells begins on", "begin on day 0", day) for own in terms for day, *_ in own.spells]
+        lists = (item for own in terms for item in own.spell_lists.items())
+        begins += [(f"{name} begins on", "begin on day 0", own[0]) for name, days in lists for own in days]
         for what, mend, day in [own for own in begins if scenario.day_number(own[2]) < 0][:1]:
             yield (
                 f"{key}.{what} {day}, {start}, but its earlier days do not count: {lost} on day 0. Move "
@@ -39,23 +42,28 @@ def spells_cut_short(schedule: Schedule) -> Iterator[str]:
     """Spells that the first or last day cuts into, and those outside the run."""
     scenario = schedule.scenario
     for key, terms in schedule.terms.items():
-        for rule in (own for own in terms[:1] if own.spells):  # Later changes of dates cut them on purpose.
-            bounds = scenario.days_between(rule.first_day, rule.last_day)
-            for spell in rule.spells:
-                days, written = scenario.days_between(*spell), " to ".join(map(str, spell))
-                if not days:
-                    yield (
-                        f"The spell of {written} in {key}.spells has no effect: the run has days 0 to "
-                        f"{scenario.days - 1}, from {scenario.start}."
-                    )
-                    break
-                if days.start < bounds.start or days.stop > bounds.stop:
-                    name = "first_day" if days.start < bounds.start else "last_day"
-                    yield (
-                        f"{key}.{name} is {getattr(rule, name)}, which cuts the spell of {written} in "
-                        f"{key}.spells. Leave {name} out, and the spells hold as written."
-                    )
-                    break
+        for rule in terms[:1]:  # Later changes of dates cut them on purpose.
+            for name, spells in rule.spell_lists.items():
+                yield from islice(_cut_short(key, rule, name, spells, scenario), 1)
+
+
+def _cut_short(
+    key: str, rule: Dated, name: str, spells: Iterable[Spell], scenario: Scenario
+) -> Iterator[str]:
+    bounds = scenario.days_between(rule.first_day, rule.last_day)
+    for spell in spells:
+        days, written = scenario.days_between(*spell), " to ".join(map(str, spell))
+        if not days and name == "spells":  # A city's record of its districts may well outlast a short run.
+            yield (
+                f"The spell of {written} in {key}.spells has no effect: the run has days 0 to "
+                f"{scenario.days - 1}, from {scenario.start}."
+            )
+        elif days and (days.start < bounds.start or days.stop > bounds.stop):
+            end = "first_day" if days.start < bounds.start else "last_day"
+            yield (
+                f"{key}.{end} is {getattr(rule, end)}, which cuts the spell of {written} in "
+                f"{key}.{name}. Leave {end} out, and the spells hold as written."
+            )
 
 
 def _lost_with_earlier_days(schedule: Schedule) -> dict[str, str]:

@@ -36,7 +36,7 @@ def idle_policy(schedule: Schedule) -> Idle:
     yield from _of_obedience(schedule)
     yield from _of_testing(schedule)
     if schedule.values("behavior.shop_visits") == [0]:
-        yield ("rules.essential_only.errands",), "behavior.shop_visits is 0"
+        yield ("rules.essential_only.errands", "measures.quarantine.errands"), "behavior.shop_visits is 0"
     if schedule.values("vaccination.against_infection") == [0]:
         yield ("vaccination.half_life_days",), "vaccination.against_infection is 0, and only that fades"
     for beds, risk in (("ward", "ward_bed"), ("intensive_care", "intensive_care")):
@@ -70,7 +70,8 @@ def _why_idle(key: str, schedule: Schedule) -> str | None:
 
 
 def _dates_of(key: str, schedule: Schedule) -> str:
-    return "spells, " * any(schedule.values(f"{key}.spells")) + "first_day or last_day"
+    lists = {name: None for _, own in schedule.spans for name in own.value(key).spell_lists}
+    return ", ".join([*lists, "first_day or last_day"])
 
 
 def _why_program_is_idle(key: str, schedule: Schedule) -> str | None:

@@ -1,5 +1,6 @@
 """Finds the settings, other than of policies, that another setting leaves with no effect."""
 
+from abm.scenario.city import CitySettings
 from abm.scenario.places import CLOSED_KINDS
 from abm.scenario.settings import SETTINGS, Scenario
 from abm.scenario.warnings.schedule import Idle
@@ -17,6 +18,10 @@ _JOBS = (
     "people.informal_jobs",
     "people.remote_jobs",
     "rules.essential_only.jobs",
+    "measures.quarantine.jobs",
+    "city.district_jobs",
+    "city.district_work_flows",
+    "city.work_distance_km",
 )
 _PAY = {job: f"costs.{job}_pay" for job in ("essential", "informal", "remote")}
 _SCHOOLING = ("people.connection", "costs.remote_schooling", "costs.offline_schooling")
@@ -28,6 +33,7 @@ _NEEDING = {
         "behavior.made_up_shopping",
         "caution.shop",
         "rules.essential_only.errands",
+        "measures.quarantine.errands",
     ),
     "leisure": ("behavior.leisure_visits", "behavior.made_up_visits", "caution.leisure"),
     "school": (*_ENROLLING, "caution.school", *_SCHOOLING, "measures.school_closure.", "tracing.school"),
@@ -90,12 +96,39 @@ def _of_disease(scenario: Scenario) -> Idle:
         yield ("disease.to_intensive_care_sd_days",), "disease.to_intensive_care_days is 0"
 
 
+def _of_districts(city: CitySettings) -> Idle:
+    distances = ("city.work_distance_km", "city.school_distance_km")
+    if city.travel == "list":
+        flows = ("city.district_work_flows", "city.district_school_flows")
+        yield (*distances, "city.district_jobs", *flows), 'city.travel is "list". Set it to "map"'
+    if not city.district_x_km:
+        yield (*distances, "city.district_area_km2"), "the districts have no centers (city.district_x_km)"
+    if not (
+        city.district_x_km or city.district_jobs or city.district_work_flows or city.district_school_flows
+    ):
+        yield ("city.travel",), "the districts have no centers, jobs or flows"
+    if city.district_work_flows and all(city.district_work_flows):
+        yield ("city.district_jobs",), "city.district_work_flows says where everyone works"
+    if city.district_school_flows and all(city.district_school_flows):
+        yield ("city.school_distance_km",), "city.district_school_flows says where everyone studies"
+    if not city.district_ages:
+        yield ("city.district_age_bands",), "city.district_ages is left out"
+    if len(set(city.district_deprivation)) < 2:
+        yield ("city.deprivation_spread",), "city.district_deprivation has no two values that differ"
+    elif city.deprivation_spread == 0:
+        yield ("costs.income_gap", "deprivation."), "city.deprivation_spread is 0"
+
+
 def _of_city(scenario: Scenario) -> Idle:
     city = scenario.city
+    yield from _of_districts(city)
     if city.size_km2 is None:
         yield ("places.density_elasticity",), "with city.size_km2 left out the density is the usual one"
     if city.district_deprivation:
-        yield ("city.inequality",), "city.district_deprivation is given"
+        yield (
+            ("city.inequality",),
+            "city.district_deprivation is given. To stretch that, set city.deprivation_spread",
+        )
     elif city.n_districts == 1:
         yield ("city.inequality", "costs.income_gap", "deprivation."), "there is one district"
     elif city.inequality == 0:

@@ -51,7 +51,7 @@ def occasions_of(key: str, schedule: Schedule) -> Occasions | None:
         days = {day for span, current in schedule.spans if current.value(beds) is not None for day in span}
         return Occasions(days, f"{beds} is left out", "set that")
     policy = policy_of(key)
-    if not policy or key.endswith((".enabled", ".first_day", ".last_day", ".spells")):
+    if not policy or key.endswith((".enabled", ".first_day", ".last_day", "spells")):
         return None
     earlier = policy == "vaccination" and schedule.scenario.vaccination.has_earlier_doses
     if earlier and not key.startswith(OF_NEW_DOSES):

@@ -7,7 +7,8 @@ on the same days, in the same districts, and with a compliance at least as high.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from abm.scenario.city import RETIREMENT_AGE, district_numbers
+from abm.scenario.city import RETIREMENT_AGE
+from abm.scenario.districts import district_numbers
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings.schedule import Schedule
 
@@ -49,6 +50,13 @@ _OVERLAPS = {
     ],
     "measures.gatherings": [
         _Overlap(_RULE_1, lambda *_: True, "rule 1 already keeps the same people from all visits")
+    ],
+    "measures.quarantine": [
+        _Overlap(
+            _RULE_1,
+            lambda wider, own, _: wider.errands <= own.errands and set(wider.jobs) <= set(own.jobs),
+            "rule 1 already keeps the same people at home",
+        )
     ],
     "measures.transit": [_Overlap(_RULE_4, _limits_as_much, "rule 4 already limits the same lines as much")],
     "measures.curfew": [

@@ -6,7 +6,8 @@ simulated people: one of them stands for many, who all arrive, fall ill or die a
 
 from collections.abc import Iterator
 
-from abm.scenario.city import DISTRICT_LISTS, district_numbers
+from abm.scenario.city import DISTRICT_LISTS
+from abm.scenario.districts import district_numbers
 from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
 from abm.scenario.warnings.caps import BEDS
 from abm.scenario.warnings.places import OBEYED_BY_PLACES, kinds_bound, obeying, simulated_places
@@ -44,7 +45,7 @@ def _of_people(schedule: Schedule) -> Findings:
             "the ranges, or any small count",
         )
     named = next((f"city.{own}" for own in ("districts", *DISTRICT_LISTS) if getattr(city, own)), None)
-    smallest = city.simulated * min(_district_shares(schedule.scenario))
+    smallest = city.simulated * city.district_shares().min()
     if named and city.n_districts > 1 and smallest < _LEAST_IN_A_DISTRICT:
         key = "city.district_populations" if city.district_populations else named
         cause = f"the smallest district has {smallest:,.0f} simulated people"
@@ -144,7 +145,7 @@ def _of_places(schedule: Schedule) -> Findings:
 def _of_obeying_places(schedule: Schedule) -> Findings:
     """A place obeys or not as a whole, and stands in one district."""
     scenario = schedule.scenario
-    places, districts = simulated_places(scenario), _district_shares(scenario)
+    places, districts = simulated_places(scenario), scenario.city.district_shares()
     for key in OBEYED_BY_PLACES:
         found = {}
         for rule in schedule.terms[key]:
@@ -158,9 +159,3 @@ def _of_obeying_places(schedule: Schedule) -> Findings:
                     found["compliance"] = f"of the {places[kind]} simulated {kind} places, {met:.0%} obey"
         for name, cause in found.items():
             yield f"{key}.{name}", cause, "what it averts and costs in those places"
-
-
-def _district_shares(scenario: Scenario) -> list[float]:
-    people = scenario.city.district_populations or (1,) * scenario.city.n_districts
-    whole = sum(people)
-    return [own / whole for own in people]

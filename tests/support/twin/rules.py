@@ -12,7 +12,8 @@ PERIODS = ("morning", "afternoon", "early_evening", "evening")
 
 
 def is_due(rule, day):
-    if rule.spells and not any(first <= day <= last for first, last in rule.spells):
+    spells = [*rule.spells, *(own[1:] for own in getattr(rule, "district_spells", ()))]
+    if spells and not any(first <= day <= last for first, last in spells):
         return False
     return rule.enabled and rule.first_day <= day and (rule.last_day is None or day <= rule.last_day)
 
@@ -40,7 +41,7 @@ class Rules:
         return compliance / (compliance + disobeying)
 
     def decide(self, day):
-        self.in_force = {}
+        self.in_force, self.day = {}, day
         for name, rule in self.enabled.items():
             on, trigger, so_far = is_due(rule, day), rule.trigger, self.days_on_end[name]
             if on and trigger.signal:
@@ -53,7 +54,10 @@ class Rules:
             self.weary_days[name] = max(self.weary_days[name] + (1 if on else -1), 0)
 
     def obeying(self, name, defiance, district):
-        named = self.enabled[name].districts
+        rule = self.enabled[name]
+        named = rule.districts or [
+            own for own, first, last in rule.district_spells if first <= self.day <= last
+        ]
         return (defiance / 65536 < self.in_force[name]) & (np.isin(district, named) if named else True)
 
     def people_obeying(self, name):
@@ -98,7 +102,7 @@ class Rules:
         """The trips that a rule for everyone forbids."""
         rule, city, outing = self.enabled[name], self.city, plans >= SHOP
         match name:
-            case "essential_only":
+            case "essential_only" | "quarantine":
                 essential = np.isin(city.job, [Job[job.upper()] for job in rule.jobs])
                 errand = (plans == SHOP) & (city.age >= 18) & (turn < rule.errands)
                 return ~((plans == WORK) & essential | errand)

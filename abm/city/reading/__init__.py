@@ -1,0 +1,1 @@
+"""Turns a user's maps and tables into the settings of a city."""

@@ -1,0 +1,183 @@
+"""Joins a city's tables of districts and its map into the lists of a scenario.
+
+The first of them that has the populations says which districts there are. The others are joined to it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm.city.geography import along_the_curve
+from abm.city.reading.maps import Map, built_up_areas
+from abm.scenario.city import DISTRICT_LISTS
+from abm.scenario.districts import MAX_DISTRICTS
+from abm.tables.cells import as_text
+from abm.tables.census_columns import about, rounded, tidied
+from abm.tables.district_traits import JOBS, NO_COLUMN, TRAITS, Rows
+from abm.tables.districts import Listing, has_population, list_districts, list_shapes
+from abm.tables.joins import MOST_NAMED, Roster, lacking, note_join, require_join
+from abm.tables.questions import either, listed, typed
+from abm.tables.table import Doubt, Table
+
+USUAL_SPREAD = 0.5
+"""The `inequality` at which the effects of deprivation were tuned."""
+MOST_IN_SHARES = 101
+_NARROW = 0.25
+
+
+class Source(NamedTuple):
+    """A table, and the roles that the user gave its columns."""
+
+    table: Table
+    roles: Mapping[str, str]
+
+
+def read_districts(tables: list[Source], of_map: tuple[Map, Source] | None) -> dict[str, Any]:
+    """The settings, without `city.` in front."""
+    sources = [own._replace(table=tidied(own.table)) for own in tables] + ([of_map[1]] if of_map else [])
+    main = next((own for own in sources if has_population(*own)), sources[0])
+    is_map = of_map is not None and main is of_map[1]
+    listing = list_shapes(*main) if is_map else list_districts(*main, drops_empty=of_map is not None)
+    roster = Roster(listing.names, listing.codes)
+    joined = [(main._replace(table=listing.table), listing.district, listing.used)]
+    for other in (own for own in sources if own is not main):
+        given = next(
+            (
+                other.roles[own]
+                for own in ("key", "code", "name")
+                if own in other.roles and own not in main.roles
+            ),
+            other.roles.get("key"),
+        )
+        found = require_join(other.table, roster, given)
+        note_join(other.table, found, roster, "outlines" if of_map and other is of_map[1] else "rows")
+        joined.append((other, found.district, found.used))
+        if of_map and other is of_map[1]:
+            _note_without_outline(other.table, listing, lacking(found, roster))
+    drawn = next(
+        (own for source, own, _ in joined if of_map and source.roles is of_map[1].roles), listing.district
+    )
+    kept = np.unique(drawn[drawn >= 0])
+    if len(kept) > MAX_DISTRICTS:
+        raise main.table.error(
+            f"it has {len(kept):,} districts, over the limit of {MAX_DISTRICTS:,}. Choose one city's with "
+            "--where COLUMN=VALUE, or use larger districts."
+        )
+    people, names = listing.people[kept], [roster.names[own] for own in kept] if len(roster) else []
+    settings: dict[str, Any] = {"district_populations": rounded(people)}
+    settings |= {"district_names": names} if listing.names or (of_map and names) else {}
+    settings |= {"district_codes": [listing.codes[own] for own in kept]} if listing.codes else {}
+    settings |= _traits(joined, kept, people, names, skipped={"positions"} if of_map else set())
+    if of_map:
+        shapes = pd.Series(np.searchsorted(kept, drawn[drawn >= 0]), drawn.index[drawn >= 0])
+        settings = _with_outlines(
+            settings, of_map[0], shapes, counted=main.roles.get("population") != NO_COLUMN
+        )
+    elif "district_deprivation" in settings and 0 < np.ptp(settings["district_deprivation"]) < _NARROW:
+        main.table.notes.append(
+            "Deprivation has a narrow range, so the districts will differ little. For the usual differences: "
+            f"--set city.deprivation_spread={USUAL_SPREAD}."
+        )
+    if (
+        "district_x_km" in settings
+    ):  # Neighbors then have neighboring numbers, which keeps a run's reads close.
+        order = along_the_curve(
+            np.array([settings["district_x_km"], settings["district_y_km"]], dtype=float).T
+        )
+        settings |= {key: [settings[key][at] for at in order] for key in DISTRICT_LISTS if key in settings}
+    return settings
+
+
+def _note_without_outline(table: Table, listing: Listing, without: list[int]) -> None:
+    if without:
+        names, share = listing.names or listing.codes, listing.people[without].sum() / listing.people.sum()
+        table.notes.append(
+            Doubt(
+                f"It has no outline for {listed((names[own] for own in without), MOST_NAMED)}. They are left "
+                f"out of the city, with {share:.1%} of the people. If they are on the map, give them the "
+                "same code or name."
+            )
+        )
+
+
+def _traits(
+    joined: list[tuple[Source, pd.Series, list[str]]],
+    kept: np.ndarray,
+    people: np.ndarray,
+    names: list[str],
+    skipped: set[str],
+) -> dict[str, Any]:
+    """Each comes from the table whose column the user named, or else from the first that has it."""
+    rows = [
+        Rows(_row_for_each(source, district, kept), source.roles, people, names)
+        for source, district, _ in joined
+    ]
+    used, found = [list(own) for _, _, own in joined], dict[str, Any]()
+    for name, (read, roles) in TRAITS.items():
+        named = [at for at, own in enumerate(rows) if own.roles.keys() & roles]
+        for at in () if name in skipped else named or range(len(rows)):
+            columns, settings = read(rows[at])
+            if settings:
+                used[at], found = used[at] + columns, found | settings
+                break
+    for at, ((table, _), _, keys) in enumerate(joined):
+        if not at:
+            counted = f" of {people.sum():,.10g} people" * (joined[0][0].roles.get("population") != NO_COLUMN)
+            table.notes.append(f"{len(people)} districts{counted}, from {listed(used[0]) or 'its shapes'}.")
+        elif used[at] != keys:
+            table.notes.append(f"Read from it: {listed(used[at][len(keys) :])}.")
+        elif table.title and (spare := [own for own in rows[at].numeric() if own not in keys]):
+            ways = either(typed("--column", f"{own}={spare[0]}") for own in ("deprivation", "wealth", "jobs"))
+            raise table.error(f"none of its headers says what it adds. Say so, as in {ways}.")
+        table.note_unused(used[at])
+    return found
+
+
+def _row_for_each(source: Source, district: pd.Series, kept: np.ndarray) -> Table:
+    """Of a district's several rows, jobs are added up. Any other column must be the same in all of them."""
+    table, roles = source
+    cells, district = table.cells[district.isin(kept)].astype(object), district[district.isin(kept)]
+    if district.duplicated().any():
+        varying = [own for own in cells if cells[own].groupby(district).nunique().max() > 1]
+        jobs = [table.column(roles["jobs"])] if table.has(roles.get("jobs", "")) else about(table, JOBS)
+        for column in (own for own in varying if own in jobs):
+            cells[column] = table.numbers(column)[column].groupby(district).transform("sum").map(as_text)
+        for role, own in roles.items():
+            if (
+                role not in ("key", "name", "code", "population", "jobs")
+                and table.has(own)
+                and table.column(own) in varying
+            ):
+                raise table.error(
+                    f"{own!r} differs between the rows of one district. Choose one row for each, with "
+                    "--where."
+                )
+        named = {table.column(own) for own in roles.values() if table.has(own)}
+        cells = cells.drop(columns=[own for own in varying if own not in jobs and own not in named])
+    firsts = district.drop_duplicates()
+    numbers = pd.Series(firsts.index, firsts, dtype=object).reindex(kept, fill_value=0)
+    return replace(table, cells=cells.reindex(numbers.to_numpy(), fill_value=""))
+
+
+def _with_outlines(
+    settings: dict[str, Any], shapes: Map, district: pd.Series, counted: bool
+) -> dict[str, Any]:
+    names = settings.get("district_names") or [f"district {at}" for at in range(district.max() + 1)]
+    found, people = shapes.outlines(district, names), np.array(settings["district_populations"], dtype=float)
+    if not counted:
+        found["district_populations"] = rounded(
+            np.divide(found["district_area_km2"], sum(found["district_area_km2"]))
+        )
+        note = "With no populations, people are spread evenly over the map, which is true of no real city."
+        shapes.table.notes.append(Doubt(note))
+    elif people.sum() > MOST_IN_SHARES:
+        areas = built_up_areas(shapes.table, found["district_area_km2"], people, names)
+        areas = settings.get("district_area_km2", areas)
+        found |= {"population": round(people.sum())}
+        found |= {"district_area_km2": areas, "size_km2": float(f"{sum(areas):.5g}")} if areas else {}
+    if len(set(settings.get("district_deprivation", ()))) > 1:
+        found["deprivation_spread"] = USUAL_SPREAD
+    return settings | found

@@ -1,0 +1,199 @@
+"""`abm.with_measures`: a table of dated measures, as a scenario's rules."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from abm.city.reading.districts import Source
+from abm.city.reading.sources import open_sources
+from abm.scenario.fields import LEFT_OUT
+from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.overrides import plain
+from abm.scenario.settings import RULE_KEYS, Scenario
+from abm.tables.joins import NOWHERE, Roster
+from abm.tables.measures import Period, read_periods
+from abm.tables.oxford import indicators_of, read_levels
+from abm.tables.questions import listed
+from abm.tables.selection import Where
+from abm.tables.table import Doubt, Table, TableSource
+
+_USUAL_COMPLIANCE = 0.6
+_ASSUMED: dict[str, dict[str, Any]] = {
+    "essential_only": {"errands": 0.5},
+    "quarantine": {"errands": 0.5},
+    "closed_places": {"capacity": {"leisure": 0.0}, "compliance": 0.8},
+    "school_closure": {"compliance": 1.0},
+    "transit": {"compliance": 1.0},
+}
+"""The terms of a measure of which only the dates are known, unless the scenario gives it others."""
+OXFORD: dict[str, tuple[str, str, dict[int, Any]]] = {
+    "C1": ("school_closure", "capacity", {2: 0.5, 3: 0.0}),
+    "C2": (
+        "closed_places",
+        "capacity",
+        {2: {"leisure": 0.0}, 3: {"leisure": 0.0, "shop": 0.5, "workplace": 0.5}},
+    ),
+    "C4": ("gatherings", "max_people", {3: 50, 4: 10}),
+    "C5": ("transit", "capacity", {1: 0.5, 2: 0.0}),
+    "C6": ("essential_only", "errands", {2: 1.0, 3: 0.5}),
+    "H6": ("masks", "", {2: None, 3: None, 4: None}),
+}
+"""Indicator → its rule, the setting that its level decides, and the value at each level that is an order."""
+_A_DAY = dt.timedelta(1)
+
+
+class Measures(NamedTuple):
+    """The scenario with the measures, and what was made of each."""
+
+    scenario: Scenario
+    notes: list[str]
+
+
+def with_measures(
+    scenario: ScenarioSource,
+    table: TableSource,
+    *,
+    in_force: str | None = None,
+    where: Where = (),
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    date_order: str | None = None,
+) -> Measures:
+    """Give a scenario's rules the dates of a table, as `abm city --measures` does.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        table: A row for each period of a measure, perhaps in one district; a row for each change of a
+            district's level; or the Oxford tracker's levels.
+        in_force: For changes of level, those at which the measure holds, such as "1" or "red,orange".
+        where, decimal, sheet, date_order: As in `read_cases`.
+        columns: The column of `measure`, `key` (the district), `first_day`, `last_day` or `level`.
+    """
+    source = open_sources({"measures": table}, where, columns, None, decimal, sheet, date_order).others[
+        "measures"
+    ]
+    found = add_measures(read_scenario(scenario), source, None if in_force is None else str(in_force))
+    return Measures(found, list(dict.fromkeys(source.table.notes)))
+
+
+def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenario:
+    """What is made of each measure joins the table's notes."""
+    table, roster = source.table, Roster(base.city.district_names, base.city.district_codes)
+    periods, levels = (
+        _of_oxford(table, base) if indicators_of(table) else (read_periods(*source, roster, in_force), {})
+    )
+    start, end = base.start, base.date_of(base.days - 1)
+    kept = [
+        own._replace(first=max(own.first, start))
+        for own in periods
+        if own.first <= end and (own.last or end) >= start
+    ]
+    if not kept:
+        dates = (
+            f"Its measures begin from {min(own.first for own in periods)} on" if periods else "It has none"
+        )
+        raise table.error(
+            f"no measure falls within the run, from {start} to {end}. {dates}. Set start or days."
+        )
+    if outside := len(periods) - len(kept):
+        table.notes.append(
+            f"Left out: {outside:,} periods outside the run, from {start} to {end}. For a longer run, read "
+            "the table again."
+        )
+    values: dict[str, Any] = {}
+    for name, own in groupby(sorted(kept, key=lambda own: own[:3]), lambda own: own.measure):
+        values |= _settings_of(name, _merged(own), base, table, decided=levels)
+    assumed = [f"{key} = {own}" for key, own in values.items() if key.endswith(".compliance")]
+    if assumed:
+        table.notes.append(
+            Doubt(
+                f"A table of dates does not say how many obeyed. Assumed: {', '.join(assumed)}. Set or "
+                "calibrate these."
+            )
+        )
+    replaced = {key.partition("@")[0] for key in values | levels}
+    changes = [
+        {"day": own.day, "set": {k: v for k, v in own.set.items() if k not in replaced}}
+        for own in base.changes
+    ]
+    return read_scenario(plain(base) | {"changes": [own for own in changes if own["set"]]}, values | levels)
+
+
+def _merged(periods: Iterable[Period]) -> list[Period]:
+    """Those of one district that touch or overlap become one. They come in order."""
+    found: list[Period] = []
+    for own in periods:
+        before = found[-1] if found and found[-1].district == own.district else None
+        if before and (before.last is None or own.first <= before.last + _A_DAY):
+            found[-1] = before._replace(last=before.last and own.last and max(before.last, own.last))
+        else:
+            found.append(own)
+    return found
+
+
+def _settings_of(
+    name: str, periods: list[Period], base: Scenario, table: Table, decided: Mapping[str, Any]
+) -> dict[str, Any]:
+    key, names = RULE_KEYS[name], base.city.district_names
+    rule, spells, local = base.value(key), [], []
+    told: dict[str, list[str]] = {}
+    for own in periods:
+        days = [own.first, own.last] if own.last else [own.first]
+        if own.district == NOWHERE:
+            spells.append(days)
+            place = "the whole city"
+        else:
+            is_named = bool(names) and names[own.district] != "" and names.count(names[own.district]) == 1
+            local.append([names[own.district] if is_named else own.district, *days])
+            place = base.city.district_labels[own.district]
+        told.setdefault(f"{own.first} to {own.last or 'the end'}", []).append(place)
+    values = {"enabled": True, "spells": spells, "district_spells": local}
+    blank = {"first_day": 0, "last_day": LEFT_OUT, "districts": []}
+    values |= {own: blank[own] for own in blank if own in rule.model_fields_set}
+    if not rule.enabled:  # A run's own file spells out the defaults of rules that it does not use.
+        terms = {"compliance": _USUAL_COMPLIANCE} | _ASSUMED.get(name, {})
+        usual = type(rule)()
+        values |= {
+            k: v
+            for k, v in terms.items()
+            if getattr(rule, k) == getattr(usual, k) != v
+            and f"{key}.{k}" not in decided
+            and (k != "capacity" or rule.kinds == usual.kinds)
+        }
+    terms_told = "".join(f", {own} = {values[own]}" for own in ("errands", "capacity") if own in values)
+    periods_told = "; ".join(f"{days} in {listed(places, 40)}" for days, places in sorted(told.items())[:200])
+    table.notes.append(
+        f"\n  {key}{', in place of its earlier dates' * rule.enabled}{terms_told}: {periods_told}."
+    )
+    return {f"{key}.{own}": value for own, value in values.items()}
+
+
+def _of_oxford(table: Table, base: Scenario) -> tuple[list[Period], dict[str, Any]]:
+    """The periods, and the settings that the levels decide, by `KEY` or `KEY@DATE`."""
+    levels, periods, values = read_levels(table), [], dict[str, Any]()
+    end = base.date_of(base.days - 1)
+    for indicator, series in levels.items():
+        name, setting, of_level = OXFORD[indicator]
+        key, steps = f"{RULE_KEYS[name]}.{setting}", series[series.diff() != 0]
+        firsts, before = [own.date() for own in steps.index], None
+        for first, following, level in zip(firsts, [*firsts[1:], None], steps, strict=True):
+            if level not in of_level or first > end or (following and following <= base.start):
+                continue
+            periods.append(Period(name, NOWHERE, first, following and following - _A_DAY))
+            if setting and of_level[level] != before:
+                values[key if before is None else f"{key}@{first}"] = before = of_level[level]
+        meant = "; ".join(
+            f"level {level}" + f" is {setting} = {own}" * bool(setting) for level, own in of_level.items()
+        )
+        table.notes.append(
+            f"\n  {indicator} is {RULE_KEYS[name]}, from level {min(of_level)} on"
+            + f": {meant}" * bool(setting)
+            + "."
+        )
+    table.notes.append(
+        f"\n  Lower levels are advice, or do not reach homes. Those of {levels.index[-1]:%Y-%m-%d}, its last "
+        "date, go on."
+    )
+    return periods, values

@@ -1,0 +1,135 @@
+"""Where and whom an epidemic hit: the maps and the table of districts, and the curves by group."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from abm.city.build import build_city
+from abm.kernels.columns import Array
+from abm.reports import style
+from abm.reports.district_map import PER_100K, SHARE, Scale, about_shapes, draw_values, name_districts
+from abm.results.results import Results
+from abm.scenario.settings import Scenario
+
+_FEW_DEATHS, _MOST_CURVES, _WEEK = 25, 10, 7
+
+
+class Panel(NamedTuple):
+    """One map."""
+
+    title: str
+    values: Array
+    scale: Scale
+
+
+def draw_maps(scenario: Scenario, panels: Sequence[Panel], figure: Figure) -> Figure:
+    """Fill a figure with maps, two to a row."""
+    plan, rows = build_city(scenario).plan, -(-len(panels) // 2)
+    wide, high = np.ptp(np.concatenate([own for rings in plan.outlines for own in rings]), axis=0)
+    width = 10.5 if len(panels) > 1 else 7
+    style.lay_out(
+        figure, rows * (1.2 + width / min(len(panels), 2) * np.clip(high / (wide or 1), 0.5, 1.45)), width
+    )
+    drawn = [figure.add_subplot(rows, min(len(panels), 2), at + 1) for at in range(len(panels))]
+    for axes, panel in zip(drawn, panels, strict=True):
+        draw_values(axes, plan, panel.values, panel.title, panel.scale)
+    if note := about_shapes(plan, scenario.city):
+        figure.supxlabel(note, fontsize=9, color=style.MUTED)
+    figure.draw_without_rendering()
+    for axes in drawn:
+        name_districts(axes, plan, scenario.city)
+    return figure
+
+
+def draw_districts(results: Results, figure: Figure) -> Figure:
+    """Fill a figure with the share ever infected and the deaths, as means of replicates."""
+    means, last = results.districts.groupby("district").mean(), f"{results.daily['date'].max():%Y-%m-%d}"
+    infected, deaths = (
+        means[own].to_numpy() / means["population"].to_numpy() for own in ("people_infected", "deaths")
+    )
+    panels = [
+        Panel(f"Ever infected, by {last}", infected, SHARE),
+        Panel(f"Deaths per 100,000, by {last}", 1e5 * deaths, PER_100K),
+    ]
+    return draw_maps(results.scenario, panels, figure)
+
+
+def district_rows(results: Results) -> list[list[str]]:
+    """Each one's name, number, people, deprivation, infected and deaths. The most infected comes first."""
+    table = results.districts
+    rates = table[["people_infected", "deaths"]].div(table["population"], axis=0) * (100, 1e5)
+    spread = rates.groupby(table["district"]).agg(["mean", "min", "max"])
+    means, names = table.groupby("district").mean(), results.district_names
+
+    def figure(own: pd.Series, form: str) -> str:
+        return form.format(own["mean"]) + f" ({own['min']:,.0f} to {own['max']:,.0f})" * (
+            results.replicates > 1
+        )
+
+    return [
+        [
+            names[at],
+            str(at),
+            f"{means['population'][at]:,.0f}",
+            f"{means['deprivation'][at]:.2f}",
+            figure(own["people_infected"], "{:.1f} %"),
+            figure(own["deaths"], "{:,.0f}"),
+        ]
+        for at, own in spread.sort_values(("people_infected", "mean"), ascending=False).iterrows()
+    ]
+
+
+def about_chance(results: Results) -> str:
+    """A caution, if the districts' deaths are too few to be compared."""
+    simulated = results.districts.groupby("district")["deaths"].sum().median() / results.scenario.city.scale
+    if simulated >= _FEW_DEATHS or not results.districts["deaths"].any():
+        return ""
+    return (
+        f"A typical district's deaths rest on {simulated:.0f} simulated ones, so most differences between "
+        "districts' deaths are chance. Run more replicates before comparing them."
+    )
+
+
+def draw_groups(results: Results, figure: Figure) -> Figure:
+    """Fill a figure with infections and deaths over time, for each grouping that the results have."""
+    kept = {"age": results.daily_by_age, "district": results.daily_by_district}
+    tables = {name: own for name, own in kept.items() if own is not None}
+    style.lay_out(figure, 3.4 * len(tables))
+    for panels, (name, table) in zip(
+        figure.subplots(len(tables), 2, squeeze=False), tables.items(), strict=True
+    ):
+        labels, title = _labels(results, name)
+        sums = table.groupby([table[name].map(labels), "date"], sort=False)[
+            ["population", "new_infections", "dead"]
+        ].sum()
+        groups = [own for own in dict.fromkeys(labels.values()) if sums["population"][own].any()]
+        colors = style.ramp(len(groups))
+        for group, color in zip(groups, colors, strict=True):
+            rates = 1e5 * sums.loc[group].div(sums.loc[group]["population"], axis=0)
+            smooth = rates["new_infections"].rolling(_WEEK, center=True, min_periods=1).mean()
+            panels[0].plot(smooth, color=color, lw=1.6)
+            panels[1].plot(rates["dead"], color=color, lw=1.6, label=style.literal(f" {group}"[:40]))
+        for axes, what in zip(panels, ("Infections a day", "Deaths so far"), strict=True):
+            style.dress(axes, f"{what} per 100,000\n{title}")
+            style.date_axis(axes)
+            axes.set_ylim(0)
+        style.legend(panels[1], loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def _labels(results: Results, grouping: str) -> tuple[dict[int, str], str]:
+    """Each group's curve, in order, and what the curves are. Many districts are pooled by deprivation."""
+    if grouping == "age":
+        return {
+            age: f"{age} to {age + 9}" if age < 80 else "80 and over" for age in range(0, 100, 10)
+        }, "by age"
+    means = results.districts.groupby("district").mean().sort_values("deprivation", kind="stable")
+    kind = "generated district" if results.scenario.city.is_generated else "district"
+    if len(means) <= _MOST_CURVES:
+        return results.district_names[means.index].to_dict(), f"by {kind}"
+    middle = (means["population"].cumsum() - means["population"] / 2) / means["population"].sum()
+    names = ("Least deprived fifth", "Second fifth", "Middle fifth", "Fourth fifth", "Most deprived fifth")
+    return {at: names[int(5 * own)] for at, own in middle.items()}, f"by the deprivation of the {kind}"
