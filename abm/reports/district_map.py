@@ -111,7 +111,7 @@ def name_districts(axes: Axes, plan: Plan, city: CitySettings) -> None:
 
     halves = np.array([half(own) for own in labels])
     for at in np.argsort(-city.district_shares(), kind="stable") if city.district_names else ():
-        name = " ".join(city.district_labels[at].split())
+        name = city.district_labels[at]
         name = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
         for text in (_on_two_lines(name), name):
             if np.delete((np.abs(points - points[at]) >= halves + half(text)).any(axis=1), at).all():

@@ -221,7 +221,7 @@ class CitySettings(Section):
         """What results call each district."""
         unnamed = "Generated district" if self.is_generated else "District"
         names = self.district_names or ("",) * self.n_districts
-        return tuple(own or f"{unnamed} {at}" for at, own in enumerate(names))
+        return tuple(" ".join(own.split()) or f"{unnamed} {at}" for at, own in enumerate(names))
 
     def district_shares(self) -> NDArray[np.float64]:
         """Each district's share of the people, as far as it is given."""

@@ -10,7 +10,16 @@ from benchmarks.contacts import comparison
 from tests.support.reference import reference_table
 from tests.support.scenarios import rule, small, under
 
-CITIES = ["bogota", "havana", "panama_city", "puebla", "mexico_city", "santiago_de_cuba", "manaus"]
+CITIES = [
+    "bogota",
+    "santiago",
+    "havana",
+    "panama_city",
+    "puebla",
+    "mexico_city",
+    "santiago_de_cuba",
+    "manaus",
+]
 
 
 @pytest.mark.parametrize("name", CITIES)

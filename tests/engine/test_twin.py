@@ -62,6 +62,10 @@ CASES = {
     "more attempts than seats": {"disease.transmissibility": 1.0, "disease.initial_infections": 4, "days": 8},
     "masks and ventilation": rule("masks", compliance=0.6, outward=0.6, inward=0.3, districts=[0, 1, 2, 5, 6])
     | rule("ventilation", kinds=["workplace", "leisure"], air_changes_per_hour=9, **DAYS),
+    "local quarantines on a map": rule(
+        "quarantine", compliance=0.8, district_spells=[[0, 5, 20], [2, 12, 30]]
+    )
+    | under("city", district_x_km=[0, 4, 9], district_y_km=[0, 3, 0], district_jobs=[5, 1, 1]),
     "curfew, shielding and schools": rule("curfew", compliance=0.8, periods=["early_evening", "evening"])
     | rule("shielding", min_age=50, compliance=0.7)
     | rule("school_closure", capacity=0.4),

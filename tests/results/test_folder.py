@@ -12,7 +12,9 @@ from tests.support.scenarios import rule, small
 
 @pytest.fixture(scope="module")
 def results():
-    return abm.run(small(rule("closed_places", first_day=15)), 2, baseline=True, line_list=True)
+    return abm.run(
+        small(rule("closed_places", first_day=15)), 2, baseline=True, line_list=True, by="age,district"
+    )
 
 
 @pytest.fixture

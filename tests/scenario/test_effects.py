@@ -26,7 +26,17 @@ DOSES = {"doses_per_100k": 5000, "first_day": 2, "last_day": 15, "delay_days": 2
 EARLIER = {"earlier_doses": 0.3, "earlier_doses_days_ago": 60, "half_life_days": 40}
 POOR = rule("economy", savings_days=3, reserves_days=3, rehire_days=6) | rule("essential_only", **DAYS)
 WANING = under("disease", immunity_days=6, immunity_sd_days=4)
+MAPPED = under("city", district_x_km=[0, 3, 9], district_y_km=[0, 4, 0])
 BY_PREFIX = {
+    **dict.fromkeys(
+        (
+            f"city.{own}"
+            for own in ("district_x", "district_y", "district_area", "travel", "work_", "school_")
+        ),
+        MAPPED,
+    ),
+    "city.district_age": under("city", district_age_bands=[0, 60], district_ages=[[9, 1], [5, 5]]),
+    "city.deprivation_spread": {"city.district_deprivation": [0.1, 0.2]},
     **{f"{RULE_KEYS[name]}.trigger": rule(name, trigger=TRIGGER) | TRICKLE for name in RULES + MEASURES},
     **{RULE_KEYS[name]: rule(name, compliance=0.8, **DAYS) for name in RULES + MEASURES},
     **dict.fromkeys(("disease.immunity", "disease.reinfection"), WANING),
@@ -66,6 +76,14 @@ OTHER_VALUE = {
     "city.districts": 3,
     "city.district_populations": [1, 5],
     "city.district_deprivation": [0, 1],
+    "city.district_ages": [[5, 5], [9, 1]],
+    "city.district_age_bands": [0, 30],
+    "city.district_area_km2": [1, 90, 5],
+    "city.district_household_size": [2, 5],
+    "city.district_jobs": [1, 5],
+    "city.district_work_flows": ["1:1", "0:1"],
+    "city.district_school_flows": ["1:1", "0:1"],
+    "city.travel": "list",
     "city.age_pyramid": [1, 1, 5, 5],
     "city.household_sizes": [1, 0, 0, 0, 2],
     "disease.preset": "influenza",
@@ -78,6 +96,7 @@ OTHER_VALUE = {
     "places.shop.room_size": 50,
     "testing.sensitivity_by_day": [1] * 20,
     "rules.essential_only.jobs": ["informal"],
+    "measures.quarantine.jobs": ["informal"],
     "rules.isolate_infected.who": "all",
     "measures.curfew.periods": ["afternoon"],
     "measures.alternating_days.by": "digit",
@@ -86,6 +105,7 @@ OTHER_BY_NAME = {
     "kinds": ["shop"],
     "spells": [[12, 13], [15, 15]],
     "districts": [1, 2],
+    "district_spells": [[1, 12, 20], [2, 15, 24]],
     "signal": "hospital",
     "on": 4000,
     "off": 0,
@@ -100,8 +120,8 @@ ONLY_LABELS = {
     "name",
     "description",
     "city.district_names",
-    "city.district_x_km",
-    "city.district_y_km",
+    "city.district_codes",
+    "city.district_outlines",
 }
 KEYS = {key.replace("NAME", "beta"): field for key, field in SETTINGS.items()}
 

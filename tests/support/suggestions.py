@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import abm
 from abm.cli import app
 
-_OPTION = r"""--[a-z-]+ (?:(?:'[^']*'|"'")+|[\w=.-]*\w)"""
+_OPTION = r"""--[a-z-]+ (?:(?:'[^']*'|"'")+|[\w=.:-]*\w)"""
 
 
 def suggested(message):
