@@ -24,8 +24,8 @@ from abm.kernels.columns import Array
 from abm.scenario.districts import flow_matrix
 
 DEATHS = {
-    "santiago": ("santiago_weekly_by_comuna.csv", "deaths_confirmed", "2020-08-15"),
-    "bogota": ("bogota_weekly_by_localidad.csv", "deaths", "2020-09-12"),
+    "santiago": ("santiago_weekly_by_comuna.csv", ["deaths_confirmed", "deaths_suspected"], "2020-08-15"),
+    "bogota": ("bogota_weekly_by_localidad.csv", ["deaths"], "2020-09-12"),
 }
 
 
@@ -44,18 +44,19 @@ def in_the_right_cell(trips: Array, survey: Array) -> float:
 
 
 def deaths_by_district(
-    results: abm.Results, weekly: pd.DataFrame, column: str, last: str
+    results: abm.Results, weekly: pd.DataFrame, columns: list[str], last: str
 ) -> dict[str, float]:
     """The mean of the replicates against the record. Both end on the `last` day, and have the same total."""
     assert results.daily_by_district is not None
     model = (
-        results.daily_by_district.query("date == @last")
+        results.daily_by_district.set_index("date")
+        .loc[[pd.Timestamp(last)]]
         .groupby("name")[["dead", "population", "people_infected"]]
         .mean()
     )
     record = weekly[weekly["name"].isin(model.index) & (weekly["week_ending"] <= last)]
-    deaths, people = record.groupby("name")[column].sum()[model.index], model["population"]
-    by_week = record.groupby("week_ending")[column].sum()
+    deaths, people = record.groupby("name")[columns].sum().sum(axis=1)[model.index], model["population"]
+    by_week = record.groupby("week_ending")[columns].sum().sum(axis=1)
     so_far = results.daily.groupby("date")["dead"].mean().reindex(pd.to_datetime(by_week.index), fill_value=0)
     infected = model["people_infected"] / people
     return {
@@ -135,11 +136,11 @@ def main(folder: str | None = None) -> None:
         print(speed().round(2))
         return
     found = {}
-    for name, (file, column, last) in DEATHS.items():
+    for name, (file, columns, last) in DEATHS.items():
         for scale, replicates in ((20, 60), (1, 3)):
             scenario = abm.load_scenario(name, {"city.scale": scale, "costs.enabled": False})
             results = abm.run(scenario, replicates, by="district")
-            found[name, scale] = deaths_by_district(results, pd.read_csv(Path(folder, file)), column, last)
+            found[name, scale] = deaths_by_district(results, pd.read_csv(Path(folder, file)), columns, last)
     print(pd.DataFrame(found).round(3), commutes(Path(folder)).round(3), sep="\n")
 
 

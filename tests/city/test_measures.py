@@ -196,5 +196,8 @@ def test_the_published_quarantines_give_the_built_in_ones():
     assert days(
         abm.with_measures(bogota, reference_path("geo/bogota_quarantines_2020.csv")).scenario
     ) == days(bogota)
-    for name in ("geo/santiago_quarantines_2020.csv", "as-published/geo/Cuarentenas-Totales.csv"):
-        assert days(abm.with_measures(santiago, reference_path(name)).scenario) == days(santiago)
+    for name, whole in (
+        ("geo/santiago_quarantines_2020.csv", "scope!=part"),
+        ("as-published/geo/Cuarentenas-Totales.csv", "Alcance!=Sector Específico"),
+    ):
+        assert days(abm.with_measures(santiago, reference_path(name), where=whole).scenario) == days(santiago)

@@ -22,10 +22,11 @@ from abm.tables.joins import MOST_NAMED, Roster, lacking, note_join, require_joi
 from abm.tables.questions import either, listed, typed
 from abm.tables.table import Doubt, Table
 
-USUAL_SPREAD = 0.5
-"""The `inequality` at which the effects of deprivation were tuned."""
+USUAL_SPREAD = 0.3
+"""Tuned to the deaths of Santiago's comunas. Rich and poor live in each real district, so those differ less
+than generated ones."""
 MOST_IN_SHARES = 101
-_NARROW = 0.25
+_NARROW = 0.2
 
 
 class Source(NamedTuple):
@@ -180,4 +181,7 @@ def _with_outlines(
         found |= {"district_area_km2": areas, "size_km2": float(f"{sum(areas):.5g}")} if areas else {}
     if len(set(settings.get("district_deprivation", ()))) > 1:
         found["deprivation_spread"] = USUAL_SPREAD
+        shapes.table.notes.append(
+            f"Districts are made to differ as much as Santiago's: city.deprivation_spread = {USUAL_SPREAD}."
+        )
     return settings | found
