@@ -7,6 +7,7 @@ from abm.comparison.errors import relative_error
 from abm.simulation.records import STATES
 from benchmarks.bogota import first_wave, weekly_error
 from benchmarks.contacts import comparison
+from benchmarks.districts import DEATHS, deaths_by_district
 from tests.support.reference import reference_table
 from tests.support.scenarios import rule, small, under
 
@@ -87,3 +88,13 @@ def test_mixing_at_school_and_at_work_has_the_published_pattern_of_ages():
     table = comparison(reference_table("contacts_colombia_urban.csv"), abm.load_scenario("town"))
     assert table.loc["correlation", ["school", "work"]].min() > 0.8
     assert table.loc["within the band, town", "school"] == pytest.approx(0.7, abs=0.1)
+
+
+def test_santiago_follows_its_deaths_in_time_and_by_comuna():
+    file, columns, last = DEATHS["santiago"]
+    weekly = reference_table(f"geo/{file}")
+    scenario = abm.load_scenario("santiago", {"costs.enabled": False})
+    found = deaths_by_district(abm.run(scenario, 16, by="district", threads=1), weekly, columns, last)
+    assert found["error of weekly totals"] < 0.15
+    assert found["error"] <= 0.2
+    assert found["rank correlation"] >= 0.6

@@ -65,7 +65,7 @@ def test_the_readme():
 
 
 def test_from_five_numbers_and_a_case_file_to_a_choice_of_rules():
-    describe, calibrate, compare, rank, detail = blocks("cities.md", "sh")
+    describe, calibrate, compare, rank, *_, detail = blocks("cities.md", "sh")
     done, believed = blocks("cities.md", "toml")
     follow(describe, city="--set city.scale=20 --days 130")
     append("my_city/scenario.toml", done)
@@ -86,6 +86,24 @@ def test_from_five_numbers_and_a_case_file_to_a_choice_of_rules():
     Path("districts.csv").write_text("name,population\nNorth,20000\nSouth,40000", encoding="utf-8")
     follow(detail)
     assert "North" in Path("my_detailed_city/scenario.toml").read_text(encoding="utf-8")
+
+
+def test_from_downloaded_files_to_a_map_of_results():
+    files = {
+        "comunas.geojson": "comunas_urban.geojson",
+        "comunas.csv": "comunas.csv",
+        "ages.csv": "ages_2017.csv",
+    }
+    files |= {"commuting.csv": "commuting_2012.csv", "quarantines.csv": "quarantines_2020.csv"}
+    for name, published in files.items():
+        shutil.copy(reference_path(f"geo/santiago_{published}"), name)
+    build, add, run = blocks("cities.md", "sh")[4:7]
+    follow(build + add)
+    for name in files:
+        Path(name).unlink()
+    follow(run, run="--replicates 1 --days 30 --set city.scale=200")
+    assert "Ñuñoa" in Path("where_and_who/report.html").read_text(encoding="utf-8")
+    assert pd.read_csv("where_and_who/daily_by_district.csv")["name"].nunique() == 34
 
 
 def test_resuming():
