@@ -83,6 +83,8 @@ class ExperimentRunner(Runner):
         facts = {"varied": self._keys, "simulated": self._done, "ensemble": self.of_ensemble, **facts}
         if self.of_ensemble:
             facts["doubted"] = max((own.doubted for own in self._scenarios.values()), key=len)
+        if any(own.city.is_generated for own in self._scenarios.values()):
+            facts["generated_districts"] = True
         about = {"kind": self._kind, "name": title, "facts": facts, "warnings": self.warnings}
         daily = daily_series(self._log, wanted, self._keys, runs, self._scenarios)
         write_experiment(self._work, about, tables, daily, texts or {})

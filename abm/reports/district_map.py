@@ -117,20 +117,17 @@ def name_districts(axes: Axes, plan: Plan, city: CitySettings) -> None:
             if np.delete((np.abs(points - points[at]) >= halves + half(text)).any(axis=1), at).all():
                 labels[at], halves[at] = text, half(text)
                 break
-    halo = [withStroke(linewidth=1.8, foreground="white", alpha=0.85)]
-    for text, (x, y), rings in zip(labels, plan.centers, plan.outlines, strict=True):
+    lightness = np.asarray(axes.collections[0].get_facecolor())[:, :3] @ (0.3, 0.59, 0.11)
+    for text, (x, y), rings, light in zip(labels, plan.centers, plan.outlines, lightness > 0.42, strict=True):
+        halo = [withStroke(linewidth=1.6, foreground="white" if light else "black", alpha=0.6)]
+        look = {
+            "fontsize": size,
+            "color": "black" if light else "white",
+            "linespacing": 0.95,
+            "path_effects": halo,
+        }
         if rings:
-            axes.text(
-                x,
-                y,
-                style.literal(text),
-                ha="center",
-                va="center",
-                fontsize=size,
-                linespacing=0.95,
-                path_effects=halo,
-                in_layout=False,
-            )
+            axes.text(x, y, style.literal(text), look, ha="center", va="center", in_layout=False)
 
 
 def _on_two_lines(name: str) -> str:

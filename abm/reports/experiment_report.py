@@ -6,6 +6,7 @@ from abm.experiments.result import Experiment
 from abm.experiments.stored_results import with_todays_tables
 from abm.reports.experiment_sections import KINDS
 from abm.reports.html import embedded, render
+from abm.scenario.districts import GENERATED
 
 
 def draw_experiment(experiment: Experiment, figure: Figure) -> Figure:
@@ -20,7 +21,8 @@ def experiment_report(experiment: Experiment) -> str:
     return render(
         "sections.html",
         title=title.format(experiment.name),
-        about=f"{len(experiment.runs):,} runs",
+        about=f"{len(experiment.runs):,} runs"
+        + f" · {GENERATED}" * experiment.facts.get("generated_districts", False),
         warnings=experiment.warnings,
         sections=sections(experiment),
         figure=embedded(draw_experiment(experiment, Figure())),

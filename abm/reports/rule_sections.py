@@ -44,9 +44,10 @@ def rule_sections(experiment: Experiment) -> list[Section]:
             "each of its rules has a detectable effect. A school day is taken to be worth from "
             f"1/{EXCHANGE} to {EXCHANGE} work days. A difference counts only if it is larger than its "
             f"noise, and than {100 * NEGLIGIBLE:.0f} % of the largest figure. Days a worker and a pupil "
-            "are for the most / the least deprived third of the districts."
-            + " * Still running on the last day, so some of what looks averted is only delayed."
-            * running,
+            "are for the most / the least deprived third of the "
+            + "generated " * experiment.facts.get("generated_districts", False)
+            + "districts."
+            + " * Still running on the last day, so some of what looks averted is only delayed." * running,
             table_of(rows, "Rules"),
             _headline(experiment, cases[0].estimates["expected_deaths"], changes)
             + " A * marks those still running." * running,

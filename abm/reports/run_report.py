@@ -13,7 +13,10 @@ from abm.reports.response import draw_response, response_panels
 from abm.reports.style import RULE_LABELS
 from abm.reports.tables import COSTS_NOT_COUNTED, outcome_tables
 from abm.results.results import Results
+from abm.scenario.districts import GENERATED
 from abm.scenario.files import to_toml
+from abm.scenario.settings import RULE_KEYS, Scenario
+from abm.scenario.timeline import days_due
 
 _MOST_SPELLS_LISTED = 30
 
@@ -46,6 +49,8 @@ def run_report(results: Results) -> str:
         costs_not_counted=COSTS_NOT_COUNTED,
         map=embedded(draw_districts(results, Figure()), "png"),
         districts=district_rows(results),
+        generated=GENERATED,
+        local_rules=_local_rules(scenario),
         about_chance=about_chance(results),
         groups=embedded(draw_groups(results, Figure())) if results.has_groups else None,
         places=embedded(draw_places(city, Figure()), "png"),
@@ -55,6 +60,12 @@ def run_report(results: Results) -> str:
         rule_labels=RULE_LABELS,
         toml=to_toml(scenario),
     )
+
+
+def _local_rules(scenario: Scenario) -> set[str]:
+    """Those that on some days bind only some districts."""
+    due = days_due(scenario)
+    return {name for name, key in RULE_KEYS.items() if any(own.districts for own in due[key].values())}
 
 
 def _percentages(low: float, high: float) -> str:

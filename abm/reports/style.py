@@ -54,7 +54,7 @@ RULE_LABELS = {
     "transit": "Limit on transport",
     "quarantine": "Local quarantine",
 }
-HEAT = ("#ffffe5", "#fee391", "#fe9929", "#d7301f", "#7a0177", "#20004b")
+HEAT = ("#ffffe5", "#fee9a0", "#feb24c", "#ef6030", "#b5124b", "#3f007d")
 HEAT_TICKS = (0, 0.01, 0.05, 0.1, 0.25, 0.5, 1)
 """A share's color goes with its square root, on every map."""
 SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK)

@@ -15,6 +15,7 @@ from pydantic import AfterValidator, Field
 from abm.errors import InputError, suggest
 from abm.text import folded
 
+GENERATED = "The districts are generated, and stand for no real ones."
 MAX_DISTRICTS = 1000
 MAX_KM = 20_000
 MAX_OUTLINE_CORNERS = 2000

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
+from abm.scenario.districts import GENERATED
 from abm.surveillance.groups import UNKNOWN, age_bands, groups_in
 from abm.surveillance.intervals import correlation, wilson
 from abm.surveillance.run import Run
@@ -52,6 +53,7 @@ def study_indicators(
     else:
         run = Run(source, options)
         name, notes, warnings, bases, more = run.name, run.notes, run.warnings, _of_run(run), []
+        notes = [*notes, *[GENERATED] * run.model.settings.city.is_generated]
     rates = pd.concat(
         [_rates(own, more, warnings).assign(basis=key) for key, own in bases.items()], ignore_index=True
     )

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from abm.tables.census_columns import about, column_about
-from abm.tables.dates import hour_of
-from abm.tables.joins import NOWHERE, Join, Roster, is_code, join, note_join, require_join
-from abm.tables.numbers import is_missing
+from abm.tables.dates import excel_date, hour_of
+from abm.tables.joins import NOWHERE, Join, Roster, is_code, join, lacking, note_join, require_join
+from abm.tables.numbers import is_missing, number
 from abm.tables.questions import either, listed, typed
 from abm.tables.selection import Condition
 from abm.tables.table import Doubt, Table
@@ -107,6 +107,12 @@ def _column(table: Table, role: str, words: str, roles: Mapping[str, str], among
     return None if roles.get(role) == NO_COLUMN else column_about(table, role, words, roles, among)
 
 
+def _holds_serial_days(table: Table, column: str) -> bool:
+    """A spreadsheet's numbers, under a header such as start."""
+    named = about(table, f"{_FIRST} {_LAST}", [column])
+    return bool(named) and table.mostly(column, lambda cell: bool(excel_date(number(cell, ".") or 0)))
+
+
 def _filled(table: Table, columns: list[str]) -> pd.Series:
     return pd.concat([~table.mapped(own, is_missing, bool) for own in columns], axis=1).sum(axis=1)
 
@@ -119,7 +125,7 @@ def _is_last(header: str) -> bool:
 
 def _date_columns(table: Table, roles: Mapping[str, str]) -> tuple[str, list[str]]:
     """Several columns of last days are read as one, if no row has two."""
-    dated = [own for own in table.cells if table.holds_dates(own)]
+    dated = [own for own in table.cells if table.holds_dates(own) or _holds_serial_days(table, own)]
     lasts = [own for own in dated if _is_last(own)]
     if "last_day" in roles:
         lasts = [table.column(roles["last_day"])] if roles["last_day"] != NO_COLUMN else []
@@ -196,6 +202,13 @@ def _districts(
     is_blank = _filled(table, found.used) == 0
     whole = (found.district < 0) & (is_blank | found.label.map(is_called_total))
     note_join(table, Join(found.district[~whole], found.used, found.label[~whole]), roster)
+    if lacking(found, roster) and (lost := (found.district < 0) & ~whole).any():
+        table.notes.append(
+            Doubt(
+                f"No district is called {listed(found.label[lost].unique())}. If one is misspelled, its "
+                "measure is lost."
+            )
+        )
     if whole.any():
         table.notes.append(
             f"Taken as for the whole city, since they name no district: rows {listed(whole.index[whole])}."
