@@ -137,7 +137,7 @@ def main(folder: str | None = None) -> None:
         return
     found = {}
     for name, (file, columns, last) in DEATHS.items():
-        for scale, replicates in ((20, 60), (1, 3)):
+        for scale, replicates in ((10, 40), (1, 4)):
             scenario = abm.load_scenario(name, {"city.scale": scale, "costs.enabled": False})
             results = abm.run(scenario, replicates, by="district")
             found[name, scale] = deaths_by_district(results, pd.read_csv(Path(folder, file)), columns, last)

@@ -21,7 +21,7 @@ from abm.tables.flows import read_flows
 from abm.tables.households import read_households
 from abm.tables.joins import Roster
 from abm.tables.selection import Where
-from abm.tables.table import Doubt, TableSource
+from abm.tables.table import Doubt, Table, TableSource
 
 
 def read_city(
@@ -78,17 +78,18 @@ def city_of(sources: Sources, base: CitySettings | None) -> dict[str, Any]:
     if sources.districts or sources.map:
         found = {"districts": LEFT_OUT, **{key: [] for key in DISTRICT_LISTS}}
         found |= read_districts(sources.districts, sources.map)
-        found |= _left_over(found, base)
+        found |= _left_over(found, base) | _inequality(found, base, sources.tables()[0])
     listed = found or (dict(vars(base)) if base else {})
     roster = Roster(listed.get("district_names", ()), listed.get("district_codes", ()))
     if ages := sources.others.get("ages"):
         found |= _ages(ages, roster, listed)
     if households := sources.others.get("households"):
-        found |= read_households(*households)
+        found |= read_households(households.table, households.roles)
     if flows := sources.others.get("flows"):
-        for purpose, matrix in read_flows(*flows, roster).items():
+        found |= {"district_work_flows": [], "district_school_flows": []}
+        for purpose, matrix in read_flows(flows.table, flows.roles, roster).items():
             found[f"district_{purpose}_flows"] = [flows_as_text(own) for own in matrix]
-        if found.get("district_jobs") and all(found.get("district_work_flows", [""])):
+        if found.get("district_jobs") and all(found["district_work_flows"] or [""]):
             found["district_jobs"] = []
             flows.table.notes.append("These trips take the place of the districts' jobs.")
     if base and base.travel == "list" and (sources.map or flows or found.get("district_jobs")):
@@ -102,11 +103,25 @@ def _left_over(found: dict[str, Any], base: CitySettings | None) -> dict[str, An
     return {key: own for key, own in blanks.items() if key not in found and base and getattr(base, key)}
 
 
+def _inequality(found: dict[str, Any], base: CitySettings | None, table: Table) -> dict[str, Any]:
+    """Real districts get no made-up poverty."""
+    usual = CitySettings().inequality
+    if found["district_deprivation"]:
+        return {"inequality": usual} if base and base.inequality == 0 else {}
+    if not found["district_names"] or (base and base.inequality not in (0, usual)):
+        return {}
+    table.notes.append(
+        "No column gives their deprivation, so all districts are equally rich. Name one with --column "
+        "deprivation=HEADER."
+    )
+    return {"inequality": 0.0}
+
+
 def _ages(source: Source, roster: Roster, listed: Mapping[str, Any]) -> dict[str, Any]:
-    if not (found := read_ages_by_district(*source, roster)):
+    if not (found := read_ages_by_district(source.table, source.roles, roster)):
         if listed.get("district_ages"):
             source.table.notes.append("The districts' own ages are shifted alike, to sum to these.")
-        return read_ages(*source)
+        return read_ages(source.table, source.roles)
     if listed.get("district_ages"):
         source.table.notes.append("These take the place of what the districts had of ages.")
     # The two tables may be of different years, so each district's ages are taken as shares of its people.

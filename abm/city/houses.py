@@ -9,6 +9,8 @@ from abm.city.geography import district_at, district_edges
 from abm.kernels.columns import Array
 from abm.scenario.city import CitySettings
 
+_ROUNDS = 50
+
 
 def lay_out_houses(city: CitySettings, deprivation: Array, seed: int) -> tuple[Array, Array | None]:
     """Each house's people, and the `district_edges`, given each district's deprivation."""
@@ -53,7 +55,9 @@ def _of_given_sizes(city: CitySettings, seed: int) -> tuple[Array, Array]:
     """Each district gets its own people and its own houses, of which it has at least one."""
     due, count = city.district_shares() * city.population, city.n_districts
     wanted = due / city.district_household_size
-    houses = 1 + allot(city.n_houses - count, np.maximum(wanted / wanted.sum() * city.n_houses - 1, 1e-9))
+    for _ in range(_ROUNDS):  # Scaled to a small mean, a district could have more houses than people.
+        wanted = np.minimum(wanted / wanted.sum() * city.n_houses, due)
+    houses = 1 + allot(city.n_houses - count, np.maximum(wanted - 1, 1e-9))
     people = houses + allot(city.population - city.n_houses, np.maximum(due - houses, 1e-9))
     log_weights, tilts = _log_weights(city), np.linspace(-12, 12, 2401)
     possible = np.arange(1, len(log_weights) + 1)

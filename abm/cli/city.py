@@ -116,7 +116,7 @@ def city(
         given.pop("totals", None)  # It has none.
         found, said = with_mobility(found, mobility, date_order=date_order, **given)
         read.append((str(mobility), said))
-    _tell(read, found.city)
+    _tell(read, found.city, is_chosen=bool(map_file) and "city.population" in overrides)
     complain("Warning", *scenario_warnings(found))
     if out is None:
         typer.echo(to_short_toml(found).encode(), nl=False)
@@ -127,8 +127,10 @@ def city(
 
 
 def _with_size(values: dict[str, Any], overrides: dict[str, Any], is_new: bool) -> dict[str, Any]:
-    """A map gives a new city its people and area. If the user gives other people, the density stays."""
+    """Only a new city takes its people, area and households from them. Other people keep the density."""
     people, area = (values.pop(f"city.{own}", None) for own in ("population", "size_km2"))
+    if not is_new and values.get("city.district_household_size"):
+        values.pop("city.inhabitants_per_house", None)
     if not (people and is_new):
         return values
     wanted = overrides.get("city.population")
@@ -140,7 +142,7 @@ def _with_size(values: dict[str, Any], overrides: dict[str, Any], is_new: bool) 
     )
 
 
-def _tell(read: list[tuple[str, list[str]]], city: "CitySettings") -> None:
+def _tell(read: list[tuple[str, list[str]]], city: "CitySettings", is_chosen: bool) -> None:
     from abm.city.reading.districts import MOST_IN_SHARES
     from abm.tables.table import Doubt
 
@@ -159,5 +161,5 @@ def _tell(read: list[tuple[str, list[str]]], city: "CitySettings") -> None:
     )
     complain("Warning", *(f"{name}: {one}" for name, own in read for one in own if isinstance(one, Doubt)))
     listed = sum(city.district_populations)
-    if listed > MOST_IN_SHARES and abs(listed / city.population - 1) > 0.05:
+    if listed > MOST_IN_SHARES and abs(listed / city.population - 1) > 0.05 and not is_chosen:
         complain("Warning", f"The districts hold {listed:,.0f} people. Set city.population.")

@@ -82,7 +82,8 @@ def plot_map(
     Args:
         scenario: Anything that `load_scenario` takes.
         values: Each map's title, with a value for each district: a list in the districts' order, or a Series
-            or dictionary by their numbers or names. In a DataFrame, each column is a map.
+            or dictionary by their names or their numbers from 0, which are not their codes.
+            In a DataFrame, each column is a map.
         limits: The ends of the scale. Left out: from 0 to the highest, or if any is negative, around 0.
     """
     from matplotlib import pyplot
@@ -97,9 +98,12 @@ def plot_map(
     }
     every = np.concatenate(list(columns.values()))
     most = float(np.abs(every[np.isfinite(every)]).max(initial=0)) or 1
-    low, high = limits or (-most if (every < 0).any() else 0, most)
+    try:
+        low, high = map(float, (-most if (every < 0).any() else 0, most) if limits is None else limits)
+    except (TypeError, ValueError):
+        low = high = 0
     if not low < high:
-        raise InputError(f"limits is {limits}, but it must be a low end and a higher one.")
+        raise InputError(f"limits is {limits}, but it must be a low end and a higher one, like (0, 100).")
     scale = Scale(low, high, colors=(style.BLUE, "white", style.RED) if low == -high else style.HEAT)
     return draw_maps(settings, [Panel(*own, scale) for own in columns.items()], pyplot.figure())
 

@@ -145,9 +145,10 @@ def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
     mend = f"To make the results again: abm run {path.parent} --out ANOTHER_FOLDER"
     types = {name: "object" if kind == _DATE else kind for name, kind in columns.items()}
     try:
-        texts = {"name": str} if types.pop("name", None) else None  # So that a district may be called NA.
-        table = pd.read_csv(path, dtype=types, converters=texts, usecols=list(columns), encoding="utf-8-sig")
-        if texts:
+        # Only an empty cell is missing, since a district may be called NA.
+        blanks = {"keep_default_na": False, "na_values": [""]} if "name" in types else {}
+        table = pd.read_csv(path, dtype=types, usecols=list(types), encoding="utf-8-sig", **blanks)
+        if blanks:
             table["name"] = as_text_again(table["name"]).astype(object)
         for name in (name for name, kind in columns.items() if kind == _DATE):
             table[name] = pd.to_datetime(table[name], format="%Y-%m-%d").astype(_DATE)

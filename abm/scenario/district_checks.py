@@ -33,9 +33,9 @@ def contradictions_of_districts(city: CitySettings) -> Iterator[str]:
     if city.district_household_size and not unequal:
         sizes = np.array(city.district_household_size)
         sizes *= city.inhabitants_per_house * (city.district_shares() / sizes).sum()
-        if sizes.min() < 0.999 or sizes.max() > MAX_HOUSE_SIZE:
+        if sizes.max() > MAX_HOUSE_SIZE:
             yield (
                 f"city.inhabitants_per_house is {city.inhabitants_per_house:g}, which scales "
-                f"city.district_household_size to between {sizes.min():.2g} and {sizes.max():.2g} people, "
-                f"where a house holds 1 to {MAX_HOUSE_SIZE}. Leave one of the two out."
+                f"city.district_household_size up to {sizes.max():.0f} people, over the limit of "
+                f"{MAX_HOUSE_SIZE}. Lower it."
             )

@@ -139,7 +139,17 @@ def _widths(lines: list[str], separator: str) -> list[int]:
 
 def grid_of_rows(rows: Iterable[Iterable[Any]]) -> pd.DataFrame:
     """Of values of any type."""
-    return _tidied(pd.DataFrame([[as_text(value) for value in row] for row in rows]).fillna(""))
+    return _tidied(pd.DataFrame([[_with_hour(value) for value in row] for row in rows]).fillna(""))
+
+
+def _with_hour(value: Any) -> str:
+    """Like `as_text`, but a date keeps its time of day, as it would in a text file."""
+    text = as_text(value)
+    return (
+        f"{text} {value:%H:%M}"
+        if text and isinstance(value, dt.datetime) and value.hour + value.minute
+        else text
+    )
 
 
 def as_text(value: Any) -> str:

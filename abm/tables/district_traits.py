@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.tables.census_columns import PEOPLE, column_about, require_counts, rounded
-from abm.tables.numbers import is_number
+from abm.tables.numbers import is_missing, is_number
 from abm.tables.questions import listed, typed
 from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import words_of
@@ -29,6 +29,8 @@ _AXES = {
     "y": "y north northing norte",
 }
 _HOUSEHOLD_SIZE = re.compile(r"(household|hh) size|tama(no|nho) .*(hogar|domicilio)|per household|por hogar")
+_POVERTY_RATE = re.compile(r"poverty rate|(tasa|taxa) (de )?pobreza")
+_NO_JOBS = {"informal", "informales", "share", "%", "per", "por", "lost", "perdidos"}
 _OF_AN_ORDER = {"rank", "ranking", "lugar", "decile", "decil", "quintile", "quintil"}
 _KM_A_DEGREE, _MOST_KM_ACROSS = 111.2, 1000
 _LARGEST_MEAN_HOUSEHOLD, _MOST_OLD_IN_PERCENT = 30, 60
@@ -64,6 +66,13 @@ class Rows(NamedTuple):
         found = [own for own in self.numeric(pattern) if own not in self.roles.values()]
         return found[0] if len(found) == 1 else None
 
+    def whole(self, role: str, column: str | None) -> str | None:
+        """A column that was only guessed is passed over if it has gaps."""
+        if column and role not in self.roles and self.table.mapped(column, is_missing, bool).any():
+            self.table.notes.append(f"{column!r} has blanks, so it is not used.")
+            return None
+        return column
+
     def values(self, column: str, role: str, small: bool = True) -> pd.Series:
         """With none missing."""
         values = self.table.numbers(column, small=small)[column]
@@ -86,6 +95,7 @@ def _deprivation(rows: Rows) -> Trait:
     table, roles = rows.table, rows.roles
     role = "wealth" if "wealth" in roles else "deprivation"
     column = rows.column(role, DEPRIVATION, list(table.cells))
+    column = column or (None if role in roles else rows.only(role, _POVERTY_RATE))
     if not column and role not in roles and (column := rows.column("wealth", _WEALTH)):
         role = "wealth"
     if not column:
@@ -98,7 +108,12 @@ def _deprivation(rows: Rows) -> Trait:
             f"{typed('--column', f'wealth={column}')}."
         )
     how = "taken as it is"
-    if words & {*PEOPLE.split(), "number", "numero"} and index.max() > 100:
+    counted = words & {*PEOPLE.split(), "number", "numero"} or (
+        words & {"poverty", "pobreza", "poor", "pobres"}
+        and not (index % 1).any()
+        and (index <= rows.people).all()
+    )
+    if counted and index.max() > 100:
         index, how = (table.numbers(column)[column] / rows.people).clip(upper=1), "divided by the population"
     elif index.between(0, 100).all() and index.max() > 10 and not words & _OF_AN_ORDER:
         index, how = index / 100, "taken as a percentage"
@@ -120,10 +135,8 @@ def _deprivation(rows: Rows) -> Trait:
 
 
 def _jobs(rows: Rows) -> Trait:
-    plain = [
-        own for own in rows.numeric() if not {"informal", "informales", "share", "%"} & set(words_of(own))
-    ]
-    if not (column := rows.column("jobs", JOBS, plain)):
+    plain = [own for own in rows.numeric() if not _NO_JOBS & set(words_of(own))]
+    if not (column := rows.whole("jobs", rows.column("jobs", JOBS, plain))):
         return [], {}
     jobs = rows.values(column, "jobs", small=False)
     require_counts(rows.table, jobs.to_frame())
@@ -132,7 +145,7 @@ def _jobs(rows: Rows) -> Trait:
 
 
 def _household_size(rows: Rows) -> Trait:
-    if not (column := rows.only("household_size", _HOUSEHOLD_SIZE)):
+    if not (column := rows.whole("household_size", rows.only("household_size", _HOUSEHOLD_SIZE))):
         return [], {}
     sizes = rows.values(column, "household_size")
     if (odd := ~sizes.between(1, _LARGEST_MEAN_HOUSEHOLD)).any():
@@ -149,7 +162,7 @@ def _old(rows: Rows) -> Trait:
     for age in sorted((60, 65), key=lambda own: f"over_{own}" not in rows.roles):
         role = f"over_{age}"
         pattern = re.compile(rf"^(share |pct )?(over|mayores( de)?) {age}( share| pct| percent| %|$)")
-        if not (column := rows.only(role, pattern)):
+        if not (column := rows.whole(role, rows.only(role, pattern))):
             continue
         old, how = rows.values(column, role), "a share"
         if old.max() > _MOST_OLD_IN_PERCENT:

@@ -19,10 +19,11 @@ from abm.tables.questions import either, listed, typed
 from abm.tables.selection import key_of
 from abm.tables.table import Doubt, Table
 from abm.tables.totals import rows_to_sum
-from abm.tables.vocabulary import MEN, PLACE, SEX, WOMEN, is_unknown, speaks_of_total, words_of
+from abm.tables.vocabulary import MEN, PLACE, SEX, WOMEN, is_unknown, speaks_of_total, word_set, words_of
 
 ROLES = ("name", "code", "key", "population", *district_traits.ROLES)
 _OF_A_PART = frozenset(f"{MEN} {WOMEN} mas fem urban urbana rural".split())
+_OF_A_SHAPE = word_set("id fid gid objectid shape area length leng perimeter perimetro part parte")
 _MOSTLY_REPEATED, _MOST_ROWS, _LONGEST_NAME = 0.45, 2000, 100
 
 
@@ -74,21 +75,8 @@ def list_shapes(table: Table, roles: Mapping[str, str]) -> Listing:
     label = table.cells[keys].agg("\n".join, axis=1) if keys else rows.astype(str)
     label = label.mask(label.str.strip() == "", rows.astype(str))
     if people:
-        counts = table.numbers(people)[people].groupby(label)
-        # Each part of a district may repeat its whole population.
-        total = counts.transform("sum", min_count=1).where(
-            counts.transform("nunique") > 1, counts.transform("max")
-        )
-        if label.duplicated().any():
-            table.notes.append(
-                "Of a district's several shapes, equal populations count once, and others are added."
-            )
-        table = _inhabited(
-            replace(table, cells=table.cells.assign(**{people: total.map(as_text)})),
-            name or code,
-            people,
-            True,
-        )
+        totals = table.cells.assign(**{people: over_shapes(table, people, label).map(as_text)})
+        table = _inhabited(replace(table, cells=totals), name or code, people, True)
     district = pd.Series(pd.factorize(label[table.cells.index])[0], table.cells.index)
     firsts = table.rows(~district.duplicated())
     names, codes = ([own[:_LONGEST_NAME] for own in firsts.cells[one]] if one else [] for one in (name, code))
@@ -98,6 +86,23 @@ def list_shapes(table: Table, roles: Mapping[str, str]) -> Listing:
         ]
     counted = firsts.numbers(people)[people].to_numpy() if people else np.ones(len(firsts.cells))
     return Listing(table, district, counted, names, codes, [own for own in (*keys, people) if own])
+
+
+def over_shapes(table: Table, column: str, district: pd.Series) -> pd.Series:
+    """A count for each row's whole district. The parts of one may each repeat that, or have their own."""
+    counts = table.numbers(column)[column].groupby(district)
+    if not district.duplicated().any():
+        return counts.transform("first")
+    others = [own for own in table.cells if not _OF_A_SHAPE & set(words_of(own))]
+    repeated = table.cells[others].groupby(district).nunique().to_numpy().max() == 1
+    how = "repeat its whole, which counts once" if repeated else "each have their own, which are added up"
+    table.notes.append(
+        Doubt(
+            f"Some districts have several shapes. For {column!r}, those are taken to {how}. To make each "
+            "shape a district, name a column that tells them apart with --column code=HEADER."
+        )
+    )
+    return counts.transform("first") if repeated else counts.transform("sum", min_count=1)
 
 
 def _inhabited(table: Table, name: str | None, people: str, drops_empty: bool) -> Table:
@@ -247,4 +252,6 @@ def _repeated(table: Table, name: str, people: str) -> InputError:
     names = table.cells[name]
     apart = unchosen(table, told_apart_by(table, names, [name, people])[0], [name])
     mend = f"Choose rows, as in {ways_to_choose(table, apart[0])}" if apart else "Give each its own name"
+    if codes := [own for own in table.cells if is_code(own) and table.cells[own].is_unique]:
+        mend = f"Name the districts by their codes: {typed('--column', f'name={codes[0]}')}"
     return table.error(f"{table.where(name, names[names.duplicated()].iloc[0])} comes twice. {mend}.")

@@ -1,5 +1,6 @@
 """A user's table of trips between districts: a row for each pair, or a matrix."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,70 +14,31 @@ from abm.tables.numbers import is_number
 from abm.tables.questions import either, listed, typed
 from abm.tables.table import Doubt, Table
 from abm.tables.tallies import EACH_ROW, weight_column
-from abm.tables.vocabulary import is_called_total, words_of
+from abm.tables.vocabulary import is_called_total, word_set, words_of
 
 ROLES = ("origin", "destination", "purpose", "trips")
 _ENDS = {
-    "origin": {
-        "origin",
-        "origen",
-        "origem",
-        "orig",
-        "from",
-        "home",
-        "residence",
-        "residencia",
-        "desde",
-        "source",
-    },
-    "destination": {
-        "destination",
-        "destino",
-        "dest",
-        "to",
-        "work",
-        "workplace",
-        "trabajo",
-        "hacia",
-        "target",
-    },
+    "origin": word_set("origin origen origem orig from home residence residencia desde source"),
+    "destination": word_set("destination destino dest to work workplace trabajo hacia target"),
 }
-_TRIPS = f"trips viajes viagens flow flows flujo commuters workers trabajadores {PEOPLE} count total n value"
+_TRIPS = f"trips viajes viagens flow flows flujo commuters workers trabajadores {PEOPLE} count total value"
 _PURPOSE = "purpose proposito motivo reason"
+_GOING = r"((home based|trips? to|going to|go to|to|ir al?|ir ao|al|ao|a|para( el| o)?) )?"
 _PURPOSES = {
-    "work": {"work", "working", "trabajo", "trabajar", "trabalho", "commute"},
-    "school": {
-        "study",
-        "school",
-        "education",
-        "estudio",
-        "estudios",
-        "estudiar",
-        "escuela",
-        "estudo",
-        "escola",
-    },
+    "work": re.compile(f"{_GOING}(work|working|trabajo|trabajar|trabalho|commute|commuting)"),
+    "school": re.compile(
+        f"{_GOING}(study|school|education|estudios?|estudiar|escuela|educacion|estudo|escola|educacao)"
+    ),
 }
-_NOT_TO_THERE = {
-    "buscar",
-    "busqueda",
-    "seeking",
-    "search",
-    "from",
-    "return",
-    "volver",
-    "regreso",
-    "asuntos",
-    "por",
-}
+"""With any further word, as in "looking for work", it is another purpose."""
 _MUCH_OUTSIDE = 0.25
 
 
 def read_flows(table: Table, roles: Mapping[str, str], roster: Roster) -> dict[str, np.ndarray]:
     """For work, school or both: home and destination → trips."""
     table = tidied(table)
-    if "destination" not in roles and (long := _of_matrix(table, roles, roster)):
-        table, roles = long, {**roles, "destination": "destination", "trips": "trips"}
+    if long := _of_matrix(table, roles, roster):
+        table, roles = long, {role: own for role, own in roles.items() if role == "purpose"}
     home, to = (_end(table, roles, roster, role) for role in _ENDS)
     purpose = column_about(table, "purpose", _PURPOSE, roles)
     used = [*home.used, *to.used, *[purpose] * bool(purpose)]
@@ -90,7 +52,14 @@ def read_flows(table: Table, roles: Mapping[str, str], roster: Roster) -> dict[s
         f"Trips go from {home.used[0]!r} to {to.used[0]!r}, and "
         + (f"are counted in {count!r}." if count else "each row is one.")
     )
-    used += [count, *_added_over(table, home, to, purpose, [*used, count])] if count else []
+    apart = _added_over(table, home, to, purpose, [*used, count]) if count else []
+    for column in (own for own in apart if len(table.values(own)) > 1):
+        if (totals := table.mapped(column, is_called_total, bool)).any():
+            table.notes.append(
+                f"Left out as totals of other rows: {listed(table.cells[column][totals].unique())}."
+            )
+            people = people.mask(totals, 0)
+    used += [count, *apart]
     table.note_unused(own for own in used if own)
     flows = {}
     for name, rows in _by_purpose(table, purpose).items():
@@ -124,17 +93,22 @@ def _of_matrix(table: Table, roles: Mapping[str, str], roster: Roster) -> Table 
         raise table.error("it is a matrix with no column that names each row's district. Add one in front.")
     across = [own for own in table.cells if own not in labels]
     cells = table.cells[labels].astype(object).iloc[np.tile(np.arange(len(table.cells)), len(across))]
-    cells = cells.set_axis(
-        [
-            f"origin {own}" if own not in about(table, _PURPOSE) and own not in roles.values() else own
-            for own in labels
-        ],
-        axis=1,
+    corner = {word for own in labels for word in words_of(own)}
+    turned = "destination" in roles or (
+        "origin" not in roles and bool(corner & _ENDS["destination"]) and not corner & _ENDS["origin"]
     )
-    cells = cells.assign(
-        destination=np.repeat(across, len(table.cells)), trips=table.cells[across].to_numpy(object).ravel("F")
+    of_rows, of_columns = list(_ENDS)[:: -1 if turned else 1]
+    purposes = [*about(table, _PURPOSE), roles.get("purpose")]
+    cells.columns = [
+        own if own in purposes else f"{of_rows} {at + 1}{' code' * is_code(own)}"
+        for at, own in enumerate(labels)
+    ]
+    cells[of_columns] = np.repeat(across, len(table.cells))
+    cells["trips"] = table.cells[across].to_numpy(object).ravel("F")
+    table.notes.append(
+        f"It is read as a matrix, with a row for each {of_rows}. If the rows are {of_columns}s: "
+        f"{typed('--column', f'{of_columns}={labels[0]}')}."
     )
-    table.notes.append("It is read as a matrix, with a row for each home and a column for each destination.")
     return replace(table, cells=cells.reset_index(drop=True))
 
 
@@ -154,17 +128,24 @@ def _end(table: Table, roles: Mapping[str, str], roster: Roster, role: str) -> J
 def _count_column(table: Table, roles: Mapping[str, str], used: list[str | None]) -> str | None:
     if roles.get("trips") == EACH_ROW:
         return None
-    ends = set.union(*_ENDS.values()) - {"work", "trabajo"}
+    ends = (_ENDS["origin"] | _ENDS["destination"]) - {"work", "trabajo"}
     numeric = [
         own
         for own in table.cells
         if own not in (*used, *table.chosen)
         and table.mostly(own, is_number)
         and not is_code(own)
-        and not ends & set(words_of(own))
+        and not (ends & set(words_of(own)) and len(words_of(own)) <= 3)
     ]
-    if column := column_about(table, "trips", _TRIPS, roles, numeric) or weight_column(table, {}):
-        return column
+    column = column_about(table, "trips", _TRIPS, roles, numeric) or next(
+        (own for own in numeric if own.lower() == "n"), None
+    )
+    weight = None if "trips" in roles else weight_column(table, {})
+    if column and weight and column != weight:
+        ways = either(typed("--column", f"trips={own}") for own in (weight, column))
+        raise table.error(f"it has both counts and a survey's weights. Say which to add up: {ways}.")
+    if column or weight:
+        return column or weight
     named = (
         f"Say which has them: {either(typed('--column', f'trips={own}') for own in numeric[:6])}. "
         if numeric
@@ -183,7 +164,7 @@ def _added_over(table: Table, home: Join, to: Join, purpose: str | None, used: l
         return []
     apart = told_apart_by(table, pair, [own for own in used if own])[0]
     for column in (own for own in apart if holds_years(table, own) and own not in table.chosen):
-        if len(words_of(column)) == 1 and not table.holds_dates(column):
+        if not table.holds_dates(column):
             raise table.error(
                 f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}."
             )
@@ -200,10 +181,8 @@ def _by_purpose(table: Table, column: str | None) -> dict[str, pd.Series]:
         return {"work": every}
 
     def purpose(cell: str) -> str:
-        words = set(words_of(cell))
-        return next(
-            (name for name, own in _PURPOSES.items() if words & own and not words & _NOT_TO_THERE), ""
-        )
+        words = " ".join(words_of(cell))
+        return next((name for name, own in _PURPOSES.items() if own.fullmatch(words)), "")
 
     purposes = table.mapped(column, purpose)
     found = {name: purposes == name for name in _PURPOSES if (purposes == name).any()}

@@ -13,9 +13,12 @@ from abm.tables.numbers import is_missing, is_number
 from abm.tables.questions import either, listed, typed
 from abm.tables.selection import key_of
 from abm.tables.table import Doubt, Table
-from abm.tables.vocabulary import PLACE, words_of
+from abm.tables.vocabulary import PLACE, word_set, words_of
 
-CODE = "code codigo cod cut cve clave cvegeo geoid geocode geocodigo fips ubigeo ibge cd pcode"
+CODE = word_set(
+    "code codigo cod cut cve clave cvegeo geoid geocode geocodigo fips ubigeo ibge cd pcode zip zipcode "
+    "zcta tract"
+)
 NOWHERE = -1
 MOST_NAMED = 60
 _FILLERS = frozenset(f"{PLACE} el la los las de del o a os as do da dos das the of".split())
@@ -65,7 +68,7 @@ class Join(NamedTuple):
 def is_code(header: str) -> bool:
     """Whether a header says that its column has codes. A bare `id` is often only the row's number."""
     words = set(words_of(header))
-    return bool(words & set(CODE.split())) or ("id" in words and bool(words & set(PLACE.split())))
+    return bool(words & CODE) or ("id" in words and bool(words & set(PLACE.split())))
 
 
 def join(

@@ -7,48 +7,59 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from abm.errors import InputError
 from abm.tables.census_columns import about, column_about
 from abm.tables.dates import excel_date, hour_of
-from abm.tables.joins import NOWHERE, Join, Roster, is_code, join, lacking, note_join, require_join
+from abm.tables.joins import NOWHERE, Join, Roster, is_code, join, note_join, require_join
 from abm.tables.numbers import is_missing, number
 from abm.tables.questions import either, listed, typed
 from abm.tables.selection import Condition
 from abm.tables.table import Doubt, Table
-from abm.tables.vocabulary import PLACE, is_called_total, words_of
+from abm.tables.vocabulary import PLACE, is_called_total, word_set, words_of
 
 ROLES = ("measure", "key", "first_day", "last_day", "level")
 NO_COLUMN, QUARANTINE = "none", "quarantine"
 _WORDS = {
-    "school_closure": r"\b(schools?|escuelas?|colegios?|clases|escolas?|aulas)\b",
-    "masks": r"\b(masks?|tapabocas|mascarillas?|cubrebocas|barbijos?|mascaras?|facial coverings)\b",
-    "curfew": r"curfew|toque de (queda|recolher)",
-    "gatherings": r"gatherings?|reuniones|reunioes|aglomerac",
-    "transit": r"transport|transit\b",
-    "alternating_days": r"alternating|pico y (genero|cedula)|rodizio",
-    "shielding": r"shielding|elderly|adultos mayores|idosos",
-    "open_places": r"open places|\b(parks|parques|beaches|playas|praias)\b",
-    "closed_places": r"closed places|\b(bars|bares|restaurantes?|restaurants|leisure|ocio)\b",
-    "ventilation": r"ventila",
-    "one_per_house": r"one per house",
-    "isolate_infected": r"isolate infected|isolation of (cases|the ill)|aislamiento de casos",
+    "school_closure": "schools?|escuelas?|colegios?|clases|escolas?|aulas|universities|universidades",
+    "masks": "masks?|tapabocas|mascarillas?|cubrebocas|barbijos?|mascaras?|fac(e|ial) (coverings|masks?)",
+    "curfew": "curfews?|toque de (queda|recolher)",
+    "gatherings": "gatherings?|reuniones|reunioes|aglomeraciones|aglomeracoes",
+    "transit": "transporte?|transit",
+    "alternating_days": "alternating days|pico y (genero|cedula)",
+    "shielding": "shielding|elderly|adultos mayores|idosos",
+    "open_places": "open places|parks|parques|beaches|playas|praias",
+    "closed_places": "closed places|bars|bares|restaurantes?|restaurants|leisure( places)?|ocio|gyms",
+    "ventilation": "ventilation|ventilacion|ventilacao",
+    "one_per_house": "one per house",
+    "isolate_infected": "isolate infected|isolation of (cases|the ill)|aislamiento de casos",
 }
 _STAYING_HOME = {
-    "essential_only": r"essential only|stay at home|lockdown|confinam|aislamiento preventivo obligatorio",
-    QUARANTINE: r"quarantines?\b|cuarentena|quarentena",
+    "essential_only": "essential only|stay at home|lockdown|confinami?ento|aislamiento preventivo",
+    QUARANTINE: "quarantines?|cuarentenas?|quarentenas?",
 }
 NAMES = (*_STAYING_HOME, *_WORDS)
-_NO_ORDER = (
-    r"reopen|reapertura|reabert|\blift|levanta|\b(end|ends|fin|fim) (of|de|del|da|do)\b|relax|recom|resum|"
-    r"retorno|regreso|travel|viajer"
+_OF_AN_ORDER = word_set(
+    "closed close closure closures closing shut ban banned limit limited limits restricted restriction "
+    "restrictions order orders mandate mandatory compulsory required wearing strict total full general "
+    "national local public private social night nightly of on the and for in all cierre cerrado cerrados "
+    "cerradas suspension prohibicion limite restriccion uso obligatorio obligatoria estricta nacional "
+    "localizada sectorizada publico sociales "
+    "nocturno presenciales de del la las los y en fechamento suspensao proibicao obrigatorio das dos e"
 )
+"""With any other word, as in "schools open" or "quarantine of contacts", a measure may be something else."""
 _MEASURE = "measure medida intervention intervencion policy rule restriction restriccion npi type tipo"
 _FIRST, _LAST = (
     "first start inicio from desde begin inicial comienzo",
     "last end termino fin final to hasta until ate fim",
 )
 _LEVEL = "level step paso fase phase nivel tier semaforo etapa"
-_DISTRICT = (
-    "district districts distrito localidad localidades alcaldia municipio comuna comunas barrio bairro"
+_DISTRICT = word_set(
+    "district districts distrito localidad localidades alcaldia municipio municipality comuna comunas barrio "
+    "bairro borough ward neighborhood neighbourhood zone zona area place lugar location where donde"
+)
+_ABOVE_A_CITY = word_set("country pais state estado region entidad city ciudad cidade iso")
+_EVERYWHERE = re.compile(
+    "citywide|everywhere|(the )?((whole|entire|all|toda) )?((the|la|a) )?(city|ciudad|cidade)( wide)?"
 )
 _OF_A_PART = {"part", "partial", "parcial", "sector", "parte"}
 _NOON, _A_DAY = 12, dt.timedelta(1)
@@ -91,6 +102,12 @@ def read_periods(
         {"measure": measures, "district": district, "first": firsts, "last": ends}, dtype=object
     )
     if level:
+        everywhere = rows["district"] == NOWHERE
+        if not everywhere.all():  # A level of the whole city takes the place of each district's.
+            each = (
+                rows[everywhere].assign(district=[range(len(roster))] * everywhere.sum()).explode("district")
+            )
+            rows = pd.concat([rows[~everywhere], each])
         rows = _while_at_level(table, rows, level, in_force, has_ends=bool(lasts))
     elif not lasts:
         table.notes.append(Doubt("It has no last days, so each measure lasts to the end of the run."))
@@ -98,6 +115,13 @@ def read_periods(
     for row, own in rows.iterrows():
         if own["last"] and own["last"] + _A_DAY < own["first"]:
             raise table.error(f"row {row} ends ({own['last']}) before it begins ({own['first']}). Mend it.")
+    if short := [row for row, own in rows.iterrows() if own["last"] and own["last"] < own["first"]]:
+        table.notes.append(
+            Doubt(
+                f"Left out, as they hold at no noon: rows {listed(short)}. Give a curfew by its days, with "
+                "no hours."
+            )
+        )
     _note_parts(table.rows(table.cells.index.isin(rows.index[rows["district"] >= 0])), [*used, *keys])
     table.note_unused([*used, *keys])
     return [Period(*own) for own in rows.to_numpy().tolist() if not own[3] or own[2] <= own[3]]
@@ -165,6 +189,15 @@ def _days(table: Table, columns: list[str], is_last: bool) -> pd.Series:
     return found
 
 
+def _is_of_districts(header: str) -> bool:
+    words = set(words_of(header))
+    return bool(words & _DISTRICT or is_code(header)) and not words & _ABOVE_A_CITY
+
+
+def _is_everywhere(cell: str) -> bool:
+    return is_called_total(cell) or bool(_EVERYWHERE.fullmatch(" ".join(words_of(cell))))
+
+
 def _districts(
     table: Table, roles: Mapping[str, str], roster: Roster, used: list[str]
 ) -> tuple[pd.Series, list[str]]:
@@ -174,11 +207,18 @@ def _districts(
         for own in table.cells
         if own not in used and (own in table.labels() or is_code(own) or about(table, PLACE, [own]))
     ]
-    places = [own for own in about(table, _DISTRICT, among) if table.values(own)]
+    places = [
+        own for own in among if _is_of_districts(own) and not all(map(_is_everywhere, table.values(own)))
+    ]
     found: Join | None = None
     if roles.get("key", "") != NO_COLUMN:
-        strict = "key" in roles or any(len(table.values(own)) > 1 for own in places)
-        found = (require_join if strict else join)(table, roster, roles.get("key"), among=among)
+        try:
+            strict = "key" in roles or set(places) - set(table.chosen)
+            found = (require_join if strict else join)(table, roster, roles.get("key"), among=among)
+        except InputError as error:
+            raise InputError(
+                f"{error} If all is for the whole city: {typed('--column', f'key={NO_COLUMN}')}."
+            ) from None
     # A city and its central district may have one name.
     if found and "key" not in roles and found.label.nunique() == 1 and not set(found.used) & set(places):
         name = found.used[-1]
@@ -200,9 +240,9 @@ def _districts(
             )
         return pd.Series(NOWHERE, table.cells.index), []
     is_blank = _filled(table, found.used) == 0
-    whole = (found.district < 0) & (is_blank | found.label.map(is_called_total))
+    whole = (found.district < 0) & (is_blank | found.label.map(_is_everywhere))
     note_join(table, Join(found.district[~whole], found.used, found.label[~whole]), roster)
-    if lacking(found, roster) and (lost := (found.district < 0) & ~whole).any():
+    if (lost := (found.district < 0) & ~whole).any():
         table.notes.append(
             Doubt(
                 f"No district is called {listed(found.label[lost].unique())}. If one is misspelled, its "
@@ -254,10 +294,12 @@ def _measures(table: Table, column: str | None, roles: Mapping[str, str], by_dis
 
 def _measure_of(cell: str) -> str:
     text = " ".join(words_of(cell))
-    found = [name for name, own in _WORDS.items() if re.search(own, text)]
-    staying = [name for name, own in _STAYING_HOME.items() if re.search(own, text)]
-    found += staying[:1] if found != ["shielding"] else []
-    return found[0] if len(found) == 1 and not re.search(_NO_ORDER, text) else ""
+    patterns = {name: rf"\b({own})\b" for name, own in (_WORDS | _STAYING_HOME).items()}
+    found = [name for name, own in patterns.items() if re.search(own, text)]
+    if found[:1] == ["shielding"]:  # As in "quarantine of the elderly".
+        found = [own for own in found if own not in _STAYING_HOME]
+    others = set(re.sub("|".join(patterns.values()), "", text).split())
+    return found[0] if len(found) == 1 and others <= _OF_AN_ORDER else ""
 
 
 def _while_at_level(
@@ -275,7 +317,9 @@ def _while_at_level(
         raise table.error(
             f"the other rows of {column!r} say when a level ends, so do not leave them out with --where."
         )
-    rows = rows.assign(holds=table.cells[column].isin(chosen)).sort_values(["first", "holds"], kind="stable")
+    rows = rows.assign(holds=table.cells[column].isin(chosen)[rows.index].to_numpy()).sort_values(
+        ["first", "holds"], kind="stable"
+    )
     keys = ["measure", "district"]
     if (mixed := rows.groupby([*keys, "first"])["holds"].transform("nunique") > 1).any():
         table.notes.append(

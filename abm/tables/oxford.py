@@ -45,6 +45,7 @@ def read_levels(table: Table) -> pd.DataFrame:
         own for own in table.labels() if len(table.cells[own].unique()) > 1 and "notes" not in words_of(own)
     ]
     places = [own for own in labels if {"country", "region", "city", "jurisdiction"} & set(words_of(own))]
+    places.sort(key=lambda own: ("country" not in words_of(own), "jurisdiction" not in words_of(own)))
     if places or dates.duplicated().any():
         apart = places or unchosen(table, told_apart_by(table, dates, [*dated, *columns.values()])[0], [])
         if not apart:

@@ -18,41 +18,42 @@ def same(one: str, other: str) -> bool:
     return "".join(words_of(one)) == "".join(words_of(other))
 
 
-def _words(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
+    """Of words with spaces between them."""
     return frozenset(text.split())
 
 
 # The first subject that is found wins, so that "active cases" is no count of cases.
 _SUBJECTS = {
-    "deaths": _words(
+    "deaths": word_set(
         "deaths death dead died deceased fatalities muertes muerte muertos fallecidos fallecimientos "
         "fallecimiento fallecido def defunciones defuncion decesos obitos obito mortes morte mortos falecidos"
     ),
-    "recovered": _words(
+    "recovered": word_set(
         "recovered recoveries recovery cured recuperados recuperacion recuperacao curados altas"
     ),
-    "quarantine": _words("quarantine quarantined cuarentena quarentena"),
-    "active": _words("active activos activas ativos"),
-    "confirmed": _words(
+    "quarantine": word_set("quarantine quarantined cuarentena quarentena"),
+    "active": word_set("active activos activas ativos"),
+    "confirmed": word_set(
         "cases confirmed positives positive infections casos confirmados confirmadas positivos contagios"
     ),
 }
-_CUMULATIVE = _words("cumulative cum acumulado acumulados acumuladas acumulada acum")
-_NEW = _words("new daily weekly nuevos nuevas diarios diarias semanales novos novas semanais")
-_TOTAL = _words("total totals totales totais")
-_A_STEP = _words("day dia week semana")
-_FILLERS = _words(
+_CUMULATIVE = word_set("cumulative cum acumulado acumulados acumuladas acumulada acum")
+_NEW = word_set("new daily weekly nuevos nuevas diarios diarias semanales novos novas semanais")
+_TOTAL = word_set("total totals totales totais")
+_A_STEP = word_set("day dia week semana")
+_FILLERS = word_set(
     "of by per in the no n nr number count reported covid covid19 19 involving onset date current people "
     "de del do da dos en em por numero num cantidad quantidade reportados notificados personas pessoas"
 )
-DATE = _words("date dates fecha fechas data dt datum daterep time timestamp")
+DATE = word_set("date dates fecha fechas data dt datum daterep time timestamp")
 DAY, WEEK, YEAR = (
-    _words("day days dia dias t"),
-    _words("week epiweek isoweek semana sem se"),
-    _words("year ano anio"),
+    word_set("day days dia dias t"),
+    word_set("week epiweek isoweek semana sem se"),
+    word_set("year ano anio"),
 )
-MONTH = _words("month mes")
-TOTALS = _words("total totals totales totais subtotal sum suma soma")
+MONTH = word_set("month mes")
+TOTALS = word_set("total totals totales totais subtotal sum suma soma")
 YEAR_NUMBER = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 AGE = "age ages agegrp edad edades idade etaria etario"
 PLACE = (
@@ -61,16 +62,16 @@ PLACE = (
 SEX = "sex sexo gender genero"
 MEN = "male males men m h hombre hombres varones homem homens masculino masculina"
 WOMEN = "female females women f mujer mujeres mulher mulheres feminino feminina femenino femenina"
-OF_A_LABEL = _words(f"{AGE} {PLACE} {SEX} size tamano tamanho region entidad provincia country pais place")
+OF_A_LABEL = word_set(f"{AGE} {PLACE} {SEX} size tamano tamanho region entidad provincia country pais place")
 """Words of the headers over a table's labels."""
-OF_A_COUNT = _words("count n total cantidad quantidade value valor")
-OF_A_RATE = _words("rate rates ratio tasa tasas taxa incidence incidencia percent average %")
-_UNKNOWN = _words(
+OF_A_COUNT = word_set("count n total cantidad quantidade value valor")
+OF_A_RATE = word_set("rate rates ratio tasa tasas taxa incidence incidencia percent average %")
+_UNKNOWN = word_set(
     "unk unknown stated unassigned especificado especificada ignorada ignorado "
     "desconocida desconocido declarada"
 )
-_THE_WHOLE = TOTALS | _words("all todos todas both ambos national nacional overall")
-_BESIDE_THE_WHOLE = _words(
+_THE_WHOLE = TOTALS | word_set("all todos todas both ambos national nacional overall")
+_BESIDE_THE_WHOLE = word_set(
     "grand general geral gran sub de del la las los as os the of ages edades idades sexes sexos regions "
     "regiones country pais region regional city ciudad"
 )

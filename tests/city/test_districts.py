@@ -145,6 +145,7 @@ LONG = pd.DataFrame(
         ("Trabajo", "1", "1", 10),
         ("Trabajo", "1", "99", 1),
         ("Buscar trabajo", "1", "3", 500),
+        ("Work to home", "1", "3", 500),
     ]
     + [("Trabajo", own, own, 5) for own in "234"]
     + [("Estudio", own, "4", 7) for own in "1234"],
@@ -155,8 +156,25 @@ MATRIX = pd.DataFrame([[10, 30, 0, 0], [0, 5, 0, 0], [0, 0, 5, 0], [0, 0, 0, 5]]
 
 @pytest.mark.parametrize(
     "flows",
-    [LONG, MATRIX.assign(Total=MATRIX.sum(axis=1)).rename_axis("home").reset_index()],
-    ids=["long", "matrix"],
+    [
+        LONG,
+        MATRIX.assign(Total=MATRIX.sum(axis=1)).rename_axis("home").reset_index(),
+        MATRIX.rename_axis("origin/destination").reset_index(),
+        MATRIX.T.rename_axis("destino").reset_index(),
+        pd.concat(
+            MATRIX.stack()
+            .rename_axis(["from", "to"])
+            .reset_index(name="trips")
+            .assign(sex=sex)
+            .eval(f"trips = trips * {part}")
+            for sex, part in (("Men", 0.4), ("Women", 0.6), ("Total", 1))
+        ),
+        MATRIX.stack()
+        .rename_axis(["origen", "destino"])
+        .reset_index(name="factor_expansion")
+        .assign(n_viaje=range(16)),
+    ],
+    ids=["long", "matrix", "corner", "turned", "totals", "survey"],
 )
 def test_flows_are_read_in_either_layout(flows):
     found = abm.read_city(districts=TABLE, flows=flows)
@@ -207,12 +225,36 @@ def test_ages_are_read_for_each_district(wide):
         ({"district_outlines": ["0,0 1,1"]}, "three or more corners"),
         ({"district_outlines": ["0,0 1,1 1,0"]}, "needs their centers"),
         ({"district_jobs": [0, 0]}, "0 in every district"),
-        ({"district_household_size": [1, 9], "inhabitants_per_house": 1.2}, "Leave one of the two out"),
+        ({"district_household_size": [1, 9], "inhabitants_per_house": 20}, "up to 100 people"),
     ],
 )
 def test_lists_that_do_not_fit_are_refused(values, words):
     with pytest.raises(abm.InputError, match=words):
         abm.load_scenario({"city": values})
+
+
+def test_jobs_by_sector_are_added_up_only_when_asked_and_without_their_total():
+    jobs = pd.DataFrame(
+        [(own, *one) for own in NAMES for one in (("Total", 8), ("A", 4), ("B", 4))],
+        columns=["name", "sector", "jobs"],
+    )
+    with pytest.raises(abm.InputError, match="several values of 'sector'"):
+        abm.read_city(districts=[TABLE, jobs])
+    assert abm.read_city(districts=[TABLE, jobs], where="sector=*")["city.district_jobs"] == [8] * 4
+
+
+def test_real_districts_get_no_made_up_poverty_and_counts_of_the_poor_become_shares():
+    assert set(build_city(abm.load_scenario(abm.read_city(districts=TABLE))).district_deprivation) == {0.5}
+    found = abm.read_city(districts=TABLE.assign(below_poverty=[4000, 3000, 3000, 2500], jobs_per_1000=300))
+    assert (found["city.district_deprivation"], found["city.district_jobs"]) == ([0.1, 0.1, 0.15, 0.25], [])
+
+
+def test_districts_keep_their_people_at_any_mean_household():
+    scenario = read_scenario("bogota", {"city.inhabitants_per_house": 1.05, "city.scale": 200})
+    city = build_city(scenario)
+    assert np.diff(city.district_bounds) == pytest.approx(
+        scenario.city.district_shares() * city.population, abs=3
+    )
 
 
 def test_other_districts_can_be_put_over_a_real_citys():

@@ -136,10 +136,15 @@ def test_a_district_with_no_people_is_left_out_with_a_warning(nobody):
     assert sorted(found["city.district_names"]) == sorted(NAMES[:3])
 
 
-def test_the_parts_of_a_district_are_merged_and_their_people_counted_once():
-    parts = {"name": ["A", "A", "B", "B"], "population": [30_000, 30_000, 10_000, 25_000]}
-    found = abm.read_city(map=geojson(attributes=parts))
-    assert by_name(found, "populations") == {"A": 30_000, "B": 35_000}
+@pytest.mark.parametrize(
+    ("more", "people"), [({"id": [1, 2, 3, 4]}, 20_000), ({"poverty": [0.1, 0.2, 0.3, 0.3]}, 40_000)]
+)
+def test_the_shapes_of_a_district_are_merged_and_a_repeated_population_counts_once(more, people):
+    with pytest.warns(abm.ScenarioWarning, match="several shapes"):
+        found = abm.read_city(
+            map=geojson(attributes={"name": list("AABB"), "population": [20_000] * 4} | more)
+        )
+    assert by_name(found, "populations") == {"A": people, "B": people}
     assert found["city.district_area_km2"] == pytest.approx([2 * KM2] * 2, rel=0.005)
 
 

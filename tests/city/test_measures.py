@@ -4,6 +4,7 @@ import datetime as dt
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -127,6 +128,36 @@ def test_a_level_holds_until_the_districts_next():
     )
 
 
+def test_a_level_of_the_whole_city_ends_those_of_its_districts():
+    found = read(STEPS + "Toda la ciudad,2020-03-25,2\n", in_force="1").scenario
+    assert found.measures.quarantine.district_spells[-1] == ("Usaquén", march(20), march(24))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "Schools open",
+        "Masks no longer required",
+        "Desconfinamiento",
+        "Quarantine of contacts",
+        "Transport disinfected",
+    ],
+)
+def test_what_may_be_no_order_is_left_out(cell):
+    found, notes = read(
+        f"measure,start,end\nNight curfew,2020-03-02,2020-03-09\n{cell},2020-03-02,2020-03-09"
+    )
+    assert [key for key, days in days_due(found).items() if days] == ["measures.curfew"]
+    assert cell in " ".join(notes)
+
+
+def test_the_hours_of_a_workbook_count_too():
+    times = {"start": pd.Timestamp("2020-03-05 22:00"), "end": pd.Timestamp("2020-03-20 05:00")}
+    pd.DataFrame({"comuna": ["Ñuñoa"], **times}).to_excel("m.xlsx", index=False)
+    found = abm.with_measures(CITY, "m.xlsx").scenario
+    assert found.measures.quarantine.district_spells == (("Ñuñoa", march(6), march(19)),)
+
+
 OXFORD = (
     "CountryName,Date,C1M_School closing,C1M_Flag,C4M_Restrictions on gatherings,C6M_Stay at home "
     "requirements\n"
@@ -178,6 +209,10 @@ def test_what_has_two_readings_is_asked_with_options_that_work(text):
         (
             "comuna,start,end\nUsaquén,2020-03-09,2020-03-14\nÑuñoa,2020-03-09,2020-03-15\nÑuñoa,2020-04-09,soon",
             "'soon' in row 4",
+        ),
+        (
+            "measure,borough,start,end\nmasks,,2020-03-02,\nquarantine,Usaken,2020-03-02,",
+            "no column has the names",
         ),
         ("comuna,start,end\nUsaquén,2021-03-02,2021-03-04", "Set start or days"),
         ('comuna,start,end\nÑuñoa,2020-03-02,\n"Usaquén, Ñuñoa",2020-03-02,', "names several districts"),

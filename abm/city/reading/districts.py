@@ -17,10 +17,13 @@ from abm.scenario.districts import MAX_DISTRICTS
 from abm.tables.cells import as_text
 from abm.tables.census_columns import about, rounded, tidied
 from abm.tables.district_traits import JOBS, NO_COLUMN, TRAITS, Rows
-from abm.tables.districts import Listing, has_population, list_districts, list_shapes
+from abm.tables.districts import Listing, has_population, list_districts, list_shapes, over_shapes
+from abm.tables.groups import holds_years, told_apart_by, ways_to_choose
 from abm.tables.joins import MOST_NAMED, Roster, lacking, note_join, require_join
+from abm.tables.numbers import is_number
 from abm.tables.questions import either, listed, typed
 from abm.tables.table import Doubt, Table
+from abm.tables.vocabulary import is_called_total
 
 USUAL_SPREAD = 0.3
 """Tuned to the deaths of Santiago's comunas. Rich and poor live in each real district, so those differ less
@@ -34,14 +37,18 @@ class Source(NamedTuple):
 
     table: Table
     roles: Mapping[str, str]
+    is_map: bool = False
 
 
 def read_districts(tables: list[Source], of_map: tuple[Map, Source] | None) -> dict[str, Any]:
     """The settings, without `city.` in front."""
     sources = [own._replace(table=tidied(own.table)) for own in tables] + ([of_map[1]] if of_map else [])
-    main = next((own for own in sources if has_population(*own)), sources[0])
-    is_map = of_map is not None and main is of_map[1]
-    listing = list_shapes(*main) if is_map else list_districts(*main, drops_empty=of_map is not None)
+    main = next((own for own in sources if has_population(own.table, own.roles)), sources[0])
+    listing = (
+        list_shapes(main.table, main.roles)
+        if main.is_map
+        else list_districts(main.table, main.roles, drops_empty=of_map is not None)
+    )
     roster = Roster(listing.names, listing.codes)
     joined = [(main._replace(table=listing.table), listing.district, listing.used)]
     for other in (own for own in sources if own is not main):
@@ -54,13 +61,11 @@ def read_districts(tables: list[Source], of_map: tuple[Map, Source] | None) -> d
             other.roles.get("key"),
         )
         found = require_join(other.table, roster, given)
-        note_join(other.table, found, roster, "outlines" if of_map and other is of_map[1] else "rows")
+        note_join(other.table, found, roster, "outlines" if other.is_map else "rows")
         joined.append((other, found.district, found.used))
-        if of_map and other is of_map[1]:
+        if other.is_map:
             _note_without_outline(other.table, listing, lacking(found, roster))
-    drawn = next(
-        (own for source, own, _ in joined if of_map and source.roles is of_map[1].roles), listing.district
-    )
+    drawn = next((own for source, own, _ in joined if source.is_map), listing.district)
     kept = np.unique(drawn[drawn >= 0])
     if len(kept) > MAX_DISTRICTS:
         raise main.table.error(
@@ -124,13 +129,13 @@ def _traits(
             if settings:
                 used[at], found = used[at] + columns, found | settings
                 break
-    for at, ((table, _), _, keys) in enumerate(joined):
+    for at, ((table, _, is_map), _, keys) in enumerate(joined):
         if not at:
             counted = f" of {people.sum():,.10g} people" * (joined[0][0].roles.get("population") != NO_COLUMN)
             table.notes.append(f"{len(people)} districts{counted}, from {listed(used[0]) or 'its shapes'}.")
         elif used[at] != keys:
             table.notes.append(f"Read from it: {listed(used[at][len(keys) :])}.")
-        elif table.title and (spare := [own for own in rows[at].numeric() if own not in keys]):
+        elif not is_map and (spare := [own for own in rows[at].numeric() if own not in keys]):
             ways = either(typed("--column", f"{own}={spare[0]}") for own in ("deprivation", "wealth", "jobs"))
             raise table.error(f"none of its headers says what it adds. Say so, as in {ways}.")
         table.note_unused(used[at])
@@ -139,16 +144,17 @@ def _traits(
 
 def _row_for_each(source: Source, district: pd.Series, kept: np.ndarray) -> Table:
     """Of a district's several rows, jobs are added up. Any other column must be the same in all of them."""
-    table, roles = source
-    cells, district = table.cells[district.isin(kept)].astype(object), district[district.isin(kept)]
+    roles, district = source.roles, district[district.isin(kept)]
+    table = source.table.rows(source.table.cells.index.isin(district.index))
+    cells = table.cells.astype(object)
     if district.duplicated().any():
-        varying = [own for own in cells if cells[own].groupby(district).nunique().max() > 1]
         jobs = [table.column(roles["jobs"])] if table.has(roles.get("jobs", "")) else about(table, JOBS)
-        for column in (own for own in varying if own in jobs):
-            cells[column] = table.numbers(column)[column].groupby(district).transform("sum").map(as_text)
+        varying = [
+            own for own in cells if own not in jobs and cells[own].groupby(district).nunique().max() > 1
+        ]
         for role, own in roles.items():
             if (
-                role not in ("key", "name", "code", "population", "jobs")
+                role not in ("key", "name", "code", "population")
                 and table.has(own)
                 and table.column(own) in varying
             ):
@@ -156,11 +162,31 @@ def _row_for_each(source: Source, district: pd.Series, kept: np.ndarray) -> Tabl
                     f"{own!r} differs between the rows of one district. Choose one row for each, with "
                     "--where."
                 )
+        for column in (own for own in jobs if table.mostly(own, is_number)):
+            sums = (over_shapes if source.is_map else _over_rows)(table, column, district)
+            cells[column] = sums.map(as_text)
         named = {table.column(own) for own in roles.values() if table.has(own)}
-        cells = cells.drop(columns=[own for own in varying if own not in jobs and own not in named])
+        cells = cells.drop(columns=[own for own in varying if own not in named])
     firsts = district.drop_duplicates()
     numbers = pd.Series(firsts.index, firsts, dtype=object).reindex(kept, fill_value=0)
     return replace(table, cells=cells.reindex(numbers.to_numpy(), fill_value=""))
+
+
+def _over_rows(table: Table, column: str, district: pd.Series) -> pd.Series:
+    """Rows such as sectors are added up only once the user has chosen them, and never with their totals."""
+    apart = told_apart_by(table, district, [column])[0]
+    for other in (own for own in apart if own not in table.chosen or holds_years(table, own)):
+        added = "" if holds_years(table, other) else f" To add them up: {typed('--where', f'{other}=*')}."
+        raise table.error(
+            f"it has rows for several values of {other!r}. Choose: {ways_to_choose(table, other)}.{added}"
+        )
+    if not apart:
+        raise table.error(
+            f"row {district.duplicated().idxmax()} repeats an earlier one's district. Keep one of them."
+        )
+    totals = table.cells[apart].map(is_called_total).any(axis=1)
+    table.notes.append(f"{column!r} is added up over {listed(apart)}, without any totals.")
+    return table.numbers(column)[column].mask(totals, 0).groupby(district).transform("sum")
 
 
 def _with_outlines(

@@ -82,7 +82,9 @@ def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenar
     """What is made of each measure joins the table's notes."""
     table, roster = source.table, Roster(base.city.district_names, base.city.district_codes)
     periods, levels = (
-        _of_oxford(table, base) if indicators_of(table) else (read_periods(*source, roster, in_force), {})
+        _of_oxford(table, base)
+        if indicators_of(table)
+        else (read_periods(table, source.roles, roster, in_force), {})
     )
     start, end = base.start, base.date_of(base.days - 1)
     kept = [
@@ -97,7 +99,9 @@ def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenar
         raise table.error(
             f"no measure falls within the run, from {start} to {end}. {dates}. Set start or days."
         )
-    if outside := len(periods) - len(kept):
+    if indicators_of(table):
+        table.notes.append(f"Levels after {end} are left out. For a longer run, read the table again.")
+    elif outside := len(periods) - len(kept):
         table.notes.append(
             f"Left out: {outside:,} periods outside the run, from {start} to {end}. For a longer run, read "
             "the table again."

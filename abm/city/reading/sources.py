@@ -33,10 +33,13 @@ class Sources(NamedTuple):
     map: tuple[Map, Source] | None
     others: dict[str, Source]
 
+    def tables(self) -> list[Table]:
+        """All of them."""
+        return [own.table for own in (*self.districts, *(self.map or ())[1:], *self.others.values())]
+
     def notes(self) -> Notes:
         """Each table's name, with how it was understood so far."""
-        tables = [own.table for own in (*self.districts, *(self.map or ())[1:], *self.others.values())]
-        return [(table.name, list(dict.fromkeys(table.notes))) for table in tables]
+        return [(table.name, list(dict.fromkeys(table.notes))) for table in self.tables()]
 
 
 def open_sources(
@@ -81,7 +84,8 @@ def open_sources(
             )
             table.notes.append(f"It has no {named!r}, so that choice does not act on it.")
     sources = [
-        Source(table, _of_table(roles, kind, table, kinds)) for kind, table in zip(kinds, tables, strict=True)
+        Source(table, _of_table(roles, kind, table, kinds), kind == "map")
+        for kind, table in zip(kinds, tables, strict=True)
     ]
     for role in (own for own in roles if not any(own in one.roles for one in sources)):
         raise next(table for kind, table in zip(kinds, tables, strict=True) if role in ROLES[kind]).no_column(
