@@ -126,7 +126,7 @@ def speed(turns: int = 5) -> pd.DataFrame:
             model.run()
             seconds.append((districts, built - began, time.perf_counter() - built))
     least = pd.DataFrame(seconds, columns=["districts", "build", "run"]).groupby("districts").min()
-    return least.join(least / least.iloc[0], rsuffix=" against 10")
+    return least.join((least / least.iloc[0]).add_suffix(" against 10"))
 
 
 def main(folder: str | None = None) -> None:
@@ -137,7 +137,7 @@ def main(folder: str | None = None) -> None:
         return
     found = {}
     for name, (file, columns, last) in DEATHS.items():
-        for scale, replicates in ((10, 40), (1, 4)):
+        for scale, replicates in ((10, 40), (1, 16)):
             scenario = abm.load_scenario(name, {"city.scale": scale, "costs.enabled": False})
             results = abm.run(scenario, replicates, by="district")
             found[name, scale] = deaths_by_district(results, pd.read_csv(Path(folder, file)), columns, last)

@@ -77,7 +77,7 @@ def draw_ground(axes: Axes, plan: Plan, title: str, colors: Any, edge: str = "wh
 def draw_values(axes: Axes, plan: Plan, values: Array, title: str, scale: Scale) -> None:
     """With a key. A district with no value is gray."""
     colors = LinearSegmentedColormap.from_list("", list(scale.colors)).with_extremes(bad=style.FAINT)
-    key = ScalarMappable(PowerNorm(scale.power, scale.low, scale.high, clip=True), colors)
+    key = ScalarMappable(PowerNorm(scale.power, scale.low, scale.high), colors)
     draw_ground(axes, plan, title, key.to_rgba(np.ma.masked_invalid(values)), edge="#7b8794")
     beyond = {(True, False): "min", (False, True): "max", (True, True): "both"}.get(
         (bool((values < scale.low).any()), bool((values > scale.high).any())), "neither"
@@ -97,12 +97,12 @@ def draw_values(axes: Axes, plan: Plan, values: Array, title: str, scale: Scale)
     bar.outline.set_visible(False)
 
 
-def name_districts(axes: Axes, plan: Plan, city: CitySettings) -> None:
-    """Call it once the figure is laid out. A name that would cover another gives way to the number."""
+def labels_for(axes: Axes, plan: Plan, city: CitySettings) -> list[str]:
+    """Once the figure is laid out. A name that would cover another gives way to the number."""
     if len(plan.centers) > _MOST_LABELS:
-        return
+        return []
     points = axes.transData.transform(plan.centers) * 72 / axes.figure.dpi
-    size = 8 if len(points) < 25 else 6.5
+    size = _points_high(plan)
     labels = [str(own) for own in range(len(points))]
 
     def half(text: str) -> Array:
@@ -117,8 +117,20 @@ def name_districts(axes: Axes, plan: Plan, city: CitySettings) -> None:
             if np.delete((np.abs(points - points[at]) >= halves + half(text)).any(axis=1), at).all():
                 labels[at], halves[at] = text, half(text)
                 break
+    return labels
+
+
+def _points_high(plan: Plan) -> float:
+    return 8 if len(plan.centers) < 25 else 6.5
+
+
+def write_labels(axes: Axes, plan: Plan, labels: list[str]) -> None:
+    """In black or white, whichever shows on the district's color."""
+    size = _points_high(plan)
     lightness = np.asarray(axes.collections[0].get_facecolor())[:, :3] @ (0.3, 0.59, 0.11)
-    for text, (x, y), rings, light in zip(labels, plan.centers, plan.outlines, lightness > 0.42, strict=True):
+    for text, (x, y), rings, light in zip(
+        labels, plan.centers, plan.outlines, lightness > 0.42, strict=False
+    ):
         halo = [withStroke(linewidth=1.6, foreground="white" if light else "black", alpha=0.6)]
         look = {
             "fontsize": size,

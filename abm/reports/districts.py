@@ -1,5 +1,6 @@
 """Where and whom an epidemic hit: the maps and the table of districts, and the curves by group."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,11 +11,19 @@ from matplotlib.figure import Figure
 from abm.city.build import build_city
 from abm.kernels.columns import Array
 from abm.reports import style
-from abm.reports.district_map import PER_100K, SHARE, Scale, about_shapes, draw_values, name_districts
+from abm.reports.district_map import (
+    PER_100K,
+    SHARE,
+    Scale,
+    about_shapes,
+    draw_values,
+    labels_for,
+    write_labels,
+)
 from abm.results.results import Results
 from abm.scenario.settings import Scenario
 
-_FEW_DEATHS, _MOST_CURVES, _WEEK = 25, 10, 7
+_FEW_DEATHS, _MOST_CURVES, _MOST_IN_A_KEY, _WEEK = 25, 10, 30, 7
 
 
 class Panel(NamedTuple):
@@ -36,11 +45,29 @@ def draw_maps(scenario: Scenario, panels: Sequence[Panel], figure: Figure) -> Fi
     drawn = [figure.add_subplot(rows, min(len(panels), 2), at + 1) for at in range(len(panels))]
     for axes, panel in zip(drawn, panels, strict=True):
         draw_values(axes, plan, panel.values, panel.title, panel.scale)
-    if note := about_shapes(plan, scenario.city):
-        figure.supxlabel(note, fontsize=9, color=style.MUTED)
-    figure.draw_without_rendering()
+    labels, city = list[str](), scenario.city
+
+    def write_below(*lines: str) -> None:
+        text = "\n".join(filter(None, [*lines, about_shapes(plan, city)]))
+        figure.supxlabel(style.literal(text), fontsize=8, color=style.MUTED)
+
+    write_below()
+    for _ in range(2):  # The key to the numbers takes room from the maps, so more names may have to give way.
+        figure.draw_without_rendering()
+        labels = labels_for(drawn[0], plan, city)
+        key = [
+            f"{at} {own[:30]}"
+            for at, (own, label) in enumerate(zip(city.district_labels, labels, strict=False))
+            if label == str(at)
+        ]
+        if not (city.district_names and 0 < len(key) <= _MOST_IN_A_KEY):
+            break
+        lines = textwrap.wrap(
+            "  ·  ".join(own.replace(" ", "\N{NO-BREAK SPACE}") for own in key), int(15 * width)
+        )
+        write_below(*lines)
     for axes in drawn:
-        name_districts(axes, plan, scenario.city)
+        write_labels(axes, plan, labels)
     return figure
 
 
