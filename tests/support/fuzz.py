@@ -61,6 +61,23 @@ PEOPLE = "id,j,i,age,sex,district,stay,died\n" + "".join(
     f"{n},{n % 7},{n % 5},{20 + n * 3},{'FM'[n % 2]},{'abcde'[n % 5]},{n % 6},{int(n % 3 == 0)}\n"
     for n in range(16)
 )
+SHAPES = [
+    {"properties": {"name": name, "jobs": 5}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+    for name, ring in (
+        ("Alto", [[0, 0], [0.01, 0], [0, 0.01]]),
+        ("Bajo", [[0.01, 0.01], [0.01, 0], [0, 0.01]]),
+    )
+]
+CITY_FILES = [
+    ("map", json.dumps({"type": "FeatureCollection", "features": SHAPES})),
+    ("districts", "code,jobs,household size,over_65_share,poverty\n11,50,3.1,0.1,0.2\n12,9,2.5,0.2,0.4\n"),
+    ("ages", "district,age,people\nAlto,0-59,30\nAlto,60+,5\nBajo,0-59,20\nBajo,60+,9\n"),
+    ("flows", "origin,destination,purpose,trips\nAlto,Bajo,work,5\nBajo,Bajo,work,3\nAlto,Alto,study,2\n"),
+    ("flows", "home,Alto,Bajo\nAlto,5,3\nBajo,2,7\n"),
+    ("measures", "measure,district,start,end\nmasks,,2020-03-02,\ncurfew,Alto,2020-03-03 22:00,2020-03-20\n"),
+    ("measures", "district,date,step\nAlto,2020-03-02,1\nAlto,2020-03-14,2\nBajo,2020-03-05,1\n"),
+    ("measures", "Date,C1_School closing,C1_Flag,C6_Stay at home\n20200302,3,1,0\n20200305,2,0,2\n"),
+]
 TABLES = [
     (CASES, abm.read_cases),
     ("place,3/1/20,3/2/20,3/13/20,3/14/20\nCuba,1,2,4,8\n", abm.read_cases),
@@ -139,6 +156,21 @@ def table(rng, path):
     read(path)
 
 
+def city_file(rng, path):
+    """A map, or a table that is joined to districts."""
+    kind, text = rng.choice(CITY_FILES)
+    path.write_text(garbled(text, rng), encoding="utf-8")
+    districts = pd.DataFrame({"name": ["Alto", "Bajo"], "code": [11, 12], "population": [900, 700]})
+    if kind == "measures":
+        city = read_scenario(abm.read_city(districts=districts))
+        run({}, abm.with_measures(city, path, in_force="1" if "step" in text else None).scenario)
+    else:
+        given = (
+            {"districts": [districts, path]} if kind == "districts" else {"districts": districts, kind: path}
+        )
+        run(abm.read_city(**given) | {"city.population": 300, "city.size_km2": 1})
+
+
 def repacked(path, rng, *likely):
     """With one member changed, and the archive's own checksums right."""
     packed = io.BytesIO()
@@ -157,7 +189,7 @@ def checkpoint(rng, path):
     abm.CityModel.load(path).fork({"days": 165}).run(line_list=True)
 
 
-READERS = {own.__name__: own for own in (scenario_file, assignment, varied, table, checkpoint)}
+READERS = {own.__name__: own for own in (scenario_file, assignment, varied, table, city_file, checkpoint)}
 
 
 class Hang(BaseException):
