@@ -41,7 +41,9 @@ def drop_replaced_districts(merged: dict[str, Any], overrides: Mapping[str, Any]
                 lost.append(
                     f"{section}.{name}.district_spells" if rule.get("spells") else f"{section}.{name}"
                 )
-                rule.pop("district_spells") if rule.get("spells") else merged[section].pop(name)
+                del rule["district_spells"]
+                if not rule.get("spells"):  # With no dates left, it would hold everywhere and always.
+                    del merged[section][name]
     if lost:
         warnings.warn(
             f"The city's {len(codes)} districts are replaced, so these are left out: {', '.join(lost)}.",

@@ -10,7 +10,9 @@ import pandas as pd
 from abm.errors import InputError
 from abm.tables.census_columns import about, column_about
 from abm.tables.dates import excel_date, hour_of
+from abm.tables.district_traits import NO_COLUMN
 from abm.tables.joins import NOWHERE, Join, Roster, is_code, join, note_join, require_join
+from abm.tables.measure_names import NAMES, QUARANTINE, measure_of
 from abm.tables.numbers import is_missing, number
 from abm.tables.questions import either, listed, typed
 from abm.tables.selection import Condition
@@ -18,35 +20,6 @@ from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import PLACE, is_called_total, word_set, words_of
 
 ROLES = ("measure", "key", "first_day", "last_day", "level")
-NO_COLUMN, QUARANTINE = "none", "quarantine"
-_WORDS = {
-    "school_closure": "schools?|escuelas?|colegios?|clases|escolas?|aulas|universities|universidades",
-    "masks": "masks?|tapabocas|mascarillas?|cubrebocas|barbijos?|mascaras?|fac(e|ial) (coverings|masks?)",
-    "curfew": "curfews?|toque de (queda|recolher)",
-    "gatherings": "gatherings?|reuniones|reunioes|aglomeraciones|aglomeracoes",
-    "transit": "transporte?|transit",
-    "alternating_days": "alternating days|pico y (genero|cedula)",
-    "shielding": "shielding|elderly|adultos mayores|idosos",
-    "open_places": "open places|parks|parques|beaches|playas|praias",
-    "closed_places": "closed places|bars|bares|restaurantes?|restaurants|leisure( places)?|ocio|gyms",
-    "ventilation": "ventilation|ventilacion|ventilacao",
-    "one_per_house": "one per house",
-    "isolate_infected": "isolate infected|isolation of (cases|the ill)|aislamiento de casos",
-}
-_STAYING_HOME = {
-    "essential_only": "essential only|stay at home|lockdown|confinami?ento|aislamiento preventivo",
-    QUARANTINE: "quarantines?|cuarentenas?|quarentenas?",
-}
-NAMES = (*_STAYING_HOME, *_WORDS)
-_OF_AN_ORDER = word_set(
-    "closed close closure closures closing shut ban banned limit limited limits restricted restriction "
-    "restrictions order orders mandate mandatory compulsory required wearing strict total full general "
-    "national local public private social night nightly of on the and for in all cierre cerrado cerrados "
-    "cerradas suspension prohibicion limite restriccion uso obligatorio obligatoria estricta nacional "
-    "localizada sectorizada publico sociales "
-    "nocturno presenciales de del la las los y en fechamento suspensao proibicao obrigatorio das dos e"
-)
-"""With any other word, as in "schools open" or "quarantine of contacts", a measure may be something else."""
 _MEASURE = "measure medida intervention intervencion policy rule restriction restriccion npi type tipo"
 _FIRST, _LAST = (
     "first start inicio from desde begin inicial comienzo",
@@ -275,7 +248,7 @@ def _measures(table: Table, column: str | None, roles: Mapping[str, str], by_dis
                 "It names no measure, so all are taken as quarantines. For another: --column measure=curfew."
             )
         return pd.Series(QUARANTINE if name == NO_COLUMN else name, table.cells.index)
-    known = {cell: _measure_of(cell) for cell in table.cells[column].unique()}
+    known = {cell: measure_of(cell) for cell in table.cells[column].unique()}
     if not any(known.values()):
         raise table.error(
             f"nothing in {column!r} is a measure of the model, such as {listed(known, 3)}. Write them as: "
@@ -290,16 +263,6 @@ def _measures(table: Table, column: str | None, roles: Mapping[str, str], by_dis
             )
         )
     return table.mapped(column, known.get)
-
-
-def _measure_of(cell: str) -> str:
-    text = " ".join(words_of(cell))
-    patterns = {name: rf"\b({own})\b" for name, own in (_WORDS | _STAYING_HOME).items()}
-    found = [name for name, own in patterns.items() if re.search(own, text)]
-    if found[:1] == ["shielding"]:  # As in "quarantine of the elderly".
-        found = [own for own in found if own not in _STAYING_HOME]
-    others = set(re.sub("|".join(patterns.values()), "", text).split())
-    return found[0] if len(found) == 1 and others <= _OF_AN_ORDER else ""
 
 
 def _while_at_level(

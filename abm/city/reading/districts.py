@@ -52,14 +52,8 @@ def read_districts(tables: list[Source], of_map: tuple[Map, Source] | None) -> d
     roster = Roster(listing.names, listing.codes)
     joined = [(main._replace(table=listing.table), listing.district, listing.used)]
     for other in (own for own in sources if own is not main):
-        given = next(
-            (
-                other.roles[own]
-                for own in ("key", "code", "name")
-                if own in other.roles and own not in main.roles
-            ),
-            other.roles.get("key"),
-        )
+        roles = ["key", *(own for own in ("code", "name") if own not in main.roles)]
+        given = next((other.roles[own] for own in roles if own in other.roles), None)
         found = require_join(other.table, roster, given)
         note_join(other.table, found, roster, "outlines" if other.is_map else "rows")
         joined.append((other, found.district, found.used))
@@ -87,9 +81,8 @@ def read_districts(tables: list[Source], of_map: tuple[Map, Source] | None) -> d
             "Deprivation has a narrow range, so the districts will differ little. For the usual differences: "
             f"--set city.deprivation_spread={USUAL_SPREAD}."
         )
-    if (
-        "district_x_km" in settings
-    ):  # Neighbors then have neighboring numbers, which keeps a run's reads close.
+    # Neighbors get neighboring numbers, which keeps a run's reads close together.
+    if "district_x_km" in settings:
         order = along_the_curve(
             np.array([settings["district_x_km"], settings["district_y_km"]], dtype=float).T
         )
