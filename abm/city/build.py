@@ -34,7 +34,10 @@ _in_use: WeakValueDictionary[tuple[object, ...], City] = WeakValueDictionary()
 
 def build_city(scenario: Scenario) -> City:
     """The scenario's city. While anything holds one with the same settings, that one is shared."""
-    key = tuple(scenario.value(name) for name in SHAPING_SETTINGS)
+    key = (
+        scenario.city.n_districts,
+        *map(scenario.value, SHAPING_SETTINGS),
+    )  # Names alone may give the count.
     city = _in_use.get(key)
     if city is None:
         city = _in_use[key] = _build(scenario.as_built())

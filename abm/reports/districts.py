@@ -87,7 +87,7 @@ def draw_districts(results: Results, figure: Figure) -> Figure:
 def district_rows(results: Results) -> list[list[str]]:
     """Each one's name, number, people, deprivation, infected and deaths. The most infected comes first."""
     table = results.districts
-    rates = table[["people_infected", "deaths"]].div(table["population"], axis=0) * (100, 1e5)
+    rates = table[["people_infected", "deaths"]].div(table["population"], axis=0) * np.array([100, 1e5])
     spread = rates.groupby(table["district"]).agg(["mean", "min", "max"])
     means, names = table.groupby("district").mean(), results.district_names
 

@@ -193,13 +193,13 @@ def test_a_scenario_named_like_a_script_stays_text(visitor):
 
 def test_the_districts_have_their_names_as_text_and_the_map_says_what_it_shows(visitor):
     page, name = visitor.page, "<img src=x onerror='window.ran=1'>"
-    visitor.press("Ever infected")
+    visitor.press("Districts so far")
     expect(page.locator(".abm-legend").first).to_contain_text("Ever infected, %")
     expect(page.get_by_text("The districts are generated")).to_be_visible()
     city = f'population = 500\ndistrict_names = ["{name}"]\ndistrict_x_km = [0]\ndistrict_y_km = [0]'
     visitor.upload("one.toml", f"[disease]\ninitial_infections = 100\n[city]\n{city}".encode())
     expect(page.get_by_text("drawn as cells")).to_be_visible()
-    visitor.press("Infected now")
+    visitor.press("Districts now")
     page.get_by_role("application").hover()
     expect(page.locator(".abm-legend").first).to_contain_text(f"{name}: 20 %")
     assert page.evaluate("window.ran") is None
@@ -215,7 +215,7 @@ def test_the_map_moves_people_shuts_places_zooms_and_tells_of_what_is_chosen(vis
         (0, lambda: (visitor.flip(RULES[4]), visitor.step())),
         (0, lambda: visitor.press("Zoom in")),
         (0, lambda: page.get_by_role("application").press("ArrowLeft")),
-        (0, lambda: visitor.press("Infected now")),
+        (0, lambda: visitor.press("Districts now")),
         (0, lambda: visitor.press("People")),
     ]:
         before = visitor.picture(layer)

@@ -128,6 +128,11 @@ def test_cells_hold_their_centers_and_do_not_overlap(source):
     assert shapely.union_all(cells).area == pytest.approx(sum(own.area for own in cells), rel=0.002)
 
 
+def test_a_city_of_names_alone_is_not_taken_for_the_generated_one_that_is_in_use():
+    cities = [build_city(abm.load_scenario(own)) for own in ({}, {"city.district_names": NAMES})]
+    assert [len(own.district_deprivation) for own in cities] == [8, 4]
+
+
 def test_a_thousand_districts_run():
     x, y = np.divmod(np.arange(1000), 40)
     own = under("city", population=30_000, district_x_km=x, district_y_km=y, district_jobs=1 + x)

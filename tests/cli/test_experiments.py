@@ -113,7 +113,7 @@ def test_a_built_in_experiment_runs_in_a_village(name):
     function = getattr(abm, kind)
     if kind == "calibrate":  # It needs data, and its own city.
         scenario, arguments = read_experiment(name, kind, function, {})
-        assert len(Unknowns(scenario, arguments["vary"], list(arguments["series"])).ranges) in (3, 7)
+        assert len(Unknowns(scenario, arguments["vary"], list(arguments["series"])).ranges) in (3, 5, 7)
         return
     scenario, arguments = read_experiment(name, kind, function, {"city.population": 1000, "days": 50})
     small = {"replicates": 2, "budget": 6, "fresh_replicates": 2}

@@ -28,7 +28,7 @@ def test_the_report_is_one_offline_file_that_shows_the_results_and_keeps_text_as
         page.goto(address)
         assert page.inner_text("h1") == MARKUP
         assert page.locator("script").count() == 0
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 4
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 5
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
         infections = page.get_by_role("row").filter(has_text="Infections").first.inner_text()
         assert "2020-03-16 to 2020-04-10" in page.inner_text("main")
