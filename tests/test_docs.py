@@ -26,7 +26,7 @@ SMALLER = {
         '"days": 200': '"days": 30',
         "[40, 80, 120]": "[22, 26]",
     },
-    "santiago_quarantines.ipynb": {"= 20, 10": "= 50, 1"},
+    "santiago_quarantines.ipynb": {"= 20, 10": "= 70, 1"},
     "studies.ipynb": {"repeats=40": "repeats=4", "repeats=500": "repeats=20", "12_000": "6000"},
     "sweeps.ipynb": {
         "= 3000, 5": "= 1000, 2",
