@@ -51,10 +51,9 @@ REACH = {
 
 def travel_in(city: CitySettings, edges: Array | None, house_sizes: Array) -> "Travel":
     """That of a city whose districts end at these shares of the curve."""
-    is_given = (
-        city.district_x_km or city.district_jobs or city.district_work_flows or city.district_school_flows
-    )
-    return TravelOnMap(city, edges, house_sizes) if is_given and city.travel == "map" else Travel(city)
+    if city.has_travel_data and city.travel == "map":
+        return TravelOnMap(city, edges, house_sizes)
+    return Travel(city)
 
 
 class Travel:

@@ -19,7 +19,7 @@ from abm.scenario.fields import LEFT_OUT
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.overrides import plain
 from abm.scenario.settings import RULE_KEYS, Scenario
-from abm.scenario.timeline import days_due
+from abm.scenario.timeline import days_due, plain_without_changes_to
 from abm.simulation.caution import trips_given_up
 from abm.simulation.trips import TRIP_KINDS, count_trips
 from abm.tables.choices import roles_of
@@ -110,12 +110,7 @@ def _with_series(
     scenario: Scenario, levels: Mapping[str, Sequence[float] | None], first_day: int
 ) -> Scenario:
     """With these weekly levels in place of any that it had."""
-    given, keys = plain(scenario), {f"caution.{kind}" for kind in levels}
-    changes = [
-        {"day": own.day, "set": {k: v for k, v in own.set.items() if k not in keys}}
-        for own in scenario.changes
-    ]
-    given["changes"] = [own for own in changes if own["set"]]
+    given = plain_without_changes_to(scenario, {f"caution.{kind}" for kind in levels})
     given["caution"] = {name: own for name, own in given.get("caution", {}).items() if name not in levels}
     series: dict[str, Any] = {}
     for kind, values in levels.items():

@@ -217,6 +217,12 @@ class CitySettings(Section):
         return not any(getattr(self, name) for name in DISTRICT_LISTS)
 
     @property
+    def has_travel_data(self) -> bool:
+        """Whether the districts have centers, jobs or flows, which `travel = "map"` follows."""
+        flows = self.district_work_flows or self.district_school_flows
+        return bool(self.district_x_km or self.district_jobs or flows)
+
+    @property
     def district_labels(self) -> tuple[str, ...]:
         """What results call each district."""
         unnamed = "Generated district" if self.is_generated else "District"

@@ -100,6 +100,15 @@ def changes_without(scenario: Scenario, replaced: Mapping[int, Container[str]]) 
     return kept
 
 
+def plain_without_changes_to(scenario: Scenario, keys: Container[str]) -> dict[str, Any]:
+    """The scenario as plain values, with no change to these keys on any day."""
+    changes = [
+        {"day": own.day, "set": {key: value for key, value in own.set.items() if key not in keys}}
+        for own in scenario.changes
+    ]
+    return plain(scenario) | {"changes": [own for own in changes if own["set"]]}
+
+
 def baseline_of(scenario: Scenario) -> Scenario:
     """The same scenario with none of `baseline_without` on any day."""
     dropped = (*scenario.baseline_without, *["campaigns"] * ("vaccination" in scenario.baseline_without))

@@ -19,7 +19,7 @@ from abm.tables.vocabulary import AGE, is_unknown, words_of
 
 ROLES = ("age", "first_age", "last_age", "count", "weight")
 _FROM, _TO = "from start min low lower desde inicio inicial", "to end max high upper hasta ate fin final"
-_OLDEST, _LEAST_OPEN_AGE, _WIDEST_BAND = 100, 60, 50
+_OLDEST, LEAST_OPEN_AGE, _WIDEST_BAND = 100, 60, 50
 _OLDEST_PERSON, _MOST_CODES = 125, 25
 
 
@@ -36,7 +36,7 @@ def read_ages(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
     for (start, stop), count in zip(pairwise([*edges, edges[-1] + width]), people.values(), strict=False):
         for age in range(start, stop, width):
             pyramid[min(age // width, len(pyramid) - 1)] += count * width / (stop - start)
-    if edges[-1] < _LEAST_OPEN_AGE:
+    if edges[-1] < LEAST_OPEN_AGE:
         table.notes.append(f"Nobody is older than {edges[-1] - 1}. Is a part of the table missing?")
     table.notes.append(f"{len(people)} bands of age, which sum to {sum(people.values()):,.10g}.")
     return {"age_pyramid": rounded(pyramid), "age_band_years": width}
@@ -107,7 +107,7 @@ def _by_band(table: Table, found: Tally, trusted: bool) -> dict[Band, float]:
     steps = {later - earlier for earlier, later in pairwise(starts)}
     if (
         last[1] is not None
-        and starts[-1] < (_MOST_CODES if found.counted else _LEAST_OPEN_AGE)
+        and starts[-1] < (_MOST_CODES if found.counted else LEAST_OPEN_AGE)
         and 1 in steps
         and not trusted
     ):
@@ -123,7 +123,7 @@ def _by_band(table: Table, found: Tally, trusted: bool) -> dict[Band, float]:
     if not others or min(later - earlier for earlier, later in pairwise(starts[-3:])) == 1:
         return people
     # Bare numbers are where each band starts. Bands of several years end with an open one, if it is old.
-    end = None if starts[-1] >= _LEAST_OPEN_AGE else 2 * starts[-1] - starts[-2] - 1
+    end = None if starts[-1] >= LEAST_OPEN_AGE else 2 * starts[-1] - starts[-2] - 1
     ends = [*(own - 1 for own in starts[1:]), end]
     return dict(zip(zip(starts, ends, strict=True), people.values(), strict=True))
 
@@ -162,7 +162,7 @@ def _edges(table: Table, bands: list[Band]) -> list[int]:
             )
         reached = None if end is None or end >= _OLDEST - 1 > start + 10 else end + step
     edges = [start for start, _ in bands] + ([] if reached is None else [reached])
-    if not (_LEAST_OPEN_AGE if reached is None else 1) <= edges[-1] <= 2 * _OLDEST:
+    if not (LEAST_OPEN_AGE if reached is None else 1) <= edges[-1] <= 2 * _OLDEST:
         raise table.error(
             f"the last band is at age {edges[-1]}. An open one must start from 60 to 100. Split it."
         )

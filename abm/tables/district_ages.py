@@ -7,15 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from abm.tables.ages import read_ages
+from abm.tables.ages import LEAST_OPEN_AGE, read_ages
 from abm.tables.census_columns import PEOPLE, about, rounded, tidied
 from abm.tables.joins import MOST_NAMED, Join, Roster, is_code, join, lacking, note_join
 from abm.tables.numbers import is_number
 from abm.tables.questions import listed
 from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import AGE, PLACE
-
-_LEAST_OPEN_AGE = 60
 
 
 def place_columns(table: Table, surely: bool = False) -> list[str]:
@@ -30,7 +28,7 @@ def place_columns(table: Table, surely: bool = False) -> list[str]:
 
 
 def read_ages_by_district(table: Table, roles: Mapping[str, str], roster: Roster) -> dict[str, Any] | None:
-    """`district_ages`, and the city's pyramid as their sum. None if the table is not by district."""
+    """The settings `district_ages` and their bands. None if the table is not by district."""
     whole = tidied(replace(table, notes=[]))
     found = join(whole, roster, roles.get("key"), among=place_columns(whole)) if len(roster) > 1 else None
     if not found or found.district[found.district >= 0].nunique() < 2:
@@ -70,7 +68,7 @@ def _of_each(
 def _in_bands_of(width: int, pyramid: dict[str, Any]) -> np.ndarray:
     """An open last band stays in one piece."""
     people, parts = np.array(pyramid["age_pyramid"], dtype=float), pyramid["age_band_years"] // width
-    is_open = (len(people) - 1) * pyramid["age_band_years"] >= _LEAST_OPEN_AGE
+    is_open = (len(people) - 1) * pyramid["age_band_years"] >= LEAST_OPEN_AGE
     return np.append(
         np.repeat(people[: len(people) - is_open] / parts, parts), people[-1:] if is_open else []
     )

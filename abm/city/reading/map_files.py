@@ -19,12 +19,13 @@ import shapely
 from shapely.errors import ShapelyError
 
 from abm.errors import InputError
+from abm.tables.files import ZIP
 from abm.tables.questions import either, listed, typed
 from abm.tables.vocabulary import same
 from abm.text import decode
 
 MAX_MAP_MB, MAX_FEATURES = 200, 100_000
-_SHAPEFILE, _GEOPACKAGE, _ZIP = b"\0\0\x27\x0a", b"SQLite format 3\0", b"PK\3\4"
+_SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _MAPS = (".shp", ".gpkg", ".geojson", ".json")
 _KINDS = "Give a GeoJSON, a Shapefile (zipped or not) or a GeoPackage."
@@ -57,7 +58,7 @@ def _read(path: Path, layer: str | None, folder: Path) -> Features:
     _require_small(path, path.stat().st_size)
     with path.open("rb") as file:
         start = file.read(len(_GEOPACKAGE))
-    if start.startswith(_ZIP):
+    if start.startswith(ZIP):
         source, notes = _unpacked(path, layer, folder)
     else:
         source, notes = path, []

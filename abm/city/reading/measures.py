@@ -9,8 +9,8 @@ from abm.city.reading.districts import Source
 from abm.city.reading.sources import open_sources
 from abm.scenario.fields import LEFT_OUT
 from abm.scenario.files import ScenarioSource, read_scenario
-from abm.scenario.overrides import plain
 from abm.scenario.settings import RULE_KEYS, Scenario
+from abm.scenario.timeline import plain_without_changes_to
 from abm.tables.joins import NOWHERE, Roster
 from abm.tables.measures import Period, read_periods
 from abm.tables.oxford import indicators_of, read_levels
@@ -81,10 +81,9 @@ def with_measures(
 def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenario:
     """What is made of each measure joins the table's notes."""
     table, roster = source.table, Roster(base.city.district_names, base.city.district_codes)
+    is_oxford = bool(indicators_of(table))
     periods, levels = (
-        _of_oxford(table, base)
-        if indicators_of(table)
-        else (read_periods(table, source.roles, roster, in_force), {})
+        _of_oxford(table, base) if is_oxford else (read_periods(table, source.roles, roster, in_force), {})
     )
     start, end = base.start, base.date_of(base.days - 1)
     kept = [
@@ -99,7 +98,7 @@ def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenar
         raise table.error(
             f"no measure falls within the run, from {start} to {end}. {dates}. Set start or days."
         )
-    if indicators_of(table):
+    if is_oxford:
         table.notes.append(f"Levels after {end} are left out. For a longer run, read the table again.")
     elif outside := len(periods) - len(kept):
         table.notes.append(
@@ -118,11 +117,7 @@ def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenar
             )
         )
     replaced = {key.partition("@")[0] for key in values | levels}
-    changes = [
-        {"day": own.day, "set": {k: v for k, v in own.set.items() if k not in replaced}}
-        for own in base.changes
-    ]
-    return read_scenario(plain(base) | {"changes": [own for own in changes if own["set"]]}, values | levels)
+    return read_scenario(plain_without_changes_to(base, replaced), values | levels)
 
 
 def _merged(periods: Iterable[Period]) -> list[Period]:

@@ -103,9 +103,7 @@ def _of_districts(city: CitySettings) -> Idle:
         yield (*distances, "city.district_jobs", *flows), 'city.travel is "list". Set it to "map"'
     if not city.district_x_km:
         yield (*distances, "city.district_area_km2"), "the districts have no centers (city.district_x_km)"
-    if not (
-        city.district_x_km or city.district_jobs or city.district_work_flows or city.district_school_flows
-    ):
+    if not city.has_travel_data:
         yield ("city.travel",), "the districts have no centers, jobs or flows"
     if city.district_work_flows and all(city.district_work_flows):
         yield ("city.district_jobs",), "city.district_work_flows says where everyone works"
