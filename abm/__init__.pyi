@@ -19,7 +19,6 @@ from .errors import RunError as RunError
 from .errors import ScenarioWarning as ScenarioWarning
 from .execution.mobility import with_mobility as with_mobility
 from .execution.replicates import run as run
-from .experiments.calibration.calibrate import calibrate as calibrate
 from .experiments.compare import compare as compare
 from .experiments.frontier import frontier as frontier
 from .experiments.policies import compare_rules as compare_rules
@@ -27,6 +26,8 @@ from .experiments.result import Experiment as Experiment
 from .experiments.result import load_experiment as load_experiment
 from .experiments.sensitivity import sensitivity as sensitivity
 from .experiments.sweep import sweep as sweep
+from .inference.calibrate import calibrate as calibrate
+from .inference.forecast import forecast as forecast
 from .model import CityModel as CityModel
 from .policy.restrictions import Restrictions as Restrictions
 from .reports.plot import plot as plot

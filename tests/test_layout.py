@@ -17,6 +17,7 @@ ROWS = [
     ["__init__"],
     ["app"],
     ["reports"],
+    ["inference"],
     ["experiments", "surveillance"],
     ["execution"],
     ["model"],

@@ -77,7 +77,7 @@ class Engine(Part):
         self.course = make_course(settings.disease, settings.people.chronic_by_age)
         self._first_weekday = settings.start.weekday()
         self._air: Array | None = None
-        self._factor = 1.0
+        self._factor = self._closeness = 1.0
         self.settings, self._rates = settings, RoomRates(settings, city)
         self.exposure = make_exposure(settings, self._room_rates())
         self._free_day = free_day(settings.behavior, city, self.run_key)
@@ -149,10 +149,10 @@ class Engine(Part):
             self._air = None if air is None else air.copy()
             self.exposure.room_rate[self.city.n_houses :] = self._room_rates(houses=False)  # They get none.
 
-    def scale_transmission(self, factor: float) -> None:
-        """Take up today's factor on all of it."""
-        if factor != self._factor:
-            self._factor = factor
+    def scale_transmission(self, factor: float, closeness: float = 1.0) -> None:
+        """Take up today's factors: on all of it, and on that outside one's own house."""
+        if (factor, closeness) != (self._factor, self._closeness):
+            self._factor, self._closeness = factor, closeness
             self.exposure.room_rate[:] = self._room_rates()
 
     def draw_fates_again(self, before: Course, day: int) -> None:
@@ -278,7 +278,7 @@ class Engine(Part):
 
     def _room_rates(self, houses: bool = True) -> Array:
         virus = self.settings.disease.transmissibility * self._factor
-        return self._rates.at(virus, self.settings.caution.closeness, self._air, houses)
+        return self._rates.at(virus, self.settings.caution.closeness * self._closeness, self._air, houses)
 
     def _keep_earlier(self, who: Array) -> None:
         again = who[self.people.infections[who] > 0]

@@ -17,6 +17,8 @@ Wanted = Sequence[tuple[Cell, Sequence[int]]]
 """Cells, each with the numbers of its replicates."""
 SETUP = "setup."
 """Keys that begin so are arguments of the user's `setup`."""
+COURSE = "course"
+"""The key of the course along which a cell's runs are steered."""
 
 
 def as_json(value: Any) -> str:
@@ -34,7 +36,7 @@ def as_json(value: Any) -> str:
 
 def described(cell: Cell) -> str:
     """For a message."""
-    return ", ".join(f"{key}={_in_a_table(value)}" for key, value in cell.items())
+    return ", ".join(f"{key}={_in_a_table(value)}" for key, value in cell.items() if key != COURSE)
 
 
 def with_values(scenario: Scenario, cell: Cell) -> Scenario:

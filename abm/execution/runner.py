@@ -15,7 +15,7 @@ import pandas as pd
 
 from abm.engine.resources import peak_bytes, require_memory
 from abm.errors import InputError, RunError, ScenarioWarning
-from abm.execution.cells import SETUP, Cell, Wanted, as_json, cell_table, described
+from abm.execution.cells import COURSE, SETUP, Cell, Wanted, as_json, cell_table, described
 from abm.execution.fingerprint import fingerprint
 from abm.execution.options import Options
 from abm.execution.pools import InProcess
@@ -163,7 +163,8 @@ class Runner:
             cell = self._cells[name]
             settings = json.dumps(self._scenario_of(cell).given(), default=str)
             arguments = {key.removeprefix(SETUP): own for key, own in cell.items() if key.startswith(SETUP)}
-            yield from (Task(name, number, settings, setup, arguments, self._costs) for number in replicates)
+            for number in replicates:
+                yield Task(name, number, settings, setup, arguments, self._costs, cell.get(COURSE))
 
     def _figures(self, name: str, replicate: int) -> dict[str, Any]:
         stored = self._log.read(name, replicate)
@@ -185,7 +186,7 @@ class Runner:
 
     def _first_failure(self) -> str:
         name, replicate = first = min(self._failures)
-        run = f"replicate {replicate} of {described(json.loads(name))}"
+        run = f"replicate {replicate} of {described(json.loads(name))[:300]}"
         return f"The first in failures.csv is {run}: {self._failures[first]}"
 
     def _report_progress(self) -> None:

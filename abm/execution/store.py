@@ -55,11 +55,13 @@ _TABLES = (
     "curves",
     "scores",
     "assumptions",
+    *("implied", "averted", "rules", "levels"),
+    *("forecast", "not_acting", "effect", "earlier_forecasts", "scores_by_horizon", "scored"),
 )
 MANIFEST, RESULT, DAILY, LOG = "experiment.json", "result.json", "daily.parquet", "runs.log"
 WINNERS = "winners"
-BEST, ENSEMBLE = "best.toml", "ensemble.toml"
-_OUTPUTS = (RESULT, REPORT, DAILY, BEST, ENSEMBLE, *(f"{name}.csv" for name in _TABLES))
+BEST, ENSEMBLE, STARTED_FROM = "best.toml", "ensemble.toml", "started_from.toml"
+_OUTPUTS = (RESULT, REPORT, DAILY, BEST, ENSEMBLE, STARTED_FROM, *(f"{name}.csv" for name in _TABLES))
 _NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without")
 _ROWS_A_GROUP = 20_000
 
@@ -82,6 +84,15 @@ def stored_format(folder: Path, name: str) -> int | None:
         return int(read_json(folder / MANIFEST)["scenarios"][name]["format"])
     except (InputError, LookupError, TypeError, ValueError):  # `claim` says what is wrong with the folder.
         return None
+
+
+def stored_terms(folder: Path, kind: str) -> dict[str, Any]:
+    """Those of the experiment in a folder, if it holds one of this kind."""
+    try:
+        manifest = read_json(folder / MANIFEST)
+        return dict(manifest["terms"]) if manifest["kind"] == kind else {}
+    except (InputError, LookupError, TypeError, ValueError):
+        return {}
 
 
 @contextmanager

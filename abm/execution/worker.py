@@ -11,6 +11,7 @@ import numpy as np
 
 from abm.city.build import build_city
 from abm.errors import InputError
+from abm.execution.steering import Course, steer
 from abm.kernels.codes import Cost, Job
 from abm.kernels.columns import Array
 from abm.model import CityModel, discard
@@ -37,6 +38,8 @@ class Task(NamedTuple):
     setup: Setup | None = None
     arguments: dict[str, Any] | None = None
     costs: bool = True
+    course: dict[str, Any] | None = None
+    """The fields of a `Course`, if the run is to be steered."""
 
 
 class Outcome(NamedTuple):
@@ -57,6 +60,7 @@ def simulate(task: Task) -> Outcome:
         model.datacollector = mesa.DataCollector()  # Nobody would read the usual one.
         if task.setup:
             task.setup(model, **task.arguments or {})
+        model, steered = steer(model, Course(**task.course)) if task.course else (model, {})
         while model.running and model.day < scenario.days:
             model.step()
         if model.settings.days != scenario.days:
@@ -67,7 +71,7 @@ def simulate(task: Task) -> Outcome:
         figures = _figures(model, daily)
         if remarks := _remarks(model, scenario):
             figures["remarks"] = remarks
-        outcome = Outcome(figures, pack(daily))
+        outcome = Outcome(figures, pack(daily | steered))
         discard(model)
         return outcome
     except Exception as error:

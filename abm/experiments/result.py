@@ -17,7 +17,7 @@ class Experiment:
     """The tables of a sweep or of another experiment. Each is an attribute, named as its file is.
 
     Attributes:
-        kind: sweep, rules, compare, sensitivity, frontier or calibrate.
+        kind: sweep, rules, compare, sensitivity, frontier, calibrate or forecast.
         tables: By name. All have `runs` and `failures`.
         facts: What was asked for, such as the `varied` keys.
         warnings: What a reader should know.

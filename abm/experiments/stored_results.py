@@ -30,7 +30,7 @@ def stored_cases(experiment: Experiment) -> list[Case]:
 
 def with_todays_tables(experiment: Experiment) -> Experiment:
     """For a report. Its folder stays as it is."""
-    if "expected_deaths" in experiment.runs or experiment.kind == "calibrate":
+    if "expected_deaths" in experiment.runs or experiment.kind in ("calibrate", "forecast"):
         return experiment
     tables = experiment.tables | {"runs": _completed_runs(experiment)}
     experiment = replace(experiment, tables=tables, warnings=[*experiment.warnings, COUNTED_ONLY])

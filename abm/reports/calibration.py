@@ -7,8 +7,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from abm.experiments.calibration.findings import WIDEST_BAND, held_out_bands
 from abm.experiments.result import Experiment
+from abm.inference.fit_tables import WIDEST_BAND, held_out_bands
 from abm.reports import style
 from abm.reports.sections import Section, table_of
 

@@ -13,6 +13,7 @@ import tomli_w
 from abm.errors import InputError, ScenarioWarning, suggest
 from abm.scenario.ensembles import check_members
 from abm.scenario.fields import LEFT_OUT, parse_float
+from abm.scenario.fitted import FittedSettings
 from abm.scenario.messages import show
 from abm.scenario.names import warn_if_hidden
 from abm.scenario.overrides import overlay, plain, validate, with_series_spelled_out
@@ -124,7 +125,8 @@ def _find(source: str | os.PathLike[str]) -> Path:
     try:
         path = Path(source).expanduser()
         if path.is_dir():
-            path /= "scenario.toml"
+            names = ("scenario.toml", "ensemble.toml")  # Of a run, or of a calibration.
+            path /= next((own for own in names if (path / own).exists()), names[0])
         if path.exists():
             return path
     except (OSError, ValueError, RuntimeError):
@@ -196,6 +198,8 @@ def _as_toml(values: Mapping[str, Any], remark: str) -> str:
     for optional in ("changes", "variants", "campaigns", "ensemble", "assumptions"):
         if not data.get(optional):
             data.pop(optional, None)
+    if data.get("fitted") == plain(FittedSettings().model_dump(exclude_none=True)):
+        del data["fitted"]
     heading = f"# Written by City ABM {__version__}. {remark}"
     return f"{heading}\n{_INNER_LIST.sub(_on_one_line, tomli_w.dumps(data))}"
 

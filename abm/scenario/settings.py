@@ -24,6 +24,7 @@ from abm.scenario.fields import (
     setting,
     walk,
 )
+from abm.scenario.fitted import FittedSettings
 from abm.scenario.formats import with_defaults_of_format
 from abm.scenario.health import (
     Campaign,
@@ -116,6 +117,7 @@ class Scenario(Section):
     costs: CostsSettings = CostsSettings()
     economy: EconomySettings = EconomySettings()
     transfers: TransfersSettings = TransfersSettings()
+    fitted: FittedSettings = FittedSettings()
     changes: tuple[Change, ...] = setting(
         (),
         "Tables of `day` (a number or a date) and `set` (dotted keys and their new values).",
@@ -258,10 +260,10 @@ class Scenario(Section):
 
     @property
     def is_cautious(self) -> bool:
-        """Whether `caution` has any level but 1, on any day."""
-        dated = self.dated_or_fitted
-        levels = (getattr(self.caution, name) for name in (*LEVELS, "closeness"))
-        return any(own != 1 for own in levels) or any(key.startswith("caution.") for key in dated)
+        """Whether `caution` or `fitted.closeness` has any level but 1, on any day."""
+        levels = (*(getattr(self.caution, name) for name in (*LEVELS, "closeness")), *self.fitted.closeness)
+        dated = (key.startswith(("caution.", "fitted.closeness")) for key in self.dated_or_fitted)
+        return any(own != 1 for own in levels) or any(dated)
 
     @property
     def has_members(self) -> bool:

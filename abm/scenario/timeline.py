@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from abm.errors import InputError
 from abm.scenario.checks import LINKED, policy_contradictions
 from abm.scenario.fields import Section, read_left_out
+from abm.scenario.fitted import LEVEL_KEYS
 from abm.scenario.messages import not_live, unknown_key
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.series import is_series
@@ -117,14 +118,16 @@ def baseline_of(scenario: Scenario) -> Scenario:
         for key, own in scenario.all_campaigns.items():
             if own.has_earlier_doses:
                 given = overlay(given, {key: {**plain(own), "enabled": False}})
-    kept = [
-        {"day": change.day, "set": {k: v for k, v in change.set.items() if k.split(".")[0] not in dropped}}
-        for change in scenario.changes
-    ]
-    given["ensemble"] = [
-        {k: v for k, v in own.items() if k.split(".")[0] not in dropped} for own in scenario.ensemble
-    ]
-    given["assumptions"] = {k: v for k, v in scenario.assumptions.items() if k.split(".")[0] not in dropped}
+    gone = (*(f"{section}." for section in dropped), *LEVEL_KEYS * ("caution" in dropped))
+
+    def left(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+        return {key: own for key, own in values.items() if not (prefix + key).startswith(gone)}
+
+    kept = [{"day": change.day, "set": left(change.set)} for change in scenario.changes]
+    given["ensemble"] = [left(own) for own in scenario.ensemble]
+    given["assumptions"] = left(scenario.assumptions)
+    if "fitted" in given:
+        given["fitted"] = left(given["fitted"], "fitted.")
     return validate({**given, "changes": [change for change in kept if change["set"]]})
 
 

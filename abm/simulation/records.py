@@ -18,7 +18,7 @@ from abm.scenario.places import CLOSED_KINDS
 from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
 from abm.simulation.economy import MONEY_FIGURES, Economy
 from abm.simulation.expected import expected_so_far
-from abm.simulation.journal import ABSENT
+from abm.simulation.journal import ABSENT, Journal
 from abm.simulation.ledger import MONEY, PERIODS_A_DAY, UNITS
 from abm.simulation.simulation import Simulation
 
@@ -60,6 +60,11 @@ def count_states(totals: Array, city: CitySettings) -> Array:
 def named_counts(totals: Array, city: CitySettings) -> dict[str, int]:
     """The same for one day, by name."""
     return dict(zip(STATES, count_states(totals, city).tolist(), strict=True))
+
+
+def infections_so_far(journal: Journal, day: int) -> int:
+    """Among those simulated, by the end of a finished day."""
+    return sum(journal.on(day, f"infections_{kind}") for kind in names_of(Kind))
 
 
 def variant_names(scenario: Scenario) -> list[str]:

@@ -38,11 +38,12 @@ def is_triggered(
 
 
 def obeyed(compliance: float, settings: Scenario, weary_days: int = 0) -> float:
-    """A stated compliance, lowered by fatigue and raised by enforcement. 0 stays 0."""
+    """A stated compliance, lowered by fatigue, raised by enforcement, and moved by a fit's doubt. 0 stays 0."""
     willing = compliance * (1 - settings.behavior.fatigue) ** (weary_days / _FATIGUE_DAYS)
-    if not willing or not settings.government.enforcement:
+    against = (1 - settings.government.enforcement) / settings.fitted.compliance_odds
+    if not willing or against == 1:
         return float(willing)
-    return float(willing / (willing + (1 - willing) * (1 - settings.government.enforcement)))
+    return float(willing / (willing + (1 - willing) * against))
 
 
 def fear(journal: Journal, day: int, settings: Scenario) -> float:

@@ -48,6 +48,7 @@ class Simulation(Part):
         today: The day last simulated as the kernels saw it, unless another has begun.
         notices: What the run found out that its reader should know.
         actors: The users' organizations that act each day, in order.
+        steered_level: While a calibration tries one, it stands in for `fitted.closeness`.
     """
 
     saved_attributes = ("day", "notices")
@@ -59,6 +60,7 @@ class Simulation(Part):
         self.today: Day | None = None
         self.notices: list[str] = []
         self.actors: list[Any] = []
+        self.steered_level: float | None = None
         self.engine = Engine(self.current, city, settings.replicate, threads)
         self.journal = Journal()
         self.restrictions = TodaysRestrictions(city, self.current.city.district_names)
@@ -119,7 +121,9 @@ class Simulation(Part):
     def let_people_meet(self) -> None:
         """Count what the day costs, and start the infections of its meetings."""
         assert self.today is not None
-        self.engine.scale_transmission(self.settings.same_r0_factor * season(self.current, self.day))
+        now, replicate = self.current, self.settings.replicate
+        level = self.steered_level or now.fitted.level_on(self.day, now.seed, replicate)
+        self.engine.scale_transmission(self.settings.same_r0_factor * season(now, self.day), level)
         self.engine.ventilate(self.restrictions.air)
         self.ledger.count(self.today)
         self.engine.meet(self.today)

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 import abm
-from abm.experiments.calibration.unknowns import Unknowns
 from abm.experiments.files import builtin_experiments, kind_of, read_experiment
+from abm.inference.history_matching.unknowns import Unknowns
 from abm.scenario.files import read_toml
 from tests.support.command import ABM, command
 from tests.support.experiments import AREAS, QUICK, VILLAGE, wait_until

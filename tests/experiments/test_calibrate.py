@@ -8,8 +8,8 @@ import pytest
 from distributed import LocalCluster
 
 import abm
-from abm.experiments.calibration.emulator import _STEPS, Emulator, plausible
-from abm.experiments.calibration.observations import observe
+from abm.inference.history_matching.emulator import _STEPS, Emulator, plausible
+from abm.inference.observations import observe
 from abm.scenario.ensembles import member_of
 from benchmarks.calibration import recovered
 from tests.support.command import command
@@ -17,7 +17,7 @@ from tests.support.scenarios import as_bytes, rule, small, stepped
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 TOWN = small({"days": 40, "disease.initial_infections": 60})
-STEPS = "abm.experiments.calibration.emulator._STEPS"
+STEPS = "abm.inference.history_matching.emulator._STEPS"
 RATE = "disease.transmissibility"
 QUICK = {"vary": {RATE: "0.005:0.06:log", "reported.cases.share": [1], "reported.cases.delay_days": [0]}}
 QUICK |= {"waves": 2, "samples": 20, "members": 10}

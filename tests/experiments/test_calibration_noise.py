@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abm.experiments.calibration.emulator import Emulator, plausible
-from abm.experiments.calibration.noise import Target, steadied
-from abm.experiments.calibration.observations import Observations, observe
+from abm.inference.history_matching.emulator import Emulator, plausible
+from abm.inference.history_matching.noise import Target, steadied
+from abm.inference.observations import Observations, observe
 from benchmarks.calibration import NOISES, with_noise
 from tests.support.scenarios import small
 

@@ -8,10 +8,10 @@ import pytest
 
 import abm
 from abm.engine import reproduction
-from abm.experiments.calibration.findings import held_out_bands
-from abm.experiments.calibration.unknowns import Unknowns
-from abm.experiments.calibration.virus import R0, RATE, replaced_r0, settle_r0
 from abm.experiments.values import read_vary
+from abm.inference.history_matching.findings import held_out_bands
+from abm.inference.history_matching.unknowns import Unknowns
+from abm.inference.virus import R0, RATE, replaced_r0, settle_r0
 from abm.reports.calibration import calibration_sections
 from tests.support.scenarios import small
 
@@ -27,7 +27,7 @@ def table_of(scenario, **counts):
 @pytest.fixture(scope="module", autouse=True)
 def short_chains():
     """Enough for one unknown."""
-    with mock.patch("abm.experiments.calibration.emulator._STEPS", 150):
+    with mock.patch("abm.inference.history_matching.emulator._STEPS", 150):
         yield
 
 

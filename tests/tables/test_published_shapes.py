@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.experiments.calibration.observations import observe
+from abm.inference.observations import observe
 from tests.support.command import command
 from tests.support.reference import reference_path, reference_table
 from tests.support.suggestions import answers, outcome, suggested

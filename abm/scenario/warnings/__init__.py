@@ -17,6 +17,7 @@ from abm.scenario.warnings.cases import across_cases, extreme_cases
 from abm.scenario.warnings.changes import idle_changes, overridden_changes, widened_limits
 from abm.scenario.warnings.dates import dates_before_the_start, spells_cut_short
 from abm.scenario.warnings.delays import long_delays
+from abm.scenario.warnings.fitted import beyond_the_fit
 from abm.scenario.warnings.habits import counted_twice, limits_in_vain
 from abm.scenario.warnings.idle_policy import idle_policy
 from abm.scenario.warnings.idle_settings import idle_settings
@@ -39,6 +40,7 @@ _FINDERS = (
     long_delays,
     capped_settings,
     coarse_sample,
+    beyond_the_fit,
 )
 
 

@@ -6,8 +6,8 @@ from typing import Any
 from abm.engine.reproduction import with_solved_transmissibility
 from abm.errors import InputError, suggest
 from abm.execution.cells import Cell
-from abm.experiments.calibration.observations import REPORTED
 from abm.experiments.values import Range, read_vary
+from abm.inference.observations import REPORTED
 from abm.kernels.columns import Array
 from abm.scenario.ensembles import ALIKE_IN_ALL
 from abm.scenario.settings import RULE_KEYS, Scenario

@@ -5,23 +5,22 @@ follow the days of the week, arrive late in a heap, and are too high or too low 
 weeks of data cannot measure that lasting part, so it is always assumed, with the same share again.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
-from abm.experiments.calibration.observations import LEAST_PERIODS, NEW_COUNTS, WEEK_DAYS, Observations
+from abm.inference.observations import LEAST_PERIODS, NEW_COUNTS, Observations, steadied
+from abm.inference.serosurveys import Serosurvey
 from abm.kernels.columns import Array
+from abm.scenario.fitted import WEEK_DAYS
 
 _LASTS_DAYS = 7
 """After so many days, the correlation of the lasting noise has fallen to 1/e."""
 _LASTING_IN_A_WEEK = 0.5
 """The part of its variance that is added to the sum of a week, whose own noise holds the rest."""
 _TOO_ROUGH = 4
-
-
-def steadied(counts: Array, noise: float) -> Array:
-    """On a scale where a period's own noise, Poisson's and a share `noise` on top, has a deviation of 1."""
-    return np.asarray(2 / noise * np.arcsinh(noise * np.sqrt(counts + 0.25)))
 
 
 def share_in_all(observations: Observations, noise: float) -> float:
@@ -33,7 +32,8 @@ class Target:
     """The counts that a fit compares.
 
     New counts by day are summed by week if there are enough weeks, which removes the pattern of the weekdays
-    and most backlogs. Any other fitted period stands alone.
+    and most backlogs. Any other fitted period stands alone. Each serosurvey comes last, as a count
+    of the city's `people`.
 
     Attributes:
         observed: Those counts.
@@ -41,7 +41,9 @@ class Target:
         rough: The series that are compared by day, and jump far more from day to day than the noise allows.
     """
 
-    def __init__(self, observations: Observations, noise: float) -> None:
+    def __init__(
+        self, observations: Observations, noise: float, surveys: Sequence[Serosurvey] = (), people: int = 0
+    ) -> None:
         self._rows: list[Array] = []
         self.rough: list[str] = []
         periods, blocks = observations.periods, []
@@ -63,7 +65,12 @@ class Target:
                 roughness = _roughness(steadied(counts.to_numpy(), noise))
                 blocks.append(roughness * (np.eye(len(counts)) + _lasting(usual, middles, noise)))
                 self.rough += [str(name)] * (roughness > _TOO_ROUGH)
-        self.observed, self.covariance = self.of(periods["observed"].to_numpy()), block_diag(*blocks)
+        for at, survey in enumerate(surveys, len(periods)):
+            found, doubt = survey.share * people, survey.doubt * (1 - survey.share)
+            self._rows.append(np.array([at]))
+            blocks.append(np.diff(steadied(found * np.exp([0, doubt]), noise))[None] ** 2)
+        observed = np.append(periods["observed"], [own.share * people for own in surveys])
+        self.observed, self.covariance = self.of(observed), block_diag(*blocks)
 
     def of(self, counts: Array) -> Array:
         """The same sums of counts that have every period in their last axis."""

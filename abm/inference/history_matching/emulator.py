@@ -10,8 +10,8 @@ import numpy as np
 from scipy.stats import chi2
 from sklearn.linear_model import TweedieRegressor
 
-from abm.experiments.calibration.findings import ENDS
-from abm.experiments.calibration.noise import steadied
+from abm.inference.fit_tables import ENDS
+from abm.inference.observations import steadied
 from abm.kernels.columns import Array
 
 _WALKERS, _STEPS = 64, 700

@@ -2,47 +2,38 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
-from abm.experiments.calibration.findings import WIDEST_BAND
-from abm.experiments.calibration.observations import NEW_COUNTS, Observations
+from abm.inference.fit_tables import of_scores
+from abm.inference.observations import NEW_COUNTS, Observations
 from abm.kernels.columns import Array
 from abm.results.outcomes import at_large_of
 from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.settings import Scenario
 
-_HARDLY_NARROWED, _POOR_FIT, _LARGE_EXCESS = 0.75, 0.3, 2
+_HARDLY_NARROWED, _LARGE_EXCESS = 0.75, 2
 _OFTEN, _SMALL_OUTBREAK = 0.05, 100
 _LEAST_SIMULATED = 25
 
 
 def of_fit(parameters: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame, excess: float) -> list[str]:
     """From its tables, and the factor on the variance that its misfit needed."""
-    settings, series = parameters["setting"], scores["series"]
-    # Small counts have a large relative error by noise alone.
-    fitted = curves[~curves["held_out"]]
-    noise = fitted.groupby("series")["observed"].agg(lambda own: np.sqrt(own.sum() / (own**2).sum()))
+    settings = parameters["setting"]
     found = {
         "The data say little of {}: the prior ranges set the result.": settings[
             parameters["width"] > _HARDLY_NARROWED
         ],
         "At an end of its range, so widen that or doubt the scenario: {}.": settings[parameters["at_an_end"]],
-        "The best values miss the {} badly. Look at the curves before using them.": series[
-            scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
-        ],
-        "On the held-out {}, repeating the last value did better.": series[
-            scores["held_out_error"] > scores["last_value_error"]
-        ],
-        f"The band of the held-out {{}} starts at zero or spans over a factor of {WIDEST_BAND} in some "
-        "periods. Such a band is hard to miss, so a count within it is no evidence for the fit.": series[
-            scores["held_out_too_wide"] > 0
-        ],
     }
-    return [text.format(", ".join(own)) for text, own in found.items() if len(own)] + [
-        f"The data stray {excess**0.5:.1f} times as far from the best fit as noise and chance allow, so the "
-        "intervals were widened. The scenario may lack something that happened."
-    ] * (excess > _LARGE_EXCESS)
+    return (
+        [text.format(", ".join(own)) for text, own in found.items() if len(own)]
+        + of_scores(scores, curves)
+        + [
+            f"The data stray {excess**0.5:.1f} times as far from the best fit as noise and chance allow, so "
+            "the intervals were widened. The scenario may lack something that happened."
+        ]
+        * (excess > _LARGE_EXCESS)
+    )
 
 
 def of_rough_days(series: list[str]) -> list[str]:

@@ -1,49 +1,21 @@
-"""A calibration's tables."""
+"""How well a fit of either method follows its counts, and what to warn of."""
 
 import numpy as np
 import pandas as pd
 
 from abm.comparison.errors import relative_error
-from abm.experiments.calibration.unknowns import Unknowns
 from abm.kernels.columns import Array
-from abm.scenario.settings import Scenario
 
 ENDS = (0.025, 0.975)
-_AT_AN_END = 0.04
+_POOR_FIT = 0.3
 WIDEST_BAND = 10
 """The ratio of its ends, beyond which a band is hard to miss."""
 
 
-def parameters_of(unknowns: Unknowns, draws: Array, best: Array) -> pd.DataFrame:
-    """A row for each fitted number. `width` is its interval's, as a share of the prior's 95 %."""
-    low, median, high = np.quantile(draws, (ENDS[0], 0.5, ENDS[1]), axis=0)
-    points = {
-        "best": best,
-        "median": median,
-        "low": low,
-        "high": high,
-        "prior_low": 0 * best,
-        "prior_high": 0 * best + 1,
-    }
-    table = pd.DataFrame({name: unknowns.at(own) for name, own in points.items()}).loc[list(unknowns.ranges)]
-    table["logarithmic"] = [own.logarithmic for own in unknowns.ranges.values()]
-    table["width"] = (high - low) / 0.95
-    table["at_an_end"] = np.minimum(median, 1 - median) < _AT_AN_END
-    return table.reset_index(names="setting")
-
-
-def curves_of(
-    periods: pd.DataFrame, of_best: Array, of_members: Array, noise: float, scenario: Scenario
-) -> pd.DataFrame:
-    """The periods, with the best values' mean, and the members' mean and 95 % band with count noise."""
-    rng = np.random.default_rng(scenario.seed)
-    expected = np.repeat(of_members, 50, axis=0)
-    noisy = rng.poisson(expected * rng.gamma(noise**-2, noise**2, expected.shape))
-    low, high = np.quantile(noisy, ENDS, axis=0)
-    dates = [str(scenario.date_of(day)) for day in periods["last_day"].tolist()]
-    return periods.assign(
-        date=dates, best=of_best.mean(axis=0), mean=of_members.mean(axis=0), low=low, high=high
-    )
+def interval_of(values: Array) -> dict[str, Array]:
+    """The `median`, `low` and `high` over members, which are along the first axis."""
+    ends = np.quantile(values, (0.5, *ENDS), axis=0, method="hazen")
+    return dict(zip(("median", "low", "high"), ends, strict=True))
 
 
 def scores_of(curves: pd.DataFrame) -> pd.DataFrame:
@@ -73,3 +45,24 @@ def held_out_bands(curves: pd.DataFrame) -> pd.DataFrame:
     bands = later.groupby("series")[["low", "high"]].mean().reindex(names)
     bands["too_wide"] = too_wide.groupby(later["series"]).sum().reindex(names, fill_value=0)
     return bands.add_prefix("held_out_")
+
+
+def of_scores(scores: pd.DataFrame, curves: pd.DataFrame) -> list[str]:
+    """Warnings of the series that are followed badly, or whose held-out periods are."""
+    series = scores["series"]
+    # Small counts have a large relative error by noise alone.
+    fitted = curves[~curves["held_out"]]
+    noise = fitted.groupby("series")["observed"].agg(lambda own: np.sqrt(own.sum() / (own**2).sum()))
+    found = {
+        "The best values miss the {} badly. Look at the curves before using them.": series[
+            scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
+        ],
+        "On the held-out {}, repeating the last value did better.": series[
+            scores["held_out_error"] > scores["last_value_error"]
+        ],
+        f"The band of the held-out {{}} starts at zero or spans over a factor of {WIDEST_BAND} in some "
+        "periods. Such a band is hard to miss, so a count within it is no evidence for the fit.": series[
+            scores["held_out_too_wide"] > 0
+        ],
+    }
+    return [text.format(", ".join(own)) for text, own in found.items() if len(own)]

@@ -1,33 +1,34 @@
-"""`abm.calibrate`: history matching in waves, and then MCMC on an emulator of the last ones."""
+"""History matching in waves, and then MCMC on an emulator of the last ones."""
 
-import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.arguments import When, whole_number
-from abm.errors import InputError, RunError
+from abm.arguments import whole_number
+from abm.errors import RunError
 from abm.execution.cells import Cell, with_values
 from abm.execution.options import require_few_enough
 from abm.execution.store import BEST, ENSEMBLE
-from abm.experiments.base import ExperimentRunner, scenario_to_run
-from abm.experiments.calibration import findings, warnings
-from abm.experiments.calibration.noise import Target, share_in_all
-from abm.experiments.calibration.observations import Observations, observe
-from abm.experiments.calibration.unknowns import Unknowns
-from abm.experiments.calibration.virus import replaced_r0, settle_r0
+from abm.experiments.base import ExperimentRunner
 from abm.experiments.result import Experiment
 from abm.experiments.warnings import overridden
+from abm.inference import implied
+from abm.inference.fit_tables import scores_of
+from abm.inference.history_matching import findings, warnings
+from abm.inference.history_matching.noise import Target, share_in_all
+from abm.inference.history_matching.unknowns import Unknowns
+from abm.inference.observations import Observations, checked_noise
+from abm.inference.serosurveys import Serosurvey
+from abm.inference.severity import immune_at_first
+from abm.inference.virus import replaced_r0, settle_r0
 from abm.kernels.columns import Array
-from abm.policy.arguments import threshold
-from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
+from abm.results.outcomes import expected_or_counted
+from abm.scenario.files import read_scenario, to_short_toml
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings import scenario_warnings
-from abm.tables.cases import READING_OPTIONS, Cases
-from abm.tables.table import TableSource
 
 _LOOSENESS = 3
 """A wave is spread wider than the posterior, so that the next emulator is sound all over it."""
@@ -35,46 +36,20 @@ _REPLICATES_OF_THE_BEST = _REPLICATES_OF_AN_ENSEMBLE = 20
 _DRAWS_KEPT = 2000
 
 
-def calibrate(
-    scenario: ScenarioSource,
-    data: TableSource | Cases,
-    vary: Mapping[str, Any] | None = None,
-    *,
-    series: Mapping[str, str] | None = None,
-    start: When = None,
-    end: When = None,
-    noise: float = 0.15,
-    waves: int = 5,
-    samples: int | None = None,
-    members: int = 60,
-    **options: Any,
+def match_history(
+    base: Scenario,
+    observations: Observations,
+    surveys: Sequence[Serosurvey],
+    vary: Mapping[str, Any] | None,
+    noise: float,
+    waves: int,
+    samples: int | None,
+    members: int,
+    options: Mapping[str, Any],
 ) -> Experiment:
-    """Find the values of some settings that observed counts leave plausible, as `abm calibrate` does.
-
-    The tables are `parameters`, `draws`, `curves`, `scores` and `runs`. Its folder holds the scenarios
-    `best.toml` and `ensemble.toml`.
-
-    Args:
-        scenario: Anything that `load_scenario` takes.
-        data: A table as a file or a DataFrame, or what `read_cases` returns.
-        vary: By dotted key, "low:high" or "low:high:log". Left out: transmissibility, the first infections
-            and each rule's compliance. Also `reported.SERIES.share` and `reported.SERIES.delay_days`.
-        series: The column of each series to fit, such as `{"deaths": "fallecidos"}`.
-        start, end: The first and last date, or day, to fit. With no end, the last fifth is held out.
-        noise: By what share a period's count may stray from the model's, beyond Poisson's noise.
-            Daily counts may stray by as much again for days together.
-        waves, samples: The rounds of runs, and the runs in each. Left out, `samples` follows from `vary`.
-        members: Of the ensemble.
-        **options: As in `sweep`, and those of `read_cases`.
-    """
-    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
-    base = scenario_to_run(scenario, options)
-    if base.ensemble:
-        raise InputError("This scenario is an ensemble already. Calibrate one without.")
-    observations = observe(data, series, base, start, end, reading)
+    """The arguments are those of `abm.calibrate`, with its data read."""
     unknowns = Unknowns(base, vary, observations.series)
-    if not threshold("noise", noise):
-        raise InputError("noise is 0, but no model is exact. Give a share like 0.15.")
+    noise = checked_noise(noise)
     size = len(unknowns.ranges)
     terms = (size + 1) * (size + 2) // 2
     samples = whole_number("samples", max(3 * terms, 60) if samples is None else samples, 2 * terms, 100_000)
@@ -83,47 +58,60 @@ def calibrate(
     fitted_settings = {key: unknowns.ranges[key] for key in unknowns.settings}
     replaced = replaced_r0(base, fitted_settings)
     base, of_r0 = settle_r0(base, fitted_settings)
-    periods, target = observations.periods, Target(observations, noise)
-    days = int(periods["last_day"].max()) + 1
+    periods, target = observations.periods, Target(observations, noise, surveys, base.city.population)
+    days = max(int(periods["last_day"].max()), *(own.day for own in surveys), 0) + 1
     whole, short = (read_scenario(base, {"days": own}) for own in (max(base.days, days), days))
-    digest = hashlib.sha256(periods.to_csv(lineterminator="\n").encode()).hexdigest()[:8]
+    terms_of_data: dict[str, Any] = {"data": observations.digest}
+    terms_of_data |= {"serosurveys": [list(own) for own in surveys]} if surveys else {}
     with ExperimentRunner.varying(
-        "calibrate", short, unknowns.settings, options, terms={"data": digest}, costs=False
+        "calibrate", short, unknowns.settings, options, terms=terms_of_data, costs=False
     ) as runner:
         runner.check([unknowns.cell(np.full(size, end)) for end in (0, 1)])
         runner.warn(*overridden(short, unknowns.settings), *_at_any_values(whole, unknowns), *of_r0)
         runner.warn(*warnings.of_sample(observations, base.city.scale))
-        if observations.gaps:
-            runner.warn(
-                f"Periods that lack a day's count are left out: {observations.gaps} over all series. "
-                "If a missing day was added to the next, give --gaps added."
-            )
-        trials = _Trials(runner, unknowns, observations, waves * samples + members + _REPLICATES_OF_THE_BEST)
+        runner.warn(*observations.warnings)
+        trials = _Trials(
+            runner,
+            short,
+            unknowns,
+            observations,
+            surveys,
+            waves * samples + members + _REPLICATES_OF_THE_BEST,
+        )
         draws, best, excess = _match(trials, target, base, noise, waves, samples)
         dying_out = trials.share_that_died_out(waves // 2 * samples, base.city.scale)
         _, of_members = trials.run(draws[:members], range(members))
         _, of_best = trials.run(np.tile(best, (_REPLICATES_OF_THE_BEST, 1)), range(_REPLICATES_OF_THE_BEST))
+        of_best, of_members = (own[:, : len(periods)] for own in (of_best, of_members))
+        cells = [unknowns.cell(own) for own in draws[:members]]
+        runs = [(cell, daily) for at, cell in enumerate(cells) if (daily := runner.columns(cell, at))]
+        dailies = [own | expected_or_counted(own) for _, own in runs]
+        diseases = [with_values(short, cell).disease for cell, _ in runs]
         curves = findings.curves_of(periods, of_best, of_members, share_in_all(observations, noise), base)
         tables = {
+            "implied": implied.implied_table(dailies, diseases, base, observations.last_day),
             "parameters": findings.parameters_of(unknowns, draws, best),
             "draws": pd.DataFrame([unknowns.at(own) for own in draws[:_DRAWS_KEPT]])[list(unknowns.ranges)],
             "curves": curves,
-            "scores": findings.scores_of(curves),
+            "scores": scores_of(curves),
             "runs": runner.table(trials.wanted),
         }
         ensemble = {
-            "ensemble": [unknowns.cell(own) for own in draws[:members]],
+            "ensemble": cells,
             "replicates": _REPLICATES_OF_AN_ENSEMBLE,
         }
         fitted = with_values(whole, unknowns.cell(best))
         found = (
             *replaced,
             *scenario_warnings(fitted),
+            *implied.of_fixed_severity(list(unknowns.ranges), bool(surveys)),
+            *implied.of_surveys(surveys, np.array([trials.with_antibodies(own) for own in dailies]), base),
             *warnings.of_dying_out(dying_out, base),
             *warnings.of_rough_days(target.rough),
             *warnings.of_fit(tables["parameters"], tables["scores"], curves, excess),
         )
         runner.warnings += [own for own in found if own not in runner.warnings]
+        fitted = with_values(fitted, {"fitted.last_day": base.date_of(observations.last_day)})
         texts = {BEST: to_short_toml(fitted), ENSEMBLE: to_short_toml(read_scenario(fitted, ensemble))}
         facts = {"notes": list(observations.notes), "scale": base.city.scale, "excess_variance": excess}
         return runner.finish(trials.wanted, tables, facts, texts)
@@ -141,26 +129,38 @@ class _Trials:
     """Runs points, and remembers all that it has run."""
 
     _runner: ExperimentRunner
+    _scenario: Scenario
     unknowns: Unknowns
     observations: Observations
+    _surveys: Sequence[Serosurvey]
     _to_come: int
     wanted: list[tuple[Cell, list[int]]] = field(default_factory=list)
 
     def run(self, points: Array, replicates: range) -> tuple[Array, Array]:
-        """The points that did not fail, and their expected reports."""
+        """The points that did not fail, and their expected reports and then serosurveys."""
         wanted = [(self.unknowns.cell(point), [own]) for point, own in zip(points, replicates, strict=True)]
         self._runner.check([cell for cell, _ in wanted])
         self._to_come -= len(wanted)
         self._runner.run(wanted, self._to_come)
         self.wanted += wanted
         counts = {
-            at: self.observations.of_run(daily, self.unknowns.at(points[at]))
+            at: np.append(
+                self.observations.of_run(daily, self.unknowns.at(points[at])), self._surveyed(daily)
+            )
             for at, (cell, (replicate,)) in enumerate(wanted)
             if (daily := self._runner.columns(cell, replicate))
         }
         if len(counts) < 0.8 * len(points):
             raise RunError("More than a fifth of the runs failed.")
         return points[list(counts)], np.array(list(counts.values()))
+
+    def with_antibodies(self, daily: Mapping[str, Array]) -> Array:
+        """Their share of the city, by day."""
+        return immune_at_first(self._scenario) + implied.infected_by_day(daily, self._scenario)
+
+    def _surveyed(self, daily: Mapping[str, Array]) -> list[Array]:
+        people = self._scenario.city.population
+        return [own.expected(self.with_antibodies(daily))[0] * people for own in self._surveys]
 
     def share_that_died_out(self, first: int, scale: int) -> float:
         """Of the runs from this one on, by the last day that is fitted."""
@@ -175,7 +175,7 @@ def _match(
     """It is repeatable, so after a crash it retraces its steps through the stored runs."""
     from scipy.stats import qmc
 
-    from abm.experiments.calibration.emulator import Emulator, plausible
+    from abm.inference.history_matching.emulator import Emulator, plausible
 
     points = qmc.LatinHypercube(len(trials.unknowns.ranges), seed=scenario.seed).random(samples)
     done: list[tuple[Array, Array]] = []

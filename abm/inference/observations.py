@@ -1,5 +1,6 @@
 """The observed counts, gathered into weeks or days, and a run's counts as they would have been reported."""
 
+import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,12 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammainc
 
 from abm.arguments import When, day_number
 from abm.errors import InputError
+from abm.inference.delays import report_delay
 from abm.kernels.columns import Array
+from abm.policy.arguments import threshold
 from abm.scenario.fields import MAX_DAYS
+from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import Scenario
 from abm.tables.cases import Cases, read_for_a_fit
 from abm.tables.choices import SERIES, roles_of
@@ -32,7 +35,7 @@ COLUMNS = {
 """Each series, and the daily column that it reports. Those that are not `NEW_COUNTS` are levels."""
 NEW_COUNTS = ("cases", "deaths", "admissions")
 REPORTED = "reported."
-WEEK_DAYS, LEAST_PERIODS = 7, 4
+LEAST_PERIODS = 4
 MOST_DAYS_HELD_OUT = 28
 _READ_AS = {
     "cases": ("confirmed", "new_cases"),
@@ -43,7 +46,6 @@ _ALSO_CALLED = {"new_cases": "cases", "confirmed": "cases", "new_deaths": "death
 """The names of `read_cases`, which its messages suggest."""
 _ADMISSIONS = {"admissions", "ingresos", "hospitalizaciones", "internacoes"}
 _DAYS_WORTH_WEEKS = 56
-_DELAY_SHAPE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +64,48 @@ class Observations:
         """The names of those that there are."""
         return list(self.periods["series"].unique())
 
+    @property
+    def last_day(self) -> int:
+        """The last that is fitted."""
+        return int(self.periods["last_day"][~self.periods["held_out"]].max())
+
+    @property
+    def digest(self) -> str:
+        """It tells these data from others."""
+        return hashlib.sha256(self.periods.to_csv(lineterminator="\n").encode()).hexdigest()[:8]
+
+    @property
+    def warnings(self) -> list[str]:
+        """One, if there are gaps."""
+        return [
+            f"Periods that lack a day's count are left out: {self.gaps} over all series. "
+            "If a missing day was added to the next, give --gaps added."
+        ] * bool(self.gaps)
+
     def of_run(self, daily: Mapping[str, Array], reporting: Mapping[str, float]) -> Array:
         """What would be expected of each period, given each series' `share` and `delay_days`."""
         expected = np.empty(len(self.periods))
         first, last = (self.periods[own].to_numpy() for own in ("first_day", "last_day"))
         for name, rows in self.periods.groupby("series").indices.items():
             true = daily[COLUMNS[name]]
-            delay = max(reporting.get(f"{REPORTED}{name}.delay_days", 0), 1e-6)
-            arrived = gammainc(_DELAY_SHAPE, (np.arange(len(true)) + 0.5) * _DELAY_SHAPE / delay)
-            so_far = np.append(0, np.convolve(true, np.diff(arrived, prepend=0))[: len(true)].cumsum())
+            delay = report_delay(reporting.get(f"{REPORTED}{name}.delay_days", 0), len(true))
+            so_far = np.append(0, np.convolve(true, delay)[: len(true)].cumsum())
             days = 1 if name in NEW_COUNTS else last[rows] - first[rows] + 1
             share = reporting.get(f"{REPORTED}{name}.share", 1)
             expected[rows] = (so_far[last[rows] + 1] - so_far[first[rows]]) / days * share
         return expected.clip(0)
+
+
+def checked_noise(noise: float) -> float:
+    """The argument of a fit."""
+    if not threshold("noise", noise):
+        raise InputError("noise is 0, but no model is exact. Give a share like 0.15.")
+    return float(noise)
+
+
+def steadied(counts: Array, noise: Array | float) -> Array:
+    """On a scale where a period's own noise, Poisson's and a share `noise` on top, has a deviation of 1."""
+    return np.asarray(2 / noise * np.arcsinh(noise * np.sqrt(counts + 0.25)))
 
 
 def observe(
@@ -84,8 +115,14 @@ def observe(
     start: When,
     end: When,
     reading: Mapping[str, Any],
+    by_week: bool = False,
+    hold_out: bool = True,
 ) -> Observations:
-    """The periods end with the last day fitted, and go on for up to four weeks after it."""
+    """The periods end with the last day fitted, and go on for up to four weeks after it.
+
+    Days are gathered into weeks if there are eight weeks of them, or with `by_week` four. With no `end`, the
+    last fifth of the data is not fitted, unless `hold_out` is false.
+    """
     dates = (
         scenario.date_of(int(str(own))) if str(own).isdecimal() and len(str(own)) < 5 else own
         for own in (start, end)
@@ -96,9 +133,11 @@ def observe(
     uneven = [name for name, own in read.items() if own.are_totals]
     known = pd.concat(by_day, axis=1).sort_index().dropna(how="all").index
     first = max(known[0] - step + 1, 0 if start is None else day_number("--from", start, scenario.start), 0)
-    held = min((known[-1] - first + 1) // 5, MOST_DAYS_HELD_OUT)
+    held = min((known[-1] - first + 1) // 5, MOST_DAYS_HELD_OUT) * hold_out
     last = known[-1] - held if end is None else day_number("--to", end, scenario.start)
-    width = WEEK_DAYS if step == 1 and (last - first >= _DAYS_WORTH_WEEKS or uneven) else step
+    of_events = by_week and set(read) <= set(NEW_COUNTS)
+    worth_weeks = LEAST_PERIODS * WEEK_DAYS - 1 if of_events else _DAYS_WORTH_WEEKS
+    width = WEEK_DAYS if step == 1 and (min(last, known[-1]) - first >= worth_weeks or uneven) else step
     last = known[known <= (known[-1] - held // width * width if end is None else last)].max()
     if not last - first + 1 >= LEAST_PERIODS * width or last >= MAX_DAYS - MOST_DAYS_HELD_OUT:
         span = " to ".join(str(scenario.date_of(int(own))) for own in known[[0, -1]])

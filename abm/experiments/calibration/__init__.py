@@ -1,1 +1,0 @@
-"""Fitting a scenario's settings to observed counts."""

@@ -1,0 +1,201 @@
+"""`abm.forecast`: fits or extends an ensemble, and runs it some weeks past the data."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from abm.arguments import When, whole_number
+from abm.errors import InputError
+from abm.execution.options import Options
+from abm.execution.store import ENSEMBLE, MANIFEST, RESULT, STARTED_FROM, stored_terms
+from abm.experiments.base import scenario_to_run
+from abm.experiments.result import Experiment, load_experiment
+from abm.inference import actions, findings, hub_format
+from abm.inference import backtest as backtests
+from abm.inference.ensemble import Ensemble
+from abm.inference.fit_tables import of_scores, scores_of
+from abm.inference.fitting import Effort, Stored, fit_ensemble
+from abm.inference.members import LEVELS
+from abm.inference.observations import NEW_COUNTS, Observations, observe
+from abm.inference.runs import CASE, WEEKS_AHEAD, Runs, scenario_to_fit
+from abm.inference.serosurveys import Serosurvey, Serosurveys, read_serosurveys
+from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
+from abm.scenario.fitted import WEEK_DAYS
+from abm.scenario.settings import Scenario
+from abm.tables.cases import READING_OPTIONS, Cases
+from abm.tables.table import TableSource
+
+_USUAL_MEMBERS = 60
+
+
+def forecast(
+    scenario: ScenarioSource,
+    data: TableSource | Cases,
+    act: Mapping[str, Any] | None = None,
+    *,
+    weeks: int = 4,
+    backtest: bool = False,
+    every: int = 4,
+    series: Mapping[str, str] | None = None,
+    serosurveys: Serosurveys = None,
+    start: When = None,
+    end: When = None,
+    noise: float = 0.15,
+    waves: int = 5,
+    samples: int | None = None,
+    members: int | None = None,
+    **options: Any,
+) -> Experiment:
+    """Forecast deaths, admissions and cases for the weeks after the data, as `abm forecast` does.
+
+    The tables are `forecast`, `curves`, `implied`, `levels` and `runs`; with `act` also `not_acting` and
+    `effect`. Its folder holds `best.toml` and `ensemble.toml`, fitted to all the data. A back-test has
+    `forecast`, `scores`, `scores_by_horizon`, `scored`, `curves` and `runs`.
+
+    Args:
+        scenario: Anything that `load_scenario` takes. The ensemble of a calibration or a forecast is extended,
+            which is quicker than a new fit. So is that of an earlier forecast in `out`.
+        data: As in `calibrate`. All of it is fitted, up to any `end`.
+        act: Settings by dotted key, which hold from the day after the data. `forecast` is then with them.
+        weeks: From 1 to 8.
+        backtest: Forecast from days in the past instead, `every` so many weeks, and score that.
+        series, serosurveys, start, end, noise, waves, samples: As in `calibrate`.
+        members: Left out, those of the stored ensemble, or 60.
+        **options: As in `sweep`, and those of `read_cases`.
+    """
+    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
+    weeks, every = whole_number("weeks", weeks, 1, WEEKS_AHEAD), whole_number("every", every, 1, 52)
+    if act and backtest:
+        raise InputError("A back-test scores what really happened, so it takes no action. Leave one out.")
+    given = scenario_to_run(scenario, options)
+    observations = observe(data, series, given, start, end, reading, by_week=True, hold_out=False)
+    if observations.period_days < WEEK_DAYS or not set(observations.series) <= set(NEW_COUNTS):
+        raise InputError(
+            "A forecast needs at least four weeks of new deaths, admissions or cases, and no other series."
+        )
+    base, notes = scenario_to_fit(given)
+    surveys = read_serosurveys(serosurveys, given)
+    if late := [str(base.date_of(own.day)) for own in surveys if own.day > observations.last_day]:
+        notes.append(f"Serosurveys after the last count are left out: {', '.join(late)}.")
+    surveys = [own for own in surveys if own.day <= observations.last_day]
+    usual = len(given.ensemble) if _stored_in(given) and not backtest else _USUAL_MEMBERS
+    effort = Effort.of(base, noise, waves, samples, usual if members is None else members)
+    terms = {"noise": effort.noise, "data": observations.digest if backtest else "any"}
+    runs = Runs("forecast", base, terms, options)
+    with runs.runner as runner:
+        runs.warn_of_input(observations)
+        if backtest:
+            tables, facts = backtests.walk_forward(runs, observations, surveys, effort, weeks, every)
+            runner.warnings += backtests.warnings_of(tables["scores"], facts["origins"], bool(base.variants))
+            dates = [str(base.date_of(day)) for day in observations.periods["last_day"].tolist()]
+            tables |= {"curves": observations.periods.assign(date=dates), "runs": runner.table(runs.wanted)}
+            return runner.finish(runs.wanted, tables, facts | {"notes": [*observations.notes, *notes]})
+        return _from_today(
+            runs, given, observations, surveys, effort, act or {}, weeks, notes, Options.of(options)
+        )
+
+
+def _from_today(
+    runs: Runs,
+    given: Scenario,
+    observations: Observations,
+    surveys: list[Serosurvey],
+    effort: Effort,
+    act: Mapping[str, Any],
+    weeks: int,
+    notes: list[str],
+    options: Options,
+) -> Experiment:
+    scenario, runner, last_day = runs.scenario, runs.runner, observations.last_day
+    action = actions.dated_action(act, scenario, last_day + 1)
+    runner.warn(*actions.warnings_of(action, scenario, last_day + 1 + weeks * WEEK_DAYS))
+    source, earlier = _earlier_work(options, last_day)
+    source = source or given
+    stored = _stored_in(source, effort.members)
+    runs.to_come = (effort.samples + effort.members if stored else effort.runs) + effort.members * bool(
+        action
+    )
+    ensemble = fit_ensemble(runs, observations.periods, surveys, effort, stored)
+    runs.list_members(ensemble.members)
+    tables = _coming_weeks(runs, ensemble, action, weeks) | earlier
+    curves, implied = findings.curves_of(ensemble, observations), findings.implied_by(ensemble)
+    tables |= {"curves": curves, "implied": implied, "levels": findings.levels_of(ensemble)}
+    fitted = curves[~curves["held_out"]]
+    found = (
+        *_of_series_without_data(ensemble),
+        *findings.warnings_of(ensemble, implied, surveys),
+        *of_scores(scores_of(fitted), fitted),
+    )
+    runner.warnings += [own for own in found if own not in runner.warnings]
+    if stored:
+        done = "was extended" if ensemble.is_extension else f"was not used, since {ensemble.refitted}"
+        notes.append(f"The stored fit to {scenario.date_of(stored.last_day)} {done}.")
+    facts = findings.facts_of(ensemble, [*observations.notes, *notes])
+    facts |= {
+        "weeks": weeks,
+        "extended": ensemble.is_extension,
+        "action": {key: str(own) for key, own in act.items()},
+    }
+    texts = findings.texts_of(ensemble) | ({} if source is given else {STARTED_FROM: to_short_toml(source)})
+    return runner.finish(runs.wanted, tables | {"runs": runner.table(runs.wanted)}, facts, texts)
+
+
+def _coming_weeks(
+    runs: Runs, ensemble: Ensemble, action: Mapping[str, Any], weeks: int
+) -> dict[str, pd.DataFrame]:
+    def named(by_series: Mapping[str, Any]) -> dict[str, Any]:
+        return {hub_format.target_of(name, ensemble): own for name, own in by_series.items()}
+
+    def table(ahead: Mapping[str, Any]) -> pd.DataFrame:
+        quantiles = named(hub_format.quantiles_of(ensemble, ahead, weeks))
+        return hub_format.hub_table(quantiles, ensemble.scenario, ensemble.last_day)
+
+    as_it_is = hub_format.weeks_ahead(ensemble)
+    if not action:
+        return {"forecast": table(as_it_is)}
+    cells = [{CASE: "acting", **own.settings, "days": own.cell["days"], **action} for own in ensemble.members]
+    acting = hub_format.weeks_ahead(ensemble, runs.run(cells, listed=True))
+    tables = {"forecast": table(acting), "not_acting": table(as_it_is)}
+    dates = tables["forecast"]["target_end_date"].unique().tolist()
+    return tables | {"effect": actions.effect_table(named(as_it_is), named(acting), dates)}
+
+
+def _stored_in(scenario: Scenario, members: int | None = None) -> Stored | None:
+    """Its fit, if it is one of weekly levels with that many members, and its seed and sample are unchanged."""
+    fitted = scenario.fitted
+    if fitted.last_day is None or (fitted.seed, fitted.scale) != (scenario.seed, scenario.city.scale):
+        return None
+    last_day = scenario.day_number(fitted.last_day)
+    whole = all(len(own.get(LEVELS, ())) > last_day // WEEK_DAYS for own in scenario.ensemble)
+    enough = scenario.ensemble and members in (None, len(scenario.ensemble))
+    return Stored(scenario.ensemble, last_day) if whole and enough else None
+
+
+def _earlier_work(options: Options, last_day: int) -> tuple[Scenario | None, dict[str, pd.DataFrame]]:
+    """Of a finished forecast in the folder: the ensemble to start from, and the forecasts to keep."""
+    folder = Path(options.out or "").expanduser()
+    finished = options.out is not None and all(
+        (folder / own).exists() for own in (MANIFEST, RESULT, ENSEMBLE)
+    )
+    if not finished or options.overwrite or not stored_terms(folder, "forecast"):
+        return None, {}
+    before, fitted = load_experiment(folder), read_scenario(folder / ENSEMBLE)
+    kept = [before.tables[own] for own in ("earlier_forecasts",) if own in before.tables]
+    if fitted.day_number(fitted.fitted.last_day or 0) == last_day:  # The same command gives the same result.
+        source = read_scenario(folder / STARTED_FROM) if (folder / STARTED_FROM).exists() else None
+    else:
+        source, kept = fitted, [*kept, before.tables.get("not_acting", before.forecast)]
+    return source, {"earlier_forecasts": pd.concat(kept, ignore_index=True)} if kept else {}
+
+
+def _of_series_without_data(ensemble: Ensemble) -> list[str]:
+    lacking = [own for own in ("deaths", "admissions") if own not in ensemble.noise]
+    return [
+        f"The data have no {' or '.join(lacking)}, so that forecast rests on the scenario's severity and is "
+        "wide."
+    ] * bool(lacking) + [
+        "The data have no cases, so the forecast gives everyone who falls ill, whether or not they are "
+        "reported."
+    ] * ("cases" not in ensemble.noise)

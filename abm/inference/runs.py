@@ -1,0 +1,111 @@
+"""The runs of a calibration or a forecast. A cell says which `case` it is, and has its settings."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from abm.engine.reproduction import with_solved_transmissibility
+from abm.errors import InputError, RunError
+from abm.execution.cells import COURSE, Cell, with_values
+from abm.execution.options import Options
+from abm.experiments.base import ExperimentRunner
+from abm.inference.hindsight import as_known_on, unfitted
+from abm.inference.members import Member
+from abm.inference.observations import Observations
+from abm.inference.virus import RATE
+from abm.kernels.columns import Array
+from abm.scenario.files import read_scenario
+from abm.scenario.fitted import WEEK_DAYS
+from abm.scenario.settings import Scenario
+from abm.scenario.timeline import baseline_of
+from abm.scenario.warnings import scenario_warnings
+
+CASE, KNOWN_ON, WITHOUT = "case", "known_on", "without"
+"""Keys that are no settings. The last two give the day of a past forecast, and what a baseline lacks."""
+WEEKS_AHEAD = 8
+_SAMPLE_SIZE = 200_000
+
+
+def scenario_to_fit(given: Scenario) -> tuple[Scenario, list[str]]:
+    """With no earlier fit, a transmissibility in place of an R0, and a sample; and what to say of that."""
+    scenario, notes = with_solved_transmissibility(unfitted(given)), []
+    if scenario.assumptions:
+        raise InputError(
+            "A scenario with [assumptions] cannot be fitted. Fit it without, and add them afterwards."
+        )
+    if not scenario.disease.recovery:
+        raise InputError("With disease.recovery false nobody is admitted or dies, so it cannot be forecast.")
+    if not scenario.disease.transmissibility:
+        key = RATE if given.disease.r0 is None else "disease.r0"
+        raise InputError(f"{key} is 0, so there is no range around it. Give a value, or a range with --vary.")
+    if given.disease.r0 is not None:
+        notes.append(
+            f"disease.r0 = {given.disease.r0:g} is only the first guess: the fit sets {RATE} in its place."
+        )
+    scale = math.ceil(scenario.city.population / _SAMPLE_SIZE)
+    if "scale" not in scenario.city.model_fields_set and scale > 1:
+        scenario = read_scenario(scenario, {"city.scale": scale})
+        notes.append(f"One person in {scale:,} is simulated. To choose another sample, set city.scale.")
+    elif scenario.city.simulated > 3 * _SAMPLE_SIZE:
+        notes.append(
+            f"city.scale is {scenario.city.scale:,}, which is slow. {scale:,} is usually fine enough."
+        )
+    return scenario, notes
+
+
+class Runs:
+    """Use its `runner` in a `with`.
+
+    Attributes:
+        wanted: Those that have been run and are to be listed.
+        to_come: How many more are expected, for the progress.
+    """
+
+    def __init__(
+        self, kind: str, scenario: Scenario, terms: Mapping[str, Any], options: Mapping[str, Any]
+    ) -> None:
+        self.scenario, self.to_come = scenario, 0
+        self.wanted: list[tuple[Cell, list[int]]] = []
+        self.runner = ExperimentRunner(
+            kind, {"": scenario}, self._scenario_of, [CASE], Options.of(options), terms, costs=False
+        )
+
+    def on(self, known_on: int | None) -> Scenario:
+        """The scenario, or as much of it as was known on a day."""
+        return self.scenario if known_on is None else _known(self.scenario, known_on)
+
+    def warn_of_input(self, observations: Observations) -> None:
+        """Of the data's gaps, and of the scenario over their days. Those of the sample wait for the fit."""
+        days = max(self.scenario.days, observations.last_day + 1 + WEEKS_AHEAD * WEEK_DAYS)
+        found = scenario_warnings(with_values(self.scenario, {"days": days}))
+        self.runner.warn(*(own for own in found if not own.startswith("city.scale")), *observations.warnings)
+
+    def list_members(self, members: Sequence[Member]) -> None:
+        """Add their runs to those that are `wanted`."""
+        self.wanted += [(own.cell, [number]) for number, own in enumerate(members)]
+
+    def run(
+        self, cells: Sequence[Cell], replicates: Sequence[int] | None = None, listed: bool = False
+    ) -> list[dict[str, Array]]:
+        """The daily columns of each. A member cannot be left out, since its number is its luck."""
+        replicates = range(len(cells)) if replicates is None else replicates
+        wanted = [(cell, [number]) for cell, number in zip(cells, replicates, strict=True)]
+        self.runner.check(cells[:1])
+        self.to_come = max(self.to_come - len(wanted), 0)
+        self.runner.run(wanted, self.to_come)
+        found = [own for cell, (number,) in wanted if (own := self.runner.columns(cell, number))]
+        if len(found) < len(wanted):
+            raise RunError(f"{len(wanted) - len(found):,} run(s) failed. The others are stored.")
+        self.wanted += wanted * listed
+        return found
+
+    def _scenario_of(self, cell: Cell) -> Scenario:
+        values = {key: own for key, own in cell.items() if key not in (CASE, KNOWN_ON, WITHOUT, COURSE)}
+        scenario = with_values(self.on(cell.get(KNOWN_ON)), values)
+        if WITHOUT not in cell:
+            return scenario
+        return baseline_of(scenario.with_checked("baseline_without", tuple(cell[WITHOUT])))
+
+
+_known = lru_cache(maxsize=4)(as_known_on)
