@@ -36,7 +36,7 @@ class Synthetic(NamedTuple):
     truth: dict[str, float]
 
 
-def synthetic_city(number: int, population: int = 300_000, scale: int = 5) -> Synthetic:
+def synthetic_city(number: int, population: int = 300_000, scale: int = 10) -> Synthetic:
     """Half of them report cases beside their deaths, and a third admissions."""
     rng = np.random.default_rng([2020, number])
     while True:
@@ -78,11 +78,11 @@ def _unknowns(stated: Scenario, weeks: int, rng: np.random.Generator) -> dict[st
 
     days, disease = np.arange(7 * weeks), stated.disease
     fright = stated.day_number(stated.rules.essential_only.first_day) + rng.uniform(-10, 14)
-    level = np.log(rng.uniform(0.5, 1)) / (1 + np.exp((fright - days) / 3))
+    level = np.log(rng.uniform(0.35, 0.9)) / (1 + np.exp((fright - days) / 3))
     level += np.cumsum(rng.normal(0, rng.uniform(0.01, 0.04), len(days)))
     death_factor = factor(3)
     return {
-        "disease.transmissibility": disease.transmissibility * 1.15 * factor(1.35),
+        "disease.transmissibility": disease.transmissibility * 1.1 * factor(1.35),
         "disease.initial_infections": round(stated.city.population / 1500 * factor(3)),
         "disease.imports_per_day": stated.city.population * 3e-6 * factor(3),
         "disease.death_factor": death_factor,

@@ -15,7 +15,7 @@ from abm.scenario.fitted import HIGHEST_LEVEL, LOWEST_LEVEL, WEEK_DAYS
 from abm.simulation.records import infections_so_far
 
 _TRIES = 5
-_CLOSE_ENOUGH, _LONGEST_STEP = 0.03, 1.0
+_CLOSE_ENOUGH, _LONGEST_STEP = 0.06, 1.0
 _DOUBT = 0.3
 """About the logarithm of the level that a week needs, before it is tried."""
 _VARIANCE_OVER_MEAN = 3

@@ -34,7 +34,7 @@ from abm.scenario.settings import Scenario
 
 WEEKS_REFITTED = 6
 """Before the end of a stored fit's data. New deaths say little of infections before those."""
-_PEOPLE_IN_A_WAVE = 1_000_000
+_PEOPLE_IN_A_WAVE = 600_000
 _PILOTS_FROM = 10_000
 """Their replicates, apart from the members'."""
 _IMPORTS_A_PERSON, _LEAST_IMPORTS, _IMPORTS_OF_THE_PEAK = 2e-6, 0.2, 0.005
@@ -54,7 +54,7 @@ class Effort:
     @classmethod
     def of(cls, scenario: Scenario, noise: float, waves: int, samples: int | None, members: int) -> Self:
         """Checked. A small city has more luck, so it takes more pilots."""
-        usual = min(max(_PEOPLE_IN_A_WAVE // scenario.city.simulated, 4), 12)
+        usual = min(max(_PEOPLE_IN_A_WAVE // scenario.city.simulated, 4), 8)
         effort = cls(
             checked_noise(noise),
             whole_number("waves", waves, 1, 100),
