@@ -61,7 +61,9 @@ def main(job: str, folder: str, *names: str) -> None:
         with warnings.catch_warnings(action="ignore", category=abm.ScenarioWarning):
             rows.append({"fit": fitted, "backtest": backtested}[job](city, out))
         figures = rows[-1] | {"minutes": (time.perf_counter() - began) / 60}
-        shown = (f"{key} {own:.3g}" if isinstance(own, float) else f"{key} {own}" for key, own in figures.items())
+        shown = (
+            f"{key} {own:.3g}" if isinstance(own, float) else f"{key} {own}" for key, own in figures.items()
+        )
         print(f"{name}: {', '.join(shown)}", flush=True)
     if job == "backtest":
         logs = np.log(pd.DataFrame(rows)[["relative score", "the trend's"]])

@@ -92,7 +92,10 @@ def _with_its_history(scenario: Scenario, name: str, country: str, folder: Path)
     if name in _AGES_OF_COUNTRIES:
         ages = {"city.age_pyramid": _AGES_OF_COUNTRIES[name], "city.age_band_years": 10}
     else:
-        ages = {key: unfitted(read_scenario(name)).value(key) for key in ("city.age_pyramid", "city.age_band_years")}
+        ages = {
+            key: unfitted(read_scenario(name)).value(key)
+            for key in ("city.age_pyramid", "city.age_band_years")
+        }
     scenario = read_scenario(scenario, ages)
     scenario = abm.with_measures(scenario, folder / "oxcgrt_national_changes.csv", where=country).scenario
     if name in _MOBILITY:

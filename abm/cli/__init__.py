@@ -10,8 +10,9 @@ from abm.cli.blocks import with_blocks
 from abm.cli.city import city
 from abm.cli.dashboard import app as dashboard
 from abm.cli.equations import equations
-from abm.cli.experiment_commands import calibrate, compare, frontier, rules, sensitivity, sweep
+from abm.cli.experiment_commands import compare, frontier, rules, sensitivity, sweep
 from abm.cli.fit import fit
+from abm.cli.inference_commands import calibrate, forecast
 from abm.cli.inspect import inspect
 from abm.cli.resume import resume
 from abm.cli.run import run
@@ -41,6 +42,7 @@ for command in (
     sensitivity,
     frontier,
     calibrate,
+    forecast,
     fit,
     equations,
 ):

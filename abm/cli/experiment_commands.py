@@ -1,7 +1,7 @@
-"""`abm sweep`, `abm rules`, `abm compare`, `abm sensitivity`, `abm frontier` and `abm calibrate`."""
+"""`abm sweep`, `abm rules`, `abm compare`, `abm sensitivity` and `abm frontier`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument
 
@@ -14,8 +14,7 @@ from abm.cli.experiment_job import (
     run_and_save,
     run_experiment,
 )
-from abm.cli.options import Assumptions, CountsOptions, option, pairs
-from abm.cli.terminal import say
+from abm.cli.options import Assumptions, option
 from abm.errors import InputError
 
 
@@ -84,7 +83,13 @@ def compare(
     """
     from abm.experiments.compare import compare as function
 
-    named = {Path(own).stem: options.read(own) for own in scenarios}
+    names = [Path(own).stem for own in scenarios]
+    # Files of one name, such as two forecasts' acting.toml, are told apart by their folders.
+    names = [
+        Path(own).resolve().parent.name if names.count(name) > 1 and Path(own).is_file() else name
+        for name, own in zip(names, scenarios, strict=True)
+    ]
+    named = {name: options.read(own) for name, own in zip(names, scenarios, strict=True)}
     if len(named) < len(scenarios):
         raise InputError("Two of the scenarios have one name. Rename one of the files.")
     drawn = {"assumptions": True} if assumptions else {}
@@ -134,44 +139,3 @@ def frontier(
       abm frontier strict_enforced --limit "peak_hospitalized<=100" --cost income_lost
     """
     run_experiment("frontier", **locals())
-
-
-def calibrate(
-    reading: CountsOptions,
-    options: ExperimentOptions,
-    scenario: Source,
-    data: Annotated[Path, Argument(metavar="DATA", help="A table of counts.")],
-    vary: Annotated[
-        list[str] | None,
-        option("KEY=LOW:HIGH", "A setting to fit, or KEY@DATE for its value from then. Repeatable."),
-    ] = None,
-    series: Annotated[
-        list[str] | None,
-        option(
-            "NAME=COLUMN",
-            "Fit only these: cases, deaths, admissions, symptomatic, hospitalized or intensive_care.",
-        ),
-    ] = None,
-    start: Annotated[str | None, option("DATE", "The first date to fit.", "--from")] = None,
-    end: Annotated[
-        str | None, option("DATE", "The last. Left out, the last fifth is held out.", "--to")
-    ] = None,
-    noise: Annotated[float | None, option("SHARE", "Of counts, beyond Poisson's. Left out: 0.15.")] = None,
-    waves: Annotated[int | None, option("N", "Rounds of runs. Left out: 5.")] = None,
-    samples: Annotated[
-        int | None, option("N", "Runs in each. Left out: 60, or more for many settings.")
-    ] = None,
-    members: Annotated[int | None, option("N", "Of the ensemble. Left out: 60.")] = None,
-) -> None:
-    """Fit a scenario's settings to observed cases, deaths or admissions.
-
-    \b
-    Examples:
-      abm calibrate my_city.toml cases.csv
-      abm calibrate my_city.toml cases.csv --to 2020-07-31 --vary disease.transmissibility=0.01:0.04
-    """
-    given: dict[str, Any] = locals() | reading.given()
-    del given["reading"]
-    given["series"] = pairs("--series", series, "deaths=fallecidos") or None
-    folder = run_experiment("calibrate", **given)
-    say(f"Next: abm run {folder / 'ensemble.toml'} --baseline, or abm rules with that file.")

@@ -46,6 +46,7 @@ _EXTENDING = (
     "outcome",
     "waves",
     "members",
+    "weeks",
 )
 _SECONDS_BETWEEN_LINES = 60
 
@@ -83,10 +84,12 @@ def run_experiment(kind: str, options: ExperimentOptions, scenario: str, **given
         raise InputError(f"{scenario}: vary must be a table of settings and their values.")
     if kind == "sweep" and "max_replicates" in arguments and "precision" not in arguments:
         raise InputError("--max-replicates is the cap of --precision, which is not given. Use --replicates.")
+    if given.get("act") and isinstance(of_file.get("act"), dict):
+        arguments["act"] = flatten(of_file["act"]) | given["act"]
     if both := set(overrides) & set(arguments.get("vary") or ()):
         raise InputError(f"{both.pop()} is both set and varied. Leave one out.")
-    name = f"{Path(scenario).stem}-{'calibrated' if kind == 'calibrate' else kind}"
-    return run_and_save(function, arguments, name, options)
+    done = "calibrated" if kind == "calibrate" else "backtest" if arguments.get("backtest") else kind
+    return run_and_save(function, arguments, f"{Path(scenario).stem}-{done}", options)
 
 
 def run_and_save(

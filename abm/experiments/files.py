@@ -11,7 +11,7 @@ from abm.scenario.names import warn_if_hidden
 from abm.scenario.settings import Scenario
 from abm.version import FORMAT
 
-KINDS = ("sweep", "rules", "sensitivity", "frontier", "calibrate")
+KINDS = ("sweep", "rules", "sensitivity", "frontier", "calibrate", "forecast")
 _TOP_LEVEL = ("format", "description", "scenario", "set")
 
 

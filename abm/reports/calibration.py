@@ -1,23 +1,34 @@
-"""What a calibration shows: the fit with its band, priors against posteriors, and the scores."""
+"""What a calibration shows: the fit with its band, what it implies, the fitted numbers and the scores."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from abm.experiments.result import Experiment
 from abm.inference.fit_tables import WIDEST_BAND, held_out_bands
 from abm.reports import style
+from abm.reports.implied import averted_sections, draw_infected, draw_levels, implied_sections
 from abm.reports.sections import Section, table_of
 
 _ACROSS = 4
 _PERIODS = {1: "day", 7: "week"}
+_ABOUT_LEVELS = (
+    "The level of closeness is a factor on contacts outside the home. It stands for all that changed the "
+    "spread and that the scenario does not list, such as caution or the season. The last two panels have the "
+    "median and 95 % of the members."
+)
+_ABOUT_POSTERIORS = "Below, the gray line is the prior and the bars are the posterior."
+_ABOUT_INTERVALS = (
+    "The intervals take the model and all other settings to be right. They are too narrow if the counts "
+    "stayed too high or too low for several weeks, as when testing grows: then raise --noise."
+)
 
 
 def calibration_sections(experiment: Experiment) -> list[Section]:
-    """The figure, the fitted numbers and the scores."""
+    """The figure, what the fit implies, the fitted numbers and the scores."""
+    by_levels = "levels" in experiment.tables
 
     def text(value: str | float) -> str:
         return value if isinstance(value, str) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
@@ -45,20 +56,22 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
     sampled = " It is that of a sample, which has more luck than the whole city." * (
         experiment.facts["scale"] > 1
     )
+    below = _ABOUT_LEVELS if by_levels else f"{sampled} {_ABOUT_POSTERIORS}".strip()
     return [
         Section(
             "The fit",
-            f"The band holds 95 % of the ensemble's runs, with count noise.{sampled} Below, the gray line is "
-            f"the prior and the bars are the posterior. {' '.join(experiment.facts['notes'])}",
+            f"The band holds 95 % of the ensemble's runs, with count noise. {below} "
+            + " ".join(experiment.facts["notes"]),
         ),
+        *implied_sections(experiment),
+        *(averted_sections(experiment) if by_levels else ()),
         Section(
             "The fitted numbers",
             "They depend on each other, so use them together: best.toml has the best, and ensemble.toml "
             "plausible sets.",
             table_of(numbers, "Setting"),
-            "The intervals take the model and all other settings to be right. They are too narrow if the "
-            "counts stayed too high or too low for several weeks, as when testing grows: then raise --noise.",
-            in_terminal=("Best", "95 % interval"),
+            "" if by_levels else _ABOUT_INTERVALS,
+            in_terminal=() if by_levels else ("Best", "95 % interval"),
         ),
         Section(
             "Relative error",
@@ -87,14 +100,19 @@ def _of_band(score: dict) -> dict[str, str]:
 
 
 def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
-    """A panel for each series, and a small one for each fitted number."""
+    """A panel for each series. Then the level and the share infected, or a small one for each fitted number."""
     series, parameters = experiment.scores["series"], experiment.parameters.to_dict("records")
-    rows = -(-len(parameters) // _ACROSS)
-    style.lay_out(figure, 3.2 * len(series) + 1.8 * rows)
-    grid = figure.add_gridspec(len(series) + rows, _ACROSS, height_ratios=[2.4] * len(series) + [1] * rows)
+    by_levels = "levels" in experiment.tables
+    below = [2.2] if by_levels else [1.0] * -(-len(parameters) // _ACROSS)
+    style.lay_out(figure, 3.2 * len(series) + (3 if by_levels else 1.8 * len(below)))
+    grid = figure.add_gridspec(len(series) + len(below), _ACROSS, height_ratios=[2.4] * len(series) + below)
     for row, name in enumerate(series):
         curve = experiment.curves[experiment.curves["series"] == name]
         _draw_series(figure.add_subplot(grid[row, :]), name, curve)
+    if by_levels:
+        draw_levels(figure.add_subplot(grid[-1, : _ACROSS // 2]), experiment)
+        draw_infected(figure.add_subplot(grid[-1, _ACROSS // 2 :]), experiment)
+        return figure
     for at, own in enumerate(parameters):
         axes = figure.add_subplot(grid[len(series) + at // _ACROSS, at % _ACROSS])
         _draw_posterior(axes, own, experiment.draws[own["setting"]])
@@ -113,8 +131,7 @@ def _draw_series(axes: Axes, name: str, curve: pd.DataFrame) -> None:
         repeated = [observed[~held].iloc[-1]] * held.sum()
         axes.plot(dates[held], observed[held], "o", ms=5, mfc="white", color=style.RED, label="Held out")
         axes.plot(dates[held], repeated, ":", color=style.RED, label="The last value")
-    axes.xaxis.set_major_locator(locator := AutoDateLocator())
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    style.date_axis(axes)
     axes.set_ylim(0)
     style.legend(axes)
 

@@ -11,6 +11,7 @@ from abm.experiments.stored_results import stored_cases
 from abm.reports import policy_figures, style
 from abm.reports.bands import ABOUT_BANDS
 from abm.reports.calibration import calibration_sections, draw_calibration
+from abm.reports.forecast import draw_forecast, forecast_sections
 from abm.reports.numbers import of_effect, of_mean, of_runs, rounded, span, with_interval
 from abm.reports.robustness import assumption_sections
 from abm.reports.rule_figures import draw_rules
@@ -227,5 +228,6 @@ KINDS: dict[str, tuple[str, Callable[[Experiment], list[Section]], Callable[...,
     "sensitivity": ("The sensitivity of {}", _sensitivity, policy_figures.draw_sensitivity),
     "frontier": ("The best policies for {}", _frontier, policy_figures.draw_frontier),
     "calibrate": ("The calibration of {}", calibration_sections, draw_calibration),
+    "forecast": ("A forecast for {}", forecast_sections, draw_forecast),
 }
 """Each kind's title, sections and figure."""

@@ -19,6 +19,12 @@ def rounded(value: float, outcome: str = "") -> str:
     return f"{value:z,.{0 if abs(value) >= 100 or value == round(value) else _decimals(value)}f}"
 
 
+def to_two_figures(count: float, sign: str = "") -> str:
+    """A count that is known only roughly. A `sign` of "+" shows that of a change."""
+    whole = round(float(f"{count:.2g}"))
+    return f"{whole:{sign if whole else ''},}"
+
+
 def _decimals(value: float) -> int:
     """One, or as many as a small number needs to show two digits."""
     return 1 if abs(value) >= 1 or not value else min(1 - math.floor(math.log10(abs(value))), 6)

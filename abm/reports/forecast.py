@@ -1,0 +1,133 @@
+"""What a forecast shows: the coming weeks as a table and a fan chart, and what acting would change."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from abm.experiments.result import Experiment
+from abm.inference.hub_format import TARGETS, UNREPORTED_CASES
+from abm.reports import style
+from abm.reports.backtest import backtest_sections, draw_backtest
+from abm.reports.implied import implied_sections
+from abm.reports.numbers import to_two_figures
+from abm.reports.sections import Section, table_of
+
+_LABELS = {target: name.capitalize() for name, target in TARGETS.items()} | {
+    UNREPORTED_CASES: "People who fall ill"
+}
+_SERIES = {target: name for name, target in TARGETS.items()}
+_BANDS = {"95 %": (0.025, 0.975), "80 %": (0.1, 0.9), "50 %": (0.25, 0.75)}
+_WEEKS_BEFORE = 16
+
+
+def forecast_sections(experiment: Experiment) -> list[Section]:
+    """Those of a back-test, if it is one."""
+    facts = experiment.facts
+    if facts.get("backtest"):
+        return backtest_sections(experiment)
+    action = ", ".join(f"{key} = {value}" for key, value in facts["action"].items())
+    dashed = " The dashed line is the median without the action." * bool(action)
+    return [
+        Section(
+            "The coming weeks",
+            f"The bands hold 50, 80 and 95 % of what may be reported.{dashed} {' '.join(facts['notes'])}",
+            lead=f"The data end on {facts['last_date']}." + f" From the next day: {action}." * bool(action),
+        ),
+        Section(
+            "Counts in each week" + ", with the action" * bool(action),
+            "The median, and the range that holds 95 %. It covers doubt about the present, changes in "
+            "behavior like those of the past, and noise in the reports. It does not cover a new variant, or a "
+            "measure that the scenario does not list.",
+            _weeks(experiment.forecast),
+            in_terminal=None,
+        ),
+        *([_effect(experiment.effect)] if action else ()),
+        *implied_sections(experiment),
+    ]
+
+
+def _by_week(forecast: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Target → a row for each week's last date, and a column for each quantile."""
+    return {
+        str(target): own.pivot(index="target_end_date", columns="output_type_id", values="value")
+        for target, own in forecast.groupby("target", sort=False)
+    }
+
+
+def _range(median: float, low: float, high: float, sign: str = "") -> str:
+    return "{} ({} to {})".format(*(to_two_figures(own, sign) for own in (median, low, high)))
+
+
+def _weeks(forecast: pd.DataFrame) -> pd.DataFrame:
+    columns = {
+        _LABELS[target]: {date: _range(*own[[0.5, *_BANDS["95 %"]]]) for date, own in weeks.iterrows()}
+        for target, weeks in _by_week(forecast).items()
+    }
+    return pd.DataFrame(columns).rename_axis("Week to")
+
+
+def _effect(effect: pd.DataFrame) -> Section:
+    last = effect[effect["horizon"] == effect["horizon"].max()]
+    rows = {
+        _LABELS[own.target]: {
+            "Not acting": to_two_figures(own.not_acting),
+            "Acting": to_two_figures(own.acting),
+            "Change": _range(own.median, own.low, own.high, "+"),
+        }
+        for own in last.itertuples()
+    }
+    return Section(
+        f"What acting changes, in all the weeks to {last['target_end_date'].iloc[0]}",
+        "Medians. The change is taken member by member, with the range that holds 95 %. It follows from what "
+        "the model assumes of the action, which the data have not tested. Most deaths of the first three "
+        "weeks are of people who are infected already, so an action shows in cases first.",
+        table_of(rows, "Count"),
+        in_terminal=None,
+    )
+
+
+def draw_forecast(experiment: Experiment, figure: Figure) -> Figure:
+    """A fan chart for each target."""
+    if experiment.facts.get("backtest"):
+        return draw_backtest(experiment, figure)
+    targets, curves = _by_week(experiment.forecast), experiment.curves
+    not_acting = _by_week(experiment.not_acting) if experiment.facts["action"] else {}
+    style.lay_out(figure, 3 * len(targets))
+    today, panels = pd.Timestamp(experiment.facts["last_date"]), figure.subplots(len(targets), sharex=True)
+    for axes, (target, weeks) in zip(panels, targets.items(), strict=True):
+        style.dress(axes, f"{_LABELS[target]}, by week")
+        _draw_fan(axes, weeks, not_acting.get(target))
+        _draw_counts(axes, curves[curves["series"] == _SERIES.get(target)], today, len(weeks))
+        axes.axvline(today, color=style.MUTED, lw=0.8)
+        axes.tick_params(labelbottom=True)
+        axes.set_ylim(0)
+        style.date_axis(axes)
+    entries = {
+        name: own for axes in panels for own, name in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    style.legend(figure, entries.values(), entries.keys(), loc="outside lower center", ncols=len(entries))
+    return figure
+
+
+def _draw_fan(axes: Axes, weeks: pd.DataFrame, not_acting: pd.DataFrame | None) -> None:
+    dates = pd.to_datetime(weeks.index)
+    for (label, (low, high)), shade in zip(_BANDS.items(), ("#d4e7f2", "#a6cee4", "#70b0d4"), strict=True):
+        if len(weeks) > 1:
+            axes.fill_between(dates, weeks[low], weeks[high], color=shade, lw=0, label=label)
+        else:
+            axes.vlines(dates, weeks[low], weeks[high], color=shade, lw=12, label=label)
+    axes.plot(dates, weeks[0.5], ".-", color=style.BLUE, label="Median")
+    if not_acting is not None:
+        axes.plot(dates, not_acting[0.5], ".--", color=style.RED, label="Not acting")
+
+
+def _draw_counts(axes: Axes, curve: pd.DataFrame, today: pd.Timestamp, weeks: int) -> None:
+    """Periods of another length are shown at their weekly rate."""
+    dates = pd.to_datetime(curve["date"])
+    counts = curve["observed"] * 7 / (curve["last_day"] - curve["first_day"] + 1)
+    past = dates.between(today - pd.Timedelta(weeks=_WEEKS_BEFORE), today)
+    later = curve["held_out"] & (dates <= today + pd.Timedelta(weeks=weeks))
+    if past.any():
+        axes.plot(dates[past], counts[past], "o", ms=4, color=style.INK, label="Observed")
+    if later.any():
+        axes.plot(dates[later], counts[later], "o", ms=5, mfc="white", color=style.INK, label="Came later")
