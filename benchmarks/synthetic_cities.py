@@ -2,9 +2,9 @@
 
 python -m benchmarks.synthetic_cities [CITIES] [FIRST]
 
-Each city has its own virus, severity, delays, compliance, reporting and drifting closeness, of which the fit is
-told nothing. It is simulated whole, with other luck and other people than the fit's, and fitted twice: without
-a serosurvey, and with one.
+Each city has its own virus, severity, delays, compliance, reporting and drifting closeness, of which the
+fit is told nothing. It is simulated whole, with other luck and other people than the fit's, and fitted twice:
+without a serosurvey, and with one.
 """
 
 import sys
@@ -71,7 +71,7 @@ def synthetic_city(number: int, population: int = 300_000, scale: int = 10) -> S
 
 
 def _unknowns(stated: Scenario, weeks: int, rng: np.random.Generator) -> dict[str, Any]:
-    """The closeness falls in a fright near the rule's start, and drifts by the day. The fit's moves by the week."""
+    """The closeness falls in a fright near the rule's start, and drifts by the day, unlike the fit's."""
 
     def factor(widest: float) -> float:
         return float(widest ** rng.uniform(-1, 1))
@@ -99,7 +99,7 @@ def _run(scenario: Scenario) -> pd.DataFrame:
 
 
 def _reports(daily: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """Some deaths are missed. The share of cases that is reported grows, and every series has noise by the week."""
+    """Some deaths are missed, the reported share of cases grows, and every series has weekly noise."""
     days = len(daily)
     delay = np.diff(stats.gamma(4, scale=rng.uniform(2, 9) / 4).cdf(np.arange(days + 1) - 0.5))
     share = np.geomspace(rng.uniform(0.03, 0.2), rng.uniform(0.15, 0.6), days)

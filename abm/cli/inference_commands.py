@@ -92,9 +92,9 @@ def forecast(
 ) -> None:
     """Forecast deaths, admissions and cases for the weeks after the data.
 
-    Here --set asks "what if we act from today": a setting that can change during a run holds from the day after
-    the data, and is compared with not acting. Any other, like city.scale, holds from the start. A calibration's
-    ensemble.toml is extended, which is quicker than a new fit.
+    Here --set asks "what if we act from today": a setting that can change during a run holds from the day
+    after the data, and is compared with not acting. Any other, like city.scale, holds from the start. A
+    calibration's ensemble.toml is extended, which is quicker than a new fit.
 
     \b
     Examples:

@@ -27,7 +27,7 @@ def can_be_an_action(key: str) -> bool:
 
 
 def dated_action(act: Mapping[str, Any], scenario: Scenario, today: int) -> dict[str, Any]:
-    """As KEY@DAY values. They outlast the scenario's own later changes, and a rule that is switched on holds."""
+    """As KEY@DAY values. They outlast the scenario's later changes. A rule that is switched on holds."""
     if not isinstance(act, Mapping):
         raise InputError('act is a dictionary of settings, like {"measures.masks.enabled": True}.')
     by_day: dict[int, dict[str, Any]] = {}

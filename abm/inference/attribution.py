@@ -19,7 +19,7 @@ BASELINES = {
 }
 TOLD_APART, SAME_DAYS, CAUTION, TRIGGERED = "told_apart", "same_days", "like_caution", "triggered"
 _APART_DAYS = 14
-"""Two rules whose days differ by fewer are one to the data. So many must also lie on each side of a switch."""
+"""Two rules whose days differ by fewer are one to the data. So many must also follow a switch."""
 _COLUMNS = ["rule", "days", "verdict", "same_days_as", "change_in_r", "low", "high"]
 
 
@@ -46,8 +46,8 @@ def rules_table(ensemble: Ensemble, noise: float) -> pd.DataFrame:
     """For each rule and measure, the change in R that the counts show on its days.
 
     The curve is fitted again with nothing explained by the scenario, and a free effect for each group of
-    rules that share their days. One change in growth may always be a fright that came with the rule. So a rule
-    counts as told apart only if it was switched at least twice, and its interval is below zero.
+    rules that share their days. One change in growth may always be a fright that came with the rule. So a
+    rule counts as told apart only if it was switched at least twice, and its interval is below zero.
     """
     scenario, weeks = ensemble.scenario, len(ensemble.known.growth)
     in_force = _days_in_force(scenario, ensemble.last_day)

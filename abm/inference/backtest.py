@@ -65,19 +65,25 @@ def walk_forward(
 def warnings_of(scores: pd.DataFrame, origins: int, has_variants: bool) -> list[str]:
     """What its reader should know of the scores."""
     city, trend = (scores.set_index("model").loc[own] for own in ("city", "trend"))
-    found = {
-        "The city's forecasts were no better than repeating the last week's count.": city["relative_wis"]
-        >= 1,
-        "The damped trend, which needs no model of the city, did better.": trend["wis"] < city["wis"],
-        f"Only {city['coverage_95']:.0%} of the weeks fell within the 95 % band, so it is too narrow here.": city[
-            "coverage_95"
-        ]
-        < _LEAST_COVERAGE,
-        f"The scores rest on {origins} origin(s), so chance may decide between the models.": origins
-        < _FEW_ORIGINS,
-        "Each forecast knew the traits of the variants that had arrived by then, which in real time nobody did.": has_variants,
-    }
-    return [text for text, holds in found.items() if holds]
+    found = [
+        (city["relative_wis"] >= 1, "The city's forecasts were no better than repeating the last week."),
+        (trend["wis"] < city["wis"], "The damped trend, which needs no model of the city, did better."),
+        (
+            city["coverage_95"] < _LEAST_COVERAGE,
+            f"Only {100 * city['coverage_95']:.0f} % of the weeks fell within the 95 % band, so it is too "
+            "narrow here.",
+        ),
+        (
+            origins < _FEW_ORIGINS,
+            f"The scores rest on {origins} origin(s), so chance may decide between the models.",
+        ),
+        (
+            has_variants,
+            "Each forecast knew the traits of the variants that had arrived by then. In real time nobody "
+            "did.",
+        ),
+    ]
+    return [text for holds, text in found if holds]
 
 
 def _weekly(periods: pd.DataFrame) -> pd.DataFrame:

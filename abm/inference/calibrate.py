@@ -57,7 +57,7 @@ def calibrate(
         start, end: The first and last date, or day, to fit. With no end, the last fifth is held out.
         noise: By what share a period's count may stray from the model's, beyond Poisson's noise. With no
             `vary` it is a first guess, which the data correct.
-        waves, samples: The rounds of trial runs, and the runs in each. Left out, `samples` follows from the rest.
+        waves, samples: The rounds of trial runs, and the runs in each. Left out, `samples` is chosen for you.
         members: Of the ensemble.
         **options: As in `sweep`, and those of `read_cases`.
     """

@@ -44,7 +44,7 @@ class Ensemble:
     refitted: str = ""
 
     def counts(self, runs: Sequence[Mapping[str, Array]] | None = None) -> Array:
-        """Member and period → the expected count. `runs` stand in for the members' own, from the data's end."""
+        """Member and period → the expected count. `runs` stand in for the members' own, after the data."""
         own_runs = [own.daily for own in self.members]
         return (
             np.array(
@@ -76,7 +76,8 @@ class Ensemble:
         return shares
 
     def with_noise(self, counts: Array, series: Sequence[str], usual: float) -> Array:
-        """Many copies of each member's counts, as they might be reported. A series with no data has `usual`."""
+        """Many copies of each member's counts, as they might be reported. A series with no data strays by
+        `usual`."""
         copies = np.repeat(counts, _NOISY_COPIES, axis=0)
         rng = np.random.default_rng(self.scenario.seed)
         strays = rng.standard_t(TAILS, (counts.shape[1], len(copies))).T.clip(

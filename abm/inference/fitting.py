@@ -86,7 +86,7 @@ def fit_ensemble(
     stored: Stored | None = None,
     in_the_past: bool = False,
 ) -> Ensemble:
-    """Periods that are `held_out` have no part in it. One `in_the_past` knows nothing after the others end."""
+    """Periods that are `held_out` have no part in it. A fit `in_the_past` knows no later measure."""
     with threadpool_limits(1):  # So that the same runs are asked for again after a stop, on any machine.
         fit = _Fit(runs, periods, surveys, effort, in_the_past)
         found = fit.extended(stored) if stored else ""
@@ -244,7 +244,7 @@ class _Fit:
 
 
 def _with_weeks_ahead(periods: pd.DataFrame, last_day: int) -> pd.DataFrame:
-    """Counts that are held out are hidden. Each series gains the weeks after the data, where it lacks them."""
+    """Counts that are held out are hidden. Each series gains any weeks after the data that it lacks."""
     ends = last_day + WEEK_DAYS * np.arange(1, WEEKS_AHEAD + 1)
     ahead = pd.DataFrame({"first_day": ends - WEEK_DAYS + 1, "last_day": ends, "held_out": True})
     names = periods["series"][~periods["held_out"] & (periods["observed"] > 0)].unique()

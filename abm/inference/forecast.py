@@ -55,8 +55,8 @@ def forecast(
     `forecast`, `scores`, `scores_by_horizon`, `scored`, `curves` and `runs`.
 
     Args:
-        scenario: Anything that `load_scenario` takes. The ensemble of a calibration or a forecast is extended,
-            which is quicker than a new fit. So is that of an earlier forecast in `out`.
+        scenario: Anything that `load_scenario` takes. The ensemble of a calibration or a forecast is
+            extended, which is quicker than a new fit. So is that of an earlier forecast in `out`.
         data: As in `calibrate`. All of it is fitted, up to any `end`.
         act: Settings by dotted key, which hold from the day after the data. `forecast` is then with them.
         weeks: From 1 to 8.
@@ -163,7 +163,7 @@ def _coming_weeks(
 
 
 def _stored_in(scenario: Scenario, members: int | None = None) -> Stored | None:
-    """Its fit, if it is one of weekly levels with that many members, and its seed and sample are unchanged."""
+    """Its fit, if that has weekly levels and so many members, and its seed and sample are unchanged."""
     fitted = scenario.fitted
     if fitted.last_day is None or (fitted.seed, fitted.scale) != (scenario.seed, scenario.city.scale):
         return None

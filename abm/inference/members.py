@@ -66,7 +66,7 @@ class Member(NamedTuple):
 
 
 def quantiles_of(members: int) -> Array:
-    """Member → four quantiles. Each column is evenly spread, also over the first members. Member 0 is central."""
+    """Member → four quantiles, each evenly spread, also over the first members. Member 0 is central."""
     ranks = ((0.5 + np.outer(np.arange(members), _STEPS)) % 1).argsort(axis=0).argsort(axis=0)
     return np.vstack([np.full(len(_STEPS), 0.5), (ranks[1:] + 0.5) / members])
 
@@ -87,7 +87,7 @@ class Maker:
         admitted: float | None,
         imports: float,
     ) -> Member:
-        """`admitted` is the factor that the data ask of admissions at the scenario's own fatality, if known."""
+        """`admitted` is any factor that the data ask of admissions, at the scenario's own fatality."""
         scenario, shifts = self._scenario, self._severity.others_at(shift, quantiles[:2])
         if admitted is not None:
             shifts["admissions"] = shift + np.log(admitted)

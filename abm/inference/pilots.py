@@ -1,4 +1,4 @@
-"""What a few runs near the fit show of the scenario: its growth in each week, and its counts per infection."""
+"""What a few runs near the fit show of the scenario: its weekly growth, and its counts per infection."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

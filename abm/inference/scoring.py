@@ -34,7 +34,7 @@ def baseline(past: Array, weeks: int) -> Array:
 def damped_trend(past: Array, weeks: int) -> Array:
     """The same for the mean growth of the last two weeks, which fades by a quarter each week.
 
-    Its spread is Poisson's and 15 % on top, more for later weeks. That scores better than its own past misses.
+    Its spread is Poisson's and 15 % on top, more for later weeks. Its own past misses would score worse.
     """
     known = np.flatnonzero(~np.isnan(past))
     logs = np.log1p(np.interp(np.arange(len(past) - 3, len(past)), known, past[known]))

@@ -54,7 +54,7 @@ class Severity:
         return np.asarray(self.immune + np.multiply.outer(np.exp(-shift), infected))
 
     def shift_at(self, quantile: float, infected: Array, lowest: float = -np.inf) -> float:
-        """That of the leading series, for one curve. `infected` ends with the data, or with a later survey."""
+        """That of the leading series, for one curve. `infected` ends with the data, or a later survey."""
         if self._leading == "cases":
             belief = -(((_SHIFTS - np.log(_CASE_SHARE)) / _CASE_DOUBT) ** 2) / 2
             belief -= (np.maximum(_SHIFTS - np.log(_MOST_CASES), 0) / 0.1) ** 2

@@ -31,14 +31,14 @@ def backtest_sections(experiment: Experiment) -> list[Section]:
         Section(
             "Past forecasts",
             f"Each line is a forecast's median, with its 95 % band. {' '.join(facts['notes'])}",
-            lead=f"Forecasts were made from {facts['origins']:,} day(s) in the past. Each knew no later count, "
-            "measure or mobility.",
+            lead=f"Forecasts were made from {facts['origins']:,} day(s) in the past. Each knew no later "
+            "count, measure or mobility.",
         ),
         Section(
             f"Scores of the {facts['leading']}",
             "The weighted interval score is roughly the mean miss, and lower is better. The relative score "
-            "divides it by that of repeating the last week. The counts are taken as they stand today. In real "
-            "time the last weeks are incomplete, which makes forecasts worse.",
+            "divides it by that of repeating the last week. The counts are taken as they stand today. In "
+            "real time the last weeks are incomplete, which makes forecasts worse.",
             table_of(scores, "Forecast"),
             in_terminal=None,
         ),

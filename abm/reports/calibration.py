@@ -100,7 +100,7 @@ def _of_band(score: dict) -> dict[str, str]:
 
 
 def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
-    """A panel for each series. Then the level and the share infected, or a small one for each fitted number."""
+    """A panel for each series. Then the level and the share infected, or one for each fitted number."""
     series, parameters = experiment.scores["series"], experiment.parameters.to_dict("records")
     by_levels = "levels" in experiment.tables
     below = [2.2] if by_levels else [1.0] * -(-len(parameters) // _ACROSS)

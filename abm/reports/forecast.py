@@ -36,8 +36,8 @@ def forecast_sections(experiment: Experiment) -> list[Section]:
         Section(
             "Counts in each week" + ", with the action" * bool(action),
             "The median, and the range that holds 95 %. It covers doubt about the present, changes in "
-            "behavior like those of the past, and noise in the reports. It does not cover a new variant, or a "
-            "measure that the scenario does not list.",
+            "behavior like those of the past, and noise in the reports. It does not cover a new variant, or "
+            "a measure that the scenario does not list.",
             _weeks(experiment.forecast),
             in_terminal=None,
         ),

@@ -68,18 +68,19 @@ def averted_sections(experiment: Experiment) -> list[Section]:
     sections = [
         Section(
             f"Deaths averted by {experiment.facts['last_date']}",
-            f"Against the fit's {experiment.averted['deaths'].iloc[0]:,.0f} deaths, member by member. Caution "
-            "is all that people did unasked: any mobility that the scenario gives, and the fitted level of "
-            "closeness. With no rules people would probably have been more cautious than they were, which "
-            "the first row leaves out.",
+            f"Against the fit's {experiment.averted['deaths'].iloc[0]:,.0f} deaths, member by member. "
+            "Caution is all that people did unasked: any mobility that the scenario gives, and the fitted "
+            "level of closeness. With no rules people would probably have been more cautious than they were, "
+            "which the first row leaves out.",
             table_of(averted, "Baseline"),
             in_terminal=None,
         ),
         Section(
             "Do the data show each rule's effect?",
-            "The change in the reproduction number R on a rule's days is from the counts alone, with its 95 % "
-            "interval. Rules of the same days share one figure. A rule is told apart if it was switched at "
-            "least twice and the interval is below zero. Even then, something else may have changed with it.",
+            "The change in the reproduction number R on a rule's days is from the counts alone, with its "
+            "95 % interval. Rules of the same days share one figure. A rule is told apart if it was switched "
+            "at least twice and the interval is below zero. Even then, something else may have changed with "
+            "it.",
             table_of(rules, "Rule"),
         ),
     ]

@@ -55,9 +55,9 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
             ]
         if isinstance(merged.get("assumptions"), dict) and "assumptions" not in flat and "@" not in key:
             merged["assumptions"] = {k: v for k, v in flatten(merged["assumptions"]).items() if k != key}
-        if isinstance(fitted := merged.get("fitted"), dict) and "fitted.priors" not in flat:
-            if isinstance(fitted.get("priors"), dict):  # The new value is what a new fit should start from.
-                fitted["priors"].pop(key, None)
+        priors = merged["fitted"].get("priors") if isinstance(merged.get("fitted"), dict) else None
+        if isinstance(priors, dict) and "fitted.priors" not in flat:
+            priors.pop(key, None)  # The new value is what a new fit should start from.
         if is_series(key, value):
             dated += changes_of_series(key, value, origin)
             continue

@@ -38,7 +38,7 @@ def is_triggered(
 
 
 def obeyed(compliance: float, settings: Scenario, weary_days: int = 0) -> float:
-    """A stated compliance, lowered by fatigue, raised by enforcement, and moved by a fit's doubt. 0 stays 0."""
+    """A stated compliance, lowered by fatigue, raised by enforcement, and moved by a fit. 0 stays 0."""
     willing = compliance * (1 - settings.behavior.fatigue) ** (weary_days / _FATIGUE_DAYS)
     against = (1 - settings.government.enforcement) / settings.fitted.compliance_odds
     if not willing or against == 1:
