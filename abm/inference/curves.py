@@ -1,8 +1,8 @@
 """The curves of infections that could have given the counts. This step runs no simulation.
 
 The unknowns are the logarithm of each week's infections, three delays, and for each series but the leading
-one its reported share in each period. A week's growth is what the scenario explains, plus a level that
-takes random steps. How large those steps are, and how noisy each series is, is learned from the data.
+one its reported share in each period. A week's growth changes by a part of what the scenario explains, and by
+a random step. That part, the size of the steps and the noise of each series are learned from the data.
 
 Counts cannot tell many mild infections from few severe ones. So every curve here has the scenario's own
 severity, and `abm.inference.severity` moves it up or down as a whole.
@@ -26,9 +26,15 @@ LEADING = ("deaths", "admissions", "cases")
 TAILS = 4
 """Student's degrees of freedom, of steps and of noise. They allow for a sudden fright, or a backlog."""
 FIRST_LEVEL_DOUBT = 0.45
-_STEP, _PULL, _MOMENTUM = 0.06, 0.2, 0.5
+_STEP, _PULL, _MOMENTUM = 0.1, 0.25, 0.3
 """The level's usual weekly step; the part of the growth that people undo in a week; the part of a step
 that carries on."""
+_TRUST, _TRUST_DOUBT = 0.7, 0.25
+"""The part of the scenario's changes in growth that a city shows when they are due. People act before a rule
+begins, and stay careful after it ends."""
+_SPAN_WEEKS, _UNSEEN_WEEKS = 8, 4
+"""The size of the level's steps is judged from the weeks around, since a first wave's are the largest. Counts
+say nothing yet of the last few."""
 _DRIFT = {"admissions": 0.03, "cases": 0.06}
 _WORTH_OF_A_PRIOR = 4
 """In weeks of data, for the size of steps and of drift."""
@@ -76,7 +82,6 @@ class Curves:
 
     Attributes:
         noise: By series, as learned.
-        step: The size of the level's steps, as learned.
     """
 
     def __init__(
@@ -104,11 +109,6 @@ class Curves:
         self._set_priors(scenario.city.population)
         self._learn()
 
-    @property
-    def step(self) -> float:
-        """The usual size of the level's weekly step."""
-        return self._sizes[_LEVEL]
-
     def best(self, delays: Mapping[str, float] | None = None) -> Curve:
         """The likeliest curve. Any `delays` are held at those values."""
         return self._solved(self._weights, np.zeros(len(self._weights)), delays)
@@ -134,7 +134,7 @@ class Curves:
 
     def _first_guess(self) -> Array:
         """The leading series, smoothed and moved back by its delay."""
-        guess = np.zeros(self._effects.stop)
+        guess = np.append(np.zeros(self._effects.stop), _TRUST)
         rows = self._rows[self.leading][self._seen[self._rows[self.leading]]]
         delay = delay_of(self.leading, self._disease, {})
         per_day = pd.Series((self._observed[rows] + 0.3) / (self._last[rows] - self._first[rows] + 1))
@@ -162,7 +162,8 @@ class Curves:
             (_FIXED, level[:1], growth[0], FIRST_LEVEL_DOUBT),
             (_FIXED, unit[self._delays], 0, list(DOUBTS.values())),
             (_FIXED, unit[self._effects], 0, _EFFECT_DOUBT),
-            (_LEVEL, steps + _PULL * grows[:-1], explained, 1),
+            (_FIXED, unit[-1:], _TRUST, _TRUST_DOUBT),
+            (_LEVEL, steps + _PULL * grows[:-1] - np.outer(explained, unit[-1]), 0, 1),
         ]
         for name in (own for own in self._rows if own != self.leading):
             at = np.flatnonzero(np.isin(self._drifting, self._rows[name]))
@@ -180,7 +181,10 @@ class Curves:
             series[rows] = f"{name} seen"
         self._groups = np.concatenate([groups.astype(object), series[self._seen]])
         self._usual_sizes = {_LEVEL: _STEP} | {own: _DRIFT[own] for own in self._rows if own != self.leading}
-        self._sizes, self._size_doubts = dict(self._usual_sizes), dict[str, float]()
+        self._sizes = {
+            name: np.full((self._groups == name).sum(), own) for name, own in self._usual_sizes.items()
+        }
+        self._size_doubts: dict[str, float] = {}
         self._weights = np.ones(len(self._groups))
 
     def _learn(self) -> None:
@@ -192,17 +196,23 @@ class Curves:
             self._covariance = np.linalg.inv((slopes.T * self._weights) @ slopes)
             doubts = ((slopes @ self._covariance) * slopes).sum(axis=1)
             free, squares = 1 - self._weights * doubts, self._weights * misses**2
-            before = np.array([*self._sizes.values(), *self.noise.values(), *self._weights])
-            for name, usual in self._usual_sizes.items():
-                rows = self._groups == name
-                told = free[rows].sum() + _WORTH_OF_A_PRIOR
-                total = squares[rows].sum() * self._sizes[name] ** 2 + _WORTH_OF_A_PRIOR * usual**2
-                self._sizes[name], self._size_doubts[name] = np.sqrt(total / told), (2 * told) ** -0.5
+            before = np.hstack([*self._sizes.values(), *self.noise.values(), self._weights])
+            self._learn_sizes(free, squares)
             self._learn_noise(free, squares)
             self._weights = np.where(self._groups == _FIXED, 1, (TAILS + 1) / (TAILS + misses**2 + doubts))
-            after = np.array([*self._sizes.values(), *self.noise.values(), *self._weights])
+            after = np.hstack([*self._sizes.values(), *self.noise.values(), self._weights])
             if np.abs(np.log(after / before)).max() < 0.01:
                 break
+
+    def _learn_sizes(self, free: Array, squares: Array) -> None:
+        """Each is a mean of the usual size and of those that the fit shows."""
+        last_told = self._last[self._seen].max() // WEEK_DAYS - _UNSEEN_WEEKS
+        for name, usual in self._usual_sizes.items():
+            rows, at = self._groups == name, np.arange(len(self._sizes[name]))
+            near = np.exp(-np.abs(np.minimum(at, last_told)[:, None] - at) / _SPAN_WEEKS * (name == _LEVEL))
+            told = near @ free[rows] + _WORTH_OF_A_PRIOR
+            total = near @ (squares[rows] * self._sizes[name] ** 2) + _WORTH_OF_A_PRIOR * usual**2
+            self._sizes[name], self._size_doubts[name] = np.sqrt(total / told), (2 * told[-1]) ** -0.5
 
     def _learn_noise(self, free: Array, squares: Array) -> None:
         """A step of Fisher's scoring. Small counts tell little of it, since Poisson's noise hides it."""
