@@ -139,7 +139,7 @@ def _both(number: int) -> pd.DataFrame:
 
 def main(cities: int = 40, first: int = 0) -> None:
     """Print each city's intervals as it ends, and then the shares held."""
-    tables = []
+    tables: list[pd.DataFrame] = []
     for own in get_reusable_executor().map(_both, range(first, first + cities)):
         print(own.round(3).to_string(header=not tables, index=False), flush=True)
         tables.append(own)

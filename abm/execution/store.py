@@ -60,8 +60,9 @@ _TABLES = (
 )
 MANIFEST, RESULT, DAILY, LOG = "experiment.json", "result.json", "daily.parquet", "runs.log"
 WINNERS = "winners"
-BEST, ENSEMBLE, STARTED_FROM = "best.toml", "ensemble.toml", "started_from.toml"
-_OUTPUTS = (RESULT, REPORT, DAILY, BEST, ENSEMBLE, STARTED_FROM, *(f"{name}.csv" for name in _TABLES))
+BEST, ENSEMBLE, ACTING, STARTED_FROM = "best.toml", "ensemble.toml", "acting.toml", "started_from.toml"
+_SCENARIOS = (BEST, ENSEMBLE, ACTING, STARTED_FROM)
+_OUTPUTS = (RESULT, REPORT, DAILY, *_SCENARIOS, *(f"{name}.csv" for name in _TABLES))
 _NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without")
 _ROWS_A_GROUP = 20_000
 
@@ -210,7 +211,7 @@ def _refuse_if_edited(folder: Path) -> None:
         digests = dict(read_json(folder / RESULT)["scenarios"])
     except (InputError, LookupError, TypeError, ValueError):  # Unfinished or damaged, which going on mends.
         return
-    for name in digests.keys() & {BEST, ENSEMBLE, *_winners_in(folder)}:
+    for name in digests.keys() & {*_SCENARIOS, *_winners_in(folder)}:
         path = folder / name
         if path.exists() and _digest(read_text(path, limit_mb=100)) != digests[name]:
             raise InputError(f"{path} was edited, and going on would replace it. Rename it to keep it.")

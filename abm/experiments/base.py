@@ -91,6 +91,16 @@ class ExperimentRunner(Runner):
         return Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
 
 
+def best_of_a_fit(scenario: Scenario, reason: str) -> tuple[Scenario, list[str]]:
+    """Without its ensemble, if that is a calibration's; and a warning that gives the reason."""
+    if not scenario.ensemble or scenario.fitted.last_day is None:
+        return scenario, []
+    return read_scenario(scenario, {"ensemble": []}), [
+        f"Only the calibration's best values are run, and not its ensemble, since {reason}. So the results "
+        "leave out the doubt of the fit."
+    ]
+
+
 def scenario_to_run(source: ScenarioSource, options: Mapping[str, Any], name: str = "") -> Scenario:
     """If it states no format, it takes that of any runs in `out`, so as to go on with them."""
     scenario, own = read_scenario(source), Options.of(options)

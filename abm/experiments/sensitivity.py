@@ -9,7 +9,7 @@ import pandas as pd
 from abm.arguments import whole_number
 from abm.errors import InputError, RunError, suggest
 from abm.execution.options import require_few_enough
-from abm.experiments.base import ExperimentRunner, scenario_to_run
+from abm.experiments.base import ExperimentRunner, best_of_a_fit, scenario_to_run
 from abm.experiments.indices import chance_share, design_of, morris_indices, sobol_indices
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, known_outcome, outcomes_of, warnings_of_runs
@@ -56,7 +56,7 @@ def sensitivity(
         outcome: The one that the report shows first. The tables have all.
         **options: As in `sweep`.
     """
-    base = scenario_to_run(scenario, options)
+    base, of_fit = best_of_a_fit(scenario_to_run(scenario, options), "its spread would pass for chance")
     if base.has_members:
         raise InputError(
             "An ensemble's spread would pass for chance. Use the best scenario of its calibration."
@@ -91,6 +91,7 @@ def sensitivity(
         [[_position(own, cell[key]) for key, own in values.items()] for cell in cells], design.shape
     )
     with ExperimentRunner.varying("sensitivity", base, keys, options) as runner:
+        runner.warn(*of_fit)
         runner.check_design(cells)
         runner.run(wanted)
         runs = runner.table(wanted)

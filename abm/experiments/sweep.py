@@ -10,7 +10,7 @@ from abm.arguments import whole_number
 from abm.errors import InputError, suggest
 from abm.execution.cells import Cell, as_json, described
 from abm.execution.options import replicates_of, require_few_enough
-from abm.experiments.base import ExperimentRunner, scenario_to_run
+from abm.experiments.base import ExperimentRunner, best_of_a_fit, scenario_to_run
 from abm.experiments.precision import LEAST_REPLICATES, next_replicates, widest
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, known_outcome, summarize, warnings_of_runs
@@ -54,6 +54,9 @@ def sweep(
         **options: `out`, `overwrite`, `workers`, `scheduler`, `setup` and `progress`.
     """
     base, values = scenario_to_run(scenario, options), read_vary(vary)
+    base, of_fit = (
+        (base, []) if precision is None else best_of_a_fit(base, "precision cannot narrow its range")
+    )
     outcome, replicates = known_outcome(outcome, base, values), replicates_of(base, replicates, usual=5)
     most = replicates
     if precision is not None and base.has_members:
@@ -64,6 +67,7 @@ def sweep(
         widest(precision, 1.0)
     cells = _cells(values, samples, design, base.seed, most)
     with ExperimentRunner.varying("sweep", base, values, options) as runner:
+        runner.warn(*of_fit)
         runner.check_design(cells)
         counts = [replicates] * len(cells)
         runner.run([(cell, range(replicates)) for cell in cells])

@@ -39,7 +39,7 @@ def dated_action(act: Mapping[str, Any], scenario: Scenario, today: int) -> dict
         if name.startswith(f"{CAPACITY}."):
             limits = by_day.get(today, {}).get(CAPACITY, now.rules.closed_places.limits)
             name, value = CAPACITY, {**limits, name.removeprefix(f"{CAPACITY}."): value}
-        one = [{"day": written_day(when) if when else today, "set": {name: value}}]
+        one: list[dict[str, Any]] = [{"day": written_day(when) if when else today, "set": {name: value}}]
         for change in changes_of_series(name, value, "") if is_series(key, value) else one:
             if (day := day_number(change["day"], scenario.start)) < today:
                 raise InputError(
@@ -62,7 +62,7 @@ def dated_action(act: Mapping[str, Any], scenario: Scenario, today: int) -> dict
                     for name, own in resets.items()
                     if name in LIVE and name not in named and now.value(name) not in (None, ())
                 }
-    planned, dated, latest = changes_by_day(scenario), {}, dict[str, Any]()
+    planned, dated, latest = changes_by_day(scenario), dict[str, Any](), dict[str, Any]()
     for day in sorted(by_day.keys() | planned.keys()):
         latest |= by_day.get(day, {})
         dated |= {

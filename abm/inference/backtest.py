@@ -40,7 +40,7 @@ def walk_forward(
     for origin in origins:
         known = periods[periods["last_day"] <= origin]
         stored = stored if origin < 2 * afresh_on else None
-        runs.to_come += effort.waves * effort.samples * (not stored)
+        runs.to_come += (effort.waves - 1) * effort.samples * (not stored)
         ensemble = fit_ensemble(
             runs, known, [own for own in surveys if own.day <= origin], effort, stored, True
         )

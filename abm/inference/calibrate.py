@@ -117,7 +117,6 @@ def _fit_levels(
             "draws": draws,
             "curves": curves,
             "scores": scores_of(curves),
-            "runs": runner.table(runs.wanted),
         }
         found = (
             *findings.warnings_of(ensemble, tables["implied"], surveys),
@@ -127,4 +126,4 @@ def _fit_levels(
         runner.warnings += [own for own in found if own not in runner.warnings]
         facts = findings.facts_of(ensemble, [*observations.notes, *notes])
         facts["serosurveys"] = [[str(scenario.date_of(own.day)), own.share] for own in surveys]
-        return runner.finish(runs.wanted, tables, facts, findings.texts_of(ensemble))
+        return runs.finish(tables, facts, findings.texts_of(ensemble))

@@ -9,7 +9,7 @@ severity, and `abm.inference.severity` moves it up or down as a whole.
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -157,7 +157,7 @@ class Curves:
         steps, explained = np.diff(level, axis=0), np.diff(growth)
         steps[1:] -= _MOMENTUM * steps[:-1]
         explained[1:] -= _MOMENTUM * explained[:-1]
-        blocks = [
+        blocks: list[tuple[str, Array, Any, Any]] = [
             (_FIXED, unit[:1], np.log(population * 1e-5), 3.0),
             (_FIXED, level[:1], growth[0], FIRST_LEVEL_DOUBT),
             (_FIXED, unit[self._delays], 0, list(DOUBTS.values())),

@@ -8,8 +8,9 @@ import pandas as pd
 
 from abm.arguments import When, whole_number
 from abm.errors import InputError
+from abm.execution.cells import as_json, with_values
 from abm.execution.options import Options
-from abm.execution.store import ENSEMBLE, MANIFEST, RESULT, STARTED_FROM, stored_terms
+from abm.execution.store import ACTING, ENSEMBLE, MANIFEST, RESULT, STARTED_FROM, stored_terms
 from abm.experiments.base import scenario_to_run
 from abm.experiments.result import Experiment, load_experiment
 from abm.inference import actions, findings, hub_format
@@ -51,8 +52,9 @@ def forecast(
     """Forecast deaths, admissions and cases for the weeks after the data, as `abm forecast` does.
 
     The tables are `forecast`, `curves`, `implied`, `levels` and `runs`; with `act` also `not_acting` and
-    `effect`. Its folder holds `best.toml` and `ensemble.toml`, fitted to all the data. A back-test has
-    `forecast`, `scores`, `scores_by_horizon`, `scored`, `curves` and `runs`.
+    `effect`. Its folder holds `best.toml` and `ensemble.toml`, fitted to all the data, and with `act` the
+    scenario `acting.toml`. A back-test has `forecast`, `scores`, `scores_by_horizon`, `scored`, `curves`
+    and `runs`.
 
     Args:
         scenario: Anything that `load_scenario` takes. The ensemble of a calibration or a forecast is
@@ -90,8 +92,8 @@ def forecast(
             tables, facts = backtests.walk_forward(runs, observations, surveys, effort, weeks, every)
             runner.warnings += backtests.warnings_of(tables["scores"], facts["origins"], bool(base.variants))
             dates = [str(base.date_of(day)) for day in observations.periods["last_day"].tolist()]
-            tables |= {"curves": observations.periods.assign(date=dates), "runs": runner.table(runs.wanted)}
-            return runner.finish(runs.wanted, tables, facts | {"notes": [*observations.notes, *notes]})
+            tables["curves"] = observations.periods.assign(date=dates)
+            return runs.finish(tables, facts | {"notes": [*observations.notes, *notes]})
         return _from_today(
             runs, given, observations, surveys, effort, act or {}, weeks, notes, Options.of(options)
         )
@@ -114,9 +116,8 @@ def _from_today(
     source, earlier = _earlier_work(options, last_day)
     source = source or given
     stored = _stored_in(source, effort.members)
-    runs.to_come = (effort.samples + effort.members if stored else effort.runs) + effort.members * bool(
-        action
-    )
+    runs.to_come = effort.samples + effort.members if stored else effort.runs
+    runs.to_come += effort.members * bool(action)
     ensemble = fit_ensemble(runs, observations.periods, surveys, effort, stored)
     runs.list_members(ensemble.members)
     tables = _coming_weeks(runs, ensemble, action, weeks) | earlier
@@ -136,10 +137,13 @@ def _from_today(
     facts |= {
         "weeks": weeks,
         "extended": ensemble.is_extension,
-        "action": {key: str(own) for key, own in act.items()},
+        "action": {key: as_json(own).strip('"') for key, own in act.items()},
     }
     texts = findings.texts_of(ensemble) | ({} if source is given else {STARTED_FROM: to_short_toml(source)})
-    return runner.finish(runs.wanted, tables | {"runs": runner.table(runs.wanted)}, facts, texts)
+    if action:
+        days = last_day + 1 + weeks * WEEK_DAYS
+        texts[ACTING] = to_short_toml(with_values(ensemble.scenarios()[1], {**action, "days": days}))
+    return runs.finish(tables, facts, texts)
 
 
 def _coming_weeks(

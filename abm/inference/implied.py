@@ -36,7 +36,7 @@ def implied_table(
         ended = np.convolve(daily["new_infections"], delay_of("deaths", disease, {})).cumsum()
         fatality.append((daily["expected_dead"][days] / ended[days].clip(1e-12)).clip(0, 1))
     delay = delay_of("deaths", scenario.disease, {})
-    first = min(round(delay @ np.arange(len(delay))), last_day)
+    first = min(round(float(delay @ np.arange(len(delay)))), last_day)
     quantities = {
         "attack_rate": (days, np.array([infected_by_day(own, scenario)[days] for own in runs])),
         "fatality": (days[first:], np.array(fatality)[:, first:]),

@@ -165,7 +165,7 @@ def observe(
     within = periods["first_day"].between(known[0], known[-1]) & (periods["last_day"] <= known[-1])
     gaps = int((periods["observed"].isna() & within).sum())
     periods = periods.dropna()
-    notes = [note for own in read.values() for note in own.notes]
+    notes = _without_false_unused([note for own in read.values() for note in own.notes])
     notes += [
         "The dates are uneven, so each period runs from one total to the last one about a week later."
     ] * bool(uneven)
@@ -177,6 +177,18 @@ def observe(
                 f"There are no {name} in any whole period that is fitted. Choose others with --series."
             )
     return Observations(periods, tuple(dict.fromkeys(notes)), gaps, width)
+
+
+def _without_false_unused(notes: list[str]) -> list[str]:
+    """Each series is read by itself, and that reading calls the others' columns unused."""
+    used, kept = {found[1] for own in notes if (found := re.match(r"'(.+?)' is ", own))}, []
+    for note in notes:
+        if not (found := re.fullmatch(r"(Not used[^:]*: )(.*)\.", note)):
+            kept.append(note)
+        elif unused := [own for own in found[2].split(", ") if own not in used]:
+            kept.append(f"{found[1]}{', '.join(unused)}.")
+            used.update(unused)
+    return kept
 
 
 def _between_totals(totals: pd.Series, ends: list[int], first: int) -> list[tuple[int, int, float]]:

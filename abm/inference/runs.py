@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
+import pandas as pd
+
 from abm.engine.reproduction import with_solved_transmissibility
 from abm.errors import InputError, RunError
 from abm.execution.cells import COURSE, Cell, with_values
 from abm.execution.options import Options
 from abm.experiments.base import ExperimentRunner
+from abm.experiments.result import Experiment
 from abm.inference.hindsight import as_known_on, unfitted
 from abm.inference.members import Member
 from abm.inference.observations import Observations
@@ -67,6 +70,7 @@ class Runs:
     ) -> None:
         self.scenario, self.to_come = scenario, 0
         self.wanted: list[tuple[Cell, list[int]]] = []
+        self._count = 0
         self.runner = ExperimentRunner(
             kind, {"": scenario}, self._scenario_of, [CASE], Options.of(options), terms, costs=False
         )
@@ -98,7 +102,17 @@ class Runs:
         if len(found) < len(wanted):
             raise RunError(f"{len(wanted) - len(found):,} run(s) failed. The others are stored.")
         self.wanted += wanted * listed
+        self._count += len(wanted)
         return found
+
+    def finish(
+        self, tables: dict[str, pd.DataFrame], facts: dict[str, Any], texts: Mapping[str, str] | None = None
+    ) -> Experiment:
+        """Write the folder. Runs that are not listed count as its `trials`."""
+        tables = tables | {"runs": self.runner.table(self.wanted)}
+        return self.runner.finish(
+            self.wanted, tables, facts | {"trials": self._count - len(self.wanted)}, texts
+        )
 
     def _scenario_of(self, cell: Cell) -> Scenario:
         values = {key: own for key, own in cell.items() if key not in (CASE, KNOWN_ON, WITHOUT, COURSE)}

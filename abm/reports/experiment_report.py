@@ -7,6 +7,9 @@ from abm.experiments.stored_results import with_todays_tables
 from abm.reports.experiment_sections import KINDS
 from abm.reports.html import embedded, render
 from abm.scenario.districts import GENERATED
+from abm.version import __version__
+
+_OF_A_FORECAST = f"Simulated by City ABM {__version__}. Back-test it on your own city before you rely on it."
 
 
 def draw_experiment(experiment: Experiment, figure: Figure) -> Figure:
@@ -26,4 +29,5 @@ def experiment_report(experiment: Experiment) -> str:
         warnings=experiment.warnings,
         sections=sections(experiment),
         figure=embedded(draw_experiment(experiment, Figure())),
+        **({"footer": _OF_A_FORECAST} if experiment.kind == "forecast" else {}),
     )

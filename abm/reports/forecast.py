@@ -1,5 +1,6 @@
 """What a forecast shows: the coming weeks as a table and a fan chart, and what acting would change."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -30,7 +31,8 @@ def forecast_sections(experiment: Experiment) -> list[Section]:
     return [
         Section(
             "The coming weeks",
-            f"The bands hold 50, 80 and 95 % of what may be reported.{dashed} {' '.join(facts['notes'])}",
+            "The bands hold 50, 80 and 95 % of what may be reported. A band that is cut off at the top has "
+            f"its end in the table below.{dashed} {' '.join(facts['notes'])}",
             lead=f"The data end on {facts['last_date']}." + f" From the next day: {action}." * bool(action),
         ),
         Section(
@@ -100,7 +102,9 @@ def draw_forecast(experiment: Experiment, figure: Figure) -> Figure:
         _draw_counts(axes, curves[curves["series"] == _SERIES.get(target)], today, len(weeks))
         axes.axvline(today, color=style.MUTED, lw=0.8)
         axes.tick_params(labelbottom=True)
-        axes.set_ylim(0)
+        # The top of the widest band would flatten all else.
+        shown = max(weeks[_BANDS["80 %"][1]].max(), *(np.max(own.get_ydata()) for own in axes.lines[:-1]), 1)
+        axes.set_ylim(0, min(axes.get_ylim()[1], 2 * shown))
         style.date_axis(axes)
     entries = {
         name: own for axes in panels for own, name in zip(*axes.get_legend_handles_labels(), strict=True)

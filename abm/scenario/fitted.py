@@ -50,7 +50,7 @@ class FittedSettings(Section):
     def _have_dotted_keys(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, own in values.items():
             inner = own if isinstance(own, dict) else {"": own}
             flat |= {f"{key}.{name}".rstrip("."): value for name, value in inner.items()}

@@ -63,7 +63,7 @@ def _of_arrivals(schedule: Schedule) -> Findings:
         imports = schedule.imports[days.start : days.stop]
         begins = 0 if first_cases else next((day for day, mean in enumerate(imports) if mean), 0)
         seeds = (first_cases + sum(imports[begins : begins + _SEEDING_DAYS])) / scale
-        if 0 < seeds < _FEW:
+        if 0 < seeds < _FEW and not (name == ORIGINAL and _has_fitted_luck(scenario)):
             section = "disease" if name == ORIGINAL else f"variants.{name}"
             whose = "the epidemic" if name == ORIGINAL else f"the variant {name}"
             absent = "never arrive, " * (first_cases < scale)
@@ -76,6 +76,12 @@ def _of_arrivals(schedule: Schedule) -> Findings:
     if (most := max(schedule.imports)) and (wait := scale / most) > _LONGEST_WAIT_DAYS:
         cause = f"a simulated case comes from outside only once in {wait:,.0f} days"
         yield "disease.imports_per_day", cause, "whether and when the virus returns after it has died down"
+
+
+def _has_fitted_luck(scenario: Scenario) -> bool:
+    """Whether weekly levels make up for how this very sample's first infections fall."""
+    fitted = scenario.fitted
+    return bool(fitted.closeness) and (fitted.seed, fitted.scale) == (scenario.seed, scenario.city.scale)
 
 
 def _of_triggers(schedule: Schedule) -> Findings:
