@@ -20,11 +20,12 @@ from abm.comparison.errors import relative_error
 from benchmarks.real_cities import CITIES, City, real_city
 
 _WITH_GOOD_RECORDS = CITIES[:4]
+_OPTIONS: dict[str, Any] = {"counts": "new", "overwrite": True}
 
 
 def fitted(city: City, out: Path) -> dict[str, Any]:
     """The error of the weekly deaths, and the share infected beside each survey."""
-    found = abm.calibrate(city.scenario, city.counts, end=city.scenario.days - 1, out=out, overwrite=True)
+    found = abm.calibrate(city.scenario, city.counts, end=city.scenario.days - 1, out=out, **_OPTIONS)
     deaths = found.curves.query("series == 'deaths'")
     infected = found.implied.query("quantity == 'attack_rate'").set_index("date")
     surveys = city.surveys.join(infected, on="date")
@@ -42,7 +43,7 @@ def fitted(city: City, out: Path) -> dict[str, Any]:
 
 def backtested(city: City, out: Path) -> dict[str, Any]:
     """The scores of its deaths, one to four weeks ahead of every fourth week."""
-    found = abm.forecast(city.scenario, city.counts, backtest=True, out=out, overwrite=True)
+    found = abm.forecast(city.scenario, city.counts, backtest=True, out=out, **_OPTIONS)
     scores = found.scores.set_index("model")
     return {
         "origins": found.facts["origins"],

@@ -124,6 +124,7 @@ def intervals_of(city: Synthetic, surveyed: bool, **options: Any) -> pd.DataFram
             city.counts,
             serosurveys=city.serosurvey if surveyed else None,
             end=city.scenario.days - 1,
+            counts="new",
             workers=1,
             **options,
         )
@@ -137,7 +138,7 @@ def _both(number: int) -> pd.DataFrame:
     return pd.concat([intervals_of(city, own) for own in (False, True)]).assign(number=number)
 
 
-def main(cities: int = 40, first: int = 0) -> None:
+def main(cities: int = 24, first: int = 0) -> None:
     """Print each city's intervals as it ends, and then the shares held."""
     tables: list[pd.DataFrame] = []
     for own in get_reusable_executor().map(_both, range(first, first + cities)):

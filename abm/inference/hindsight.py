@@ -62,7 +62,7 @@ def _cut(key: str, value: Any, scenario: Scenario, day: int) -> Any:
         return day_number(when, scenario.start)
 
     name = key.rpartition(".")[2]
-    if not key.startswith(_DATED) or not value or value == LEFT_OUT:
+    if not key.startswith(_DATED) or value in (None, [], (), LEFT_OUT):
         return value
     if name == "first_day":
         return value if number(value) <= day else _NEVER

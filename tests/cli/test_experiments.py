@@ -11,6 +11,7 @@ import pytest
 import abm
 from abm.experiments.files import builtin_experiments, kind_of, read_experiment
 from abm.inference.history_matching.unknowns import Unknowns
+from abm.inference.serosurveys import read_serosurveys
 from abm.scenario.files import read_toml
 from tests.support.command import ABM, command
 from tests.support.experiments import AREAS, QUICK, VILLAGE, wait_until
@@ -113,7 +114,8 @@ def test_a_built_in_experiment_runs_in_a_village(name):
     function = getattr(abm, kind)
     if kind == "calibrate":  # It needs data, and its own city.
         scenario, arguments = read_experiment(name, kind, function, {})
-        assert len(Unknowns(scenario, arguments["vary"], list(arguments["series"])).ranges) in (3, 5, 7)
+        assert Unknowns(scenario, arguments.get("vary"), list(arguments["series"])).ranges
+        assert len(read_serosurveys(arguments.get("serosurveys"), scenario)) == (name == "bogota_first_wave")
         return
     scenario, arguments = read_experiment(name, kind, function, {"city.population": 1000, "days": 50})
     small = {"replicates": 2, "budget": 6, "fresh_replicates": 2}

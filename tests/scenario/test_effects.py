@@ -56,6 +56,7 @@ BY_PREFIX = {
     "behavior.made_up": rule("curfew", **DAYS) | rule("closed_places", kinds=["leisure"], **DAYS),
     "disease.season_peak": {"disease.seasonality": 0.3},
     "economy": POOR,
+    "fitted.compliance_odds": rule("essential_only", compliance=0.5, **DAYS),
     "transfers": POOR | rule("transfers", **DAYS),
 }
 """What else a setting needs in order to apply, by the first prefix of its key that is here."""
@@ -69,6 +70,7 @@ OTHER_VALUE = {
     "ensemble": [{"behavior.shop_visits": 0}],
     "assumptions": {"behavior.shop_visits": [0, 1]},
     "city.scale": 2,
+    "fitted.closeness": [1, 0.5],
     "people.employment_by_age": [1] * 10,
     "first_cases.min_age": 40,
     "first_cases.place_kind": "school",
@@ -122,6 +124,7 @@ ONLY_LABELS = {
     "city.district_names",
     "city.district_codes",
     "city.district_outlines",
+    *(f"fitted.{own}" for own in ("last_day", "seed", "scale", "priors")),
 }
 KEYS = {key.replace("NAME", "beta"): field for key, field in SETTINGS.items()}
 

@@ -35,6 +35,7 @@ JOBS = [
     f"sensitivity {SMALL} --samples 4 --out sensitivity",
     f"frontier {SMALL} --budget 30 --replicates 1 --fresh-replicates 2 --out frontier",
     f"calibrate town cases.csv {SMALL} --counts new --waves 1 --members 10 --workers 1 --out calibrate",
+    "forecast calibrate cases.csv --counts new --set measures.masks.enabled=true --workers 1 --out forecast",
     "fit cases.xlsx --model sir --counts new --population 2000 --horizon 7 --backtests 2 --out fit",
     "study network --repeats 2 --size 50 --days 30 --out network",
     "study survey --repeats 5 --out survey",

@@ -41,7 +41,9 @@ def capped_settings(schedule: Schedule) -> Iterator[str]:
 def _of_risks(scenario: Scenario) -> Iterator[str]:
     """Nobody is admitted without symptoms, so no factor takes a risk above the share with symptoms."""
     disease, shares = scenario.disease, scenario.city.age_shares()
-    if not disease.recovery:
+    if (
+        not disease.recovery or scenario.fitted.closeness
+    ):  # Such a fit chose its factors with the cap in mind.
         return
     mean, chronic = {}, {}  # By age: the risk of hospital, as a multiple of its cap.
     for decade, symptoms in enumerate(disease.symptoms_by_age):

@@ -1,11 +1,10 @@
-"""Calibration, and the ensembles that it writes."""
+"""Calibration of named settings, and the ensembles that it writes."""
 
 from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import LocalCluster
 
 import abm
 from abm.inference.history_matching.emulator import _STEPS, Emulator, plausible
@@ -13,6 +12,7 @@ from abm.inference.observations import observe
 from abm.scenario.ensembles import member_of
 from benchmarks.calibration import recovered
 from tests.support.command import command
+from tests.support.fits import cluster, stop_after
 from tests.support.scenarios import as_bytes, rule, small, stepped
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
@@ -76,20 +76,9 @@ def test_held_out_days_have_no_part_in_the_fit_and_are_scored_beside_the_last_va
 
 
 def test_a_stopped_calibration_goes_on_on_a_cluster_to_the_same_result(cases, found):
-    def stop(done, total):
-        if done == 27:
-            raise KeyboardInterrupt
-
     with pytest.raises(KeyboardInterrupt):
-        abm.calibrate(TOWN, cases, **QUICK, out="fit", progress=stop)
-    with LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-    ) as own:
+        abm.calibrate(TOWN, cases, **QUICK, out="fit", progress=stop_after(27))
+    with cluster() as own:
         again = abm.calibrate(TOWN, cases, **QUICK, out="fit", scheduler=own.scheduler_address)
     assert again.draws.equals(found.draws)
     assert again.facts["simulated"] == found.facts["simulated"] - 27

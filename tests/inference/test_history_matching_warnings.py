@@ -9,7 +9,7 @@ import pytest
 import abm
 from abm.engine import reproduction
 from abm.experiments.values import read_vary
-from abm.inference.history_matching.findings import held_out_bands
+from abm.inference.fit_tables import held_out_bands
 from abm.inference.history_matching.unknowns import Unknowns
 from abm.inference.virus import R0, RATE, replaced_r0, settle_r0
 from abm.reports.calibration import calibration_sections
