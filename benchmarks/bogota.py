@@ -1,23 +1,22 @@
-"""Bogota against what it was not fitted to, and its forecasts beside two simpler ones.
+"""Bogota against what it was not fitted to.
 
 python -m benchmarks.bogota DEATHS.csv MOBILITY.csv
 """
 
-import datetime as dt
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
 
 import abm
 from abm.comparison.errors import relative_error
-from abm.experiments.files import read_experiment
 from abm.scenario.timeline import baseline_of
 from abm.simulation.trips import TRIP_KINDS, count_trips
 from abm.tables.mobility import read_mobility
 from abm.tables.reading import read_table
 
-_COLUMN = "deaths_by_date_of_death"
+_MEMBERS = 40
 _RT_DATES = [f"2020-{month:02}-15" for month in range(4, 9)]
 
 
@@ -59,10 +58,10 @@ def mobility(path: str) -> pd.DataFrame:
     return 100 * (pd.concat(both, axis=1).swaplevel(axis=1)[list(google)] - 1)
 
 
-def checks(scale: int, replicates: int, deaths: pd.Series) -> dict[str, float]:
-    """Of the built-in scenario."""
-    scenario = abm.load_scenario("bogota", {"city.scale": scale})
-    results = abm.run(scenario, replicates)
+def checks(deaths: pd.Series) -> dict[str, float]:
+    """Of the built-in scenario's ensemble, as means."""
+    scenario = abm.load_scenario("bogota", {"costs.enabled": False})
+    results = abm.run(scenario, _MEMBERS)
     mean = results.daily.groupby("date").mean(numeric_only=True)
     unchecked = abm.load_scenario(baseline_of(scenario), {"days": 30})
     model = abm.CityModel(scenario)
@@ -75,7 +74,7 @@ def checks(scale: int, replicates: int, deaths: pd.Series) -> dict[str, float]:
         **first_wave(results),
         "infected by 1 November": 1 - mean["susceptible"]["2020-11-01"] / scenario.city.population,
         "infected by 30 November": 1 - mean["susceptible"]["2020-11-30"] / scenario.city.population,
-        "Rt before any measure": abm.run(unchecked).daily["rt"][-9:].mean(),
+        "Rt before any measure": abm.run(unchecked, _MEMBERS).daily.query("day >= 21")["rt"].mean(),
         # Each day's rt is of the past week, so nine of them span the published window of 15 days.
         **{f"Rt to {date}": mean["rt"][:date][-9:].mean() for date in _RT_DATES},
         **{f"deaths aged {least} or more": np.mean(age >= least) for least in (40, 60, 70, 80, 85)},
@@ -83,37 +82,23 @@ def checks(scale: int, replicates: int, deaths: pd.Series) -> dict[str, float]:
     }
 
 
-def forecast(end: dt.date, path: str) -> dict[str, object]:
-    """Four weeks on from a fit that knows no death and no measure after `end`."""
-    scenario, options = read_experiment("bogota_first_wave", "calibrate", abm.calibrate, {})
-    known = [own for own in scenario.changes if scenario.day_number(own.day) <= scenario.day_number(end)]
-    vary = {key: own for key, own in options["vary"].items() if key.partition("@")[2] <= str(end)}
-    options |= {"vary": vary, "end": end}
-    found = abm.calibrate(abm.load_scenario(scenario, {"changes": known}), path, **options)
-    later, score = found.curves[found.curves["held_out"]], found.scores.iloc[0]
-    curves = abm.fit(path, population=scenario.city.population, end=end, horizon=28, backtests=0).curves
-    sair = curves[curves["series"] == "deaths"].set_index("date")["fitted"]
-    sair = np.diff(sair.to_numpy()[-29::7])
+def run_on(deaths: pd.Series) -> dict[str, object]:
+    """Deaths of the seven months after the fit, in which the scenario has no variant and no vaccine."""
+    results = abm.run(abm.load_scenario("bogota", {"days": 473, "costs.enabled": False}), _MEMBERS)
+    later = results.daily.query("date >= '2020-12-01'").groupby("replicate")["new_deaths"].sum()
     return {
-        "observed": later["observed"].sum(),
-        "city": later["mean"].sum(),
-        "SAIR": sair.sum(),
-        "error of the city": score["held_out_error"],
-        "error of SAIR": relative_error(later["observed"].to_numpy(), sair),
-        "error of the last value": score["last_value_error"],
-        "weeks in the band": score["held_out_in_band"],
+        "recorded": deaths["2020-12-01":"2021-06-30"].sum(),
+        **later.quantile([0.025, 0.5, 0.975]).round(),
     }
 
 
 def main(path: str, mobility_path: str) -> None:
     """Print the figures of docs/validation.md."""
-    deaths = pd.read_csv(path, index_col="date", parse_dates=True)[_COLUMN]
-    print(
-        pd.DataFrame({"sample": checks(20, 40, deaths), "whole": checks(1, 5, deaths)}).round(3), flush=True
-    )
+    warnings.simplefilter("ignore", abm.ScenarioWarning)
+    deaths = pd.read_csv(path, index_col="date", parse_dates=True)["deaths"]
+    print(pd.Series(checks(deaths)).round(3), flush=True)
     print(mobility(mobility_path).round().to_string(), flush=True)
-    ends = [dt.date(2020, month, day) for month, day in ((6, 30), (7, 31), (8, 31))]
-    print(pd.DataFrame({end: forecast(end, path) for end in ends}).round(3))
+    print(run_on(deaths))
 
 
 if __name__ == "__main__":

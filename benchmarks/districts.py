@@ -137,10 +137,9 @@ def main(folder: str | None = None) -> None:
         return
     found = {}
     for name, (file, columns, last) in DEATHS.items():
-        for scale, replicates in ((10, 40), (1, 16)):
-            scenario = abm.load_scenario(name, {"city.scale": scale, "costs.enabled": False})
-            results = abm.run(scenario, replicates, by="district")
-            found[name, scale] = deaths_by_district(results, pd.read_csv(Path(folder, file)), columns, last)
+        scenario = abm.load_scenario(name, {"costs.enabled": False})
+        results = abm.run(scenario, len(scenario.ensemble), by="district")
+        found[name] = deaths_by_district(results, pd.read_csv(Path(folder, file)), columns, last)
     print(pd.DataFrame(found).round(3), commutes(Path(folder)).round(3), sep="\n")
 
 

@@ -19,14 +19,17 @@ from tests.support.pages import PAGES, ROOT, blocks, text_of
 from tests.support.scenarios import rule, small
 
 SMALLER = {
-    "calibration.md": {"waves=2": "waves=1, samples=20, members=10"},
+    "calibrating_settings.md": {"waves=2": "waves=1, samples=20, members=10"},
     "enforcement_and_poverty.ipynb": {'"days": 200': '"days": 30', "10_000": "3000"},
     "policy_experiments.ipynb": {
         "= 2000, 4": "= 1000, 2",
         '"days": 200': '"days": 30',
         "[40, 80, 120]": "[22, 26]",
     },
-    "santiago_quarantines.ipynb": {"= 20, 10": "= 70, 1"},
+    "santiago_quarantines.ipynb": {
+        "REPLICATES = 10": "REPLICATES = 1",
+        'load_scenario("santiago")': 'load_scenario("santiago", {"city.scale": 70, "fitted.scale": 70})',
+    },
     "studies.ipynb": {"repeats=40": "repeats=4", "repeats=500": "repeats=20", "12_000": "6000"},
     "sweeps.ipynb": {
         "= 3000, 5": "= 1000, 2",

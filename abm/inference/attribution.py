@@ -20,6 +20,7 @@ BASELINES = {
 TOLD_APART, SAME_DAYS, CAUTION, TRIGGERED = "told_apart", "same_days", "like_caution", "triggered"
 _APART_DAYS = 14
 """Two rules whose days differ by fewer are one to the data. So many must also follow a switch."""
+_CLEARLY_MORE = 1.05
 _COLUMNS = ["rule", "days", "verdict", "same_days_as", "change_in_r", "low", "high"]
 
 
@@ -88,6 +89,16 @@ def rules_table(ensemble: Ensemble, noise: float) -> pd.DataFrame:
                     ]
                 )
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"days": float})
+
+
+def of_baselines(averted: pd.DataFrame) -> list[str]:
+    """A warning, if caution seems to have cost lives."""
+    rules, both = averted.set_index("baseline").loc[list(BASELINES), "median"]
+    return [
+        "Fewer deaths are averted by rules and caution together than by the rules alone. So the fit has "
+        "people closer than at the start, most likely because the scenario overstates its rules. Use the "
+        "lower figure."
+    ] * bool(rules > _CLEARLY_MORE * max(both, 1))
 
 
 def of_rules(rules: pd.DataFrame) -> list[str]:

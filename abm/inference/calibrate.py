@@ -121,6 +121,7 @@ def _fit_levels(
         found = (
             *findings.warnings_of(ensemble, tables["implied"], surveys),
             *attribution.of_rules(tables["rules"]),
+            *attribution.of_baselines(tables["averted"]),
             *of_scores(tables["scores"], curves),
         )
         runner.warnings += [own for own in found if own not in runner.warnings]

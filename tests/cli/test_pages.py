@@ -15,6 +15,7 @@ import pytest
 import abm
 from tests.support.command import command
 from tests.support.experiments import wait_until
+from tests.support.fits import counts
 from tests.support.pages import PAGES, blocks
 from tests.support.reference import reference_path
 
@@ -52,7 +53,7 @@ def test_no_page_has_commands_that_are_left_out():
 
 
 def test_the_readme():
-    for block in blocks("README.md", "sh"):
+    for block in blocks("README.md", "sh")[:-1]:
         follow(
             block,
             run=f"{FEW} --days 70",
@@ -62,6 +63,19 @@ def test_the_readme():
             study="--repeats 2 --size 50 --days 20 --set city.population=500",
         )
     assert reports() == {"my_city", "strict_enforced", "lockdown", "town_run", "study"}
+
+
+def test_the_readmes_guide_and_the_pages_on_calibration_and_forecasts():
+    counts()[["date", "new_deaths"]].to_csv("deaths.csv", index=False)
+    few = "--waves 1 --samples 2 --members 10 --workers 1"
+    smaller = {"city": "--set city.population=12000", "calibrate": few, "forecast": few}
+    follow(blocks("README.md", "sh")[-1], **smaller, compare="--replicates 3 --workers 1")
+    assert reports() == {"my_fit", "today", "masks", "schools", "masks_or_schools"}
+    assert set(abm.load_experiment("masks_or_schools").runs["scenario"]) == {"masks", "schools"}
+    follow(*blocks("calibration.md", "sh"), calibrate=f"{few} --overwrite")
+    follow("".join(blocks("forecasting.md", "sh")), forecast=f"{few} --overwrite")
+    assert "measures.masks.compliance = 0.6" in Path("masks/report.html").read_text(encoding="utf-8")
+    assert len(pd.read_csv("past/scores.csv")) == 3
 
 
 def test_from_five_numbers_and_a_case_file_to_a_choice_of_rules():

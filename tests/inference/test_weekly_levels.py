@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import abm
+from abm.inference.attribution import of_baselines
 from abm.inference.hindsight import unfitted
 from abm.inference.observations import observe
 from abm.inference.runs import scenario_to_fit
@@ -57,6 +58,11 @@ def test_deaths_averted_are_against_both_baselines_and_a_rule_switched_once_is_n
     assert 0 < averted["without_rules"] < averted["without_rules_or_caution"]
     assert found.rules["verdict"].tolist() == ["like_caution"]
     assert any("closed_places apart from people's own caution" in own for own in found.warnings)
+
+
+def test_caution_that_seems_to_cost_lives_draws_a_warning(found):
+    assert of_baselines(found.averted) == []
+    assert "overstates its rules" in of_baselines(found.averted.assign(median=[30, 20]))[0]
 
 
 def test_the_ensemble_file_repeats_each_members_run(found):

@@ -28,8 +28,9 @@ def capped_settings(schedule: Schedule) -> Iterator[str]:
     gravest = max(
         (current for _, current in schedule.spans), key=lambda own: math.prod(map(own.value, factors))
     )
-    yield from _of_risks(gravest)
-    yield from _of_care(schedule)
+    if not schedule.scenario.fitted.closeness:  # Such a fit drew the factors, and its runs had these caps.
+        yield from _of_risks(gravest)
+        yield from _of_care(schedule)
     yield from _of_durations(schedule)
     yield from _of_virus(schedule)
     yield from _of_tests(schedule)
@@ -41,9 +42,7 @@ def capped_settings(schedule: Schedule) -> Iterator[str]:
 def _of_risks(scenario: Scenario) -> Iterator[str]:
     """Nobody is admitted without symptoms, so no factor takes a risk above the share with symptoms."""
     disease, shares = scenario.disease, scenario.city.age_shares()
-    if (
-        not disease.recovery or scenario.fitted.closeness
-    ):  # Such a fit chose its factors with the cap in mind.
+    if not disease.recovery:
         return
     mean, chronic = {}, {}  # By age: the risk of hospital, as a multiple of its cap.
     for decade, symptoms in enumerate(disease.symptoms_by_age):
