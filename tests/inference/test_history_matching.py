@@ -93,7 +93,8 @@ def test_the_command_writes_a_report_and_scenarios_that_other_commands_take(case
     assert "Repeat the last value" in (elsewhere / "fit" / "report.html").read_text(encoding="utf-8")
     assert "ensemble" in command("rules", "fit/ensemble.toml", "--replicates", 2, "--days", 3).stdout
     stored = abm.load_experiment("fit")
-    assert abm.load_scenario("fit/best.toml").value(RATE) == pytest.approx(stored.parameters["best"][0])
+    with pytest.warns(abm.ScenarioWarning, match="No data check those days"):
+        assert abm.load_scenario("fit/best.toml").value(RATE) == pytest.approx(stored.parameters["best"][0])
 
     ensemble = elsewhere / "fit" / "ensemble.toml"
     ensemble.write_text(edited := ensemble.read_text(encoding="utf-8") + "# Mine.", encoding="utf-8")
