@@ -9,6 +9,7 @@ A city's name with `:bare` gives it only its population and start. Results are k
 import sys
 import time
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ import pandas as pd
 
 import abm
 from abm.comparison.errors import relative_error
+from abm.inference.serosurveys import read_serosurveys
 from benchmarks.real_cities import CITIES, City, real_city
 
 _WITH_GOOD_RECORDS = CITIES[:4]
@@ -27,18 +29,21 @@ def fitted(city: City, out: Path) -> dict[str, Any]:
     """The error of the weekly deaths, and the share infected beside each survey."""
     found = abm.calibrate(city.scenario, city.counts, end=city.scenario.days - 1, out=out, **_OPTIONS)
     deaths = found.curves.query("series == 'deaths'")
-    infected = found.implied.query("quantity == 'attack_rate'").set_index("date")
-    surveys = city.surveys.join(infected, on="date")
     return {
         "weeks": len(deaths),
         "error of the best": found.scores.set_index("series").loc["deaths", "error"],
         "error of the mean": relative_error(deaths["observed"].to_numpy(), deaths["mean"].to_numpy()),
-        "surveys": "; ".join(
-            f"{own.share:.1%} on {own.date}: {own.median:.1%} ({own.low:.1%} to {own.high:.1%})"
-            + ", missed" * (not own.low <= own.share <= own.high)
-            for own in surveys.itertuples()
-        ),
+        "surveys": "; ".join(beside_surveys(city, found)),
     }
+
+
+def beside_surveys(city: City, found: abm.Experiment) -> Iterator[str]:
+    """As a fit would compare them: with those infected ten days before, when antibodies have formed."""
+    infected = found.implied.query("quantity == 'attack_rate'")[["median", "low", "high"]].to_numpy().T
+    for own in read_serosurveys(dict(city.surveys.to_numpy()), city.scenario):
+        median, low, high = own.expected(infected)[0]
+        shown = f"{own.share:.1%} on {city.scenario.date_of(own.day)}: {median:.1%} ({low:.1%} to {high:.1%})"
+        yield shown + ", missed" * (not low <= own.share <= high)
 
 
 def backtested(city: City, out: Path) -> dict[str, Any]:

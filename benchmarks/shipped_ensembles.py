@@ -28,7 +28,7 @@ _SURVEYS = {"bogota": {"2020-11-08": 0.30}}
 def _lines(values: Mapping[str, Any]) -> str:
     lines = []
     for key, own in values.items():
-        if isinstance(own, list | tuple):
+        if key.endswith("closeness"):
             rows = textwrap.fill(", ".join(f"{part:g}" for part in own), 106)
             lines.append(f"{tomli_w.dumps({key: []}).strip()[:-1]}\n{textwrap.indent(rows, '    ')},\n]\n")
         else:

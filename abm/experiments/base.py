@@ -79,7 +79,8 @@ class ExperimentRunner(Runner):
         if self._options.setup:
             self.warnings.append("Python code set these runs up, so their settings alone do not repeat them.")
         tables = {name: own.reset_index(drop=True) for name, own in (tables | {"failures": failures}).items()}
-        title = " and ".join(own.name for own in self._scenarios.values())[:200]
+        names = [own.name for own in self._scenarios.values()]
+        title = " and ".join(names if len(set(names)) == len(names) else self._scenarios)[:200]
         facts = {"varied": self._keys, "simulated": self._done, "ensemble": self.of_ensemble, **facts}
         if self.of_ensemble:
             facts["doubted"] = max((own.doubted for own in self._scenarios.values()), key=len)

@@ -10,7 +10,7 @@ from abm.errors import InputError
 from abm.execution.cells import with_values
 from abm.inference.fit_tables import interval_of
 from abm.kernels.columns import Array
-from abm.scenario.fields import LEFT_OUT
+from abm.scenario.fields import LEFT_OUT, note_of
 from abm.scenario.messages import not_live, unknown_key
 from abm.scenario.overrides import plain
 from abm.scenario.series import changes_of_series, day_number, is_series, written_day
@@ -71,6 +71,27 @@ def dated_action(act: Mapping[str, Any], scenario: Scenario, today: int) -> dict
             if key in by_day.get(day, ()) or key in planned.get(day, ())
         }
     return dated
+
+
+def for_member(action: Mapping[str, Any], values: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
+    """A member's fitted value is changed by the factor by which the action changes the scenario's."""
+    own = dict(action)
+    for key, value in action.items():
+        name = key.partition("@")[0]
+        if name in values and (usual := scenario.value(name)):
+            limits = note_of(SETTINGS[name])
+            own[key] = float(f"{np.clip(float(value) * values[name] / usual, limits.low, limits.high):.4g}")
+    return own
+
+
+def notes_on(action: Mapping[str, Any], values: Mapping[str, Any], scenario: Scenario) -> list[str]:
+    """On the settings that `for_member` scales."""
+    return [
+        f"{name} is fitted. The action's value is taken relative to the scenario's {usual:g}, and changes "
+        "each member's own by that factor."
+        for name in dict.fromkeys(key.partition("@")[0] for key in action)
+        if name in values and (usual := scenario.value(name))
+    ]
 
 
 def warnings_of(action: Mapping[str, Any], scenario: Scenario, days: int) -> list[str]:

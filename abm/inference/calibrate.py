@@ -10,7 +10,7 @@ from abm.execution.options import Options
 from abm.execution.store import stored_terms
 from abm.experiments.base import scenario_to_run
 from abm.experiments.result import Experiment
-from abm.inference import attribution, findings
+from abm.inference import attribution, findings, fit_warnings
 from abm.inference.fit_tables import of_scores, scores_of
 from abm.inference.fitting import Effort, fit_ensemble
 from abm.inference.hindsight import unfitted
@@ -75,7 +75,7 @@ def calibrate(
     if by_levels and observations.period_days >= WEEK_DAYS and set(observations.series) <= set(NEW_COUNTS):
         base, notes = scenario_to_fit(given)
         effort = Effort.of(base, noise, waves, samples, members)
-        return _fit_levels(base, observations, surveys, effort, notes, options)
+        return _fit_levels(base, given, observations, surveys, effort, notes, options)
     # With `vary`, what an earlier fit found for the other settings stays.
     base = unfitted(given, keep_values=bool(vary))
     return match_history(base, observations, surveys, vary, noise, waves, samples, members, options)
@@ -90,6 +90,7 @@ def _holds_named_settings(options: Options) -> bool:
 
 def _fit_levels(
     scenario: Scenario,
+    given: Scenario,
     observations: Observations,
     surveys: list[Serosurvey],
     effort: Effort,
@@ -103,7 +104,7 @@ def _fit_levels(
     }
     runs = Runs("calibrate", scenario, terms, options)
     with runs.runner as runner:
-        runs.warn_of_input(observations)
+        runs.warn_of_input(observations, given)
         runs.to_come = effort.runs + len(attribution.BASELINES) * effort.members
         ensemble = fit_ensemble(runs, observations.periods, surveys, effort)
         runs.list_members(ensemble.members)
@@ -119,7 +120,7 @@ def _fit_levels(
             "scores": scores_of(curves),
         }
         found = (
-            *findings.warnings_of(ensemble, tables["implied"], surveys),
+            *fit_warnings.warnings_of(ensemble, tables["implied"], curves),
             *attribution.of_rules(tables["rules"]),
             *attribution.of_baselines(tables["averted"]),
             *of_scores(tables["scores"], curves),

@@ -12,14 +12,17 @@ from abm.inference.curves import TAILS, Known
 from abm.inference.delays import TO_REPORT, USUAL_DAYS_TO_REPORT
 from abm.inference.members import Member
 from abm.inference.observations import REPORTED, Observations
+from abm.inference.serosurveys import Serosurvey
 from abm.kernels.columns import Array
 from abm.scenario.files import read_scenario
+from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.series import written_day
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import changes_by_day
 
 _RECENT_PERIODS = 8
 _WEEKS_A_STRIDE = 4
+_FEWEST_TO_COME = 5
 _NOISY_COPIES, _FARTHEST_NOISE = 200, 6
 
 
@@ -40,21 +43,22 @@ class Ensemble:
     leading: str
     noise: Mapping[str, float]
     known: Known
+    surveys: Sequence[Serosurvey]
     is_extension: bool
     refitted: str = ""
 
     def counts(self, runs: Sequence[Mapping[str, Array]] | None = None) -> Array:
         """Member and period → the expected count. `runs` stand in for the members' own, after the data."""
-        own_runs = [own.daily for own in self.members]
-        return (
-            np.array(
-                [
-                    self._unreported(own, daily)
-                    for own, daily in zip(self.members, runs or own_runs, strict=True)
-                ]
-            )
-            * self.shares()
-        )
+        pairs = zip(self.members, runs or [own.daily for own in self.members], strict=True)
+        counts = np.array([self._unreported(*own) for own in pairs]) * self.shares()
+        # A sample with nobody infected would say that there is no chance of another case.
+        unknown = np.outer(self.died_out(), self.periods["last_day"] > self.last_day)
+        return np.where(unknown, np.maximum(counts, [own.curve.counts for own in self.members]), counts)
+
+    def died_out(self) -> Array:
+        """Member → whether its run has almost no infections from the last week of the data on."""
+        later = [own.daily["new_infections"][self.last_day - WEEK_DAYS :].sum() for own in self.members]
+        return np.array(later) < _FEWEST_TO_COME * self.scenario.city.scale
 
     def shares(self) -> Array:
         """Member and period → the part of the run's own count that is reported.
@@ -101,6 +105,7 @@ class Ensemble:
             "days": max(scenario.days, self.last_day + 1),
             "fitted.last_day": scenario.date_of(self.last_day),
             "fitted.wander": self.wander,
+            "fitted.serosurveys": [own.as_text(scenario) for own in self.surveys],
             "fitted.seed": scenario.seed,
             "fitted.scale": scenario.city.scale,
             "fitted.priors": {key: _value(scenario, key) for key in best if not key.startswith("fitted.")},

@@ -1,4 +1,4 @@
-"""The tables and warnings that a calibration and a forecast both make of their ensemble."""
+"""The tables that a calibration and a forecast both make of their ensemble."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,14 +16,10 @@ from abm.inference.fit_tables import ENDS, interval_of
 from abm.inference.members import FIRST_CASES, IMPORTS, ODDS, ODDS_DOUBT
 from abm.inference.observations import REPORTED, Observations
 from abm.inference.pilots import responses_of
-from abm.inference.serosurveys import Serosurvey
-from abm.inference.severity import FACTORS, Severity, immune_at_first
+from abm.inference.severity import FACTORS, Severity
 from abm.inference.virus import RATE
 from abm.scenario.files import to_short_toml
 from abm.scenario.fitted import WEEK_DAYS
-from abm.scenario.warnings import scenario_warnings
-
-_LARGE_DRIFT, _HIGH_LEVEL, _FEW_SIMULATED = 1.6, 2.0, 3
 
 
 def implied_by(ensemble: Ensemble) -> pd.DataFrame:
@@ -94,7 +90,8 @@ def parameters_of(ensemble: Ensemble, draws: pd.DataFrame) -> pd.DataFrame:
     width = np.log(table["high"].clip(1e-12) / table["low"].clip(1e-12)) / np.log(
         table["prior_high"] / table["prior_low"]
     )
-    return table.assign(logarithmic=True, width=width.fillna(0), at_an_end=False)
+    outside = ~table["median"].between(table["prior_low"], table["prior_high"])
+    return table.assign(logarithmic=True, width=width.fillna(0), at_an_end=outside)
 
 
 def texts_of(ensemble: Ensemble) -> dict[str, str]:
@@ -119,49 +116,3 @@ def facts_of(ensemble: Ensemble, notes: Sequence[str]) -> dict[str, Any]:
         "wander": ensemble.wander,
         "members": len(ensemble.members),
     }
-
-
-def warnings_of(ensemble: Ensemble, table: pd.DataFrame, surveys: Sequence[Serosurvey]) -> list[str]:
-    """`table` is what it implies."""
-    scenario, members, leading = ensemble.scenario, ensemble.members, ensemble.leading
-    immune = immune_at_first(scenario)
-    infected = immune + np.array([implied.infected_by_day(own.daily, scenario) for own in members])
-    best = ensemble.scenarios()[0]
-    within = with_values(best, {"days": ensemble.last_day + 1, "fitted.last_day": ensemble.last_day})
-    of_sample = [own for own in scenario_warnings(within) if own.startswith("city.scale")]
-    return [
-        *implied.of_open_severity(table, scenario, leading, bool(surveys)),
-        *implied.of_surveys(surveys, infected, scenario),
-        *_of_levels(ensemble),
-        *_of_drift(ensemble),
-        *of_sample,
-    ]
-
-
-def _of_levels(ensemble: Ensemble) -> list[str]:
-    scenario, course, levels = ensemble.scenario, ensemble.members[0].course, levels_of(ensemble)
-    high = levels[levels["median"].rolling(3, center=True).min() > _HIGH_LEVEL]
-    waiting = int(np.argmax(np.array(course.infections) >= _FEW_SIMULATED))
-    return [
-        f"From about {high['first_date'].min()} the fit needs people over twice as close as at the start. "
-        "The scenario may lack a variant or the loss of immunity, or overstate what its rules and caution "
-        "do. Until that is mended, do not trust its baselines."
-    ] * bool(len(high)) + [
-        f"The scenario starts on {scenario.start}, but the counts show hardly any infection before "
-        f"{scenario.date_of(waiting * WEEK_DAYS)}. The first levels then only hold the virus back, and the "
-        "transmissibility is unsure. Start on about that date."
-    ] * (waiting > 2)
-
-
-def _of_drift(ensemble: Ensemble) -> list[str]:
-    periods = ensemble.periods
-    rows = ((periods["series"] == "admissions") & (periods["observed"] >= 20)).to_numpy()
-    if ensemble.leading != "deaths" or rows.sum() < 2:
-        return []
-    low, high = np.quantile(ensemble.members[0].curve.shares[rows], (0.05, 0.95))
-    return [
-        f"The admissions for each death changed by a factor of {high / low:.1f} more than the scenario "
-        "explains. The fit takes that as a change in who is admitted or counted, and the ensemble's own "
-        "admissions have only the mean. If treatment improved instead, give disease.death_factor a dated "
-        "series."
-    ] * bool(high / low > _LARGE_DRIFT)

@@ -239,6 +239,7 @@ class _Fit:
             self._leading,
             self._curves.noise,
             self._findings.known,
+            self._surveys,
             is_extension,
         )
 

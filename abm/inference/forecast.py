@@ -1,7 +1,6 @@
 """`abm.forecast`: fits or extends an ensemble, and runs it some weeks past the data."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,19 +9,19 @@ from abm.arguments import When, whole_number
 from abm.errors import InputError
 from abm.execution.cells import as_json, with_values
 from abm.execution.options import Options
-from abm.execution.store import ACTING, ENSEMBLE, MANIFEST, RESULT, STARTED_FROM, stored_terms
+from abm.execution.store import ACTING, STARTED_FROM
 from abm.experiments.base import scenario_to_run
-from abm.experiments.result import Experiment, load_experiment
-from abm.inference import actions, findings, hub_format
+from abm.experiments.result import Experiment
+from abm.inference import actions, findings, fit_warnings, hub_format, stored_fits
 from abm.inference import backtest as backtests
 from abm.inference.ensemble import Ensemble
 from abm.inference.fit_tables import of_scores, scores_of
-from abm.inference.fitting import Effort, Stored, fit_ensemble
-from abm.inference.members import LEVELS
+from abm.inference.fitting import Effort, fit_ensemble
+from abm.inference.members import IMPORTS
 from abm.inference.observations import NEW_COUNTS, Observations, observe
 from abm.inference.runs import CASE, WEEKS_AHEAD, Runs, scenario_to_fit
 from abm.inference.serosurveys import Serosurvey, Serosurveys, read_serosurveys
-from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
+from abm.scenario.files import ScenarioSource, to_short_toml
 from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import Scenario
 from abm.tables.cases import READING_OPTIONS, Cases
@@ -82,12 +81,12 @@ def forecast(
     if late := [str(base.date_of(own.day)) for own in surveys if own.day > observations.last_day]:
         notes.append(f"Serosurveys after the last count are left out: {', '.join(late)}.")
     surveys = [own for own in surveys if own.day <= observations.last_day]
-    usual = len(given.ensemble) if _stored_in(given) and not backtest else _USUAL_MEMBERS
+    usual = len(given.ensemble) if stored_fits.stored_in(given)[0] and not backtest else _USUAL_MEMBERS
     effort = Effort.of(base, noise, waves, samples, usual if members is None else members)
     terms = {"noise": effort.noise, "data": observations.digest if backtest else "any"}
     runs = Runs("forecast", base, terms, options)
     with runs.runner as runner:
-        runs.warn_of_input(observations)
+        runs.warn_of_input(observations, given)
         if backtest:
             tables, facts = backtests.walk_forward(runs, observations, surveys, effort, weeks, every)
             runner.warnings += backtests.warnings_of(tables["scores"], facts["origins"], bool(base.variants))
@@ -111,43 +110,57 @@ def _from_today(
     options: Options,
 ) -> Experiment:
     scenario, runner, last_day = runs.scenario, runs.runner, observations.last_day
-    action = actions.dated_action(act, scenario, last_day + 1)
-    runner.warn(*actions.warnings_of(action, scenario, last_day + 1 + weeks * WEEK_DAYS))
-    source, earlier = _earlier_work(options, last_day)
-    source = source or given
-    stored = _stored_in(source, effort.members)
+    action, days = actions.dated_action(act, scenario, last_day + 1), last_day + 1 + weeks * WEEK_DAYS
+    runner.warn(*(own for own in actions.warnings_of(action, scenario, days) if IMPORTS not in own))
+    source, earlier = stored_fits.earlier_work(given, options, last_day)
+    surveys, of_surveys = stored_fits.with_its_surveys(source, surveys, last_day)
+    stored, of_stored = stored_fits.stored_in(source, effort.members)
     runs.to_come = effort.samples + effort.members if stored else effort.runs
     runs.to_come += effort.members * bool(action)
     ensemble = fit_ensemble(runs, observations.periods, surveys, effort, stored)
+    for cause in fit_warnings.out_of_reach(ensemble):
+        raise InputError(f"{cause} A forecast would be far too low, so none is made.")
     runs.list_members(ensemble.members)
-    tables = _coming_weeks(runs, ensemble, action, weeks) | earlier
+    by_member = [actions.for_member(action, own.values, scenario) for own in ensemble.members]
+    tables = _coming_weeks(runs, ensemble, by_member, weeks) | earlier
     curves, implied = findings.curves_of(ensemble, observations), findings.implied_by(ensemble)
     tables |= {"curves": curves, "implied": implied, "levels": findings.levels_of(ensemble)}
     fitted = curves[~curves["held_out"]]
     found = (
+        *fit_warnings.warnings_of(ensemble, implied, curves),
         *_of_series_without_data(ensemble),
-        *findings.warnings_of(ensemble, implied, surveys),
         *of_scores(scores_of(fitted), fitted),
     )
     runner.warnings += [own for own in found if own not in runner.warnings]
     if stored:
+        whose = "The stored fit" if source is given else "This folder's fit"
         done = "was extended" if ensemble.is_extension else f"was not used, since {ensemble.refitted}"
-        notes.append(f"The stored fit to {scenario.date_of(stored.last_day)} {done}.")
-    facts = findings.facts_of(ensemble, [*observations.notes, *notes])
-    facts |= {
+        of_stored = [f"{whose} to {scenario.date_of(stored.last_day)} {done}."]
+    notes = [*notes, *of_surveys, *of_stored, *actions.notes_on(action, ensemble.members[0].values, scenario)]
+    facts = findings.facts_of(ensemble, [*observations.notes, *notes]) | {
         "weeks": weeks,
         "extended": ensemble.is_extension,
         "action": {key: as_json(own).strip('"') for key, own in act.items()},
+        stored_fits.GIVEN_FIT: stored_fits.digest_of(given),
     }
     texts = findings.texts_of(ensemble) | ({} if source is given else {STARTED_FROM: to_short_toml(source)})
     if action:
-        days = last_day + 1 + weeks * WEEK_DAYS
-        texts[ACTING] = to_short_toml(with_values(ensemble.scenarios()[1], {**action, "days": days}))
+        texts[ACTING] = to_short_toml(_acting(ensemble, by_member, days))
     return runs.finish(tables, facts, texts)
 
 
+def _acting(ensemble: Ensemble, by_member: list[dict[str, Any]], days: int) -> Scenario:
+    whole = with_values(ensemble.scenarios()[1], {**by_member[0], "days": days})
+    differing = [key for key, value in by_member[0].items() if any(own[key] != value for own in by_member)]
+    members = [
+        member | {key: own[key] for key in differing}
+        for member, own in zip(whole.ensemble, by_member, strict=True)
+    ]
+    return with_values(whole, {"ensemble": members})
+
+
 def _coming_weeks(
-    runs: Runs, ensemble: Ensemble, action: Mapping[str, Any], weeks: int
+    runs: Runs, ensemble: Ensemble, by_member: list[dict[str, Any]], weeks: int
 ) -> dict[str, pd.DataFrame]:
     def named(by_series: Mapping[str, Any]) -> dict[str, Any]:
         return {hub_format.target_of(name, ensemble): own for name, own in by_series.items()}
@@ -157,41 +170,16 @@ def _coming_weeks(
         return hub_format.hub_table(quantiles, ensemble.scenario, ensemble.last_day)
 
     as_it_is = hub_format.weeks_ahead(ensemble)
-    if not action:
+    if not by_member[0]:
         return {"forecast": table(as_it_is)}
-    cells = [{CASE: "acting", **own.settings, "days": own.cell["days"], **action} for own in ensemble.members]
+    cells = [
+        {CASE: "acting", **own.settings, "days": own.cell["days"], **action}
+        for own, action in zip(ensemble.members, by_member, strict=True)
+    ]
     acting = hub_format.weeks_ahead(ensemble, runs.run(cells, listed=True))
     tables = {"forecast": table(acting), "not_acting": table(as_it_is)}
     dates = tables["forecast"]["target_end_date"].unique().tolist()
     return tables | {"effect": actions.effect_table(named(as_it_is), named(acting), dates)}
-
-
-def _stored_in(scenario: Scenario, members: int | None = None) -> Stored | None:
-    """Its fit, if that has weekly levels and so many members, and its seed and sample are unchanged."""
-    fitted = scenario.fitted
-    if fitted.last_day is None or (fitted.seed, fitted.scale) != (scenario.seed, scenario.city.scale):
-        return None
-    last_day = scenario.day_number(fitted.last_day)
-    whole = all(len(own.get(LEVELS, ())) > last_day // WEEK_DAYS for own in scenario.ensemble)
-    enough = scenario.ensemble and members in (None, len(scenario.ensemble))
-    return Stored(scenario.ensemble, last_day) if whole and enough else None
-
-
-def _earlier_work(options: Options, last_day: int) -> tuple[Scenario | None, dict[str, pd.DataFrame]]:
-    """Of a finished forecast in the folder: the ensemble to start from, and the forecasts to keep."""
-    folder = Path(options.out or "").expanduser()
-    finished = options.out is not None and all(
-        (folder / own).exists() for own in (MANIFEST, RESULT, ENSEMBLE)
-    )
-    if not finished or options.overwrite or not stored_terms(folder, "forecast"):
-        return None, {}
-    before, fitted = load_experiment(folder), read_scenario(folder / ENSEMBLE)
-    kept = [before.tables[own] for own in ("earlier_forecasts",) if own in before.tables]
-    if fitted.day_number(fitted.fitted.last_day or 0) == last_day:  # The same command gives the same result.
-        source = read_scenario(folder / STARTED_FROM) if (folder / STARTED_FROM).exists() else None
-    else:
-        source, kept = fitted, [*kept, before.tables.get("not_acting", before.forecast)]
-    return source, {"earlier_forecasts": pd.concat(kept, ignore_index=True)} if kept else {}
 
 
 def _of_series_without_data(ensemble: Ensemble) -> list[str]:

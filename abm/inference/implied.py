@@ -8,7 +8,7 @@ import pandas as pd
 from abm.inference.delays import delay_of
 from abm.inference.fit_tables import interval_of
 from abm.inference.serosurveys import Serosurvey
-from abm.inference.severity import lacks_ages
+from abm.inference.severity import immune_at_first, lacks_ages
 from abm.kernels.columns import Array
 from abm.scenario.disease import DiseaseSettings
 from abm.scenario.settings import Scenario
@@ -16,6 +16,12 @@ from abm.scenario.settings import Scenario
 _SETTLED = 2
 """The most that the high end of the share infected may be over the low end."""
 _AT_ODDS = 2.5
+_NEARLY_ALL = 0.7
+_OUT_OF_PEOPLE = (
+    "A milder virus would have run out of people to infect, which sets the high end of the share infected. "
+    "If immunity waned, or a variant was more severe than the scenario says, then the share at earlier dates "
+    "may be above its range, and the fatality below."
+)
 _A_SURVEY = "A serosurvey would settle them: give it as --serosurvey DATE=SHARE,LOW,HIGH."
 
 
@@ -75,7 +81,8 @@ def of_open_severity(implied: pd.DataFrame, scenario: Scenario, leading: str, su
     return [
         f"The data do not settle the share infected or the fatality: {found}. Counts of {leading} fit many "
         f"mild infections as well as few severe ones, so that range comes from what is assumed of {doubted}. "
-        f"Every figure of deaths averted has the same doubt. {_A_SURVEY}{ages}"
+        f"Any figure of deaths averted has the same doubt. {_A_SURVEY}{ages}",
+        *[_OUT_OF_PEOPLE] * bool(high + immune_at_first(scenario) > _NEARLY_ALL),
     ]
 
 
@@ -96,10 +103,12 @@ def of_fixed_severity(varied: Sequence[str], surveyed: bool) -> list[str]:
 
 def of_surveys(surveys: Sequence[Serosurvey], infected: Array, scenario: Scenario) -> list[str]:
     """For each that the members miss. `infected` has each member's share with antibodies, by day."""
+    immune = immune_at_first(scenario)
+    at_first = f", of which {percent(immune)} are disease.initially_immune" * bool(immune)
     return [
         f"The serosurvey of {scenario.date_of(own.day)} found {percent(own.share)}, but the fit has "
-        f"{percent(np.median(own.expected(infected)[0]))} then. It is at odds with another survey, or with "
-        "the counts at any likely severity. Check which to believe before you use the share infected."
+        f"{percent(np.median(own.expected(infected)[0]))} then{at_first}. It is at odds with another survey, "
+        "or with the counts at any likely severity. Check which to believe before you use the share infected."
         for own in surveys
         if abs(np.median(own.miss(infected))) > _AT_ODDS
     ]

@@ -242,7 +242,9 @@ def _read(
         except InputError as error:
             if not others:
                 raise
-            lost = (f"No cases or deaths are fitted. {error}",)
+            # That error's advice would have the admissions read as cases.
+            unknown = "is known by name" in str(error)
+            lost = (f"No cases or deaths are fitted. {'No header names them.' if unknown else error}",)
     of_times = {"columns": {role: own for role, own in roles.items() if role not in (*SERIES, "cases")}}
     for written, column in (others | asked).items():
         name = _ALSO_CALLED.get(written, written)

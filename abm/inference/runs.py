@@ -79,11 +79,20 @@ class Runs:
         """The scenario, or as much of it as was known on a day."""
         return self.scenario if known_on is None else _known(self.scenario, known_on)
 
-    def warn_of_input(self, observations: Observations) -> None:
+    def warn_of_input(self, observations: Observations, given: Scenario) -> None:
         """Of the data's gaps, and of the scenario over their days. Those of the sample wait for the fit."""
         days = max(self.scenario.days, observations.last_day + 1 + WEEKS_AHEAD * WEEK_DAYS)
         found = scenario_warnings(with_values(self.scenario, {"days": days}))
         self.runner.warn(*(own for own in found if not own.startswith("city.scale")), *observations.warnings)
+        best = given.ensemble[0] if given.ensemble else {}
+        self.runner.warn(
+            *(
+                f"{key} = {given.value(key):g} is not used, since a fit starts from the value under "
+                "[fitted.priors]. Change it there."
+                for key in given.fitted.priors
+                if "@" not in key and best.get(key, given.value(key)) != given.value(key)
+            )
+        )
 
     def list_members(self, members: Sequence[Member]) -> None:
         """Add their runs to those that are `wanted`."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from abm.arguments import day_number
 from abm.errors import InputError
@@ -35,6 +35,12 @@ class Serosurvey(NamedTuple):
             for own in (-_LAG_DOUBT_DAYS, 0, _LAG_DOUBT_DAYS)
         )
         return share, np.hypot(self.doubt, (logit(later) - logit(earlier)).clip(0, 2) / 2)
+
+    def as_text(self, scenario: Scenario) -> str:
+        """As it can be read again."""
+        half = 1.96 * np.sqrt(self.doubt**2 - _LEAST_DOUBT**2)
+        shares = expit(logit(self.share) + np.array([0, -half, half]))
+        return f"{scenario.date_of(self.day)}={','.join(f'{own:.4g}' for own in shares)}"
 
     def miss(self, infected: Array) -> Array:
         """The same as a distance from its result, in deviations."""

@@ -37,6 +37,9 @@ class FittedSettings(Section):
     compliance_odds: Number = setting(
         1.0, "Factor on the odds of every compliance. A compliance of 0 or 1 stays as it is.", 0.01, 100
     )
+    serosurveys: tuple[str, ...] = setting(
+        (), "Those that the fit was given, as for `--serosurvey`. A forecast takes them too.", max_length=1000
+    )
     seed: Whole | None = setting(None, "The `seed` of the fit. Another draws a warning.", 0, 2**63 - 1)
     scale: Whole | None = setting(None, "The `city.scale` of the fit. Another draws a warning.", 1, 10**8)
     priors: dict[str, Number] = setting(

@@ -1,5 +1,6 @@
 """Forecasts, their actions, the extension of a stored fit, and back-tests."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -127,3 +128,59 @@ def test_a_rule_that_has_ended_holds_again_when_it_is_switched_on():
 def test_bad_input_is_refused(options, words):
     with pytest.raises(abm.InputError, match=words):
         abm.forecast(STATED, counts(), **options)
+
+
+def test_a_city_that_cannot_reach_the_counts_gives_no_forecast():
+    strict = read_scenario(
+        STATED, rule("essential_only", first_day=26) | rule("masks") | {"city.population": 20_000}
+    )
+    steady = counts()[["date"]].assign(new_cases=25)
+    with pytest.raises(abm.InputError, match="a rule is too strict"):
+        abm.forecast(strict, steady, counts="new", **FEWEST)
+
+
+def test_an_action_on_a_fitted_setting_scales_each_members_own_value(found):
+    halved = abm.forecast(found.folder, counts(), {"disease.death_factor": 0.5}, **FEWEST, out="halved")
+    ratios = [
+        own[f"disease.death_factor@{TODAY}"] / own["disease.death_factor"]
+        for own in read_scenario("halved/acting.toml").ensemble
+    ]
+    assert ratios == pytest.approx([0.5] * 10, rel=0.001)
+    assert halved.effect.query("target == 'wk inc death'")["high"].iloc[-1] < 0
+
+
+def test_a_fit_that_is_named_wins_over_the_folders_and_keeps_its_serosurvey(found):
+    shutil.copytree(found.folder, "weekly")
+    abm.calibrate(
+        STATED, counts(), serosurveys="2020-05-20=0.2,0.19,0.21", end=TODAY - 1, **FEWEST, out="fit"
+    )
+    later = abm.forecast("fit", counts(WEEKS + 1), **FEWEST, out="weekly")
+    share = later.implied.query("quantity == 'attack_rate'").iloc[-1]
+    assert 0.14 < share["low"] < share["high"] < 0.3
+    assert len(later.earlier_forecasts) == len(found.forecast)
+    afresh = abm.forecast("fit", counts(WEEKS + 1), **FEWEST | {"members": 11})
+    assert afresh.implied.query("quantity == 'attack_rate'")["high"].iloc[-1] < 0.3
+    assert {"The stored fit was not used, since it has 10 members."} < set(afresh.facts["notes"])
+
+
+def test_a_sample_that_has_died_out_still_allows_for_another_death():
+    city = read_scenario(STATED, {"city.population": 600_000, "city.scale": 60, "disease.imports_per_day": 0})
+    sparse = counts()[["date"]].assign(new_deaths=np.isin(range(TODAY), (20, 31, 44, 58, 75)).astype(int))
+    found = abm.forecast(city, sparse, counts="new", **FEWEST)
+    assert found.forecast.query("target == 'wk inc death' and output_type_id == 0.99")["value"].min() >= 1
+    assert any("almost no infections left" in own for own in found.warnings)
+
+
+def test_counts_that_begin_late_or_end_in_a_backlog_are_named():
+    table = counts(WEEKS + 2)[56:].copy()
+    table.loc[table.index[-1], "new_deaths"] += 150
+    warnings = " ".join(abm.forecast(STATED, table, counts="new", **FEWEST).warnings)
+    assert "8 weeks after the scenario" in warnings
+    assert "The last count of deaths lies outside" in warnings
+
+
+def test_an_edit_that_a_fit_does_not_start_from_is_named(found):
+    text, edited = (found.folder / "ensemble.toml").read_text(encoding="utf-8"), Path("edited.toml")
+    edited.write_text(re.sub(r"\ndeath_factor = .*", "\ndeath_factor = 3.0", text), encoding="utf-8")
+    with pytest.warns(abm.ScenarioWarning, match=r"death_factor = 3 is not used"):
+        abm.forecast(edited, counts(), **FEWEST)

@@ -54,3 +54,9 @@ def test_no_severity_needs_more_people_than_the_city_has(infected):
 def test_a_factor_gives_the_shift_that_was_asked(shift):
     severity = Severity(TOWN, "deaths", ())
     assert severity.shift_of("deaths", severity.factor_for("deaths", shift)) == pytest.approx(shift, abs=0.02)
+
+
+@given(st.floats(0.001, 0.9), st.floats(0.5, 0.95))
+def test_a_survey_that_a_fit_has_stored_is_read_as_it_was(share, part):
+    (survey,) = read_serosurveys({"2020-05-01": (share, share * part, share + (1 - share) * 0.05)}, TOWN)
+    assert read_serosurveys(survey.as_text(TOWN), TOWN)[0] == pytest.approx(survey, rel=0.01)

@@ -41,6 +41,8 @@ def test_counts_alone_leave_the_share_infected_wide_and_the_warning_gives_the_me
     assert share["low"] < infected_by(LAST) < share["high"]
     assert share["high"] > 2.5 * share["low"]
     assert any("do not settle the share infected" in own and "--serosurvey" in own for own in found.warnings)
+    assert share["high"] > 0.7
+    assert any("run out of people" in own for own in found.warnings)
 
 
 def test_a_serosurvey_moves_the_share_infected_to_what_it_found():
@@ -150,3 +152,9 @@ def test_a_column_that_is_fitted_is_not_called_unused():
         counts().assign(admissions=counts()["new_deaths"], tests=9), None, STATED, None, None, {}
     ).notes
     assert [own.rpartition(": ")[2] for own in notes if own.startswith("Not used")] == ["tests."]
+
+
+def test_deaths_that_are_too_many_for_the_disease_are_named():
+    found = abm.calibrate(STATED, counts().assign(new_deaths=lambda own: 8 * own["new_deaths"]), **QUICK)
+    assert any("beyond what was thought likely" in own for own in found.warnings)
+    assert found.parameters.set_index("setting")["at_an_end"]["disease.death_factor"]

@@ -124,7 +124,7 @@ ONLY_LABELS = {
     "city.district_names",
     "city.district_codes",
     "city.district_outlines",
-    *(f"fitted.{own}" for own in ("last_day", "seed", "scale", "priors")),
+    *(f"fitted.{own}" for own in ("last_day", "seed", "scale", "priors", "serosurveys")),
 }
 KEYS = {key.replace("NAME", "beta"): field for key, field in SETTINGS.items()}
 
