@@ -2,6 +2,7 @@
 
 python -m benchmarks.city_fits fit FOLDER [CITY ...]
 python -m benchmarks.city_fits backtest FOLDER [CITY ...]
+python -m benchmarks.city_fits extend FOLDER [CITY ...]
 
 A city's name with `:bare` gives it only its population and start. Results are kept in runs/city_fits.
 """
@@ -58,6 +59,16 @@ def backtested(city: City, out: Path) -> dict[str, Any]:
     }
 
 
+def extended(city: City, out: Path) -> dict[str, Any]:
+    """The seconds of a first fit that lacks the last week, and of the forecast that adds it."""
+    began = time.perf_counter()
+    abm.calibrate(city.scenario, city.counts, end=city.scenario.days - 8, out=out, **_OPTIONS)
+    between = time.perf_counter()
+    assert abm.forecast(out, city.counts, counts="new").facts["extended"]
+    first, then = between - began, time.perf_counter() - between
+    return {"first fit": first, "extension": then, "ratio": then / first}
+
+
 def main(job: str, folder: str, *names: str) -> None:
     """Print a line for each city as it ends."""
     rows = []
@@ -65,7 +76,7 @@ def main(job: str, folder: str, *names: str) -> None:
         city = real_city(name.removesuffix(":bare"), Path(folder), name.endswith(":bare"))
         out, began = Path("runs", "city_fits", f"{name.replace(':', '-')}-{job}"), time.perf_counter()
         with warnings.catch_warnings(action="ignore", category=abm.ScenarioWarning):
-            rows.append({"fit": fitted, "backtest": backtested}[job](city, out))
+            rows.append({"fit": fitted, "backtest": backtested, "extend": extended}[job](city, out))
         figures = rows[-1] | {"minutes": (time.perf_counter() - began) / 60}
         shown = (
             f"{key} {own:.3g}" if isinstance(own, float) else f"{key} {own}" for key, own in figures.items()

@@ -12,6 +12,7 @@ import abm
 from abm.inference.actions import dated_action
 from abm.inference.members import LEVELS
 from abm.inference.scoring import QUANTILES
+from abm.inference.stored_fits import stored_in
 from abm.scenario.files import read_scenario
 from abm.scenario.timeline import days_due
 from tests.support.fits import QUICK, STATED, WEEKS, cluster, counts, stop_after
@@ -184,3 +185,11 @@ def test_an_edit_that_a_fit_does_not_start_from_is_named(found):
     edited.write_text(re.sub(r"\ndeath_factor = .*", "\ndeath_factor = 3.0", text), encoding="utf-8")
     with pytest.warns(abm.ScenarioWarning, match=r"death_factor = 3 is not used"):
         abm.forecast(edited, counts(), **FEWEST)
+
+
+def test_a_stored_forecast_of_format_2_opens_and_is_read_as_a_fit():
+    folder = Path(__file__).parents[1] / "samples" / "format-2" / "forecast"
+    stored = abm.load_experiment(folder)
+    assert stored.forecast.equals(pd.read_csv(folder / "forecast.csv"))
+    assert "The coming weeks" in abm.save_results(stored, "saved").read_text(encoding="utf-8")
+    assert stored_in(read_scenario(folder))[0].last_day == 34
