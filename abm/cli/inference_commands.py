@@ -108,7 +108,9 @@ def forecast(
     if backtest and actions:
         complain("Read", "A back-test takes no action, so --set changes the scenario from its start.")
         actions = []
-    elif others := [own.partition("=")[0].strip() for own in written if own not in actions]:
+    elif not backtest and (
+        others := [own.partition("=")[0].strip() for own in written if own not in actions]
+    ):
         complain("Read", f"Part of the scenario, and not compared with not acting: {', '.join(others)}.")
     options = replace(options, assignments=[own for own in written if own not in actions])
     given = {

@@ -92,7 +92,7 @@ def fit_ensemble(
         found = fit.extended(stored) if stored else ""
         if isinstance(found, Ensemble):
             return found
-        runs.to_come += effort.runs * bool(stored)
+        runs.to_come += (effort.waves - 1) * effort.samples * bool(stored)
         return replace(fit.afresh(), refitted=found)
 
 
