@@ -35,6 +35,8 @@ def averted_table(runs: Runs, ensemble: Ensemble) -> pd.DataFrame:
                 {CASE: name, WITHOUT: without, **own.settings, "days": last + 1} for own in ensemble.members
             ]
             others = np.array([own["expected_dead"][last] for own in runs.run(cells, listed=True)])
+        else:
+            runs.to_come -= len(deaths)
         figures = interval_of(others - deaths) | {
             "deaths_without": np.median(others),
             "deaths": np.median(deaths),

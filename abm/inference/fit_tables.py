@@ -57,6 +57,9 @@ def of_scores(scores: pd.DataFrame, curves: pd.DataFrame) -> list[str]:
         "The best values miss the {} badly. Look at the curves before using them.": series[
             scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
         ],
+        "Most of the held-out {} lie outside the band, so the fit did not foresee them.": series[
+            scores["held_out_in_band"] < scores["held_out_periods"] / 2
+        ],
         "On the held-out {}, repeating the last value did better.": series[
             scores["held_out_error"] > scores["last_value_error"]
         ],

@@ -16,6 +16,12 @@ _BASELINES = {
     "without_rules": "No rules, same caution",
     "without_rules_or_caution": "No rules and no caution",
 }
+_ON_CAUTION = (
+    "Caution is all that people did unasked: any mobility that the scenario gives, and the fitted level of "
+    "closeness. With no rules people would probably have been more cautious than they were, which the first "
+    "row leaves out."
+)
+_NO_RULES = "The scenario lists no rule, so whatever real rules did is counted as caution."
 _VERDICTS = {
     attribution.TOLD_APART: "Yes",
     attribution.CAUTION: "No: it may be caution",
@@ -55,6 +61,7 @@ def averted_sections(experiment: Experiment) -> list[Section]:
             "95 % interval": f"{to_two_figures(own.low)} to {to_two_figures(own.high)}",
         }
         for own in experiment.averted.itertuples()
+        if len(experiment.rules) or own.baseline != "without_rules"
     }
     rules = {
         style.RULE_LABELS.get(own.rule, own.rule): {
@@ -69,9 +76,7 @@ def averted_sections(experiment: Experiment) -> list[Section]:
         Section(
             f"Deaths averted by {experiment.facts['last_date']}",
             f"Against the fit's {experiment.averted['deaths'].iloc[0]:,.0f} deaths, member by member. "
-            "Caution is all that people did unasked: any mobility that the scenario gives, and the fitted "
-            "level of closeness. With no rules people would probably have been more cautious than they were, "
-            "which the first row leaves out.",
+            + (_ON_CAUTION if rules else _NO_RULES),
             table_of(averted, "Baseline"),
             in_terminal=None,
         ),

@@ -71,6 +71,7 @@ def test_the_readmes_guide_and_the_pages_on_calibration_and_forecasts():
     smaller = {"city": "--set city.population=12000", "calibrate": few, "forecast": few}
     follow(blocks("README.md", "sh")[-1], **smaller, compare="--replicates 3 --workers 1")
     assert reports() == {"my_fit", "today", "masks", "schools", "masks_or_schools"}
+    assert "lists no rule" in Path("my_fit/report.html").read_text(encoding="utf-8")
     assert set(abm.load_experiment("masks_or_schools").runs["scenario"]) == {"masks", "schools"}
     follow(*blocks("calibration.md", "sh"), calibrate=f"{few} --overwrite")
     follow("".join(blocks("forecasting.md", "sh")), forecast=f"{few} --overwrite")

@@ -100,6 +100,7 @@ def test_held_out_weeks_have_no_part_and_a_stopped_fit_goes_on_on_a_cluster(foun
     pd.testing.assert_frame_equal(again.implied, found.implied)
     assert again.facts["simulated"] == found.facts["simulated"] - 9
     assert again.scores["held_out_error"][0] != found.scores["held_out_error"][0]
+    assert any("Most of the held-out cases lie outside" in own for own in again.warnings)
 
 
 def test_its_folder_opens_again_with_every_table(found):
