@@ -94,6 +94,10 @@ class Runner:
                 self.warnings.append(warning)
                 warnings.warn(warning, ScenarioWarning, stacklevel=4)
 
+    def warn_with_results(self, *found: str) -> None:
+        """Only then, and not again if it was said at once."""
+        self.warnings += [own for own in found if own not in self.warnings]
+
     def run(self, wanted: Wanted, to_come: int = 0) -> None:
         """Run those of these that are not stored. `to_come` more are expected, for the progress."""
         log, missing = self._log, []

@@ -9,8 +9,9 @@ import pandas as pd
 from abm.errors import InputError
 from abm.execution.cells import with_values
 from abm.inference.fit_tables import interval_of
+from abm.inference.members import within_limits
 from abm.kernels.columns import Array
-from abm.scenario.fields import LEFT_OUT, note_of
+from abm.scenario.fields import LEFT_OUT
 from abm.scenario.messages import not_live, unknown_key
 from abm.scenario.overrides import plain
 from abm.scenario.series import changes_of_series, day_number, is_series, written_day
@@ -79,8 +80,7 @@ def for_member(action: Mapping[str, Any], values: Mapping[str, Any], scenario: S
     for key, value in action.items():
         name = key.partition("@")[0]
         if name in values and (usual := scenario.value(name)):
-            limits = note_of(SETTINGS[name])
-            own[key] = float(f"{np.clip(float(value) * values[name] / usual, limits.low, limits.high):.4g}")
+            own[key] = within_limits(name, float(value) * values[name] / usual)
     return own
 
 

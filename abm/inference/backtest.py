@@ -47,8 +47,7 @@ def walk_forward(
         afresh_on = afresh_on if ensemble.is_extension else origin
         stored = Stored([own.settings for own in ensemble.members], origin)
         quantiles = hub_format.quantiles_of(ensemble, hub_format.weeks_ahead(ensemble), weeks)
-        named = {hub_format.target_of(name, ensemble): own for name, own in quantiles.items()}
-        forecasts.append(hub_format.hub_table(named, runs.scenario, origin))
+        forecasts.append(hub_format.hub_table(quantiles, ensemble))
         for name in ensemble.noise:
             scored += _scored(name, weekly[name], origin, quantiles[name], runs)
     runs.list_members(ensemble.members)

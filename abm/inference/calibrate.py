@@ -15,7 +15,7 @@ from abm.inference.fit_tables import of_scores, scores_of
 from abm.inference.fitting import Effort, fit_ensemble
 from abm.inference.hindsight import unfitted
 from abm.inference.history_matching.matching import match_history
-from abm.inference.observations import NEW_COUNTS, Observations, observe
+from abm.inference.observations import Observations, observe
 from abm.inference.runs import CASE, WEEKS_AHEAD, Runs, scenario_to_fit
 from abm.inference.serosurveys import Serosurvey, Serosurveys, read_serosurveys
 from abm.scenario.files import ScenarioSource
@@ -72,7 +72,7 @@ def calibrate(
             f"The serosurvey of {given.date_of(late[0].day)} is long after the last count that is fitted, on "
             f"{given.date_of(observations.last_day)}. Leave it out, or fit later counts with --to."
         )
-    if by_levels and observations.period_days >= WEEK_DAYS and set(observations.series) <= set(NEW_COUNTS):
+    if by_levels and observations.are_weekly_events:
         base, notes = scenario_to_fit(given)
         effort = Effort.of(base, noise, waves, samples, members)
         return _fit_levels(base, given, observations, surveys, effort, notes, options)
@@ -119,13 +119,12 @@ def _fit_levels(
             "curves": curves,
             "scores": scores_of(curves),
         }
-        found = (
+        runner.warn_with_results(
             *fit_warnings.warnings_of(ensemble, tables["implied"], curves),
             *attribution.of_rules(tables["rules"]),
             *attribution.of_baselines(tables["averted"]),
             *of_scores(tables["scores"], curves),
         )
-        runner.warnings += [own for own in found if own not in runner.warnings]
         facts = findings.facts_of(ensemble, [*observations.notes, *notes])
         facts["serosurveys"] = [[str(scenario.date_of(own.day)), own.share] for own in surveys]
         return runs.finish(tables, facts, findings.texts_of(ensemble))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -98,8 +99,9 @@ class Ensemble:
         step = np.sqrt(np.mean((levels[:, stride:] - levels[:, :-stride]) ** 2) / stride)
         return round(float(step.clip(0.03, 0.5)), 3)
 
-    def scenarios(self) -> tuple[Scenario, Scenario]:
-        """Member 0 alone, and all of them."""
+    @cached_property
+    def best_scenario(self) -> Scenario:
+        """Member 0 alone."""
         scenario, best = self.scenario, self.members[0].settings
         remembered = {
             "days": max(scenario.days, self.last_day + 1),
@@ -110,9 +112,13 @@ class Ensemble:
             "fitted.scale": scenario.city.scale,
             "fitted.priors": {key: _value(scenario, key) for key in best if not key.startswith("fitted.")},
         }
-        alone = with_values(scenario, best | remembered)
+        return with_values(scenario, best | remembered)
+
+    @cached_property
+    def whole_scenario(self) -> Scenario:
+        """With all the members, each of which is checked."""
         members = [own.settings for own in self.members]
-        return alone, read_scenario(alone, {"ensemble": members, "replicates": len(members)})
+        return read_scenario(self.best_scenario, {"ensemble": members, "replicates": len(members)})
 
     def _unreported(self, member: Member, daily: Mapping[str, Array]) -> Array:
         delay = {f"{REPORTED}cases.delay_days": USUAL_DAYS_TO_REPORT * member.curve.delays[TO_REPORT]}

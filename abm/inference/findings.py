@@ -12,7 +12,7 @@ from abm.inference import implied
 from abm.inference.curves import FIRST_LEVEL_DOUBT
 from abm.inference.delays import DOUBTS, TO_DEATH, TO_HOSPITAL, TO_REPORT, USUAL_DAYS_TO_REPORT
 from abm.inference.ensemble import Ensemble
-from abm.inference.fit_tables import ENDS, interval_of
+from abm.inference.fit_tables import ENDS, interval_of, with_dates
 from abm.inference.members import FIRST_CASES, IMPORTS, ODDS, ODDS_DOUBT
 from abm.inference.observations import REPORTED, Observations
 from abm.inference.pilots import responses_of
@@ -42,8 +42,7 @@ def curves_of(ensemble: Ensemble, observations: Observations) -> pd.DataFrame:
     low, high = np.quantile(ensemble.with_noise(counts, periods["series"], 0), ENDS, axis=0)
     keys = ["series", "first_day", "last_day"]
     made = periods[keys].assign(best=counts[0], mean=counts.mean(axis=0), low=low, high=high)
-    dates = [str(ensemble.scenario.date_of(day)) for day in observations.periods["last_day"].tolist()]
-    return observations.periods.assign(date=dates).merge(made, on=keys)
+    return with_dates(observations.periods, ensemble.scenario).merge(made, on=keys)
 
 
 def draws_of(ensemble: Ensemble) -> pd.DataFrame:
@@ -96,8 +95,7 @@ def parameters_of(ensemble: Ensemble, draws: pd.DataFrame) -> pd.DataFrame:
 
 def texts_of(ensemble: Ensemble) -> dict[str, str]:
     """Its two scenario files."""
-    best, whole = ensemble.scenarios()
-    return {BEST: to_short_toml(best), ENSEMBLE: to_short_toml(whole)}
+    return {BEST: to_short_toml(ensemble.best_scenario), ENSEMBLE: to_short_toml(ensemble.whole_scenario)}
 
 
 def facts_of(ensemble: Ensemble, notes: Sequence[str]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from abm.comparison.errors import relative_error
 from abm.kernels.columns import Array
+from abm.scenario.settings import Scenario
 
 ENDS = (0.025, 0.975)
 _POOR_FIT = 0.3
@@ -16,6 +17,11 @@ def interval_of(values: Array) -> dict[str, Array]:
     """The `median`, `low` and `high` over members, which are along the first axis."""
     ends = np.quantile(values, (0.5, *ENDS), axis=0, method="hazen")
     return dict(zip(("median", "low", "high"), ends, strict=True))
+
+
+def with_dates(periods: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """With the `date` on which each ends."""
+    return periods.assign(date=[str(scenario.date_of(day)) for day in periods["last_day"].tolist()])
 
 
 def scores_of(curves: pd.DataFrame) -> pd.DataFrame:

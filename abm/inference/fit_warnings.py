@@ -8,7 +8,7 @@ from abm.inference import implied
 from abm.inference.ensemble import Ensemble
 from abm.inference.findings import levels_of
 from abm.inference.members import IMPORTS
-from abm.inference.severity import Severity, immune_at_first
+from abm.inference.severity import Severity
 from abm.scenario.fitted import HIGHEST_LEVEL, WEEK_DAYS
 from abm.scenario.warnings import scenario_warnings
 
@@ -35,9 +35,8 @@ def warnings_of(ensemble: Ensemble, table: pd.DataFrame, curves: pd.DataFrame) -
     """`table` is what it implies."""
     surveys = ensemble.surveys
     scenario, members, leading = ensemble.scenario, ensemble.members, ensemble.leading
-    immune = immune_at_first(scenario)
-    infected = immune + np.array([implied.infected_by_day(own.daily, scenario) for own in members])
-    best = ensemble.scenarios()[0]
+    infected = implied.with_antibodies((own.daily for own in members), scenario)
+    best = ensemble.best_scenario
     within = with_values(best, {"days": ensemble.last_day + 1, "fitted.last_day": ensemble.last_day})
     of_sample = [own for own in scenario_warnings(within) if own.startswith("city.scale")]
     if IMPORTS in members[0].values:  # The fit's own are meant to be few.

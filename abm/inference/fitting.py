@@ -21,7 +21,7 @@ from abm.execution.cells import COURSE
 from abm.execution.options import require_few_enough
 from abm.inference.curves import LEADING, Curve, Curves
 from abm.inference.ensemble import Ensemble
-from abm.inference.implied import infected_by_day
+from abm.inference.implied import with_antibodies
 from abm.inference.members import IMPORTS, Maker, Member, quantiles_of
 from abm.inference.observations import checked_noise
 from abm.inference.pilots import Findings, findings_of, first_findings
@@ -152,9 +152,7 @@ class _Fit:
         members = self._run(
             "member", self._going_on(stored, kept, len(stored.members)), range(len(stored.members))
         )
-        shares = np.array(
-            [self._severity.immune + infected_by_day(own.daily, self._scenario) for own in members]
-        )
+        shares = with_antibodies((own.daily for own in members), self._scenario)
         for survey in self._surveys:
             if np.sqrt(np.mean(survey.miss(shares) ** 2)) > 2:
                 return "it does not allow for a serosurvey"

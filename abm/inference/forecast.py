@@ -15,10 +15,10 @@ from abm.experiments.result import Experiment
 from abm.inference import actions, findings, fit_warnings, hub_format, stored_fits
 from abm.inference import backtest as backtests
 from abm.inference.ensemble import Ensemble
-from abm.inference.fit_tables import of_scores, scores_of
+from abm.inference.fit_tables import of_scores, scores_of, with_dates
 from abm.inference.fitting import Effort, fit_ensemble
 from abm.inference.members import IMPORTS
-from abm.inference.observations import NEW_COUNTS, Observations, observe
+from abm.inference.observations import Observations, observe
 from abm.inference.runs import CASE, WEEKS_AHEAD, Runs, scenario_to_fit
 from abm.inference.serosurveys import Serosurvey, Serosurveys, read_serosurveys
 from abm.scenario.files import ScenarioSource, to_short_toml
@@ -72,7 +72,7 @@ def forecast(
         raise InputError("A back-test scores what really happened, so it takes no action. Leave one out.")
     given = scenario_to_run(scenario, options)
     observations = observe(data, series, given, start, end, reading, by_week=True, hold_out=False)
-    if observations.period_days < WEEK_DAYS or not set(observations.series) <= set(NEW_COUNTS):
+    if not observations.are_weekly_events:
         raise InputError(
             "A forecast needs at least four weeks of new deaths, admissions or cases, and no other series."
         )
@@ -90,8 +90,7 @@ def forecast(
         if backtest:
             tables, facts = backtests.walk_forward(runs, observations, surveys, effort, weeks, every)
             runner.warnings += backtests.warnings_of(tables["scores"], facts["origins"], bool(base.variants))
-            dates = [str(base.date_of(day)) for day in observations.periods["last_day"].tolist()]
-            tables["curves"] = observations.periods.assign(date=dates)
+            tables["curves"] = with_dates(observations.periods, base)
             return runs.finish(tables, facts | {"notes": [*observations.notes, *notes]})
         return _from_today(
             runs, given, observations, surveys, effort, act or {}, weeks, notes, Options.of(options)
@@ -126,12 +125,11 @@ def _from_today(
     curves, implied = findings.curves_of(ensemble, observations), findings.implied_by(ensemble)
     tables |= {"curves": curves, "implied": implied, "levels": findings.levels_of(ensemble)}
     fitted = curves[~curves["held_out"]]
-    found = (
+    runner.warn_with_results(
         *fit_warnings.warnings_of(ensemble, implied, curves),
         *_of_series_without_data(ensemble),
         *of_scores(scores_of(fitted), fitted),
     )
-    runner.warnings += [own for own in found if own not in runner.warnings]
     if stored:
         whose = "The stored fit" if source is given else "This folder's fit"
         done = "was extended" if ensemble.is_extension else f"was not used, since {ensemble.refitted}"
@@ -150,7 +148,7 @@ def _from_today(
 
 
 def _acting(ensemble: Ensemble, by_member: list[dict[str, Any]], days: int) -> Scenario:
-    whole = with_values(ensemble.scenarios()[1], {**by_member[0], "days": days})
+    whole = with_values(ensemble.whole_scenario, {**by_member[0], "days": days})
     differing = [key for key, value in by_member[0].items() if any(own[key] != value for own in by_member)]
     members = [
         member | {key: own[key] for key in differing}
@@ -162,12 +160,8 @@ def _acting(ensemble: Ensemble, by_member: list[dict[str, Any]], days: int) -> S
 def _coming_weeks(
     runs: Runs, ensemble: Ensemble, by_member: list[dict[str, Any]], weeks: int
 ) -> dict[str, pd.DataFrame]:
-    def named(by_series: Mapping[str, Any]) -> dict[str, Any]:
-        return {hub_format.target_of(name, ensemble): own for name, own in by_series.items()}
-
     def table(ahead: Mapping[str, Any]) -> pd.DataFrame:
-        quantiles = named(hub_format.quantiles_of(ensemble, ahead, weeks))
-        return hub_format.hub_table(quantiles, ensemble.scenario, ensemble.last_day)
+        return hub_format.hub_table(hub_format.quantiles_of(ensemble, ahead, weeks), ensemble)
 
     as_it_is = hub_format.weeks_ahead(ensemble)
     if not by_member[0]:
@@ -179,7 +173,8 @@ def _coming_weeks(
     acting = hub_format.weeks_ahead(ensemble, runs.run(cells, listed=True))
     tables = {"forecast": table(acting), "not_acting": table(as_it_is)}
     dates = tables["forecast"]["target_end_date"].unique().tolist()
-    return tables | {"effect": actions.effect_table(named(as_it_is), named(acting), dates)}
+    before, after = (hub_format.by_target(own, ensemble) for own in (as_it_is, acting))
+    return tables | {"effect": actions.effect_table(before, after, dates)}
 
 
 def _of_series_without_data(ensemble: Ensemble) -> list[str]:

@@ -10,7 +10,6 @@ from abm.inference.observations import COLUMNS
 from abm.inference.scoring import QUANTILES
 from abm.kernels.columns import Array
 from abm.scenario.fitted import WEEK_DAYS
-from abm.scenario.settings import Scenario
 
 TARGETS = {"deaths": "wk inc death", "admissions": "wk inc hosp", "cases": "wk inc case"}
 UNREPORTED_CASES = "wk inc symptomatic case"
@@ -44,13 +43,15 @@ def quantiles_of(ensemble: Ensemble, ahead: Mapping[str, Array], weeks: int) -> 
     }
 
 
-def target_of(series: str, ensemble: Ensemble) -> str:
-    """Its name in a forecast's table."""
-    return UNREPORTED_CASES if series == "cases" and series not in ensemble.noise else TARGETS[series]
+def by_target(by_series: Mapping[str, Array], ensemble: Ensemble) -> dict[str, Array]:
+    """The same, under the names that the series have in a forecast's table."""
+    targets = TARGETS if "cases" in ensemble.noise else TARGETS | {"cases": UNREPORTED_CASES}
+    return {targets[name]: own for name, own in by_series.items()}
 
 
-def hub_table(quantiles: Mapping[str, Array], scenario: Scenario, last_day: int) -> pd.DataFrame:
-    """From each target's quantiles by week. The week of horizon 1 begins the day after the reference date."""
+def hub_table(quantiles: Mapping[str, Array], ensemble: Ensemble) -> pd.DataFrame:
+    """From each series' quantiles by week. The week of horizon 1 begins the day after the reference date."""
+    scenario, last_day = ensemble.scenario, ensemble.last_day
     rows = [
         (
             target,
@@ -60,7 +61,7 @@ def hub_table(quantiles: Mapping[str, Array], scenario: Scenario, last_day: int)
             level,
             round(value, 2),
         )
-        for target, weeks in quantiles.items()
+        for target, weeks in by_target(quantiles, ensemble).items()
         for horizon, values in enumerate(weeks, 1)
         for level, value in zip(QUANTILES.tolist(), values.tolist(), strict=True)
     ]

@@ -1,6 +1,6 @@
 """The share infected and the fatality that a fit implies, and whether its data settle them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,11 @@ _A_SURVEY = "A serosurvey would settle them: give it as --serosurvey DATE=SHARE,
 def infected_by_day(daily: Mapping[str, Array], scenario: Scenario) -> Array:
     """The share of the city that has been infected since day 0."""
     return np.asarray(np.cumsum(daily["new_infections"] - daily["reinfections"]) / scenario.city.population)
+
+
+def with_antibodies(runs: Iterable[Mapping[str, Array]], scenario: Scenario) -> Array:
+    """Run and day → the share that a serosurvey could find, which includes those infected before day 0."""
+    return immune_at_first(scenario) + np.array([infected_by_day(own, scenario) for own in runs])
 
 
 def implied_table(

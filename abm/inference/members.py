@@ -151,8 +151,13 @@ class Maker:
         given = {key: self._scenario.value(key)} | {
             f"{key}@{day}": own[key] for day, own in changes_by_day(self._scenario).items() if key in own
         }
-        limits = note_of(SETTINGS[key])
-        return {name: _rounded(np.clip(own * factor, limits.low, limits.high)) for name, own in given.items()}
+        return {name: within_limits(key, own * factor) for name, own in given.items()}
+
+
+def within_limits(key: str, value: float) -> float:
+    """The nearest value that the setting takes, rounded as it will stand in a file."""
+    limits = note_of(SETTINGS[key])
+    return _rounded(np.clip(value, limits.low, limits.high))
 
 
 def _rounded(value: float) -> float:

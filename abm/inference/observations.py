@@ -70,6 +70,11 @@ class Observations:
         return int(self.periods["last_day"][~self.periods["held_out"]].max())
 
     @property
+    def are_weekly_events(self) -> bool:
+        """Whether all are new counts, of a week or more each. Weekly levels can be fitted only to such."""
+        return self.period_days >= WEEK_DAYS and set(self.series) <= set(NEW_COUNTS)
+
+    @property
     def digest(self) -> str:
         """It tells these data from others."""
         return hashlib.sha256(self.periods.to_csv(lineterminator="\n").encode()).hexdigest()[:8]

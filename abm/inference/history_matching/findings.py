@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from abm.inference.fit_tables import ENDS
+from abm.inference.fit_tables import ENDS, with_dates
 from abm.inference.history_matching.unknowns import Unknowns
 from abm.kernels.columns import Array
 from abm.scenario.settings import Scenario
@@ -37,7 +37,6 @@ def curves_of(
     expected = np.repeat(of_members, 50, axis=0)
     noisy = rng.poisson(expected * rng.gamma(noise**-2, noise**2, expected.shape))
     low, high = np.quantile(noisy, ENDS, axis=0)
-    dates = [str(scenario.date_of(day)) for day in periods["last_day"].tolist()]
-    return periods.assign(
-        date=dates, best=of_best.mean(axis=0), mean=of_members.mean(axis=0), low=low, high=high
+    return with_dates(periods, scenario).assign(
+        best=of_best.mean(axis=0), mean=of_members.mean(axis=0), low=low, high=high
     )

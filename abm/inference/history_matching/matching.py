@@ -22,7 +22,6 @@ from abm.inference.history_matching.noise import Target, share_in_all
 from abm.inference.history_matching.unknowns import Unknowns
 from abm.inference.observations import Observations, checked_noise
 from abm.inference.serosurveys import Serosurvey
-from abm.inference.severity import immune_at_first
 from abm.inference.virus import replaced_r0, settle_r0
 from abm.kernels.columns import Array
 from abm.results.outcomes import expected_or_counted
@@ -101,16 +100,15 @@ def match_history(
             "replicates": _REPLICATES_OF_AN_ENSEMBLE,
         }
         fitted = with_values(whole, unknowns.cell(best))
-        found = (
+        runner.warn_with_results(
             *replaced,
             *scenario_warnings(fitted),
             *implied.of_fixed_severity(list(unknowns.ranges), bool(surveys)),
-            *implied.of_surveys(surveys, np.array([trials.with_antibodies(own) for own in dailies]), base),
+            *implied.of_surveys(surveys, implied.with_antibodies(dailies, short), base),
             *warnings.of_dying_out(dying_out, base),
             *warnings.of_rough_days(target.rough),
             *warnings.of_fit(tables["parameters"], tables["scores"], curves, excess),
         )
-        runner.warnings += [own for own in found if own not in runner.warnings]
         fitted = with_values(fitted, {"fitted.last_day": base.date_of(observations.last_day)})
         texts = {BEST: to_short_toml(fitted), ENSEMBLE: to_short_toml(read_scenario(fitted, ensemble))}
         facts = {"notes": list(observations.notes), "scale": base.city.scale, "excess_variance": excess}
@@ -154,13 +152,12 @@ class _Trials:
             raise RunError("More than a fifth of the runs failed.")
         return points[list(counts)], np.array(list(counts.values()))
 
-    def with_antibodies(self, daily: Mapping[str, Array]) -> Array:
-        """Their share of the city, by day."""
-        return immune_at_first(self._scenario) + implied.infected_by_day(daily, self._scenario)
-
     def _surveyed(self, daily: Mapping[str, Array]) -> list[Array]:
         people = self._scenario.city.population
-        return [own.expected(self.with_antibodies(daily))[0] * people for own in self._surveys]
+        return [
+            own.expected(implied.with_antibodies([daily], self._scenario)[0])[0] * people
+            for own in self._surveys
+        ]
 
     def share_that_died_out(self, first: int, scale: int) -> float:
         """Of the runs from this one on, by the last day that is fitted."""
