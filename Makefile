@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 NEWEST_PYTHON ?= python3.13
+LOCALES := abm/translation/locale
+POT ?= $(LOCALES)/abm.pot
 
-.PHONY: run app test lint benchmark docs versions
+.PHONY: run app test lint benchmark docs translations versions
 
 run: $(VENV)/installed
 	@$(BIN)/abm run lockdown --baseline --replicates 20
@@ -30,6 +32,12 @@ benchmark: $(VENV)/installed-dev
 
 docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py
+
+# Collects the English templates, and brings each language's catalog up to date with them.
+translations: $(VENV)/installed
+	$(BIN)/pybabel extract -F babel.cfg --no-default-keywords -k "msg tr gettext nmsg:1,2 ntr:1,2" -c Translators: \
+		--add-location file --project "City ABM" -w 110 -o $(POT) .
+	$(BIN)/pybabel update -D abm -i $(POT) -d $(LOCALES) -w 110 --ignore-obsolete --ignore-pot-creation-date
 
 # Each keeps its own compiled code, which another version of numba would replace.
 versions: .venv-lowest/installed .venv-newest/installed

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from abm.errors import InputError, suggest
+from abm.translation import languages, msg
 
 When = str | int | dt.date | None
 
@@ -29,6 +30,13 @@ def code_of(argument: str, name: object, choices: Sequence[str]) -> int:
     if name not in choices:
         raise InputError(f"{argument} cannot be {name!r}. {suggest(name, dict.fromkeys(choices))}")
     return choices.index(name)
+
+
+def known_language(code: object) -> str:
+    """A language's code, if there is a catalog for it."""
+    if not isinstance(code, str) or code not in languages():
+        raise InputError(msg("There is no language {code!r}.", code=code) + " " + suggest(code, languages()))
+    return code
 
 
 def day_number(option: str, when: When, origin: dt.date | None) -> int:

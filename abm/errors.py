@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from abm.translation import joined, msg
+
 
 class InputError(ValueError):
     """The user's input cannot be used. The message says where, what and how to mend it."""
@@ -22,7 +24,14 @@ class ScenarioWarning(UserWarning):
 
 def later_format(source: object, found: object, known: int) -> InputError:
     """The refusal of a file from a later version."""
-    return InputError(f"{source} has format {found}, but this version reads up to {known}. Upgrade City ABM.")
+    return InputError(
+        msg(
+            "{source} has format {found}, but this version reads up to {known}. Upgrade City ABM.",
+            source=source,
+            found=found,
+            known=known,
+        )
+    )
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
@@ -30,4 +39,6 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     choices = list(choices)
     written = {own.lower(): own for own in choices}
     nearest = get_close_matches(str(word)[:100].lower(), written, n=1)
-    return f"Did you mean {written[nearest[0]]}?" if nearest else f"Choose from: {', '.join(choices)}."
+    if nearest:
+        return msg("Did you mean {choice}?", choice=written[nearest[0]])
+    return msg("Choose from: {choices}.", choices=joined(", ", choices))

@@ -4,6 +4,8 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.translation import flattened_messages
+
 matplotlib.use("Agg")
 
 settings.register_profile(
@@ -22,6 +24,14 @@ def pytest_collection_finish():
     """The libraries' objects stay to the end, so no collection of garbage need look through them again."""
     gc.collect()
     gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def messages_stay_whole():
+    """Every test also checks that the messages which it draws could be translated."""
+    with pytest.MonkeyPatch.context() as patch, flattened_messages(patch) as lost:
+        yield
+    assert not lost, "An f-string, a join or a slice made plain English of a message. Use msg or joined."
 
 
 @pytest.fixture

@@ -29,6 +29,7 @@ ROWS = [
     ["scenario", "kernels", "tables"],
     ["text", "arguments", "state"],
     ["errors", "version"],
+    ["translation"],
 ]
 ROW_OF = {part: row for row, parts in enumerate(ROWS) for part in parts}
 FILES = {

@@ -36,6 +36,7 @@ from abm.results.storage import (
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario, flatten
 from abm.text import read_text
+from abm.translation.stored import revived
 from abm.version import FORMAT
 
 _TABLES = (
@@ -76,7 +77,7 @@ def read_json(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is damaged ({str(error)[:80]}).") from None
     if newer:
         raise later_format(path, content["format"], FORMAT)
-    return dict(content)
+    return revived(content)
 
 
 def stored_format(folder: Path, name: str) -> int | None:

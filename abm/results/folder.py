@@ -16,6 +16,7 @@ from abm.results.spreadsheets import as_text_again, kept_from_formulas
 from abm.results.storage import Contents, Writer, json_writer, prepare_folder, text_writer
 from abm.scenario.files import read_scenario, to_toml
 from abm.text import read_text
+from abm.translation.stored import revived
 from abm.version import FORMAT
 
 REPORT = "report.html"
@@ -103,7 +104,7 @@ def _load(folder: Path, with_baseline: bool) -> Results:
         raise InputError(f"{folder} is not a finished run folder: it has no {_SUMMARY}.")
     text = read_text(path, limit_mb=500)
     try:
-        summary = json.loads(text)
+        summary = revived(json.loads(text))
         newer = summary["format"] > FORMAT
         if not newer:
             stored = [name for name in TABLES if name not in OPTIONAL_TABLES or name in summary["tables"]]

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from abm.errors import InputError
 from abm.results.replacement import NotReplacedError, cause_of, hidden_folder, move_in
+from abm.translation.stored import with_messages
 from abm.version import FORMAT, __version__
 
 Writer = Callable[[Path], object]
@@ -42,7 +43,7 @@ def text_writer(text: str) -> Writer:
 def json_writer(content: Mapping[str, Any], allow_nan: bool = True) -> Writer:
     """Likewise, with the format and the version first."""
     stamped = {"format": FORMAT, "version": __version__, **content}
-    return text_writer(json.dumps(stamped, indent=2, allow_nan=allow_nan) + "\n")
+    return text_writer(json.dumps(with_messages(stamped), indent=2, allow_nan=allow_nan) + "\n")
 
 
 def prepare_folder(folder: Path, names: Iterable[str], overwrite: bool, mark: str | None = None) -> None:

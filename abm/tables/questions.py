@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterable
 
+from abm.translation import Message, in_words, joined, msg
+
 _MOST_LISTED = 8
 
 
 def listed(names: Iterable[object], most: int = _MOST_LISTED) -> str:
     """The first few."""
-    shown = [str(own)[:40] for own in names]
-    return ", ".join(shown[:most]) + f" and {len(shown) - most:,} more" * (len(shown) > most)
+    shown = [own if isinstance(own, Message) else str(own)[:40] for own in names]
+    first = joined(", ", shown[:most])
+    return msg("{first} and {count:,} more", first=first, count=len(shown) - most) if shown[most:] else first
 
 
 def typed(flag: str, value: object) -> str:
@@ -22,5 +25,4 @@ def typed(flag: str, value: object) -> str:
 
 def either(options: Iterable[str]) -> str:
     """As alternatives."""
-    *others, last = dict.fromkeys(options)
-    return f"{', '.join(others)} or {last}" if others else last
+    return in_words(dict.fromkeys(options), alternatives=True)

@@ -13,13 +13,14 @@ from abm.tables.dates import ORDERS, date, date_orders, excel_date, is_date
 from abm.tables.numbers import decimal_marks, has_footnote, is_hidden, is_missing, is_number, number
 from abm.tables.questions import listed
 from abm.tables.vocabulary import DATE, meaning_of, same, words_of
+from abm.translation import Message
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _CELLS_SAMPLED = 200
 _MOST_COLUMNS_NOTED = 40
 
 
-class Doubt(str):
+class Doubt(Message):
     """A note that is shown as a warning."""
 
 
