@@ -10,9 +10,7 @@ from pydantic_core import ErrorDetails
 
 from abm.errors import suggest
 from abm.scenario.fields import note_of
-from abm.scenario.settings import CAPACITY, LIVE, SETTINGS, declared_key
-
-SECTIONS = {key.rsplit(".", depth)[0] for key in SETTINGS for depth in range(1, key.count(".") + 1)}
+from abm.scenario.settings import CAPACITY, LIVE, SECTIONS, SETTINGS, declared_key
 
 
 def show(value: Any) -> str:

@@ -9,12 +9,12 @@ from pydantic import BaseModel, ValidationError
 from abm.errors import InputError
 from abm.scenario.checks import contradictions
 from abm.scenario.formats import defaults_of_format
-from abm.scenario.messages import SECTIONS, explain, unknown_key
+from abm.scenario.messages import explain, unknown_key
 from abm.scenario.presets import PRESETS, preset_values
 from abm.scenario.replaced_districts import drop_replaced_districts
 from abm.scenario.rules import ClosedPlaces
 from abm.scenario.series import changes_of_series, day_number, is_series, written_day
-from abm.scenario.settings import CAPACITY, SETTINGS, Scenario, declared_key, flatten
+from abm.scenario.settings import CAPACITY, SECTIONS, SETTINGS, Scenario, declared_key, flatten
 
 _MOST_FAULTS_SHOWN = 10
 

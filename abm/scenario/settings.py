@@ -296,6 +296,8 @@ class Scenario(Section):
 SETTINGS = dict(walk(Scenario)) | dict(walk(Variant, "variants.NAME."))
 SETTINGS |= {key: fixed(field) for key, field in walk(Campaign, "campaigns.NAME.")}
 """Every setting's declaration, by dotted key."""
+SECTIONS = {key.rsplit(".", depth)[0] for key in SETTINGS for depth in range(1, key.count(".") + 1)}
+"""The keys of the tables that hold them."""
 LIVE = frozenset(key for key, field in SETTINGS.items() if note_of(field).live)
 """The settings that can change during a run."""
 CAPACITY = "rules.closed_places.capacity"
