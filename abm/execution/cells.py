@@ -11,6 +11,7 @@ from abm.errors import InputError
 from abm.scenario.files import read_scenario
 from abm.scenario.overrides import plain
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 Cell = dict[str, Any]
 Wanted = Sequence[tuple[Cell, Sequence[int]]]
@@ -46,7 +47,7 @@ def with_values(scenario: Scenario, cell: Cell) -> Scenario:
             scenario, {key: value for key, value in cell.items() if not key.startswith(SETUP)}
         )
     except InputError as error:
-        raise InputError(f"With {described(cell)[:300]}: {error}") from None
+        raise InputError(msg("With {values}: {error}", values=described(cell)[:300], error=error)) from None
 
 
 def cell_table(cells: Iterable[Cell], keys: list[str]) -> pd.DataFrame:

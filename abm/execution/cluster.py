@@ -22,15 +22,18 @@ from abm.errors import InputError
 from abm.execution.pools import DIED, Ended, InProcess
 from abm.execution.portable_setup import portable
 from abm.execution.worker import Outcome, Setup, Task, simulate
+from abm.results.causes import briefly
+from abm.translation import msg, nmsg
 from abm.version import __version__
 
 _ANSWER_SECONDS = 10
 _LOOK_SECONDS = 1.0
 _CHECK_SECONDS = 30
 _REMINDER_SECONDS = 120
-_MEND = (
-    f"Install City ABM {__version__} in that worker's Python and start it again, or stop that worker. "
-    "The runs that have finished are stored."
+_MEND = msg(
+    "Install City ABM {version} in that worker's Python and start it again, or stop that worker. The runs "
+    "that have finished are stored.",
+    version=__version__,
 )
 
 
@@ -50,13 +53,19 @@ class Cluster(InProcess):
         try:
             from distributed import Client
         except ImportError:
-            raise InputError('A cluster needs Dask. Install it: pip install "city-abm[cluster]"') from None
+            raise InputError(
+                msg('A cluster needs Dask. Install it: pip install "city-abm[cluster]"')
+            ) from None
         try:
             self._client = Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
-                f"No Dask scheduler answers at {address} ({str(error)[:80]}). Start one with `dask "
-                "scheduler`, and give the address that it prints."
+                msg(
+                    "No Dask scheduler answers at {address} ({cause}). Start one with `dask scheduler`, and "
+                    "give the address that it prints.",
+                    address=address,
+                    cause=briefly(error, 80),
+                )
             ) from None
         self._address = address
         self._threads: dict[str, int] = {}
@@ -121,18 +130,26 @@ class Cluster(InProcess):
         except Exception as error:
             if isinstance(error, CancelledError) or self._client.status != "running":
                 self._lost()
-            self._refuse(f"cannot run City ABM ({_described(error)})")
+            self._refuse(msg("A Dask worker cannot run City ABM ({error}).", error=_described(error)))
         if outcome.version != __version__:
-            self._refuse(f"has City ABM {outcome.version}, and this is {__version__}")
+            self._refuse(
+                msg(
+                    "A Dask worker has City ABM {found}, and this is {version}.",
+                    found=outcome.version,
+                    version=__version__,
+                )
+            )
         return outcome
 
     def _refuse(self, fault: str) -> NoReturn:
         """A run reached a new worker before its check did. The check can still tell which worker it is."""
         self._await_checks()
-        raise InputError(f"A Dask worker {fault}. {_MEND}")
+        raise InputError(fault + " " + _MEND)
 
     def _lost(self) -> NoReturn:
-        raise ConnectionError(f"The Dask scheduler at {self._address} was lost. Start it again.") from None
+        raise ConnectionError(
+            msg("The Dask scheduler at {address} was lost. Start it again.", address=self._address)
+        ) from None
 
     def _await_checks(self) -> None:
         """Not for ever, since a worker may be busy with other work. Its check is then read later."""
@@ -152,7 +169,9 @@ class Cluster(InProcess):
         try:
             self._threads = self._client.nthreads(callback_timeout=_ANSWER_SECONDS)
         except TimeoutError:
-            self._wait.on(f"The Dask scheduler at {self._address} does not answer. Waiting for it")
+            self._wait.on(
+                msg("The Dask scheduler at {address} does not answer. Waiting for it", address=self._address)
+            )
             return
         except (OSError, AttributeError, RuntimeError):
             self._lost()  # Dask raises any of these once its client has closed.
@@ -163,13 +182,27 @@ class Cluster(InProcess):
         }
         if self._threads:
             self._had_workers = True
+            waiting = nmsg(
+                "Waiting for a run to end on the {count:,} Dask worker of {address}",
+                "Waiting for a run to end on the {count:,} Dask workers of {address}",
+                len(self._threads),
+                address=self._address,
+            )
+            self._wait.on(waiting, at_once=False)
+        elif self._had_workers:
             self._wait.on(
-                f"Waiting for a run to end on the {len(self._threads):,} Dask worker(s) of {self._address}",
-                at_once=False,
+                msg(
+                    "The cluster has lost its last worker. Waiting for `dask worker {address}` to start one",
+                    address=self._address,
+                )
             )
         else:
-            state = "has lost its last worker" if self._had_workers else "has no worker yet"
-            self._wait.on(f"The cluster {state}. Waiting for `dask worker {self._address}` to start one")
+            self._wait.on(
+                msg(
+                    "The cluster has no worker yet. Waiting for `dask worker {address}` to start one",
+                    address=self._address,
+                )
+            )
 
     def _check(self, worker: str) -> Any:
         """It imports all that a run needs, and gives the version."""
@@ -190,11 +223,24 @@ class Cluster(InProcess):
                 if self._client.status != "running":
                     self._lost()
                 raise InputError(
-                    f"The Dask worker at {worker} cannot import City ABM ({_described(error)}). {_MEND}"
+                    msg(
+                        "The Dask worker at {worker} cannot import City ABM ({error}).",
+                        worker=worker,
+                        error=_described(error),
+                    )
+                    + " "
+                    + _MEND
                 ) from None
             if version != __version__:
                 raise InputError(
-                    f"The Dask worker at {worker} has City ABM {version}, and this is {__version__}. {_MEND}"
+                    msg(
+                        "The Dask worker at {worker} has City ABM {found}, and this is {version}.",
+                        worker=worker,
+                        found=version,
+                        version=__version__,
+                    )
+                    + " "
+                    + _MEND
                 )
             self._checks[worker] = None
 
@@ -218,9 +264,11 @@ class _Wait:
             self._due = max(self._due, 2 * waited)
             # The time also keeps Python from hiding it as a repeat.
             since = time.strftime("%H:%M:%S", time.localtime(time.time() - waited))
-            so_far = f", {waited / 60:,.0f} min so far" * (not is_new)
-            warnings.warn(f"{what} (since {since}{so_far}). Ctrl-C stops the wait.", stacklevel=1)
+            lasting = msg("since {time}", time=since)
+            if not is_new:
+                lasting = msg("since {time}, {minutes:,.0f} min so far", time=since, minutes=waited / 60)
+            warnings.warn(what + " (" + lasting + "). " + msg("Ctrl-C stops the wait."), stacklevel=1)
 
 
 def _described(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"[:200]
+    return briefly(f"{type(error).__name__}: " + str(error), 200)

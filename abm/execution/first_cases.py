@@ -8,9 +8,10 @@ from abm.kernels.codes import State
 from abm.model import CityModel
 from abm.results.results import Results
 from abm.scenario.timeline import baseline_of, days_due
+from abm.translation import in_words, msg
 
 _TRAITS = ("state", "age", "job", "chronic", "defiance")
-_MEND = "For the same in both, call abm.run twice, each time with a setup that does this."
+_MEND = msg("For the same in both, call abm.run twice, each time with a setup that does this.")
 
 
 class WatchedSetup:
@@ -45,8 +46,13 @@ class WatchedSetup:
         remarks = []
         if self._other_traits:
             remarks.append(
-                f"setup changed people's {' and '.join(self._other_traits)}, but the baseline gets only the "
-                f"first cases that setup starts. So the effect of that change counts as averted. {_MEND}"
+                msg(
+                    "setup changed people's {traits}, but the baseline gets only the first cases that setup "
+                    "starts. So the effect of that change counts as averted.",
+                    traits=in_words(self._other_traits),
+                )
+                + " "
+                + _MEND
             )
         days = min(len(results.daily), len(baseline.daily))
         own, others = results.daily[:days], baseline.daily[:days]
@@ -54,7 +60,10 @@ class WatchedSetup:
         left = others["susceptible"] >= results.scenario.city.scale
         if (left & (own["infections_imported"] > others["infections_imported"])).any():
             remarks.append(
-                "Python code started infections during the run, and the baseline lacks them, so too little "
-                "counts as averted. Start them in setup itself, or give the scenario imports_per_day."
+                msg(
+                    "Python code started infections during the run, and the baseline lacks them, so too "
+                    "little counts as averted. Start them in setup itself, or give the scenario "
+                    "imports_per_day."
+                )
             )
         return remarks

@@ -11,7 +11,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from abm.errors import InputError
-from abm.results.replacement import cause_of
+from abm.results.causes import cause_of
+from abm.translation import msg
 
 
 @contextmanager
@@ -20,8 +21,11 @@ def locked(folder: Path) -> Iterator[None]:
     if not _has_locks(folder):
         # A marker file in its place would outlive a job that is killed, and block the next one.
         warnings.warn(
-            f"The file system of {folder} has no locks, so a second command in that folder would not be "
-            "refused. Run only one at a time there.",
+            msg(
+                "The file system of {folder} has no locks, so a second command in that folder would not be "
+                "refused. Run only one at a time there.",
+                folder=folder,
+            ),
             stacklevel=1,
         )
         yield
@@ -31,10 +35,19 @@ def locked(folder: Path) -> Iterator[None]:
         lock.acquire()
     except Timeout:
         raise InputError(
-            f"Another command is at work in {folder}. Wait for it, or choose another folder."
+            msg(
+                "Another command is at work in {folder}. Wait for it, or choose another folder.",
+                folder=folder,
+            )
         ) from None
     except OSError as error:
-        raise InputError(f"Cannot lock {lock.lock_file}: {cause_of(error)}. Choose another folder.") from None
+        raise InputError(
+            msg(
+                "Cannot lock {path}: {cause}. Choose another folder.",
+                path=lock.lock_file,
+                cause=cause_of(error),
+            )
+        ) from None
     try:
         yield
     finally:

@@ -27,6 +27,7 @@ from abm.tables.mobility import ROLES, read_mobility
 from abm.tables.reading import read_table
 from abm.tables.selection import Where
 from abm.tables.table import TableSource
+from abm.translation import joined, msg
 
 _WEEK, _SATURDAY = 7, 5
 _MOST_PEOPLE = 40_000
@@ -95,8 +96,15 @@ def _by_day(by_date: pd.DataFrame, scenario: Scenario, name: str) -> pd.DataFram
     table = table.set_axis((dates - pd.Timestamp(scenario.start)).days).loc[0 : scenario.days - 1]
     if table.empty:
         raise InputError(
-            f"{name} goes from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, but the scenario from "
-            f"{scenario.start} to {scenario.date_of(scenario.days - 1)}. Set its start or its days."
+            msg(
+                "{name} goes from {first} to {last}, but the scenario from {start} to {end}. Set its start "
+                "or its days.",
+                name=name,
+                first=dates[0],
+                last=dates[-1],
+                start=scenario.start,
+                end=scenario.date_of(scenario.days - 1),
+            )
         )
     return table.reindex(range(table.index[0], table.index[-1] + 1))
 
@@ -159,24 +167,37 @@ def _shares_made(scenario: Scenario, days: pd.Index, cautions: Sequence[CautionS
 def _notes(scenario: Scenario, days: pd.Index, short: pd.DataFrame, rules: list[str]) -> list[str]:
     first, last = (scenario.date_of(int(days[end])) for end in (0, -1))
     notes = [
-        f"Caution has a level for each week from {first} to {last}. Visits to houses are taken to fall as "
-        "leisure does. The data say nothing of schools, and more trips than usual count as the usual.",
-        f"What these do already is taken out: {', '.join(rules)}."
+        msg(
+            "Caution has a level for each week from {first} to {last}. Visits to houses are taken to fall as "
+            "leisure does. The data say nothing of schools, and more trips than usual count as the usual.",
+            first=first,
+            last=last,
+        ),
+        msg("What these do already is taken out: {rules}.", rules=joined(", ", rules))
         if rules
-        else "The scenario has no dated rule, so all of the fall counts as people's own caution. If you "
-        "add rules, read the table again.",
+        else msg(
+            "The scenario has no dated rule, so all of the fall counts as people's own caution. If you add "
+            "rules, read the table again."
+        ),
     ]
     if any(key.startswith(("rules.", "measures.")) for member in scenario.ensemble for key in member):
         notes.append(
-            "The levels are for the scenario's own rules. A member of the ensemble that sets them otherwise "
-            "makes more or fewer trips than the data show."
+            msg(
+                "The levels are for the scenario's own rules. A member of the ensemble that sets them "
+                "otherwise makes more or fewer trips than the data show."
+            )
         )
     if days[-1] < scenario.days - 1:
-        notes.append(f"The last week's levels hold from {last} to the end of the run.")
+        notes.append(msg("The last week's levels hold from {last} to the end of the run.", last=last))
     for kind, weeks in (short.drop(columns="visit", errors="ignore") > _WORTH_A_NOTE).sum().items():
         if weeks:
             notes.append(
-                f"In {weeks} of {len(short)} weeks, the city makes clearly fewer trips of {kind} than the "
-                "data show, with no caution at all. A compliance may be too high."
+                msg(
+                    "In {weeks} of {total} weeks, the city makes clearly fewer trips of {kind} than the data "
+                    "show, with no caution at all. A compliance may be too high.",
+                    weeks=weeks,
+                    total=len(short),
+                    kind=kind,
+                )
             )
     return notes

@@ -12,6 +12,7 @@ from abm.execution.cluster import Cluster
 from abm.execution.pools import InProcess, Processes
 from abm.execution.worker import Setup
 from abm.scenario.settings import MAX_RUNS, Scenario
+from abm.translation import msg
 
 _PERSON_DAYS_WORTH_A_POOL = 1e8
 _BYTES_A_WORKER = 300e6
@@ -36,14 +37,18 @@ class Options:
         """Checked."""
         known = [own.name for own in fields(cls)]
         if unknown := [name for name in given if name not in known]:
-            raise InputError(f"There is no option {unknown[0]}. {suggest(unknown[0], known)}")
+            raise InputError(
+                msg("There is no option {name}.", name=unknown[0]) + " " + suggest(unknown[0], known)
+            )
         options = cls(**given)
         if options.workers is not None:
             whole_number("workers", options.workers, 1, 1024)
             if options.scheduler:
-                raise InputError("workers is for this machine, and a scheduler has its own. Give only one.")
+                raise InputError(
+                    msg("workers is for this machine, and a scheduler has its own. Give only one.")
+                )
         if not (options.setup is None or callable(options.setup)):
-            raise InputError("setup must be a function of the model.")
+            raise InputError(msg("setup must be a function of the model."))
         return options
 
     def open_pool(self, person_days: int, bytes_a_run: int) -> InProcess:
@@ -59,7 +64,14 @@ class Options:
 def require_few_enough(runs: int, what: str) -> None:
     """Refuse an experiment of too many runs."""
     if runs > MAX_RUNS:
-        raise InputError(f"{what} make {runs:,} runs, over the limit of {MAX_RUNS:,}. Ask for fewer.")
+        raise InputError(
+            msg(
+                "{design} make {runs:,} runs, over the limit of {limit:,}. Ask for fewer.",
+                design=what,
+                runs=runs,
+                limit=MAX_RUNS,
+            )
+        )
 
 
 def replicates_of(scenario: Scenario, given: int | None, usual: int) -> int:

@@ -15,9 +15,10 @@ import psutil
 
 from abm.execution.portable_setup import portable
 from abm.execution.worker import Outcome, Setup, Task, release, simulate
+from abm.translation import msg
 
 Ended = Iterator[tuple[Task, Outcome]]
-DIED = "Its worker died, perhaps for want of memory."
+DIED = msg("Its worker died, perhaps for want of memory.")
 
 
 class InProcess:

@@ -9,6 +9,7 @@ import cloudpickle
 from abm.execution.user_modules import own_modules
 from abm.execution.worker import Setup
 from abm.model import CityModel
+from abm.translation import msg
 
 
 def portable(setup: Setup) -> Setup:
@@ -28,5 +29,9 @@ def _call(packed: bytes, model: CityModel, /, **arguments: Any) -> None:
         cloudpickle.loads(packed)(model, **arguments)
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError(
-            f"{error} on a worker. Install it there; or, if it is yours, import it at the top of your file."
+            msg(
+                "{error} on a worker. Install it there; or, if it is yours, import it at the top of your "
+                "file.",
+                error=error,
+            )
         ) from None

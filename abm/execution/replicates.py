@@ -16,6 +16,7 @@ from abm.scenario.files import ScenarioSource, as_scenario, read_scenario
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import baseline_of
 from abm.simulation.by_group import By, groupings_of
+from abm.translation import msg
 
 Setup = Callable[[CityModel], object]
 
@@ -25,7 +26,14 @@ _BYTES_PER_GROUP_ROW = 250
 _BYTES_PER_INFECTION = 90
 _BYTES_PER_RUN = 30_000
 _PEOPLE_WORTH_COLLECTING = 2_000_000
-_SET_UP = "Python code set this run up, so its scenario file alone does not repeat it."
+_LESS_TO_KEEP = {
+    (False, False): msg("Ask for fewer replicates."),
+    (True, False): msg("Ask for fewer replicates or no line list."),
+    (False, True): msg("Ask for fewer replicates or no --by."),
+    (True, True): msg("Ask for fewer replicates or no line list or no --by."),
+}
+"""By whether a line list is wanted, and series by group."""
+_SET_UP = msg("Python code set this run up, so its scenario file alone does not repeat it.")
 
 
 def run(
@@ -82,9 +90,8 @@ def check_resources(
     of_one += scenario.days * groups * _BYTES_PER_GROUP_ROW
     require_memory(
         peak_bytes(scenario) + scenario.replicates * (1 + baseline) * of_one,
-        f"Keeping the results of {scenario.replicates:,} replicates",
-        "Ask for fewer "
-        f"replicates{' or no line list' if line_list else ''}{' or no --by' if groups else ''}.",
+        msg("Keeping the results of {replicates:,} replicates", replicates=scenario.replicates),
+        _LESS_TO_KEEP[bool(line_list), bool(groups)],
     )
 
 
@@ -120,9 +127,13 @@ def run_replicates(
         results = simulate(scenario, replicate, watched or setup)
         remarks = [*[_SET_UP] * bool(setup), *results.remarks]
         if results.daily.empty:
-            remarks.append("setup stopped some replicates before their first day. They are left out.")
+            remarks.append(msg("setup stopped some replicates before their first day. They are left out."))
         without = simulate(no_rules, replicate, watched and watched.start_first_cases) if baseline else None
         if without:
-            remarks += [f"In the baseline: {own}" for own in without.remarks if own not in results.remarks]
+            remarks += [
+                msg("In the baseline: {remark}", remark=own)
+                for own in without.remarks
+                if own not in results.remarks
+            ]
             remarks += watched.lacking_in(without, results) if watched else []
         yield replace(results, remarks=tuple(remarks), baseline=without)

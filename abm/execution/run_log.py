@@ -15,6 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from abm.execution.worker import Outcome
+from abm.results.causes import cause_of
+from abm.translation import msg
+from abm.translation.stored import revived, with_messages
 
 _MARK = b"\x89RUN"
 _HEAD = struct.Struct("<4sII")
@@ -44,14 +47,20 @@ class RunLog:
     def add(self, cell: str, replicate: int, outcome: Outcome) -> None:
         """Store a run. It outlives this process at once, and a cut of power within a second."""
         head = {"cell": cell, "replicate": replicate, "version": outcome.version, "figures": outcome.figures}
-        body = json.dumps(head).encode() + b"\n" + outcome.daily
+        body = json.dumps(with_messages(head)).encode() + b"\n" + outcome.daily
         place = self._file.seek(0, os.SEEK_END)
         rest = _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
         try:
             while rest:  # A filling disk takes a part, and refuses only the next.
                 rest = rest[self._file.write(rest) :]
         except OSError as error:
-            raise OSError(f"Cannot add to {self._file.name}: {error.strerror}. Free some space.") from error
+            raise OSError(
+                msg(
+                    "Cannot add to {path}: {cause}. Free some space.",
+                    path=self._file.name,
+                    cause=cause_of(error),
+                )
+            ) from error
         self._note(place, head)
         if time.monotonic() - self._synced > _SYNC_SECONDS:
             os.fsync(self._file.fileno())
@@ -62,7 +71,7 @@ class RunLog:
         self._file.seek(self.places[cell][replicate])
         _, length, _ = _HEAD.unpack(self._file.read(_HEAD.size))
         head, _, daily = self._file.read(length).partition(b"\n")
-        return Outcome(json.loads(head)["figures"], daily)
+        return Outcome(revived(json.loads(head))["figures"], daily)
 
     def close(self) -> None:
         """Make sure of all, and let go of the file."""

@@ -13,6 +13,7 @@ from abm.execution.worker import unpack
 from abm.results.outcomes import expected_or_counted
 from abm.scenario.money import COSTS_OF_ABSENCE
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 
 def runs_table(
@@ -24,7 +25,7 @@ def runs_table(
     """
     runs = list(_stored_among(log, wanted))
     if not runs:
-        raise RunError("Every run failed.")
+        raise RunError(msg("Every run failed."))
     first = figures_of(*runs[0][1:])
     values = np.empty((len(runs), len(first)))
     for row, (_, name, replicate) in enumerate(runs):

@@ -24,9 +24,10 @@ from abm.execution.run_tables import runs_table
 from abm.execution.store import LOG, claim, write_failures
 from abm.execution.worker import Task, completed, unpack
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 _MOST_REMARKS = 10
-COUNTED_ONLY = (
+COUNTED_ONLY = msg(
     "Some runs were stored without expected deaths and admissions, so their counted ones, which are noisier, "
     "stand in for those."
 )
@@ -71,7 +72,9 @@ class Runner:
                 inspect.signature(options.setup).bind(None, **dict.fromkeys(arguments))  # type: ignore[arg-type]
             except TypeError:
                 raise InputError(
-                    f"To vary {SETUP}{arguments[0]}, give a setup that takes it after the model."
+                    msg(
+                        "To vary {key}, give a setup that takes it after the model.", key=SETUP + arguments[0]
+                    )
                 ) from None
 
     def __enter__(self) -> Self:
@@ -81,7 +84,7 @@ class Runner:
         with self._stack:
             if isinstance(error, RunError) and self._failures:
                 write_failures(self._work, self._failure_table())
-                raise RunError(f"{error} {self._first_failure()}") from None
+                raise RunError(str(error) + " " + self._first_failure()) from None
 
     def check(self, cells: Sequence[Cell]) -> None:
         """Refuse the first cell that is no valid scenario, and cells that the memory cannot hold."""
@@ -157,8 +160,8 @@ class Runner:
             workers = self._options.workers or 1
             require_memory(
                 workers * self._bytes,
-                f"Running {workers} of its largest city at once",
-                "Ask for fewer people or workers.",
+                msg("Running {workers} of its largest city at once", workers=workers),
+                msg("Ask for fewer people or workers."),
             )
 
     def _tasks(self, pool: InProcess, missing: list[tuple[str, list[int]]]) -> Iterator[Task]:
@@ -190,8 +193,12 @@ class Runner:
 
     def _first_failure(self) -> str:
         name, replicate = first = min(self._failures)
-        run = f"replicate {replicate} of {described(json.loads(name))[:300]}"
-        return f"The first in failures.csv is {run}: {self._failures[first]}"
+        return msg(
+            "The first in failures.csv is replicate {replicate} of {values}: {error}",
+            replicate=replicate,
+            values=described(json.loads(name))[:300],
+            error=self._failures[first],
+        )
 
     def _report_progress(self) -> None:
         if self._options.progress:

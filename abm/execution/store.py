@@ -21,6 +21,7 @@ from abm.errors import InputError, later_format
 from abm.execution.cells import as_json
 from abm.execution.locks import locked
 from abm.kernels.columns import Array
+from abm.results.causes import briefly
 from abm.results.folder import REPORT
 from abm.results.replacement import UNFINISHED, NotReplacedError, move_in, require_replaceable
 from abm.results.spreadsheets import texts_of, write_csv
@@ -36,6 +37,7 @@ from abm.results.storage import (
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario, flatten
 from abm.text import read_text
+from abm.translation import msg
 from abm.translation.stored import revived
 from abm.version import FORMAT
 
@@ -74,7 +76,7 @@ def read_json(path: Path) -> dict[str, Any]:
         content = json.loads(read_text(path, limit_mb=100))
         newer = content["format"] > FORMAT
     except (ValueError, LookupError, TypeError, RecursionError) as error:
-        raise InputError(f"{path} is damaged ({str(error)[:80]}).") from None
+        raise InputError(msg("{path} is damaged ({cause}).", path=path, cause=briefly(error, 80))) from None
     if newer:
         raise later_format(path, content["format"], FORMAT)
     return revived(content)
@@ -141,8 +143,12 @@ def _place_to_work(
     elif (folder / MANIFEST).exists():
         if difference := difference_from(folder):
             raise InputError(
-                f"{folder} holds another experiment: {difference}. Choose another folder, or "
-                "replace it with --overwrite (in Python, overwrite=True)."
+                msg(
+                    "{folder} holds another experiment: {difference}. Choose another folder, or replace it "
+                    "with --overwrite (in Python, overwrite=True).",
+                    folder=folder,
+                    difference=difference,
+                )
             )
         _refuse_if_edited(folder)
         work = folder
@@ -153,7 +159,8 @@ def _place_to_work(
     if is_begun and work == folder:  # Else going on with it later would replace these runs, unasked.
         spare = keep_as(aside, folder.resolve(), folder / "new")
         warnings.warn(
-            f"The unfinished experiment that was to replace this one is now in {spare}", stacklevel=1
+            msg("The unfinished experiment that was to replace this one is now in {folder}", folder=spare),
+            stacklevel=1,
         )
     return work
 
@@ -163,7 +170,7 @@ def _replace_with(work: Path, folder: Path) -> None:
         move_in(work, folder, _files_in(work)[::-1], replacing=_files_in(folder))
     except NotReplacedError as error:
         kept = error.keeping(work)
-        kept.add_note("To put it in place, start it again without overwrite. No run is repeated.")
+        kept.add_note(msg("To put it in place, start it again without overwrite. No run is repeated."))
         raise kept from error.__cause__
     for emptied in (work / WINNERS, work):
         with suppress(OSError):
@@ -180,13 +187,15 @@ def _difference(
 ) -> str:
     try:
         if earlier["kind"] != kind:
-            return f"it is from abm {earlier['kind']}"
+            return msg("it is from abm {command}", command=earlier["kind"])
         for term, value in terms.items():
             if earlier["terms"].get(term) != value:
                 stored = earlier["terms"].get(term)
                 if term == "setup" and stored and value:
-                    return "its runs were made by another setup, or before that code or its values changed"
-                return f"its {term} is {stored}"
+                    return msg(
+                        "its runs were made by another setup, or before that code or its values changed"
+                    )
+                return msg("its {term} is {value}", term=term, value=stored)
         for name in scenarios.keys() & earlier["scenarios"].keys():
             # It is read again, so that settings which a later version adds have their defaults.
             old, new = (
@@ -196,9 +205,9 @@ def _difference(
             for key in {**old, **new}:
                 matters = key not in (*_NO_PART_OF_A_RUN, *terms.get("varied", ()))
                 if matters and as_json(old.get(key)) != as_json(new.get(key)):
-                    return f"its {key} is {as_json(old.get(key))[:60]}"
+                    return msg("its {key} is {value}", key=key, value=as_json(old.get(key))[:60])
     except (LookupError, TypeError, AttributeError):
-        return f"its {MANIFEST} is damaged"
+        return msg("its {file} is damaged", file=MANIFEST)
     return ""
 
 
@@ -215,7 +224,9 @@ def _refuse_if_edited(folder: Path) -> None:
     for name in digests.keys() & {*_SCENARIOS, *_winners_in(folder)}:
         path = folder / name
         if path.exists() and _digest(read_text(path, limit_mb=100)) != digests[name]:
-            raise InputError(f"{path} was edited, and going on would replace it. Rename it to keep it.")
+            raise InputError(
+                msg("{path} was edited, and going on would replace it. Rename it to keep it.", path=path)
+            )
 
 
 def _winners_in(folder: Path) -> list[str]:

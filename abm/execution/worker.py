@@ -15,12 +15,14 @@ from abm.execution.steering import Course, steer
 from abm.kernels.codes import Cost, Job
 from abm.kernels.columns import Array
 from abm.model import CityModel, discard
+from abm.results.causes import briefly
 from abm.results.outcomes import outcomes_of_run, signs_of_run
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings import scenario_warnings
 from abm.simulation.ledger import MONEY, PERIODS_A_DAY, UNITS
 from abm.simulation.records import daily_columns
+from abm.translation import msg
 from abm.version import __version__
 
 Setup = Callable[..., object]
@@ -64,9 +66,9 @@ def simulate(task: Task) -> Outcome:
         while model.running and model.day < scenario.days:
             model.step()
         if model.settings.days != scenario.days:
-            raise InputError("A setup cannot change days in an experiment. Set or vary days instead.")
+            raise InputError(msg("A setup cannot change days in an experiment. Set or vary days instead."))
         if not model.day:
-            raise InputError("The setup stopped the run before its first day.")
+            raise InputError(msg("The setup stopped the run before its first day."))
         daily = daily_columns(model.simulation)
         figures = _figures(model, daily)
         if remarks := _remarks(model, scenario):
@@ -75,7 +77,7 @@ def simulate(task: Task) -> Outcome:
         discard(model)
         return outcome
     except Exception as error:
-        return Outcome(None, error=f"{type(error).__name__}: {error}"[:500])
+        return Outcome(None, error=briefly(f"{type(error).__name__}: " + str(error), 500))
 
 
 def release() -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from abm.experiments.ranking import ENOUGH, NEGLIGIBLE
 from abm.kernels.columns import Array
+from abm.translation import msg
 
 _RIVALS = 2
 
@@ -42,10 +43,17 @@ def of_rules(runs: pd.DataFrame, names: Sequence[str], leader: int) -> Advice:
     instead = np.where(cheaper & (spare >= 0), days, np.inf).argmin(axis=0)[
         (cheaper & (spare >= 0)).any(axis=0)
     ]
-    usual = f" (most often {names[int(np.bincount(instead).argmax())]})" if len(instead) else ""
+    enough = msg("a clearly cheaper combination is enough")
+    if len(instead):
+        usual = names[int(np.bincount(instead).argmax())]
+        enough = msg("a clearly cheaper combination is enough (most often {combination})", combination=usual)
     return Advice(
-        f"{names[leader]} is the cheapest way to avert {100 * ENOUGH:.0f} % of the deaths that any can",
-        ("it averts too little", f"a clearly cheaper combination is enough{usual}"),
+        msg(
+            "{combination} is the cheapest way to avert {percent:.0f} % of the deaths that any can",
+            combination=names[leader],
+            percent=100 * ENOUGH,
+        ),
+        (msg("it averts too little"), enough),
         margins_of,
         sorted({0, leader, int(spare.mean(axis=1).argmax()), *rivals.tolist()}),
     )
@@ -60,8 +68,8 @@ def of_scenarios(runs: pd.DataFrame, names: Sequence[str]) -> Advice:
         lead = np.delete(deaths, at, axis=0).min(axis=0) - deaths[at]
         return np.array([lead / np.maximum(deaths.max(axis=0), 1e-9)])
 
-    claim = f"{names[order[0]]} has the fewest expected deaths"
-    return Advice(claim, ("another has fewer",), margins_of, sorted(order[: 1 + _RIVALS]))
+    claim = msg("{scenario} has the fewest expected deaths", scenario=names[order[0]])
+    return Advice(claim, (msg("another has fewer"),), margins_of, sorted(order[: 1 + _RIVALS]))
 
 
 def _deaths(runs: pd.DataFrame, cases: int) -> Array:

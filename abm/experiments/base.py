@@ -1,7 +1,7 @@
 """What every experiment does around its runs: warn of its design first, and write its result last."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,9 +17,11 @@ from abm.experiments.warnings import canceled_by_r0, common_warnings, overridden
 from abm.results.warnings import OLD_MODEL, members_left_out
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.settings import Scenario
+from abm.translation import in_words, joined, msg, nmsg
 from abm.version import FORMAT
 
-_COSTS_LEFT_OUT = (
+_LONGEST_TITLE = 200
+_COSTS_LEFT_OUT = msg(
     "costs.enabled is false in some runs, so the days confined and the work, income and school lost are left "
     "out for all. To compare them, set it to true in every run."
 )
@@ -66,21 +68,30 @@ class ExperimentRunner(Runner):
         """Write the tables. `runs` must be among them, as the `table` of `wanted`."""
         runs, failures = tables["runs"], self._failure_table()
         if self._failures:
-            self.warn(f"{len(failures):,} run(s) failed and are left out. {self._first_failure()}")
+            failed = nmsg(
+                "{count:,} run failed and is left out.",
+                "{count:,} runs failed and are left out.",
+                len(failures),
+            )
+            self.warn(failed + " " + self._first_failure())
         counting = (self._scenario_of(cell).costs.enabled for cell, _ in wanted)
         if self._costs and "confined_days" not in runs and any(counting):
             self.warnings.append(_COSTS_LEFT_OUT)
         members = max(len(own.ensemble) for own in self._scenarios.values())
         self.warnings += members_left_out(members, runs["replicate"].nunique())
         if len(versions := sorted(self._log.versions)) > 1:
-            self.warnings.append(f"The runs were made by different versions: {', '.join(versions)}.")
+            self.warnings.append(
+                msg("The runs were made by different versions: {versions}.", versions=joined(", ", versions))
+            )
         if any(own.format < FORMAT for own in self._scenarios.values()):
             self.warnings.append(OLD_MODEL)
         if self._options.setup:
-            self.warnings.append("Python code set these runs up, so their settings alone do not repeat them.")
+            self.warnings.append(
+                msg("Python code set these runs up, so their settings alone do not repeat them.")
+            )
         tables = {name: own.reset_index(drop=True) for name, own in (tables | {"failures": failures}).items()}
         names = [own.name for own in self._scenarios.values()]
-        title = " and ".join(names if len(set(names)) == len(names) else self._scenarios)[:200]
+        title = _title_of(names if len(set(names)) == len(names) else list(self._scenarios))
         facts = {"varied": self._keys, "simulated": self._done, "ensemble": self.of_ensemble, **facts}
         if self.of_ensemble:
             facts["doubted"] = max((own.doubted for own in self._scenarios.values()), key=len)
@@ -92,13 +103,21 @@ class ExperimentRunner(Runner):
         return Experiment(self._kind, title, tables, facts, self.warnings, self.folder, self._aside)
 
 
+def _title_of(names: Sequence[str]) -> str:
+    title = reduce(lambda others, last: in_words([others, last]), names)
+    return title if len(title) <= _LONGEST_TITLE else title[:_LONGEST_TITLE]
+
+
 def best_of_a_fit(scenario: Scenario, reason: str) -> tuple[Scenario, list[str]]:
     """Without its ensemble, if that is a calibration's; and a warning that gives the reason."""
     if not scenario.ensemble or scenario.fitted.last_day is None:
         return scenario, []
     return read_scenario(scenario, {"ensemble": []}), [
-        f"Only the calibration's best values are run, and not its ensemble, since {reason}. So the results "
-        "leave out the doubt of the fit."
+        msg(
+            "Only the calibration's best values are run, and not its ensemble, since {reason}. So the "
+            "results leave out the doubt of the fit.",
+            reason=reason,
+        )
     ]
 
 

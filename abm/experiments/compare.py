@@ -18,10 +18,10 @@ from abm.experiments.statistics import (
     paired,
     warnings_of_runs,
 )
-from abm.experiments.warnings import OWN_CITIES, canceled_by_r0_between
+from abm.experiments.warnings import OWN_CITIES, canceled_by_r0_between, warnings_by_scenario
 from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
 from abm.scenario.files import ScenarioSource, read_scenario
-from abm.scenario.warnings import scenario_warnings
+from abm.translation import msg
 
 _USUAL_REPLICATES = 10
 
@@ -42,7 +42,7 @@ def compare(
         **options: As in `sweep`.
     """
     if not isinstance(scenarios, Mapping | list | tuple) or len(scenarios) < 2:
-        raise InputError("Name at least two scenarios to compare, the reference first.")
+        raise InputError(msg("Name at least two scenarios to compare, the reference first."))
     if isinstance(scenarios, Mapping):
         named = {str(name): read_scenario(own) for name, own in scenarios.items()}
     else:
@@ -52,7 +52,7 @@ def compare(
         }
     if len(named) < len(scenarios):
         raise InputError(
-            "Two of the scenarios have one name. Rename one; in Python, pass a dictionary by name."
+            msg("Two of the scenarios have one name. Rename one; in Python, pass a dictionary by name.")
         )
     named = {name: scenario_to_run(own, options, name) for name, own in named.items()}
     if assumptions:
@@ -60,20 +60,27 @@ def compare(
     drawing = [own for own in named.values() if own.assumptions]
     reference, *others = named.values()
     replicates = replicates_of(reference, replicates, USUAL_DRAWS if drawing else _USUAL_REPLICATES)
-    require_few_enough(len(named) * replicates, f"{len(named)} scenarios of {replicates:,} replicates")
+    require_few_enough(
+        len(named) * replicates,
+        msg(
+            "{scenarios} scenarios of {replicates:,} replicates", scenarios=len(named), replicates=replicates
+        ),
+    )
     cells = [{"scenario": name} for name in named]
     with ExperimentRunner(
         "compare", named, with_pins(lambda cell: named[cell["scenario"]]), ["scenario"], Options.of(options)
     ) as runner:
         runner.check(cells)
-        for name, scenario in named.items():
-            runner.warn(*(f"In {name}, {warning}" for warning in scenario_warnings(scenario)))
+        runner.warn(*warnings_by_scenario(named))
         runner.warn(*canceled_by_r0_between(named.values()))
         for key in ("days", "city.population"):
             if any(own.value(key) != reference.value(key) for own in others):
                 runner.warn(
-                    f"The scenarios differ in {key}, so their totals are not alike. To make them so, "
-                    "set it for all."
+                    msg(
+                        "The scenarios differ in {key}, so their totals are not alike. To make them so, set "
+                        "it for all.",
+                        key=key,
+                    )
                 )
         runner.run([(cell, range(replicates)) for cell in cells])
         stored = runner.stored()[: len(cells)]
@@ -82,8 +89,10 @@ def compare(
         cases = cases_of(complete, runner.of_ensemble)
         changes = changes_of(cases)
         table = comparison_table(complete, ["scenario"], cases, changes)
-        differences = {f"the difference of {name}": own for name, own in zip(named, changes, strict=True)}
-        runner.warnings += warnings_of_runs(named, cases, "scenarios", differences)
+        differences = {
+            msg("the difference of {name}", name=name): own for name, own in zip(named, changes, strict=True)
+        }
+        runner.warnings += warnings_of_runs(named, cases, msg("scenarios"), differences)
         if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
             runner.warnings.append(OWN_CITIES)
         tables, facts = {"comparison": table, "runs": runs}, {"replicates": len(cases[0])}

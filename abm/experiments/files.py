@@ -9,10 +9,12 @@ from abm.errors import InputError, later_format, suggest
 from abm.scenario.files import builtin_named, builtin_scenarios, read_scenario, read_toml, shipped_folder
 from abm.scenario.names import warn_if_hidden
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 from abm.version import FORMAT
 
 KINDS = ("sweep", "rules", "sensitivity", "frontier", "calibrate", "forecast")
 _TOP_LEVEL = ("format", "description", "scenario", "set")
+_ON_THE_COMMAND_LINE = msg("on the command line") + ", "
 
 
 def builtin_experiments() -> dict[str, Path]:
@@ -35,25 +37,39 @@ def read_experiment(
     if source in builtin_experiments():
         warn_if_hidden(source, Path(), lambda own: read_toml(own, own) == content)
     if (own_kind := kind_of(content)) is None:
-        return read_scenario(source, overrides, "on the command line, "), {}
+        return read_scenario(source, overrides, _ON_THE_COMMAND_LINE), {}
     if own_kind != kind:
-        raise InputError(f"{source} is an experiment for another command: abm {own_kind} {source}")
+        raise InputError(
+            msg(
+                "{source} is an experiment for another command: abm {command} {source}",
+                source=source,
+                command=own_kind,
+            )
+        )
     if content.get("format", FORMAT) not in range(1, FORMAT + 1):
         raise later_format(source, content["format"], FORMAT)
     arguments, named, settings = content.get(kind, {}), content["scenario"], content.get("set", {})
     if not (isinstance(arguments, dict) and isinstance(settings, dict) and isinstance(named, str)):
-        raise InputError(f"{source}: scenario must be a name or a file, and [set] and [{kind}] tables.")
+        raise InputError(
+            msg(
+                "{source}: scenario must be a name or a file, and [set] and [{kind}] tables.",
+                source=source,
+                kind=kind,
+            )
+        )
     options = [
         name for name in inspect.signature(function).parameters if name not in ("scenario", "data", "options")
     ]
     for given, known in ((content, (*_TOP_LEVEL, kind)), (arguments, options)):
         if unknown := [name for name in given if name not in known]:
             raise InputError(
-                f"{source}: {unknown[0]} is no part of such a file. {suggest(unknown[0], known)}"
+                msg("{source}: {name} is no part of such a file.", source=source, name=unknown[0])
+                + " "
+                + suggest(unknown[0], known)
             )
     origin = f"{source}: "
     file = builtin_named(named, path.parent, origin) if named in builtin_scenarios() else path.parent / named
     scenario = read_scenario(file, settings, origin)
     if content.get("format", FORMAT) < FORMAT and "format" not in scenario.model_fields_set:
         scenario = read_scenario(scenario, {"format": content["format"]}, origin)  # It keeps its meaning.
-    return read_scenario(scenario, overrides, "on the command line, "), arguments
+    return read_scenario(scenario, overrides, _ON_THE_COMMAND_LINE), arguments

@@ -26,6 +26,7 @@ from abm.results.outcomes import EXPECTED
 from abm.scenario.files import ScenarioSource, read_scenario, to_short_toml
 from abm.scenario.settings import MAX_RUNS, RULE_KEYS, Scenario
 from abm.scenario.timeline import days_due, stages
+from abm.translation import msg
 
 _UNUSABLE = (1e30, 1e30, 1e30)
 _IDLE_GENERATIONS = 100
@@ -70,14 +71,17 @@ def frontier(
         for name, text in (("health", health), ("cost", cost))
     }
     if aims["health"] == aims["cost"]:
-        raise InputError(f"health and cost are both {health}, so there is nothing to weigh.")
+        raise InputError(
+            msg("health and cost are both {health}, so there is nothing to weigh.", health=health)
+        )
     if not threshold("assurance", assurance):
-        raise InputError("assurance is 0, so no limit would count. Give a share like 0.9.")
+        raise InputError(msg("assurance is 0, so no limit would count. Give a share like 0.9."))
     replicates = whole_number("replicates", 5 if replicates is None else replicates, 1, MAX_RUNS)
     budget = whole_number("budget", budget, 4, MAX_RUNS)
     fresh = whole_number("fresh_replicates", fresh_replicates, 2, 10_000)
     require_few_enough(
-        min(budget, space.size) * replicates, f"{budget:,} policies of {replicates:,} replicates"
+        min(budget, space.size) * replicates,
+        msg("{budget:,} policies of {replicates:,} replicates", budget=budget, replicates=replicates),
     )
     bounds = read_limits(limits, base, space.levels)
     with ExperimentRunner.varying("frontier", base, space.levels, options) as runner:
@@ -98,7 +102,7 @@ def frontier(
             table[f"{aim}_in_search"] = policies.loc[winners, aim].reset_index(drop=True)
         runner.warnings += [*_warnings(policies, table), *_fully_obeyed(base, search.cells)]
         cases = cases_of(fresh_runs, runner.of_ensemble)
-        runner.warnings += warnings_of_runs(table["policy"], cases, "winners")
+        runner.warnings += warnings_of_runs(table["policy"], cases, msg("winners"))
         texts = {
             f"{WINNERS}/{name}.toml": _as_file(base, again[at][0], name)
             for at, name in table["policy"].items()
@@ -146,7 +150,7 @@ class _Search:
             # The population does not follow the budget, so that a larger budget carries the same search on.
             evolve(counts, min(max(2 * len(counts), 12), 32), self._base.seed, self._judge)
         if not self.cells:
-            raise InputError("None of the policies tried is a valid scenario.")
+            raise InputError(msg("None of the policies tried is a valid scenario."))
 
     def scored(self, runs: pd.DataFrame) -> pd.DataFrame:
         """A row for each cell, with its two objectives and how it keeps the limits."""
@@ -189,7 +193,7 @@ class _Search:
                 and f"{owner}.enabled" not in self._space.levels
                 and not any(own.value(owner).enabled for _, own in stages(self._base))
             ):
-                self._runner.warn(f"{key} has no effect: {owner}.enabled is false.")
+                self._runner.warn(msg("{key} has no effect: {owner}.enabled is false.", key=key, owner=owner))
 
     def _judge(self, points: Array) -> Array | None:
         if len(self.cells) >= self._budget or self._idle > _IDLE_GENERATIONS:
@@ -246,15 +250,20 @@ def _fully_obeyed(base: Scenario, cells: list[Cell]) -> list[str]:
 
 def _warnings(policies: pd.DataFrame, winners: pd.DataFrame) -> list[str]:
     if not policies["keeps_limits"].any():
-        return ["No policy that was tried keeps the limits. The winners are those that come nearest."]
+        return [msg("No policy that was tried keeps the limits. The winners are those that come nearest.")]
     failing = int((~winners["keeps_limits"]).sum())
     return [
-        f"{failing} of {len(winners)} winners kept the limits in the search by luck, and do not on "
-        "fresh replicates. More replicates in the search would choose better."
+        msg(
+            "{count} of {total} winners kept the limits in the search by luck, and do not on fresh "
+            "replicates. More replicates in the search would choose better.",
+            count=failing,
+            total=len(winners),
+        )
     ] * (failing > 0)
 
 
 def _as_file(base: Scenario, cell: Cell, name: str) -> str:
+    # untranslated: the text of a scenario file
     labels = {
         "name": f"{base.name}: {name}"[:200],
         "description": f"Found by abm frontier: {described(cell)}"[:5000],

@@ -1,6 +1,6 @@
 """`abm.compare_rules`: the 32 combinations on the same replicates, so that they see the same luck."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -29,10 +29,11 @@ from abm.results.estimates import Case, Estimates
 from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.scenario.overrides import plain
-from abm.scenario.rules import RULE_NAMES
+from abm.scenario.rules import RULE_NAMES, RuleSettings
 from abm.scenario.settings import MAX_RUNS, Scenario
 from abm.scenario.timeline import days_due, stages
 from abm.scenario.warnings import scenario_warnings
+from abm.translation import in_words, joined, msg, number
 
 _CELLS = [
     {name: bool(number >> rule & 1) for rule, name in enumerate(RULE_NAMES)}
@@ -40,6 +41,7 @@ _CELLS = [
 ]
 _NAMES = ["+".join(str(rule) for rule, on in enumerate(cell.values(), 1) if on) or "none" for cell in _CELLS]
 _FIRST_REPLICATES, _MOST_REPLICATES = 10, 80
+_COVERED = "rule 1 already"  # untranslated: looked for in the English text
 _BACKFIRING = 0.1
 """As a share of the infections with no rule."""
 
@@ -71,21 +73,21 @@ def compare_rules(
         base = read_scenario(
             base, {"assumptions": with_assumptions(with_rules(base, _CELLS[-1])).assumptions}
         )
-    require_costs("Ranking the rules", base)
+    require_costs(msg("Ranking the rules"), base)
     count = replicates_of(base, replicates, USUAL_DRAWS if base.assumptions else _FIRST_REPLICATES)
     if max_replicates is None:
         most = max(count, _MOST_REPLICATES) if replicates is None and not base.assumptions else count
     else:
         most = whole_number("max_replicates", max_replicates, 1 if replicates is None else count, MAX_RUNS)
         count = min(count, most)
-    require_few_enough(len(_CELLS) * most, f"32 combinations of {most:,} replicates")
+    require_few_enough(len(_CELLS) * most, msg("32 combinations of {most:,} replicates", most=most))
     with ExperimentRunner(
         "rules", {"": base}, with_pins(partial(with_rules, base)), RULE_NAMES, Options.of(options)
     ) as runner:
         runner.check(_CELLS)
         all_five = with_rules(base, _CELLS[-1])
         # That rule 1 covers another is one of the things which the result shows.
-        runner.warn(*(own for own in scenario_warnings(all_five) if "rule 1 already" not in own))
+        runner.warn(*(own for own in scenario_warnings(all_five) if _COVERED not in own))
         while True:
             runner.run([(cell, range(count)) for cell in _CELLS])
             stored = runner.stored()[: len(_CELLS)]
@@ -97,9 +99,14 @@ def compare_rules(
                 break
             count = min(2 * count, most)
         changes = changes_of(cases)
-        effects = {f"the effect of {name}": own for name, own in zip(_NAMES, changes, strict=True)}
-        names = ["no rule", *(f"combination {name}" for name in _NAMES[1:])]
-        runner.warnings += warnings_of_runs(names, cases, "combinations", effects)
+        effects = {
+            msg("the effect of {rules}", rules=name): own for name, own in zip(_NAMES, changes, strict=True)
+        }
+        names = [
+            msg("the case with no rule"),
+            *(msg("combination {rules}", rules=name) for name in _NAMES[1:]),
+        ]
+        runner.warnings += warnings_of_runs(names, cases, msg("combinations"), effects)
         infections = complete["infections"].to_numpy(dtype=float).reshape(len(_CELLS), -1).T
         runner.warnings += [*ideal_rules(all_five), *_backfiring(_NAMES, infections, all_five)]
         tables = rule_tables(complete, cases, changes, ranking) | {"runs": runs}
@@ -128,23 +135,29 @@ def rule_tables(
 def ideal_rules(scenario: Scenario) -> list[str]:
     """Warnings, if some rules are on terms that no real one has."""
     due, ideal, obeyed = days_due(scenario), [], []
-    for number, name in enumerate(RULE_NAMES, 1):
+    for rule, name in enumerate(RULE_NAMES, 1):
         days = due[f"rules.{name}"].values()
         if len(days) == scenario.days and all(own.compliance == 1 and not own.trigger.signal for own in days):
-            ideal.append(f"{number} ({name})")
+            ideal.append(f"{rule} ({name})")
         elif {own.compliance for own in days} == {1}:
-            obeyed.append(f"{number} ({name})")
+            obeyed.append(f"{rule} ({name})")
     return [
-        f"These rules hold on every day and are obeyed by all, which flatters them: {', '.join(ideal)}. "
-        "Give each a first_day and a compliance in the scenario."
+        msg(
+            "These rules hold on every day and are obeyed by all, which flatters them: {rules}. Give each a "
+            "first_day and a compliance in the scenario.",
+            rules=joined(", ", ideal),
+        )
     ] * bool(ideal) + fully_obeyed(obeyed)
 
 
 def fully_obeyed(rules: list[str]) -> list[str]:
     """A warning of these, if there are any."""
     return [
-        "These rules compete at a compliance of 100 %, obeyed by all, which flatters them: "
-        f"{', '.join(rules)}. Give each a compliance in the scenario."
+        msg(
+            "These rules compete at a compliance of 100 %, obeyed by all, which flatters them: {rules}. Give "
+            "each a compliance in the scenario.",
+            rules=joined(", ", rules),
+        )
     ] * bool(rules)
 
 
@@ -163,15 +176,26 @@ def _backfiring(names: list[str], infections: Array, scenario: Scenario) -> list
         if whole >> rule & 1 and (days := due[f"rules.{name}"])
     )
     cause = (
-        "Those whom a rule spares can still be infected when it is lifted, so a stricter one may be followed "
-        "by a larger wave. Whether the virus lasts until then is partly luck"
+        msg(
+            "Those whom a rule spares can still be infected when it is lifted, so a stricter one may be "
+            "followed by a larger wave. Whether the virus lasts until then is partly luck, which more "
+            "replicates even out."
+        )
         if lifted
-        else "No rule is lifted, so this is likely luck"
+        else msg("No rule is lifted, so this is likely luck, which more replicates even out.")
     )
     return [
-        f"More rules avert less: {names[whole]} has {more.mean():,.0f} more infections than {names[part]} on "
-        f"average, and more in {(more > 0).sum()} of {len(more)} replicates. {cause}, which more replicates "
-        "even out."
+        msg(
+            "More rules avert less: {combination} has {infections:,.0f} more infections than {part} on "
+            "average, and more in {count} of {replicates} replicates.",
+            combination=names[whole],
+            infections=more.mean(),
+            part=names[part],
+            count=(more > 0).sum(),
+            replicates=len(more),
+        )
+        + " "
+        + cause
     ]
 
 
@@ -191,17 +215,27 @@ def with_rules(scenario: Scenario, on: Cell) -> Scenario:
 
 def _terms(scenario: Scenario) -> dict[str, str]:
     """How each rule was applied, in words."""
-    terms, due = {}, days_due(with_rules(scenario, dict.fromkeys(RULE_NAMES, True)))
-    for name in RULE_NAMES:
-        days, key = due[f"rules.{name}"], f"rules.{name}."
-        firsts, lasts = ([day for day in days if day + step not in days] for step in (-1, 1))
-        spells = " and ".join(f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True))
-        shares = sorted({own.compliance for own in days.values()}) or [0]
-        obeyed = " to ".join(dict.fromkeys(f"{own:.0%}" for own in (shares[0], shares[-1])))
-        terms[name] = f"days {spells}, obeyed by {obeyed}" if days else "no day of the run"
-        for signal in sorted({own.trigger.signal for own in days.values()} - {None}):
-            terms[name] += f", on a trigger of {signal}"
-        terms[name] += ", with changes" * any(
-            own.startswith(key) for change in scenario.changes for own in change.set
-        )
-    return terms
+    due = days_due(with_rules(scenario, dict.fromkeys(RULE_NAMES, True)))
+    return {name: _terms_of(scenario, f"rules.{name}", due[f"rules.{name}"]) for name in RULE_NAMES}
+
+
+def _terms_of(scenario: Scenario, key: str, days: Mapping[int, RuleSettings]) -> str:
+    firsts, lasts = ([day for day in days if day + step not in days] for step in (-1, 1))
+    spells = in_words(_from_to(first, last) for first, last in zip(firsts, lasts, strict=True))
+    shares = sorted({own.compliance for own in days.values()}) or [0]
+    low, high = (number(shares[end], ".0%") for end in (0, -1))
+    obeyed = low if low == high else _from_to(low, high)
+    terms = [
+        msg("days {spells}, obeyed by {share}", spells=spells, share=obeyed)
+        if days
+        else msg("no day of the run")
+    ]
+    signals = sorted({own.trigger.signal for own in days.values() if own.trigger.signal})
+    terms += [msg("on a trigger of {signal}", signal=signal) for signal in signals]
+    if any(own.startswith(f"{key}.") for change in scenario.changes for own in change.set):
+        terms.append(msg("with changes"))
+    return joined(", ", terms)
+
+
+def _from_to(low: object, high: object) -> str:
+    return msg("{low} to {high}", low=low, high=high)

@@ -14,6 +14,7 @@ from abm.experiments.statistics import known_outcome
 from abm.experiments.values import read_vary
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 _LEVELS_OF_A_RANGE = 21
 _STRENGTHS = {
@@ -99,12 +100,15 @@ def read_limits(limits: str | Iterable[str], scenario: Scenario, varied: Contain
         match = re.fullmatch(r"\s*(\w+)\s*<=\s*((?:\d+\.?\d*|\.\d+)(?:e\d+)?)\s*", str(text))
         if not match:
             raise InputError(
-                f'The limit {text!r} must be like "intensive_care_overflow_days<=0" or "deaths<=50".'
+                msg(
+                    'The limit {text!r} must be like "intensive_care_overflow_days<=0" or "deaths<=50".',
+                    text=text,
+                )
             )
         read.append(Limit(known_outcome(match[1], scenario, varied), float(match[2])))
         beds = f"hospitals.{match[1].removesuffix('_overflow_days')}_beds_per_100k"
         if match[1].endswith("_overflow_days") and scenario.value(beds) is None and beds not in varied:
-            raise InputError(f"With no limit on beds there is no overflow to avoid. Set {beds}.")
+            raise InputError(msg("With no limit on beds there is no overflow to avoid. Set {key}.", key=beds))
     return read
 
 

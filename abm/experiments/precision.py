@@ -4,6 +4,7 @@ import math
 
 from abm.errors import InputError
 from abm.results.estimates import Case
+from abm.translation import msg
 
 LEAST_REPLICATES = 5
 _LEAST_IF_RUNS_VARY, _LEAST_IF_RUNS_DIE_OUT = 10, 30
@@ -19,7 +20,10 @@ def widest(precision: float | str, mean: float) -> float:
         width = math.nan
     if not 0 < width < math.inf:
         raise InputError(
-            f"precision is {precision!r}, but it must be a width above 0, like 200, or a share, like 5%."
+            msg(
+                "precision is {precision!r}, but it must be a width above 0, like 200, or a share, like 5%.",
+                precision=precision,
+            )
         )
     return abs(mean) * width / 100 if text.endswith("%") else width
 

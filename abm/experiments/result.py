@@ -9,7 +9,9 @@ import pandas as pd
 
 from abm.errors import InputError, suggest
 from abm.execution.store import DAILY, MANIFEST, RESULT, read_json
+from abm.results.causes import briefly
 from abm.results.spreadsheets import read_csv
+from abm.translation import msg
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +40,7 @@ class Experiment:
         return self.tables[name]
 
     def __repr__(self) -> str:
+        # untranslated: a repr
         return f"<Experiment {self.kind} of {self.name!r}, with the tables {', '.join(self.tables)}>"
 
     def daily(self, *columns: str) -> pd.DataFrame:
@@ -46,7 +49,9 @@ class Experiment:
 
         names = pyarrow.parquet.read_schema(self.folder / DAILY).names
         if unknown := [name for name in columns if name not in names]:
-            raise InputError(f"There is no daily column {unknown[0]!r}. {suggest(unknown[0], names)}")
+            raise InputError(
+                msg("There is no daily column {name!r}.", name=unknown[0]) + " " + suggest(unknown[0], names)
+            )
         keys = names[: names.index("date") + 1]
         return pd.read_parquet(
             self.folder / DAILY, columns=list(dict.fromkeys([*keys, *columns])) if columns else None
@@ -61,19 +66,22 @@ def load_experiment(folder: str | os.PathLike[str]) -> Experiment:
     """
     folder = Path(folder)
     if not (folder / RESULT).is_file():
-        state = (
-            "is unfinished. Run its command again" if (folder / MANIFEST).exists() else "holds no experiment"
-        )
-        raise InputError(f"{folder} {state}.")
+        if (folder / MANIFEST).exists():
+            raise InputError(msg("{folder} is unfinished. Run its command again.", folder=folder))
+        raise InputError(msg("{folder} holds no experiment.", folder=folder))
     result = read_json(folder / RESULT)
     try:
         tables = {}
         for name, shape in result["tables"].items():
             table = tables[name] = read_csv(folder / f"{Path(name).name}.csv", shape["texts"])
             if len(table) != shape["rows"]:
-                raise ValueError(f"{name}.csv should have {shape['rows']:,} rows")
+                raise ValueError(msg("{name}.csv should have {rows:,} rows", name=name, rows=shape["rows"]))
         return Experiment(result["kind"], result["name"], tables, result["facts"], result["warnings"], folder)
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(
-            f"{folder} was altered ({str(error)[:80]}). Its command makes the tables again."
+            msg(
+                "{folder} was altered ({cause}). Its command makes the tables again.",
+                folder=folder,
+                cause=briefly(error, 80),
+            )
         ) from None

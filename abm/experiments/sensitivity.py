@@ -15,10 +15,10 @@ from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, known_outcome, outcomes_of, warnings_of_runs
 from abm.experiments.values import Range, Values, read_vary
 from abm.experiments.warnings import redraws_the_city
-from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.fields import note_of
 from abm.scenario.files import ScenarioSource
 from abm.scenario.settings import MAX_RUNS, RULE_KEYS, SETTINGS, Scenario
+from abm.translation import msg
 
 _USUAL_SAMPLES = {"morris": 20, "sobol": 128}
 _USUAL_KEYS = (
@@ -56,21 +56,26 @@ def sensitivity(
         outcome: The one that the report shows first. The tables have all.
         **options: As in `sweep`.
     """
-    base, of_fit = best_of_a_fit(scenario_to_run(scenario, options), "its spread would pass for chance")
+    base, of_fit = best_of_a_fit(scenario_to_run(scenario, options), msg("its spread would pass for chance"))
     if base.has_members:
         raise InputError(
-            "An ensemble's spread would pass for chance. Use the best scenario of its calibration."
+            msg("An ensemble's spread would pass for chance. Use the best scenario of its calibration.")
         )
     values = _usual_ranges(base) if not vary else read_vary(vary)
     outcome = known_outcome(outcome, base, values)
     if not isinstance(method, str) or method not in _USUAL_SAMPLES:
-        raise InputError(f"There is no method {method!r}. {suggest(method, _USUAL_SAMPLES)}")
+        raise InputError(
+            msg("There is no method {method!r}.", method=method) + " " + suggest(method, _USUAL_SAMPLES)
+        )
     if single := [key for key, own in values.items() if isinstance(own, list) and len(own) < 2]:
-        raise InputError(f"{single[0]} has one value. Give it a range, like LOW:HIGH.")
+        raise InputError(msg("{key} has one value. Give it a range, like LOW:HIGH.", key=single[0]))
     samples = whole_number("samples", _USUAL_SAMPLES[method] if samples is None else samples, 4, MAX_RUNS)
     replicates = whole_number("replicates", 2 if replicates is None else replicates, 2, MAX_RUNS)
     each = len(values) + 1 + (method == "sobol")
-    require_few_enough(samples * each * replicates, f"{samples * each:,} points of {replicates:,} replicates")
+    require_few_enough(
+        samples * each * replicates,
+        msg("{points:,} points of {replicates:,} replicates", points=samples * each, replicates=replicates),
+    )
     design = design_of(method, len(values), samples, base.seed)
     cells = [
         {key: _at(values[key], own) for key, own in zip(values, row, strict=True)}
@@ -99,7 +104,7 @@ def sensitivity(
         sample = runs.index.to_numpy() // each
         complete = np.bincount(sample, minlength=samples) == each * replicates
         if complete.sum() < 2:
-            raise RunError("Nearly every sample has a run that failed, so there are no indices.")
+            raise RunError(msg("Nearly every sample has a run that failed, so there are no indices."))
         indices, chance = {}, {}
         for name in outcomes_of(runs):
             own = runs[name].to_numpy(dtype=float)[complete[sample]].reshape(-1, each, replicates)
@@ -112,22 +117,30 @@ def sensitivity(
                 chance[name] = chance_share(own)
         if outcome not in indices:
             raise InputError(
-                f"{outcome} is the same in every run, so it depends on none of these. Choose another "
-                "--outcome."
+                msg(
+                    "{outcome} is the same in every run, so it depends on none of these. Choose another "
+                    "--outcome.",
+                    outcome=outcome,
+                )
             )
-        names = (f"point {at + 1:,}" for at in runs.index.unique())
-        runner.warnings += warnings_of_runs(names, cases_of(runs), "points", own_intervals=False)
+        names = (msg("point {number:,}", number=at + 1) for at in runs.index.unique())
+        runner.warnings += warnings_of_runs(names, cases_of(runs), msg("points"), own_intervals=False)
         if method == "sobol" and indices[outcome].eval("total_high - total_low").max() > _WIDEST_SHARE:
             runner.warnings.append(
-                f"{samples:,} samples are too few to share the variance out: the shares need not add up, and "
-                f"their intervals {MAY_NOT_HOLD}. Raise --samples."
+                msg(
+                    "{samples:,} samples are too few to share the variance out: the shares need not add up, "
+                    "and their intervals may be too narrow. Raise --samples.",
+                    samples=samples,
+                )
             )
         tables = {
             "indices": pd.concat(indices, names=["outcome"]).reset_index(),
             "variance": pd.DataFrame({"outcome": list(chance), "chance": list(chance.values())}),
             "runs": runs,
         }
-        ranges = {key: f"{_at(own, 0)} to {_at(own, 1)}" for key, own in values.items()}
+        ranges = {
+            key: msg("{low} to {high}", low=_at(own, 0), high=_at(own, 1)) for key, own in values.items()
+        }
         return runner.finish(wanted, tables, {"method": method, "outcome": outcome, "ranges": ranges})
 
 

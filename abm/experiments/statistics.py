@@ -13,22 +13,24 @@ from abm.results.outcomes import OUTCOMES, SIGNS
 from abm.results.warnings import warnings_of
 from abm.scenario.money import COSTS_OF_ABSENCE
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 _EACH = {
-    "work_days_lost": "Work days lost a worker",
-    "income_lost": "Days of own pay lost",
-    "school_days_lost": "School days lost a pupil",
+    "work_days_lost": msg("Work days lost a worker"),
+    "income_lost": msg("Days of own pay lost"),
+    "school_days_lost": msg("School days lost a pupil"),
 }
+_DISTRICTS = {"deprived": msg("deprived districts"), "well_off": msg("well-off districts")}
 _BURDENS = {
-    f"{cost}_{each}_{group}": f"{_EACH[cost]}, {group.replace('_', '-')} districts"
+    f"{cost}_{each}_{group}": _EACH[cost] + ", " + _DISTRICTS[group]
     for cost, each in BURDENS.items()
     for group in THIRDS
 }
 LABELS = {
     **OUTCOMES,
-    "peak_intensive_care": "Most in intensive care at once",
-    "ward_overflow_days": "Days short of ward beds",
-    "intensive_care_overflow_days": "Days short of intensive care",
+    "peak_intensive_care": msg("Most in intensive care at once"),
+    "ward_overflow_days": msg("Days short of ward beds"),
+    "intensive_care_overflow_days": msg("Days short of intensive care"),
     **_BURDENS,
 }
 """Every outcome of an experiment's run. Some are counted only if `costs.enabled` is true."""
@@ -38,19 +40,27 @@ _ENDINGS = ["" if name == "mean" else f"_{name}" for name in COLUMNS]
 def known_outcome(name: object, scenario: Scenario, varied: Container[str]) -> str:
     """An outcome that a user names, and that every run will have."""
     if not isinstance(name, str) or name not in LABELS:
-        raise InputError(f"There is no outcome {name!r}. {suggest(name, LABELS)}")
+        raise InputError(msg("There is no outcome {name!r}.", name=name) + " " + suggest(name, LABELS))
     if name in (*COSTS_OF_ABSENCE, *_BURDENS):
-        require_costs(f"The outcome {name}", scenario, varied)
+        require_costs(msg("The outcome {name}", name=name), scenario, varied)
     return name
 
 
 def require_costs(what: str, scenario: Scenario, varied: Container[str] = ()) -> None:
     """Refuse a question about costs that some of its runs would not count."""
     if "costs.enabled" in varied:
-        raise InputError(f"{what} needs costs in every run, but costs.enabled is varied. Leave it true.")
+        raise InputError(
+            msg(
+                "{subject} needs costs in every run, but costs.enabled is varied. Leave it true.",
+                subject=what,
+            )
+        )
     if not scenario.costs.enabled:
         raise InputError(
-            f"{what} needs costs, but costs.enabled is false. Set it to true: --set costs.enabled=true"
+            msg(
+                "{subject} needs costs, but costs.enabled is false. Set it to true: --set costs.enabled=true",
+                subject=what,
+            )
         )
 
 
@@ -87,7 +97,7 @@ def paired(runs: pd.DataFrame, cells: int) -> pd.DataFrame:
     """The runs of the replicates that every cell has."""
     complete = runs[runs.groupby("replicate")["replicate"].transform("size").to_numpy() == cells]
     if complete.empty:
-        raise RunError("No replicate ran without a failure in every case, so nothing can be compared.")
+        raise RunError(msg("No replicate ran without a failure in every case, so nothing can be compared."))
     return complete
 
 
@@ -115,8 +125,14 @@ def warnings_of_runs(
     running = sum(case.unfinished() > 0 for case in cases)
     found = warnings_of(dict(zip(names, cases, strict=True)), what, comparisons or {}, own_intervals)
     return [
-        f"The epidemic is still running on the last day in {running:,} of {len(cases):,} {what} (see "
-        "still_running). There, infections that were only delayed look averted. Raise days to see the end."
+        msg(
+            "The epidemic is still running on the last day in {count:,} of {total:,} {cases} (see "
+            "still_running). There, infections that were only delayed look averted. Raise days to see the "
+            "end.",
+            count=running,
+            total=len(cases),
+            cases=what,
+        )
     ] * (running > 0) + found
 
 

@@ -16,14 +16,14 @@ from abm.experiments.result import Experiment
 from abm.experiments.statistics import cases_of, known_outcome, summarize, warnings_of_runs
 from abm.experiments.values import Range, Values, read_vary
 from abm.experiments.warnings import OWN_CITIES, redraws_the_city, unevenly_crossed
-from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.files import ScenarioSource
 from abm.scenario.settings import MAX_RUNS
+from abm.translation import msg
 
 DESIGNS = ("lhs", "sobol")
-_PEAKS_JUMP = (
-    f"Where there are two waves of about one height, the peak can jump between them, so its intervals "
-    f"{MAY_NOT_HOLD}."
+_PEAKS_JUMP = msg(
+    "Where there are two waves of about one height, the peak can jump between them, so its intervals may be "
+    "too narrow."
 )
 
 
@@ -55,12 +55,12 @@ def sweep(
     """
     base, values = scenario_to_run(scenario, options), read_vary(vary)
     base, of_fit = (
-        (base, []) if precision is None else best_of_a_fit(base, "precision cannot narrow its range")
+        (base, []) if precision is None else best_of_a_fit(base, msg("precision cannot narrow its range"))
     )
     outcome, replicates = known_outcome(outcome, base, values), replicates_of(base, replicates, usual=5)
     most = replicates
     if precision is not None and base.has_members:
-        raise InputError("More replicates do not narrow an ensemble's interval. Leave precision out.")
+        raise InputError(msg("More replicates do not narrow an ensemble's interval. Leave precision out."))
     if precision is not None:
         replicates = max(replicates, LEAST_REPLICATES)
         most = whole_number("max_replicates", max_replicates, replicates, MAX_RUNS)
@@ -79,8 +79,15 @@ def sweep(
             more = {at: min(need, most) for at, need in needed.items() if counts[at] < most}
             if not more:
                 runner.warnings += [
-                    f"In {len(needed):,} of {len(cells):,} combinations the interval of {outcome} is "
-                    f"not surely within {precision} after {most:,} replicates. Raise max_replicates."
+                    msg(
+                        "In {count:,} of {total:,} combinations the interval of {outcome} is not surely "
+                        "within {precision} after {most:,} replicates. Raise max_replicates.",
+                        count=len(needed),
+                        total=len(cells),
+                        outcome=outcome,
+                        precision=precision,
+                        most=most,
+                    )
                 ] * bool(needed)
                 break
             counts = [max(more.get(at, 0), count + (at in more)) for at, count in enumerate(counts)]
@@ -90,7 +97,7 @@ def sweep(
         found = cases_of(runs, runner.of_ensemble)
         summary = summarize(runs, list(values), found)
         names = (described(stored[at][0]) for at in summary.index)
-        runner.warnings += warnings_of_runs(names, found, "combinations")
+        runner.warnings += warnings_of_runs(names, found, msg("combinations"))
         runner.warnings += [_PEAKS_JUMP] * (outcome == "peak_day")
         runner.warnings += [OWN_CITIES] * redraws_the_city(values)
         if len(stored) > len(cells) and len(values) > 2:
@@ -107,19 +114,29 @@ def _cells(
     ranges = {key: own for key, own in values.items() if isinstance(own, Range)}
     lists = {key: own for key, own in values.items() if not isinstance(own, Range)}
     if design not in DESIGNS:
-        raise InputError(f"There is no design {design!r}. {suggest(design, DESIGNS)}")
+        raise InputError(
+            msg("There is no design {design!r}.", design=design) + " " + suggest(design, DESIGNS)
+        )
     if ranges and samples is None:
         raise InputError(
-            f"The range of {next(iter(ranges))} has no step. Give one, as in LOW:HIGH:STEP, or --samples."
+            msg(
+                "The range of {key} has no step. Give one, as in LOW:HIGH:STEP, or --samples.",
+                key=next(iter(ranges)),
+            )
         )
     if (samples is not None or design != DESIGNS[0]) and not ranges:
         raise InputError(
-            "Sampling needs a range with no step to sample from, like --vary city.free_area=0.05:0.3."
+            msg("Sampling needs a range with no step to sample from, like --vary city.free_area=0.05:0.3.")
         )
     count = whole_number("samples", samples, 1, MAX_RUNS) if ranges else 1
     combinations = count * math.prod(map(len, lists.values()))
     require_few_enough(
-        combinations * replicates, f"{combinations:,} combinations of up to {replicates:,} replicates"
+        combinations * replicates,
+        msg(
+            "{combinations:,} combinations of up to {replicates:,} replicates",
+            combinations=combinations,
+            replicates=replicates,
+        ),
     )
     points: list[Cell] = [{}]
     if ranges:

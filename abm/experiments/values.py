@@ -15,6 +15,7 @@ from abm.scenario.files import parse_assignment
 from abm.scenario.messages import show, unknown_key
 from abm.scenario.overrides import plain
 from abm.scenario.settings import MAX_RUNS, SETTINGS, declared_key, flatten
+from abm.translation import msg
 
 _NOT_VARIED = (
     "replicates",
@@ -64,23 +65,32 @@ Values = list[Any] | Range
 def read_vary(vary: Any, others: tuple[str, ...] = ()) -> dict[str, Values]:
     """Each key's values, as a list or as text: "a,b,c", "low:high:step", "low:high", "low:high:log"."""
     if not isinstance(vary, Mapping) or not vary:
-        raise InputError("Name at least one setting to vary, like --vary city.free_area=0.05,0.15,0.3.")
+        raise InputError(msg("Name at least one setting to vary, like --vary city.free_area=0.05,0.15,0.3."))
     read = {}
     for key, given in flatten(vary).items():
         if not key.startswith((SETUP, *others)) and declared_key(key) not in SETTINGS:
             raise InputError(unknown_key(key))
         if key in _NOT_VARIED:
-            raise InputError(f"{key} cannot be varied. Vary a setting of the city, the disease or a policy.")
+            raise InputError(
+                msg("{key} cannot be varied. Vary a setting of the city, the disease or a policy.", key=key)
+            )
         read[key] = _of_text(key, given) if isinstance(given, str) else _of_list(key, given)
     return read
 
 
 def _of_list(key: str, given: Any) -> list[Any]:
     if hasattr(given, "__len__") and len(given) > MAX_RUNS:
-        raise InputError(f"{key} has {len(given):,} values, over the limit of {MAX_RUNS:,} runs.")
+        raise InputError(
+            msg(
+                "{key} has {count:,} values, over the limit of {limit:,} runs.",
+                key=key,
+                count=len(given),
+                limit=MAX_RUNS,
+            )
+        )
     values = [plain(own) for own in given] if isinstance(given, Iterable) else [plain(given)]
     if not values:
-        raise InputError(f"{key} has no values. Give at least one.")
+        raise InputError(msg("{key} has no values. Give at least one.", key=key))
     return list(
         {
             as_json(own): "none" if own is None and not key.startswith(SETUP) else own for own in values
@@ -111,13 +121,24 @@ def _of_text(key: str, text: str) -> Values:
     )
     if len(rest) > 1 or not (numbers or all(type(end) is dt.date for end in (low, high))):
         raise InputError(
-            f"{key} is {show(text)}, but a range is LOW:HIGH:STEP or LOW:HIGH, in numbers or in dates."
+            msg(
+                "{key} is {value}, but a range is LOW:HIGH:STEP or LOW:HIGH, in numbers or in dates.",
+                key=key,
+                value=show(text),
+            )
         )
     if low >= high:
-        raise InputError(f"The range of {key} runs from {low} to {high}, but the lower end comes first.")
+        raise InputError(
+            msg(
+                "The range of {key} runs from {low} to {high}, but the lower end comes first.",
+                key=key,
+                low=str(low),
+                high=str(high),
+            )
+        )
     if rest in ([], ["log"]):
         if rest and not (numbers and low > 0):
-            raise InputError(f"The range of {key} is logarithmic, so it must start above 0.")
+            raise InputError(msg("The range of {key} is logarithmic, so it must start above 0.", key=key))
         return Range(low, high, _is_whole(key), logarithmic=bool(rest))
     return _stepped(key, low, high, rest[0])
 
@@ -137,8 +158,16 @@ def _stepped(key: str, low: Any, high: Any, step: Any) -> list[Any]:
         or not 0 < step < math.inf
         or (dated and step % 1)
     ):
+        if dated:
+            raise InputError(
+                msg(
+                    "The step of {key} is {step}, but it must be a whole number above 0.",
+                    key=key,
+                    step=show(step),
+                )
+            )
         raise InputError(
-            f"The step of {key} is {show(step)}, but it must be a {'whole ' * dated}number above 0."
+            msg("The step of {key} is {step}, but it must be a number above 0.", key=key, step=show(step))
         )
     # In decimals, so that 0.1 + 0.2 is 0.3 and the last value is not lost.
     first, last, size = (
@@ -147,8 +176,13 @@ def _stepped(key: str, low: Any, high: Any, step: Any) -> list[Any]:
     count = int((last - first) / size) + 1
     if count > MAX_RUNS:
         raise InputError(
-            f"The range of {key} has {count:,} values, over the limit of {MAX_RUNS:,} runs. Take a "
-            "larger step."
+            msg(
+                "The range of {key} has {count:,} values, over the limit of {limit:,} runs. Take a larger "
+                "step.",
+                key=key,
+                count=count,
+                limit=MAX_RUNS,
+            )
         )
     values = [float(first + size * number) for number in range(count)]
     if dated:

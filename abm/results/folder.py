@@ -10,12 +10,14 @@ from typing import Any
 import pandas as pd
 
 from abm.errors import InputError, later_format
+from abm.results.causes import briefly
 from abm.results.replacement import require_replaceable
 from abm.results.results import OPTIONAL_TABLES, TABLES, Results
 from abm.results.spreadsheets import as_text_again, kept_from_formulas
 from abm.results.storage import Contents, Writer, json_writer, prepare_folder, text_writer
 from abm.scenario.files import read_scenario, to_toml
 from abm.text import read_text
+from abm.translation import msg
 from abm.translation.stored import revived
 from abm.version import FORMAT
 
@@ -39,7 +41,7 @@ def prepare_run_folder(folder: Path, overwrite: bool, others: Iterable[str] = ()
 def run_contents(results: Results, folder: Path, overwrite: bool) -> Contents:
     """All of a run folder but its report, unless the folder is refused."""
     if results.daily.empty:
-        raise InputError("There is nothing to save: no day has been simulated.")
+        raise InputError(msg("There is nothing to save: no day has been simulated."))
     prepare_folder(folder, RUN_FILES, overwrite, mark=_SUMMARY)
     files = _files_of(results)
     if results.baseline:
@@ -101,7 +103,9 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 def _load(folder: Path, with_baseline: bool) -> Results:
     path = folder / _SUMMARY
     if not path.is_file():
-        raise InputError(f"{folder} is not a finished run folder: it has no {_SUMMARY}.")
+        raise InputError(
+            msg("{folder} is not a finished run folder: it has no {file}.", folder=folder, file=_SUMMARY)
+        )
     text = read_text(path, limit_mb=500)
     try:
         summary = revived(json.loads(text))
@@ -113,7 +117,9 @@ def _load(folder: Path, with_baseline: bool) -> Results:
             remarks = tuple(map(str, summary["remarks"]))
             has_baseline = with_baseline and summary["averted"] is not None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
-        raise InputError(f"{path} is damaged, or was not written by abm run ({error!r}).") from None
+        raise InputError(
+            msg("{path} is damaged, or was not written by abm run ({error!r}).", path=path, error=error)
+        ) from None
     if newer:
         raise later_format(folder, summary["format"], FORMAT)
     return Results(
@@ -131,7 +137,7 @@ def _shape_of(table: pd.DataFrame) -> dict[str, Any]:
 
 def _checked_shape(shape: Any) -> tuple[int, dict[str, str]]:
     if unknown := set(shape["columns"].values()) - _COLUMN_TYPES:
-        raise ValueError(f"unknown column type {unknown.pop()}")
+        raise ValueError(f"unknown column type {unknown.pop()}")  # untranslated: shown only as a repr
     return int(shape["rows"]), shape["columns"]
 
 
@@ -143,7 +149,7 @@ def _last_row_is_cut(path: Path, columns: int) -> bool:
 
 
 def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
-    mend = f"To make the results again: abm run {path.parent} --out ANOTHER_FOLDER"
+    mend = msg("To make the results again: abm run {folder} --out ANOTHER_FOLDER", folder=path.parent)
     types = {name: "object" if kind == _DATE else kind for name, kind in columns.items()}
     try:
         # Only an empty cell is missing, since a district may be called NA.
@@ -154,7 +160,13 @@ def _read_table(path: Path, rows: int, columns: dict[str, str]) -> pd.DataFrame:
         for name in (name for name, kind in columns.items() if kind == _DATE):
             table[name] = pd.to_datetime(table[name], format="%Y-%m-%d").astype(_DATE)
     except (OSError, ValueError, TypeError, OverflowError) as error:
-        raise InputError(f"{path} is missing or was altered ({str(error)[:80]}). {mend}") from None
+        raise InputError(
+            msg("{path} is missing or was altered ({cause}).", path=path, cause=briefly(error, 80))
+            + " "
+            + mend
+        ) from None
     if len(table) != rows or _last_row_is_cut(path, len(columns)):
-        raise InputError(f"{path} was altered: it should have {rows:,} whole rows. {mend}")
+        raise InputError(
+            msg("{path} was altered: it should have {rows:,} whole rows.", path=path, rows=rows) + " " + mend
+        )
     return table[list(columns)]

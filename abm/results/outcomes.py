@@ -8,27 +8,28 @@ import pandas as pd
 
 from abm.kernels.codes import INFECTED_AT_LARGE
 from abm.scenario.settings import PROGRAMS, RULE_KEYS, Scenario
+from abm.translation import msg
 
 COSTS = {
-    "confined_days": "Person-days confined",
-    "work_days_lost": "Work days lost",
-    "income_lost": "Days of income lost",
-    "school_days_lost": "School days lost",
-    "tests": "Tests",
-    "bed_days": "Bed-days",
-    "transfers": "State transfers",
+    "confined_days": msg("Person-days confined"),
+    "work_days_lost": msg("Work days lost"),
+    "income_lost": msg("Days of income lost"),
+    "school_days_lost": msg("School days lost"),
+    "tests": msg("Tests"),
+    "bed_days": msg("Bed-days"),
+    "transfers": msg("State transfers"),
 }
 OUTCOMES = {
-    "infections": "Infections",
-    "attack_rate": "Share infected",
-    "deaths": "Deaths",
-    "peak_hospitalized": "Most in hospital at once",
-    "peak_day": "Day of most new infections",
+    "infections": msg("Infections"),
+    "attack_rate": msg("Share infected"),
+    "deaths": msg("Deaths"),
+    "peak_hospitalized": msg("Most in hospital at once"),
+    "peak_day": msg("Day of most new infections"),
     **COSTS,
-    "admissions": "Admissions",
-    "expected_admissions": "Expected admissions",
-    "expected_deaths": "Expected deaths",
-    "died_out": "Died out early",
+    "admissions": msg("Admissions"),
+    "expected_admissions": msg("Expected admissions"),
+    "expected_deaths": msg("Expected deaths"),
+    "died_out": msg("Died out early"),
 }
 """Each outcome's column and its label."""
 EXPECTED = {"deaths": "expected_deaths", "admissions": "expected_admissions"}

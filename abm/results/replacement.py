@@ -14,10 +14,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from abm.errors import InputError
+from abm.results.causes import cause_of
+from abm.translation import joined, msg
 
 UNFINISHED = "unfinished-replacement"
 """The subfolder in which long work is kept, until it is ready to replace the result around it."""
-_CLOSE_IT = "If it is open in another program, such as a spreadsheet, close it."
 
 
 class NotReplacedError(OSError):
@@ -31,7 +32,7 @@ class NotReplacedError(OSError):
 
     def keeping(self, kept: Path) -> "NotReplacedError":
         """The same error, which also says where the new files are."""
-        error = NotReplacedError(f"{self} The new result is in {kept}")
+        error = NotReplacedError(str(self) + " " + msg("The new result is in {folder}", folder=kept))
         error.kept = kept
         return error
 
@@ -51,7 +52,7 @@ def require_replaceable(folder: Path, names: Iterable[str]) -> None:
                     raise
     except OSError as error:
         raise InputError(
-            f"{path} cannot be replaced: {cause_of(error)}. {_CLOSE_IT} Or choose another folder."
+            joined(" ", [*_not_replaced(path, error), msg("Or choose another folder.")])
         ) from None
 
 
@@ -70,19 +71,21 @@ def move_in(source: Path, folder: Path, names: Sequence[str], replacing: Iterabl
     try:
         for name, origin, target in moves:
             if (folder / name).is_dir():
-                raise IsADirectoryError(errno.EISDIR, "It is a folder")
+                raise IsADirectoryError(errno.EISDIR, msg("It is a folder"))
             begun.append((origin / name, target / name))
             _move(*begun[-1])
     except BaseException as error:
         if _undo(begun):
             shutil.rmtree(aside, ignore_errors=True)
-            state = f"Nothing in {folder} was replaced."
+            state = msg("Nothing in {folder} was replaced.", folder=folder)
         else:
-            state = f"Not all could be put back: the other old files of {folder} are in {aside}."
+            state = msg(
+                "Not all could be put back: the other old files of {folder} are in {aside}.",
+                folder=folder,
+                aside=aside,
+            )
         if isinstance(error, OSError):
-            raise NotReplacedError(
-                f"{folder / name} cannot be replaced: {cause_of(error)}. {_CLOSE_IT} {state}"
-            ) from error
+            raise NotReplacedError(joined(" ", [*_not_replaced(folder / name, error), state])) from error
         raise
     else:
         shutil.rmtree(aside, ignore_errors=True)
@@ -97,9 +100,11 @@ def hidden_folder(folder: Path, purpose: str) -> Path:
     return folder / f".{purpose}-{secrets.token_hex(4)}"
 
 
-def cause_of(error: OSError) -> str:
-    """The system's words, to go inside a sentence."""
-    return (error.strerror or str(error)).rstrip(".")
+def _not_replaced(path: Path, error: OSError) -> list[str]:
+    return [
+        msg("{path} cannot be replaced: {cause}.", path=path, cause=cause_of(error)),
+        msg("If it is open in another program, such as a spreadsheet, close it."),
+    ]
 
 
 def _move(origin: Path, target: Path) -> None:

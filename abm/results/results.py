@@ -11,6 +11,7 @@ from abm.results.outcomes import each_replicate, outcomes_in, outcomes_of_run, s
 from abm.results.warnings import OLD_MODEL, members_left_out, warnings_of
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings import scenario_warnings
+from abm.translation import in_words, msg
 from abm.version import FORMAT
 
 RULE_DAYS_COLUMNS = {
@@ -23,6 +24,19 @@ RULE_DAYS_COLUMNS = {
 GROUPINGS = ("district", "age")
 OPTIONAL_TABLES = ("infections", *(f"daily_by_{own}" for own in GROUPINGS))
 TABLES = ("daily", "districts", "rule_days", "compliance", *OPTIONAL_TABLES)
+_POLICIES = {
+    own: own
+    for own in (
+        msg("rules"),
+        msg("measures"),
+        msg("caution"),
+        msg("testing"),
+        msg("tracing"),
+        msg("vaccination"),
+        msg("transfers"),
+    )
+}
+"""The values of `baseline_without` that are also words."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,6 +70,7 @@ class Results:
 
     def __repr__(self) -> str:
         days = self.daily["day"].nunique()
+        # untranslated: a repr
         return f"<Results of {self.scenario.name!r}: {self.replicates} replicate(s), {days} days>"
 
     @property
@@ -78,10 +93,9 @@ class Results:
     @property
     def left_out(self) -> str:
         """What the baseline goes without, in words."""
-        *others, last = dict.fromkeys(self.scenario.baseline_without)
-        dropped = f"{', '.join(others)} and {last}" if others else last
+        dropped = in_words(_POLICIES.get(own, own) for own in dict.fromkeys(self.scenario.baseline_without))
         keeps = self.scenario.is_cautious and "caution" not in self.scenario.baseline_without
-        return dropped + " (people keep their own caution)" * keeps
+        return msg("{policies} (people keep their own caution)", policies=dropped) if keeps else dropped
 
     @property
     def outcomes(self) -> pd.DataFrame:
@@ -103,7 +117,7 @@ class Results:
     def averted(self) -> pd.DataFrame:
         """Like `summary`, of the baseline minus this run, replicate by replicate."""
         if self.baseline is None:
-            raise InputError("These results have no baseline. Run with baseline=True.")
+            raise InputError(msg("These results have no baseline. Run with baseline=True."))
         return difference(*_in_pairs(self)[::-1]).table().drop(index=["peak_day", "died_out"])
 
     @property
@@ -112,27 +126,50 @@ class Results:
         found = [*self.remarks, *scenario_warnings(self.scenario)]
         if self.daily.empty:
             return found
-        cases = dict(zip(("the scenario", "the baseline"), cases_in(self), strict=False))
+        cases = dict(zip((msg("the scenario"), msg("the baseline")), cases_in(self), strict=False))
         running, *in_baseline = (case.unfinished() for case in cases.values())
-        if running:
-            delayed = " and infections that were only delayed count as averted" if self.baseline else ""
+        if running and self.baseline:
             found.append(
-                f"The epidemic is still running on the last day{self._in(running)}, so totals are not "
-                f"final{delayed}. Raise days to see its end."
+                msg(
+                    "The epidemic is still running on the last day{where}, so totals are not final and "
+                    "infections that were only delayed count as averted. Raise days to see its end.",
+                    where=self._in(running),
+                )
+            )
+        elif running:
+            found.append(
+                msg(
+                    "The epidemic is still running on the last day{where}, so totals are not final. Raise "
+                    "days to see its end.",
+                    where=self._in(running),
+                )
             )
         elif any(in_baseline):
             found.append(
-                f"In the baseline the epidemic is still running on the last day{self._in(in_baseline[0])}."
+                msg(
+                    "In the baseline the epidemic is still running on the last day{where}.",
+                    where=self._in(in_baseline[0]),
+                )
             )
-        found += warnings_of(cases, "scenarios", {"the difference": added_by(self)} if self.baseline else {})
+        found += warnings_of(
+            cases, msg("scenarios"), {msg("the difference"): added_by(self)} if self.baseline else {}
+        )
         found += members_left_out(len(self.scenario.ensemble), self.replicates)
         found += [OLD_MODEL] * (self.scenario.format < FORMAT)
         if (scale := self.scenario.city.scale) > 1 and self.infections is not None:
-            found.append(f"The line list has only the simulated people, each of whom stands for {scale:,}.")
+            found.append(
+                msg(
+                    "The line list has only the simulated people, each of whom stands for {scale:,}.",
+                    scale=scale,
+                )
+            )
         if self.baseline and self.daily.equals(self.baseline.daily):
             found.append(
-                f"The baseline equals the scenario: leaving out {self.left_out} changes nothing. "
-                "To leave out something else, set baseline_without."
+                msg(
+                    "The baseline equals the scenario: leaving out {policies} changes nothing. To leave out "
+                    "something else, set baseline_without.",
+                    policies=self.left_out,
+                )
             )
         return found
 
@@ -149,7 +186,8 @@ class Results:
         )
 
     def _in(self, count: int) -> str:
-        return f" in {count} of {self.replicates} replicates" if self.replicates > 1 else ""
+        among = msg("in {count:,} of {replicates:,} replicates", count=count, replicates=self.replicates)
+        return (" " + among) * (self.replicates > 1)
 
 
 def cases_in(results: Results) -> list[Case]:

@@ -11,16 +11,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from abm.errors import InputError
-from abm.results.replacement import NotReplacedError, cause_of, hidden_folder, move_in
+from abm.results.causes import cause_of
+from abm.results.replacement import NotReplacedError, hidden_folder, move_in
+from abm.translation import msg
 from abm.translation.stored import with_messages
 from abm.version import FORMAT, __version__
 
 Writer = Callable[[Path], object]
 _MARKS = {
-    "summary.json": "a run",
-    "fit.json": "a fit",
-    "experiment.json": "an experiment",
-    "study.json": "a study",
+    "summary.json": msg("a run"),
+    "fit.json": msg("a fit"),
+    "experiment.json": msg("an experiment"),
+    "study.json": msg("a study"),
 }
 
 
@@ -53,22 +55,41 @@ def prepare_folder(folder: Path, names: Iterable[str], overwrite: bool, mark: st
     """
     for other, kind in _MARKS.items():
         if mark and other != mark and os.path.exists(folder / other):  # noqa: PTH110  It never raises.
-            raise InputError(f"{folder} holds {kind}, which this would spoil. Choose another folder.")
+            raise InputError(
+                msg(
+                    "{folder} holds {kind}, which this would spoil. Choose another folder.",
+                    folder=folder,
+                    kind=kind,
+                )
+            )
     try:
         present = [name for name in names if (folder / name).exists()]
         if present and not overwrite:
             raise InputError(
-                f"{folder} already holds a result ({present[0]}). Choose another folder, or replace it with "
-                "--overwrite (in Python, overwrite=True)."
+                msg(
+                    "{folder} already holds a result ({file}). Choose another folder, or replace it with "
+                    "--overwrite (in Python, overwrite=True).",
+                    folder=folder,
+                    file=present[0],
+                )
             )
         if blocked := [name for name in present if (folder / name).is_dir()]:
             raise InputError(
-                f"{folder / blocked[0]} is a folder, where a file must go. Choose another folder."
+                msg(
+                    "{path} is a folder, where a file must go. Choose another folder.",
+                    path=folder / blocked[0],
+                )
             )
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InputError(f"Cannot write into {folder}: {error.strerror}. Choose another folder.") from None
+        raise InputError(
+            msg(
+                "Cannot write into {folder}: {cause}. Choose another folder.",
+                folder=folder,
+                cause=cause_of(error),
+            )
+        ) from None
 
 
 def new_folder(wanted: Path) -> Path:
@@ -83,7 +104,13 @@ def new_folder(wanted: Path) -> Path:
             except FileExistsError:
                 continue
     except OSError as error:
-        raise InputError(f"Cannot make {wanted}: {error.strerror}. Choose a folder with --out.") from None
+        raise InputError(
+            msg(
+                "Cannot make {folder}: {cause}. Choose a folder with --out.",
+                folder=wanted,
+                cause=cause_of(error),
+            )
+        ) from None
     return folder
 
 
@@ -101,8 +128,12 @@ def write_aside(folder: Path, files: Mapping[str, Writer], stage: Path | None = 
         shutil.rmtree(stage, ignore_errors=True)
         if isinstance(error, OSError):
             failure = NotWrittenError(
-                f"Cannot write into {folder}: {cause_of(error)}. Nothing in it was replaced. Free some "
-                "space, or choose another folder."
+                msg(
+                    "Cannot write into {folder}: {cause}. Nothing in it was replaced. Free some space, or "
+                    "choose another folder.",
+                    folder=folder,
+                    cause=cause_of(error),
+                )
             )
             failure.errno = error.errno
             raise failure from error

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from abm.results.estimates import Case, Estimates
+from abm.results.groups import Group
 from abm.results.outcomes import OUTCOMES
+from abm.translation import in_words, joined, msg, nmsg, number
 
-MAY_NOT_HOLD = "may be too narrow"
+MAY_NOT_HOLD = "may be too narrow"  # untranslated: looked for in the English text
 """Every warning that doubts the intervals has these words."""
 _LEAST_DEATHS = 25
 _LEAST_RUNS, _LEAST_MEMBERS = 5, 20
@@ -22,19 +24,23 @@ def warnings_of(
 
     Args:
         cases, comparisons: By name.
-        what: The word for several cases.
+        what: The word for several cases, as a message.
         own_intervals: Whether each case is given an interval from its own replicates.
     """
 
     def where(count: Callable[[Case], int]) -> str | None:
         found = {name: (count(case), len(case)) for name, case in cases.items() if count(case)}
         if len(found) > _MOST_CASES_NAMED:
-            return f" in {sum(own for own, _ in found.values()):,} runs of {_among(len(found), cases, what)}"
-        parts = [
-            " of ".join([f"{own:,} of {runs:,} runs"] * (runs > 1) + [name] * (len(cases) > 1))
-            for name, (own, runs) in found.items()
-        ]
-        return " and".join(f" in {own}" for own in parts if own) if found else None
+            runs = sum(own for own, _ in found.values())
+            return " " + msg(
+                "in {runs:,} runs of {count:,} of the {total:,} {cases}",
+                runs=runs,
+                count=len(found),
+                total=len(cases),
+                cases=what,
+            )
+        parts = [_in_runs(own, runs, name if len(cases) > 1 else None) for name, (own, runs) in found.items()]
+        return (" " + in_words(parts)) * any(parts) if found else None
 
     return [
         *_ended_early(where(lambda case: case.count("ended_early"))),
@@ -48,48 +54,69 @@ def warnings_of(
 def members_left_out(members: int, replicates: int) -> list[str]:
     """A warning, if too few of an ensemble's members were run to stand for it."""
     return [
-        f"Only the first {replicates:,} of the ensemble's {members:,} members were run, so ranges and "
-        "intervals "
-        f"{MAY_NOT_HOLD}. Ask for {members:,} replicates."
+        msg(
+            "Only the first {replicates:,} of the ensemble's {members:,} members were run, so ranges and "
+            "intervals may be too narrow. Ask for {members:,} replicates.",
+            replicates=replicates,
+            members=members,
+        )
     ] * (replicates < min(members, _LEAST_MEMBERS))
 
 
-def _among(count: int, cases: Mapping[str, object], what: str) -> str:
-    return f"{count:,} of the {len(cases):,} {what}"
+def _in_runs(count: int, runs: int, name: str | None) -> str:
+    """Where something happened. It leaves out the runs of a case that has one, and a name of None."""
+    if name is None:
+        return msg("in {count:,} of {runs:,} runs", count=count, runs=runs) * (runs > 1)
+    if runs > 1:
+        return msg("in {count:,} of {runs:,} runs of {case}", count=count, runs=runs, case=name)
+    return msg("in {case}", case=name)
 
 
 def _in(names: list[str], cases: Mapping[str, object], what: str) -> str:
     if len(names) > _MOST_CASES_NAMED:
-        return f" in {_among(len(names), cases, what)}"
-    return f" in {' and '.join(names)}" * (len(cases) > 1)
+        return " " + msg(
+            "in {count:,} of the {total:,} {cases}", count=len(names), total=len(cases), cases=what
+        )
+    return (" " + msg("in {case}", case=in_words(names))) * (len(cases) > 1)
 
 
 def _ended_early(where: str | None) -> Iterator[str]:
     if where is not None:
         yield (
-            f"The run was stopped before its last day{where}. Totals then cover fewer days, and what would "
-            "have come later looks averted. In curves, such a run keeps its last state and adds nothing new."
+            msg(
+                "The run was stopped before its last day{where}. Totals then cover fewer days, and what "
+                "would have come later looks averted. In curves, such a run keeps its last state and adds "
+                "nothing new.",
+                where=where,
+            )
         )
 
 
 def _dying_out(cases: Mapping[str, Case], what: str, where: str | None, own_intervals: bool) -> Iterator[str]:
     several = any(len(case) > 1 for case in cases.values())
     if where is not None:
-        yield (
-            f"The virus died out early{where}: it was gone while most people could still catch it. A real "
-            "city is reinfected from outside, and disease.imports_per_day sets how often."
-            + f" Intervals {MAY_NOT_HOLD}, since a rare run that goes the other way can move a mean far."
-            * several
+        doubt = msg(
+            "Intervals may be too narrow, since a rare run that goes the other way can move a mean far."
         )
+        died = msg(
+            "The virus died out early{where}: it was gone while most people could still catch it. A real "
+            "city is reinfected from outside, and disease.imports_per_day sets how often.",
+            where=where,
+        )
+        yield died + (" " + doubt) * several
     near = [name for name, own in cases.items() if own.unseen_falls.any() and not own.count("died_out")]
     if near:
         widened = own_intervals and not any(own.of_ensemble for own in cases.values())
-        yield (
-            f"At times so few were infected{_in(near, cases, what)} that the virus could have died out, "
-            "though it did not."
-            + f" Intervals {'are widened for that, but ' * widened}{MAY_NOT_HOLD}."
-            * several
+        doubt = (
+            msg("Intervals are widened for that, but may be too narrow.")
+            if widened
+            else msg("Intervals may be too narrow.")
         )
+        few = msg(
+            "At times so few were infected{where} that the virus could have died out, though it did not.",
+            where=_in(near, cases, what),
+        )
+        yield few + (" " + doubt) * several
 
 
 def _groups(
@@ -102,29 +129,40 @@ def _groups(
     else:
         return
     name, others = split[0], len(levels.keys() & split[1:])
-    groups = ", and ".join(
-        f"{own.low:,.0f}{f' to {own.high:,.0f}' * (own.high > own.low)} "
-        f"in {own.runs:,} run{'s' * (own.runs > 1)}"
-        for own in named[name][outcome].groups
+    lower, upper = map(_of_group, named[name][outcome].groups)
+    sentences = [
+        msg("Chance decides much here: the runs of {case} fall into two groups.", case=name)
+        if len(levels) > 1
+        else msg("Chance decides much here: the runs fall into two groups."),
+        msg("{outcome}: {lower}, and {upper}.", outcome=OUTCOMES[outcome], lower=lower, upper=upper),
+        *[msg("The runs of {count:,} more of the {cases} split too.", count=others, cases=what)]
+        * bool(others),
+        msg("A mean of those days would say little.")
+        if outcome == "peak_day"
+        else msg("A mean says little of such runs, and its interval may be too narrow."),
+    ]
+    yield joined(" ", sentences)
+
+
+def _of_group(group: Group) -> str:
+    values = (
+        msg("{low:,.0f} to {high:,.0f}", low=group.low, high=group.high)
+        if group.high > group.low
+        else number(group.low, ",.0f")
     )
-    yield (
-        f"Chance decides much here: the runs{f' of {name}' * (len(levels) > 1)} fall into two groups. "
-        f"{OUTCOMES[outcome]}: {groups}."
-        + f" The runs of {others:,} more of the {what} split too." * bool(others)
-        + (
-            " A mean of those days would say little."
-            if outcome == "peak_day"
-            else f" A mean says little of such runs, and its interval {MAY_NOT_HOLD}."
-        )
-    )
+    return nmsg("{values} in {count:,} run", "{values} in {count:,} runs", group.runs, values=values)
 
 
 def _few_runs(cases: Mapping[str, Case]) -> Iterator[str]:
     fewest = min((len(case) for case in cases.values() if len(case) > 1), default=_LEAST_RUNS)
     if fewest < _LEAST_RUNS:
         yield (
-            f"{fewest} replicates cannot show what a rare run does, so intervals {MAY_NOT_HOLD}. Ask for "
-            f"{_LEAST_RUNS} or more."
+            msg(
+                "{count} replicates cannot show what a rare run does, so intervals may be too narrow. Ask "
+                "for {least} or more.",
+                count=fewest,
+                least=_LEAST_RUNS,
+            )
         )
 
 
@@ -136,14 +174,28 @@ def _few_deaths(cases: Mapping[str, Case], what: str) -> Iterator[str]:
     }
     if few := [name for name, count in deaths.items() if count < _LEAST_DEATHS]:
         name = min(few, key=deaths.__getitem__)
-        yield (
-            f"city.scale is {cases[name].signs['scale'].max():,}, which is too coarse for deaths"
-            f"{_in(few, cases, what)}: they rest on {'as few as ' * (len(few) > 1)}{deaths[name]} simulated "
-            "ones. Read expected deaths instead, lower city.scale, or add replicates."
+        values = {
+            "scale": cases[name].signs["scale"].max(),
+            "where": _in(few, cases, what),
+            "count": deaths[name],
+        }
+        coarse = (
+            msg(
+                "city.scale is {scale:,}, which is too coarse for deaths{where}: they rest on as few as "
+                "{count} simulated ones.",
+                **values,
+            )
+            if len(few) > 1
+            else msg(
+                "city.scale is {scale:,}, which is too coarse for deaths{where}: they rest on {count} "
+                "simulated ones.",
+                **values,
+            )
         )
+        yield coarse + " " + msg("Read expected deaths instead, lower city.scale, or add replicates.")
 
 
-OLD_MODEL = (
+OLD_MODEL = msg(
     "These runs use the model of format 1, which has no visits or public transport and too many admissions. "
     "For today's model, run abm city SCENARIO --upgrade, and write the results to a new folder."
 )
