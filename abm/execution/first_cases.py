@@ -43,7 +43,7 @@ class WatchedSetup:
 
     def lacking_in(self, baseline: Results, results: Results) -> list[str]:
         """Remarks without counts, so that all the replicates together show each once."""
-        remarks = []
+        remarks: list[str] = []
         if self._other_traits:
             remarks.append(
                 msg(

@@ -166,7 +166,7 @@ def _shares_made(scenario: Scenario, days: pd.Index, cautions: Sequence[CautionS
 
 def _notes(scenario: Scenario, days: pd.Index, short: pd.DataFrame, rules: list[str]) -> list[str]:
     first, last = (scenario.date_of(int(days[end])) for end in (0, -1))
-    notes = [
+    notes: list[str] = [
         msg(
             "Caution has a level for each week from {first} to {last}. Visits to houses are taken to fall as "
             "leisure does. The data say nothing of schools, and more trips than usual count as the usual.",

@@ -19,6 +19,7 @@ from abm.experiments.statistics import (
     warnings_of_runs,
 )
 from abm.experiments.warnings import OWN_CITIES, canceled_by_r0_between, warnings_by_scenario
+from abm.results.estimates import Estimates
 from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
 from abm.scenario.files import ScenarioSource, read_scenario
 from abm.translation import msg
@@ -89,7 +90,7 @@ def compare(
         cases = cases_of(complete, runner.of_ensemble)
         changes = changes_of(cases)
         table = comparison_table(complete, ["scenario"], cases, changes)
-        differences = {
+        differences: dict[str, Estimates] = {
             msg("the difference of {name}", name=name): own for name, own in zip(named, changes, strict=True)
         }
         runner.warnings += warnings_of_runs(named, cases, msg("scenarios"), differences)

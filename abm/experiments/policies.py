@@ -99,7 +99,7 @@ def compare_rules(
                 break
             count = min(2 * count, most)
         changes = changes_of(cases)
-        effects = {
+        effects: dict[str, Estimates] = {
             msg("the effect of {rules}", rules=name): own for name, own in zip(_NAMES, changes, strict=True)
         }
         names = [

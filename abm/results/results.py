@@ -24,7 +24,7 @@ RULE_DAYS_COLUMNS = {
 GROUPINGS = ("district", "age")
 OPTIONAL_TABLES = ("infections", *(f"daily_by_{own}" for own in GROUPINGS))
 TABLES = ("daily", "districts", "rule_days", "compliance", *OPTIONAL_TABLES)
-_POLICIES = {
+_POLICIES: dict[str, str] = {
     own: own
     for own in (
         msg("rules"),
@@ -126,7 +126,9 @@ class Results:
         found = [*self.remarks, *scenario_warnings(self.scenario)]
         if self.daily.empty:
             return found
-        cases = dict(zip((msg("the scenario"), msg("the baseline")), cases_in(self), strict=False))
+        cases: dict[str, Case] = dict(
+            zip((msg("the scenario"), msg("the baseline")), cases_in(self), strict=False)
+        )
         running, *in_baseline = (case.unfinished() for case in cases.values())
         if running and self.baseline:
             found.append(
