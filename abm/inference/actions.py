@@ -18,6 +18,7 @@ from abm.scenario.series import changes_of_series, day_number, is_series, writte
 from abm.scenario.settings import CAPACITY, LIVE, SETTINGS, Scenario, declared_key, flatten
 from abm.scenario.timeline import changes_by_day, stages
 from abm.scenario.warnings import scenario_warnings
+from abm.translation import msg
 
 _DAYS_OF_A_RULE = {"first_day": 0, "last_day": LEFT_OUT, "spells": [], "district_spells": []}
 
@@ -30,7 +31,7 @@ def can_be_an_action(key: str) -> bool:
 def dated_action(act: Mapping[str, Any], scenario: Scenario, today: int) -> dict[str, Any]:
     """As KEY@DAY values. They outlast the scenario's later changes. A rule that is switched on holds."""
     if not isinstance(act, Mapping):
-        raise InputError('act is a dictionary of settings, like {"measures.masks.enabled": True}.')
+        raise InputError(msg('act is a dictionary of settings, like {"measures.masks.enabled": True}.'))
     by_day: dict[int, dict[str, Any]] = {}
     now = next(own for day, own in reversed(stages(scenario)) if day <= today)
     for key, value in flatten(plain(act)).items():
@@ -44,9 +45,13 @@ def dated_action(act: Mapping[str, Any], scenario: Scenario, today: int) -> dict
         for change in changes_of_series(name, value, "") if is_series(key, value) else one:
             if (day := day_number(change["day"], scenario.start)) < today:
                 raise InputError(
-                    f"{key} is set for {change['day']}, but an action can begin no sooner than "
-                    f"{scenario.date_of(today)}, the day after the data. To change the past, edit the "
-                    "scenario."
+                    msg(
+                        "{key} is set for {day}, but an action can begin no sooner than {today}, the day "
+                        "after the data. To change the past, edit the scenario.",
+                        key=key,
+                        day=change["day"],
+                        today=scenario.date_of(today),
+                    )
                 )
             by_day.setdefault(day, {}).update(change["set"])
     named = {key for values in by_day.values() for key in values}
@@ -87,8 +92,12 @@ def for_member(action: Mapping[str, Any], values: Mapping[str, Any], scenario: S
 def notes_on(action: Mapping[str, Any], values: Mapping[str, Any], scenario: Scenario) -> list[str]:
     """On the settings that `for_member` scales."""
     return [
-        f"{name} is fitted. The action's value is taken relative to the scenario's {usual:g}, and changes "
-        "each member's own by that factor."
+        msg(
+            "{name} is fitted. The action's value is taken relative to the scenario's {usual}, and changes "
+            "each member's own by that factor.",
+            name=name,
+            usual=format(usual, "g"),
+        )
         for name in dict.fromkeys(key.partition("@")[0] for key in action)
         if name in values and (usual := scenario.value(name))
     ]

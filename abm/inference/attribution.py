@@ -12,6 +12,7 @@ from abm.kernels.columns import Array
 from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.scenario.timeline import days_due
+from abm.translation import joined, msg
 
 BASELINES = {
     "without_rules": ("rules", "measures"),
@@ -97,9 +98,11 @@ def of_baselines(averted: pd.DataFrame) -> list[str]:
     """A warning, if caution seems to have cost lives."""
     rules, both = averted.set_index("baseline").loc[list(BASELINES), "median"]
     return [
-        "Fewer deaths are averted by rules and caution together than by the rules alone. So the fit has "
-        "people closer than at the start, most likely because the scenario overstates its rules. Use the "
-        "lower figure."
+        msg(
+            "Fewer deaths are averted by rules and caution together than by the rules alone. So the fit has "
+            "people closer than at the start, most likely because the scenario overstates its rules. Use the "
+            "lower figure."
+        )
     ] * bool(rules > _CLEARLY_MORE * max(both, 1))
 
 
@@ -112,14 +115,19 @@ def of_rules(rules: pd.DataFrame) -> list[str]:
     unsure = rules["rule"][rules["verdict"] != TOLD_APART]
     return [
         *(
-            f"These held on the same days, so the data cannot tell their effects apart: {own}."
-            for own in groups
+            msg(
+                "These held on the same days, so the data cannot tell their effects apart: {rules}.",
+                rules=rules,
+            )
+            for rules in groups
         ),
         *[
-            f"The data cannot tell the effect of {', '.join(unsure)} apart from people's own caution. The "
-            "fit gives a rule the effect that follows from its compliance in the scenario, and counts the "
-            "rest as caution. So deaths averted by the rules alone are an assumption more than a "
-            "measurement."
+            msg(
+                "The data cannot tell the effect of {rules} apart from people's own caution. The fit gives a "
+                "rule the effect that follows from its compliance in the scenario, and counts the rest as "
+                "caution. So deaths averted by the rules alone are an assumption more than a measurement.",
+                rules=joined(", ", unsure),
+            )
         ]
         * bool(len(unsure)),
     ]

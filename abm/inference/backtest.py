@@ -12,9 +12,11 @@ from abm.inference.curves import LEADING
 from abm.inference.fitting import Effort, Stored, fit_ensemble
 from abm.inference.observations import Observations
 from abm.inference.runs import Runs
+from abm.inference.series_names import named
 from abm.inference.serosurveys import Serosurvey
 from abm.kernels.columns import Array
 from abm.scenario.fitted import WEEK_DAYS
+from abm.translation import msg, nmsg
 
 MODELS = ("city", "baseline", "trend")
 FIRST_WEEKS = 8
@@ -65,21 +67,29 @@ def warnings_of(scores: pd.DataFrame, origins: int, has_variants: bool) -> list[
     """What its reader should know of the scores."""
     city, trend = (scores.set_index("model").loc[own] for own in ("city", "trend"))
     found = [
-        (city["relative_wis"] >= 1, "The city's forecasts were no better than repeating the last week."),
-        (trend["wis"] < city["wis"], "The damped trend, which needs no model of the city, did better."),
+        (city["relative_wis"] >= 1, msg("The city's forecasts were no better than repeating the last week.")),
+        (trend["wis"] < city["wis"], msg("The damped trend, which needs no model of the city, did better.")),
         (
             city["coverage_95"] < _LEAST_COVERAGE,
-            f"Only {100 * city['coverage_95']:.0f} % of the weeks fell within the 95 % band, so it is too "
-            "narrow here.",
+            msg(
+                "Only {percent:.0f} % of the weeks fell within the 95 % band, so it is too narrow here.",
+                percent=100 * city["coverage_95"],
+            ),
         ),
         (
             origins < _FEW_ORIGINS,
-            f"The scores rest on {origins} origin(s), so chance may decide between the models.",
+            nmsg(
+                "The scores rest on {count} origin, so chance may decide between the models.",
+                "The scores rest on {count} origins, so chance may decide between the models.",
+                origins,
+            ),
         ),
         (
             has_variants,
-            "Each forecast knew the traits of the variants that had arrived by then. In real time nobody "
-            "did.",
+            msg(
+                "Each forecast knew the traits of the variants that had arrived by then. In real time nobody "
+                "did."
+            ),
         ),
     ]
     return [text for holds, text in found if holds]
@@ -93,7 +103,7 @@ def _weekly(periods: pd.DataFrame) -> pd.DataFrame:
         & ((last - periods["last_day"]) % WEEK_DAYS == 0)
     ]
     if len(whole) < 0.8 * len(periods):
-        raise InputError("A back-test needs counts by day or by week, and these have other periods.")
+        raise InputError(msg("A back-test needs counts by day or by week, and these have other periods."))
     table = whole.pivot(index="last_day", columns="series", values="observed")
     return table.reindex(range(table.index[0], last + 1, WEEK_DAYS))
 
@@ -103,8 +113,13 @@ def _origins(counts: pd.Series, every: int) -> list[int]:
     origins = since_first.iloc[FIRST_WEEKS - 1 : -1 : every].dropna().index.tolist()
     if not origins:
         raise InputError(
-            f"A back-test needs at least {FIRST_WEEKS + 1} weeks from the first that has any {counts.name}, "
-            f"and there are {len(since_first)}."
+            msg(
+                "A back-test needs at least {least} weeks from the first that has any {series}, and there "
+                "are {weeks}.",
+                least=FIRST_WEEKS + 1,
+                series=named(str(counts.name)),
+                weeks=len(since_first),
+            )
         )
     return list(origins)
 

@@ -23,6 +23,7 @@ from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import Scenario
 from abm.tables.cases import READING_OPTIONS, Cases
 from abm.tables.table import TableSource
+from abm.translation import msg
 
 
 def calibrate(
@@ -69,8 +70,12 @@ def calibrate(
     reach = observations.last_day + (WEEKS_AHEAD - 1) * WEEK_DAYS
     if late := [own for own in surveys if own.day > reach]:
         raise InputError(
-            f"The serosurvey of {given.date_of(late[0].day)} is long after the last count that is fitted, on "
-            f"{given.date_of(observations.last_day)}. Leave it out, or fit later counts with --to."
+            msg(
+                "The serosurvey of {date} is long after the last count that is fitted, on {last}. Leave it "
+                "out, or fit later counts with --to.",
+                date=given.date_of(late[0].day),
+                last=given.date_of(observations.last_day),
+            )
         )
     if by_levels and observations.are_weekly_events:
         base, notes = scenario_to_fit(given)

@@ -20,6 +20,7 @@ from abm.inference.severity import FACTORS, Severity
 from abm.inference.virus import RATE
 from abm.scenario.files import to_short_toml
 from abm.scenario.fitted import WEEK_DAYS
+from abm.translation import msg
 
 
 def implied_by(ensemble: Ensemble) -> pd.DataFrame:
@@ -101,9 +102,11 @@ def texts_of(ensemble: Ensemble) -> dict[str, str]:
 def facts_of(ensemble: Ensemble, notes: Sequence[str]) -> dict[str, Any]:
     """With `notes` on how the input was understood."""
     scenario, imports = ensemble.scenario, ensemble.members[0].values.get(IMPORTS)
-    added = (
-        f"The scenario has no imported infections, so the fit adds {imports or 0:g} a day. Without them the "
-        f"virus could die out in a lull that it really outlasted. To choose the number, set {IMPORTS}."
+    added = msg(
+        "The scenario has no imported infections, so the fit adds {imports:g} a day. Without them the virus "
+        "could die out in a lull that it really outlasted. To choose the number, set "
+        "disease.imports_per_day.",
+        imports=imports or 0,
     )
     return {
         "notes": [*notes, *[added] * bool(imports)],

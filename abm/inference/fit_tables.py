@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from abm.comparison.errors import relative_error
+from abm.inference.series_names import named
 from abm.kernels.columns import Array
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 ENDS = (0.025, 0.975)
 _POOR_FIT = 0.3
@@ -59,19 +61,22 @@ def of_scores(scores: pd.DataFrame, curves: pd.DataFrame) -> list[str]:
     # Small counts have a large relative error by noise alone.
     fitted = curves[~curves["held_out"]]
     noise = fitted.groupby("series")["observed"].agg(lambda own: np.sqrt(own.sum() / (own**2).sum()))
+    missed = scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
+    unforeseen = scores["held_out_in_band"] < scores["held_out_periods"] / 2
     found = {
-        "The best values miss the {} badly. Look at the curves before using them.": series[
-            scores["error"] > np.hypot(_POOR_FIT, 2 * series.map(noise))
-        ],
-        "Most of the held-out {} lie outside the band, so the fit did not foresee them.": series[
-            scores["held_out_in_band"] < scores["held_out_periods"] / 2
-        ],
-        "On the held-out {}, repeating the last value did better.": series[
-            scores["held_out_error"] > scores["last_value_error"]
-        ],
-        f"The band of the held-out {{}} starts at zero or spans over a factor of {WIDEST_BAND} in some "
-        "periods. Such a band is hard to miss, so a count within it is no evidence for the fit.": series[
-            scores["held_out_too_wide"] > 0
-        ],
+        msg("The best values miss the {series} badly. Look at the curves before using them."): missed,
+        msg(
+            "Most of the held-out {series} lie outside the band, so the fit did not foresee them."
+        ): unforeseen,
+        msg("On the held-out {series}, repeating the last value did better."): scores["held_out_error"]
+        > scores["last_value_error"],
+        msg(
+            "The band of the held-out {series} starts at zero or spans over a factor of {factor} in some "
+            "periods. Such a band is hard to miss, so a count within it is no evidence for the fit."
+        ): scores["held_out_too_wide"] > 0,
     }
-    return [text.format(", ".join(own)) for text, own in found.items() if len(own)]
+    return [
+        msg(text, series=named(*series[holds]), factor=WIDEST_BAND)
+        for text, holds in found.items()
+        if holds.any()
+    ]

@@ -1,5 +1,7 @@
 """What the reader of a calibration or a forecast should know of its ensemble."""
 
+import datetime as dt
+
 import numpy as np
 import pandas as pd
 
@@ -8,9 +10,11 @@ from abm.inference import implied
 from abm.inference.ensemble import Ensemble
 from abm.inference.findings import levels_of
 from abm.inference.members import IMPORTS
+from abm.inference.series_names import named
 from abm.inference.severity import Severity
 from abm.scenario.fitted import HIGHEST_LEVEL, WEEK_DAYS
 from abm.scenario.warnings import scenario_warnings
+from abm.translation import msg
 
 _LARGE_DRIFT, _HIGH_LEVEL, _FEW_SIMULATED = 1.6, 2.0, 3
 _RECENT_WEEKS, _FOLLOWED, _LATE_WEEKS = 6, 0.6, 6
@@ -24,10 +28,14 @@ def out_of_reach(ensemble: Ensemble) -> list[str]:
         levels = own.levels[: len(own.course.infections)][-_RECENT_WEEKS:]
         short.append(max(levels) >= HIGHEST_LEVEL and had < _FOLLOWED * aimed)
     return [
-        f"The city cannot have as many {ensemble.leading} as the last weeks of the data, even with people "
-        f"{HIGHEST_LEVEL:g} times as close as at the start. Most likely a rule is too strict: one with no "
-        "compliance is obeyed by everyone, and one with no last_day never ends. Or the scenario lacks a "
-        "variant, or the loss of immunity."
+        msg(
+            "The city cannot have as many {series} as the last weeks of the data, even with people "
+            "{highest_level:g} times as close as at the start. Most likely a rule is too strict: one with no "
+            "compliance is obeyed by everyone, and one with no last_day never ends. Or the scenario lacks a "
+            "variant, or the loss of immunity.",
+            series=named(ensemble.leading),
+            highest_level=HIGHEST_LEVEL,
+        )
     ] * bool(np.mean(short) > 0.5)
 
 
@@ -42,7 +50,7 @@ def warnings_of(ensemble: Ensemble, table: pd.DataFrame, curves: pd.DataFrame) -
     if IMPORTS in members[0].values:  # The fit's own are meant to be few.
         of_sample = [own for own in of_sample if IMPORTS not in own]
     return [
-        *(f"{own} Do not use this fit." for own in out_of_reach(ensemble)),
+        *(own + " " + msg("Do not use this fit.") for own in out_of_reach(ensemble)),
         *_of_severity(ensemble),
         *_of_the_ends(ensemble, curves),
         *implied.of_open_severity(table, scenario, leading, bool(surveys)),
@@ -57,16 +65,29 @@ def warnings_of(ensemble: Ensemble, table: pd.DataFrame, curves: pd.DataFrame) -
 def _of_levels(ensemble: Ensemble) -> list[str]:
     scenario, course, levels = ensemble.scenario, ensemble.members[0].course, levels_of(ensemble)
     high = levels[levels["median"].rolling(3, center=True).min() > _HIGH_LEVEL]
+    since = dt.date.fromisoformat(high["first_date"].min()) if len(high) else None
     waiting = int(np.argmax(np.array(course.infections) >= _FEW_SIMULATED))
     return [
-        f"From about {high['first_date'].min()} the fit needs people over twice as close as at the start. "
-        "The scenario may lack a variant or the loss of immunity, or overstate what its rules and caution "
-        "do. Until that is mended, do not trust its baselines."
-    ] * bool(len(high)) + [
-        f"The scenario starts on {scenario.start}, but the counts show hardly any infection before "
-        f"{scenario.date_of(waiting * WEEK_DAYS)}. The first levels then only hold the virus back, and the "
-        "transmissibility is unsure. Start on about that date."
-    ] * (waiting > 2)
+        *[
+            msg(
+                "From about {since} the fit needs people over twice as close as at the start. The scenario "
+                "may lack a variant or the loss of immunity, or overstate what its rules and caution do. "
+                "Until that is mended, do not trust its baselines.",
+                since=since,
+            )
+        ]
+        * bool(len(high)),
+        *[
+            msg(
+                "The scenario starts on {start}, but the counts show hardly any infection before {date}. The "
+                "first levels then only hold the virus back, and the transmissibility is unsure. Start on "
+                "about that date.",
+                start=scenario.start,
+                date=scenario.date_of(waiting * WEEK_DAYS),
+            )
+        ]
+        * (waiting > 2),
+    ]
 
 
 def _of_drift(ensemble: Ensemble) -> list[str]:
@@ -76,10 +97,13 @@ def _of_drift(ensemble: Ensemble) -> list[str]:
         return []
     low, high = np.quantile(ensemble.members[0].curve.shares[rows], (0.05, 0.95))
     return [
-        f"The admissions for each death changed by a factor of {high / low:.1f} more than the scenario "
-        "explains. The fit takes that as a change in who is admitted or counted, and the ensemble's own "
-        "admissions have only the mean. If treatment improved instead, give disease.death_factor a dated "
-        "series."
+        msg(
+            "The admissions for each death changed by a factor of {factor:.1f} more than the scenario "
+            "explains. The fit takes that as a change in who is admitted or counted, and the ensemble's own "
+            "admissions have only the mean. If treatment improved instead, give disease.death_factor a dated "
+            "series.",
+            factor=high / low,
+        )
     ] * bool(high / low > _LARGE_DRIFT)
 
 
@@ -88,9 +112,14 @@ def _of_severity(ensemble: Ensemble) -> list[str]:
         return []
     shift = np.median([own.shift for own in ensemble.members])
     return [
-        f"The fit has {np.exp(shift):.2g} times the scenario's {leading} for each infection, which is beyond "
-        "what was thought likely. Either a serosurvey asks for that, or the city has too few people for so "
-        "many. Check the disease, the population and the counts, and do not trust the fatality's interval."
+        msg(
+            "The fit has {factor:.2g} times the scenario's {series} for each infection, which is beyond what "
+            "was thought likely. Either a serosurvey asks for that, or the city has too few people for so "
+            "many. Check the disease, the population and the counts, and do not trust the fatality's "
+            "interval.",
+            factor=np.exp(shift),
+            series=named(leading),
+        )
     ] * bool(abs(shift) > 1.96 * Severity(ensemble.scenario, leading, ()).doubts[leading])
 
 
@@ -99,17 +128,32 @@ def _of_the_ends(ensemble: Ensemble, curves: pd.DataFrame) -> list[str]:
     first, last = fitted["first_day"].min(), fitted.groupby("series").last()
     strays = last.index[~last["observed"].between(last["low"].round(), last["high"].round())]
     return [
-        f"The counts begin on {ensemble.scenario.date_of(int(first))}, {first // WEEK_DAYS} weeks after the "
-        "scenario. The infections of those weeks are a guess, and so is their part of the share infected. "
-        "Start the scenario later, with disease.initially_immune."
-    ] * bool(first > _LATE_WEEKS * WEEK_DAYS) + [
-        f"The last count of {', '.join(strays)} lies outside the fit's band. If it holds a backlog or is "
-        "still incomplete, leave it out with --to. If it is real, the coming weeks may stray as well."
-    ] * bool(len(strays))
+        *[
+            msg(
+                "The counts begin on {date}, {weeks} weeks after the scenario. The infections of those weeks "
+                "are a guess, and so is their part of the share infected. Start the scenario later, with "
+                "disease.initially_immune.",
+                date=ensemble.scenario.date_of(int(first)),
+                weeks=first // WEEK_DAYS,
+            )
+        ]
+        * bool(first > _LATE_WEEKS * WEEK_DAYS),
+        *[
+            msg(
+                "The last count of {series} lies outside the fit's band. If it holds a backlog or is still "
+                "incomplete, leave it out with --to. If it is real, the coming weeks may stray as well.",
+                series=named(*strays),
+            )
+        ]
+        * bool(len(strays)),
+    ]
 
 
 def _of_dying_out(ensemble: Ensemble) -> list[str]:
     return [
-        "In many members the sample has almost no infections left, where the whole city may still have some. "
-        "Then an action shows no effect, and a series with no data is forecast too low. Lower city.scale."
+        msg(
+            "In many members the sample has almost no infections left, where the whole city may still have "
+            "some. Then an action shows no effect, and a series with no data is forecast too low. Lower "
+            "city.scale."
+        )
     ] * bool(ensemble.scenario.city.scale > 1 and ensemble.died_out().mean() > 0.25)

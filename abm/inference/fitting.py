@@ -26,11 +26,13 @@ from abm.inference.members import IMPORTS, Maker, Member, quantiles_of
 from abm.inference.observations import checked_noise
 from abm.inference.pilots import Findings, findings_of, first_findings
 from abm.inference.runs import CASE, KNOWN_ON, WEEKS_AHEAD, Runs
+from abm.inference.series_names import named
 from abm.inference.serosurveys import Serosurvey
 from abm.inference.severity import Severity
 from abm.kernels.columns import Array
 from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 WEEKS_REFITTED = 6
 """Before the end of a stored fit's data. New deaths say little of infections before those."""
@@ -61,7 +63,10 @@ class Effort:
             whole_number("samples", usual if samples is None else samples, 1, 100_000),
             whole_number("members", members, 10, 2000),
         )
-        require_few_enough(effort.runs, f"{effort.waves} waves of {effort.samples:,} samples")
+        require_few_enough(
+            effort.runs,
+            msg("{waves} waves of {samples:,} samples", waves=effort.waves, samples=effort.samples),
+        )
         return effort
 
     @property
@@ -115,7 +120,12 @@ class _Fit:
         self._leading = next(own for own in LEADING if own in set(self._periods["series"]))
         self._severity = Severity(self._scenario, self._leading, surveys)
         if none := [own for own in self._periods["series"] if not self._severity.usual[own]]:
-            raise InputError(f"This scenario's disease causes no {none[0]}. Fit others with --series.")
+            raise InputError(
+                msg(
+                    "This scenario's disease causes no {series}. Fit others with --series.",
+                    series=named(none[0]),
+                )
+            )
         self._maker = Maker(self._scenario, self._severity, self._leading, self._steered)
 
     def afresh(self) -> Ensemble:
@@ -140,14 +150,14 @@ class _Fit:
         """Or why it cannot be."""
         kept = (stored.last_day + 1) // WEEK_DAYS - WEEKS_REFITTED
         if stored.last_day > self._last_day:
-            return "it knew counts after the last one that is used now"
+            return msg("it knew counts after the last one that is used now")
         if kept < self._steered / 3:
-            return "it had too few of these weeks"
+            return msg("it had too few of these weeks")
         self._take_up(first_findings(self._severity.usual, self._weeks))
         count = min(self._effort.samples, len(stored.members))
         pilots = self._run("pilot", self._going_on(stored, kept, count), range(count))
         if self._leading != "cases" and not _agree(pilots, self._scenario.city.scale, kept):
-            return "its runs no longer follow the earlier counts, so those or the scenario have changed"
+            return msg("its runs no longer follow the earlier counts, so those or the scenario have changed")
         self._learn_from(pilots)
         members = self._run(
             "member", self._going_on(stored, kept, len(stored.members)), range(len(stored.members))
@@ -155,7 +165,7 @@ class _Fit:
         shares = with_antibodies((own.daily for own in members), self._scenario)
         for survey in self._surveys:
             if np.sqrt(np.mean(survey.miss(shares) ** 2)) > 2:
-                return "it does not allow for a serosurvey"
+                return msg("it does not allow for a serosurvey")
         return self._ensemble(members, True)
 
     def _take_up(self, findings: Findings) -> None:

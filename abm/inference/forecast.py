@@ -20,12 +20,14 @@ from abm.inference.fitting import Effort, fit_ensemble
 from abm.inference.members import IMPORTS
 from abm.inference.observations import Observations, observe
 from abm.inference.runs import CASE, WEEKS_AHEAD, Runs, scenario_to_fit
+from abm.inference.series_names import named
 from abm.inference.serosurveys import Serosurvey, Serosurveys, read_serosurveys
 from abm.scenario.files import ScenarioSource, to_short_toml
 from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import Scenario
 from abm.tables.cases import READING_OPTIONS, Cases
 from abm.tables.table import TableSource
+from abm.translation import Message, in_words, joined, msg
 
 _USUAL_MEMBERS = 60
 
@@ -69,17 +71,27 @@ def forecast(
     reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
     weeks, every = whole_number("weeks", weeks, 1, WEEKS_AHEAD), whole_number("every", every, 1, 52)
     if act and backtest:
-        raise InputError("A back-test scores what really happened, so it takes no action. Leave one out.")
+        raise InputError(
+            msg("A back-test scores what really happened, so it takes no action. Leave one out.")
+        )
     given = scenario_to_run(scenario, options)
     observations = observe(data, series, given, start, end, reading, by_week=True, hold_out=False)
     if not observations.are_weekly_events:
         raise InputError(
-            "A forecast needs at least four weeks of new deaths, admissions or cases, and no other series."
+            msg(
+                "A forecast needs at least four weeks of new deaths, admissions or cases, and no other "
+                "series."
+            )
         )
     base, notes = scenario_to_fit(given)
     surveys = read_serosurveys(serosurveys, given)
-    if late := [str(base.date_of(own.day)) for own in surveys if own.day > observations.last_day]:
-        notes.append(f"Serosurveys after the last count are left out: {', '.join(late)}.")
+    if late := [base.date_of(own.day) for own in surveys if own.day > observations.last_day]:
+        notes.append(
+            msg(
+                "Serosurveys after the last count are left out: {dates}.",
+                dates=joined(", ", map(Message, late)),
+            )
+        )
     surveys = [own for own in surveys if own.day <= observations.last_day]
     usual = len(given.ensemble) if stored_fits.stored_in(given)[0] and not backtest else _USUAL_MEMBERS
     effort = Effort.of(base, noise, waves, samples, usual if members is None else members)
@@ -118,7 +130,7 @@ def _from_today(
     runs.to_come += effort.members * bool(action)
     ensemble = fit_ensemble(runs, observations.periods, surveys, effort, stored)
     for cause in fit_warnings.out_of_reach(ensemble):
-        raise InputError(f"{cause} A forecast would be far too low, so none is made.")
+        raise InputError(cause + " " + msg("A forecast would be far too low, so none is made."))
     runs.list_members(ensemble.members)
     by_member = [actions.for_member(action, own.values, scenario) for own in ensemble.members]
     tables = _coming_weeks(runs, ensemble, by_member, weeks) | earlier
@@ -131,9 +143,18 @@ def _from_today(
         *of_scores(scores_of(fitted), fitted),
     )
     if stored:
-        whose = "The stored fit" if source is given else "This folder's fit"
-        done = "was extended" if ensemble.is_extension else f"was not used, since {ensemble.refitted}"
-        of_stored = [f"{whose} to {scenario.date_of(stored.last_day)} {done}."]
+        whose = msg("The stored fit") if source is given else msg("This folder's fit")
+        until = scenario.date_of(stored.last_day)
+        of_stored = [
+            msg("{fit} to {date} was extended.", fit=whose, date=until)
+            if ensemble.is_extension
+            else msg(
+                "{fit} to {date} was not used, since {reason}.",
+                fit=whose,
+                date=until,
+                reason=ensemble.refitted,
+            )
+        ]
     notes = [*notes, *of_surveys, *of_stored, *actions.notes_on(action, ensemble.members[0].values, scenario)]
     facts = findings.facts_of(ensemble, [*observations.notes, *notes]) | {
         "weeks": weeks,
@@ -178,11 +199,20 @@ def _coming_weeks(
 
 
 def _of_series_without_data(ensemble: Ensemble) -> list[str]:
-    lacking = [own for own in ("deaths", "admissions") if own not in ensemble.noise]
+    lacking = [named(own) for own in ("deaths", "admissions") if own not in ensemble.noise]
     return [
-        f"The data have no {' or '.join(lacking)}, so that forecast rests on the scenario's severity and is "
-        "wide."
-    ] * bool(lacking) + [
-        "The data have no cases, so the forecast gives everyone who falls ill, whether or not they are "
-        "reported."
-    ] * ("cases" not in ensemble.noise)
+        *[
+            msg(
+                "The data have no {series}, so that forecast rests on the scenario's severity and is wide.",
+                series=in_words(lacking, alternatives=True),
+            )
+        ]
+        * bool(lacking),
+        *[
+            msg(
+                "The data have no cases, so the forecast gives everyone who falls ill, whether or not they "
+                "are reported."
+            )
+        ]
+        * ("cases" not in ensemble.noise),
+    ]

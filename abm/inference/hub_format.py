@@ -11,8 +11,9 @@ from abm.inference.scoring import QUANTILES
 from abm.kernels.columns import Array
 from abm.scenario.fitted import WEEK_DAYS
 
+# untranslated: the hubs' own names
 TARGETS = {"deaths": "wk inc death", "admissions": "wk inc hosp", "cases": "wk inc case"}
-UNREPORTED_CASES = "wk inc symptomatic case"
+UNREPORTED_CASES = "wk inc symptomatic case"  # untranslated: likewise
 """With no data on cases, the share of them that is reported is not known, so all are given."""
 
 

@@ -1,7 +1,6 @@
 """The observed counts, gathered into weeks or days, and a run's counts as they would have been reported."""
 
 import hashlib
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,6 +12,8 @@ import pandas as pd
 from abm.arguments import When, day_number
 from abm.errors import InputError
 from abm.inference.delays import report_delay
+from abm.inference.reading_notes import renamed, without_false_unused
+from abm.inference.series_names import named
 from abm.kernels.columns import Array
 from abm.policy.arguments import threshold
 from abm.scenario.fields import MAX_DAYS
@@ -23,6 +24,7 @@ from abm.tables.choices import SERIES, roles_of
 from abm.tables.reading import read_table
 from abm.tables.table import TableSource
 from abm.tables.vocabulary import words_of
+from abm.translation import msg
 
 COLUMNS = {
     "cases": "new_symptomatic",
@@ -83,8 +85,11 @@ class Observations:
     def warnings(self) -> list[str]:
         """One, if there are gaps."""
         return [
-            f"Periods that lack a day's count are left out: {self.gaps} over all series. "
-            "If a missing day was added to the next, give --gaps added."
+            msg(
+                "Periods that lack a day's count are left out: {gaps} over all series. If a missing day was "
+                "added to the next, give --gaps added.",
+                gaps=self.gaps,
+            )
         ] * bool(self.gaps)
 
     def of_run(self, daily: Mapping[str, Array], reporting: Mapping[str, float]) -> Array:
@@ -104,7 +109,7 @@ class Observations:
 def checked_noise(noise: float) -> float:
     """The argument of a fit."""
     if not threshold("noise", noise):
-        raise InputError("noise is 0, but no model is exact. Give a share like 0.15.")
+        raise InputError(msg("noise is 0, but no model is exact. Give a share like 0.15."))
     return float(noise)
 
 
@@ -145,10 +150,16 @@ def observe(
     width = WEEK_DAYS if step == 1 and (min(last, known[-1]) - first >= worth_weeks or uneven) else step
     last = known[known <= (known[-1] - held // width * width if end is None else last)].max()
     if not last - first + 1 >= LEAST_PERIODS * width or last >= MAX_DAYS - MOST_DAYS_HELD_OUT:
-        span = " to ".join(str(scenario.date_of(int(own))) for own in known[[0, -1]])
+        earliest, latest = (scenario.date_of(int(own)) for own in known[[0, -1]])
         raise InputError(
-            f"The data run from {span} and the scenario starts on {scenario.start}, which leaves fewer than "
-            f"{LEAST_PERIODS} periods to fit, or lies years apart. See to start, --from and --to."
+            msg(
+                "The data run from {earliest} to {latest} and the scenario starts on {start}, which leaves "
+                "fewer than {least} periods to fit, or lies years apart. See to start, --from and --to.",
+                earliest=earliest,
+                latest=latest,
+                start=scenario.start,
+                least=LEAST_PERIODS,
+            )
         )
     ends = np.arange(last, first + width - 2, -width)[::-1].tolist() + list(
         range(last + width, last + MOST_DAYS_HELD_OUT + 1, width)
@@ -170,30 +181,21 @@ def observe(
     within = periods["first_day"].between(known[0], known[-1]) & (periods["last_day"] <= known[-1])
     gaps = int((periods["observed"].isna() & within).sum())
     periods = periods.dropna()
-    notes = _without_false_unused([note for own in read.values() for note in own.notes])
+    notes = without_false_unused([note for own in read.values() for note in own.notes])
     notes += [
-        "The dates are uneven, so each period runs from one total to the last one about a week later."
+        msg("The dates are uneven, so each period runs from one total to the last one about a week later.")
     ] * bool(uneven)
-    notes += ["Periods with a negative count are left out."] * bool((periods["observed"] < 0).any())
+    notes += [msg("Periods with a negative count are left out.")] * bool((periods["observed"] < 0).any())
     periods = periods[periods["observed"] >= 0].reset_index(drop=True)
     for name in by_day:
         if not periods["observed"][(periods["series"] == name) & ~periods["held_out"]].any():
             raise InputError(
-                f"There are no {name} in any whole period that is fitted. Choose others with --series."
+                msg(
+                    "There are no {series} in any whole period that is fitted. Choose others with --series.",
+                    series=named(name),
+                )
             )
     return Observations(periods, tuple(dict.fromkeys(notes)), gaps, width)
-
-
-def _without_false_unused(notes: list[str]) -> list[str]:
-    """Each series is read by itself, and that reading calls the others' columns unused."""
-    used, kept = {found[1] for own in notes if (found := re.match(r"'(.+?)' is ", own))}, []
-    for note in notes:
-        if not (found := re.fullmatch(r"(Not used[^:]*: )(.*)\.", note)):
-            kept.append(note)
-        elif unused := [own for own in found[2].split(", ") if own not in used]:
-            kept.append(f"{found[1]}{', '.join(unused)}.")
-            used.update(unused)
-    return kept
 
 
 def _between_totals(totals: pd.Series, ends: list[int], first: int) -> list[tuple[int, int, float]]:
@@ -230,7 +232,7 @@ def _read(
 ) -> dict[str, _Series]:
     asked = roles_of(series, [*COLUMNS, *_ALSO_CALLED], "series")
     if asked and isinstance(data, Cases):
-        raise InputError("To name the series, give the table itself.")
+        raise InputError(msg("To name the series, give the table itself."))
     roles = dict(own) if isinstance(own := reading.get("columns"), Mapping) else {}
     others = {name: roles.pop(name) for name in COLUMNS if name in roles and name not in ("cases", "deaths")}
     found: dict[str, Cases] = {}
@@ -248,8 +250,9 @@ def _read(
             if not others:
                 raise
             # That error's advice would have the admissions read as cases.
-            unknown = "is known by name" in str(error)
-            lost = (f"No cases or deaths are fitted. {'No header names them.' if unknown else error}",)
+            unknown = "is known by name" in str(error)  # untranslated: looked for in the English text
+            cause = msg("No header names them.") if unknown else str(error)
+            lost = (msg("No cases or deaths are fitted.") + " " + cause,)
     of_times = {"columns": {role: own for role, own in roles.items() if role not in (*SERIES, "cases")}}
     for written, column in (others | asked).items():
         name = _ALSO_CALLED.get(written, written)
@@ -257,8 +260,10 @@ def _read(
         found[name] = read_for_a_fit(data, {wanted: column}, reading | of_times, start, end)
     if not found:
         raise InputError(
-            "The table has no cases, deaths or admissions that are known by their header. Name the column of "
-            "one with the option series; abm inspect shows what was understood."
+            msg(
+                "The table has no cases, deaths or admissions that are known by their header. Name the "
+                "column of one with the option series; abm inspect shows what was understood."
+            )
         )
     return {name: _series_of(name, own, lost) for name, own in found.items()}
 
@@ -283,8 +288,7 @@ def _notes_on(name: str, cases: Cases) -> tuple[str, ...]:
     """Other series are read as if they were cases, and must not be called so."""
     if name in ("cases", "deaths"):
         return cases.notes
-    called = rf"' is ({'|'.join(_READ_AS.get(name, ('active',)))})\b"
-    return tuple(re.sub(called, f"' is {name}", own) for own in cases.notes)
+    return tuple(renamed(own, _READ_AS.get(name, ("active",)), name) for own in cases.notes)
 
 
 def _admissions_in(data: TableSource, reading: Mapping[str, Any]) -> dict[str, str]:

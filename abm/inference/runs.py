@@ -23,6 +23,7 @@ from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import baseline_of
 from abm.scenario.warnings import scenario_warnings
+from abm.translation import msg, nmsg
 
 CASE, KNOWN_ON, WITHOUT = "case", "known_on", "without"
 """Keys that are no settings. The last two give the day of a past forecast, and what a baseline lacks."""
@@ -32,27 +33,43 @@ _SAMPLE_SIZE = 200_000
 
 def scenario_to_fit(given: Scenario) -> tuple[Scenario, list[str]]:
     """With no earlier fit, a transmissibility in place of an R0, and a sample; and what to say of that."""
-    scenario, notes = with_solved_transmissibility(unfitted(given)), []
+    scenario, notes = with_solved_transmissibility(unfitted(given)), list[str]()
     if scenario.assumptions:
         raise InputError(
-            "A scenario with [assumptions] cannot be fitted. Fit it without, and add them afterwards."
+            msg("A scenario with [assumptions] cannot be fitted. Fit it without, and add them afterwards.")
         )
     if not scenario.disease.recovery:
-        raise InputError("With disease.recovery false nobody is admitted or dies, so it cannot be forecast.")
+        raise InputError(
+            msg("With disease.recovery false nobody is admitted or dies, so it cannot be forecast.")
+        )
     if not scenario.disease.transmissibility:
         key = RATE if given.disease.r0 is None else "disease.r0"
-        raise InputError(f"{key} is 0, so there is no range around it. Give a value, or a range with --vary.")
+        raise InputError(
+            msg("{key} is 0, so there is no range around it. Give a value, or a range with --vary.", key=key)
+        )
     if given.disease.r0 is not None:
         notes.append(
-            f"disease.r0 = {given.disease.r0:g} is only the first guess: the fit sets {RATE} in its place."
+            msg(
+                "disease.r0 = {r0} is only the first guess: the fit sets disease.transmissibility in its "
+                "place.",
+                r0=format(given.disease.r0, "g"),
+            )
         )
     scale = math.ceil(scenario.city.population / _SAMPLE_SIZE)
     if "scale" not in scenario.city.model_fields_set and scale > 1:
         scenario = read_scenario(scenario, {"city.scale": scale})
-        notes.append(f"One person in {scale:,} is simulated. To choose another sample, set city.scale.")
+        notes.append(
+            msg(
+                "One person in {scale:,} is simulated. To choose another sample, set city.scale.", scale=scale
+            )
+        )
     elif scenario.city.simulated > 3 * _SAMPLE_SIZE:
         notes.append(
-            f"city.scale is {scenario.city.scale:,}, which is slow. {scale:,} is usually fine enough."
+            msg(
+                "city.scale is {given:,}, which is slow. {scale:,} is usually fine enough.",
+                given=scenario.city.scale,
+                scale=scale,
+            )
         )
     return scenario, notes
 
@@ -87,8 +104,12 @@ class Runs:
         best = given.ensemble[0] if given.ensemble else {}
         self.runner.warn(
             *(
-                f"{key} = {given.value(key):g} is not used, since a fit starts from the value under "
-                "[fitted.priors]. Change it there."
+                msg(
+                    "{key} = {value} is not used, since a fit starts from the value under [fitted.priors]. "
+                    "Change it there.",
+                    key=key,
+                    value=format(given.value(key), "g"),
+                )
                 for key in given.fitted.priors
                 if "@" not in key and best.get(key, given.value(key)) != given.value(key)
             )
@@ -109,7 +130,13 @@ class Runs:
         self.runner.run(wanted, self.to_come)
         found = [own for cell, (number,) in wanted if (own := self.runner.columns(cell, number))]
         if len(found) < len(wanted):
-            raise RunError(f"{len(wanted) - len(found):,} run(s) failed. The others are stored.")
+            raise RunError(
+                nmsg(
+                    "{count:,} run failed. The others are stored.",
+                    "{count:,} runs failed. The others are stored.",
+                    len(wanted) - len(found),
+                )
+            )
         self.wanted += wanted * listed
         self._count += len(wanted)
         return found

@@ -15,6 +15,7 @@ from abm.inference.serosurveys import Serosurvey, read_serosurveys
 from abm.scenario.files import read_scenario
 from abm.scenario.fitted import WEEK_DAYS
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 GIVEN_FIT = "given_fit"
 """The fact of a forecast that holds the `digest_of` its scenario."""
@@ -33,14 +34,14 @@ def stored_in(scenario: Scenario, members: int | None = None) -> tuple[Stored | 
     last_day = scenario.day_number(fitted.last_day)
     whole = [len(own.get(LEVELS, ())) > last_day // WEEK_DAYS for own in scenario.ensemble]
     obstacles = {
-        "the seed or city.scale has changed": (fitted.seed, fitted.scale)
+        msg("the seed or city.scale has changed"): (fitted.seed, fitted.scale)
         != (scenario.seed, scenario.city.scale),
-        "disease.r0 is given": scenario.disease.r0 is not None,
-        "it lacks its members, or their levels": not whole or not all(whole),
-        f"it has {len(whole):,} members": members not in (None, len(whole)),
+        msg("disease.r0 is given"): scenario.disease.r0 is not None,
+        msg("it lacks its members, or their levels"): not whole or not all(whole),
+        msg("it has {members:,} members", members=len(whole)): members not in (None, len(whole)),
     }
     for obstacle in (text for text, holds in obstacles.items() if holds):
-        return None, [f"The stored fit was not used, since {obstacle}."]
+        return None, [msg("The stored fit was not used, since {obstacle}.", obstacle=obstacle)]
     return Stored(scenario.ensemble, last_day), []
 
 
@@ -51,8 +52,12 @@ def with_its_surveys(
     stored, given = read_serosurveys(scenario.fitted.serosurveys, scenario), {own.day for own in surveys}
     kept = [own for own in stored if own.day <= last_day and own.day not in given]
     return sorted([*surveys, *kept]), [
-        f"The stored fit's serosurvey of {scenario.date_of(own.day)} is "
-        + ("used again." if own in kept else "after the last count, and is left out.")
+        msg("The stored fit's serosurvey of {date} is used again.", date=scenario.date_of(own.day))
+        if own in kept
+        else msg(
+            "The stored fit's serosurvey of {date} is after the last count, and is left out.",
+            date=scenario.date_of(own.day),
+        )
         for own in stored
         if own.day not in given
     ]

@@ -12,6 +12,7 @@ from abm.experiments.values import Range
 from abm.scenario.fields import LEFT_OUT
 from abm.scenario.files import read_scenario
 from abm.scenario.settings import Scenario
+from abm.translation import joined, msg
 
 RATE, R0 = "disease.transmissibility", "disease.r0"
 
@@ -29,15 +30,24 @@ def settle_r0(scenario: Scenario, ranges: Mapping[str, Range]) -> tuple[Scenario
     if not moving:
         return scenario, []
     if R0 in ranges or not of_city:
-        cancels = f" It also cancels what {', '.join(of_city)} would do to the early spread." * bool(of_city)
-        return scenario, [
-            f"Every run solves for the transmissibility that gives its {R0}, which takes some seconds "
-            f"each time.{cancels} To avoid that, fit {RATE} and not {R0}."
-        ]
+        solves = msg(
+            "Every run solves for the transmissibility that gives its disease.r0, which takes some seconds "
+            "each time."
+        )
+        cancels = msg(
+            "It also cancels what {settings} would do to the early spread.", settings=joined(", ", of_city)
+        )
+        mend = msg("To avoid that, fit disease.transmissibility and not disease.r0.")
+        return scenario, [joined(" ", [solves, *[cancels] * bool(of_city), mend])]
     solved = with_solved_transmissibility(scenario)
     return solved, [
-        f"{R0} is {r0:g} only with the scenario's own {', '.join(moving)}. Every run keeps that virus, with "
-        f"{RATE} = {solved.disease.transmissibility:g}, so that the fitted settings can change the spread."
+        msg(
+            "disease.r0 is {r0} only with the scenario's own {settings}. Every run keeps that virus, with "
+            "disease.transmissibility = {rate}, so that the fitted settings can change the spread.",
+            r0=format(r0, "g"),
+            settings=joined(", ", moving),
+            rate=format(solved.disease.transmissibility, "g"),
+        )
     ]
 
 
@@ -46,8 +56,13 @@ def replaced_r0(scenario: Scenario, ranges: Mapping[str, Range]) -> list[str]:
     if scenario.disease.r0 is None or RATE not in ranges or R0 in ranges:
         return []
     return [
-        f"{R0} is {scenario.disease.r0:g} in the scenario, but the fit does not keep to it: {RATE} is fitted "
-        f"in its place, from {ranges[RATE].low:.3g} to {ranges[RATE].high:.3g}."
+        msg(
+            "disease.r0 is {r0} in the scenario, but the fit does not keep to it: disease.transmissibility "
+            "is fitted in its place, from {low} to {high}.",
+            r0=format(scenario.disease.r0, "g"),
+            low=format(ranges[RATE].low, ".3g"),
+            high=format(ranges[RATE].high, ".3g"),
+        )
     ]
 
 

@@ -17,6 +17,7 @@ from abm.scenario.files import read_scenario
 from abm.scenario.timeline import days_due
 from tests.support.fits import QUICK, STATED, WEEKS, cluster, counts, stop_after
 from tests.support.scenarios import rule
+from tests.support.translation import stays_english
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 TODAY = 7 * WEEKS
@@ -193,3 +194,8 @@ def test_a_stored_forecast_of_format_2_opens_and_is_read_as_a_fit():
     assert stored.forecast.equals(pd.read_csv(folder / "forecast.csv"))
     assert "The coming weeks" in abm.save_results(stored, "saved").read_text(encoding="utf-8")
     assert stored_in(read_scenario(folder))[0].last_day == 34
+
+
+def test_its_warnings_and_notes_are_whole_messages(found):
+    stored = abm.load_experiment(found.folder)
+    assert stored.warnings and stays_english([*stored.warnings, *stored.facts["notes"]]) == []

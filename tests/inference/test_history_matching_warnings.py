@@ -14,6 +14,7 @@ from abm.inference.history_matching.unknowns import Unknowns
 from abm.inference.virus import R0, RATE, replaced_r0, settle_r0
 from abm.reports.calibration import calibration_sections
 from tests.support.scenarios import small
+from tests.support.translation import stays_english
 
 AS_THEY_ARE = {"reported.cases.share": [1], "reported.cases.delay_days": [0]}
 QUICK = {"waves": 1, "samples": 20, "members": 10, "workers": 1}
@@ -104,3 +105,7 @@ def test_fitted_crowding_meets_one_virus_or_the_warning_says_that_r0_cancels_it(
     assert scenario.disease.r0 == r0
     assert len(warned) == bool(words)
     assert words in "".join(warned)
+
+
+def test_the_warnings_are_whole_messages(dying, sampled):
+    assert stays_english([*dying.warnings, *sampled.warnings]) == []

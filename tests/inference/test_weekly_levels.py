@@ -12,6 +12,7 @@ from abm.inference.runs import scenario_to_fit
 from abm.scenario.files import read_scenario
 from tests.support.fits import QUICK, STATED, WEEKS, cluster, counts, stop_after, truth
 from tests.support.scenarios import rule, small
+from tests.support.translation import stays_english
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 LAST = 7 * WEEKS - 1
@@ -159,3 +160,8 @@ def test_deaths_that_are_too_many_for_the_disease_are_named():
     found = abm.calibrate(STATED, counts().assign(new_deaths=lambda own: 8 * own["new_deaths"]), **QUICK)
     assert any("beyond what was thought likely" in own for own in found.warnings)
     assert found.parameters.set_index("setting")["at_an_end"]["disease.death_factor"]
+
+
+def test_its_warnings_and_notes_are_whole_messages(found):
+    stored = abm.load_experiment(found.folder)
+    assert stored.warnings and stays_english([*stored.warnings, *stored.facts["notes"]]) == []

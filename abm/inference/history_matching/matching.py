@@ -28,6 +28,7 @@ from abm.results.outcomes import expected_or_counted
 from abm.scenario.files import read_scenario, to_short_toml
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings import scenario_warnings
+from abm.translation import msg
 
 _LOOSENESS = 3
 """A wave is spread wider than the posterior, so that the next emulator is sound all over it."""
@@ -53,7 +54,9 @@ def match_history(
     terms = (size + 1) * (size + 2) // 2
     samples = whole_number("samples", max(3 * terms, 60) if samples is None else samples, 2 * terms, 100_000)
     waves, members = whole_number("waves", waves, 1, 100), whole_number("members", members, 10, _DRAWS_KEPT)
-    require_few_enough(waves * samples, f"{waves} waves of {samples:,} samples")
+    require_few_enough(
+        waves * samples, msg("{waves} waves of {samples:,} samples", waves=waves, samples=samples)
+    )
     fitted_settings = {key: unknowns.ranges[key] for key in unknowns.settings}
     replaced = replaced_r0(base, fitted_settings)
     base, of_r0 = settle_r0(base, fitted_settings)
@@ -149,7 +152,7 @@ class _Trials:
             if (daily := self._runner.columns(cell, replicate))
         }
         if len(counts) < 0.8 * len(points):
-            raise RunError("More than a fifth of the runs failed.")
+            raise RunError(msg("More than a fifth of the runs failed."))
         return points[list(counts)], np.array(list(counts.values()))
 
     def _surveyed(self, daily: Mapping[str, Array]) -> list[Array]:

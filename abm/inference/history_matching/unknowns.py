@@ -11,6 +11,7 @@ from abm.inference.observations import REPORTED
 from abm.kernels.columns import Array
 from abm.scenario.ensembles import ALIKE_IN_ALL
 from abm.scenario.settings import RULE_KEYS, Scenario
+from abm.translation import msg
 
 MOST_UNKNOWNS = 15
 _OF_CASES = {
@@ -32,23 +33,33 @@ class Unknowns:
         for key, own in values.items():
             if key.startswith(REPORTED):
                 if key not in known:
-                    raise InputError(f"{key} is not of a series that is fitted. {suggest(key, known)}")
+                    raise InputError(
+                        msg("{key} is not of a series that is fitted.", key=key) + " " + suggest(key, known)
+                    )
                 ends = (own.low, own.high) if isinstance(own, Range) else own
                 most = _MOST_REPORTED[key.rpartition(".")[2]]
                 if not all(type(end) in (int, float) and 0 <= end <= most for end in ends):
-                    raise InputError(f"{key} must be from 0 to {most}.")
+                    raise InputError(msg("{key} must be from 0 to {most}.", key=key, most=most))
             if key.startswith((*ALIKE_IN_ALL, "seed")):
-                raise InputError(f"{key} cannot be calibrated. Set it.")
+                raise InputError(msg("{key} cannot be calibrated. Set it.", key=key))
             if isinstance(own, list) and not (key.startswith(REPORTED) and len(own) == 1):
                 raise InputError(
-                    f"{key} needs a range to be fitted in, like LOW:HIGH. To hold it at one value, set it."
+                    msg(
+                        "{key} needs a range to be fitted in, like LOW:HIGH. To hold it at one value, set "
+                        "it.",
+                        key=key,
+                    )
                 )
         self.ranges = {key: own for key, own in values.items() if isinstance(own, Range)}
         self._held = {key: own[0] for key, own in values.items() if isinstance(own, list)}
         self.settings = [key for key in self.ranges if not key.startswith(REPORTED)]
         if len(self.ranges) > MOST_UNKNOWNS:
             raise InputError(
-                f"There are {len(self.ranges)} numbers to fit, over the limit of {MOST_UNKNOWNS}."
+                msg(
+                    "There are {count} numbers to fit, over the limit of {limit}.",
+                    count=len(self.ranges),
+                    limit=MOST_UNKNOWNS,
+                )
             )
 
     def at(self, point: Array) -> dict[str, Any]:
@@ -67,7 +78,7 @@ def _usual(scenario: Scenario) -> dict[str, Any]:
     rate, people = with_solved_transmissibility(scenario).disease.transmissibility, scenario.city.population
     if not rate:
         key = "disease.transmissibility" if scenario.disease.r0 is None else "disease.r0"
-        raise InputError(f"{key} is 0, so there is no range around it. Give one with --vary.")
+        raise InputError(msg("{key} is 0, so there is no range around it. Give one with --vary.", key=key))
     return {
         "disease.transmissibility": Range(rate / 3, rate * 3, logarithmic=True),
         "disease.initial_infections": Range(

@@ -6,10 +6,11 @@ import pandas as pd
 
 from abm.inference.fit_tables import of_scores
 from abm.inference.observations import NEW_COUNTS, Observations
+from abm.inference.series_names import named
 from abm.kernels.columns import Array
 from abm.results.outcomes import at_large_of
-from abm.results.warnings import MAY_NOT_HOLD
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 _HARDLY_NARROWED, _LARGE_EXCESS = 0.75, 2
 _OFTEN, _SMALL_OUTBREAK = 0.05, 100
@@ -20,17 +21,22 @@ def of_fit(parameters: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame,
     """From its tables, and the factor on the variance that its misfit needed."""
     settings = parameters["setting"]
     found = {
-        "The data say little of {}: the prior ranges set the result.": settings[
+        msg("The data say little of {settings}: the prior ranges set the result."): settings[
             parameters["width"] > _HARDLY_NARROWED
         ],
-        "At an end of its range, so widen that or doubt the scenario: {}.": settings[parameters["at_an_end"]],
+        msg("At an end of its range, so widen that or doubt the scenario: {settings}."): settings[
+            parameters["at_an_end"]
+        ],
     }
     return (
-        [text.format(", ".join(own)) for text, own in found.items() if len(own)]
+        [msg(text, settings=", ".join(own)) for text, own in found.items() if len(own)]
         + of_scores(scores, curves)
         + [
-            f"The data stray {excess**0.5:.1f} times as far from the best fit as noise and chance allow, so "
-            "the intervals were widened. The scenario may lack something that happened."
+            msg(
+                "The data stray {factor:.1f} times as far from the best fit as noise and chance allow, so "
+                "the intervals were widened. The scenario may lack something that happened.",
+                factor=excess**0.5,
+            )
         ]
         * (excess > _LARGE_EXCESS)
     )
@@ -39,9 +45,12 @@ def of_fit(parameters: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame,
 def of_rough_days(series: list[str]) -> list[str]:
     """For those that jump far more from day to day than the noise allows."""
     return [
-        f"The {', '.join(series)} jump from day to day far more than noise allows, as with weekends or "
-        f"backlogs. The fit was widened, but it may run too low, and its intervals {MAY_NOT_HOLD}. Fit four "
-        "weeks or more of new counts, which are then compared by week."
+        msg(
+            "The {series} jump from day to day far more than noise allows, as with weekends or backlogs. The "
+            "fit was widened, but it may run too low, and its intervals may be too narrow. Fit four weeks or "
+            "more of new counts, which are then compared by week.",
+            series=named(*series),
+        )
     ] * bool(series)
 
 
@@ -53,10 +62,19 @@ def ended_by_chance(daily: Mapping[str, Array], last_day: int, scale: int) -> bo
 
 def of_dying_out(share: float, scenario: Scenario) -> list[str]:
     """From the share that `ended_by_chance` of the runs on which the last emulator rests."""
-    mend = "Lower city.scale, or start" if scenario.city.scale > 1 else "If yours took off, start"
+    mend = (
+        msg("Lower city.scale, or start the scenario later, with more infections.")
+        if scenario.city.scale > 1
+        else msg("If yours took off, start the scenario later, with more infections.")
+    )
     return [
-        f"The epidemic died out in {share:.0%} of the runs near the fit. The fit takes runs to scatter "
-        f"around one curve, so its intervals {MAY_NOT_HOLD}. {mend} the scenario later, with more infections."
+        msg(
+            "The epidemic died out in {share:.0%} of the runs near the fit. The fit takes runs to scatter "
+            "around one curve, so its intervals may be too narrow.",
+            share=share,
+        )
+        + " "
+        + mend
     ] * (share >= _OFTEN)
 
 
@@ -65,8 +83,14 @@ def of_sample(observations: Observations, scale: int) -> list[str]:
     fitted = observations.periods[~observations.periods["held_out"]]
     simulated = fitted.groupby("series", sort=False)["observed"].sum() / scale
     return [
-        f"city.scale is {scale:,}, which is too coarse for {name}: the {count * scale:,.0f} that are fitted "
-        f"come to {count:.2g} simulated ones, so the intervals {MAY_NOT_HOLD}. Lower it."
+        msg(
+            "city.scale is {scale:,}, which is too coarse for {series}: the {fitted:,.0f} that are fitted "
+            "come to {count:.2g} simulated ones, so the intervals may be too narrow. Lower it.",
+            scale=scale,
+            series=named(name),
+            fitted=count * scale,
+            count=count,
+        )
         for name, count in simulated.items()
         if scale > 1 and name in NEW_COUNTS and name != "cases" and count < _LEAST_SIMULATED
     ]
