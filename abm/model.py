@@ -34,6 +34,7 @@ from abm.simulation import records
 from abm.simulation.by_group import By, daily_by, disagreements, groupings_of
 from abm.simulation.run_settings import RunSettings
 from abm.simulation.simulation import Simulation, Snapshot
+from abm.translation import joined, msg
 
 
 class CityModel(LazyAgentsModel):
@@ -66,7 +67,7 @@ class CityModel(LazyAgentsModel):
     ) -> None:
         settings = as_scenario(scenario, overrides)
         if replicate is not None and rng is not None:
-            raise InputError("replicate and rng both choose the replicate. Give only one.")
+            raise InputError(msg("replicate and rng both choose the replicate. Give only one."))
         replicate = whole_number(
             "replicate", next(n for n in (replicate, rng, 0) if n is not None), 0, 2**63 - 1
         )
@@ -160,9 +161,12 @@ class CityModel(LazyAgentsModel):
             remarks = bring_back(model, organizations)
         if lost:
             remarks.append(
-                f"The checkpoint of day {model.day} does not hold what was written in Python: "
-                f"{', '.join(dict.fromkeys(lost))}. Add it again. To keep an organization or its attribute "
-                "next time, use saved_attributes."
+                msg(
+                    "The checkpoint of day {day} does not hold what was written in Python: {lost}. Add it "
+                    "again. To keep an organization or its attribute next time, use saved_attributes.",
+                    day=model.day,
+                    lost=joined(", ", dict.fromkeys(lost)),
+                )
             )
         for remark in dict.fromkeys(remarks):
             warnings.warn(remark, ScenarioWarning, stacklevel=2)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import mesa
 
 from abm.errors import InputError
+from abm.translation import msg
 
 if TYPE_CHECKING:
     from abm.model import CityModel
@@ -25,9 +26,12 @@ class View(CityAgent):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         """Refused, because the run would go on as if the agent were not there. The model makes them."""
         raise InputError(
-            f"A {type(self).__name__} cannot be added: the city's people and families are fixed when it is "
-            "built, and no step() of theirs is called. Get them with model.person(index) or model.people, "
-            "and write their behavior in the step() of an abm.Organization."
+            msg(
+                "A {kind} cannot be added: the city's people and families are fixed when it is built, and no "
+                "step() of theirs is called. Get them with model.person(index) or model.people, and write "
+                "their behavior in the step() of an abm.Organization.",
+                kind=type(self).__name__,
+            )
         )
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
@@ -48,5 +52,8 @@ class View(CityAgent):
     def remove(self) -> None:
         """Refused, because the run would go on as if the agent were there."""
         raise InputError(
-            f"{self} is part of the city and cannot be removed. A person's state can be set to 'dead'."
+            msg(
+                "{agent} is part of the city and cannot be removed. A person's state can be set to 'dead'.",
+                agent=self,
+            )
         )

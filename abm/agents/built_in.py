@@ -6,6 +6,7 @@ from abm.agents.organizations import StateOrganization
 from abm.errors import InputError
 from abm.simulation.simulation import Simulation
 from abm.state import Part
+from abm.translation import msg
 
 
 class BuiltInOrganization(Part, StateOrganization):
@@ -20,5 +21,8 @@ class BuiltInOrganization(Part, StateOrganization):
     def remove(self) -> None:
         """Refused."""
         raise InputError(
-            f"The {type(self).__name__} cannot be removed. Switch its work off with model.change."
+            msg(
+                "The {kind} cannot be removed. Switch its work off with model.change.",
+                kind=type(self).__name__,
+            )
         )

@@ -22,11 +22,15 @@ from abm.simulation.journal import ABSENT
 from abm.simulation.responses import is_triggered, obeyed
 from abm.simulation.simulation import Simulation
 from abm.state import require
+from abm.translation import msg
 
 _OBEYED_BY_PLACES = ("closed_places", "ventilation", "school_closure", "transit")
 _NEVER_TRIGGERED = {
-    name: f"{key} never came into force in at least one run: on none of its days had the figure reached "
-    f"{key}.trigger.on. If it was meant to, lower that."
+    name: msg(
+        "{key} never came into force in at least one run: on none of its days had the figure reached "
+        "{key}.trigger.on. If it was meant to, lower that.",
+        key=key,
+    )
     for name, key in RULE_KEYS.items()
 }
 
@@ -136,11 +140,14 @@ class Government(BuiltInOrganization):
     def add_rule(self, rule: Callable[..., None], name: str | None) -> None:
         """As `CityModel.add_rule`."""
         if not callable(rule):
-            raise InputError("A rule is a function of the model and today's restrictions.")
+            raise InputError(msg("A rule is a function of the model and today's restrictions."))
         name = str(name or getattr(rule, "__name__", type(rule).__name__).strip("<>"))
         if not name.isidentifier() or name in RULES or name in self.user_rules:
             raise InputError(
-                f"A rule needs a name of its own, like 'night_curfew', not {name!r}. Pass name=."
+                msg(
+                    "A rule needs a name of its own, like 'night_curfew', not {name!r}. Pass name=.",
+                    name=name,
+                )
             )
         self.user_rules[name] = rule
 

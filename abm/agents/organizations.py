@@ -12,6 +12,7 @@ from abm.errors import InputError
 from abm.kernels.codes import Firm, Slot, names_of
 from abm.policy.arguments import threshold
 from abm.simulation.ledger import MONEY
+from abm.translation import msg
 
 
 class Organization(CityAgent):
@@ -119,5 +120,7 @@ class PrivateOrganization(Organization):
 
     def _premises(self) -> int:
         if self.index is None:
-            raise InputError("This organization has no premises. Give it the number of a place as its index.")
+            raise InputError(
+                msg("This organization has no premises. Give it the number of a place as its index.")
+            )
         return self.index

@@ -15,6 +15,7 @@ from abm.scenario.city import ADULT_AGE, MAX_AGE
 from abm.scenario.fields import MAX_DAYS
 from abm.simulation.ledger import MONEY, PERIODS_A_DAY
 from abm.simulation.records import variant_names
+from abm.translation import joined, msg
 
 
 class Person(View):
@@ -45,8 +46,13 @@ class Person(View):
             self._engine.settle_by_hand(who, State[state.upper()], self.model.day)
         else:
             raise InputError(
-                f"{self} is {self.state} and cannot be made {state}. The susceptible can be made exposed, "
-                "and the living recovered or dead."
+                msg(
+                    "{agent} is {current} and cannot be made {state}. The susceptible can be made exposed, "
+                    "and the living recovered or dead.",
+                    agent=self,
+                    current=self.state,
+                    state=state,
+                )
             )
 
     @property
@@ -72,7 +78,7 @@ class Person(View):
     @chronic.setter
     def chronic(self, chronic: bool) -> None:
         if chronic not in (True, False):
-            raise InputError(f"chronic is {chronic!r}, but it must be True or False.")
+            raise InputError(msg("chronic is {chronic!r}, but it must be True or False.", chronic=chronic))
         self._engine.people.chronic[self.index] = chronic
         self._engine.edits += 1
 
@@ -85,7 +91,14 @@ class Person(View):
     def job(self, job: str) -> None:
         code = code_of("job", job, JOB_NAMES)
         if job != self.job and min(code, JOB_NAMES.index(self.job)) < Job.ORDINARY:
-            raise InputError(f"{self} cannot go from job {self.job!r} to {job!r}: who works where is fixed.")
+            raise InputError(
+                msg(
+                    "{agent} cannot go from job {current!r} to {job!r}: who works where is fixed.",
+                    agent=self,
+                    current=self.job,
+                    job=job,
+                )
+            )
         self._engine.people.job[self.index] = code
         self._engine.edits += 1
 
@@ -160,7 +173,14 @@ class Person(View):
         """Go to one of `regular_places` in a period of the coming day, unless a rule or illness bars it."""
         slot = code_of("to", to, SLOT_NAMES)
         if to not in self.regular_places:
-            raise InputError(f"{self} has no regular {to} place, only {', '.join(self.regular_places)}.")
+            raise InputError(
+                msg(
+                    "{agent} has no regular {place} place, only {places}.",
+                    agent=self,
+                    place=to,
+                    places=joined(", ", self.regular_places),
+                )
+            )
         self.model.simulation.plans.moves[
             self.index, code_of("period", period, PERIOD_NAMES[: Period.NIGHT])
         ] = slot

@@ -17,6 +17,7 @@ from abm.errors import ScenarioWarning
 from abm.policy.arguments import PERIOD_NAMES
 from abm.simulation.simulation import Simulation
 from abm.state import Part, require
+from abm.translation import msg
 
 V = TypeVar("V", Person, Family, PrivateOrganization)
 
@@ -123,7 +124,7 @@ class LazyAgentsModel(mesa.Model):
         """In Mesa's order, which decides how they are shuffled, and with the generators that they use."""
         if len(getattr(self, "_event_list", ())) > 1:
             warnings.warn(
-                "Events scheduled with Mesa are not copied. Schedule them again.", ScenarioWarning, 2
+                msg("Events scheduled with Mesa are not copied. Schedule them again."), ScenarioWarning, 2
             )
         return {
             "agents": (agents := list(self.agents_made())),
@@ -156,8 +157,8 @@ class LazyAgentsModel(mesa.Model):
         if len(indices) > 100_000 and (kind, indices[-2]) not in self._views:
             require_memory(
                 len(indices) * _BYTES_PER_AGENT,
-                f"Making {len(indices):,} Mesa agents",
-                "Use model.columns, model.person(index) or model reporters instead.",
+                msg("Making {count:,} Mesa agents", count=len(indices)),
+                msg("Use model.columns, model.person(index) or model reporters instead."),
             )
         return AgentSet([self._view(kind, index) for index in indices], random=self.random)
 

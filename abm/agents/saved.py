@@ -8,6 +8,7 @@ from abm.agents.organizations import Organization
 from abm.agents.registry import LazyAgentsModel
 from abm.errors import InputError
 from abm.state import Part, State
+from abm.translation import msg
 
 _OF_EVERY_AGENT = {"model", "unique_id", "pos"}
 
@@ -25,7 +26,11 @@ def organizations_to_save(model: LazyAgentsModel) -> tuple[list[State], list[str
         names = _declared(kind)
         if missing := [name for name in names if not hasattr(own, name)]:
             raise InputError(
-                f"{kind.__name__}.saved_attributes has {missing[0]!r}, but it has no such attribute."
+                msg(
+                    "{kind}.saved_attributes has {name!r}, but it has no such attribute.",
+                    kind=kind.__name__,
+                    name=missing[0],
+                )
             )
         state = {name: getattr(own, name) for name in (*names, *{"index"} & vars(own).keys())}
         named = {"module": kind.__module__, "name": kind.__name__, "class": id(kind)}
@@ -36,7 +41,7 @@ def organizations_to_save(model: LazyAgentsModel) -> tuple[list[State], list[str
 
 def bring_back(model: LazyAgentsModel, saved: list[State]) -> list[str]:
     """Add them to a model, without calling their `__init__`. Returns a sentence for each class in doubt."""
-    unknown = []
+    unknown: list[str] = []
     for own in saved:
         named = [kind for kind in _subclasses(Organization) if kind.__name__ == own["name"]]
         named = [kind for kind in named if kind.saved_attributes is not None and not issubclass(kind, Part)]
@@ -45,14 +50,20 @@ def bring_back(model: LazyAgentsModel, saved: list[State]) -> list[str]:
         fitting = [kind for kind in named if {*_declared(kind), "index"} == {*own["state"], "index"}]
         if not fitting or len({kind.__module__ for kind in fitting}) > 1:
             unknown.append(
-                f"The checkpoint holds a {own['name']}, which is left out. Before loading, define or import "
-                f"that one class, with saved_attributes = {tuple(own['state'])}."
+                msg(
+                    "The checkpoint holds a {kind}, which is left out. Before loading, define or import that "
+                    "one class, with saved_attributes = {attributes}.",
+                    kind=own["name"],
+                    attributes=tuple(own["state"]),
+                )
             )
             continue
         # A function may have made several classes of one name. The process that saved it knows which.
         fitting = [kind for kind in fitting if id(kind) == own["class"]] or fitting
         if len(fitting) > 1 and "<locals>" in fitting[-1].__qualname__:
-            unknown.append(f"Several classes are called {own['name']}, and the last is taken. Rename one.")
+            unknown.append(
+                msg("Several classes are called {kind}, and the last is taken. Rename one.", kind=own["name"])
+            )
         organization = object.__new__(fitting[-1])
         with model.numbering_from(int(own["id"])):
             Organization.__init__(organization, model)

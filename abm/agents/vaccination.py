@@ -13,6 +13,7 @@ from abm.scenario.health import VaccinationSettings
 from abm.simulation.groups import in_group
 from abm.simulation.simulation import Simulation
 from abm.state import all_below, require
+from abm.translation import msg
 
 
 class VaccinationCampaign(BuiltInOrganization):
@@ -71,8 +72,17 @@ class VaccinationCampaign(BuiltInOrganization):
             doses, boosters = totals - np.sum([(0, 0), *given.values()], axis=0)
             given["vaccination"] = doses, boosters
         return [
-            f"{key} gave no {'booster' if doses else 'dose'} in at least one run: nobody willing, of its "
-            f"ages and districts, was due for one on its days. Check those, and {key}.booster_after_days."
+            msg(
+                "{key} gave no booster in at least one run: nobody willing, of its ages and districts, was "
+                "due for one on its days. Check those, and {key}.booster_after_days.",
+                key=key,
+            )
+            if doses
+            else msg(
+                "{key} gave no dose in at least one run: nobody willing, of its ages and districts, was due "
+                "for one on its days. Check those, and {key}.booster_after_days.",
+                key=key,
+            )
             for key, (doses, boosters) in given.items()
             if campaigns[key].doses_per_100k
             and not (boosters if campaigns[key].booster_after_days else doses)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from abm.kernels.columns import Array
+from abm.translation import Message, msg
 
 NUMBER_KINDS = "biuf"
 _COLLECTIONS = {"list": list, "tuple": tuple, "set": set}
@@ -14,7 +15,7 @@ _COLLECTIONS = {"list": list, "tuple": tuple, "set": set}
 def encode(value: Any, name: str, arrays: dict[str, Array]) -> Any:
     """The value for JSON. Its arrays go into `arrays`, under `name`. Any other kind raises `TypeError`."""
     kind = type(value)
-    if value is None or kind in (bool, int, float, str):
+    if value is None or kind in (bool, int, float, str, Message):
         return value
     if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in NUMBER_KINDS:
         arrays[name] = np.asarray(value, order="C")
@@ -24,7 +25,11 @@ def encode(value: Any, name: str, arrays: dict[str, Array]) -> Any:
     if kind in _COLLECTIONS.values():
         return {kind.__name__: [encode(own, f"{name}/{at}", arrays) for at, own in enumerate(value)]}
     if kind is not dict:
-        raise TypeError(f"an array of {value.dtype}" if kind is np.ndarray else f"a {kind.__name__}")
+        raise TypeError(
+            msg("an array of {kind}", kind=value.dtype)
+            if kind is np.ndarray
+            else msg("a {kind}", kind=kind.__name__)
+        )
     if all(type(key) is str and key.isidentifier() and key.isascii() for key in value):
         return {"table": {key: encode(own, f"{name}/{key}", arrays) for key, own in value.items()}}
     return {"pairs": encode([list(pair) for pair in value.items()], name, arrays)}

@@ -21,14 +21,18 @@ from abm.city.city import City
 from abm.engine.resources import choose_threads, require_memory, require_memory_for
 from abm.errors import InputError, later_format
 from abm.kernels.columns import Array, Rooms
+from abm.results.causes import briefly, cause_of
 from abm.results.storage import prepare_folder, write_together
 from abm.scenario.files import read_scenario, to_toml
 from abm.scenario.settings import Scenario
 from abm.simulation.run_settings import RunSettings
 from abm.simulation.simulation import Snapshot
 from abm.state import State, require
+from abm.translation import msg
+from abm.translation.stored import revived, with_messages
 from abm.version import FORMAT, __version__
 
+# untranslated: the mark of the file
 _MANIFEST, _SCENARIO, _KIND = "checkpoint.json", "scenario.toml", "City ABM checkpoint"
 _CITY_COLUMNS = [name for columns in CITY_ARRAYS.values() for name in columns]
 _BYTES_PER_BYTE_OF_TEXT = 30
@@ -70,7 +74,7 @@ def save(checkpoint: Checkpoint, path: Path, overwrite: bool) -> None:
 
     def write(aside: Path) -> None:
         with zipfile.ZipFile(aside, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            archive.writestr(_MANIFEST, json.dumps(manifest))
+            archive.writestr(_MANIFEST, json.dumps(with_messages(manifest)))
             archive.writestr(_SCENARIO, to_toml(settings.scenario).encode(errors="replace"))
             for name, array in arrays.items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -89,12 +93,13 @@ def load(path: Path, threads: int | None) -> Checkpoint:
             own.file_size * (1 if own.filename.endswith(".npy") else _BYTES_PER_BYTE_OF_TEXT)
             for own in archive.infolist()
         )
-        require_memory(needed, f"Opening {path}", "Free some memory.")
+        require_memory(needed, msg("Opening {path}", path=path), msg("Free some memory."))
         with as_damage(path):
             has_manifest = _MANIFEST in archive.namelist()
             manifest: Any = json.loads(archive.read(_MANIFEST)) if has_manifest else None
         _check_format(manifest, path)
         with as_damage(path):
+            manifest = revived(manifest)
             scenario = read_scenario(tomllib.loads(archive.read(_SCENARIO).decode()))
         threads = choose_threads(threads, scenario.city.simulated)
         require_memory_for(scenario)
@@ -107,7 +112,11 @@ def load(path: Path, threads: int | None) -> Checkpoint:
             require(states["clock"]["day"] == manifest["day"] and states["engine"], "day")
             if (version := manifest.get("version")) != __version__:
                 states["clock"]["notices"].append(
-                    f"Days before {manifest['day']} were simulated by version {version}."
+                    msg(
+                        "Days before {day} were simulated by version {version}.",
+                        day=manifest["day"],
+                        version=version,
+                    )
                 )
             settings = RunSettings.of(scenario, replicate, manifest["transmissibility"])
             return Checkpoint(
@@ -122,11 +131,16 @@ def _require_plain(organization: State) -> None:
         try:
             encode(value, name, {})
         except (TypeError, RecursionError) as error:
+            held = error if isinstance(error, TypeError) else msg("itself")
             raise InputError(
-                f"{organization['name']}.{name} cannot be saved: it holds "
-                f"{error if isinstance(error, TypeError) else 'itself'}. A checkpoint takes numbers, text, "
-                "dates, arrays of numbers, and lists, tuples, sets and dictionaries of those. For an agent, "
-                "keep its index."
+                msg(
+                    "{kind}.{name} cannot be saved: it holds {held}. A checkpoint takes numbers, text, "
+                    "dates, arrays of numbers, and lists, tuples, sets and dictionaries of those. For an "
+                    "agent, keep its index.",
+                    kind=organization["name"],
+                    name=name,
+                    held=held,
+                )
             ) from None
 
 
@@ -136,16 +150,24 @@ def as_damage(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except _FAULTS as error:
-        raise InputError(f"{path} is a damaged checkpoint ({str(error)[:100]}). Use another copy.") from None
+        raise InputError(
+            msg(
+                "{path} is a damaged checkpoint ({cause}). Use another copy.",
+                path=path,
+                cause=briefly(error, 100),
+            )
+        ) from None
 
 
 def _open(path: Path) -> zipfile.ZipFile:
     try:
         return zipfile.ZipFile(path)
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise InputError(msg("{path} cannot be read: {cause}.", path=path, cause=cause_of(error))) from None
     except _FAULTS:
-        raise InputError(f"{path} is not a City ABM checkpoint, or was cut off before its end.") from None
+        raise InputError(
+            msg("{path} is not a City ABM checkpoint, or was cut off before its end.", path=path)
+        ) from None
 
 
 def _check_format(manifest: Any, path: Path) -> None:
@@ -155,7 +177,10 @@ def _check_format(manifest: Any, path: Path) -> None:
         or type(manifest.get("format")) is not int
     ):
         raise InputError(
-            f"{path} is not a City ABM checkpoint. Those come from model.save or abm run --checkpoint."
+            msg(
+                "{path} is not a City ABM checkpoint. Those come from model.save or abm run --checkpoint.",
+                path=path,
+            )
         )
     if manifest["format"] > FORMAT:
         raise later_format(path, manifest["format"], FORMAT)

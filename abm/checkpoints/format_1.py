@@ -45,9 +45,11 @@ def states_of(values: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Sta
     version, words, pending = values["random"]
     no_earlier = {name: people[name][:0] for name in ("infected_day", "peak_day", "fate", "cause", "variant")}
     no_earlier |= {"infections": people["infections"][:0], "person": np.empty(0, np.int32)}
+    # Whether a trigger ever fired is now worked out when the results are asked for.
+    # untranslated: looked for in the English text
+    notices = [own for own in values["remarks"] if "never came into" not in own]
     return {
-        # Whether a trigger ever fired is now worked out when the results are asked for.
-        "clock": {"day": day, "notices": [own for own in values["remarks"] if "never came into" not in own]},
+        "clock": {"day": day, "notices": notices},
         "engine": {
             "columns": _infections(people, people["state"]) | {"vaccine": np.zeros_like(people["state"])},
             "notes": under("notes/"),

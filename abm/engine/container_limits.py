@@ -13,6 +13,8 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
+from abm.translation import msg
+
 _PROCESS = Path("/proc/self")
 _MEMORY_FILES = (
     ("memory.max", "memory.current", ""),  # Version 2.
@@ -44,10 +46,19 @@ def memory_quotas() -> Iterator[tuple[int, str]]:
                 continue
             used = _number(group / used_file)
             used = _own_bytes() if used is None else max(used - _file_cache_bytes(group, prefix), 0)
-            yield max(limit - used, 0), f"the limit of {limit / 1e9:,.1f} GB on this container or job"
+            yield (
+                max(limit - used, 0),
+                msg(
+                    "the limit of {gigabytes:,.1f} GB on this container or job",
+                    gigabytes=limit / 1000000000.0,
+                ),
+            )
     cores = _slurm("CPUS_ON_NODE") or _slurm("CPUS_PER_TASK") or 1
     if limit := 2**20 * (_slurm("MEM_PER_NODE") or _slurm("MEM_PER_CPU") * cores):
-        yield max(limit - _own_bytes(), 0), f"the limit of {limit / 1e9:,.1f} GB on this Slurm job"
+        yield (
+            max(limit - _own_bytes(), 0),
+            msg("the limit of {gigabytes:,.1f} GB on this Slurm job", gigabytes=limit / 1000000000.0),
+        )
 
 
 def _groups(controller: str) -> Iterator[Path]:
@@ -75,6 +86,7 @@ def _unescaped(path: str) -> str:
 
 def _file_cache_bytes(group: Path, prefix: str) -> int:
     """Files that were read count as used memory, but the system gives that back when it is needed."""
+    # untranslated: a pattern
     return sum(map(int, re.findall(rf"(?m)^{prefix}(?:in)?active_file (\d+)$", _text(group / "memory.stat"))))
 
 

@@ -114,10 +114,10 @@ class Engine(Part):
         variants = len(self.settings.variants)
         check_people(self.people, self.city.rooms, variants, len(self.settings.all_campaigns))
         earlier = self.earlier_infections
-        require(len({len(own) for own in earlier.values()}) == 1, "earlier infections")
-        require(all_below(earlier["person"], self.city.population), "earlier infections")
-        require(all_below(earlier["variant"], variants + 1), "earlier infections")
-        require(all_below(earlier["ending"], len(Ending)), "earlier infections")
+        require(len({len(own) for own in earlier.values()}) == 1, "earlier_infections")
+        require(all_below(earlier["person"], self.city.population), "earlier_infections")
+        require(all_below(earlier["variant"], variants + 1), "earlier_infections")
+        require(all_below(earlier["ending"], len(Ending)), "earlier_infections")
 
     @property
     def counts(self) -> dict[str, int]:

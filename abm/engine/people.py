@@ -56,12 +56,12 @@ class Notes(Arrays):
 
 def check_people(people: People, rooms: Rooms, variants: int, vaccines: int) -> None:
     """Raise `ValueError` unless the kernels can take these people."""
-    require(all_below(people.age, MAX_AGE + 1) and all_below(people.job, len(Job)), "ages or jobs")
+    require(all_below(people.age, MAX_AGE + 1), "ages")
+    require(all_below(people.job, len(Job)), "jobs")
     require(all_below(people.flags, 2 * Flag.LAID_UP), "flags")
     require(all_below(people.state, len(State)) and all_below(people.variant, variants + 1), "states")
-    require(
-        all_below(people.ending, len(Ending)) and all_below(people.vaccine, vaccines), "endings or vaccines"
-    )
+    require(all_below(people.ending, len(Ending)), "endings")
+    require(all_below(people.vaccine, vaccines), "vaccines")
     require((rooms.kind[rooms.of_person[people.job >= Job.ORDINARY, Slot.WORK]] != Kind.HOUSE).all(), "jobs")
     require(((people.infectiousness >= 0) & (people.infectiousness < np.inf)).all(), "infectiousness")
     peaks = people.peak_day[(people.state >= State.EXPOSED) & (people.state <= State.SYMPTOMATIC)]

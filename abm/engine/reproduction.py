@@ -24,6 +24,7 @@ from abm.scenario.fields import MAX_DAYS
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.places import CLOSED_KINDS
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 PILOT_POPULATION = 200_000
 _MOST_INFECTED = 0.04
@@ -112,8 +113,12 @@ def _solve(pilot: Scenario, r0: float) -> float:
         if near and abs(miss) < (0.03 if attempt < 10 else 0.08):
             return float(f"{transmissibility:.4g}")
     raise InputError(
-        f"disease.r0 is {r0:g}, but no transmissibility gives that in this city (the last try gave "
-        f"{measured:.2g}): its people meet too few others. Lower disease.r0, or let people mix more."
+        msg(
+            "disease.r0 is {r0}, but no transmissibility gives that in this city (the last try gave "
+            "{measured:.2g}): its people meet too few others. Lower disease.r0, or let people mix more.",
+            r0=format(r0, "g"),
+            measured=measured,
+        )
     )
 
 

@@ -8,6 +8,7 @@ from abm.arguments import whole_number
 from abm.engine.container_limits import core_quotas, memory_quotas
 from abm.errors import InputError
 from abm.scenario.settings import PROGRAMS, Scenario
+from abm.translation import joined, msg
 
 MAX_THREADS = 256
 _PLAIN_BYTES_PER_PERSON, _MOST_BYTES_PER_PERSON = 140, 240
@@ -43,7 +44,9 @@ def require_memory_for(scenario: Scenario) -> None:
     needed = peak_bytes(scenario)
     if needed > _ALWAYS_FITS_BYTES:
         require_memory(
-            needed, f"city.population is {city.population:,}, which", "Lower it, or free some memory."
+            needed,
+            msg("city.population is {population:,}, which", population=city.population),
+            msg("Lower it, or free some memory."),
         )
 
 
@@ -51,11 +54,18 @@ def require_memory(needed_bytes: float, what: str, mend: str) -> None:
     """Refuse work that would not fit in the free memory."""
     free, quota = _free_memory()
     if needed_bytes > free:
-        within, more = (f" within {quota}", " Or ask for a higher limit.") if quota else ("", "")
-        raise InputError(
-            f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
-            f"free{within}. {mend}{more}"
+        sizes = {"subject": what, "needed": needed_bytes / 1e9, "free": free / 1e9}
+        if not quota:
+            lack = msg(
+                "{subject} needs about {needed:,.1f} GB of memory, but {free:,.1f} GB are free.", **sizes
+            )
+            raise InputError(lack + " " + mend)
+        lack = msg(
+            "{subject} needs about {needed:,.1f} GB of memory, but {free:,.1f} GB are free within {limit}.",
+            **sizes,
+            limit=quota,
         )
+        raise InputError(joined(" ", [lack, mend, msg("Or ask for a higher limit.")]))
 
 
 def free_bytes() -> int:

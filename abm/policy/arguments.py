@@ -13,6 +13,7 @@ from abm.kernels.codes import Job, Period, Slot, names_of
 from abm.kernels.columns import CERTAIN, Array
 from abm.kernels.orders import DEFIANCE_STEP
 from abm.scenario.districts import district_numbers
+from abm.translation import msg
 
 Names = str | Iterable[str] | None
 
@@ -38,7 +39,9 @@ def bits_of(argument: str, names: Names, choices: Sequence[str]) -> int:
 def threshold(argument: str, share: Any) -> int:
     """A share as the whole number that kernels compare with."""
     if not isinstance(share, _NUMBER) or not 0 <= float(share) <= 1:
-        raise InputError(f"{argument} is {share!r}, but it is a share between 0 and 1.")
+        raise InputError(
+            msg("{argument} is {share!r}, but it is a share between 0 and 1.", argument=argument, share=share)
+        )
     return round(float(share) * CERTAIN)
 
 
@@ -51,9 +54,13 @@ def age_range(ages: Any) -> tuple[int, int]:
     if ages is None:
         return 0, 255
     if not (isinstance(ages, tuple | list) and len(ages) == 2 and all(isinstance(age, Real) for age in ages)):
-        raise InputError(f"ages is {ages!r}, but it must be the youngest and the oldest age, like (70, 120).")
+        raise InputError(
+            msg(
+                "ages is {ages!r}, but it must be the youngest and the oldest age, like (70, 120).", ages=ages
+            )
+        )
     if not ages[0] <= ages[1]:
-        raise InputError(f"ages is {ages!r}, but the youngest age comes first.")
+        raise InputError(msg("ages is {ages!r}, but the youngest age comes first.", ages=ages))
     return int(np.ceil(min(max(ages[0], 0), 255))), int(min(max(ages[1], -1), 255))
 
 
@@ -66,7 +73,12 @@ def indices(argument: str, chosen: ArrayLike, count: int) -> Array:
     if values.dtype.kind in "iu" and values.ndim == 1 and values.min() >= 0 and values.max() < count:
         return values
     raise InputError(
-        f"{argument} must be numbers from 0 to {count - 1:,}, or {count:,} true-or-false values."
+        msg(
+            "{argument} must be numbers from 0 to {last:,}, or {count:,} true-or-false values.",
+            argument=argument,
+            last=count - 1,
+            count=count,
+        )
     )
 
 

@@ -35,6 +35,7 @@ from abm.policy.arguments import (
     obedience,
     threshold,
 )
+from abm.translation import msg
 
 NO_MASKS = (0, CERTAIN, CERTAIN)
 _PUBLIC_KINDS = [kind for kind in Kind if kind > Kind.HOUSE and kind != Kind.VISIT]
@@ -166,7 +167,10 @@ class Restrictions:
         number = self._orders.setdefault((order, where), len(self._orders))  # The same terms share one bit.
         if number >= MAX_ORDERS:
             raise InputError(
-                f"A day takes at most {MAX_ORDERS} different orders. Name their people with who=."
+                msg(
+                    "A day takes at most {limit} different orders. Name their people with who=.",
+                    limit=MAX_ORDERS,
+                )
             )
         if people is not None:
             self._selected[people] |= 1 << number
@@ -242,8 +246,10 @@ class Restrictions:
     def _check_open(self) -> None:
         if self._closed:
             raise InputError(
-                "Restrictions last one day, so set them during it: in a rule given to model.add_rule, or in "
-                "an organization's step()."
+                msg(
+                    "Restrictions last one day, so set them during it: in a rule given to model.add_rule, or "
+                    "in an organization's step()."
+                )
             )
 
     def _districts(self, districts: ArrayLike | None) -> Array:

@@ -11,6 +11,7 @@ from abm.kernels.columns import Array
 from abm.scenario.fields import each_decade
 from abm.scenario.settings import Scenario
 from abm.simulation.groups import in_group
+from abm.translation import msg
 
 
 def among_simulated(engine: Engine, settings: Scenario, infections: int, variant: int = 0) -> int:
@@ -33,8 +34,11 @@ def start_epidemic(engine: Engine, settings: Scenario) -> list[str]:
     _make_immune(engine, settings.disease.initially_immune, infected)
     engine.infect(infected, day=0)
     return [
-        f"There were fewer first cases than disease.initial_infections: [first_cases] leaves only "
-        f"{len(infected):,} of those simulated to choose from. Widen it."
+        msg(
+            "There were fewer first cases than disease.initial_infections: [first_cases] leaves only "
+            "{count:,} of those simulated to choose from. Widen it.",
+            count=len(infected),
+        )
     ] * (len(infected) < wanted)
 
 
@@ -67,14 +71,21 @@ def import_infections(engine: Engine, settings: Scenario, day: int) -> tuple[str
             first_cases = engine.sampler.pick(Purpose.VARIANT, number, eligible, count)
             engine.infect(first_cases, day, number)
             if len(first_cases) < count:
-                fate = (
-                    "had fewer first cases than its initial_infections"
-                    if len(first_cases)
-                    else "did not arrive"
-                )
                 remarks.append(
-                    f"The variant {name} {fate} in at least one run: too few people could be infected on "
-                    f"day {day}. Give it an earlier first_day, or some immune_escape."
+                    msg(
+                        "The variant {name} had fewer first cases than its initial_infections in at least "
+                        "one run: too few people could be infected on day {day}. Give it an earlier "
+                        "first_day, or some immune_escape.",
+                        name=name,
+                        day=day,
+                    )
+                    if len(first_cases)
+                    else msg(
+                        "The variant {name} did not arrive in at least one run: too few people could be "
+                        "infected on day {day}. Give it an earlier first_day, or some immune_escape.",
+                        name=name,
+                        day=day,
+                    )
                 )
     if mean := settings.disease.imports_per_day / settings.city.scale:
         chance = engine.sampler.chance(Purpose.IMPORT, day)

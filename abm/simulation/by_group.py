@@ -13,6 +13,7 @@ from abm.results.results import GROUPINGS
 from abm.scenario.fields import DECADES
 from abm.simulation.records import dates_of
 from abm.simulation.simulation import Simulation
+from abm.translation import in_words, msg
 
 By = str | Iterable[str]
 
@@ -22,7 +23,9 @@ def groupings_of(by: By) -> tuple[str, ...]:
     given = [by] if isinstance(by, str) or not isinstance(by, Iterable) else by
     names = [own.strip().lower() for one in given for own in str(one).split(",")]
     for name in (own for own in names if own not in GROUPINGS):
-        raise InputError(f"There are no series by {name[:40]!r}. {suggest(name, GROUPINGS)}")
+        raise InputError(
+            msg("There are no series by {name!r}.", name=name[:40]) + " " + suggest(name, GROUPINGS)
+        )
     return tuple(own for own in GROUPINGS if own in names)
 
 
@@ -78,8 +81,11 @@ def disagreements(table: pd.DataFrame, daily: pd.DataFrame) -> list[str]:
     if not (off := [own for own in shared if (sums[own].to_numpy() != daily[own].to_numpy()).any()]):
         return []
     return [
-        f"In the series by district or age, {' and '.join(off)} do not sum to the city's. Days are not on "
-        "record for what Python code did to people, or for what ended before a checkpoint of format 1."
+        msg(
+            "In the series by district or age, {columns} do not sum to the city's. Days are not on record "
+            "for what Python code did to people, or for what ended before a checkpoint of format 1.",
+            columns=in_words(off),
+        )
     ]
 
 

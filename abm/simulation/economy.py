@@ -16,6 +16,7 @@ from abm.simulation.journal import Journal
 from abm.simulation.ledger import MONEY, PERIODS_A_DAY, Ledger, wealth
 from abm.simulation.todays_restrictions import TodaysRestrictions
 from abm.state import Part
+from abm.translation import msg
 
 MONEY_FIGURES = ("transfers", "revenue_lost", "family_savings", "firm_reserves", "treasury", "outside_world")
 TREASURY, OUTSIDE = range(2)
@@ -87,7 +88,9 @@ class Economy(Part):
     def switched_on(self) -> Self:
         """Itself, for a user's code that needs it to be."""
         if not self.enabled:
-            raise InputError("Nobody has savings or reserves in this scenario. Set economy.enabled to true.")
+            raise InputError(
+                msg("Nobody has savings or reserves in this scenario. Set economy.enabled to true.")
+            )
         return self
 
     def act(self) -> None:

@@ -13,6 +13,7 @@ from abm.scenario.series import day_number, written_day
 from abm.scenario.settings import LIVE, MAX_CHANGES, Change, Scenario, flatten
 from abm.scenario.solved_r0 import decides_transmissibility, shapes_r0
 from abm.scenario.timeline import changed, changes_by_day, changes_without, stages, with_value
+from abm.translation import msg
 
 Changes = Mapping[int, Mapping[str, Any]]
 OF_THE_VIRUS = ("disease.transmissibility", "disease.r0")
@@ -70,21 +71,27 @@ class RunSettings(NamedTuple):
         `days` changes the length of the run.
         """
         if not isinstance(values, Mapping):
-            raise InputError('Changes are a dictionary, like {"rules.closed_places.enabled": True}.')
+            raise InputError(msg('Changes are a dictionary, like {"rules.closed_places.enabled": True}.'))
         values = plain(values)
         values = values if LIVE.issuperset(values) else flatten(values)
         if "days" in values:
             days = values.pop("days")
             scenario, first = (with_value(own, "days", days) for own in (self.scenario, self.first))
             if scenario.days < day:
-                raise InputError(f"days is {scenario.days}, but {day} have been simulated already. Raise it.")
+                raise InputError(
+                    msg(
+                        "days is {days}, but {day} have been simulated already. Raise it.",
+                        days=scenario.days,
+                        day=day,
+                    )
+                )
             return self._replace(scenario=scenario, first=first).with_change(day, values, before)
         if not values:
             return self
         dated = self._dated_by_member() if self.scenario.ensemble else ()
         own = {key: value for key, value in values.items() if (key, day) not in dated}
         changes = {**self.changes, day: {**self.changes.get(day, {}), **own}}
-        after = changed(before, changes[day], f"in the change of day {day}, ")
+        after = changed(before, changes[day], _in_the_change_of(day))
         if linked := not LINKED.isdisjoint(values):
             _check_after(day, after, changes)
         # To repeat a change, or to take it back on its day, is no mistake, and leaves no entry to warn of.
@@ -125,7 +132,9 @@ class RunSettings(NamedTuple):
             earlier = listed.pop().set if listed and listed[-1].day == day else {}
             listed.append(_NO_CHANGE.with_checked("day", day).with_checked("set", earlier | new))
         if len(listed) > MAX_CHANGES:
-            raise InputError(f"A scenario holds at most {MAX_CHANGES:,} changes. Join those of one day.")
+            raise InputError(
+                msg("A scenario holds at most {limit:,} changes. Join those of one day.", limit=MAX_CHANGES)
+            )
         return scenario.with_checked("changes", tuple(listed))
 
 
@@ -138,10 +147,15 @@ def _on(day: int, first: Scenario, changes: Changes) -> Scenario:
     return changed(first, values) if values else first
 
 
+def _in_the_change_of(day: int) -> str:
+    """The words that begin an error about it."""
+    return msg("in the change of day {day}", day=day) + ", "
+
+
 def _check_after(day: int, current: Scenario, changes: Changes) -> None:
     """Refuse settings that a later change would contradict."""
     for own in sorted(own for own in changes if own > day and not LINKED.isdisjoint(changes[own])):
-        current = changed(current, changes[own], f"in the change of day {own}, ")
+        current = changed(current, changes[own], _in_the_change_of(own))
 
 
 def _as_from_the_start(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -24,6 +24,7 @@ from abm.simulation.responses import fear
 from abm.simulation.run_settings import RunSettings
 from abm.simulation.todays_restrictions import TodaysRestrictions
 from abm.state import Part, State, require, restore, state_of
+from abm.translation import msg
 
 P = TypeVar("P", bound=Part)
 
@@ -186,12 +187,19 @@ class Simulation(Part):
         """Refuse to go on past the end, or after a day that failed."""
         self._require_a_whole_day()
         if self.day >= self.scenario.days:
-            raise InputError(f"The run is over: the scenario has {self.scenario.days} days. Set days higher.")
+            raise InputError(
+                msg(
+                    "The run is over: the scenario has {days} days. Set days higher.", days=self.scenario.days
+                )
+            )
 
     def _require_a_whole_day(self) -> None:
         if self.mid_day:
             raise InputError(
-                f"Day {self.day} was begun and not finished, so this model cannot be used for that."
+                msg(
+                    "Day {day} was begun and not finished, so this model cannot be used for that.",
+                    day=self.day,
+                )
             )
 
     def _take_up(self, settings: Scenario) -> None:

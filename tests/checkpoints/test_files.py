@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import abm
 from tests.support.scenarios import as_bytes, everything, rule, small, stepped
+from tests.support.translation import stays_english
 
 
 def finish(model):
@@ -194,3 +195,9 @@ def test_no_array_of_a_checkpoint_can_go_missing_unnoticed(saved, tmp_path):
     for name in zipfile.ZipFile(io.BytesIO(saved)).namelist():
         with pytest.raises(abm.InputError):
             abm.CityModel.load(rewritten(saved, tmp_path, name, lambda content: None))
+
+
+def test_a_remark_stays_a_whole_message(tmp_path):
+    model = abm.CityModel(small({"disease.initial_infections": 400, "first_cases.min_age": 95}))
+    remarks = reopened(stepped(model, 1), tmp_path).results().remarks
+    assert remarks and stays_english(remarks) == []
