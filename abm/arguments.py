@@ -14,21 +14,37 @@ When = str | int | dt.date | None
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """An argument as an int, if it is a whole number in range."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value.__index__() <= high:
-        raise InputError(f"{name} is {value!r}, but it must be a whole number from {low:,} to {high:,}.")
+        raise InputError(
+            msg(
+                "{name} is {value!r}, but it must be a whole number from {low:,} to {high:,}.",
+                name=name,
+                value=value,
+                low=low,
+                high=high,
+            )
+        )
     return int(value.__index__())
 
 
 def amount(argument: str, value: Any, high: float) -> float:
     """A number from 0 to `high`."""
     if not isinstance(value, Real) or not 0 <= float(value) <= high:
-        raise InputError(f"{argument} is {value!r}, but it must be a number from 0 to {high:,.0f}.")
+        raise InputError(
+            msg(
+                "{argument} is {value!r}, but it must be a number from 0 to {high:,.0f}.",
+                argument=argument,
+                value=value,
+                high=high,
+            )
+        )
     return float(value)
 
 
 def code_of(argument: str, name: object, choices: Sequence[str]) -> int:
     """The position of a name among the choices."""
     if name not in choices:
-        raise InputError(f"{argument} cannot be {name!r}. {suggest(name, dict.fromkeys(choices))}")
+        refusal = msg("{argument} cannot be {name!r}.", argument=argument, name=name)
+        raise InputError(refusal + " " + suggest(name, dict.fromkeys(choices)))
     return choices.index(name)
 
 
@@ -48,8 +64,12 @@ def day_number(option: str, when: When, origin: dt.date | None) -> int:
         date = dt.datetime.fromisoformat(text).date()
     except ValueError:
         raise InputError(
-            f"{option} is {text[:40]!r}, but it must be a date like 2020-03-25, or a day number."
+            msg(
+                "{option} is {value!r}, but it must be a date like 2020-03-25, or a day number.",
+                option=option,
+                value=text[:40],
+            )
         ) from None
     if origin is None:
-        raise InputError(f"{option} is a date, but the table has only day numbers.")
+        raise InputError(msg("{option} is a date, but the table has only day numbers.", option=option))
     return (date - origin).days

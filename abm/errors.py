@@ -5,6 +5,16 @@ from difflib import get_close_matches
 
 from abm.translation import joined, msg
 
+_USUAL_CAUSES: tuple[str, ...] = (
+    msg("No such file or directory"),
+    msg("Permission denied"),
+    msg("Operation not permitted"),
+    msg("Is a directory"),
+    msg("Not a directory"),
+    msg("File name too long"),
+)
+"""Why a file cannot be read, in the words of operating systems."""
+
 
 class InputError(ValueError):
     """The user's input cannot be used. The message says where, what and how to mend it."""
@@ -32,6 +42,12 @@ def later_format(source: object, found: object, known: int) -> InputError:
             known=known,
         )
     )
+
+
+def reason_of(error: OSError) -> str:
+    """What the operating system said, as a message if it is one of the usual things."""
+    said = error.strerror or str(error)
+    return next((own for own in _USUAL_CAUSES if own == said), said)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -73,7 +73,7 @@ def restore(part: Part, state: State) -> None:
 def require(holds: Any, what: str) -> None:
     """Raise `ValueError` unless something holds."""
     if not holds:
-        raise ValueError(f"{what} is out of order")
+        raise ValueError(f"{what} is out of order")  # untranslated: a detail for programmers
 
 
 def all_below(column: Any, limit: int) -> bool:

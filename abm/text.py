@@ -5,7 +5,8 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
-from abm.errors import InputError
+from abm.errors import InputError, reason_of
+from abm.translation import msg
 
 # UTF-32 comes first, because its little-endian mark begins like UTF-16's.
 _MARKS = (
@@ -37,9 +38,17 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise InputError(
+            msg("{path} cannot be read: {reason}.", path=path, reason=reason_of(error))
+        ) from None
     if len(raw) > limit:
-        raise InputError(f"{path} is larger than the limit of {limit_mb} MB. Is it the right file?")
+        raise InputError(
+            msg(
+                "{path} is larger than the limit of {limit_mb} MB. Is it the right file?",
+                path=path,
+                limit_mb=limit_mb,
+            )
+        )
     return raw
 
 
@@ -58,7 +67,7 @@ def encoding_of(raw: bytes, path: Path) -> str:
         with suppress(UnicodeDecodeError):
             if "\0" not in codecs.getincrementaldecoder(encoding)().decode(raw, len(raw) < _A_START_BYTES):
                 return encoding
-    raise InputError(f"{path} is not a text file. Save it as plain text, in UTF-8.")
+    raise InputError(msg("{path} is not a text file. Save it as plain text, in UTF-8.", path=path))
 
 
 def _likely_encodings(raw: bytes) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from abm.kernels.codes import Job, Kind, Routine, Slot, names_of
 from abm.kernels.columns import Array, Rooms
 from abm.kernels.visits import mean_gathering
 from abm.scenario.city import CitySettings
+from abm.translation import msg
 
 KIND_NAMES = names_of(Kind)
 PRIVATE_KINDS = (Kind.WORKPLACE, Kind.SHOP, Kind.LEISURE)
@@ -79,6 +80,7 @@ class City:
         return City, tuple(getattr(self, own.name) for own in fields(self))  # So that it is read-only again.
 
     def __repr__(self) -> str:
+        # untranslated: for programmers
         return (
             f"<City of {self.population:,} people on {self.size_km2:,.4g} km²: {self.n_houses:,} houses, "
             f"{self.n_closed_places:,} closed places, {self.n_open_places:,} open places>"
@@ -147,7 +149,13 @@ class City:
     def place(self, index: int) -> Place:
         """One place, by its number."""
         if not 0 <= index < len(self.place_kind):
-            raise InputError(f"There is no place {index}: they are numbered 0 to {len(self.place_kind) - 1}.")
+            raise InputError(
+                msg(
+                    "There is no place {index}: they are numbered 0 to {last}.",
+                    index=index,
+                    last=len(self.place_kind) - 1,
+                )
+            )
         (x, y), area = self.positions_km[index].tolist(), float(self._floor_area_m2[index])
         return Place(
             int(index), KIND_NAMES[self.place_kind[index]], int(self.place_district[index]), x, y, area

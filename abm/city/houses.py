@@ -41,6 +41,7 @@ def _house_sizes(city: CitySettings, deprivation: Array, seed: int) -> Array:
 
     tilt = -50 if excess(-50) >= 0 else 50 if excess(50) <= 0 else brentq(excess, -50, 50)
     sizes = np.repeat(possible, allot(houses, softmax(log_weights + tilt * possible))).astype(np.int32)
+    # untranslated: the name of a stream of random numbers
     rng = stream(seed, "house sizes")
     while short := city.population - int(sizes.sum()):  # Rounding leaves a few people over or under.
         able = np.flatnonzero(sizes > 1 if short < 0 else sizes < len(possible))
@@ -64,6 +65,7 @@ def _of_given_sizes(city: CitySettings, seed: int) -> tuple[Array, Array]:
     means = softmax(log_weights + tilts[:, None] * possible, axis=1) @ possible
     shares = softmax(log_weights + np.interp(people / houses, means, tilts)[:, None] * possible, axis=1)
     sizes = np.repeat(np.tile(possible, count), allot_each(houses, shares).ravel()).astype(np.int32)
+    # untranslated: the name of a stream of random numbers
     district, rng = np.repeat(np.arange(count, dtype=np.uint16), houses), stream(seed, "house sizes")
     sizes = sizes[within_groups(district, rng.random(len(sizes), dtype=np.float32))]
     while (short := people - np.bincount(district, sizes).astype(np.int64)).any():  # What rounding left.

@@ -46,6 +46,7 @@ def _levels(
     scenario: Scenario, families: Families, workers: Array, travel: Travel, rng: np.random.Generator
 ) -> list[tuple[Array, Array]]:
     """The pupils of each level, and where along the curve they look for a place."""
+    # untranslated: the name of a stream of random numbers
     age, shares, others = families.age, scenario.people, stream(scenario.seed, "other schools")
     pupils = some_of(rng, (age >= SCHOOL_AGE) & (age < ADULT_AGE), shares.schooling)
     infants = some_of(others, (age >= PRESCHOOL_AGE) & (age < SCHOOL_AGE), shares.preschool)

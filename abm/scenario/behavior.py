@@ -5,11 +5,13 @@ from typing import Annotated, Any
 from abm.scenario.fields import ASSUMED, CommaSeparated, Number, Section, setting, share
 
 
+# untranslated: the reference manual
 def _visits(default: float, where: str) -> Any:
     description = f"An adult's visits to {where}, one period each, as far as free time allows."
     return setting(default, description, 0, 14, unit="a week", source=ASSUMED, live=True)
 
 
+# untranslated: the reference manual
 class BehaviorSettings(Section):
     """How often people go out when nothing stops them, and how they respond to the epidemic."""
 
@@ -57,10 +59,12 @@ class BehaviorSettings(Section):
     )
 
 
+# untranslated: the reference manual
 def _level(trips: str) -> Any:
     return share(1.0, f"Part of {trips} that people still make, of those that rules leave them.", live=True)
 
 
+# untranslated: the reference manual
 class CautionSettings(Section):
     """What people do of their own accord, apart from any rule. Each level usually takes a dated series."""
 

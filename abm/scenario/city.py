@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from abm.scenario.districts import MAX_DISTRICTS, MAX_KM, Flows, Outline
 from abm.scenario.fields import ASSUMED, Number, Probability, Section, Weight, Whole, setting, share
+from abm.translation import Message, msg
 
 MAX_POPULATION = 50_000_000
 MAX_AGE = 99
@@ -25,6 +26,7 @@ DISTRICT_LISTS = tuple(
     )
 )
 """The settings with a value for each district."""
+# untranslated: the reference manual
 _SURVEY = "Santiago's travel survey of 2012"
 _Name = Annotated[str, Field(max_length=100)]
 
@@ -33,6 +35,7 @@ def _by_district(what: str) -> Any:
     return setting((), f"For each district: {what}", max_length=MAX_DISTRICTS)
 
 
+# untranslated: the reference manual
 class CitySettings(Section):
     """The five numbers that build a city, and optional detail."""
 
@@ -224,10 +227,18 @@ class CitySettings(Section):
 
     @property
     def district_labels(self) -> tuple[str, ...]:
-        """What results call each district."""
+        """What the tables of results call each district, in any language."""
         unnamed = "Generated district" if self.is_generated else "District"
         names = self.district_names or ("",) * self.n_districts
         return tuple(" ".join(own.split()) or f"{unnamed} {at}" for at, own in enumerate(names))
+
+    def district_in_words(self, at: int) -> str:
+        """One of `district_labels`, as a message."""
+        if self.district_names and (name := " ".join(self.district_names[at].split())):
+            return Message(name)
+        if self.is_generated:
+            return msg("Generated district {number}", number=at)
+        return msg("District {number}", number=at)
 
     def district_shares(self) -> NDArray[np.float64]:
         """Each district's share of the people, as far as it is given."""

@@ -39,6 +39,7 @@ def _factor(risks: str) -> Any:
     return setting(1.0, f"Factor on {risks}. A change acts on infections from then on.", 0, 10_000, live=True)
 
 
+# untranslated: the reference manual
 class DiseaseSettings(Section):
     """A preset supplies whatever is not given."""
 
@@ -172,6 +173,7 @@ class FirstCasesSettings(Section):
     )
 
 
+# untranslated: the reference manual
 class Variant(Section):
     """A variant of the virus. It has the same durations as the original."""
 

@@ -10,6 +10,7 @@ from pydantic import PlainValidator
 
 from abm.scenario.districts import district_numbers
 from abm.scenario.fields import MAX_DAYS, read_day
+from abm.translation import msg
 
 MAX_DISTRICT_SPELLS = 10_000
 
@@ -18,12 +19,12 @@ def read_district(value: Any) -> int | str:
     """A name or a number. Anything else raises `ValueError`."""
     if isinstance(value, str) or (type(value) in (int, float) and 0 <= value < 1e12 and not value % 1):
         return value if isinstance(value, str) else int(value)
-    raise ValueError("a district is a name, or a whole number from 0 on")
+    raise ValueError(msg("a district is a name, or a whole number from 0 on"))
 
 
 def _district_spell(value: Any) -> tuple[Any, ...]:
     if not isinstance(value, list | tuple) or not 2 <= len(value) <= 3:
-        raise ValueError('each is a district, a first day and a last day, like [["Centro", 10, 20]]')
+        raise ValueError(msg('each is a district, a first day and a last day, like [["Centro", 10, 20]]'))
     return (read_district(value[0]), *map(read_day, value[1:]))
 
 

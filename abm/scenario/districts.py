@@ -14,8 +14,9 @@ from pydantic import AfterValidator, Field
 
 from abm.errors import InputError, suggest
 from abm.text import folded
+from abm.translation import msg
 
-GENERATED = "The districts are generated, and stand for no real ones."
+GENERATED = msg("The districts are generated, and stand for no real ones.")
 MAX_DISTRICTS = 1000
 MAX_KM = 20_000
 MAX_OUTLINE_CORNERS = 2000
@@ -24,13 +25,16 @@ _RING = rf"{_CORNER}(?: {_CORNER}){{2,}}"
 _FLOW = r"\d{1,3}:\d{1,12}(?:\.\d{1,12})?"
 
 
-def district_numbers(districts: Iterable[Any], names: tuple[str, ...]) -> list[Any]:
-    """Districts with each name turned into its number. Case and accents count only to tell two apart."""
+def district_numbers(districts: Iterable[Any], names: tuple[str, ...], key: str = "districts") -> list[Any]:
+    """Districts with each name turned into its number. Case and accents count only to tell two apart.
+
+    An error calls the list by its `key`.
+    """
     districts = list(districts)
     if not any(isinstance(own, str) for own in districts):
         return districts
     index = _index_of(names)
-    return [_number_of(own, index, names) if isinstance(own, str) else own for own in districts]
+    return [_number_of(own, index, names, key) if isinstance(own, str) else own for own in districts]
 
 
 @lru_cache(maxsize=16)
@@ -42,32 +46,34 @@ def _index_of(names: tuple[str, ...]) -> dict[object, list[int]]:
     return index
 
 
-def _number_of(name: str, index: dict[object, list[int]], names: tuple[str, ...]) -> int:
+def _number_of(name: str, index: dict[object, list[int]], names: tuple[str, ...], key: str) -> int:
     found = index.get(name) or index.get(tuple(folded(name).split()), [])
     if len(found) == 1:
         return found[0]
     if found:
-        mend = f"districts {found[0]} and {found[1]} are both called that. Give the number."
+        mend = msg(
+            "districts {one} and {other} are both called that. Give the number.", one=found[0], other=found[1]
+        )
     elif names:
-        mend = f"no district is called that. {suggest(name, names)}"
+        mend = msg("no district is called that.") + " " + suggest(name, names)
     else:
-        mend = "the districts have no names. Give numbers, without quotes, or set city.district_names."
-    raise InputError(f'districts has "{name[:100]}", but {mend}')
+        mend = msg("the districts have no names. Give numbers, without quotes, or set city.district_names.")
+    raise InputError(msg('{key} has "{name}", but {mend}', key=key, name=name[:100], mend=mend))
 
 
 @lru_cache(maxsize=4 * MAX_DISTRICTS)
 def _checked_flows(text: str) -> str:
     if not re.fullmatch(rf"\s*(?:{_FLOW}(?:\s+{_FLOW})*+)?\s*", text):
-        raise ValueError('it takes pairs of a district\'s number and its people, like "0:620 3:45"')
+        raise ValueError(msg('it takes pairs of a district\'s number and its people, like "0:620 3:45"'))
     return text
 
 
 @lru_cache(maxsize=2 * MAX_DISTRICTS)
 def _checked_outline(text: str) -> str:
     if text.count(",") > MAX_OUTLINE_CORNERS:
-        raise ValueError(f"it may have {MAX_OUTLINE_CORNERS:,} corners. Simplify it")
+        raise ValueError(msg("it may have {most:,} corners. Simplify it", most=MAX_OUTLINE_CORNERS))
     if not re.fullmatch(rf"{_RING}(?:; ?{_RING})*+", text):
-        raise ValueError('it takes three or more corners in km, like "0,0 2.5,0 2.5,1.8"')
+        raise ValueError(msg('it takes three or more corners in km, like "0,0 2.5,0 2.5,1.8"'))
     return text
 
 

@@ -6,12 +6,13 @@ from random import Random
 from typing import Any
 
 from abm.errors import InputError
-from abm.scenario.fields import note_of
+from abm.scenario.fields import as_typed, note_of
 from abm.scenario.messages import unknown_key
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.series import is_series
 from abm.scenario.settings import SETTINGS, Scenario, declared_key
 from abm.scenario.timeline import check_changes
+from abm.translation import msg
 
 ALIKE_IN_ALL = (
     "days",
@@ -27,6 +28,7 @@ ALIKE_IN_ALL = (
     "city.district",
 )
 """Keys that begin so shape the tables, which the replicates share."""
+_AT_THE_ENDS = (msg("at the low ends of the assumptions,"), msg("at the high ends of the assumptions,"))
 
 
 def member_of(
@@ -40,10 +42,11 @@ def member_of(
     }
     if scenario.ensemble:
         number = replicate % len(scenario.ensemble)
-        values, origin = values | scenario.ensemble[number], f"{origin}in member {number} of the ensemble, "
+        values |= scenario.ensemble[number]
+        where = msg("in member {number} of the ensemble,", number=number)
     else:
-        origin = f"{origin}in the assumptions of replicate {replicate}, "
-    return _with_values(scenario, values, origin)
+        where = msg("in the assumptions of replicate {replicate},", replicate=replicate)
+    return _with_values(scenario, values, origin + where + " ")
 
 
 def drawn_values(scenario: Scenario, replicate: int) -> dict[str, Any]:
@@ -71,9 +74,13 @@ def _value_at(scenario: Scenario, key: str, quantile: float) -> Any:
 
 def _with_values(scenario: Scenario, values: dict[str, Any], origin: str) -> Scenario:
     if alike := [key for key in values if key.startswith(ALIKE_IN_ALL)]:
-        raise InputError(f"{origin}{alike[0]} is set, but it must be the same in all. Set it outside.")
+        raise InputError(
+            origin + msg("{key} is set, but it must be the same in all. Set it outside.", key=alike[0])
+        )
     for key in (key for key, own in values.items() if is_series(key, plain(own))):
-        raise InputError(f'{origin}{key} has a series. Give each of its days a key, like "{key}@30".')
+        raise InputError(
+            origin + msg('{key} has a series. Give each of its days a key, like "{key}@30".', key=key)
+        )
     given = {key: own for key, own in plain(scenario).items() if key not in ("ensemble", "assumptions")}
     member = validate(overlay(given, values, origin), lambda key: origin)
     check_changes(member, origin)
@@ -85,14 +92,19 @@ def check_members(scenario: Scenario, origin: str) -> None:
     for key, (low, high) in scenario.assumptions.items():
         if not _is_of_numbers(scenario, key):
             unknown = declared_key(key) not in SETTINGS or "@" in key
-            raise InputError(
-                f"{origin}in assumptions, {unknown_key(key) if unknown else f'{key} is no number.'}"
-            )
+            fault = unknown_key(key) if unknown else msg("{key} is no number.", key=key)
+            raise InputError(origin + msg("in assumptions, {fault}", fault=fault))
         if low > high:
-            raise InputError(f"{origin}in assumptions, {key} is [{low:g}, {high:g}]. Put the low end first.")
-    for quantile, end in enumerate(("low", "high") if scenario.assumptions else ()):
+            fault = msg(
+                "{key} is [{low}, {high}]. Put the low end first.",
+                key=key,
+                low=as_typed(low),
+                high=as_typed(high),
+            )
+            raise InputError(origin + msg("in assumptions, {fault}", fault=fault))
+    for quantile, where in enumerate(_AT_THE_ENDS if scenario.assumptions else ()):
         ends = {key: _value_at(scenario, key, quantile) for key in scenario.assumptions}
-        _with_values(scenario, ends, f"{origin}at the {end} ends of the assumptions, ")
+        _with_values(scenario, ends, origin + where + " ")
     for number in range(len(scenario.ensemble)):
         member_of(scenario, number, origin, drawn=())
 

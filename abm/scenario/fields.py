@@ -20,12 +20,15 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
+from abm.translation import msg
+
 MAX_DAYS = 3650
 DECADES = 10
 ASSUMED = "assumption"
 LEFT_OUT = "none"
 """Written for an optional setting, it leaves it out. TOML has no null."""
-TUNED = "tuned; see validation"
+TUNED = "tuned; see validation"  # untranslated: a source in the reference manual
+NOT_A_NUMBER = msg("it must be a number")
 
 
 class Grouped(float):
@@ -37,27 +40,38 @@ def parse_float(text: str) -> float:
     return Grouped(text) if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) else float(text)
 
 
+def as_typed(value: float) -> str:
+    """A setting's value for a message. It keeps its decimal point in any language, as in a file."""
+    return f"{value:g}"
+
+
 def _number(value: Any) -> Any:
     if isinstance(value, str):
         if "%" in value:
-            raise ValueError("it must be a plain number. For 15 %, write 0.15")
+            raise ValueError(msg("it must be a plain number. For 15 %, write 0.15"))
         if "," in value or value.count(".") > 1:
-            raise ValueError("it must be a number with a decimal point and no separators, like 0.15 or 20000")
-        raise ValueError("it must be a number, written without quotes")
+            raise ValueError(
+                msg("it must be a number with a decimal point and no separators, like 0.15 or 20000")
+            )
+        raise ValueError(msg("it must be a number, written without quotes"))
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise ValueError("it must be a number")
+        raise ValueError(NOT_A_NUMBER)
     if not abs(value) < 1e30:
-        raise ValueError("it must be a finite number")
+        raise ValueError(msg("it must be a finite number"))
     return value
 
 
 def _whole(value: Any) -> int:
     if isinstance(value, Grouped):
         raise ValueError(
-            f"{value:.3f} is ambiguous. Write {value * 1000:.0f}, or a whole number with no point"
+            msg(
+                "{written} is ambiguous. Write {meant}, or a whole number with no point",
+                written=format(value, ".3f"),
+                meant=round(value * 1000),
+            )
         )
     if _number(value) != int(value):
-        raise ValueError("it must be a whole number")
+        raise ValueError(msg("it must be a whole number"))
     return int(value)
 
 
@@ -67,26 +81,26 @@ def read_date(value: Any) -> dt.date:
         try:
             value = dt.datetime.fromisoformat(value.strip())
         except ValueError:
-            raise ValueError("a date is written year-month-day, like 2020-03-25") from None
+            raise ValueError(msg("a date is written year-month-day, like 2020-03-25")) from None
     if isinstance(value, dt.datetime):
         if value.time() != dt.time():
-            raise ValueError("it must be a date with no time of day, like 2020-03-25")
+            raise ValueError(msg("it must be a date with no time of day, like 2020-03-25"))
         value = value.date()
     if not isinstance(value, dt.date):
-        raise ValueError("it must be a date, like 2020-03-25")
+        raise ValueError(msg("it must be a date, like 2020-03-25"))
     if not 1700 <= value.year <= 2200:
-        raise ValueError("the year must be between 1700 and 2200")
+        raise ValueError(msg("the year must be between 1700 and 2200"))
     return value
 
 
 def read_day(value: Any) -> int | dt.date:
     """A day number or a date. Anything else raises `ValueError`, with the mend."""
     if isinstance(value, str) and value.strip().isdigit():
-        raise ValueError("a day number is written without quotes")
+        raise ValueError(msg("a day number is written without quotes"))
     if isinstance(value, str | dt.date):
         return read_date(value)
     if not 0 <= _whole(value) < 1_000_000:
-        raise ValueError("it must be a day number from 0 on, or a date like 2020-03-25")
+        raise ValueError(msg("it must be a day number from 0 on, or a date like 2020-03-25"))
     return int(value)
 
 
@@ -95,7 +109,7 @@ def _switch(value: Any) -> bool:
         return value.strip().lower() == "true"
     if isinstance(value, int) and value in (0, 1):
         return bool(value)
-    raise ValueError("it must be true or false")
+    raise ValueError(msg("it must be true or false"))
 
 
 def _names(value: Any) -> Any:
@@ -107,7 +121,10 @@ def _by_decade(value: Any, one_share: Callable[[Any], float]) -> Any:
         return one_share(value)
     if len(value) != DECADES or not all(0 <= _number(own) <= 1 for own in value):
         raise ValueError(
-            f"it takes one share between 0 and 1, or {DECADES} of them, one for each decade of age"
+            msg(
+                "it takes one share between 0 and 1, or {decades} of them, one for each decade of age",
+                decades=DECADES,
+            )
         )
     return tuple(map(float, value))
 

@@ -21,6 +21,7 @@ from abm.scenario.settings import Scenario, flatten
 from abm.scenario.timeline import check_changes
 from abm.scenario.warnings import scenario_warnings
 from abm.text import read_text
+from abm.translation import msg
 from abm.version import __version__
 
 MAX_SCENARIO_MB = 10
@@ -60,7 +61,7 @@ def read_scenario(
     """Like `load_scenario`, without the warnings. `overrides_origin` begins errors about the overrides."""
     overrides = {} if overrides is None else overrides
     if not isinstance(overrides, Mapping):
-        raise InputError('The overrides must be a dictionary, like {"city.population": 5000}.')
+        raise InputError(msg('The overrides must be a dictionary, like {"city.population": 5000}.'))
     try:
         data, origin = _read(source)
         overridden = flatten(overrides)
@@ -69,7 +70,9 @@ def read_scenario(
             lambda key: overrides_origin if key in overridden else origin,
         )
     except RecursionError:
-        raise InputError("The scenario is nested too deeply. Settings have at most three levels.") from None
+        raise InputError(
+            msg("The scenario is nested too deeply. Settings have at most three levels.")
+        ) from None
     check_changes(scenario, origin)
     if not isinstance(source, Scenario) or {"ensemble", "assumptions"} & set(overrides):
         check_members(scenario, origin)  # It is slow, so only when they are new.
@@ -82,7 +85,9 @@ def _read(source: ScenarioSource) -> tuple[dict[str, Any], str]:
     if isinstance(source, Mapping):
         return overlay({}, source), ""
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"The scenario is {show(source)}, but it must be a built-in name or a file.")
+        raise InputError(
+            msg("The scenario is {value}, but it must be a built-in name or a file.", value=show(source))
+        )
     path = _find(source)
     built_in = path in builtin_scenarios().values()
     label = path.stem if built_in else path
@@ -102,17 +107,20 @@ def parse_toml(text: str, label: object) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=parse_float)
     except ValueError as error:
-        raise InputError(f"{label} is not valid TOML: {error}.{_offending_line(text, error)}") from None
+        refusal = msg("{label} is not valid TOML: {error}.", label=label, error=error)
+        raise InputError(refusal + _offending_line(text, error)) from None
     except RecursionError:
-        raise InputError(f"{label} is nested too deeply. Settings have at most four levels.") from None
+        raise InputError(
+            msg("{label} is nested too deeply. Settings have at most four levels.", label=label)
+        ) from None
 
 
 def _offending_line(text: str, error: Exception) -> str:
     lines = text.split("\n")
     number = re.search(r"line (\d+)", str(error))
     line = lines[int(number[1]) - 1] if number else lines[-1]
-    return (
-        f"\n    {line.strip()[:100]}\nA setting is written key = value. Text takes straight quotes; numbers "
+    return f"\n    {line.strip()[:100]}\n" + msg(
+        "A setting is written key = value. Text takes straight quotes; numbers "
         "take a decimal point and no separators; dates are like 2020-03-25; switches are true or false."
     )
 
@@ -131,10 +139,8 @@ def _find(source: str | os.PathLike[str]) -> Path:
             return path
     except (OSError, ValueError, RuntimeError):
         pass  # No file can have such a name.
-    raise InputError(
-        f"{os.fspath(source)[:200]} is neither a scenario file nor a built-in scenario. "
-        f"{suggest(Path(source).stem, builtin)}"
-    )
+    refusal = msg("{name} is neither a scenario file nor a built-in scenario.", name=os.fspath(source)[:200])
+    raise InputError(refusal + " " + suggest(Path(source).stem, builtin))
 
 
 def builtin_named(name: str, folder: Path, origin: str = "") -> Path:
@@ -167,7 +173,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     """Split KEY=VALUE. The value is read as in a file, except that text needs no quotes."""
     key, equals, written = (part.strip() for part in text.partition("="))
     if not equals or not key:
-        raise InputError(f"{show(text)} must be KEY=VALUE, like city.population=5000.")
+        raise InputError(msg("{text} must be KEY=VALUE, like city.population=5000.", text=show(text)))
     for candidate in (written, re.sub(r"^\.(?=\d)", "0.", written)):
         try:
             value = tomllib.loads(f"value = {candidate}", parse_float=parse_float)["value"]
@@ -179,6 +185,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 
 def to_toml(scenario: Scenario) -> str:
     """A file that spells out every value, so that it repeats the run whatever the defaults become."""
+    # untranslated: a file is the same in any language
     return _as_toml(scenario.model_dump(exclude_none=True), "To repeat the run: abm run scenario.toml")
 
 
@@ -187,7 +194,7 @@ def to_short_toml(scenario: Scenario) -> str:
     given = scenario.model_dump(exclude_unset=True, exclude_none=True)
     return _as_toml(
         {"format": scenario.format, "changes": [], **given},
-        "What is left out has its default.",
+        "What is left out has its default.",  # untranslated: a file is the same in any language
     )
 
 
@@ -200,6 +207,7 @@ def _as_toml(values: Mapping[str, Any], remark: str) -> str:
             data.pop(optional, None)
     if data.get("fitted") == plain(FittedSettings().model_dump(exclude_none=True)):
         del data["fitted"]
+    # untranslated: a file is the same in any language
     heading = f"# Written by City ABM {__version__}. {remark}"
     return f"{heading}\n{_INNER_LIST.sub(_on_one_line, tomli_w.dumps(data))}"
 

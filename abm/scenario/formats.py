@@ -3,26 +3,28 @@
 from collections.abc import Mapping
 from typing import Any
 
+from abm.translation import msg
+
 FORMAT_1: dict[str, dict[str, Any]] = {
-    "Families visit each other": {"places.visit.families": 0},
-    "People ride public transport, which rule 4 can limit": {
+    msg("Families visit each other"): {"places.visit.families": 0},
+    msg("People ride public transport, which rule 4 can limit"): {
         "people.transit_riders": 0.0,
         "rules.closed_places.kinds": ("workplace", "school", "shop", "leisure"),
     },
-    "People make up for lost trips": {
+    msg("People make up for lost trips"): {
         f"behavior.made_up_{trips}": 0.0 for trips in ("shopping", "visits", "outdoors")
     },
-    "There are preschools and universities, and employment goes by age": {
+    msg("There are preschools and universities, and employment goes by age"): {
         "people.preschool": 0.0,
         "people.university": 0.0,
         "people.employment_by_age": (1.0,) * 10,
     },
-    "Deprivation does more": {
+    msg("Deprivation does more"): {
         "deprivation.crowding": 1.0,
         "deprivation.remote_work": 1.0,
         "deprivation.staying_home": 0.0,
     },
-    "Severity goes by sex, and not all who die pass through intensive care": {
+    msg("Severity goes by sex, and not all who die pass through intensive care"): {
         "disease.male_risk": 1.0,
         "disease.death_on_ward_by_age": (0.0,) * 10,
         "disease.death_at_home": 0.0,
@@ -44,8 +46,8 @@ FORMAT_1: dict[str, dict[str, Any]] = {
             )
         },
     },
-    "Where districts have centers, people choose places by distance on the map": {"city.travel": "list"},
-    "Transmission is tuned again, for the same R0": {
+    msg("Where districts have centers, people choose places by distance on the map"): {"city.travel": "list"},
+    msg("Transmission is tuned again, for the same R0"): {
         "disease.transmissibility": {"influenza": 0.01437, "measles": 0.248},
         "places.house.contact": 1.0,
         "places.workplace.contact": 3.5,

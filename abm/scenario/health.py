@@ -20,6 +20,7 @@ from abm.scenario.fields import (
 from abm.scenario.rules import Dated, Districts
 
 Priority = Literal["age", "chronic", "hospital_staff", "essential", "ordinary", "remote", "informal", "pupil"]
+# untranslated: the reference manual
 _CORONAVAC = "CoronaVac in Chile (Jara 2021)"
 
 
@@ -31,6 +32,7 @@ def _assumed(default: float, description: str) -> Any:
     return share(default, description, source=ASSUMED, live=True)
 
 
+# untranslated: the reference manual
 class TestingSettings(Dated):
     """The health authority tests people with symptoms first, then traced contacts, then anyone."""
 
@@ -62,6 +64,7 @@ class TestingSettings(Dated):
     )
 
 
+# untranslated: the reference manual
 class TracingSettings(Dated):
     """The contacts of confirmed cases are found and quarantined at home."""
 
@@ -76,6 +79,7 @@ class TracingSettings(Dated):
     )
 
 
+# untranslated: the reference manual
 class HospitalsSettings(Section):
     """Beds free for the epidemic's patients."""
 
@@ -89,6 +93,7 @@ class HospitalsSettings(Section):
     death_without_intensive_care: Number = _assumed(0.25, "The same, without needed intensive care.")
 
 
+# untranslated: the reference manual
 class VaccinationSettings(Dated):
     """A campaign with one vaccine. One dose stands for a full course."""
 

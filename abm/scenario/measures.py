@@ -7,9 +7,11 @@ from abm.scenario.fields import ASSUMED, CommaSeparated, Number, Section, Whole,
 from abm.scenario.rules import ClosedKindName, EssentialOnly, RuleSettings
 
 DaytimeName = Literal["morning", "afternoon", "early_evening", "evening"]
+# untranslated: the reference manual
 _CLOTH = "within the range for cloth masks in CERN's CAiMIRA model"
 
 
+# untranslated: the reference manual
 class Masks(RuleSettings):
     """Masks, worn everywhere but in houses."""
 
@@ -28,6 +30,7 @@ class Ventilation(RuleSettings):
     )
 
 
+# untranslated: the reference manual
 class SchoolClosure(RuleSettings):
     """Schools are restricted, on days of their own."""
 
@@ -77,6 +80,7 @@ class Gatherings(RuleSettings):
     )
 
 
+# untranslated: the reference manual
 class TransitLimit(RuleSettings):
     """Public transport takes fewer riders. The others get there in another way, such as on foot."""
 

@@ -9,8 +9,10 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from abm.errors import suggest
-from abm.scenario.fields import note_of
+from abm.scenario.fields import NOT_A_NUMBER, as_typed, note_of
 from abm.scenario.settings import CAPACITY, LIVE, SECTIONS, SETTINGS, declared_key
+from abm.scenario.units import unit_of
+from abm.translation import joined, msg, nmsg, number
 
 
 def show(value: Any) -> str:
@@ -18,7 +20,7 @@ def show(value: Any) -> str:
     if isinstance(value, bool):
         text = str(value).lower()
     elif isinstance(value, int) and value.bit_length() > 200:
-        text = "huge"
+        text = msg("huge")
     elif isinstance(value, str):
         text = f'"{value}"'
     else:
@@ -39,20 +41,28 @@ def unknown_key(key: str) -> str:
         or [prefix + name for name in get_close_matches(leaf, siblings, n=1)]
         or get_close_matches(key.lower(), known, n=1, cutoff=0.7)
     )
+    refusal = msg("{key} is not a setting.", key=key)
     if nearest:
-        return f"{key} is not a setting. Did you mean {nearest[0]}?"
-    return f"{key} is not a setting." + (f" Choose from: {', '.join(siblings)}." if siblings else "")
+        return refusal + " " + msg("Did you mean {choice}?", choice=nearest[0])
+    if siblings:
+        return refusal + " " + msg("Choose from: {choices}.", choices=", ".join(siblings))
+    return refusal
 
 
 def not_live(key: str) -> str:
     """Say that a setting cannot change during a run."""
     if "@" in key:
-        return f"{key.partition('@')[0]} takes one value here. Put its dated values in the scenario."
+        return msg(
+            "{key} takes one value here. Put its dated values in the scenario.", key=key.partition("@")[0]
+        )
     if key.startswith(f"{CAPACITY}."):
-        return f"{key} cannot change alone. Give every kind that is limited: capacity = {{ shop = 0.5 }}."
-    return (
-        f"{key} cannot change during a run. Policies, behavior, caution, transmissibility, severity and the "
-        "contact and ventilation of places can."
+        return msg(
+            "{key} cannot change alone. Give every kind that is limited: capacity = { shop = 0.5 }.", key=key
+        )
+    return msg(
+        "{key} cannot change during a run. Policies, behavior, caution, transmissibility, severity and the "
+        "contact and ventilation of places can.",
+        key=key,
     )
 
 
@@ -60,17 +70,28 @@ def explain(error: ValidationError) -> Iterator[tuple[str, str]]:
     """Each fault as its dotted key and a sentence."""
     for fault in error.errors():
         key = ".".join(part for part in fault["loc"] if isinstance(part, str))
-        if fault["loc"][:1] == ("assumptions",):
-            yield key, f'{key} takes a low and a high end from 0 on, like "behavior.shop_visits" = [2, 4].'
-        elif fault["loc"][:1] == ("changes",) and fault["type"] != "value_error":
-            yield key, 'each [[changes]] has just a day and a set, like day = 60 and set = { "key" = value }.'
-        elif fault["type"] == "extra_forbidden":
-            yield key, unknown_key(key)
-        elif fault["type"] == "too_short" and len(fault["input"]) >= fault["ctx"]["min_length"]:
-            continue  # The list is short only for want of an entry that has an error of its own.
-        else:
-            place = "".join(f" (entry {part + 1})" for part in fault["loc"] if isinstance(part, int))
-            yield key, f"{key}{place} is {show(fault['input'])}, but {_requirement(key, fault)}"
+        if sentence := _sentence(key, fault):
+            yield key, sentence
+
+
+def _sentence(key: str, fault: ErrorDetails) -> str | None:
+    if fault["loc"][:1] == ("assumptions",):
+        return msg(
+            '{key} takes a low and a high end from 0 on, like "behavior.shop_visits" = [2, 4].', key=key
+        )
+    if fault["loc"][:1] == ("changes",) and fault["type"] != "value_error":
+        return msg('each [[changes]] has just a day and a set, like day = 60 and set = { "key" = value }.')
+    if fault["type"] == "extra_forbidden":
+        return unknown_key(key)
+    if fault["type"] == "too_short" and len(fault["input"]) >= fault["ctx"]["min_length"]:
+        return None  # The list is short only for want of an entry that has an error of its own.
+    entries = [msg("(entry {number})", number=at + 1) for at in fault["loc"] if isinstance(at, int)]
+    return msg(
+        "{key} is {value}, but {requirement}",
+        key=joined(" ", [key, *entries]),
+        value=show(fault["input"]),
+        requirement=_requirement(key, fault),
+    )
 
 
 def _requirement(key: str, fault: ErrorDetails) -> str:
@@ -82,44 +103,51 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
                 key in LIVE
                 and "spells" not in key
                 and isinstance(fault["input"], list)
-                and mend == "it must be a number"
+                and mend == NOT_A_NUMBER
             ):
-                mend += ". For a value on each day, write { values = [...] }"
-            return mend if mend.endswith("?") else f"{mend}."
+                mend += ". " + msg("For a value on each day, write { values = [...] }")
+            return mend if mend.endswith(("?", ".")) else mend + "."
+        case "greater_than":
+            return msg("it must be above {low}.", low=as_typed(context["gt"]))
         case "greater_than_equal" | "less_than_equal":
             return _range(key, fault["input"])
         case "literal_error":
             choices = re.findall(r"'(\w+)'", context["expected"])
-            return f"that is not one of its choices. {suggest(fault['input'], choices)}"
+            return msg("that is not one of its choices.") + " " + suggest(fault["input"], choices)
         case "too_short":
-            return f"it needs at least {context['min_length']} values."
+            return nmsg(
+                "it needs at least {count} value.", "it needs at least {count} values.", context["min_length"]
+            )
         case "too_long":
-            return f"it takes at most {context['max_length']} values."
+            return msg("it takes at most {most} values.", most=context["max_length"])
         case "string_too_long":
-            return f"it takes at most {context['max_length']:,} characters."
+            return msg("it takes at most {most:,} characters.", most=context["max_length"])
         case "tuple_type":
-            return "it must be a list, in square brackets."
+            return msg("it must be a list, in square brackets.")
         case "string_type":
-            return "it must be text, in quotes."
+            return msg("it must be text, in quotes.")
         case "dict_type" if key == "ensemble":
-            return "each member is a table of dotted keys and values."
+            return msg("each member is a table of dotted keys and values.")
         case "model_type" | "dict_type":
             example = next(name for name in SETTINGS if name.startswith(f"{declared_key(key)}."))
-            return f"it is a group of settings. Name one of them, such as {example}."
-    return f"{fault['msg'].lower()}."
+            return msg("it is a group of settings. Name one of them, such as {example}.", example=example)
+    return msg("that is not a value that it can take.")
 
 
 def _range(key: str, value: float) -> str:
     note = note_of(SETTINGS[declared_key(key)])
     if key == "format" and value > 1:
-        return f"this version reads formats up to {note.high}. Upgrade city-abm."
+        return msg("this version reads formats up to {high}. Upgrade city-abm.", high=note.high)
     if note.unit in ("share", "shares"):
-        mend = f" For {value:g} %, write {value / 100:g}." if 1 < value <= 100 else ""
-        return f"it is a share between 0 and 1.{mend}"
+        rule = msg("it is a share between 0 and 1.")
+        if not 1 < value <= 100:
+            return rule
+        mend = msg("For {percent} %, write {share}.", percent=as_typed(value), share=as_typed(value / 100))
+        return rule + " " + mend
     if note.low is None or note.high is None:
-        return "it must be between 0 and 1e12."
-    low, high = (
-        f"{bound:,.0f}" if isinstance(bound, float) and bound >= 1000 else f"{bound:,}"
-        for bound in (note.low, note.high)
-    )
-    return f"it must be between {low} and {high}{f' {note.unit}' if note.unit else ''}."
+        return msg("it must be between 0 and 1e12.")
+    # A small bound keeps its decimal point, as it would be typed.
+    low, high = (number(int(own)) if own >= 1000 else str(own) for own in (note.low, note.high))
+    if note.unit:
+        return msg("it must be between {low} and {high} {unit}.", low=low, high=high, unit=unit_of(key))
+    return msg("it must be between {low} and {high}.", low=low, high=high)

@@ -16,6 +16,7 @@ def _pay(default: float, job: str) -> Any:
     return setting(default, f"Pay in {job} job, relative to an ordinary one.", 0.01, 100, source=ASSUMED)
 
 
+# untranslated: the reference manual
 class CostsSettings(Section):
     """What an absence costs."""
 
@@ -42,6 +43,7 @@ class CostsSettings(Section):
     offline_schooling: Number = share(0.15, "The same, with no connection.", source=ASSUMED, live=True)
 
 
+# untranslated: the reference manual
 class EconomySettings(Section):
     """Families' savings and firms' reserves, and what they do when those run out."""
 
@@ -80,6 +82,7 @@ class EconomySettings(Section):
     )
 
 
+# untranslated: the reference manual
 class TransfersSettings(Dated):
     """The state pays families a flat sum."""
 
@@ -91,6 +94,7 @@ class TransfersSettings(Dated):
     )
 
 
+# untranslated: the reference manual
 class GovernmentSettings(Section):
     """The government."""
 

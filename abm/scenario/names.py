@@ -7,6 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from abm.errors import InputError, ScenarioWarning
+from abm.translation import msg
+
+_HIDES_A_FILE = msg(
+    "{name} is a built-in name, so the built-in is used and not your file {written}. To use yours, write "
+    "./{written}"
+)
+_HIDES_A_FOLDER = msg(
+    "{name} is a built-in name, so the built-in is used and not your folder {written}. To use yours, write "
+    "./{written}"
+)
 
 
 def warn_if_hidden(name: str, folder: Path, is_alike: Callable[[Path], bool], origin: str = "") -> None:
@@ -20,10 +30,9 @@ def warn_if_hidden(name: str, folder: Path, is_alike: Callable[[Path], bool], or
         with suppress(InputError):  # What cannot be read is not alike.
             if is_alike(file):
                 continue
-        kind = "file" if file == own else "folder"
+        said = _HIDES_A_FILE if file == own else _HIDES_A_FOLDER
         warnings.warn(
-            f"{origin}{name} is a built-in name, so the built-in is used and not your {kind} {written}. "
-            f"To use yours, write ./{written}",
+            origin + msg(said, name=name, written=written),
             ScenarioWarning,
             stacklevel=2,
         )

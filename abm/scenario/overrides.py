@@ -15,6 +15,7 @@ from abm.scenario.replaced_districts import drop_replaced_districts
 from abm.scenario.rules import ClosedPlaces
 from abm.scenario.series import changes_of_series, day_number, is_series, written_day
 from abm.scenario.settings import CAPACITY, SECTIONS, SETTINGS, Scenario, declared_key, flatten
+from abm.translation import joined, msg
 
 _MOST_FAULTS_SHOWN = 10
 
@@ -28,7 +29,7 @@ def validate(data: Mapping[str, Any], origin: Callable[[str], str] = lambda key:
     else:
         faults = [origin(sentence.split()[0]) + sentence for sentence in contradictions(scenario)]
     if faults:
-        raise InputError("\n".join(list(dict.fromkeys(faults))[:_MOST_FAULTS_SHOWN]))
+        raise InputError(joined("\n", list(dict.fromkeys(faults))[:_MOST_FAULTS_SHOWN]))
     return scenario
 
 
@@ -84,7 +85,9 @@ def overlay(data: Mapping[str, Any], overrides: Mapping[str, Any], origin: str =
         for change in filter(_is_change, changes) if series else ():
             own = flatten(change["set"])
             if "changes" in flat and (twice := own.keys() & series):
-                raise InputError(f"{origin}{min(twice)} has a series, and is in [[changes]] too. Keep one.")
+                raise InputError(
+                    origin + msg("{key} has a series, and is in [[changes]] too. Keep one.", key=min(twice))
+                )
             change["set"] = {key: value for key, value in own.items() if key not in series}
         changes = [own for own in changes if not (series and _is_change(own) and not own["set"])]
         merged["changes"] = _with_dated(changes, dated, start)
@@ -112,7 +115,7 @@ def _limits(rule: dict[str, Any]) -> Any:
     try:
         return dict(ClosedPlaces(**{key: rule[key] for key in ("kinds", "capacity") if key in rule}).limits)
     except ValidationError as error:
-        raise InputError(f"rules.closed_places.{next(explain(error))[1]}") from None
+        raise InputError("rules.closed_places." + next(explain(error))[1]) from None
 
 
 def _is_change(entry: Any) -> bool:

@@ -8,6 +8,7 @@ PRESCHOOL_AGE, SCHOOL_AGE, GRADUATION_AGE = 3, 5, 25
 FIRST_BAND_OF_WORK, YEARS_A_BAND = 15, 5
 
 
+# untranslated: the reference manual
 class PeopleSettings(Section):
     """Work, school and health. The three shares of jobs sum to at most 1; the other jobs are ordinary."""
 
@@ -61,6 +62,7 @@ def _strength(default: float, description: str, source: str = TUNED) -> Any:
     return setting(default, description, 0, 20, source=source)
 
 
+# untranslated: the reference manual
 class DeprivationSettings(Section):
     """What a district's deprivation does to its people. At 0 it does nothing."""
 

@@ -44,6 +44,7 @@ class _Indoors(_Place):
     )
 
 
+# untranslated: the reference manual
 def _room_size() -> Any:
     description = (
         "Most people who share a room (team, class, line, part of a park), staff of shops and schools apart."

@@ -18,12 +18,14 @@ def _duration(name: str, mean: float, sd: float, source: str) -> dict[str, Sourc
     return {f"{name}_days": Sourced(mean, source), f"{name}_sd_days": Sourced(sd, source)}
 
 
+# untranslated: the reference manual
 def _any_age(value: float, source: str) -> Sourced:
     return Sourced((value,) * 10, f"{source}; equal at all ages by assumption")
 
 
 # COVID-19's table of severity, by decade of age. One record of patients gives all of it but the deaths for
 # each infection, which no record can. It has few deaths under 20, so those two decades are pooled.
+# untranslated: the reference manual
 _BOGOTA = "Bogota's second wave (TRACE-LAC)"
 _DEATHS = (0.00002, 0.00002, 0.0001, 0.00032, 0.00098, 0.00265, 0.00766, 0.02439, 0.08292, 0.1619)
 _ADMISSIONS = (99, 99, 29.1, 18.4, 10.6, 6.80, 3.92, 2.61, 1.93, 1.93)
@@ -31,11 +33,13 @@ _INTENSIVE_CARE = (18.8, 18.8, 5.36, 4.24, 3.22, 2.43, 1.63, 1.16, 0.499, 0.499)
 _ON_WARD = (0.5, 0.5, 0.27, 0.35, 0.28, 0.27, 0.29, 0.34, 0.66, 0.66)
 
 
+# untranslated: the reference manual
 def _for_each_death(ratios: tuple[float, ...]) -> Sourced:
     risks = tuple(float(f"{death * ratio:.3g}") for death, ratio in zip(_DEATHS, ratios, strict=True))
     return Sourced(risks, f"`death_by_age` times the number for each death in {_BOGOTA}")
 
 
+# untranslated: the reference manual
 _COVID19 = {
     "transmissibility": Sourced(0.0196, "solved for R0 = 2.5 in the default town"),
     "airborne_share": Sourced(0.5, ASSUMED),
@@ -81,7 +85,9 @@ _ASSUMED_OF_OTHER_VIRUSES = {
     **_duration("to_death", 7.0, 4.0, ASSUMED),
 }
 
+# untranslated: the reference manual
 _ENGLAND_2009 = "England, summer 2009 (PMC3168935), times the share with symptoms"
+# untranslated: the reference manual
 _INFLUENZA = {
     **_ASSUMED_OF_OTHER_VIRUSES,
     "transmissibility": Sourced(
@@ -101,6 +107,7 @@ _INFLUENZA = {
     "death_by_age": _any_age(0.0001, _ENGLAND_2009),
 }
 
+# untranslated: the reference manual
 _MEASLES = {
     **_ASSUMED_OF_OTHER_VIRUSES,
     "transmissibility": Sourced(0.2, "solved in the default town for R0 = 15, amid the textbook 12 to 18"),

@@ -6,6 +6,7 @@ from typing import Any
 
 from abm.errors import ScenarioWarning
 from abm.scenario.city import DISTRICT_LISTS
+from abm.translation import msg
 
 
 def drop_replaced_districts(merged: dict[str, Any], overrides: Mapping[str, Any]) -> None:
@@ -46,7 +47,11 @@ def drop_replaced_districts(merged: dict[str, Any], overrides: Mapping[str, Any]
                     del merged[section][name]
     if lost:
         warnings.warn(
-            f"The city's {len(codes)} districts are replaced, so these are left out: {', '.join(lost)}.",
+            msg(
+                "The city's {districts} districts are replaced, so these are left out: {keys}.",
+                districts=len(codes),
+                keys=", ".join(lost),
+            ),
             ScenarioWarning,
             stacklevel=2,
         )

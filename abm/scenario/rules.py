@@ -29,6 +29,7 @@ from abm.scenario.fields import (
     setting,
     share,
 )
+from abm.translation import msg
 
 JobName = Literal["essential", "ordinary", "remote", "informal"]
 ClosedKindName = Literal["workplace", "school", "shop", "leisure", "hospital", "transit"]
@@ -38,7 +39,7 @@ _SHARES = TypeAdapter(dict[str, Probability])
 
 def _spell(value: Any) -> tuple[int | dt.date, ...]:
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= 2:
-        raise ValueError("each spell is a first and a last day, like spells = [[10, 20], [50, 80]]")
+        raise ValueError(msg("each spell is a first and a last day, like spells = [[10, 20], [50, 80]]"))
     return tuple(map(read_day, value))
 
 
@@ -61,13 +62,14 @@ def _by_kind(value: Any, one_share: Callable[[Any], float]) -> Any:
         return one_share(value)
     kinds = get_args(ClosedKindName)
     if unknown := [kind for kind in value if kind not in kinds]:
-        raise ValueError(f"{unknown[0]} is no kind of closed place. {suggest(unknown[0], kinds).rstrip('.')}")
+        refusal = msg("{kind} is no kind of closed place.", kind=unknown[0])
+        raise ValueError(refusal + " " + suggest(unknown[0], kinds))
     try:
         if shares := _SHARES.validate_python(value):
             return ByKind(shares)
     except ValidationError:
         pass
-    raise ValueError("each kind takes a share between 0 and 1, like { shop = 0.5, leisure = 0 }")
+    raise ValueError(msg("each kind takes a share between 0 and 1, like { shop = 0.5, leisure = 0 }"))
 
 
 Spell = Annotated[tuple[int | dt.date, ...], PlainValidator(_spell)]
@@ -116,6 +118,7 @@ class Trigger(Section):
     min_days: Whole = setting(14, "Least time in force, once started.", 1, MAX_DAYS, unit="days", live=True)
 
 
+# untranslated: the reference manual
 class RuleSettings(Dated):
     """What every rule and measure has."""
 
@@ -143,6 +146,7 @@ class RuleSettings(Dated):
         return super().spell_lists | ({"district_spells": local} if local else {})
 
 
+# untranslated: the reference manual
 class EssentialOnly(RuleSettings):
     """Rule 1: only essential personnel leave the house, and only for work."""
 
@@ -164,6 +168,7 @@ class IsolateInfected(RuleSettings):
     )
 
 
+# untranslated: the reference manual
 class ClosedPlaces(RuleSettings):
     """Rule 4: closed places are restricted."""
 
@@ -187,6 +192,7 @@ class ClosedPlaces(RuleSettings):
         return capacity if isinstance(capacity, dict) else dict.fromkeys(self.kinds, capacity)
 
 
+# untranslated: the reference manual
 class OpenPlaces(RuleSettings):
     """Rule 5: open places are restricted."""
 

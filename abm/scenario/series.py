@@ -12,6 +12,7 @@ from abm.errors import InputError
 from abm.scenario.fields import MAX_DAYS, read_date, read_day
 from abm.scenario.messages import not_live, show
 from abm.scenario.settings import LIVE, MAX_CHANGES, SETTINGS, declared_key
+from abm.translation import msg
 
 _OF_A_LIST = {"first_day", "every_days", "values"}
 
@@ -33,7 +34,7 @@ def changes_of_series(key: str, series: Mapping[str, Any], origin: str) -> list[
     try:
         dated = _of_a_list(series) if _OF_A_LIST & set(series) else _of_a_table(series)
     except ValueError as error:
-        raise InputError(f"{origin}in the series of {key}, {error}.") from None
+        raise InputError(origin + msg("in the series of {key}, {error}.", key=key, error=error)) from None
     return [{"day": day, "set": {key: value}} for day, value in dated]
 
 
@@ -56,12 +57,18 @@ def _of_a_table(series: Mapping[str, Any]) -> list[tuple[int | dt.date, Any]]:
 
 def _of_a_list(series: Mapping[str, Any]) -> list[tuple[int | dt.date, Any]]:
     if others := [name for name in series if name not in _OF_A_LIST]:
-        raise ValueError(f"{show(others[0])} cannot stand beside first_day, every_days and values")
+        raise ValueError(
+            msg("{name} cannot stand beside first_day, every_days and values", name=show(others[0]))
+        )
     first, step, values = _day(series.get("first_day", 0)), series.get("every_days", 1), series.get("values")
     if not isinstance(values, list) or not 0 < len(values) <= MAX_CHANGES:
-        raise ValueError(f"values must be a list of 1 to {MAX_CHANGES:,} values, like [0.5, 0.4]")
+        raise ValueError(
+            msg("values must be a list of 1 to {most:,} values, like [0.5, 0.4]", most=MAX_CHANGES)
+        )
     if type(step) is not int or not 1 <= step <= MAX_DAYS or step * len(values) > 100 * 365:
-        raise ValueError(f"every_days is {show(step)}, but it must be a whole number of days, like 7")
+        raise ValueError(
+            msg("every_days is {step}, but it must be a whole number of days, like 7", step=show(step))
+        )
     days = range(0, step * len(values), step)
     return [
         (first + dt.timedelta(day) if isinstance(first, dt.date) else first + day, value)
@@ -73,4 +80,4 @@ def _day(day: Any) -> int | dt.date:
     try:
         return read_day(day)
     except ValueError as error:
-        raise ValueError(f"{show(day)} is no day: {error}") from None
+        raise ValueError(msg("{day} is no day: {error}", day=show(day), error=error)) from None

@@ -38,6 +38,7 @@ from abm.scenario.money import CostsSettings, EconomySettings, GovernmentSetting
 from abm.scenario.people import DeprivationSettings, PeopleSettings
 from abm.scenario.places import PlacesSettings
 from abm.scenario.rules import RULE_NAMES, Dated, RulesSettings
+from abm.translation import msg
 from abm.version import FORMAT
 
 MAX_RUNS = 1_000_000
@@ -171,7 +172,9 @@ class Scenario(Section):
                 "true",
                 "false",
             ):
-                raise ValueError(f"each needs a lowercase name like delta or ba_2, not {name[:40]!r}")
+                raise ValueError(
+                    msg("each needs a lowercase name like delta or ba_2, not {name!r}", name=name[:40])
+                )
         return tables
 
     def __hash__(self) -> int:
@@ -273,7 +276,9 @@ class Scenario(Section):
     @property
     def doubted(self) -> str:
         """Which settings those are, in words."""
-        return " and ".join(["calibrated"] * bool(self.ensemble) + ["assumed"] * bool(self.assumptions))
+        if self.ensemble:
+            return msg("calibrated and assumed") if self.assumptions else msg("calibrated")
+        return msg("assumed") if self.assumptions else ""
 
     @property
     def transit_lines(self) -> int:

@@ -5,6 +5,7 @@ that it does not touch are shared with the day before.
 """
 
 from collections.abc import Callable, Container, Mapping
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Annotated, Any, TypeVar
 
@@ -18,6 +19,7 @@ from abm.scenario.messages import not_live, unknown_key
 from abm.scenario.overrides import overlay, plain, validate
 from abm.scenario.series import is_series
 from abm.scenario.settings import LIVE, PROGRAMS, RULE_KEYS, SETTINGS, Change, Scenario, declared_key
+from abm.translation import joined, msg
 
 S = TypeVar("S", bound=Section)
 
@@ -40,7 +42,7 @@ def changed(current: Scenario, values: Mapping[str, Any], origin: str = "") -> S
     for key, value in values.items():
         current = with_value(current, key, value, origin)
     if not LINKED.isdisjoint(values) and (faults := list(policy_contradictions(current))):
-        raise InputError("\n".join(origin + fault for fault in faults))
+        raise InputError(joined("\n", (origin + fault for fault in faults)))
     return current
 
 
@@ -75,19 +77,20 @@ def stages(scenario: Scenario) -> tuple[tuple[int, Scenario], ...]:
 
 
 @lru_cache(maxsize=16)
-def _compiled(scenario: Scenario) -> tuple[tuple[int, Scenario], ...]:
+def _compiled(scenario: Scenario, origin: str = "") -> tuple[tuple[int, Scenario], ...]:
     found = [(0, scenario)]
     for day, values in changes_by_day(scenario).items():
-        found.append((day, changed(found[-1][1], values, f"in the change of day {day}, ")))
+        where = origin + msg("in the change of day {day},", day=day) + " "
+        found.append((day, changed(found[-1][1], values, where)))
     return tuple(found)
 
 
 def check_changes(scenario: Scenario, origin: str = "") -> None:
     """Refuse the first change that leaves no valid scenario."""
-    try:
+    with suppress(InputError):
         stages(scenario)
-    except InputError as error:
-        raise InputError("\n".join(origin + line for line in str(error).splitlines())) from None
+        return
+    _compiled(scenario, origin)  # It fails again, and now each fault says where it is.
 
 
 def changes_without(scenario: Scenario, replaced: Mapping[int, Container[str]]) -> list[Change]:

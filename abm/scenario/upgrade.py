@@ -7,6 +7,7 @@ from abm.scenario.formats import FORMAT_1, defaults_of_format
 from abm.scenario.messages import show
 from abm.scenario.overrides import plain
 from abm.scenario.settings import Scenario
+from abm.translation import joined, msg
 from abm.version import FORMAT
 
 
@@ -21,7 +22,7 @@ def upgrade_scenario(source: ScenarioSource) -> Upgrade:
     """As `abm city OLD --upgrade` does. Settings at their old defaults take the new ones, and others stay."""
     old = read_scenario(source)
     if old.format == FORMAT:
-        return Upgrade(old, [f"It has format {FORMAT} already, so nothing changes."])
+        return Upgrade(old, [msg("It has format {format} already, so nothing changes.", format=FORMAT)])
     defaults, given = defaults_of_format(old.format, old.disease.preset), plain(old)
     # A dated value was chosen against the one before it: half of the old default may be above the new one.
     varied = old.dated_or_fitted | set(old.assumptions)
@@ -31,14 +32,21 @@ def upgrade_scenario(source: ScenarioSource) -> Upgrade:
     for key in kept:
         _put(given, key.split("."), plain(old.value(key)))
     new = read_scenario(given | {"format": FORMAT})
-    changes = []
+    changes: list[str] = []
     for change, keys in FORMAT_1.items():
         if moved := [key for key in keys if old.value(key) != new.value(key)]:
-            values = (f"{key} from {show(old.value(key))} to {show(new.value(key))}" for key in moved)
-            changes.append(f"{change}: {'; '.join(values)}.")
+            values = (
+                msg("{key} from {old} to {new}", key=key, old=show(old.value(key)), new=show(new.value(key)))
+                for key in moved
+            )
+            changes.append(change + ": " + joined("; ", values) + ".")
     if kept:
-        changes.append(f"Your own values stay, though their defaults have changed: {', '.join(kept)}.")
-    changes.append("Any values that were fitted belong to the old model. Run abm calibrate again for those.")
+        changes.append(
+            msg("Your own values stay, though their defaults have changed: {keys}.", keys=", ".join(kept))
+        )
+    changes.append(
+        msg("Any values that were fitted belong to the old model. Run abm calibrate again for those.")
+    )
     return Upgrade(new, changes)
 
 

@@ -5,11 +5,11 @@ import pytest
 import abm
 from abm.app.controls import settings_of
 from abm.app.session import Session
-from abm.app.translations import translations_for
 from abm.scenario.settings import PROGRAMS, RULE_KEYS
 from abm.scenario.timeline import days_due
 from abm.scenario.warnings import scenario_warnings
 from tests.support.scenarios import daily, rule, small, stepped
+from tests.support.translation import stays_english
 
 SHOPPING = "behavior.shop_visits"
 COMPLIANCE = "rules.essential_only.compliance"
@@ -22,7 +22,9 @@ def changes(*entries):
 
 
 def said(*values):
-    return " ".join(scenario_warnings(small(*values)))
+    found = scenario_warnings(small(*values))
+    assert stays_english(found) == []
+    return " ".join(found)
 
 
 @pytest.mark.parametrize("key", [*RULE_KEYS.values(), *PROGRAMS])
@@ -167,7 +169,7 @@ def test_ordinary_use_of_the_dashboard_draws_no_warning(owner, last_day):
         session.step()
         session.step()
         for key, value in (*((f"{owner}.enabled", own) for own in entries), (SHOPPING, 5.0), (SHOPPING, 6.0)):
-            session.change(settings_of(key, value, session, translations_for("en")))
+            session.change(settings_of(key, value, session))
         assert scenario_warnings(session.scenario) == []
     assert scenario_warnings(session.draft) == []
     assert session.model.run().daily.equals(abm.run(session.scenario).daily)

@@ -5,6 +5,7 @@ import pytest
 import abm
 from abm.scenario.warnings import scenario_warnings
 from tests.support.scenarios import daily, rule, small, stepped
+from tests.support.translation import stays_english
 
 TOWN = {"city.population": 500, "days": 50}
 COMPLIANCE = "rules.essential_only.compliance"
@@ -16,7 +17,9 @@ TRACING = TESTING | rule("tracing")
 
 
 def said(*values):
-    return " ".join(scenario_warnings(small(TOWN, *values)))
+    found = scenario_warnings(small(TOWN, *values))
+    assert stays_english(found) == []
+    return " ".join(found)
 
 
 def curfew_at(level):

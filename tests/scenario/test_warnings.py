@@ -18,6 +18,7 @@ from abm.scenario.warnings import scenario_warnings
 from abm.scenario.warnings.caps import FREE_PERIODS, mean_within_limits
 from abm.scenario.warnings.places import simulated_places
 from tests.support.scenarios import daily, rule, small, under
+from tests.support.translation import stays_english
 
 BUSY = {"days": 30, "disease.initial_infections": 100}
 RULE_1 = rule("essential_only", compliance=0.8)
@@ -29,7 +30,9 @@ NO_SYMPTOMS = {
 
 
 def said(*values):
-    return " ".join(scenario_warnings(small(*values)))
+    found = scenario_warnings(small(*values))
+    assert stays_english(found) == []
+    return " ".join(found)
 
 
 @pytest.mark.parametrize("name", builtin_scenarios())

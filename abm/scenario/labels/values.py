@@ -5,26 +5,14 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from abm.scenario.fields import LEFT_OUT, note_of, read_day
+from abm.scenario.fields import LEFT_OUT, read_day
 from abm.scenario.labels.choices import CHOICES
 from abm.scenario.overrides import plain
 from abm.scenario.series import is_series, written_day
 from abm.scenario.settings import SETTINGS, declared_key
+from abm.scenario.units import declared_unit, is_share, unit_of
 from abm.translation import Message, in_words, joined, msg, nmsg, number
 
-_UNITS = {
-    "share": Message("%"),
-    "shares": Message("%"),
-    "days": msg("days"),
-    "years": msg("years"),
-    "minutes": msg("minutes"),
-    "people": msg("people"),
-    "places": msg("places"),
-    "a week": msg("a week"),  # untranslated: the unit as it is declared
-    "per hour": msg("per hour"),  # untranslated: the unit as it is declared
-    "days of mean income": msg("days of mean income"),  # untranslated: the unit as it is declared
-}
-"""The others are symbols, like km²."""
 _MONTHS = (
     *(msg("Jan"), msg("Feb"), msg("Mar"), msg("Apr"), msg("May"), msg("Jun")),
     *(msg("Jul"), msg("Aug"), msg("Sep"), msg("Oct"), msg("Nov"), msg("Dec")),
@@ -32,17 +20,6 @@ _MONTHS = (
 _DAYS = ("start", "first_day", "last_day", "season_peak")
 _NOT_AMOUNTS = ("seed", "format")
 _MOST_LISTED, _MOST_NAMES, _LONGEST_NAME = 3, 8, 40
-
-
-def is_share(key: str) -> bool:
-    """Whether a setting is a share between 0 and 1, or a list of them."""
-    return _declared_unit(key) in ("share", "shares")
-
-
-def unit_of(key: str) -> str:
-    """Like "days". It is "%" for a share, and empty if there is none."""
-    unit = _declared_unit(key)
-    return _UNITS.get(unit) or Message(unit)
 
 
 def value_in_words(key: str, value: Any) -> str:
@@ -77,15 +54,10 @@ def day_in_words(day: Any) -> str:
     return msg("day {day}", day=day)
 
 
-def _declared_unit(key: str) -> str:
-    field = SETTINGS.get(declared_key(key))
-    return note_of(field).unit if field else ""
-
-
 def _amount(key: str, value: float) -> str:
     value *= 100 if is_share(key) else 1
     amount, count = number(value, ",.0f" if abs(value) >= 1000 else ".4g"), 1 if value == 1 else 2
-    match _declared_unit(key):
+    match declared_unit(key):
         case "":
             return amount
         case "days":

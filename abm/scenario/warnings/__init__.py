@@ -22,10 +22,12 @@ from abm.scenario.warnings.habits import counted_twice, limits_in_vain
 from abm.scenario.warnings.idle_policy import idle_policy
 from abm.scenario.warnings.idle_settings import idle_settings
 from abm.scenario.warnings.members import replaced_by_members
+from abm.scenario.warnings.phrases import no_effect
 from abm.scenario.warnings.sample import coarse_sample
 from abm.scenario.warnings.schedule import Schedule
 from abm.scenario.warnings.unused_values import unused_values
 from abm.scenario.warnings.vaccination import idle_vaccination
+from abm.translation import msg
 
 _FINDERS = (
     overridden_changes,
@@ -62,8 +64,9 @@ def _remembered(scenario: Scenario, varied: tuple[str, ...]) -> tuple[str, ...]:
     found = [(scenario.ensemble[number], _of_one(member, varied)) for number, member in members.items()]
 
     def naming(positions: list[int]) -> str:
-        others = ", and perhaps others" * (len(positions) > 1 or len(numbers) < len(scenario.ensemble))
-        return f"In member {numbers[positions[0]]} of the ensemble{others}"
+        if len(positions) > 1 or len(numbers) < len(scenario.ensemble):
+            return msg("In member {number} of the ensemble, and perhaps others", number=numbers[positions[0]])
+        return msg("In member {number} of the ensemble", number=numbers[positions[0]])
 
     return (*replaced_by_members(Schedule(scenario)), *across_cases(found, naming))
 
@@ -73,7 +76,7 @@ def _of_one(scenario: Scenario, varied: tuple[str, ...]) -> Iterator[str]:
     altered = schedule.altered
     for prefixes, reason in (*idle_settings(scenario), *idle_policy(schedule)):
         if idle := [key for key in altered if key.startswith(prefixes)]:
-            yield f"{', '.join(idle)} {'has' if len(idle) == 1 else 'have'} no effect: {reason}."
+            yield no_effect(idle, reason)
             altered = [key for key in altered if key not in idle]
     yield from unused_values(schedule, altered)
     for finder in _FINDERS:

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from abm.scenario.fields import each_decade
 from abm.scenario.health import VaccinationSettings
+from abm.scenario.warnings.phrases import no_effect, stated
 from abm.scenario.warnings.schedule import Idle, Schedule
+from abm.translation import msg
 
 
 def idle_campaigns(schedule: Schedule) -> Idle:
@@ -12,7 +14,7 @@ def idle_campaigns(schedule: Schedule) -> Idle:
     scenario = schedule.scenario
     for key, own in scenario.all_campaigns.items():
         if not own.has_earlier_doses:
-            yield (f"{key}.earlier_doses_days_ago",), f"{key}.earlier_doses is 0"
+            yield (f"{key}.earlier_doses_days_ago",), stated(f"{key}.earlier_doses", 0)
 
 
 def campaigns_in_vain(schedule: Schedule) -> Iterator[str]:
@@ -24,31 +26,40 @@ def campaigns_in_vain(schedule: Schedule) -> Iterator[str]:
             at for at, share in enumerate(shares) if share and not own.min_age - 9 <= 10 * at <= own.max_age
         ]
         if outside and isinstance(own.earlier_doses, tuple):
-            yield (
-                f"{key}.earlier_doses has no effect at ages {10 * outside[0]} to {10 * outside[0] + 9}, "
-                f"which are outside {key}.min_age and max_age. Widen those."
+            yield msg(
+                "{key}.earlier_doses has no effect at ages {youngest} to {oldest}, which are outside "
+                "{key}.min_age and max_age. Widen those.",
+                key=key,
+                youngest=10 * outside[0],
+                oldest=10 * outside[0] + 9,
             )
         if key == "vaccination":
             continue
         if any(scenario.day_number(day) < 0 for day in (own.first_day, *(first for first, *_ in own.spells))):
-            yield f"{key} begins before the start, but those days do not count. Give its earlier_doses."
+            yield msg(
+                "{key} begins before the start, but those days do not count. Give its earlier_doses.", key=key
+            )
         reason = (
-            f"{key}.enabled is false"
+            stated(f"{key}.enabled", "false")
             if not own.enabled
-            else f"it is in force on none of days 0 to {scenario.days - 1}"
+            else msg("it is in force on none of days 0 to {last}", last=scenario.days - 1)
             if not spells[0]
-            else f"{key}.doses_per_100k is 0, or {key}.refusal is 1"
+            else msg("{key}.doses_per_100k is 0, or {key}.refusal is 1", key=key)
             if not own.doses_per_100k or own.refusal == 1
             else why_nobody_is_due(key, own, schedule)
         )
         if reason and not any(shares):
-            yield f"{key} has no effect: {reason}."
+            yield no_effect([key], reason)
     for age in range(0, 100, 10):
         offered = [own for own in scenario.all_campaigns.values() if own.min_age - 9 <= age <= own.max_age]
         if (
             total := sum(each_decade(own.earlier_doses)[age // 10] for own in offered if not own.districts)
         ) > 1.001:
-            yield f"The earlier_doses sum to {total:g} from age {age}, so the last campaign gets fewer."
+            yield msg(
+                "The earlier_doses sum to {total:g} from age {age}, so the last campaign gets fewer.",
+                total=total,
+                age=age,
+            )
             break
 
 
@@ -56,11 +67,11 @@ def why_nobody_is_due(key: str, campaign: VaccinationSettings, schedule: Schedul
     """The reason, if a campaign on these terms surely has nobody to call."""
     scenario = schedule.scenario
     if campaign.max_age < 60 and not any(scenario.city.age_shares()[campaign.min_age : campaign.max_age + 1]):
-        return f"nobody in city.age_pyramid is between {key}.min_age and max_age"
+        return msg("nobody in city.age_pyramid is between {key}.min_age and max_age", key=key)
     if campaign.first_doses:
         return None
     if campaign.booster_after_days is None:
-        return f"{key}.first_doses is false, and booster_after_days is left out"
+        return msg("{key}.first_doses is false, and booster_after_days is left out", key=key)
     dosed = [-own.earlier_doses_days_ago for own in scenario.all_campaigns.values() if own.has_earlier_doses]
     dosed += [day for day, own in schedule.due["vaccination"].items() if own.first_doses]
     dosed += [
@@ -70,5 +81,8 @@ def why_nobody_is_due(key: str, campaign: VaccinationSettings, schedule: Schedul
     ]
     last_day = max(schedule.due[key]) if key == "vaccination" else scenario.spells_of(campaign)[-1].stop - 1
     if not dosed or min(dosed) + campaign.booster_after_days > last_day:
-        return f"it gives only boosters, and on its days nobody's dose is as old as {key}.booster_after_days"
+        return msg(
+            "it gives only boosters, and on its days nobody's dose is as old as {key}.booster_after_days",
+            key=key,
+        )
     return None

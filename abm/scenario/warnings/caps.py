@@ -6,10 +6,12 @@ from itertools import pairwise
 from statistics import NormalDist
 
 from abm.scenario.city import ADULT_AGE, RETIREMENT_AGE
+from abm.scenario.fields import as_typed
 from abm.scenario.people import FIRST_BAND_OF_WORK, GRADUATION_AGE, YEARS_A_BAND, PeopleSettings
 from abm.scenario.presets import PRESETS
 from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.scenario.warnings.schedule import Schedule
+from abm.translation import in_words, msg
 
 BEDS = ("hospitals.ward_beds_per_100k", "hospitals.intensive_care_beds_per_100k")
 FREE_PERIODS = 18
@@ -20,6 +22,14 @@ _LARGE_CIRCLE, _MOST_GATHERINGS = 8, 3.5
 """In circles of so many families or more, about so many gatherings a week can be attended."""
 _SLACK = 1.1
 """A cap that takes less than about a tenth of what was asked for is not worth a warning."""
+_TOO_FEW_TESTS = msg(
+    "testing.{name} is {value}, which needs {needed:,.6g} tests a day per 100,000 people, but "
+    "testing.tests_per_100k caps them at {most:,.6g}. Raise that."
+)
+_TOO_FEW_TESTS_FOR_BOTH = msg(
+    "testing.{name} is {value}, which, with testing.other_illness, needs {needed:,.6g} tests a day per "
+    "100,000 people, but testing.tests_per_100k caps them at {most:,.6g}. Raise that."
+)
 
 
 def capped_settings(schedule: Schedule) -> Iterator[str]:
@@ -65,10 +75,14 @@ def _of_risks(scenario: Scenario) -> Iterator[str]:
         over = [age for age, risk in risks.items() if risk > 1.01]
         matters = max(risks.values(), default=0) > _SLACK
         if matters and not (key == "disease.chronic_risk" and max(mean.values()) > _SLACK):
-            yield (
-                f"{key} is {scenario.value(key):g}, but it does not act in full at ages {over[0]} to "
-                f"{over[-1] + 9}: nobody is admitted without symptoms, so the risk of hospital stops at "
-                "disease.symptoms_by_age. Lower it, or raise that."
+            yield msg(
+                "{key} is {value}, but it does not act in full at ages {youngest} to {oldest}: nobody "
+                "is admitted without symptoms, so the risk of hospital stops at "
+                "disease.symptoms_by_age. Lower it, or raise that.",
+                key=key,
+                value=as_typed(scenario.value(key)),
+                youngest=over[0],
+                oldest=over[-1] + 9,
             )
 
 
@@ -83,10 +97,13 @@ def _of_care(schedule: Schedule) -> Iterator[str]:
         zip(disease.hospital_by_age, disease.death_by_age, strict=True)
     ):
         if death * disease.death_factor > hospital * disease.admission_factor * _SLACK:
-            yield (
-                f"disease.death_factor ({disease.death_factor:g}) and disease.admission_factor "
-                f"({disease.admission_factor:g}) give more deaths than admissions from age {10 * decade}. "
-                "The deaths beyond them happen at home, whatever disease.death_at_home says."
+            yield msg(
+                "disease.death_factor ({deaths}) and disease.admission_factor ({admissions}) give more "
+                "deaths than admissions from age {age}. The deaths beyond them happen at home, whatever "
+                "disease.death_at_home says.",
+                deaths=as_typed(disease.death_factor),
+                admissions=as_typed(disease.admission_factor),
+                age=10 * decade,
             )
             return
     if disease.death_on_ward_by_age == PRESETS[disease.preset]["death_on_ward_by_age"].value:
@@ -97,10 +114,12 @@ def _of_care(schedule: Schedule) -> Iterator[str]:
             in_hospital * (1 - on_ward)
             > disease.intensive_care_by_age[decade] * disease.admission_factor * _SLACK
         ):
-            yield (
-                f"disease.death_on_ward_by_age is {on_ward:g} from age {10 * decade}, but more die on the "
-                "ward: too few enter intensive care for the rest to die there. Raise "
-                "disease.intensive_care_by_age."
+            yield msg(
+                "disease.death_on_ward_by_age is {on_ward} from age {age}, but more die on the ward: "
+                "too few enter intensive care for the rest to die there. Raise "
+                "disease.intensive_care_by_age.",
+                on_ward=as_typed(on_ward),
+                age=10 * decade,
             )
             return
 
@@ -110,18 +129,26 @@ def _of_durations(schedule: Schedule) -> Iterator[str]:
     excess = disease.presymptomatic_days - disease.incubation_days + 1
     of_preset = max(usual["disease.presymptomatic_days"] - usual["disease.incubation_days"] + 1, 0)
     if excess - of_preset > (_SLACK - 1) * disease.presymptomatic_days:
-        yield (
-            f"disease.presymptomatic_days is {disease.presymptomatic_days:g}, but disease.incubation_days "
-            f"({disease.incubation_days:g}) caps it at {disease.incubation_days - 1:g} on average: nobody is "
-            "infectious before the day after their infection. Lower it, or lengthen the incubation."
+        yield msg(
+            "disease.presymptomatic_days is {value}, but disease.incubation_days ({incubation}) caps it "
+            "at {cap:g} on average: nobody is infectious before the day after their infection. Lower "
+            "it, or lengthen the incubation.",
+            value=as_typed(disease.presymptomatic_days),
+            incubation=as_typed(disease.incubation_days),
+            cap=disease.incubation_days - 1,
         )
     for name in _AT_LEAST_A_DAY:
         mean, sd = (getattr(disease, f"{name}{part}_days") for part in ("", "_sd"))
         if abs((met := mean_within_limits(mean, sd)) / mean - 1) > 0.1:
-            yield (
-                f"disease.{name}_days is {mean:g}, but it comes to {met:.3g} on average: with "
-                f"disease.{name}_sd_days = {sd:g}, many would fall outside the limits of 1 to {LONGEST_DAYS} "
-                "days. Lower the standard deviation."
+            yield msg(
+                "disease.{name}_days is {mean}, but it comes to {met:.3g} on average: with "
+                "disease.{name}_sd_days = {sd}, many would fall outside the limits of 1 to {longest} "
+                "days. Lower the standard deviation.",
+                name=name,
+                mean=as_typed(mean),
+                met=met,
+                sd=as_typed(sd),
+                longest=LONGEST_DAYS,
             )
 
 
@@ -142,24 +169,30 @@ def _of_virus(schedule: Schedule) -> Iterator[str]:
     scenario = schedule.scenario
     disease = scenario.disease
     if disease.r0 is not None and disease.transmissibility != schedule.usual["disease.transmissibility"]:
-        yield "disease.transmissibility has no effect: it is solved for, because disease.r0 is given."
+        yield msg("disease.transmissibility has no effect: it is solved for, because disease.r0 is given.")
     for (earlier, one), (later, other) in pairwise(scenario.arrivals):
         if other.immune_escape and scenario.day_number(one.first_day) == scenario.day_number(other.first_day):
-            yield (
-                f"The variants {earlier} and {later} arrive on one day, so {later} counts as the later by "
-                f"its name: it can reinfect those who had {earlier}, and not the reverse."
+            yield msg(
+                "The variants {earlier} and {later} arrive on one day, so {later} counts as the later "
+                "by its name: it can reinfect those who had {earlier}, and not the reverse.",
+                earlier=earlier,
+                later=later,
             )
     for name, days in schedule.importing_days().items():
         variant = scenario.variants.get(name)
         if variant and variant.initial_infections > scenario.city.population:
-            yield (
-                f"variants.{name}.initial_infections is {variant.initial_infections:,}, but city.population "
-                f"caps it at {scenario.city.population:,}. Lower it."
+            yield msg(
+                "variants.{name}.initial_infections is {value:,}, but city.population caps it at "
+                "{population:,}. Lower it.",
+                name=name,
+                value=variant.initial_infections,
+                population=scenario.city.population,
             )
         elif variant and not variant.initial_infections and not any(schedule.imports[days.start : days.stop]):
-            yield (
-                f"The variant {name} never arrives: variants.{name}.initial_infections is 0, and no case is "
-                "imported while it is the latest. Raise that, or disease.imports_per_day."
+            yield msg(
+                "The variant {name} never arrives: variants.{name}.initial_infections is 0, and no case "
+                "is imported while it is the latest. Raise that, or disease.imports_per_day.",
+                name=name,
             )
 
 
@@ -172,11 +205,17 @@ def _of_tests(schedule: Schedule) -> Iterator[str]:
         for own in terms if f"testing.{name}" in schedule.altered else ():
             asking = 100_000 * (own.other_illness + own.screening * (name == "screening"))
             if getattr(own, name) and asking > own.tests_per_100k * _SLACK:
-                too = ", with testing.other_illness," * (name == "screening" and own.other_illness > 0)
-                yield (
-                    f"testing.{name} is {getattr(own, name):g}, which{too} needs {asking:,.6g} tests a day "
-                    "per 100,000 people, but testing.tests_per_100k caps them at "
-                    f"{own.tests_per_100k:,.6g}. Raise that."
+                said = (
+                    _TOO_FEW_TESTS_FOR_BOTH
+                    if name == "screening" and own.other_illness > 0
+                    else _TOO_FEW_TESTS
+                )
+                yield msg(
+                    said,
+                    name=name,
+                    value=as_typed(getattr(own, name)),
+                    needed=asking,
+                    most=own.tests_per_100k,
                 )
                 break
     if late := [
@@ -184,18 +223,23 @@ def _of_tests(schedule: Schedule) -> Iterator[str]:
         for own in terms
         if disease.recovery and own.symptomatic and own.ask_after_days >= max(disease.illness_days, 2)
     ]:
-        yield (
-            f"testing.ask_after_days is {late[0].ask_after_days}, but disease.illness_days is "
-            f"{disease.illness_days:g}, so most cases are well again and never ask for a test. Lower it."
+        yield msg(
+            "testing.ask_after_days is {value}, but disease.illness_days is {illness}, so most cases "
+            "are well again and never ask for a test. Lower it.",
+            value=late[0].ask_after_days,
+            illness=as_typed(disease.illness_days),
         )
     most = 7 * max((own.tests_per_100k for own in terms), default=math.inf)
     for key in RULE_KEYS.values():
         levels = [own.trigger.on for own in schedule.terms[key] if own.trigger.signal == "cases"]
         if levels and min(levels) > most:
-            yield (
-                f"{key}.trigger.on is {min(levels):,.6g} cases a week, but testing.tests_per_100k allows "
-                f"only {most:,.6g} tests a week, so it takes the cases found in hospital to reach it. Lower "
-                "it, or test more."
+            yield msg(
+                "{key}.trigger.on is {level:,.6g} cases a week, but testing.tests_per_100k allows only "
+                "{most:,.6g} tests a week, so it takes the cases found in hospital to reach it. Lower "
+                "it, or test more.",
+                key=key,
+                level=min(levels),
+                most=most,
             )
 
 
@@ -211,15 +255,19 @@ def _of_visits(schedule: Schedule) -> Iterator[str]:
         if some
     ]
     if (most := max(sum(map(current.value, keys)) for _, current in schedule.spans)) > FREE_PERIODS * _SLACK:
-        yield (
-            f"{' and '.join(keys)} sum to {most:g} a week, but a worker has only {FREE_PERIODS} free "
-            "periods, so fewer visits are made. Lower them."
+        yield msg(
+            "{keys} sum to {total:g} a week, but a worker has only {periods} free periods, so fewer "
+            "visits are made. Lower them.",
+            keys=in_words(keys),
+            total=most,
+            periods=FREE_PERIODS,
         )
     families, most = scenario.places.visit.families, max(schedule.values("behavior.house_visits"))
     if families >= _LARGE_CIRCLE and most > _MOST_GATHERINGS * _SLACK:
-        yield (
-            f"behavior.house_visits is {most:g}, but a circle holds only one gathering in a period, so "
-            "people attend fewer. Lower it, or raise places.visit.contact instead."
+        yield msg(
+            "behavior.house_visits is {value}, but a circle holds only one gathering in a period, so "
+            "people attend fewer. Lower it, or raise places.visit.contact instead.",
+            value=as_typed(most),
         )
 
 
@@ -228,25 +276,32 @@ def _of_beds(schedule: Schedule) -> Iterator[str]:
     scenario, people = schedule.scenario, schedule.scenario.city.simulated
     for key in BEDS if scenario.city.scale == 1 else ():
         if rates := [rate for rate in schedule.values(key) if rate and not scenario.per_100k(rate)]:
-            yield (
-                f"{key} is {rates[0]:g}, which comes to no whole bed for {people:,} people. One bed is "
-                f"{100_000 / people:.4g} per 100,000. Raise it, or leave it out for no limit."
+            yield msg(
+                "{key} is {value}, which comes to no whole bed for {people:,} people. One bed is "
+                "{rate:.4g} per 100,000. Raise it, or leave it out for no limit.",
+                key=key,
+                value=as_typed(rates[0]),
+                people=people,
+                rate=100000 / people,
             )
 
 
 def _of_city(scenario: Scenario) -> Iterator[str]:
     city = scenario.city
     if city.n_houses > sum(city.age_shares()[ADULT_AGE:]) * city.population + 1:
-        yield (
-            f"city.age_pyramid has too few adults for {city.n_houses:,} houses, so some children are "
-            "replaced by adults. Raise city.inhabitants_per_house to keep the pyramid."
+        yield msg(
+            "city.age_pyramid has too few adults for {houses:,} houses, so some children are replaced "
+            "by adults. Raise city.inhabitants_per_house to keep the pyramid.",
+            houses=city.n_houses,
         )
     if sizes := city.household_sizes:
         mean = sum(size * houses for size, houses in enumerate(sizes, 1)) / sum(sizes)
         if abs(city.inhabitants_per_house / mean - 1) > 0.05:
-            yield (
-                f"city.household_sizes has a mean of {mean:.3g}, but it is shifted to meet "
-                f"city.inhabitants_per_house ({city.inhabitants_per_house:g}). To keep it, leave that out."
+            yield msg(
+                "city.household_sizes has a mean of {mean:.3g}, but it is shifted to meet "
+                "city.inhabitants_per_house ({inhabitants}). To keep it, leave that out.",
+                mean=mean,
+                inhabitants=as_typed(city.inhabitants_per_house),
             )
     people, shares = scenario.people, city.age_shares()
     liking = [
@@ -263,12 +318,18 @@ def _of_city(scenario: Scenario) -> Iterator[str]:
     )
     free = max(1 - working / (sum(shares[ADULT_AGE:GRADUATION_AGE]) or 1), 0)
     if people.university > free * _SLACK and people.university != PeopleSettings().university:
-        yield (
-            f"people.university is {people.university:g}, but only about {free:.2f} of those aged 18 to 24 "
-            "have no job, and students are taken from those. Lower it, or the first two of "
-            "people.employment_by_age."
+        yield msg(
+            "people.university is {value}, but only about {free:.2f} of those aged 18 to 24 have no "
+            "job, and students are taken from those. Lower it, or the first two of "
+            "people.employment_by_age.",
+            value=as_typed(people.university),
+            free=free,
         )
     wanted = [name for name, kind in scenario.places.closed().items() if kind.places]
     if 0 < city.n_closed_places < len(wanted):
-        missing = " or ".join(wanted[city.n_closed_places :])
-        yield f"city.closed_places is {city.closed_places}, too few for every kind: there is no {missing}."
+        missing = in_words(wanted[city.n_closed_places :], alternatives=True)
+        yield msg(
+            "city.closed_places is {places}, too few for every kind: there is no {missing}.",
+            places=city.closed_places,
+            missing=missing,
+        )

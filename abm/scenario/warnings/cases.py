@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from abm.scenario.fields import LEFT_OUT
+from abm.translation import msg
 
 Case = Mapping[str, Any]
 """The settings that set one case apart, by dotted key."""
 _MOST_EXTREMES, _MOST_OF_SOME = 40, 8
 _NUMBER = re.compile(r"(?<![\w.])-?\d[\d,.e+-]*|never arrive, ")
 _NO_EFFECT = re.compile(r".* ha(s|ve) no effect: ")
+# untranslated: these are looked for in the English of warnings
 _OF_A_VALUE_TRIED = ("nobody obeys", "lets everyone in", "has that value already", "no compliance is between")
 
 
@@ -51,7 +53,7 @@ def across_cases(
         count += 1
     of_all = [own.first for own in kinds.values() if own.alike and len(own.positions) == count]
     of_some = [
-        f"{naming(own.positions)}{'' if own.alike else ', with the figures of the first'}: {own.first}"
+        _said_of(naming(own.positions), own)
         for own in kinds.values()
         if (len(own.positions) == count and not own.alike)
         or (len(own.positions) < count and _matters(own, idle_in_some))
@@ -59,8 +61,16 @@ def across_cases(
     # What makes a figure wrong comes before what only makes a case needless.
     of_some.sort(key=lambda own: bool(_NO_EFFECT.match(own)))
     if (left := len(of_some) - _MOST_OF_SOME) > 1:
-        of_some[_MOST_OF_SOME:] = [f"Some cases draw {left} more warnings. Mend those above to see them."]
+        of_some[_MOST_OF_SOME:] = [
+            msg("Some cases draw {left} more warnings. Mend those above to see them.", left=left)
+        ]
     return of_all + of_some
+
+
+def _said_of(cases: str, kind: _Kind) -> str:
+    if kind.alike:
+        return cases + ": " + kind.first
+    return msg("{cases}, with the figures of the first: {warning}", cases=cases, warning=kind.first)
 
 
 def _is_off(key: str, value: Any) -> bool:

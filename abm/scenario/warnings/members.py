@@ -6,8 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 from abm.scenario.overrides import plain
-from abm.scenario.warnings.changes import shown
+from abm.scenario.warnings.phrases import shown
 from abm.scenario.warnings.schedule import Schedule
+from abm.translation import msg
 
 _FEWEST_FITTED = 10
 """`abm calibrate` writes no smaller ensemble."""
@@ -25,9 +26,11 @@ def replaced_by_members(schedule: Schedule) -> Iterator[str]:
         if not (
             value == schedule.usual.get(key) or plain(value) in plain(theirs) or _seems_fitted(value, theirs)
         ):
-            yield (
-                f"{key} = {shown(value)} has no effect: every member of the "
-                "ensemble sets its own. Leave it out, or take it out of each [[ensemble]] table."
+            yield msg(
+                "{key} = {value} has no effect: every member of the ensemble sets its own. Leave it "
+                "out, or take it out of each [[ensemble]] table.",
+                key=key,
+                value=shown(value),
             )
 
 

@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 from abm.scenario.settings import RULE_KEYS
 from abm.scenario.warnings.overlaps import shut_days
+from abm.scenario.warnings.phrases import left_out
 from abm.scenario.warnings.schedule import Schedule, policy_of
+from abm.translation import msg
 
 OF_EVERY_DOSE = [f"vaccination.{name}" for name in ("against_infection", "against_severe", "half_life_days")]
 OF_ORDERS_GIVEN = ("testing.compliance", "testing.isolation_", "tracing.compliance", "tracing.test_contacts")
@@ -38,39 +40,39 @@ class Occasions(NamedTuple):
 def occasions_of(key: str, schedule: Schedule) -> Occasions | None:
     """None for a setting that can act on any day, or that itself decides a policy's days."""
     if key == "government.enforcement":
-        reason = "no rule, isolation or quarantine is in force with a compliance between 0 and 1"
-        return Occasions(_disobeyed_days(schedule), reason, "check the days of the rules")
+        reason = msg("no rule, isolation or quarantine is in force with a compliance between 0 and 1")
+        return Occasions(_disobeyed_days(schedule), reason, msg("check the days of the rules"))
     if key == "behavior.fatigue":
         days = {day for own in RULE_KEYS.values() for day in schedule.due[own]}
-        return Occasions(days, "there is no rule to tire of", "check the days of the rules")
+        return Occasions(days, msg("there is no rule to tire of"), msg("check the days of the rules"))
     if kind := _OF_MEETINGS.get(key):
         days = working_days(schedule) if kind in SHUT_AT_WEEKENDS else set(range(schedule.scenario.days))
-        reason = "every place of that kind is shut or empty"
-        return Occasions(days - shut_days(kind, schedule), reason, "ease the rule that shuts them")
+        reason = msg("every place of that kind is shut or empty")
+        return Occasions(days - shut_days(kind, schedule), reason, msg("ease the rule that shuts them"))
     if beds := _BEDS_OF.get(key):
         days = {day for span, current in schedule.spans if current.value(beds) is not None for day in span}
-        return Occasions(days, f"{beds} is left out", "set that")
+        return Occasions(days, left_out(f"{beds}"), msg("set that"))
     policy = policy_of(key)
     if not policy or key.endswith((".enabled", ".first_day", ".last_day", "spells")):
         return None
     earlier = policy == "vaccination" and schedule.scenario.vaccination.has_earlier_doses
     if earlier and not key.startswith(OF_NEW_DOSES):
         return None
-    days, mend = set(schedule.due[policy]), f"check the days of {policy}"
+    days, mend = set(schedule.due[policy]), msg("check the days of {policy}", policy=policy)
     if key == "rules.essential_only.errands" and (shut := days & shut_days("shop", schedule)):
-        reason = "rule 4 shuts every shop whenever rule 1 is in force"
-        return Occasions(days - shut, reason, "take shop out of rules.closed_places.kinds")
+        reason = msg("rule 4 shuts every shop whenever rule 1 is in force")
+        return Occasions(days - shut, reason, msg("take shop out of rules.closed_places.kinds"))
     if key == "tracing.school" and working_days(schedule) <= shut_days("school", schedule):
-        return Occasions(set(), "every school is shut or empty", "ease the rule that shuts them")
+        return Occasions(set(), msg("every school is shut or empty"), msg("ease the rule that shuts them"))
     if key in ("tracing.house", "tracing.school", "tracing.work"):
         lag = max(schedule.values("tracing.delay_days"))
         days &= _with_aftermath("testing", lag, schedule)
-        return Occasions(days, "no case is traced", "check the days of testing and tracing")
+        return Occasions(days, msg("no case is traced"), msg("check the days of testing and tracing"))
     if key.startswith((*OF_EVERY_DOSE, "vaccination.delay_days")) and days:
         days = set(range(min(days), schedule.scenario.days))
     elif key.startswith(OF_ORDERS_GIVEN):
         days = _days_of_orders(policy, schedule)
-    return Occasions(days, f"{policy} is not in force", mend)
+    return Occasions(days, msg("{policy} is not in force", policy=policy), mend)
 
 
 def working_days(schedule: Schedule) -> set[int]:

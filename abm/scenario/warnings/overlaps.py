@@ -11,6 +11,7 @@ from abm.scenario.city import RETIREMENT_AGE
 from abm.scenario.districts import district_numbers
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings.schedule import Schedule
+from abm.translation import msg
 
 _RULE_1, _RULE_3, _RULE_4 = "rules.essential_only", "rules.isolate_infected", "rules.closed_places"
 _SCHOOLS = "measures.school_closure"
@@ -43,58 +44,62 @@ def _limits_as_much(wider: Any, own: Any, scenario: Scenario) -> bool:
 
 _OVERLAPS = {
     "rules.open_places": [
-        _Overlap(_RULE_1, lambda *_: True, "rule 1 already keeps the same people out of open places")
+        _Overlap(_RULE_1, lambda *_: True, msg("rule 1 already keeps the same people out of open places"))
     ],
     "measures.alternating_days": [
-        _Overlap(_RULE_1, lambda wider, *_: not wider.errands, "rule 1 already bars the same people's visits")
+        _Overlap(
+            _RULE_1, lambda wider, *_: not wider.errands, msg("rule 1 already bars the same people's visits")
+        )
     ],
     "measures.gatherings": [
-        _Overlap(_RULE_1, lambda *_: True, "rule 1 already keeps the same people from all visits")
+        _Overlap(_RULE_1, lambda *_: True, msg("rule 1 already keeps the same people from all visits"))
     ],
     "measures.quarantine": [
         _Overlap(
             _RULE_1,
             lambda wider, own, _: wider.errands <= own.errands and set(wider.jobs) <= set(own.jobs),
-            "rule 1 already keeps the same people at home",
+            msg("rule 1 already keeps the same people at home"),
         )
     ],
-    "measures.transit": [_Overlap(_RULE_4, _limits_as_much, "rule 4 already limits the same lines as much")],
+    "measures.transit": [
+        _Overlap(_RULE_4, _limits_as_much, msg("rule 4 already limits the same lines as much"))
+    ],
     "measures.curfew": [
         _Overlap(
             _RULE_1,
             lambda wider, *_: not wider.errands and set(wider.jobs) <= {"essential"},
-            "rule 1 already keeps the same people at home",
+            msg("rule 1 already keeps the same people at home"),
         )
     ],
     "measures.shielding": [
         _Overlap(
             _RULE_1,
             lambda wider, own, _: not wider.errands and (own.min_age >= RETIREMENT_AGE or not wider.jobs),
-            "rule 1 already keeps the same people at home",
+            msg("rule 1 already keeps the same people at home"),
         )
     ],
     _SCHOOLS: [
         _Overlap(
             _RULE_1,
             lambda wider, _, scenario: _empties(wider, ("school",), scenario),
-            "rule 1 already empties the schools",
+            msg("rule 1 already empties the schools"),
         ),
         _Overlap(
             _RULE_4,
             _limits_as_much,
-            "rule 4 already limits the same schools as much",
+            msg("rule 4 already limits the same schools as much"),
         ),
     ],
     _RULE_4: [
         _Overlap(
             _RULE_1,
             lambda wider, own, scenario: _empties(wider, tuple(own.limits), scenario),
-            "rule 1 already empties those kinds of place",
+            msg("rule 1 already empties those kinds of place"),
         ),
         _Overlap(
             _SCHOOLS,
             _limits_as_much,
-            "the school closure already limits the same schools as much",
+            msg("the school closure already limits the same schools as much"),
         ),
     ],
     "measures.ventilation": [
@@ -103,15 +108,17 @@ _OVERLAPS = {
             lambda wider, own, scenario: (
                 all(wider.limits.get(kind) == 0 for kind in own.kinds) and not scenario.economy.enabled
             ),
-            "rule 4 already shuts the same places",
+            msg("rule 4 already shuts the same places"),
         ),
         _Overlap(
             _SCHOOLS,
             lambda wider, own, _: set(own.kinds) == {"school"} and not wider.capacity,
-            "the school closure already shuts the same places",
+            msg("the school closure already shuts the same places"),
         ),
     ],
-    "testing": [_Overlap(_RULE_3, lambda *_: True, "rule 3 already keeps the same confirmed cases at home")],
+    "testing": [
+        _Overlap(_RULE_3, lambda *_: True, msg("rule 3 already keeps the same confirmed cases at home"))
+    ],
 }
 
 
@@ -133,7 +140,11 @@ def covered_by(key: str, schedule: Schedule) -> str | None:
                 and overlap.forbids_as_much(wider, own, schedule.scenario)
                 for wider, own in pairs
             ):
-                return f"on all its days, {overlap.reason}. Change the days or the terms of {overlap.wider}"
+                return msg(
+                    "on all its days, {reason}. Change the days or the terms of {key}",
+                    reason=overlap.reason,
+                    key=overlap.wider,
+                )
     return None
 
 

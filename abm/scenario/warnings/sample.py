@@ -8,16 +8,33 @@ from collections.abc import Iterator
 
 from abm.scenario.city import DISTRICT_LISTS
 from abm.scenario.districts import district_numbers
+from abm.scenario.fields import as_typed
 from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
 from abm.scenario.warnings.caps import BEDS
 from abm.scenario.warnings.places import OBEYED_BY_PLACES, kinds_bound, obeying, simulated_places
 from abm.scenario.warnings.schedule import Schedule
+from abm.translation import msg, nmsg
 
 _FEW = 10
 """A count of ten varies by a third from chance alone."""
 _LEAST_SIMULATED, _LEAST_IN_A_DISTRICT, _LEAST_FIRMS = 10_000, 500, 100
 _SEEDING_DAYS, _LONGEST_WAIT_DAYS = 14, 7
 _TOLERANCE = 0.05
+_MAY_DIE_OUT = msg(
+    "{virus} starts from {seeds:.2g} simulated infections, so it may die out or come late where the whole "
+    "city's would not"
+)
+_MAY_NEVER_ARRIVE = msg(
+    "{virus} starts from {seeds:.2g} simulated infections, so it may never arrive, die out or come late "
+    "where the whole city's would not"
+)
+_STARTS_BY_CHANCE = msg("{level} comes to {simulated}, so chance decides when the rule starts")
+_ENDS_BY_CHANCE = msg("{level} comes to {simulated}, so chance decides when the rule ends")
+_SIMULATED = {
+    "cases": msg("{amount:.2g} simulated cases"),
+    "deaths": msg("{amount:.2g} simulated deaths"),
+    "patients": msg("{amount:.2g} simulated patients"),
+}
 
 Findings = Iterator[tuple[str, str, str]]
 """The setting that a sample is too coarse for, why, and the figures that suffer."""
@@ -30,9 +47,13 @@ def coarse_sample(schedule: Schedule) -> Iterator[str]:
         return
     for finder in (_of_people, _of_arrivals, _of_triggers, _of_health, _of_places, _of_obeying_places):
         for key, cause, figures in finder(schedule):
-            yield (
-                f"city.scale is {city.scale:,}, which is too coarse for {key}: {cause}. Do not trust "
-                f"{figures}. Lower city.scale."
+            yield msg(
+                "city.scale is {scale:,}, which is too coarse for {key}: {cause}. Do not trust "
+                "{figures}. Lower city.scale.",
+                scale=city.scale,
+                key=key,
+                cause=cause,
+                figures=figures,
             )
 
 
@@ -41,19 +62,21 @@ def _of_people(schedule: Schedule) -> Findings:
     if city.simulated < _LEAST_SIMULATED:
         yield (
             "city.population",
-            f"only {city.simulated:,} people are simulated",
-            "the ranges, or any small count",
+            msg("only {simulated:,} people are simulated", simulated=city.simulated),
+            msg("the ranges, or any small count"),
         )
     named = next((f"city.{own}" for own in ("districts", *DISTRICT_LISTS) if getattr(city, own)), None)
     smallest = city.simulated * city.district_shares().min()
     if named and city.n_districts > 1 and smallest < _LEAST_IN_A_DISTRICT:
         key = "city.district_populations" if city.district_populations else named
-        cause = f"the smallest district has {smallest:,.0f} simulated people"
-        yield key, cause, "the figures of small districts, or rules that are kept to them"
-    for share, who in ((immune, "immune"), (1 - immune, "not immune")):
-        if 0 < immune < 1 and (count := share * city.simulated) < _FEW:
-            cause = f"{count:.2g} simulated people are {who}"
-            yield "disease.initially_immune", cause, f"any count of those who are {who}"
+        cause = msg("the smallest district has {smallest:,.0f} simulated people", smallest=smallest)
+        yield key, cause, msg("the figures of small districts, or rules that are kept to them")
+    if 0 < immune < 1 and (count := immune * city.simulated) < _FEW:
+        cause = msg("{amount:.2g} simulated people are immune", amount=count)
+        yield "disease.initially_immune", cause, msg("any count of those who are immune")
+    if 0 < immune < 1 and (count := (1 - immune) * city.simulated) < _FEW:
+        cause = msg("{amount:.2g} simulated people are not immune", amount=count)
+        yield "disease.initially_immune", cause, msg("any count of those who are not immune")
 
 
 def _of_arrivals(schedule: Schedule) -> Findings:
@@ -65,17 +88,19 @@ def _of_arrivals(schedule: Schedule) -> Findings:
         seeds = (first_cases + sum(imports[begins : begins + _SEEDING_DAYS])) / scale
         if 0 < seeds < _FEW and not (name == ORIGINAL and _has_fitted_luck(scenario)):
             section = "disease" if name == ORIGINAL else f"variants.{name}"
-            whose = "the epidemic" if name == ORIGINAL else f"the variant {name}"
-            absent = "never arrive, " * (first_cases < scale)
+            whose = msg("the epidemic") if name == ORIGINAL else msg("the variant {name}", name=name)
             yield (
                 f"{section}.initial_infections" if first_cases else "disease.imports_per_day",
-                f"{whose} starts from {seeds:.2g} simulated infections, so it may {absent}die out or come "
-                "late where the whole city's would not",
-                "whether and when it takes off, or the totals that follow",
+                msg(_MAY_NEVER_ARRIVE if first_cases < scale else _MAY_DIE_OUT, virus=whose, seeds=seeds),
+                msg("whether and when it takes off, or the totals that follow"),
             )
     if (most := max(schedule.imports)) and (wait := scale / most) > _LONGEST_WAIT_DAYS:
-        cause = f"a simulated case comes from outside only once in {wait:,.0f} days"
-        yield "disease.imports_per_day", cause, "whether and when the virus returns after it has died down"
+        cause = msg("a simulated case comes from outside only once in {wait:,.0f} days", wait=wait)
+        yield (
+            "disease.imports_per_day",
+            cause,
+            msg("whether and when the virus returns after it has died down"),
+        )
 
 
 def _has_fitted_luck(scenario: Scenario) -> bool:
@@ -95,13 +120,11 @@ def _of_triggers(schedule: Schedule) -> Findings:
                 if trigger.off is not None:
                     counts["off"].append((trigger.off * unit, trigger.off, what))
         # An `off` that is left out is half of `on`, and so passes whenever that does.
-        for name, least, verb in (("on", _FEW, "starts"), ("off", _FEW / 2, "ends")):
+        for name, least, said in (("on", _FEW, _STARTS_BY_CHANCE), ("off", _FEW / 2, _ENDS_BY_CHANCE)):
             if counts[name] and (lowest := min(counts[name]))[0] < least:
                 count, level, what = lowest
-                cause = (
-                    f"{level:g} comes to {count:.2g} simulated {what}, so chance decides when the rule {verb}"
-                )
-                yield f"{key}.trigger.{name}", cause, "the rule's days, or what it averts and costs"
+                cause = msg(said, level=as_typed(level), simulated=msg(_SIMULATED[what], amount=count))
+                yield f"{key}.trigger.{name}", cause, msg("the rule's days, or what it averts and costs")
 
 
 def _unit_of(signal: str, current: Scenario) -> tuple[float, str]:
@@ -117,19 +140,36 @@ def _of_health(schedule: Schedule) -> Findings:
     for key in BEDS:
         rates = [rate for rate in schedule.values(key) if rate]
         if rates and (beds := scenario.per_100k(min(rates))) < _FEW:
-            cause = f"{min(rates):g} comes to {f'{beds} simulated bed(s)' if beds else 'no whole bed'}"
-            yield key, cause, "the patients without a bed, or the deaths"
+            rate = as_typed(min(rates))
+            cause = (
+                nmsg(
+                    "{rate} comes to {count} simulated bed",
+                    "{rate} comes to {count} simulated beds",
+                    beds,
+                    rate=rate,
+                )
+                if beds
+                else msg("{rate} comes to no whole bed", rate=rate)
+            )
+            yield key, cause, msg("the patients without a bed, or the deaths")
     # Tests that are not used on their day are lost, so few tests meet an uneven demand worse than many.
     rates = [own.tests_per_100k for own in schedule.terms["testing"] if own.tests_per_100k]
     if rates and (tests := scenario.in_simulated(min(rates))) < _FEW:
-        cause = f"{min(rates):g} comes to {tests:.2g} simulated tests a day"
-        yield "testing.tests_per_100k", cause, "the reported cases, or what isolation and tracing avert"
+        cause = msg(
+            "{rate} comes to {tests:.2g} simulated tests a day", rate=as_typed(min(rates)), tests=tests
+        )
+        yield "testing.tests_per_100k", cause, msg("the reported cases, or what isolation and tracing avert")
     fear = max(schedule.values("behavior.risk_perception"))
     if fear and (deaths := scenario.in_simulated(1) / fear) < _FEW:
-        cause = (
-            f"{deaths:.2g} simulated deaths in a week halve people's outings, so fear comes late and in jumps"
+        cause = msg(
+            "{deaths:.2g} simulated deaths in a week halve people's outings, so fear comes late and in jumps",
+            deaths=deaths,
         )
-        yield "behavior.risk_perception", cause, "the outings given up, or the height and day of the peak"
+        yield (
+            "behavior.risk_perception",
+            cause,
+            msg("the outings given up, or the height and day of the peak"),
+        )
 
 
 def _of_places(schedule: Schedule) -> Findings:
@@ -141,11 +181,18 @@ def _of_places(schedule: Schedule) -> Findings:
     crowding = built.closed_floor_scale / scenario.closed_floor_scale
     wanted = sum(own.places > 0 for own in scenario.places.closed().values())
     if count < min(wanted, scenario.city.n_closed_places) or abs(crowding - 1) > _TOLERANCE:
-        cause = f"{count:,} are simulated, too few to keep the city's kinds of place and their crowding"
-        yield "city.closed_places", cause, "the infections in closed places, or the totals"
+        cause = msg(
+            "{amount:,} are simulated, too few to keep the city's kinds of place and their crowding",
+            amount=count,
+        )
+        yield "city.closed_places", cause, msg("the infections in closed places, or the totals")
     firms = sum(kinds.get(name, 0) for name in ("workplace", "shop", "leisure"))
     if scenario.economy.enabled and 0 < firms < _LEAST_FIRMS:
-        yield "economy.enabled", f"{firms} firms are simulated", "the firms that reopen or lay off"
+        yield (
+            "economy.enabled",
+            msg("{firms} firms are simulated", firms=firms),
+            msg("the firms that reopen or lay off"),
+        )
 
 
 def _of_obeying_places(schedule: Schedule) -> Findings:
@@ -160,8 +207,17 @@ def _of_obeying_places(schedule: Schedule) -> Findings:
             for kind in (own for own in kinds_bound(rule) if own in places):
                 met = obeying(places[kind], rule.compliance) / places[kind]
                 if rule.districts and part * places[kind] < min(_FEW / 2, places[kind] - 0.5):
-                    found["districts"] = f"they hold about {part * places[kind]:.1f} simulated {kind} places"
+                    found["districts"] = msg(
+                        "they hold about {places:.1f} simulated {kind} places",
+                        places=part * places[kind],
+                        kind=kind,
+                    )
                 elif abs(met - rule.compliance) > _TOLERANCE + 1e-9:
-                    found["compliance"] = f"of the {places[kind]} simulated {kind} places, {met:.0%} obey"
+                    found["compliance"] = msg(
+                        "of the {places} simulated {kind} places, {met:.0%} obey",
+                        places=places[kind],
+                        kind=kind,
+                        met=met,
+                    )
         for name, cause in found.items():
-            yield f"{key}.{name}", cause, "what it averts and costs in those places"
+            yield f"{key}.{name}", cause, msg("what it averts and costs in those places")

@@ -5,9 +5,10 @@ from itertools import groupby
 from typing import Any
 
 from abm.scenario.solved_r0 import decides_transmissibility
-from abm.scenario.warnings.changes import listed, shown
 from abm.scenario.warnings.occasions import Occasions, occasions_of
+from abm.scenario.warnings.phrases import listed, shown
 from abm.scenario.warnings.schedule import Schedule, policy_of
+from abm.translation import msg
 
 
 def unused_values(schedule: Schedule, keys: Iterable[str]) -> Iterator[str]:
@@ -19,10 +20,12 @@ def unused_values(schedule: Schedule, keys: Iterable[str]) -> Iterator[str]:
         if occasions.days:
             yield from _of_stretches(key, occasions, schedule, solved)
         elif not solved or len(schedule.values(key)) > 1:
-            subject = f"The change of {key}" if solved else key
-            yield (
-                f"{subject} has no effect: throughout the run, {occasions.otherwise}. Leave it out, or "
-                f"{occasions.mend}."
+            subject = msg("The change of {key}", key=key) if solved else key
+            yield msg(
+                "{subject} has no effect: throughout the run, {otherwise}. Leave it out, or {mend}.",
+                subject=subject,
+                otherwise=occasions.otherwise,
+                mend=occasions.mend,
             )
 
 
@@ -37,17 +40,27 @@ def _of_stretches(key: str, occasions: Occasions, schedule: Schedule, solved: bo
         if policy and days.start > max(schedule.due[policy]):  # `idle_changes` knows more of the cause.
             continue
         if days.start or key in schedule.changes.get(0, ()):
-            when = "from then on" if days.stop == end else "until another change replaces it"
+            when = msg("from then on") if days.stop == end else msg("until another change replaces it")
             found.setdefault(when, []).append(days.start)
         elif not is_usual and not solved:
-            yield (
-                f"{key} = {shown(value)} has no effect: until the change of day {days.stop} replaces it, "
-                f"{occasions.otherwise}. Leave it out, move the change later, or {occasions.mend}."
+            yield msg(
+                "{key} = {value} has no effect: until the change of day {day} replaces it, {otherwise}. "
+                "Leave it out, move the change later, or {mend}.",
+                key=key,
+                value=shown(value),
+                day=days.stop,
+                otherwise=occasions.otherwise,
+                mend=occasions.mend,
             )
-    for when, starts in found.items():
-        yield (
-            f"The change of {key} on {listed(starts)} has no effect: {when}, {occasions.otherwise}. "
-            f"Move it, leave it out, or {occasions.mend}."
+    for stretch, starts in found.items():
+        yield msg(
+            "The change of {key} on {days} has no effect: {when}, {otherwise}. Move it, leave it out, "
+            "or {mend}.",
+            key=key,
+            days=listed(starts),
+            when=stretch,
+            otherwise=occasions.otherwise,
+            mend=occasions.mend,
         )
 
 
