@@ -17,11 +17,14 @@ from abm.scenario.files import ScenarioSource, read_scenario
 from abm.tables.ages import read_ages
 from abm.tables.census_columns import rounded
 from abm.tables.district_ages import read_ages_by_district
+from abm.tables.districts import spare_figures
 from abm.tables.flows import read_flows
 from abm.tables.households import read_households
 from abm.tables.joins import Roster
+from abm.tables.questions import Guess, column_answers
 from abm.tables.selection import Where
 from abm.tables.table import Doubt, Table, TableSource
+from abm.translation import msg
 
 
 def read_city(
@@ -62,7 +65,8 @@ def read_city(
     found = city_of(sources, None if scenario is None else read_scenario(scenario).city)
     for name, notes in sources.notes():
         for doubt in (own for own in notes if isinstance(own, Doubt)):
-            warnings.warn(f"{name}: {doubt}", ScenarioWarning, stacklevel=2)
+            named = Doubt(name, ": ", doubt, asks=name + ": " + doubt.asks, answers=doubt.answers)
+            warnings.warn(named, ScenarioWarning, stacklevel=2)
     return found
 
 
@@ -91,7 +95,7 @@ def city_of(sources: Sources, base: CitySettings | None) -> dict[str, Any]:
             found[f"district_{purpose}_flows"] = [flows_as_text(own) for own in matrix]
         if found.get("district_jobs") and all(found["district_work_flows"] or [""]):
             found["district_jobs"] = []
-            flows.table.notes.append("These trips take the place of the districts' jobs.")
+            flows.table.notes.append(msg("These trips take the place of the districts' jobs."))
     if base and base.travel == "list" and (sources.map or flows or found.get("district_jobs")):
         found["travel"] = "map"
     return {f"city.{key}": value for key, value in found.items()}
@@ -110,20 +114,20 @@ def _inequality(found: dict[str, Any], base: CitySettings | None, table: Table) 
         return {"inequality": usual} if base and base.inequality == 0 else {}
     if not found["district_names"] or (base and base.inequality not in (0, usual)):
         return {}
-    table.notes.append(
-        "No column gives their deprivation, so all districts are equally rich. Name one with --column "
-        "deprivation=HEADER."
-    )
+    fact = msg("No column gives their deprivation, so all districts are equally rich.")
+    ask = msg("Does one of these give it, with higher for poorer?")
+    mend = msg("Name one with --column deprivation=HEADER.")
+    table.notes.append(Guess.of(fact, ask, column_answers("deprivation", spare_figures(table)), mend))
     return {"inequality": 0.0}
 
 
 def _ages(source: Source, roster: Roster, listed: Mapping[str, Any]) -> dict[str, Any]:
     if not (found := read_ages_by_district(source.table, source.roles, roster)):
         if listed.get("district_ages"):
-            source.table.notes.append("The districts' own ages are shifted alike, to sum to these.")
+            source.table.notes.append(msg("The districts' own ages are shifted alike, to sum to these."))
         return read_ages(source.table, source.roles)
     if listed.get("district_ages"):
-        source.table.notes.append("These take the place of what the districts had of ages.")
+        source.table.notes.append(msg("These take the place of what the districts had of ages."))
     # The two tables may be of different years, so each district's ages are taken as shares of its people.
     ages = np.array(found["district_ages"], dtype=float)
     people = np.array(listed.get("district_populations") or np.ones(len(ages)))

@@ -8,16 +8,19 @@ from typing import Any
 
 import pandas as pd
 
+from abm.errors import InputError
 from abm.tables.bands import Band, band_of, in_order
 from abm.tables.census_columns import PEOPLE, about, column_about, rounded, tidied
 from abm.tables.dates import is_date
 from abm.tables.numbers import is_missing, is_number, number
-from abm.tables.questions import typed
+from abm.tables.questions import answer
 from abm.tables.table import Table
 from abm.tables.tallies import Tally, bands_across, rows_are_single, tally, weight_column
 from abm.tables.vocabulary import AGE, is_unknown, words_of
+from abm.translation import msg
 
 ROLES = ("age", "first_age", "last_age", "count", "weight")
+# untranslated: words in users' files
 _FROM, _TO = "from start min low lower desde inicio inicial", "to end max high upper hasta ate fin final"
 _OLDEST, LEAST_OPEN_AGE, _WIDEST_BAND = 100, 60, 50
 _OLDEST_PERSON, _MOST_CODES = 125, 25
@@ -37,8 +40,16 @@ def read_ages(table: Table, roles: Mapping[str, str]) -> dict[str, Any]:
         for age in range(start, stop, width):
             pyramid[min(age // width, len(pyramid) - 1)] += count * width / (stop - start)
     if edges[-1] < LEAST_OPEN_AGE:
-        table.notes.append(f"Nobody is older than {edges[-1] - 1}. Is a part of the table missing?")
-    table.notes.append(f"{len(people)} bands of age, which sum to {sum(people.values()):,.10g}.")
+        table.notes.append(
+            msg("Nobody is older than {age}. Is a part of the table missing?", age=edges[-1] - 1)
+        )
+    table.notes.append(
+        msg(
+            "{bands} bands of age, which sum to {people:,.10g}.",
+            bands=len(people),
+            people=sum(people.values()),
+        )
+    )
     return {"age_pyramid": rounded(pyramid), "age_band_years": width}
 
 
@@ -78,8 +89,13 @@ def _tally(table: Table, roles: Mapping[str, str]) -> Tally:
         ends = table.numbers(first, last)
         if ends[first].isna().any() or (ends < 0).any(axis=None) or (ends % 1 > 0).any(axis=None):
             raise table.error(
-                f"{first!r} and {last!r} must hold whole years. Only the last band may have no end."
+                msg(
+                    "{first!r} and {last!r} must hold whole years. Only the last band may have no end.",
+                    first=first,
+                    last=last,
+                )
             )
+        # untranslated: cells for `band_of` to read
         cells = [f"{a:.0f}+" if math.isnan(b) else f"{a:.0f} to {b:.0f}" for a, b in ends.to_numpy()]
         return tally(table, pd.Series(cells, ends.index), [first, last], roles, PEOPLE)
     of_bands = (own for own in table.labels() if table.mostly(own, lambda cell: bool(band_of(cell))))
@@ -87,8 +103,10 @@ def _tally(table: Table, roles: Mapping[str, str]) -> Tally:
     for cell in table.values(column):
         if is_date(cell) or re.fullmatch(r"\d+[-/][a-z]{3}\.?|[a-z]{3}\.?[-/]\d+", cell.lower()):
             raise table.error(
-                f"{table.where(column, cell)} is a date, as when a spreadsheet has changed 5-9. Write the "
-                "bands like 5 to 9."
+                msg(
+                    "{cell} is a date, as when a spreadsheet has changed 5-9. Write the bands like 5 to 9.",
+                    cell=table.where(column, cell),
+                )
             )
     return tally(table, table.mapped(column, str), [column], roles, PEOPLE)
 
@@ -96,10 +114,16 @@ def _tally(table: Table, roles: Mapping[str, str]) -> Tally:
 def _by_band(table: Table, found: Tally, trusted: bool) -> dict[Band, float]:
     counts = _of_people(table, found.counts) if found.counted else found.counts
     for cell in (own for own in counts.index if not band_of(own)):
-        raise table.error(f"{cell[:40]!r} in {found.used[0]!r} is no band of ages, like 0-4 or 80+.")
+        raise table.error(
+            msg(
+                "{cell!r} in {column!r} is no band of ages, like 0-4 or 80+.",
+                cell=cell[:40],
+                column=found.used[0],
+            )
+        )
     people = in_order(counts)
     if not people:
-        raise table.error("it needs rows with a band of ages and a number.")
+        raise table.error(msg("it needs rows with a band of ages and a number."))
     *others, last = people
     if not all(map(is_number, (own for own in counts.index if band_of(own) != last))):
         return people
@@ -111,13 +135,7 @@ def _by_band(table: Table, found: Tally, trusted: bool) -> dict[Band, float]:
         and 1 in steps
         and not trusted
     ):
-        mend = f" If they are ages in years: {typed('--column', f'age={found.used[0]}')}." * (
-            not starts[0] or found.counted
-        )
-        raise table.error(
-            f"the numbers of {found.used[0]!r} end at {starts[-1]}, so they look like codes of bands and not "
-            f"like ages. Write the bands out, like 0-4 and 5-9.{mend}"
-        )
+        raise _like_codes(table, found.used[0], starts[-1], may_be_years=not starts[0] or found.counted)
     if found.counted and (1 in steps or any(own % 5 for own in steps)):  # Nobody has some of the ages.
         return {(age, age): 0 for age in range(starts[-1])} | people
     if not others or min(later - earlier for earlier, later in pairwise(starts[-3:])) == 1:
@@ -126,6 +144,20 @@ def _by_band(table: Table, found: Tally, trusted: bool) -> dict[Band, float]:
     end = None if starts[-1] >= LEAST_OPEN_AGE else 2 * starts[-1] - starts[-2] - 1
     ends = [*(own - 1 for own in starts[1:]), end]
     return dict(zip(zip(starts, ends, strict=True), people.values(), strict=True))
+
+
+def _like_codes(table: Table, column: str, highest: int, may_be_years: bool) -> InputError:
+    problem = msg(
+        "the numbers of {column!r} end at {highest}, so they look like codes of bands and not like ages. "
+        "Write the bands out, like 0-4 and 5-9.",
+        column=column,
+        highest=highest,
+    )
+    if not may_be_years:
+        return table.error(problem)
+    years = answer(msg("They are ages in years"), "--column", f"age={column}")
+    mend = msg("If they are ages in years: {option}.", option=years.as_typed)
+    return table.question(problem, msg("Or are they ages in years?"), [years], mend)
 
 
 def _of_people(table: Table, counts: pd.Series) -> pd.Series:
@@ -140,7 +172,11 @@ def _of_people(table: Table, counts: pd.Series) -> pd.Series:
     counts = counts.groupby(whole).sum()
     if "" in counts:
         table.notes.append(
-            f"Left out: {counts['']:,.10g} whose age is blank or not from 0 to {_OLDEST_PERSON}."
+            msg(
+                "Left out: {people:,.10g} whose age is blank or not from 0 to {oldest}.",
+                people=counts[""],
+                oldest=_OLDEST_PERSON,
+            )
         )
     return counts.drop("", errors="ignore")
 
@@ -153,17 +189,28 @@ def _edges(table: Table, bands: list[Band]) -> list[int]:
     for start, end in bands:
         if reached is None or start < reached or (end is not None and end < start):
             raise table.error(
-                f"the band from age {start} overlaps another, or ends before it starts. Remove any subtotal."
+                msg(
+                    "the band from age {age} overlaps another, or ends before it starts. Remove any "
+                    "subtotal.",
+                    age=start,
+                )
             )
         if start > reached:
             raise table.error(
-                f"no band holds age {reached}: the next is read as beginning at {start}. If that is right, "
-                "add a band, with 0 if there is nobody. If not, write the bands like 0-4."
+                msg(
+                    "no band holds age {age}: the next is read as beginning at {start}. If that is right, "
+                    "add a band, with 0 if there is nobody. If not, write the bands like 0-4.",
+                    age=reached,
+                    start=start,
+                )
             )
         reached = None if end is None or end >= _OLDEST - 1 > start + 10 else end + step
     edges = [start for start, _ in bands] + ([] if reached is None else [reached])
     if not (LEAST_OPEN_AGE if reached is None else 1) <= edges[-1] <= 2 * _OLDEST:
         raise table.error(
-            f"the last band is at age {edges[-1]}. An open one must start from 60 to 100. Split it."
+            msg(
+                "the last band is at age {age}. An open one must start from 60 to 100. Split it.",
+                age=edges[-1],
+            )
         )
     return edges

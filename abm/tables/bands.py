@@ -9,6 +9,7 @@ from abm.tables.numbers import is_missing
 from abm.tables.questions import listed
 from abm.tables.table import Table
 from abm.tables.vocabulary import folded, is_called_total, is_unknown, speaks_of_total, words_of
+from abm.translation import msg
 
 Band = tuple[int, int | None]
 """The first and the last, or none if it is open."""
@@ -16,11 +17,13 @@ Band = tuple[int, int | None]
 _OR_MORE = {"more", "over", "older", "above", "plus", "mas", "mais", "mayores", "mayor", "ymas", "mehr", "ge"}
 _UNDER = {"under", "less", "below", "menor", "menores", "menos", "unter", "lt"}
 _AND = {"and", "or", "y", "o", "e", "ou"}
+# untranslated: words in users' files
 _BESIDE = (
     "a de to than ano anos year years persona personas pessoa pessoas person persons people member members "
     "miembro miembros integrante integrantes morador moradores"
 )
 BAND_WORDS = _OR_MORE | _UNDER | _AND | set(_BESIDE.split())
+# untranslated: words in users' files
 _IN_WORDS = {
     word: str(number)
     for number, words in enumerate(
@@ -101,12 +104,19 @@ def without_sums(table: Table, counts: pd.Series) -> pd.Series:
         own for own in totals if is_called_total(own) and counts[own] > (1 + 10 * _ROUNDING) * sums[-1]
     ):
         table.notes.append(
-            f"The bands sum to {sums[-1]:,.10g}, but {cell!r} is {counts[cell]:,.10g}. Is a part missing?"
+            msg(
+                "The bands sum to {sum:,.10g}, but {cell!r} is {total:,.10g}. Is a part missing?",
+                sum=sums[-1],
+                cell=cell,
+                total=counts[cell],
+            )
         )
     if totals:
-        table.notes.append(f"Left out as totals of other bands: {listed(totals)}.")
+        table.notes.append(msg("Left out as totals of other bands: {bands}.", bands=listed(totals)))
     if left_out := [own for own in unknown if counts[own] and not _equal(counts[own], parts.sum())]:
-        table.notes.append(f"Left out: {counts[left_out].sum():,.10g} whose band is not known.")
+        table.notes.append(
+            msg("Left out: {count:,.10g} whose band is not known.", count=counts[left_out].sum())
+        )
     return counts.drop([*totals, *unknown])
 
 

@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from abm.arguments import When
+from abm.errors import InputError
 from abm.tables import layouts, line_lists
 from abm.tables.choices import FLOWS, SERIES, Choices
 from abm.tables.cumulative import as_series
-from abm.tables.questions import typed
+from abm.tables.questions import Guess, answer, as_options
 from abm.tables.reading import read_table
 from abm.tables.selection import Where
 from abm.tables.spans import days_since_first, within
 from abm.tables.table import Table, TableSource
+from abm.translation import msg, nmsg
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,13 +145,9 @@ def _by_months_end(found: layouts.Counts, choices: Choices, table: Table) -> tup
         return found, choices
     if not found.opens:
         if found.opens is None and found.time_column and not choices.gaps:
-            ways = (typed("--column", f"{own}_day={found.time_column}") for own in ("first", "last"))
-            raise table.error(
-                "every date is the first of a month. If a row counts the month that begins then, say {}; if "
-                "it counts up to that date, {}.".format(*ways)
-            )
+            raise _which_end(table, found.time_column)
         return found, choices
-    table.notes.append("Each row is a month, and is dated by its last day.")
+    table.notes.append(msg("Each row is a month, and is dated by its last day."))
     frame = found.frame.set_axis((when + pd.offsets.MonthEnd()).as_unit("s"))
     whole = len(pd.date_range(when[0], when[-1], freq="MS")) == len(when)
     return found._replace(frame=frame, opens=False), choices._replace(
@@ -157,13 +155,45 @@ def _by_months_end(found: layouts.Counts, choices: Choices, table: Table) -> tup
     )
 
 
+def _which_end(table: Table, column: str) -> InputError:
+    begins = answer(msg("The month that begins on its date"), "--column", f"first_day={column}")
+    ends = answer(msg("The time up to its date"), "--column", f"last_day={column}")
+    mend = msg(
+        "If a row counts the month that begins then, say {begins}; if it counts up to that date, {ends}.",
+        begins=begins.as_typed,
+        ends=ends.as_typed,
+    )
+    return table.question(
+        msg("every date is the first of a month."), msg("What does a row count?"), [begins, ends], mend
+    )
+
+
 def _period_note(found: layouts.Counts, step: int) -> list[str]:
     if step == 1 or not isinstance(found.frame.index, pd.DatetimeIndex):
         return []
-    note = f"Each row counts the {step} days that {'begin' if found.opens else 'end'} on its date."
-    if found.opens is None and found.time_column:
-        note += f" If they begin on it: {typed('--column', f'first_day={found.time_column}')}."
-    return [note]
+    if found.opens:
+        return [msg("Each row counts the {days} days that begin on its date.", days=step)]
+    note = msg("Each row counts the {days} days that end on its date.", days=step)
+    if found.opens is False or not found.time_column:
+        return [note]
+    begin = answer(msg("They begin on its date"), "--column", f"first_day={found.time_column}")
+    mend = msg("If they begin on it: {option}.", option=begin.as_typed)
+    return [Guess.of(note, msg("Do they begin on it instead?"), [begin], mend)]
+
+
+def _about_gaps(table: Table, flow: str) -> InputError:
+    ways = [
+        answer(msg("They are in the next row"), "--gaps", "added"),
+        answer(msg("They are not known"), "--gaps", "missing"),
+    ]
+    mend = msg(
+        "Say whether their {series} are in the next row or not known: {options}.",
+        series=flow,
+        options=as_options(ways),
+    )
+    return table.question(
+        msg("some dates are always absent."), msg("Where are the counts of those dates?"), ways, mend
+    )
 
 
 def _completed(given: pd.DataFrame, step: int, gaps: str | None, table: Table) -> pd.DataFrame:
@@ -179,12 +209,9 @@ def _completed(given: pd.DataFrame, step: int, gaps: str | None, table: Table) -
     whole = given.set_axis(days).reindex(every)
     for total, flow in FLOWS.items():
         if flow in whole and patterned and gaps is None and total not in whole:
-            raise table.error(
-                f"some dates are always absent. Say whether their {flow} are in the next row or not known: "
-                "--gaps added or --gaps missing."
-            )
+            raise _about_gaps(table, flow)
         if flow in whole and (gaps == "added" or (patterned and gaps is None)):
-            table.notes.append(f"{flow} counts all since the row before.")
+            table.notes.append(msg("{series} counts all since the row before.", series=flow))
             summed = given[flow].set_axis(days).cumsum(skipna=False)
             whole = whole.drop(columns=flow).assign(**({} if total in whole else {total: summed}))
         elif flow in whole and total not in whole:
@@ -195,17 +222,28 @@ def _completed(given: pd.DataFrame, step: int, gaps: str | None, table: Table) -
             whole[flow] = whole[total].diff()
     if "active" not in whole and set(FLOWS) <= set(whole):
         whole["active"] = (whole["confirmed"] - whole["recovered"] - whole["deaths"]).clip(lower=0)
-        table.notes.append("active is confirmed less recovered and deaths.")
+        table.notes.append(msg("active is confirmed less recovered and deaths."))
     whole = whole.set_axis(index.rename("date" if dated else "day")).dropna(axis=1, how="all")
     return whole[[name for name in SERIES if name in whole]].astype(float)
 
 
 def _span_note(series: pd.DataFrame, step: int) -> str:
-    unit = {1: "days", 7: "weeks"}.get(step, f"steps of {step} days")
-    first, last = (str(own)[:10] for own in series.index[[0, -1]])
-    empty = series.isna().all(axis=1).sum()
-    gaps = f", {empty:,} of them with no value" if empty else ""
-    return f"It covers {len(series):,} {unit}, {first} to {last}{gaps}."
+    if step == 1:
+        span = nmsg("{count:,} day", "{count:,} days", len(series))
+    elif step == 7:
+        span = nmsg("{count:,} week", "{count:,} weeks", len(series))
+    else:
+        span = msg("{count:,} steps of {days} days", count=len(series), days=step)
+    first, last = series.index[[0, -1]]
+    if empty := series.isna().all(axis=1).sum():
+        return msg(
+            "It covers {span}, {first} to {last}, {empty:,} of them with no value.",
+            span=span,
+            first=first,
+            last=last,
+            empty=empty,
+        )
+    return msg("It covers {span}, {first} to {last}.", span=span, first=first, last=last)
 
 
 READING_OPTIONS = list(inspect.signature(read_cases).parameters)[2:-2]

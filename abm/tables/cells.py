@@ -18,6 +18,7 @@ from typing import Any
 import pandas as pd
 
 from abm.errors import InputError
+from abm.translation import msg
 
 SPACES = r"\s+"
 _MAX_COLUMNS = 16_384
@@ -45,9 +46,12 @@ def grids_of_json(text: str, path: Path) -> dict[str, pd.DataFrame]:
             content = [json.loads(line) for line in text.splitlines() if line.strip()]
         found = dict(_tables_in(content, ""))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {str(error)[:80]}.") from None
+        raise InputError(
+            msg("{file} is not valid JSON: {cause}.", file=path, cause=str(error)[:80])
+        ) from None
     if not found:
-        raise InputError(f'{path} holds no list of records, like [{{"date": "2020-03-25", "cases": 4}}].')
+        example = '[{"date": "2020-03-25", "cases": 4}]'
+        raise InputError(msg("{file} holds no list of records, like {example}.", file=path, example=example))
     for frame in found.values():
         for header, own in frame.items():  # pandas and ArcGIS write a date as the milliseconds since 1970.
             values = own.dropna()[:100].tolist()
@@ -108,12 +112,18 @@ def grid_of_text(written: str, path: Path) -> pd.DataFrame:
     text = "\n" + written.partition("\n")[2] if _DECLARED.match(written) else written
     text = text.rstrip("\x1a")
     if not (lines := _first_lines(text)):
-        raise InputError(f"{path} is empty.")
+        raise InputError(msg("{file} is empty.", file=path))
     try:
         separator = separator_of(written.rstrip("\x1a"))
         width = max(_widths(lines, separator)) + 1  # A spare column shows a row that is too long.
         if width > _MAX_COLUMNS:
-            raise InputError(f"{path} has more than {_MAX_COLUMNS:,} columns. Is it the right file?")
+            raise InputError(
+                msg(
+                    "{file} has more than {most:,} columns. Is it the right file?",
+                    file=path,
+                    most=_MAX_COLUMNS,
+                )
+            )
         grid = pd.read_csv(
             io.StringIO(text),
             sep=separator,
@@ -124,9 +134,14 @@ def grid_of_text(written: str, path: Path) -> pd.DataFrame:
             skipinitialspace=True,
         )
     except (csv.Error, pd.errors.ParserError) as error:
+        # untranslated: the library's own words
         cause = str(error).removeprefix("Error tokenizing data. C error: ").strip()
         raise InputError(
-            f"{path} is not a regular table: {cause}. Look for a stray quote or separator."
+            msg(
+                "{file} is not a regular table: {cause}. Look for a stray quote or separator.",
+                file=path,
+                cause=cause,
+            )
         ) from None
     return _tidied(grid)
 

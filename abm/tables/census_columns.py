@@ -8,11 +8,13 @@ import pandas as pd
 
 from abm.tables.bands import band_of
 from abm.tables.numbers import is_missing, is_number
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import choose_one, column_answers, listed, say_which, value_answers
 from abm.tables.selection import years_of_columns
 from abm.tables.table import Table
 from abm.tables.vocabulary import MEN, WOMEN, words_of
+from abm.translation import msg
 
+# untranslated: words in users' files
 PEOPLE = (
     "population pop people persons inhabitants poblacion habitantes personas populacao pessoas pobtot pob "
     "residents residentes"
@@ -50,18 +52,19 @@ def column_about(
         table, words, [own for own in (table.cells if among is None else among) if own not in taken]
     )
     if len(found) > 1:
-        ways = either(typed("--column", f"{role}={own}") for own in found[:6])
-        raise table.error(f"{listed(found)} could each be meant. Say which: {ways}.")
+        ways = column_answers(role, found)
+        problem = msg("{columns} could each be meant.", columns=listed(found))
+        raise table.question(problem, msg("Which column should be read?"), ways, say_which(ways[:6]))
     return found[0] if found else None
 
 
 def tidied(table: Table) -> Table:
     """Of one year, less the notes under it. Percentages lose their sign."""
     for years in years_of_columns(table).values():
-        ways = either(typed("--where", own) for own in sorted(set(years.values()), reverse=True)[:6])
-        raise table.error(
-            f"it has columns for the years {listed(sorted(set(years.values())))}. Choose one: {ways}."
-        )
+        found = sorted(set(years.values()))
+        ways = value_answers("--where", reversed(found))
+        problem = msg("it has columns for the years {years}.", years=listed(found))
+        raise table.question(problem, msg("Which year should be read?"), ways, choose_one(ways[:6]))
     with_signs = [own for own in table.cells if any(cell.endswith("%") for cell in table.values(own)[:50])]
     cells = table.cells.assign(
         **{own: table.mapped(own, lambda cell: re.sub(r"(?<=\d)\s*%$", "", cell)) for own in with_signs}
@@ -70,7 +73,7 @@ def tidied(table: Table) -> Table:
     while end and cells.shape[1] > 1 and _is_note(cells.iloc[end - 1].tolist()) and len(cells) - end < 60:
         end -= 1
     if 0 < end < len(cells):
-        table.notes.append(f"Left out as notes: row {listed(cells.index[end:])}.")
+        table.notes.append(msg("Left out as notes: row {rows}.", rows=listed(cells.index[end:])))
     return replace(table, cells=cells[: end or None])
 
 
@@ -84,10 +87,12 @@ def require_counts(table: Table, counts: pd.DataFrame) -> None:
     for column in counts:
         if (bad := ~(counts[column] >= 0).to_numpy()).any():
             row, cell = table.cells.index[bad][0], table.cells[column][bad].iloc[0]
-            fault = "missing" if is_missing(cell) else "negative"
-            raise table.error(f"{cell[:40]!r} in row {row} of {column!r} is {fault}. Give a count.")
+            where = msg("{cell!r} in row {row} of {column!r}", cell=cell[:40], row=row, column=column)
+            if is_missing(cell):
+                raise table.error(msg("{cell} is missing. Give a count.", cell=where))
+            raise table.error(msg("{cell} is negative. Give a count.", cell=where))
     if not counts.to_numpy().any():
-        raise table.error("every count is 0.")
+        raise table.error(msg("every count is 0."))
 
 
 def rounded(values: Iterable[float]) -> list[float]:

@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from abm.errors import InputError, suggest
+from abm.tables.questions import sentences
+from abm.translation import msg
 
 SERIES = (
     "new_cases",
@@ -49,7 +51,7 @@ class Choices(NamedTuple):
         """From the arguments of `read_cases`."""
         for name, value in options.items():
             if value not in (None, *_OPTIONS[name]):
-                raise InputError(f"--{name} cannot be {value!r}. Choose from: {', '.join(_OPTIONS[name])}.")
+                raise no_such_choice(f"--{name}", value, _OPTIONS[name])
         asked = roles_of(series, (*SERIES, "cases"), "series")
         roles = roles_of(columns, (*SERIES, "cases", *TIME_ROLES))
         times = {role: roles.pop(role) for role in TIME_ROLES if role in roles}
@@ -57,14 +59,35 @@ class Choices(NamedTuple):
         return cls(named, bool(asked), ({"date": date_column} if date_column else {}) | times, **options)
 
 
+def no_such_choice(flag: str, value: object, choices: Collection[str]) -> InputError:
+    """The refusal of an option's value."""
+    return InputError(
+        msg(
+            "{flag} cannot be {value!r}. Choose from: {choices}.",
+            flag=flag,
+            value=value,
+            choices=", ".join(choices),
+        )
+    )
+
+
 def roles_of(given: object, known: Collection[str], what: str = "role") -> dict[str, str]:
     """A user's dictionary from roles to columns."""
     if not isinstance(given, Mapping | None):
         name = "series" if what == "series" else "columns"
+        example = f'{{"{next(iter(known))}": "A"}}'
         raise InputError(
-            f'{name} is a dictionary from names to headers, like {{"{next(iter(known))}": "A"}}.'
+            msg(
+                "{argument} is a dictionary from names to headers, like {example}.",
+                argument=name,
+                example=example,
+            )
         )
     for role in given or ():
         if role not in known:
-            raise InputError(f"There is no {what} {role!r}. {suggest(role, known)}")
+            if what == "series":
+                raise InputError(
+                    sentences(msg("There is no series {name!r}.", name=role), suggest(role, known))
+                )
+            raise InputError(sentences(msg("There is no role {name!r}.", name=role), suggest(role, known)))
     return {role: str(column) for role, column in (given or {}).items()}

@@ -2,10 +2,12 @@
 
 import pandas as pd
 
+from abm.errors import InputError
 from abm.tables.choices import FLOWS, TOTAL_OF
-from abm.tables.questions import either, typed
+from abm.tables.questions import answer, as_options, choose_one, column_answers, say_which
 from abm.tables.table import Table
 from abm.tables.vocabulary import meaning_of, says_cumulative, words_of
+from abm.translation import msg, nmsg
 
 _RISES_THAT_TELL = 14
 _DROP_THAT_TELLS = 0.35
@@ -26,35 +28,67 @@ def as_series(
     for column, subject, asked in wanted:
         values, name = frame[column].dropna(), subject
         if values.empty:
-            raise table.error(f"{column!r} has no values.")
+            raise table.error(msg("{column!r} has no values.", column=column))
         if subject in FLOWS:
             said = False if counted else says_cumulative(column)
             if said is None and not asked and (subject in given) != (FLOWS[subject] in given):
                 said = FLOWS[subject] in given
             name = subject if _is_cumulative(values, said, asked, counts, table) else FLOWS[subject]
         if name in given and not frame[given[name]].equals(frame[column]):
-            ways = either(typed("--column", f"{name}={own}") for own in (given[name], column))
-            raise table.error(f"{given[name]!r} and {column!r} both look like {name}. Choose: {ways}.")
+            ways = column_answers(name, (given[name], column))
+            problem = msg(
+                "{one!r} and {other!r} both look like {series}.", one=given[name], other=column, series=name
+            )
+            mend = msg("Choose: {options}.", options=as_options(ways))
+            raise table.question(problem, msg("Which column should be read?"), ways, mend)
         if name not in TOTAL_OF and values.min() < 0:
             raise table.error(
-                f"{column!r} is {values.min():g} on {str(values.idxmin())[:10]}, but {name} cannot be "
-                "negative."
+                msg(
+                    "{column!r} is {value:g} on {date}, but {series} cannot be negative.",
+                    column=column,
+                    value=values.min(),
+                    date=values.idxmin(),
+                    series=name,
+                )
             )
         if name in TOTAL_OF and not asked and _WEEKLY & set(words_of(column)) and _is_daily(values):
-            raise table.error(
-                f"{column!r} seems to sum a week, but it has a row each day. Keep one row of each week. If "
-                f"it does count a day: {typed('--column', f'{name}={column}')}."
-            )
+            raise _weekly_by_day(table, column, name)
         if (values % 1).any():
-            table.notes.append(f"{column!r} has fractions. Check that it is a count, and no rate or average.")
+            table.notes.append(
+                msg(
+                    "{column!r} has fractions. Check that it is a count, and no rate or average.",
+                    column=column,
+                )
+            )
         given.setdefault(name, column)
         falls = (values < 0).sum() if name in TOTAL_OF else (values.diff() < 0).sum() * (name in FLOWS)
-        kind = ", cumulative" * (name in FLOWS) + f", with {falls} negative correction(s) kept" * bool(falls)
-        table.notes.append(f"{column!r} is {name}{kind}.")
+        table.notes.append(_note_of(column, name, falls))
     for total, flow in FLOWS.items():
         if total in given and flow in given and not named:
             _require_agreement(table, {own: frame[given[own]] for own in (flow, total)})
     return pd.DataFrame({name: frame[column] for name, column in given.items()})
+
+
+def _note_of(column: str, name: str, falls: int) -> str:
+    series = msg("{series}, cumulative", series=name) if name in FLOWS else name
+    if not falls:
+        return msg("{column!r} is {series}.", column=column, series=series)
+    return nmsg(
+        "{column!r} is {series}, with {count} negative correction kept.",
+        "{column!r} is {series}, with {count} negative corrections kept.",
+        falls,
+        column=column,
+        series=series,
+    )
+
+
+def _weekly_by_day(table: Table, column: str, name: str) -> InputError:
+    daily = answer(msg("Each row counts one day"), "--column", f"{name}={column}")
+    problem = msg(
+        "{column!r} seems to sum a week, but it has a row each day. Keep one row of each week.", column=column
+    )
+    mend = msg("If it does count a day: {option}.", option=daily.as_typed)
+    return table.question(problem, msg("Or does each row count one day?"), [daily], mend)
 
 
 def _is_daily(values: pd.Series) -> bool:
@@ -67,8 +101,9 @@ def _require_agreement(table: Table, pair: dict[str, pd.Series]) -> None:
     steps = pd.Series(new.index, new.index).diff()
     both = pd.concat([new, total.diff()], axis=1)[steps == steps.min()].dropna().sum()
     if both.max() > 50 and both.min() < both.max() / 2:
-        ways = either(typed("--series", f"{name}={own.name}") for name, own in pair.items())
-        raise table.error(f"{total.name!r} is not the running sum of {new.name!r}. Choose one: {ways}.")
+        ways = [answer(own.name, "--series", f"{name}={own.name}") for name, own in pair.items()]
+        problem = msg("{total!r} is not the running sum of {new!r}.", total=total.name, new=new.name)
+        raise table.question(problem, msg("Which column should be read?"), ways, choose_one(ways))
 
 
 def _is_cumulative(
@@ -101,7 +136,14 @@ def _is_cumulative(
         return True
     if words == [asked] and drop < _DROP_THAT_TELLS:
         return True
-    raise table.error(
-        f"{values.name!r} rises {rises} times and falls {falls}, so it may hold new or cumulative counts. "
-        "Say which: --counts new or --counts cumulative."
+    ways = [
+        answer(msg("New: each row counts only its own day or week"), "--counts", "new"),
+        answer(msg("Cumulative: each row is the total so far"), "--counts", "cumulative"),
+    ]
+    problem = msg(
+        "{column!r} rises {rises} times and falls {falls}, so it may hold new or cumulative counts.",
+        column=values.name,
+        rises=rises,
+        falls=falls,
     )
+    raise table.question(problem, msg("Which are they?"), ways, say_which(ways))

@@ -8,8 +8,10 @@ from functools import lru_cache
 from itertools import pairwise
 
 from abm.tables.vocabulary import words_of
+from abm.translation import msg
 
 ORDERS = ("dmy", "mdy")
+# untranslated: names in users' files
 _MONTHS = (
     "january enero janeiro",
     "february febrero fevereiro",
@@ -23,6 +25,11 @@ _MONTHS = (
     "october octubre outubro",
     "november noviembre novembro",
     "december diciembre dezembro",
+)
+_DAY_AND_MONTH = (
+    *(msg("{day} January"), msg("{day} February"), msg("{day} March"), msg("{day} April")),
+    *(msg("{day} May"), msg("{day} June"), msg("{day} July"), msg("{day} August")),
+    *(msg("{day} September"), msg("{day} October"), msg("{day} November"), msg("{day} December")),
 )
 _MONTH_OF = {
     name[:length]: month
@@ -83,6 +90,11 @@ def _date(year: str, month: int, day: str) -> dt.date | None:
 def month_of(cell: str) -> int | None:
     """The number of a month's name."""
     return _MONTH_OF.get("".join(words_of(cell)))
+
+
+def day_and_month(day: dt.date | None) -> str:
+    """Like 25 March, for a message."""
+    return msg(_DAY_AND_MONTH[day.month - 1], day=day.day) if day else "?"
 
 
 def is_date(cell: str) -> bool:

@@ -11,14 +11,16 @@ from abm.tables.ages import LEAST_OPEN_AGE, read_ages
 from abm.tables.census_columns import PEOPLE, about, rounded, tidied
 from abm.tables.joins import MOST_NAMED, Join, Roster, is_code, join, lacking, note_join
 from abm.tables.numbers import is_number
-from abm.tables.questions import listed
+from abm.tables.questions import listed, sentences
 from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import AGE, PLACE
+from abm.translation import msg
 
 
 def place_columns(table: Table, surely: bool = False) -> list[str]:
     """Those that may say which district a row is of. Ages and counts could match codes by chance."""
     figures = about(table, AGE) + about(table, PEOPLE)
+    # untranslated: words in users' files
     return [
         own
         for own in table.cells
@@ -45,7 +47,12 @@ def read_ages_by_district(table: Table, roles: Mapping[str, str], roster: Roster
     if without := lacking(found, roster):
         names = listed((roster.names[own] for own in without), MOST_NAMED)
         table.notes.append(
-            Doubt(f"It has no ages for {names}, which get those of the other districts together.")
+            Doubt(
+                msg(
+                    "It has no ages for {districts}, which get those of the other districts together.",
+                    districts=names,
+                )
+            )
         )
         people[without] = total / len(split)
     bands = list(range(0, width * people.shape[1], width))
@@ -59,9 +66,21 @@ def _of_each(
     for district, cells in table.cells.drop(columns=found.used).groupby(found.district):
         if district >= 0:
             label = str(found.label[cells.index[0]])[:40]
-            own = replace(table, name=f"{table.name}, for {label}", cells=cells, notes=[])
+            own = replace(
+                table,
+                name=msg("{table}, for {district}", table=table.name, district=label),
+                cells=cells,
+                notes=[],
+            )
             pyramids[int(district)] = read_ages(own, roles)
-            notes += [f"For {label}, as for the others: {' '.join(own.notes)}"] * (len(pyramids) == 1)
+            if len(pyramids) == 1:
+                notes.append(
+                    msg(
+                        "For {district}, as for the others: {notes}",
+                        district=label,
+                        notes=sentences(*own.notes),
+                    )
+                )
     return pyramids
 
 

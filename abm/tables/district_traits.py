@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from abm.errors import InputError
 from abm.tables.census_columns import PEOPLE, column_about, require_counts, rounded
 from abm.tables.numbers import is_missing, is_number
-from abm.tables.questions import listed, typed
+from abm.tables.questions import Answer, Guess, answer, listed
 from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import words_of
+from abm.translation import msg
 
 ROLES = (
     *("deprivation", "wealth", "jobs", "household_size", "over_60", "over_65", "area"),
@@ -19,10 +21,12 @@ ROLES = (
 )
 NO_COLUMN = "none"
 """As a role's column: it is not to be read, whatever the headers say."""
+# untranslated: words in users' files
 DEPRIVATION = "deprivation poverty privacion pobreza marginacion marginalization rezago carencia ipm nbi"
-JOBS = "jobs empleos empregos"
-_WEALTH = "stratum estrato"
-_AXES = {
+JOBS = "jobs empleos empregos"  # untranslated: words in users' files
+_WEALTH = "stratum estrato"  # untranslated: words in users' files
+# untranslated: words in users' files
+AXES = {
     "longitude": "longitude longitud lon lng long",
     "latitude": "latitude latitud lat",
     "x": "x east easting este",
@@ -34,6 +38,7 @@ _NO_JOBS = {"informal", "informales", "share", "%", "per", "por", "lost", "perdi
 _OF_AN_ORDER = {"rank", "ranking", "lugar", "decile", "decil", "quintile", "quintil"}
 _KM_A_DEGREE, _MOST_KM_ACROSS = 111.2, 1000
 _LARGEST_MEAN_HOUSEHOLD, _MOST_OLD_IN_PERCENT = 30, 60
+_MEND_OR_DO_WITHOUT = msg("Mend it, or do without the column: {option}.")
 
 
 class Rows(NamedTuple):
@@ -69,7 +74,7 @@ class Rows(NamedTuple):
     def whole(self, role: str, column: str | None) -> str | None:
         """A column that was only guessed is passed over if it has gaps."""
         if column and role not in self.roles and self.table.mapped(column, is_missing, bool).any():
-            self.table.notes.append(f"{column!r} has blanks, so it is not used.")
+            self.table.notes.append(msg("{column!r} has blanks, so it is not used.", column=column))
             return None
         return column
 
@@ -78,12 +83,16 @@ class Rows(NamedTuple):
         values = self.table.numbers(column, small=small)[column]
         if (missing := values.isna().to_numpy()).any():
             row = values.index[missing][0]  # It is 0 for a district that the table lacks.
-            which = f"row {row}" if row else self.names[missing.argmax()][:40]
-            raise self.table.error(
-                f"{which} has no {column!r}. Fill it in, or do without the column: "
-                f"{typed('--column', f'{role}={NO_COLUMN}')}."
-            )
+            which = msg("row {row}", row=row) if row else self.names[missing.argmax()][:40]
+            problem = msg("{district} has no {column!r}.", district=which, column=column)
+            raise self.unusable(problem, role, column, msg("Fill it in, or do without the column: {option}."))
         return values
+
+    def unusable(self, problem: str, role: str, column: str, mend: str = _MEND_OR_DO_WITHOUT) -> InputError:
+        """The refusal of a column that the city can do without. `mend` has a field for that `option`."""
+        without = answer(msg("Do without {column!r}", column=column), "--column", f"{role}={NO_COLUMN}")
+        ask = msg("Mend the file, or go on without that column?")
+        return self.table.question(problem, ask, [without], msg(mend, option=without.as_typed))
 
 
 Trait = tuple[list[str], dict[str, Any]]
@@ -102,36 +111,50 @@ def _deprivation(rows: Rows) -> Trait:
         return [], {}
     index, words = rows.values(column, role), set(words_of(column))
     if words & _OF_AN_ORDER and role not in roles:
-        raise table.error(
-            f"{column!r} may count from the poorest or from the richest. If higher is poorer, say "
-            f"{typed('--column', f'deprivation={column}')}; if richer, "
-            f"{typed('--column', f'wealth={column}')}."
+        poorer, richer = (_direction(own, column) for own in ("deprivation", "wealth"))
+        problem = msg("{column!r} may count from the poorest or from the richest.", column=column)
+        mend = msg(
+            "If higher is poorer, say {poorer}; if richer, {richer}.",
+            poorer=poorer.as_typed,
+            richer=richer.as_typed,
         )
-    how = "taken as it is"
+        raise table.question(problem, msg("What does a higher value mean?"), [poorer, richer], mend)
+    how = msg("taken as it is")
     counted = words & {*PEOPLE.split(), "number", "numero"} or (
         words & {"poverty", "pobreza", "poor", "pobres"}
         and not (index % 1).any()
         and (index <= rows.people).all()
     )
     if counted and index.max() > 100:
-        index, how = (table.numbers(column)[column] / rows.people).clip(upper=1), "divided by the population"
+        index = (table.numbers(column)[column] / rows.people).clip(upper=1)
+        how = msg("divided by the population")
     elif index.between(0, 100).all() and index.max() > 10 and not words & _OF_AN_ORDER:
-        index, how = index / 100, "taken as a percentage"
+        index, how = index / 100, msg("taken as a percentage")
     elif not index.between(0, 1).all():
         index = 0.5 + (index - (index.max() + index.min()) / 2) / 2 / (np.ptp(index) or 1)
-        how = "put between 0.25 and 0.75"
+        how = msg("put between 0.25 and 0.75")
     index = 1 - index if role == "wealth" else index
-    table.notes.append(f"Deprivation is {how}; higher is {'richer' if role == 'wealth' else 'poorer'}.")
+    if role == "wealth":
+        table.notes.append(msg("Deprivation is {how}; higher is richer.", how=how))
+    else:
+        table.notes.append(msg("Deprivation is {how}; higher is poorer.", how=how))
     if rows.names and np.ptp(index):
-        order, other = (
-            np.array(rows.names)[np.argsort(index.to_numpy())],
-            {"wealth": "deprivation"}.get(role, "wealth"),
+        order = np.array(rows.names)[np.argsort(index.to_numpy())]
+        other = _direction("deprivation" if role == "wealth" else "wealth", column)
+        fact = msg(
+            "So the poorest is {poorest} and the richest {richest}.",
+            poorest=listed(order[-1:]),
+            richest=listed(order[:1]),
         )
-        table.notes.append(
-            f"So the poorest is {listed(order[-1:])} and the richest {listed(order[:1])}. If it is the other "
-            f"way round: {typed('--column', f'{other}={column}')}."
-        )
+        mend = msg("If it is the other way round: {option}.", option=other.as_typed)
+        ways = [] if "wealth" in roles else [other]  # No further option overrules that role.
+        table.notes.append(Guess.of(fact, msg("Is it the other way round?"), ways, mend))
     return [column], {"district_deprivation": rounded(index.round(4))}
+
+
+def _direction(role: str, column: str) -> Answer:
+    label = msg("Higher is richer") if role == "wealth" else msg("Higher is poorer")
+    return answer(label, "--column", f"{role}={column}")
 
 
 def _jobs(rows: Rows) -> Trait:
@@ -140,7 +163,9 @@ def _jobs(rows: Rows) -> Trait:
         return [], {}
     jobs = rows.values(column, "jobs", small=False)
     require_counts(rows.table, jobs.to_frame())
-    rows.table.notes.append(f"{column!r} is taken as the jobs that are in each district, whoever holds them.")
+    rows.table.notes.append(
+        msg("{column!r} is taken as the jobs that are in each district, whoever holds them.", column=column)
+    )
     return [column], {"district_jobs": rounded(jobs)}
 
 
@@ -149,11 +174,13 @@ def _household_size(rows: Rows) -> Trait:
         return [], {}
     sizes = rows.values(column, "household_size")
     if (odd := ~sizes.between(1, _LARGEST_MEAN_HOUSEHOLD)).any():
-        raise rows.table.error(
-            f"row {odd.idxmax()} of {column!r} is no mean household size, from 1 to "
-            f"{_LARGEST_MEAN_HOUSEHOLD}. Mend it, or do without the column: "
-            f"{typed('--column', f'household_size={NO_COLUMN}')}."
+        problem = msg(
+            "row {row} of {column!r} is no mean household size, from 1 to {largest}.",
+            row=odd.idxmax(),
+            column=column,
+            largest=_LARGEST_MEAN_HOUSEHOLD,
         )
+        raise rows.unusable(problem, "household_size", column)
     mean = round(float(rows.people.sum() / (rows.people / sizes).sum()), 4)
     return [column], {"district_household_size": rounded(sizes), "inhabitants_per_house": mean}
 
@@ -164,17 +191,21 @@ def _old(rows: Rows) -> Trait:
         pattern = re.compile(rf"^(share |pct )?(over|mayores( de)?) {age}( share| pct| percent| %|$)")
         if not (column := rows.whole(role, rows.only(role, pattern))):
             continue
-        old, how = rows.values(column, role), "a share"
+        old = rows.values(column, role)
+        note = msg("{column!r} is taken as a share of people aged {age} or more.")
         if old.max() > _MOST_OLD_IN_PERCENT:
-            old, how = rows.values(column, role, small=False) / rows.people, "a count"
+            old = rows.values(column, role, small=False) / rows.people
+            note = msg("{column!r} is taken as a count of people aged {age} or more.")
         elif old.max() > 1:
-            old, how = old / 100, "a percentage"
+            old, note = old / 100, msg("{column!r} is taken as a percentage of people aged {age} or more.")
         if (odd := ~old.between(0, 1)).any():
-            raise rows.table.error(
-                f"row {odd.idxmax()} of {column!r} is no part of its district's people. Mend it, or do "
-                f"without the column: {typed('--column', f'{role}={NO_COLUMN}')}."
+            problem = msg(
+                "row {row} of {column!r} is no part of its district's people.",
+                row=odd.idxmax(),
+                column=column,
             )
-        rows.table.notes.append(f"{column!r} is taken as {how} of people aged {age} or more.")
+            raise rows.unusable(problem, role, column)
+        rows.table.notes.append(msg(note, column=column, age=age))
         ages = [rounded([1 - own, own]) for own in old.round(5)]
         return [column], {"district_age_bands": [0, age], "district_ages": ages}
     return [], {}
@@ -187,38 +218,55 @@ def _area(rows: Rows) -> Trait:
     area = rows.values(column, "area")
     if (area <= 0).any():
         raise rows.table.error(
-            f"row {(area <= 0).idxmax()} of {column!r} is no area. Give it in km², above 0."
+            msg(
+                "row {row} of {column!r} is no area. Give it in km², above 0.",
+                row=(area <= 0).idxmax(),
+                column=column,
+            )
         )
     if rows.people.sum() > 101 and (density := rows.people.sum() / area.sum()) < 300:
         rows.table.notes.append(
-            Doubt(f"{column!r} gives {density:.3g} people per km². Is it the built-up area, in km²?")
+            Doubt(
+                msg(
+                    "{column!r} gives {density:.3g} people per km². Is it the built-up area, in km²?",
+                    column=column,
+                    density=density,
+                )
+            )
         )
     return [column], {"district_area_km2": rounded(area)}
 
 
 def _positions(rows: Rows) -> Trait:
     table, roles = rows.table, rows.roles
-    if any(roles.get(own) == NO_COLUMN for own in _AXES):
+    if any(roles.get(own) == NO_COLUMN for own in AXES):
         return [], {}
     numeric = [own for own in table.cells if table.mostly(own, is_number) or not table.values(own)]
-    degrees = [rows.column(own, _AXES[own], numeric) for own in ("longitude", "latitude")]
+    degrees = [rows.column(own, AXES[own], numeric) for own in ("longitude", "latitude")]
     in_degrees = any(degrees) and not roles.keys() & {"x", "y"}
     short = [own for own in numeric if len(words_of(own)) <= 2]  # In Spanish, y is also "and".
-    east, north = degrees if in_degrees else (rows.column(own, _AXES[own], short) for own in "xy")
+    east, north = degrees if in_degrees else (rows.column(own, AXES[own], short) for own in "xy")
     if not (east and north):
         if east or north:
             raise table.error(
-                f"{east or north!r} is half a position. Give x and y, or longitude and latitude."
+                msg(
+                    "{column!r} is half a position. Give x and y, or longitude and latitude.",
+                    column=east or north,
+                )
             )
         return [], {}
     x, y = (rows.values(own, "longitude" if in_degrees else "x") for own in (east, north))
     if in_degrees:
         if x.abs().max() > 360 or y.abs().max() > 90:
-            raise table.error(f"{east!r} and {north!r} are no degrees. Check their decimal mark.")
+            raise table.error(
+                msg(
+                    "{east!r} and {north!r} are no degrees. Check their decimal mark.", east=east, north=north
+                )
+            )
         x, y = x * _KM_A_DEGREE * np.cos(np.radians(y.mean())), y * _KM_A_DEGREE
     elif max(np.ptp(x), np.ptp(y)) > _MOST_KM_ACROSS:
         x, y = x / 1000, y / 1000
-        table.notes.append("Positions are taken to be in meters.")
+        table.notes.append(msg("Positions are taken to be in meters."))
     return [east, north], {
         "district_x_km": rounded((x - x.min()).round(3)),
         "district_y_km": rounded((y - y.min()).round(3)),
@@ -231,6 +279,6 @@ TRAITS: dict[str, tuple[Callable[[Rows], Trait], tuple[str, ...]]] = {
     "household_size": (_household_size, ("household_size",)),
     "ages": (_old, ("over_60", "over_65")),
     "area": (_area, ("area",)),
-    "positions": (_positions, tuple(_AXES)),
+    "positions": (_positions, tuple(AXES)),
 }
 """Each one's reader, and the roles that name its columns."""

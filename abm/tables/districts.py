@@ -11,19 +11,31 @@ from abm.errors import InputError
 from abm.tables import district_traits
 from abm.tables.cells import as_text
 from abm.tables.census_columns import PEOPLE, about, column_about, of_the_sexes, require_counts
-from abm.tables.district_traits import DEPRIVATION, NO_COLUMN
-from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
+from abm.tables.district_traits import AXES, DEPRIVATION, NO_COLUMN
+from abm.tables.groups import (
+    broader_answers,
+    holds_years,
+    row_answers,
+    several_values,
+    told_apart_by,
+    unchosen,
+    ways_to_choose,
+)
 from abm.tables.joins import MOST_NAMED, is_code
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import Answer, answer, column_answers, listed, say_which, sentences
 from abm.tables.selection import key_of
 from abm.tables.table import Doubt, Table
 from abm.tables.totals import rows_to_sum
 from abm.tables.vocabulary import MEN, PLACE, SEX, WOMEN, is_unknown, speaks_of_total, word_set, words_of
+from abm.translation import msg
 
 ROLES = ("name", "code", "key", "population", *district_traits.ROLES)
+# untranslated: words in users' files
 _OF_A_PART = frozenset(f"{MEN} {WOMEN} mas fem urban urbana rural".split())
-_OF_A_SHAPE = word_set("id fid gid objectid shape area length leng perimeter perimetro part parte")
+_OF_AN_ID = word_set("id fid gid objectid")  # untranslated: words in users' files
+# untranslated: words in users' files
+_OF_A_SHAPE = _OF_AN_ID | word_set("shape area length leng perimeter perimetro part parte")
 _MOSTLY_REPEATED, _MOST_ROWS, _LONGEST_NAME = 0.45, 2000, 100
 
 
@@ -44,6 +56,16 @@ def has_population(table: Table, roles: Mapping[str, str]) -> bool:
     return "population" in roles or bool(about(table, PEOPLE, numeric)) or all(of_the_sexes(table, numeric))
 
 
+def spare_figures(table: Table) -> list[str]:
+    """The columns of numbers that nothing in their headers explains, for a user to give a role."""
+    explained = _OF_A_SHAPE | _OF_A_PART | {*PEOPLE.split(), *" ".join(AXES.values()).split()}
+    return [
+        own
+        for own in table.cells
+        if table.mostly(own, is_number) and not is_code(own) and not explained & set(words_of(own))
+    ]
+
+
 def list_districts(table: Table, roles: Mapping[str, str], drops_empty: bool) -> Listing:
     """Of a table with a row for each. Those with no people are refused, unless it `drops_empty` ones."""
     table, people = _with_population(table, roles)
@@ -61,12 +83,7 @@ def list_shapes(table: Table, roles: Mapping[str, str]) -> Listing:
     name, people = _name_column(table, roles), None
     if roles.get("population") != NO_COLUMN:
         if not has_population(table, roles):
-            raise table.error(
-                "it does not say how many people live in each district. It has: "
-                f"{listed(table.cells, 20) or 'nothing'}. Give a table that does with --districts, or name "
-                "its column with --column population=HEADER. To try it with people spread evenly: "
-                f"{typed('--column', f'population={NO_COLUMN}')}."
-            )
+            raise _no_population(table)
         table, people = _with_population(table, roles)
     rows = table.cells.index.to_series()
     by_name = table.cells[name].where(table.cells[name] != "", rows) if name else rows
@@ -88,6 +105,29 @@ def list_shapes(table: Table, roles: Mapping[str, str]) -> Listing:
     return Listing(table, district, counted, names, codes, [own for own in (*keys, people) if own])
 
 
+def _no_population(table: Table) -> InputError:
+    evenly = answer(msg("None: spread people evenly over the map"), "--column", f"population={NO_COLUMN}")
+    problem = msg(
+        "it does not say how many people live in each district. It has: {columns}.",
+        columns=listed(table.cells, 20) or msg("nothing"),
+    )
+    mend = msg(
+        "Give a table that does with --districts, or name its column with --column population=HEADER. To try "
+        "it with people spread evenly: {option}.",
+        option=evenly.as_typed,
+    )
+    ways = [*column_answers("population", _of_whole_numbers(table, spare_figures(table))), evenly]
+    return table.question(problem, msg("Which column has the population?"), ways, mend)
+
+
+def _of_whole_numbers(table: Table, columns: list[str]) -> list[str]:
+    return [
+        own
+        for own in columns
+        if not any("." in cell[-3:] and cell[-2:] != ".0" for cell in table.values(own))
+    ]
+
+
 def over_shapes(table: Table, column: str, district: pd.Series) -> pd.Series:
     """A count for each row's whole district. The parts of one may each repeat that, or have their own."""
     counts = table.numbers(column)[column].groupby(district)
@@ -95,13 +135,28 @@ def over_shapes(table: Table, column: str, district: pd.Series) -> pd.Series:
         return counts.transform("first")
     others = [own for own in table.cells if not _OF_A_SHAPE & set(words_of(own))]
     repeated = table.cells[others].groupby(district).nunique().to_numpy().max() == 1
-    how = "repeat its whole, which counts once" if repeated else "each have their own, which are added up"
-    table.notes.append(
-        Doubt(
-            f"Some districts have several shapes. For {column!r}, those are taken to {how}. To make each "
-            "shape a district, name a column that tells them apart with --column code=HEADER."
+    if repeated:
+        fact = msg(
+            "Some districts have several shapes. For {column!r}, those are taken to repeat its whole, which "
+            "counts once.",
+            column=column,
         )
+    else:
+        fact = msg(
+            "Some districts have several shapes. For {column!r}, those are taken to each have their own, "
+            "which are added up.",
+            column=column,
+        )
+    ids = [
+        own
+        for own in table.cells
+        if (is_code(own) or _OF_AN_ID & set(words_of(own))) and table.cells[own].is_unique
+    ]
+    ask = msg("To make each shape a district, which column tells them apart?")
+    mend = msg(
+        "To make each shape a district, name a column that tells them apart with --column code=HEADER."
     )
+    table.notes.append(Doubt.of(fact, ask, column_answers("code", ids), mend))
     return counts.transform("first") if repeated else counts.transform("sum", min_count=1)
 
 
@@ -112,13 +167,22 @@ def _inhabited(table: Table, name: str | None, people: str, drops_empty: bool) -
         return table
     cells = table.cells[name or people][empty]
     if drops_empty:
-        named = listed(cells.unique(), MOST_NAMED) if name else f"rows {listed(cells.index)}"
-        table.notes.append(Doubt(f"Left out, as their population is 0 or blank: {named}."))
+        named = listed(cells.unique(), MOST_NAMED) if name else msg("rows {rows}", rows=listed(cells.index))
+        table.notes.append(
+            Doubt(msg("Left out, as their population is 0 or blank: {districts}.", districts=named))
+        )
         return table.rows(~empty)
     column = name if name and len(cells) == 1 else people
-    mend = " ".join(typed("--where", f"{column}!={own}") for own in table.cells[column][empty].unique())
-    cause = "has no people" if counts[people][empty].iloc[0] == 0 else f"is missing its {people!r}"
-    raise table.error(f"the district of row {empty.idxmax()} {cause}. Give a count, or leave it out: {mend}.")
+    options = tuple(("--where", f"{column}!={own}") for own in table.cells[column][empty].unique())
+    without = Answer(msg("Leave out the districts with no population"), options)
+    if counts[people][empty].iloc[0] == 0:
+        problem = msg("the district of row {row} has no people.", row=empty.idxmax())
+    else:
+        problem = msg(
+            "the district of row {row} is missing its {column!r}.", row=empty.idxmax(), column=people
+        )
+    mend = msg("Give a count, or leave it out: {option}.", option=without.as_typed)
+    raise table.question(problem, msg("Mend the file, or leave it out?"), [without], mend)
 
 
 def _code_column(
@@ -169,17 +233,11 @@ def _population_column(table: Table, roles: Mapping[str, str]) -> str:
         return people
     if len(numeric) == 1 and numeric[0].isdecimal() and len(numeric[0]) == 4:  # It is called by its year.
         return numeric[0]
-    counts = [
-        own
-        for own in numeric
-        if not any("." in cell[-3:] and cell[-2:] != ".0" for cell in table.values(own))
-    ]
-    ways = (
-        f" Say which: {either(typed('--column', f'population={own}') for own in counts[-4:])}."
-        if counts
-        else ""
+    ways = column_answers("population", _of_whole_numbers(table, numeric))
+    problem = msg("no column is called population. It has: {columns}.", columns=listed(table.cells))
+    raise table.question(
+        problem, msg("Which column has the population?"), ways, say_which(ways[-4:]) if ways else ""
     )
-    raise table.error(f"no column is called population. It has: {listed(table.cells)}.{ways}")
 
 
 def _name_column(table: Table, roles: Mapping[str, str]) -> str | None:
@@ -196,18 +254,21 @@ def _only_districts(table: Table, name: str | None, people: str) -> Table:
     """Less its totals, and its row for people of no known district."""
     for column in (own for own in table.cells if own != people and holds_years(table, own)):
         if name and len(table.values(column)) > 1 and table.cells[name].duplicated().mean() > 0.3:
-            raise table.error(
-                f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}."
-            )
+            raise several_values(table, column)
     if len(table.cells) > _MOST_ROWS:
         broadest = sorted(
             (own for own in table.labels() if len(table.values(own)) > 1),
             key=lambda own: len(table.values(own)),
         )
-        ways = f", as in {ways_to_choose(table, broadest[0])}" if broadest else ""
-        raise table.error(f"it has over {_MOST_ROWS:,} rows. Choose one city's{ways}.")
+        problem = msg("it has over {most:,} rows.", most=_MOST_ROWS)
+        mend = (
+            msg("Choose one city's, as in {options}.", options=ways_to_choose(table, broadest[0]))
+            if broadest
+            else msg("Choose one city's.")
+        )
+        raise table.question(problem, msg("Which rows are your city's?"), broader_answers(table), mend)
     if name and (unknown := table.mapped(name, is_unknown, bool)).any() and not unknown.all():
-        table.notes.append(f"Left out as no district: {listed(table.cells[name][unknown])}.")
+        table.notes.append(msg("Left out as no district: {names}.", names=listed(table.cells[name][unknown])))
         table = table.rows(~unknown)
     if name:
         table = _with_chosen_rows_added(table, name, people)
@@ -228,7 +289,7 @@ def _with_chosen_rows_added(table: Table, name: str, people: str) -> Table:
     by_district = table.numbers(people)[people].set_axis(pd.MultiIndex.from_frame(keys)).unstack(name)
     groups = by_district.index.to_frame(index=False)
     sums = by_district[rows_to_sum(table, groups, by_district.to_numpy())].sum()
-    table.notes.append(f"The people are summed over {listed(chosen)}.")
+    table.notes.append(msg("The people are summed over {columns}.", columns=listed(chosen)))
     firsts = table.cells[~keys[name].duplicated()].drop(columns=chosen)
     return replace(table, cells=firsts.assign(**{people: firsts[name].astype(object).map(sums).map(as_text)}))
 
@@ -242,7 +303,11 @@ def _with_distinct_names(table: Table, name: str, people: str) -> Table:
         longer = names.mask(twice, names + " (" + table.cells[column].astype(object) + ")")
         if not longer[twice].duplicated().any():
             table.notes.append(
-                f"Names that come twice are told apart by {column!r}: {listed(longer[twice])}."
+                msg(
+                    "Names that come twice are told apart by {column!r}: {names}.",
+                    column=column,
+                    names=listed(longer[twice]),
+                )
             )
             return replace(table, cells=table.cells.assign(**{name: longer}))
     raise _repeated(table.rows(names != ""), name, people)
@@ -251,7 +316,13 @@ def _with_distinct_names(table: Table, name: str, people: str) -> Table:
 def _repeated(table: Table, name: str, people: str) -> InputError:
     names = table.cells[name]
     apart = unchosen(table, told_apart_by(table, names, [name, people])[0], [name])
-    mend = f"Choose rows, as in {ways_to_choose(table, apart[0])}" if apart else "Give each its own name"
+    problem = msg("{cell} comes twice.", cell=table.where(name, names[names.duplicated()].iloc[0]))
     if codes := [own for own in table.cells if is_code(own) and table.cells[own].is_unique]:
-        mend = f"Name the districts by their codes: {typed('--column', f'name={codes[0]}')}"
-    return table.error(f"{table.where(name, names[names.duplicated()].iloc[0])} comes twice. {mend}.")
+        ways = column_answers("name", codes)
+        mend = msg("Name the districts by their codes: {option}.", option=ways[0].as_typed)
+        return table.question(problem, msg("Which column of codes should name the districts?"), ways, mend)
+    if not apart:
+        return table.error(sentences(problem, msg("Give each its own name.")))
+    mend = msg("Choose rows, as in {options}.", options=ways_to_choose(table, apart[0]))
+    ask = msg("Which value of {column!r} should be read?", column=apart[0])
+    return table.question(problem, ask, row_answers(table, apart[0]), mend)

@@ -15,8 +15,9 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from abm.errors import InputError
-from abm.tables.questions import either, typed
+from abm.tables.questions import choose_one, question, value_answers
 from abm.tables.vocabulary import same
+from abm.translation import language, msg
 
 MAX_TEXT_GB = 20
 MAX_WHOLE_MB = 200
@@ -29,9 +30,9 @@ _PACKED: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\0": lzma.open,
 }
 _NOT_READ = {
-    b"7z\xbc\xaf": "a 7z archive. Unpack it",
-    b"Rar!\x1a": "a RAR archive. Unpack it",
-    b"%PDF-": "a PDF. Look for the same table as CSV or xlsx",
+    b"7z\xbc\xaf": msg("{file} is a 7z archive. Unpack it."),
+    b"Rar!\x1a": msg("{file} is a RAR archive. Unpack it."),
+    b"%PDF-": msg("{file} is a PDF. Look for the same table as CSV or xlsx."),
 }
 _OF_A_WORKBOOK = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OF_A_TABLE = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".parquet"}
@@ -55,9 +56,9 @@ class File:
         """`wanted` chooses among the tables of a zip."""
         with _as_input_error(path), path.open("rb") as raw:
             start = raw.read(8)
-            for mark, what in _NOT_READ.items():
+            for mark, refusal in _NOT_READ.items():
                 if start.startswith(mark):
-                    raise InputError(f"{path} is {what}.")
+                    raise InputError(msg(refusal, file=path))
             if not start.startswith(ZIP):
                 return cls(path)
             names = zipfile.ZipFile(raw).namelist()
@@ -67,13 +68,12 @@ class File:
         tables = [own for own in files if PurePosixPath(own).suffix.lower() in _OF_A_TABLE]
         tables = [own for own in tables if not own.lower().endswith(".txt")] or tables or files
         named = [own for own in files if wanted and (own == wanted or same(PurePosixPath(own).stem, wanted))]
+        if not tables:
+            raise InputError(msg("{file} is an empty archive.", file=path))
         if len(named or tables) != 1:
-            choices = either([typed("--sheet", own) for own in tables[:8]])
-            raise InputError(
-                f"{path} holds {len(tables)} files. Choose one: {choices}."
-                if tables
-                else f"{path} is an empty archive."
-            )
+            ways = value_answers("--sheet", tables)
+            problem = msg("{file} holds {count} files.", file=path, count=len(tables))
+            raise question(problem, msg("Which one should be read?"), ways, choose_one(ways[:8]))
         return cls(path, (named or tables)[0])
 
     @property
@@ -93,7 +93,7 @@ class File:
 
     def pieces(self) -> Iterator[bytes]:
         """All of it, a piece at a time, with its progress on the standard error stream."""
-        mend = "Split it, or keep only your city's rows with a tool such as DuckDB, and read that."
+        mend = msg("Split it, or keep only your city's rows with a tool such as DuckDB, and read that.")
         return self._read(MAX_TEXT_GB * 1e9, f"{MAX_TEXT_GB} GB", mend)
 
     def _read(self, limit: float, written: str, mend: str) -> Iterator[bytes]:
@@ -103,7 +103,13 @@ class File:
                 done += len(piece)
                 if (size := whole_size(done)) > limit:
                     raise InputError(
-                        f"{self.path} holds about {size / 1e9:,.1f} GB, over the limit of {written}. {mend}"
+                        msg(
+                            "{file} holds about {size:,.1f} GB, over the limit of {limit}. {mend}",
+                            file=self.path,
+                            size=size / 1000000000.0,
+                            limit=written,
+                            mend=mend,
+                        )
                     )
                 progress.show(done / size)
                 yield piece
@@ -135,7 +141,8 @@ class Progress:
         """Tell it how much is done."""
         if time.monotonic() - self._last >= _SECONDS_BETWEEN_REPORTS:
             self._last = time.monotonic()
-            print(f"Reading {self._path.name!r}: {share:.0%}", file=sys.stderr, flush=True)
+            line = msg("Reading {file!r}: {share:.0%}", file=self._path.name, share=share)
+            print(line.in_language(language()), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -146,8 +153,14 @@ def _as_input_error(path: Path) -> Iterator[None]:
         raise
     except _DAMAGE as error:
         if isinstance(error, OSError) and error.strerror:
-            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+            raise InputError(
+                msg("{file} cannot be read: {cause}.", file=path, cause=error.strerror)
+            ) from None
         raise InputError(
-            f"{path} is an archive or an xlsx workbook that is cut off, damaged or locked "
-            f"({str(error)[:80]}). Download it again, or unpack it yourself."
+            msg(
+                "{file} is an archive or an xlsx workbook that is cut off, damaged or locked ({cause}). "
+                "Download it again, or unpack it yourself.",
+                file=path,
+                cause=str(error)[:80],
+            )
         ) from None

@@ -8,21 +8,25 @@ import numpy as np
 import pandas as pd
 
 from abm.tables.census_columns import PEOPLE, about, column_about, require_counts, tidied
-from abm.tables.groups import holds_years, told_apart_by, ways_to_choose
+from abm.tables.groups import holds_years, row_answers, several_values, told_apart_by, ways_to_choose
 from abm.tables.joins import MOST_NAMED, NOWHERE, Join, Roster, is_code, require_join
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import Guess, answer, as_options, column_answers, listed, sentences
 from abm.tables.table import Doubt, Table
 from abm.tables.tallies import EACH_ROW, weight_column
 from abm.tables.vocabulary import is_called_total, word_set, words_of
+from abm.translation import msg, nmsg
 
 ROLES = ("origin", "destination", "purpose", "trips")
+# untranslated: words in users' files
 _ENDS = {
     "origin": word_set("origin origen origem orig from home residence residencia desde source"),
     "destination": word_set("destination destino dest to work workplace trabajo hacia target"),
 }
+# untranslated: words in users' files
 _TRIPS = f"trips viajes viagens flow flows flujo commuters workers trabajadores {PEOPLE} count total value"
-_PURPOSE = "purpose proposito motivo reason"
+_PURPOSE = "purpose proposito motivo reason"  # untranslated: words in users' files
+# untranslated: a pattern
 _GOING = r"((home based|trips? to|going to|go to|to|ir al?|ir ao|al|ao|a|para( el| o)?) )?"
 _PURPOSES = {
     "work": re.compile(f"{_GOING}(work|working|trabajo|trabajar|trabalho|commute|commuting)"),
@@ -32,6 +36,7 @@ _PURPOSES = {
 }
 """With any further word, as in "looking for work", it is another purpose."""
 _MUCH_OUTSIDE = 0.25
+_GOING_TO = {"work": msg("to work"), "school": msg("to school")}
 
 
 def read_flows(table: Table, roles: Mapping[str, str], roster: Roster) -> dict[str, np.ndarray]:
@@ -46,17 +51,29 @@ def read_flows(table: Table, roles: Mapping[str, str], roster: Roster) -> dict[s
     trips = table.numbers(count) if count else pd.DataFrame({"": 1.0}, table.cells.index)
     require_counts(table, trips.fillna(0))
     if blank := int(trips.isna().to_numpy().sum()):
-        table.notes.append(f"{blank:,} blank counts are taken as 0.")
+        table.notes.append(
+            nmsg("{count:,} blank count is taken as 0.", "{count:,} blank counts are taken as 0.", blank)
+        )
     people = trips.iloc[:, 0].fillna(0)
-    table.notes.append(
-        f"Trips go from {home.used[0]!r} to {to.used[0]!r}, and "
-        + (f"are counted in {count!r}." if count else "each row is one.")
-    )
+    ends = {"origin": home.used[0], "destination": to.used[0]}
+    if count:
+        table.notes.append(
+            msg(
+                "Trips go from {origin!r} to {destination!r}, and are counted in {column!r}.",
+                column=count,
+                **ends,
+            )
+        )
+    else:
+        table.notes.append(msg("Trips go from {origin!r} to {destination!r}, and each row is one.", **ends))
     apart = _added_over(table, home, to, purpose, [*used, count]) if count else []
     for column in (own for own in apart if len(table.values(own)) > 1):
         if (totals := table.mapped(column, is_called_total, bool)).any():
             table.notes.append(
-                f"Left out as totals of other rows: {listed(table.cells[column][totals].unique())}."
+                msg(
+                    "Left out as totals of other rows: {rows}.",
+                    rows=listed(table.cells[column][totals].unique()),
+                )
             )
             people = people.mask(totals, 0)
     used += [count, *apart]
@@ -68,14 +85,16 @@ def read_flows(table: Table, roles: Mapping[str, str], roster: Roster) -> dict[s
         np.add.at(matrix, (home.district[inside], to.district[inside]), people[inside])
         _note_coverage(
             table,
-            name,
+            _GOING_TO[name],
             matrix,
             people[rows & (home.district >= 0) & to.label.map(lambda own: not is_called_total(own))].sum(),
             roster,
         )
     outside = pd.concat([own.label[own.district == NOWHERE] for own in (home, to)]).unique()
     if len(outside):
-        table.notes.append(f"Left out, as no district of the city: {listed(outside, MOST_NAMED)}.")
+        table.notes.append(
+            msg("Left out, as no district of the city: {places}.", places=listed(outside, MOST_NAMED))
+        )
     return flows
 
 
@@ -90,7 +109,9 @@ def _of_matrix(table: Table, roles: Mapping[str, str], roster: Roster) -> Table 
         if own not in headers and (own == table.cells.columns[0] or own in table.labels() or is_code(own))
     ]
     if not labels:
-        raise table.error("it is a matrix with no column that names each row's district. Add one in front.")
+        raise table.error(
+            msg("it is a matrix with no column that names each row's district. Add one in front.")
+        )
     across = [own for own in table.cells if own not in labels]
     cells = table.cells[labels].astype(object).iloc[np.tile(np.arange(len(table.cells)), len(across))]
     corner = {word for own in labels for word in words_of(own)}
@@ -105,11 +126,20 @@ def _of_matrix(table: Table, roles: Mapping[str, str], roster: Roster) -> Table 
     ]
     cells[of_columns] = np.repeat(across, len(table.cells))
     cells["trips"] = table.cells[across].to_numpy(object).ravel("F")
-    table.notes.append(
-        f"It is read as a matrix, with a row for each {of_rows}. If the rows are {of_columns}s: "
-        f"{typed('--column', f'{of_columns}={labels[0]}')}."
-    )
+    table.notes.append(_matrix_note(labels[0], turned, is_said="destination" in roles))
     return replace(table, cells=cells.reset_index(drop=True))
+
+
+def _matrix_note(column: str, turned: bool, is_said: bool) -> str:
+    if turned:
+        fact = msg("It is read as a matrix, with a row for each destination.")
+        other = answer(msg("The rows are origins"), "--column", f"origin={column}")
+        mend = msg("If the rows are origins: {option}.", option=other.as_typed)
+    else:
+        fact = msg("It is read as a matrix, with a row for each origin.")
+        other = answer(msg("The rows are destinations"), "--column", f"destination={column}")
+        mend = msg("If the rows are destinations: {option}.", option=other.as_typed)
+    return Guess.of(fact, msg("Is it the other way round?"), [] if is_said else [other], mend)
 
 
 def _end(table: Table, roles: Mapping[str, str], roster: Roster, role: str) -> Join:
@@ -120,8 +150,18 @@ def _end(table: Table, roles: Mapping[str, str], roster: Roster, role: str) -> J
     if role in roles:
         return require_join(table, roster, roles[role], role)
     if not among:
-        ways = either(typed("--column", f"{role}={own}") for own in list(table.cells)[:6])
-        raise table.error(f"no column is called {role}. Say which has it: {ways}.")
+        taken = {table.column(own) for own in roles.values() if table.has(own)}
+        places = [own for own in table.cells if own not in taken and roster.numbers(table.values(own))[0]]
+        ways = column_answers(role, places or table.cells)
+        problem = msg("no column is called {role}.", role=role)
+        ask = (
+            msg("Which column says where trips begin?")
+            if role == "origin"
+            else msg("Which column says where trips end?")
+        )
+        raise table.question(
+            problem, ask, ways, msg("Say which has it: {options}.", options=as_options(ways[:6]))
+        )
     return require_join(table, roster, among[0] if len(among) == 1 else None, role, among)
 
 
@@ -142,19 +182,20 @@ def _count_column(table: Table, roles: Mapping[str, str], used: list[str | None]
     )
     weight = None if "trips" in roles else weight_column(table, {})
     if column and weight and column != weight:
-        ways = either(typed("--column", f"trips={own}") for own in (weight, column))
-        raise table.error(f"it has both counts and a survey's weights. Say which to add up: {ways}.")
+        ways = column_answers("trips", (weight, column))
+        problem = msg("it has both counts and a survey's weights.")
+        mend: str = msg("Say which to add up: {options}.", options=as_options(ways))
+        raise table.question(problem, msg("Which column has the counts?"), ways, mend)
     if column or weight:
         return column or weight
-    named = (
-        f"Say which has them: {either(typed('--column', f'trips={own}') for own in numeric[:6])}. "
-        if numeric
-        else ""
+    ways = column_answers("trips", numeric)
+    single = answer(msg("None: each row is one trip"), "--column", f"trips={EACH_ROW}")
+    mend = sentences(
+        msg("Say which has them: {options}.", options=as_options(ways[:6])) if ways else "",
+        msg("If each row is one trip: {option}.", option=single.as_typed),
     )
-    raise table.error(
-        f"no column is called trips or people. {named}If each row is one trip: "
-        f"{typed('--column', f'trips={EACH_ROW}')}."
-    )
+    problem = msg("no column is called trips or people.")
+    raise table.question(problem, msg("Which column has the counts?"), [*ways, single], mend)
 
 
 def _added_over(table: Table, home: Join, to: Join, purpose: str | None, used: list[str | None]) -> list[str]:
@@ -165,10 +206,11 @@ def _added_over(table: Table, home: Join, to: Join, purpose: str | None, used: l
     apart = told_apart_by(table, pair, [own for own in used if own])[0]
     for column in (own for own in apart if holds_years(table, own) and own not in table.chosen):
         if not table.holds_dates(column):
-            raise table.error(
-                f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}."
-            )
-    table.notes.append("The rows of one pair are added up" + (f", over {listed(apart)}." if apart else "."))
+            raise several_values(table, column)
+    if apart:
+        table.notes.append(msg("The rows of one pair are added up, over {columns}.", columns=listed(apart)))
+    else:
+        table.notes.append(msg("The rows of one pair are added up."))
     return apart
 
 
@@ -176,7 +218,7 @@ def _by_purpose(table: Table, column: str | None) -> dict[str, pd.Series]:
     every = pd.Series(True, table.cells.index)
     if not column:
         table.notes.append(
-            "It names no purpose, so the trips are taken as those to work. School goes by distance."
+            msg("It names no purpose, so the trips are taken as those to work. School goes by distance.")
         )
         return {"work": every}
 
@@ -187,39 +229,63 @@ def _by_purpose(table: Table, column: str | None) -> dict[str, pd.Series]:
     purposes = table.mapped(column, purpose)
     found = {name: purposes == name for name in _PURPOSES if (purposes == name).any()}
     if not found and column in table.chosen:
-        table.notes.append("The chosen trips are taken as those to work. School goes by distance.")
+        table.notes.append(msg("The chosen trips are taken as those to work. School goes by distance."))
         return {"work": every}
     if not found:
-        raise table.error(
-            f"no value of {column!r} says work or study. Choose the trips to work: "
-            f"{ways_to_choose(table, column)}."
-        )
-    table.notes.extend(
-        f"Trips to {name} are {listed(table.cells[column][rows].unique())}." for name, rows in found.items()
-    )
+        problem = msg("no value of {column!r} says work or study.", column=column)
+        mend = msg("Choose the trips to work: {options}.", options=ways_to_choose(table, column))
+        raise table.question(problem, msg("Which are the trips to work?"), row_answers(table, column), mend)
+    for name, rows in found.items():
+        values = listed(table.cells[column][rows].unique())
+        table.notes.append(msg("Trips {to_where} are {values}.", to_where=_GOING_TO[name], values=values))
     if (purposes == "").any():
         table.notes.append(
-            f"Left out, as other purposes: {listed(table.cells[column][purposes == ''].unique())}."
+            msg(
+                "Left out, as other purposes: {purposes}.",
+                purposes=listed(table.cells[column][purposes == ""].unique()),
+            )
         )
     return found
 
 
 def _note_coverage(
-    table: Table, name: str, matrix: np.ndarray, of_inhabitants: float, roster: Roster
+    table: Table, to_where: str, matrix: np.ndarray, of_inhabitants: float, roster: Roster
 ) -> None:
     if not matrix.any():
         raise table.error(
-            f"no trip to {name} begins and ends in the city's districts. Check that it is of this city."
+            msg(
+                "no trip {to_where} begins and ends in the city's districts. Check that it is of this city.",
+                to_where=to_where,
+            )
         )
     outside, own = 1 - matrix.sum() / of_inhabitants, np.trace(matrix) / matrix.sum()
-    table.notes.append(f"{matrix.sum():,.0f} trips to {name}, of which {own:.0%} stay in their district.")
-    if outside > 0.005:
-        note = f"Another {outside / (1 - outside):.0%} leave the city. Those people get places within it."
-        table.notes.append(Doubt(f"Of the trips to {name}: {note}") if outside > _MUCH_OUTSIDE else note)
-    if not own and len(roster) > 1:
-        table.notes.append(
-            Doubt(f"No trip to {name} stays in its own district, so nobody will. Add those trips.")
+    table.notes.append(
+        msg(
+            "{trips:,.0f} trips {to_where}, of which {share:.0%} stay in their district.",
+            trips=matrix.sum(),
+            to_where=to_where,
+            share=own,
         )
+    )
+    if outside > 0.005:
+        note = msg(
+            "Another {share:.0%} leave the city. Those people get places within it.",
+            share=outside / (1 - outside),
+        )
+        if outside > _MUCH_OUTSIDE:
+            note = Doubt(msg("Of the trips {to_where}: {note}", to_where=to_where, note=note))
+        table.notes.append(note)
+    if not own and len(roster) > 1:
+        note = msg(
+            "No trip {to_where} stays in its own district, so nobody will. Add those trips.",
+            to_where=to_where,
+        )
+        table.notes.append(Doubt(note))
     if len(without := np.flatnonzero(~matrix.any(axis=1))):
         names = listed((roster.names[own] for own in without), MOST_NAMED)
-        table.notes.append(Doubt(f"It has no trips to {name} from {names}, whose people go by distance."))
+        note = msg(
+            "It has no trips {to_where} from {districts}, whose people go by distance.",
+            to_where=to_where,
+            districts=names,
+        )
+        table.notes.append(Doubt(note))

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from abm.errors import InputError
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, typed
+from abm.tables.questions import MOST_ANSWERS, Answer, answer, either, typed, value_answers
 from abm.tables.table import Table
 from abm.tables.vocabulary import YEAR, YEAR_NUMBER, words_of
+from abm.translation import msg
 
+ADD_THEM_UP = msg("Add them all up, without any totals")
 _MOST_SUGGESTED = 3
 
 
@@ -64,13 +67,45 @@ def holds_years(table: Table, column: str) -> bool:
     return by_cells or bool(YEAR & set(words_of(column)[:1])) or table.holds_dates(column)
 
 
+def _choices_of(table: Table, column: str) -> list[str]:
+    """Of years, the latest come first."""
+    return sorted(table.values(column), reverse=True) if holds_years(table, column) else table.values(column)
+
+
 def ways_to_choose(table: Table, column: str) -> str:
-    """The options that choose one of a column's values, for a message. Of years, the latest come first."""
-    values = (
-        sorted(table.values(column), reverse=True) if holds_years(table, column) else table.values(column)
-    )
+    """The options that choose one of a column's first values, for a message."""
+    values = _choices_of(table, column)
     shown = either(typed("--where", f"{column}={own}") for own in values[:_MOST_SUGGESTED] or [""])
-    return shown + f" (it has {len(values):,} values)" * (len(values) > _MOST_SUGGESTED)
+    if len(values) <= _MOST_SUGGESTED:
+        return shown
+    return msg("{options} (it has {count:,} values)", options=shown, count=len(values))
+
+
+def row_answers(table: Table, column: str) -> list[Answer]:
+    """One for each of a column's values. If some are chosen already, a further one would not narrow them."""
+    values = [] if column in table.chosen else _choices_of(table, column)
+    return value_answers("--where", values[: MOST_ANSWERS - 1], f"{column}=")  # One may be to add them up.
+
+
+def broader_answers(table: Table) -> list[Answer]:
+    """One for each label that several districts share, such as a region. The broadest come first."""
+    shared = [own for own in table.labels() if 1 < len(table.values(own)) <= len(table.cells) / 2]
+    shared.sort(key=lambda own: len(table.values(own)))
+    return [
+        own._replace(label=f"{column}: {own.label}")
+        for column in shared
+        for own in row_answers(table, column)
+    ]
+
+
+def several_values(table: Table, column: str, adding: str = "") -> InputError:
+    """Asks for one of a column's values. If all may be added up, `adding` says so, with a field `option`."""
+    ways, mend = row_answers(table, column), msg("Choose: {options}.", options=ways_to_choose(table, column))
+    if adding:
+        ways.append(answer(ADD_THEM_UP, "--where", f"{column}=*"))
+        mend += " " + msg(adding, option=ways[-1].as_typed)
+    problem = msg("it has rows for several values of {column!r}.", column=column)
+    return table.question(problem, msg("Which one should be read?"), ways, mend)
 
 
 def _joined(groups: np.ndarray, codes: np.ndarray) -> np.ndarray:

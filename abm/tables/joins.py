@@ -10,17 +10,21 @@ import pandas as pd
 
 from abm.tables.dates import is_date
 from abm.tables.numbers import is_missing, is_number
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import as_options, column_answers, listed
 from abm.tables.selection import key_of
 from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import PLACE, word_set, words_of
+from abm.translation import joined, msg
 
+# untranslated: words in users' files
 CODE = word_set(
     "code codigo cod cut cve clave cvegeo geoid geocode geocodigo fips ubigeo ibge cd pcode zip zipcode "
     "zcta tract"
 )
 NOWHERE = -1
 MOST_NAMED = 60
+BLANK = msg("(blank)")
+# untranslated: words in users' files
 _FILLERS = frozenset(f"{PLACE} el la los las de del o a os as do da dos das the of".split())
 _AGREEING = 0.8
 
@@ -107,10 +111,20 @@ def join(
         district = district.mask(table.mapped(code, is_missing, bool), rows[name])
         if (differ := (rows[name] != district) & (rows[name] >= 0) & (district >= 0)).any():
             cells = listed(table.cells[name][differ].unique())
-            table.notes.append(Doubt(f"The code and the name disagree for {cells}. The code is followed."))
+            table.notes.append(
+                Doubt(
+                    msg(
+                        "The code and the name disagree for {districts}. The code is followed.",
+                        districts=cells,
+                    )
+                )
+            )
     elif name and (loose := read[name][1]):
-        pairs = (f"{own[:18]} as {roster.names[read[name][0][own]][:18]}" for own in loose)
-        table.notes.append(f"Read despite their spelling: {listed(pairs, MOST_NAMED)}.")
+        pairs = (
+            msg("{written} as {name}", written=own[:18], name=roster.names[read[name][0][own]][:18])
+            for own in loose
+        )
+        table.notes.append(msg("Read despite their spelling: {names}.", names=listed(pairs, MOST_NAMED)))
     return Join(district, used, table.cells[used[-1]].astype(object))
 
 
@@ -126,26 +140,42 @@ def require_join(
         return found
     if not len(roster):
         raise table.error(
-            "the city's districts have no names or codes to find in it. Give --districts or --map."
+            msg("the city's districts have no names or codes to find in it. Give --districts or --map.")
         )
-    known = listed(roster.names, 3) + f" (codes {listed(roster.codes, 3)})" * bool(roster.codes)
+    known = listed(roster.names, 3)
+    if roster.codes:
+        known = msg("{names} (codes {codes})", names=known, codes=listed(roster.codes, 3))
     columns = [table.column(given)] if given else list(table.cells if among is None else among)
-    samples = "; ".join(f"{own[:40]}: {listed(table.values(own)[:2])}" for own in columns[:12])
+    samples = joined("; ", (f"{own[:40]}: " + listed(table.values(own)[:2]) for own in columns[:12]))
     raise table.error(
-        f"no column has the names or codes of the districts, such as {known}. It has {samples}. Check that "
-        "it is of this city. If the table of districts has these values too, name their column there with "
-        "--column code=HEADER."
+        msg(
+            "no column has the names or codes of the districts, such as {examples}. It has {samples}. Check "
+            "that it is of this city. If the table of districts has these values too, name their column "
+            "there with --column code=HEADER.",
+            examples=known,
+            samples=samples,
+        )
     )
 
 
-def note_join(table: Table, found: Join, roster: Roster, what: str = "rows") -> None:
+def note_join(table: Table, found: Join, roster: Roster, is_map: bool = False) -> None:
     """Say how it was joined, and which of its rows are of no district."""
     matched = found.district[found.district >= 0].nunique()
     table.notes.append(
-        f"{matched:,} of the {len(roster):,} districts are found in it, by {listed(found.used)}."
+        msg(
+            "{found:,} of the {districts:,} districts are found in it, by {columns}.",
+            found=matched,
+            districts=len(roster),
+            columns=listed(found.used),
+        )
     )
-    if len(others := found.label[found.district < 0].replace("", "(blank)").unique()):
-        table.notes.append(f"Left out, as {what} of no district of the city: {listed(others, MOST_NAMED)}.")
+    if others := listed((own or BLANK for own in found.label[found.district < 0].unique()), MOST_NAMED):
+        if is_map:
+            table.notes.append(
+                msg("Left out, as outlines of no district of the city: {names}.", names=others)
+            )
+        else:
+            table.notes.append(msg("Left out, as rows of no district of the city: {names}.", names=others))
 
 
 def lacking(found: Join, roster: Roster) -> list[int]:
@@ -175,11 +205,13 @@ def _code_alone(table: Table, roster: Roster, rows: dict[str, pd.Series], role: 
     if asked := likely or [
         own for own in enough if "id" in "".join(words_of(own)) or table.cells[own].is_unique
     ]:
-        ways = either(typed("--column", f"{role}={own}") for own in asked[:6])
-        raise table.error(
-            f"the numbers of {listed(asked)} match the districts' codes, but perhaps by chance. If a column "
-            f"has the codes, say so: {ways}."
+        ways = column_answers(role, asked)
+        problem = msg(
+            "the numbers of {columns} match the districts' codes, but perhaps by chance.",
+            columns=listed(asked),
         )
+        mend = msg("If a column has the codes, say so: {options}.", options=as_options(ways[:6]))
+        raise table.question(problem, msg("Which column has the codes, if any does?"), ways, mend)
     return None
 
 

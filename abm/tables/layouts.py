@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from abm.errors import InputError
 from abm.tables.choices import TOTAL_OF, Choices
 from abm.tables.dates import date, is_date, is_iso_week
-from abm.tables.groups import ways_to_choose
+from abm.tables.groups import row_answers, ways_to_choose
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, listed, typed
-from abm.tables.repeats import one_row_a_date
+from abm.tables.questions import answer, either, listed, say_so, sentences, typed
+from abm.tables.repeats import choose_or_add, one_row_a_date
 from abm.tables.selection import Condition, narrowed
 from abm.tables.sums import summed
 from abm.tables.table import Table
@@ -27,8 +28,15 @@ from abm.tables.vocabulary import (
     subject_of,
     words_of,
 )
+from abm.translation import Message, msg
 
 _MOST_INDICATORS = 30
+_COUNTS_WHAT = {
+    "new_cases": msg("{column!r} counts new cases"),
+    "confirmed": msg("{column!r} counts all cases so far"),
+    "new_deaths": msg("{column!r} counts new deaths"),
+    "deaths": msg("{column!r} counts all deaths so far"),
+}
 
 
 class Counts(NamedTuple):
@@ -46,7 +54,7 @@ class Counts(NamedTuple):
     named: dict[str, str]
     opens: bool | None
     time_column: str = ""
-    locate: Callable[[pd.Timestamp], str] = lambda day: str(day)[:10]
+    locate: Callable[[pd.Timestamp], str] = lambda day: Message(day.date())
     of_a_list: bool = False
 
 
@@ -66,15 +74,19 @@ def of_wide(table: Table, choices: Choices) -> Counts:
     days = [own for own in table.cells if is_date(own) and not re.search(r" \(\d+\)$", own)]
     order = table.order_of(days)
     if unread := [own for own in days if not date(own, order)]:
-        raise table.error(f"the header {unread[0]!r} is no date in the order of the others.")
+        raise table.error(
+            msg("the header {header!r} is no date in the order of the others.", header=unread[0])
+        )
     when = pd.to_datetime([date(own, order) for own in days]).as_unit("s")
     again = [
         own for own in table.cells if own not in days and any(map(is_date, table.levels.get(own, ())[-1:]))
     ]
     if again or when.has_duplicates:
         raise table.error(
-            f"the header has {(again or when[when.duplicated()].astype(str))[0][:10]} more than once. Keep "
-            "one column for each date."
+            msg(
+                "the header has {date} more than once. Keep one column for each date.",
+                date=(again or when[when.duplicated()].astype(str))[0][:10],
+            )
         )
     labels = [own for own in table.labels() if own not in days]
     table.note_unused([*days, *labels])
@@ -90,18 +102,14 @@ def of_wide(table: Table, choices: Choices) -> Counts:
     for part in parts.values() or [table]:
         varying = [own for own in labels if part.cells[own].nunique() > 1]
         if mixed := [own for own in varying if len({subject_of(cell) for cell in part.values(own)}) > 1]:
-            raise table.error(
-                f"the rows of {mixed[0]!r} count different things. Choose one: "
-                f"{ways_to_choose(part, mixed[0])}."
-            )
+            problem = msg("the rows of {column!r} count different things.", column=mixed[0])
+            mend = msg("Choose one: {options}.", options=ways_to_choose(part, mixed[0]))
+            raise table.question(problem, msg("Which one should be read?"), row_answers(part, mixed[0]), mend)
         is_place = any(not subject_of(cell) for cells in part.chosen.values() for cell in cells)
         if len(part.cells) > 1 and not is_place and choices.repeated != "sum":
             finest = max(varying, key=lambda own: len(part.values(own)), default=None)
-            choose = f"Choose rows, as in {ways_to_choose(part, finest)}; or add" if finest else "Add"
-            raise table.error(
-                f"it has a row for each of {len(part.cells):,} places. {choose} them all up, without any "
-                "totals: --repeated sum."
-            )
+            problem = msg("it has a row for each of {count:,} places.", count=len(part.cells))
+            raise choose_or_add(part, problem, finest)
     if not parts:
         parts = {_subject_of_wide(table, labels): table}
     frame = pd.DataFrame({name: added_up(part, name) for name, part in parts.items()}).sort_index()
@@ -110,13 +118,18 @@ def of_wide(table: Table, choices: Choices) -> Counts:
 
 def _subject_of_wide(table: Table, labels: list[str]) -> str:
     if subject := subject_of_file(table):
-        table.notes.append(f"By the file's name, it counts {subject}.")
+        table.notes.append(msg("By the file's name, it counts {series}.", series=subject))
         return subject
     if not labels:
-        raise table.error("nothing says what it counts. Put a label such as deaths before the figures.")
+        raise table.error(msg("nothing says what it counts. Put a label such as deaths before the figures."))
     rows = table.values(labels[-1])[0] if len(table.cells) == 1 else f"{labels[-1]}=*"
-    options = either(typed("--series", f"{name}={rows}") for name in ("confirmed", "deaths"))
-    raise table.error(f"nothing says what it counts. Say so: {options}.")
+    ways = [
+        answer(msg("It counts cases"), "--series", f"confirmed={rows}"),
+        answer(msg("It counts deaths"), "--series", f"deaths={rows}"),
+    ]
+    raise table.question(
+        msg("nothing says what it counts."), msg("Which of these is true?"), ways, say_so(ways)
+    )
 
 
 def _by_indicator(table: Table, labels: list[str]) -> dict[str, Table]:
@@ -124,7 +137,9 @@ def _by_indicator(table: Table, labels: list[str]) -> dict[str, Table]:
     for column in labels:
         if known := [own for own in table.values(column) if meaning_of(own)]:
             if others := [own for own in table.values(column) if own not in known]:
-                table.notes.append(f"Not used, of {column!r}: {listed(others, 20)}.")
+                table.notes.append(
+                    msg("Not used, of {column!r}: {values}.", column=column, values=listed(others, 20))
+                )
             return {own: table.rows(table.cells[column] == own) for own in known}
     return {}
 
@@ -161,7 +176,7 @@ def of_rows(table: Table, choices: Choices) -> Counts:
         taken = {TOTAL_OF.get(name, name) for name in named}
         known = [] if choices.only else [own for own in known if subject_of(own) not in taken]
         if not (columns := list(dict.fromkeys([*named.values(), *known]))):
-            raise table.error(_unknown_columns(table, times, figures))
+            raise _unknown_columns(table, times, figures)
         parts = {"": (table, columns)}
     frames, used = [], list(times.columns)
     for name, (part, columns) in parts.items():
@@ -170,7 +185,7 @@ def of_rows(table: Table, choices: Choices) -> Counts:
         frame, apart = one_row_a_date(frame, part, [*times.columns, *columns, *known], choices)
         frames.append(frame.set_axis([name], axis=1) if name else frame)
         used += [*columns, *apart, *(labels if name else ())]
-    table.note_unused(used, "" if choices.only else ", since the header is not known")
+    table.note_unused(used, is_unknown=not choices.only)
     return Counts(
         pd.concat(frames, axis=1, sort=True),
         named,
@@ -193,20 +208,28 @@ def locator(table: Table, column: str, when: pd.Series) -> Callable[[pd.Timestam
     return lambda day: (
         table.where(column, table.cells[column][when == day].iloc[0])
         if (when == day).any()
-        else str(day)[:10]
+        else Message(day.date())
     )
 
 
-def _unknown_columns(table: Table, times: Times, figures: list[str]) -> str:
-    ways = [typed("--series", f"new_cases={own}") for own in figures[-8:]]
-    mend = (
-        f" Say which holds what, as in {either(ways)}; other series are new_deaths, active and more."
-        if ways
-        else ""
-    )
+def _unknown_columns(table: Table, times: Times, figures: list[str]) -> InputError:
+    ways = [
+        answer(msg(label, column=own), "--series", f"{name}={own}")
+        for own in figures
+        for name, label in _COUNTS_WHAT.items()
+    ]
+    examples = either(typed("--series", f"new_cases={own}") for own in figures[-8:])
+    mends = [
+        msg(
+            "Say which holds what, as in {options}; other series are new_deaths, active and more.",
+            options=examples,
+        )
+    ] * bool(figures)
     if table.holds_dates(times.columns[0]) and (not ways or times.when.duplicated().any()):
-        mend += f" If each row is one case: {typed('--series', f'new_cases={times.columns[0]}')}."
-    return f"none of its columns ({listed(table.cells)}) is known by name.{mend}"
+        ways.insert(0, answer(msg("Each row is one case"), "--series", f"new_cases={times.columns[0]}"))
+        mends.append(msg("If each row is one case: {option}.", option=ways[0].as_typed))
+    problem = msg("none of its columns ({columns}) is known by name.", columns=listed(table.cells))
+    return table.question(problem, msg("Which of these is true?"), ways, sentences(*mends))
 
 
 def _with_times(table: Table, when: pd.Series, columns: list[str]) -> Table:
@@ -215,9 +238,11 @@ def _with_times(table: Table, when: pd.Series, columns: list[str]) -> Table:
     undated = table.cells[when.isna()]
     for row, cells in undated[undated.index < (when.last_valid_index() or 0)].iterrows():
         if any(map(is_number, cells[columns])) and not TOTALS & set(words_of(" ".join(cells))):
-            raise table.error(f"row {row} has numbers but no date. Give it one, or remove it.")
+            raise table.error(msg("row {row} has numbers but no date. Give it one, or remove it.", row=row))
     if when.isna().all():
-        raise table.error("none of the rows that are read has a date.")
+        raise table.error(msg("none of the rows that are read has a date."))
     if len(undated):
-        table.notes.append(f"Left out as totals or notes, having no date: row {listed(undated.index)}.")
+        table.notes.append(
+            msg("Left out as totals or notes, having no date: row {rows}.", rows=listed(undated.index))
+        )
     return replace(table, cells=table.cells[when.notna()])

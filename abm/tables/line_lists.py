@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import pandas as pd
 
 from abm.tables.choices import FLOWS, Choices
-from abm.tables.groups import told_apart_by
+from abm.tables.groups import row_answers, told_apart_by
 from abm.tables.layouts import Counts, is_wide, locator, subject_of_file
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, typed
+from abm.tables.questions import answer, as_options, choose_one, column_answers, listed
 from abm.tables.table import Table
 from abm.tables.times import choose_date_column, dated_columns, dates_in
 from abm.tables.vocabulary import DATE, OF_A_COUNT, subject_of, words_of
+from abm.translation import msg
 
 _OF_A_PERSON = {"age", "edad", "idade", "case", "caso", "patient", "paciente", "sex", "sexo"}
 _OF_A_CODE = {"id", "cod", "code", "codigo", "cve", "folio", "uuid"}
@@ -63,16 +64,30 @@ def of_line_list(table: Table, choices: Choices) -> Counts:
     """Counts the rows of each date."""
     for column in (own for own in _with_discarded(table) if own not in table.chosen):
         confirmed = [own for own in table.values(column) if subject_of(own) or "confirm" in own.lower()]
-        ways = [typed("--where", f"{column}={own}") for own in (",".join(confirmed), "*") if own]
-        raise table.error(f"by {column!r}, some rows are no cases. Choose the rows to count: {either(ways)}.")
+        ways = [answer(listed(confirmed), "--where", f"{column}={','.join(confirmed)}")] * bool(confirmed)
+        ways.append(answer(msg("All the rows"), "--where", f"{column}=*"))
+        problem = msg("by {column!r}, some rows are no cases.", column=column)
+        mend = msg("Choose the rows to count: {options}.", options=as_options(ways))
+        raise table.question(
+            problem, msg("Which rows should be counted?"), ways + row_answers(table, column), mend
+        )
     named = _named(table, choices)
     dates = {name: dates_in(table, column) for name, column in named.items()}
     all_died = "new_deaths" in dates and dates["new_deaths"].notna().all()
     if all_died and "new_cases" in named and not (choices.series or choices.times) and len(table.cells) > 9:
         del named["new_cases"], dates["new_cases"]  # They would be only the cases who died.
-    table.notes.append(f"Each of its {len(table.cells):,} rows is one {'death' if all_died else 'case'}.")
+    if all_died:
+        table.notes.append(msg("Each of its {count:,} rows is one death.", count=len(table.cells)))
+    else:
+        table.notes.append(msg("Each of its {count:,} rows is one case.", count=len(table.cells)))
     if "new_cases" in dates and (undated := dates["new_cases"].isna().sum()):
-        table.notes.append(f"{undated:,} of them have no date in {named['new_cases']!r}, and are left out.")
+        table.notes.append(
+            msg(
+                "{count:,} of them have no date in {column!r}, and are left out.",
+                count=undated,
+                column=named["new_cases"],
+            )
+        )
     named = {name: column for name, column in named.items() if dates[name].notna().any() or len(named) == 1}
     frame = (
         pd.DataFrame({column: dates[name].value_counts() for name, column in named.items()})
@@ -84,8 +99,12 @@ def of_line_list(table: Table, choices: Choices) -> Counts:
         last = dates["new_cases"].max()
         if late := int(frame[frame.index > last].sum(axis=None)):
             table.notes.append(
-                f"{late:,} outcomes come after its last case, on {last:%Y-%m-%d}, and are left out. To have "
-                "them, read that series alone."
+                msg(
+                    "{count:,} outcomes come after its last case, on {date}, and are left out. To have them, "
+                    "read that series alone.",
+                    count=late,
+                    date=last,
+                )
             )
         frame = frame[:last]
     table.note_unused(named.values())
@@ -111,7 +130,13 @@ def _named(table: Table, choices: Choices) -> dict[str, str]:
     """Series → the column of its dates."""
     named = {FLOWS.get(name, name): table.column(own) for name, own in choices.series.items()}
     if wrong := [name for name in named if name not in FLOWS.values()]:
-        raise table.error(f"{wrong[0]} cannot be counted from dates. Choose from: {', '.join(FLOWS)}.")
+        raise table.error(
+            msg(
+                "{series} cannot be counted from dates. Choose from: {choices}.",
+                series=wrong[0],
+                choices=", ".join(FLOWS),
+            )
+        )
     if "date" in choices.times:
         column = table.column(choices.times["date"])
         named = {FLOWS[_outcome_of(column) or _subject(table, [])]: column} | named
@@ -133,8 +158,13 @@ def _outcomes(table: Table, dated: list[str], named: Mapping[str, str]) -> dict[
     for subject in (own for own in _OUTCOMES if FLOWS[own] not in named):
         columns = [own for own in dated if _outcome_of(own) == subject]
         if len(columns) > 1:
-            ways = either(typed("--column", f"{FLOWS[subject]}={own}") for own in columns)
-            raise table.error(f"several columns hold dates of {subject}. Choose one: {ways}.")
+            ways = column_answers(FLOWS[subject], columns)
+            problem = (
+                msg("several columns hold dates of deaths.")
+                if subject == "deaths"
+                else msg("several columns hold dates of recovery.")
+            )
+            raise table.question(problem, msg("Which column should be read?"), ways, choose_one(ways))
         if columns:
             found[FLOWS[subject]] = columns[0]
     return found
@@ -151,6 +181,6 @@ def _subject(table: Table, taken: list[str]) -> str:
         subject_of(own) == "deaths" for own in [*table.cells, *table.unread]
     )
     is_of_deaths = subject_of_file(table) == "deaths" and not words & {"cases", "casos"} and not has_own
-    if is_of_deaths and (note := "By the file's name, each row is a death.") not in table.notes:
+    if is_of_deaths and (note := msg("By the file's name, each row is a death.")) not in table.notes:
         table.notes.append(note)
     return "deaths" if is_of_deaths else "confirmed"

@@ -5,6 +5,7 @@ import re
 from abm.tables.vocabulary import word_set, words_of
 
 QUARANTINE = "quarantine"
+# untranslated: words in users' files
 _WORDS = {
     "school_closure": "schools?|escuelas?|colegios?|clases|escolas?|aulas|universities|universidades",
     "masks": "masks?|tapabocas|mascarillas?|cubrebocas|barbijos?|mascaras?|fac(e|ial) (coverings|masks?)",
@@ -19,11 +20,13 @@ _WORDS = {
     "one_per_house": "one per house",
     "isolate_infected": "isolate infected|isolation of (cases|the ill)|aislamiento de casos",
 }
+# untranslated: words in users' files
 _STAYING_HOME = {
     "essential_only": "essential only|stay at home|lockdown|confinami?ento|aislamiento preventivo",
     QUARANTINE: "quarantines?|cuarentenas?|quarentenas?",
 }
 NAMES = (*_STAYING_HOME, *_WORDS)
+# untranslated: words in users' files
 _OF_AN_ORDER = word_set(
     "closed close closure closures closing shut ban banned limit limited limits restricted restriction "
     "restrictions order orders mandate mandatory compulsory required wearing strict total full general "

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from abm.tables.table import Table
 from abm.tables.vocabulary import is_called_total, words_of
+from abm.translation import msg
 
 _BROADEST = {"country", "pais"}
 
@@ -25,7 +26,7 @@ def with_labels_filled_down(table: Table) -> Table:
             and not (written & (heads == heads.shift())).any()
             and not (parts == parts.shift()).any()
         ):
-            table.notes.append(f"Where {wide!r} is empty, it is taken from the row above.")
+            table.notes.append(msg("Where {column!r} is empty, it is taken from the row above.", column=wide))
             filled = heads.mask(blank, heads.where(written).ffill())
             table = replace(table, cells=table.cells.assign(**{wide: filled}))
     return table

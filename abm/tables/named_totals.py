@@ -5,16 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from abm.tables.questions import typed
 from abm.tables.selection import Condition
 from abm.tables.table import Table
+from abm.translation import msg
 
 NONE = "none"
 
 
 def name_of(labels: Iterable[str]) -> str:
     """A row, for a message."""
-    return _joined(labels) or "the row with no label"
+    return _joined(labels) or msg("the row with no label")
 
 
 def named_totals(table: Table, labels: pd.DataFrame) -> np.ndarray:
@@ -30,15 +30,15 @@ def named_totals(table: Table, labels: pd.DataFrame) -> np.ndarray:
     return np.zeros(len(labels), dtype=bool)
 
 
-def option_naming(labels: pd.DataFrame, wanted: np.ndarray) -> str | None:
-    """The option that makes just these rows the totals. There is none if another row has the same labels."""
+def naming(labels: pd.DataFrame, wanted: np.ndarray) -> str | None:
+    """The value of `--totals` that names just these rows. None if another row has the same labels."""
     if not wanted.any():
-        return f"--totals {NONE}"
+        return NONE
     whole = pd.Series(list(map(_joined, labels.to_numpy())))
     for start, cells in [*((f"{column}=", own) for column, own in labels.items()), ("", whole)]:
         names = list(dict.fromkeys(cells[wanted]))
         if (cells.isin(names) == wanted).all() and (len(names) == 1 or "," not in "".join(names)):
-            return typed("--totals", start + ",".join(names))
+            return start + ",".join(names)
     return None
 
 

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+# untranslated: cells of users' files
 _MISSING_WORDS = r"- -- – — . .. ... : ? na n/a #n/a #n/d n.a. nan null none nd n/d n.d. sd s/d missing \n"
+# untranslated: cells of users' files
 _MISSING = frozenset(("", *_MISSING_WORDS.split(), "sin dato", "sin datos", "sem dado", "sem dados"))
 _HIDDEN = re.compile(r"<\s*\d{1,2}|-9{3,}(?:\.0+)?|\*+|suppressed", re.I)
 _FOOTNOTE = re.compile(r"(?<=\d)(?: ?(?:\([\da-z]\)|\*+|[¹²³†])| [bep]{1,2})$")

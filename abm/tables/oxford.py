@@ -4,10 +4,11 @@ import re
 
 import pandas as pd
 
-from abm.tables.groups import told_apart_by, unchosen, ways_to_choose
-from abm.tables.questions import listed
+from abm.tables.groups import several_values, told_apart_by, unchosen
+from abm.tables.questions import listed, sentences
 from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import words_of
+from abm.translation import msg
 
 HIGHEST_LEVEL = {"C1": 3, "C2": 3, "C4": 4, "C5": 2, "C6": 3, "H6": 4}
 """The indicators that the model has something for."""
@@ -34,12 +35,19 @@ def read_levels(table: Table) -> pd.DataFrame:
     dated = [own for own in table.cells if table.holds_dates(own)]
     if len(dated) != 1:
         raise table.error(
-            f"the tracker's levels need one column of dates, but it has: {listed(dated) or 'none'}."
+            msg(
+                "the tracker's levels need one column of dates, but it has: {columns}.",
+                columns=listed(dated) or msg("nothing"),
+            )
         )
     dates = table.dates(dated[0])
     if dates.isna().any():
         raise table.error(
-            f"row {dates.isna().idxmax()} has no date in {dated[0]!r}. Fill it in, or remove the row."
+            msg(
+                "row {row} has no date in {column!r}. Fill it in, or remove the row.",
+                row=dates.isna().idxmax(),
+                column=dated[0],
+            )
         )
     labels = [
         own for own in table.labels() if len(table.cells[own].unique()) > 1 and "notes" not in words_of(own)
@@ -50,26 +58,28 @@ def read_levels(table: Table) -> pd.DataFrame:
         apart = places or unchosen(table, told_apart_by(table, dates, [*dated, *columns.values()])[0], [])
         if not apart:
             raise table.error(
-                f"{dates[dates.duplicated()].iloc[0]:%Y-%m-%d} has several rows. Keep one of them."
+                msg("{date} has several rows. Keep one of them.", date=dates[dates.duplicated()].iloc[0])
             )
-        raise table.error(
-            f"it has rows for several values of {apart[0]!r}. Choose: {ways_to_choose(table, apart[0])}."
-        )
+        raise several_values(table, apart[0])
     levels = table.numbers(*columns.values(), small=True)
     for name, column in columns.items():
         if (odd := levels[column].notna() & ~levels[column].isin(range(HIGHEST_LEVEL[name] + 1))).any():
             cell = table.cells[column][odd].iloc[0]
             raise table.error(
-                f"{table.where(column, cell)} is no level from 0 to {HIGHEST_LEVEL[name]}. Mend it."
+                msg(
+                    "{cell} is no level from 0 to {highest}. Mend it.",
+                    cell=table.where(column, cell),
+                    highest=HIGHEST_LEVEL[name],
+                )
             )
     targeted = [name for name, own in flags.items() if (table.numbers(own, small=True)[own] == 0).any()]
-    table.notes.append(
-        Doubt(
-            "The tracker gives the strictest level anywhere in its country or region, which may not be the "
-            "city's. "
-            + f"It flags some days of {listed(targeted)} as local. " * bool(targeted)
-            + "Check the dates."
-        )
+    strictest = msg(
+        "The tracker gives the strictest level anywhere in its country or region, which may not be the "
+        "city's."
     )
+    local = (
+        msg("It flags some days of {indicators} as local.", indicators=listed(targeted)) if targeted else ""
+    )
+    table.notes.append(Doubt(sentences(strictest, local, msg("Check the dates."))))
     table.note_unused([*dated, *columns.values(), *flags.values()])
     return levels.set_axis(list(columns), axis=1).set_axis(dates).sort_index().ffill().fillna(0).astype(int)

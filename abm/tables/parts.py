@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from abm.tables.vocabulary import words_of
 
+# untranslated: words in users' files
 _HEADERS = {
     "id": "id person persona patient paciente node folio",
     "age": "age edad idade",
@@ -29,12 +30,15 @@ _HEADERS = {
     "target": "target to j destino",
     "infected": "undetected infected infectado",
 }
-_OF_A_RATIO = "rate tasa taxa per por ratio density densidad"
+_OF_A_RATIO = "rate tasa taxa per por ratio density densidad"  # untranslated: words in users' files
+# untranslated: words in users' files
 _OF_NO_COUNT = "% percent percentage pct porcentaje x 100 1000 100000 100k incidence incidencia"
+# untranslated: words in users' files
 _UNFIT = dict.fromkeys(("population", "cases", "deaths"), _OF_NO_COUNT) | dict.fromkeys(
     ("stay", "admitted", "left"), "icu uci uti intensive intensivos presion"
 )
-_LATER_WORDS = "died death dead deceased left stay icu uci uti"
+_LATER_WORDS = "died death dead deceased left stay icu uci uti"  # untranslated: words in users' files
+# untranslated: words in users' files
 _LATER_STEMS = (
     "surviv outcome discharg intensiv ventila fallec defunc muert obit desenlace desfecho "
     "egres estancia hospitaliz"

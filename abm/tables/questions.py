@@ -70,10 +70,6 @@ class Guess(Message):
         return cls(sentences(fact, mend), asks=sentences(fact, ask), answers=answers)
 
 
-class Doubt(Guess):
-    """A note that is shown as a warning."""
-
-
 def question(problem: str, ask: str, answers: Sequence[Answer], mend: str) -> InputError:
     """After the problem, a page shows `ask` and a terminal `mend`. With no answers it is a plain refusal."""
     text = sentences(problem, mend)

@@ -11,16 +11,18 @@ import pandas as pd
 from abm.errors import InputError, suggest
 from abm.tables import headers, streams
 from abm.tables.cells import SPACES, grid_of_frame, grid_of_text, grids_of_json, separator_of
+from abm.tables.choices import no_such_choice
 from abm.tables.dates import ORDERS, is_date
 from abm.tables.files import ZIP, File
 from abm.tables.merged_cells import with_labels_filled_down
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, typed
+from abm.tables.questions import choose_one, question, sentences, value_answers
 from abm.tables.selection import Condition, Where, conditions_of, names_a_year, narrowed, not_found
 from abm.tables.table import Table, TableSource
 from abm.tables.vocabulary import same
 from abm.tables.workbooks import OLD_EXCEL, read_workbook
 from abm.text import decode, encoding_of
+from abm.translation import msg
 
 _STREAMED_FROM_BYTES, _SAMPLE_BYTES = 8_000_000, 1_000_000
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
@@ -51,23 +53,23 @@ def read_table(
         only_start: Whether the first rows of a large table will do.
     """
     if decimal not in _MARKS:
-        raise InputError(f"--decimal cannot be {decimal!r}. Choose from: point, comma.")
+        raise no_such_choice("--decimal", decimal, ("point", "comma"))
     if date_order not in (None, *ORDERS):
-        raise InputError(f"--date-order cannot be {date_order!r}. Choose from: dmy, mdy.")
+        raise no_such_choice("--date-order", date_order, ORDERS)
     conditions = conditions_of(where)
     if isinstance(source, pd.DataFrame):
-        blank = Table("The table", pd.DataFrame(), _MARKS[decimal], date_order, totals=totals)
+        blank = Table(msg("The table"), pd.DataFrame(), _MARKS[decimal], date_order, totals=totals)
         grid, depth = grid_of_frame(source), source.columns.nlevels
         unnamed = all(isinstance(own, int) and own < 200 for own in source.columns) and not wordy
         at = _header_at(grid[1:], blank, wordy) if unnamed else depth - 1
         return narrowed(_under(grid[int(unnamed) :], at, blank), conditions, absent)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"A table is a file or a DataFrame, not {type(source).__name__}.")
+        raise InputError(msg("A table is a file or a DataFrame, not {type}.", type=type(source).__name__))
     file = File.find(Path(source).expanduser(), sheet)
     blank = Table(os.fspath(source), pd.DataFrame(), _MARKS[decimal], date_order, totals=totals)
     blank = replace(blank, title=PurePosixPath(file.member or file.path.name).name)
     if file.member:
-        blank.notes.append(f"The file in the archive is {file.member!r}.")
+        blank.notes.append(msg("The file in the archive is {name!r}.", name=file.member))
         sheet = (
             None
             if sheet and (sheet == file.member or same(sheet, PurePosixPath(file.member).stem))
@@ -85,7 +87,7 @@ def read_table(
         except streams.RaggedError as error:
             start = file.whole(str(error))  # Short rows can be read, but only all at once.
     else:
-        mend = "Save it as CSV or Parquet, which may be far larger."
+        mend = msg("Save it as CSV or Parquet, which may be far larger.")
         start = start if len(start) < _STREAMED_FROM_BYTES else file.whole(mend)
     table = _of_whole(start, file.path, sheet, blank, wordy)
     return narrowed(table if wordy else with_labels_filled_down(table), conditions, absent)
@@ -181,8 +183,12 @@ def _of_whole(raw: bytes, path: Path, sheet: str | None, blank: Table, wordy: bo
         name = _choose_sheet(book.grids, sheet, blank, wordy, book.uncomputed)
         if name in book.uncomputed:
             raise blank.error(
-                f"in the sheet {name!r}, {book.uncomputed[name]} has a formula that was never worked out, "
-                "and would be read as empty. Open the file in a spreadsheet program and save it again."
+                msg(
+                    "in the sheet {sheet!r}, {cell} has a formula that was never worked out, and would be "
+                    "read as empty. Open the file in a spreadsheet program and save it again.",
+                    sheet=name,
+                    cell=book.uncomputed[name],
+                )
             )
         grid, blank = book.grids.get(name, pd.DataFrame()), replace(blank, days_late=book.days_late)
     elif _is_json(text := decode(raw, path)):
@@ -196,7 +202,9 @@ def _of_whole(raw: bytes, path: Path, sheet: str | None, blank: Table, wordy: bo
 
 def _refuse_sheet(sheet: str | None, blank: Table) -> None:
     if sheet is not None:
-        raise InputError(f"{blank.name} is not a workbook, so it has no sheet {sheet!r}.")
+        raise InputError(
+            msg("{file} is not a workbook, so it has no sheet {sheet!r}.", file=blank.name, sheet=sheet)
+        )
 
 
 def _choose_sheet(
@@ -208,12 +216,14 @@ def _choose_sheet(
         ]
         found = found or [own for own, grid in grids.items() if wordy and len(grid) > 1]
     elif not (found := [own for own in grids if own == sheet] or [own for own in grids if same(own, sheet)]):
-        raise InputError(f"{blank.name} has no sheet {sheet!r}. {suggest(sheet, grids)}")
+        problem = msg("{file} has no sheet {sheet!r}.", file=blank.name, sheet=sheet)
+        raise InputError(sentences(problem, suggest(sheet, grids)))
     if len(found) > 1:
-        choices = either(typed("--sheet", own) for own in found[:12])
-        raise InputError(f"{blank.name} has tables on several sheets. Choose one: {choices}.")
+        ways = value_answers("--sheet", found)
+        problem = msg("{file} has tables on several sheets.", file=blank.name)
+        raise question(problem, msg("Which one should be read?"), ways, choose_one(ways[:12]))
     if found and len(grids) > 1:
-        blank.notes.append(f"The sheet is {found[0]!r}.")
+        blank.notes.append(msg("The sheet is {sheet!r}.", sheet=found[0]))
     return found[0] if found else next(iter(grids), "")
 
 
@@ -221,23 +231,26 @@ def _header_at(grid: pd.DataFrame, blank: Table, wordy: bool) -> int | None:
     if wordy and len(grid):
         return headers.find_header_of_words(grid)
     if (first := headers.first_of_body(grid)) is None:
-        raise InputError(f"{blank.name} has no rows of numbers or dates.")
+        raise InputError(msg("{file} has no rows of numbers or dates.", file=blank.name))
     return headers.find_header(grid, first)
 
 
 def _under(grid: pd.DataFrame, at: int | None, blank: Table) -> Table:
     """The table whose header is at a position."""
     if grid.empty:
-        raise InputError(f"{blank.name} has no rows of numbers or dates.")
+        raise InputError(msg("{file} has no rows of numbers or dates.", file=blank.name))
     header = headers.header_of(grid, at, blank.days_late)
     body, cells = grid[header.first :].set_axis(header.names, axis=1), header.cells
     if body.empty:
-        raise InputError(f"{blank.name} has no rows under its header.")
+        raise InputError(msg("{file} has no rows under its header.", file=blank.name))
     if cells and not header.levels[header.names[-1]] and sum(map(bool, cells)) > 1:
         beyond = body.iloc[:, -1]
         if spilled := [row for row, cell in beyond[beyond != ""].items() if is_number(cell)]:
             raise blank.error(
-                f"row {spilled[0]} has more cells than the header. Is there a separator inside a number?"
+                msg(
+                    "row {row} has more cells than the header. Is there a separator inside a number?",
+                    row=spilled[0],
+                )
             )
     return replace(blank, cells=_without_header(body, cells or [""]), levels=header.levels)
 

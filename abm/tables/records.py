@@ -12,16 +12,19 @@ from abm.errors import InputError, suggest
 from abm.tables.dates import is_date
 from abm.tables.numbers import is_missing, is_number, number
 from abm.tables.parts import candidates
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import as_options, column_answers, listed, sentences, typed
 from abm.tables.reading import read_table
 from abm.tables.table import Table, TableSource
 from abm.tables.vocabulary import TOTALS, folded, words_of
+from abm.translation import joined, msg
 
+# untranslated: cells of users' files
 _NO_ANSWER = "unknown|desconocido|desconocida|ignorado|se ignora|no sabe|nao sabe|no especificado"
 _OF_ROW_NUMBERS = {"unnamed", "0", "1", "index", "row", "fila", "linha", "no", "nro", "num", "n"}
 _MOST_CODES = 6
+# untranslated: cells of users' files
 _YES = "1 yes y true si s sim verdadero positive positivo dead died fallecido"
-_NO = "0 no n false nao falso negative negativo alive survived vivo"
+_NO = "0 no n false nao falso negative negativo alive survived vivo"  # untranslated: cells of users' files
 _ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
@@ -30,12 +33,18 @@ class Records:
 
     def __init__(self, table: Table, parts: Sequence[str], named: Mapping[str, str] | None) -> None:
         if not isinstance(named, Mapping | None):
-            raise InputError('columns is a dictionary from parts to headers, like {"age": "edad"}.')
+            raise InputError(msg('columns is a dictionary from parts to headers, like {"age": "edad"}.'))
         self.table, self.found = table, dict[str, str]()
         self._yes: dict[str, str] = {}
         for part, text in (named or {}).items():
             if part not in parts:
-                raise InputError(f"No column plays the part {part!r} here. {suggest(part, parts)}")
+                raise InputError(
+                    msg(
+                        "No column plays the part {part!r} here. {suggestion}",
+                        part=part,
+                        suggestion=suggest(part, parts),
+                    )
+                )
             self.found[part] = self.header(str(text))
         for part in parts:
             if part not in self.found and (header := self._guess(part)):
@@ -51,7 +60,14 @@ class Records:
         name, _, value = (part.strip() for part in text.rpartition("="))
         header = self.table.column(name)
         if not any(_same_cell(cell, value) for cell in self.table.values(header)):
-            raise self.table.error(f"{header!r} is never {value[:40]!r}. It has: {self._listed(header)}.")
+            raise self.table.error(
+                msg(
+                    "{column!r} is never {value!r}. It has: {values}.",
+                    column=header,
+                    value=value[:40],
+                    values=self._listed(header),
+                )
+            )
         self._yes[header] = value
         return header
 
@@ -59,16 +75,24 @@ class Records:
         """The header of a column that the study cannot do without."""
         if part not in self.found:
             raise self.table.error(
-                f"no column is known as {part}. It has: {listed(self.table.cells, 20)}. Name one with the "
-                f"option column (in Python, columns), by writing {part}= before its header."
+                msg(
+                    "no column is known as {part}. It has: {columns}. Name one with the option column (in "
+                    "Python, columns), by writing {part}= before its header.",
+                    part=part,
+                    columns=listed(self.table.cells, 20),
+                )
             )
         return self.found[part]
 
     def note_the_columns(self) -> None:
         """Say which were taken for what."""
-        used = [f"{part} is {header!r}" for part, header in self.found.items() if part != header]
+        used = [
+            msg("{part} is {column!r}", part=part, column=header)
+            for part, header in self.found.items()
+            if part != header
+        ]
         if used:
-            self.table.notes.append(f"Of the columns, {', '.join(used)}.")
+            self.table.notes.append(msg("Of the columns, {parts}.", parts=joined(", ", used)))
 
     def labels(self, header: str) -> pd.Series:
         """As text, missing where empty. Cells that differ only in case or accents are one."""
@@ -112,12 +136,15 @@ class Records:
             read = {own: _answer(own) or 0.0 if yes is None else float(_same_cell(own, yes)) for own in cells}
         else:
             raise table.error(
-                f"{header!r} has {self._listed(header) or 'no values'}. Say which is a yes, by naming the "
-                f"column like {header}=VALUE."
+                msg(
+                    "{column!r} has {values}. Say which is a yes, by naming the column like {column}=VALUE.",
+                    column=header,
+                    values=self._listed(header) or msg("no values"),
+                )
             )
         answers = table.cells[header].astype(object).map(read).astype(float)
         if all(read.values()) and answers.isna().any():
-            note = f"In {header!r}, an empty cell is taken as a no."
+            note = msg("In {column!r}, an empty cell is taken as a no.", column=header)
             table.notes.extend([note] * (note not in table.notes))
             return answers.fillna(0)
         return answers
@@ -127,11 +154,12 @@ class Records:
         values = self._numbers(header)
         if (bad := (values < 0) | (values > highest)).any():
             cell = self.table.cells[header][bad].iloc[0]
-            fault = "negative" if values[bad].iloc[0] < 0 else f"above {highest:,.0f}"
-            raise self.table.error(
-                f"{self.table.where(header, cell)} is {fault}. Mend it, or give "
-                f"{typed('--missing', f'{header}={cell}')}."
-            )
+            where, option = self.table.where(header, cell), typed("--missing", f"{header}={cell}")
+            if values[bad].iloc[0] < 0:
+                fault = msg("{cell} is negative.", cell=where)
+            else:
+                fault = msg("{cell} is above {highest:,.0f}.", cell=where, highest=highest)
+            raise self.table.error(sentences(fault, msg("Mend it, or give {option}.", option=option)))
         return values
 
     def _numbers(self, header: str) -> pd.Series:
@@ -139,17 +167,28 @@ class Records:
             return self.yes_or_no(header)
         if self.table.values(header) and not self.table.mostly(header, is_number):
             raise self.table.error(
-                f"{header!r} has {self._listed(header)}, where numbers are needed. Name another column, or "
-                f"make this a yes or no like {header}=VALUE."
+                msg(
+                    "{column!r} has {values}, where numbers are needed. Name another column, or make this a "
+                    "yes or no like {column}=VALUE.",
+                    column=header,
+                    values=self._listed(header),
+                )
             )
         return self.table.numbers(header)[header]
 
     def keep(self, kept: pd.Series, reason: str) -> None:
-        """Leave out the other rows, and say so."""
+        """Leave out the other rows, and say so. `reason` is a message about one row, like "has no id"."""
         if not kept.any():
-            raise self.table.error(f"no row is left: each one {reason}.")
+            raise self.table.error(msg("no row is left: each one {reason}.", reason=reason))
         if left_out := int((~kept).sum()):
-            self.table.notes.append(f"Left out: {left_out:,} of {len(kept):,} rows, each of which {reason}.")
+            self.table.notes.append(
+                msg(
+                    "Left out: {count:,} of {total:,} rows, each of which {reason}.",
+                    count=left_out,
+                    total=len(kept),
+                    reason=reason,
+                )
+            )
             self.table = self.table.rows(kept)
 
     def _listed(self, header: str) -> str:
@@ -158,8 +197,10 @@ class Records:
     def _guess(self, part: str) -> str | None:
         found = candidates(part, [own for own in self.table.cells if own not in self.found.values()])
         if len(found) > 1 and part != "id":
-            ways = either(typed("--column", f"{part}={own}") for own in found)
-            raise self.table.error(f"{listed(found)} could each be the {part}. Name one: {ways}.")
+            ways = column_answers(part, found)
+            problem = msg("{columns} could each be the {part}.", columns=listed(found), part=part)
+            mend = msg("Name one: {options}.", options=as_options(ways))
+            raise self.table.question(problem, msg("Which column should be read?"), ways, mend)
         return found[0] if found else None
 
     def _refuse_codes(self, header: str) -> None:
@@ -169,8 +210,12 @@ class Records:
         rest = {bare for own, bare in cells.items() if own not in codes}
         if codes and rest and rest <= {"0", "1", "2"}:
             raise self.table.error(
-                f"{self.table.where(header, codes[0])} looks like a code for no answer. Say so with "
-                f"--missing {codes[0]}, or recode the column."
+                msg(
+                    "{cell} looks like a code for no answer. Say so with --missing {code}, or recode the "
+                    "column.",
+                    cell=self.table.where(header, codes[0]),
+                    code=codes[0],
+                )
             )
 
 
@@ -196,7 +241,9 @@ def _without_notes(table: Table) -> Table:
     notes = ~filled.iloc[:, 1:].any(axis=1) & (cells.shape[1] > 2)
     notes &= ~cells.iloc[:, 0].isin([own for own in cells.iloc[:, 0][notes].unique() if is_number(own)])
     if notes.any() and not notes.all():
-        table.notes.append(f"Rows with no values are left out: {listed(list(map(str, cells.index[notes])))}.")
+        table.notes.append(
+            msg("Rows with no values are left out: {rows}.", rows=listed(list(map(str, cells.index[notes]))))
+        )
         return table.rows(~notes)
     return table
 
@@ -208,7 +255,7 @@ def _without_last_total(table: Table) -> Table:
         and len(table.cells) > 1
         and (table.cells == label).to_numpy().sum() == 1
     ):
-        table.notes.append(f"The last row, {label[:40]!r}, is left out.")
+        table.notes.append(msg("The last row, {label!r}, is left out.", label=label[:40]))
         return replace(table, cells=table.cells[:-1])
     return table
 
@@ -223,7 +270,10 @@ def _blanked(table: Table, missing: Any) -> Table:
         for own in [table.column(header)] if header else coded:
             gone[own] += [cell for cell in table.values(own) if _same_cell(cell, value)]
     gone = {own: cells for own, cells in gone.items() if cells}
-    table.notes.extend(f"In {own!r}, {listed(cells)} is no answer." for own, cells in gone.items())
+    table.notes.extend(
+        msg("In {column!r}, {values} is no answer.", column=own, values=listed(cells))
+        for own, cells in gone.items()
+    )
     cells = table.cells.copy()
     for own, blank in gone.items():
         cells[own] = cells[own].astype(object).where(~cells[own].isin(blank), "")

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import pandas as pd
 
 from abm.errors import InputError, suggest
 from abm.tables.dates import is_date
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import answer, either, listed, sentences
 from abm.tables.table import Table
 from abm.tables.vocabulary import YEAR, YEAR_NUMBER, words_of
+from abm.translation import msg, nmsg
 
 EVERY = "*"
 Where = str | Iterable[str]
@@ -104,7 +106,7 @@ def narrowed(
                 for own in years
                 if years[own] != condition.value
             ]
-            table.notes.append(f"The columns of {condition.value} are read.")
+            table.notes.append(msg("The columns of {year} are read.", year=condition.value))
             table = replace(table, cells=table.cells.drop(columns=others))
             continue
         try:
@@ -126,14 +128,34 @@ def narrowed(
     if not chosen and not excluded:
         return table
     kept = _kept(table, chosen, excluded)
-    terms = [f"{column} is {' or '.join(sorted(cells)[:8]) or 'empty'}" for column, cells in chosen.items()]
-    terms += [f"{column} is not {listed(sorted(cells))}" for column, cells in excluded.items()]
+    terms = _in_words(chosen, excluded)
     if not kept.any():
-        raise table.error(f"in no row is it so that {', and '.join(terms)}. Leave a condition out.")
+        raise table.error(
+            msg("in no row is it so that {conditions}. Leave a condition out.", conditions=terms)
+        )
     table.notes.append(
-        f"Kept: {kept.sum():,} of {table.rows_in_file or len(kept):,} rows, where {', and '.join(terms)}."
+        msg(
+            "Kept: {kept:,} of {rows:,} rows, where {conditions}.",
+            kept=kept.sum(),
+            rows=table.rows_in_file or len(kept),
+            conditions=terms,
+        )
     )
     return replace(table.rows(kept), chosen=table.chosen | chosen, rows_in_file=0)
+
+
+def _in_words(chosen: Chosen, excluded: Chosen) -> str:
+    terms = [
+        msg("{column} is {values}", column=column, values=either(sorted(cells)[:8]))
+        if any(cells)
+        else msg("{column} is empty", column=column)
+        for column, cells in chosen.items()
+    ]
+    terms += [
+        msg("{column} is not {values}", column=column, values=listed(sorted(cells)))
+        for column, cells in excluded.items()
+    ]
+    return reduce(lambda others, last: msg("{others}, and {last}", others=others, last=last), terms)
 
 
 def not_found(table: Table, condition: Condition, cells: Iterable[str]) -> AbsentError:
@@ -145,8 +167,8 @@ def not_found(table: Table, condition: Condition, cells: Iterable[str]) -> Absen
     ]
     value = condition.value if len(lacking) > condition.value.count(",") else lacking[0]
     nearest = suggest(value, cells) if cells else ""
-    nearest = f"It has: {listed(cells)}." if nearest.startswith("Choose") else nearest
-    return AbsentError(f"{table.name}: no row has {value[:60]!r}. {nearest}".strip())
+    nearest = msg("It has: {names}.", names=listed(cells)) if nearest.startswith("Choose") else nearest
+    return AbsentError(sentences(table.name + ":", msg("no row has {value!r}.", value=value[:60]), nearest))
 
 
 def _columns_with(table: Table, condition: Condition) -> Chosen:
@@ -164,7 +186,9 @@ def _columns_with(table: Table, condition: Condition) -> Chosen:
         shown = columns if condition.header else table.labels()
         raise not_found(table, condition, (cell for own in shown for cell in table.values(own)))
     if not found:
-        table.notes.append(f"No row has {condition.value[:40]!r}, so none is left out for it.")
+        table.notes.append(
+            msg("No row has {value!r}, so none is left out for it.", value=condition.value[:40])
+        )
     return found
 
 
@@ -184,8 +208,15 @@ def _settled(table: Table, condition: Condition, found: Chosen, kept: pd.Series)
     first = next(iter(rows))
     if all(own.equals(rows[first]) for own in rows.values()):
         return first
-    choices = (
-        f"{typed('--where', f'{column}={condition.value}')} ({own.sum():,} rows)"
+    ways = [
+        answer(_with_rows(column, own), "--where", f"{column}={condition.value}")
         for column, own in rows.items()
-    )
-    raise table.error(f"{condition.value!r} is in several columns. Say which is meant: {either(choices)}.")
+    ]
+    options = either(_with_rows(way.as_typed, own) for way, own in zip(ways, rows.values(), strict=True))
+    problem = msg("{value!r} is in several columns.", value=condition.value)
+    mend = msg("Say which is meant: {options}.", options=options)
+    raise table.question(problem, msg("Which column should be read?"), ways, mend)
+
+
+def _with_rows(choice: str, kept: pd.Series) -> str:
+    return nmsg("{choice} ({count:,} row)", "{choice} ({count:,} rows)", kept.sum(), choice=choice)

@@ -21,6 +21,7 @@ from abm.errors import InputError
 from abm.tables.cells import as_text, grid_of_rows, trimmed
 from abm.tables.files import File, Progress
 from abm.text import encoding_of
+from abm.translation import msg
 
 MOST_ROWS, MOST_CELLS = 30_000_000, 100_000_000
 """Of what is kept."""
@@ -97,9 +98,16 @@ def gather(
             or sum(map(len, cells.values())) > _MOST_DIFFERENT
         ):
             raise InputError(
-                f"{name}: its first {row:,} rows already hold more than can be kept, which is {MOST_ROWS:,} "
-                f"rows, {MOST_CELLS:,} cells and {_MOST_DIFFERENT:,} different values. Choose your city's "
-                "rows with the option where; abm inspect lists the columns."
+                msg(
+                    "{file}: its first {rows:,} rows already hold more than can be kept, which is "
+                    "{most_rows:,} rows, {most_cells:,} cells and {most_values:,} different values. Choose "
+                    "your city's rows with the option where; abm inspect lists the columns.",
+                    file=name,
+                    rows=row,
+                    most_rows=MOST_ROWS,
+                    most_cells=MOST_CELLS,
+                    most_values=_MOST_DIFFERENT,
+                )
             )
     grid = {}
     for column in columns:
@@ -157,10 +165,13 @@ def of_text(
                     ),
                 )
             except pa.ArrowException as error:
+                # untranslated: the library's own words
                 raise RaggedError(
-                    f"{file.path} is not a regular table: "
-                    f"{str(error).removeprefix('CSV parse error: ')[:200]}. Look for a stray quote or "
-                    "separator."
+                    msg(
+                        "{file} is not a regular table: {cause}. Look for a stray quote or separator.",
+                        file=file.path,
+                        cause=str(error).removeprefix("CSV parse error: ")[:200],
+                    )
                 ) from None
             return {own: read[str(own)].combine_chunks() for own in columns}
 
@@ -170,7 +181,11 @@ def of_text(
         )
         if left_out:
             notes.append(
-                f"{len(left_out)} lines with only one cell are left out, such as {left_out[0][:40]!r}."
+                msg(
+                    "{count} lines with only one cell are left out, such as {example!r}.",
+                    count=len(left_out),
+                    example=left_out[0][:40],
+                )
             )
 
     return Stream(sample, batches, text)
@@ -212,7 +227,13 @@ def _whole_rows(file: File, encoding: str) -> Iterator[tuple[pa.Buffer, bool]]:
         end = cut if quotes % 2 == 0 and cut else end
         rest = piece[end:]
         if len(rest) > _LONGEST_LINE:
-            raise InputError(f"{file.path} has a line of over {_LONGEST_LINE // 10**6} MB. Is it a table?")
+            raise InputError(
+                msg(
+                    "{file} has a line of over {size} MB. Is it a table?",
+                    file=file.path,
+                    size=_LONGEST_LINE // 10**6,
+                )
+            )
         if end and not piece.isspace():
             yield pa.py_buffer(piece).slice(0, end), quoted
     if rest.strip(b"\x1a \r\n"):
@@ -221,7 +242,9 @@ def _whole_rows(file: File, encoding: str) -> Iterator[tuple[pa.Buffer, bool]]:
 
 def of_parquet(file: File) -> Stream:
     """Columns of lists or of records are left out."""
-    source = str(file.path) if file.is_plain else pa.BufferReader(file.whole("Unpack it, and read that."))
+    source = (
+        str(file.path) if file.is_plain else pa.BufferReader(file.whole(msg("Unpack it, and read that.")))
+    )
 
     def batches(first_row: int, columns: list[int], size: int = 250_000) -> Iterator[Batch]:
         progress, done = Progress(file.path), 0
@@ -246,4 +269,10 @@ def of_parquet(file: File) -> Stream:
 
 
 def _damaged(file: File, error: Exception) -> InputError:
-    return InputError(f"{file.path} is a damaged Parquet file ({str(error)[:80]}). Download it again.")
+    return InputError(
+        msg(
+            "{file} is a damaged Parquet file ({cause}). Download it again.",
+            file=file.path,
+            cause=str(error)[:80],
+        )
+    )

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from abm.tables.questions import listed
+from abm.tables.questions import Guess, answer, listed
 from abm.tables.table import Table
 from abm.tables.totals import rows_to_sum
 from abm.tables.vocabulary import says_cumulative, subject_of
+from abm.translation import msg
 
 _MOST_FIGURES = 50_000_000
 _RARELY = 0.1
@@ -35,11 +36,15 @@ def summed(
     names = (
         labels.astype(str).loc[:, labels.nunique() > 1].agg(" ".join, axis=1).to_numpy()[kept]
         if labels.nunique().gt(1).any()
-        else np.full(kept.sum(), "a row")
+        else np.array([msg("a row")] * kept.sum(), dtype=object)
     )
     if kept.sum() > 1:
         table.notes.append(
-            f"The figures are the sums of {kept.sum():,} places or groups: {listed(dict.fromkeys(names))}."
+            msg(
+                "The figures are the sums of {count:,} places or groups: {names}.",
+                count=kept.sum(),
+                names=listed(dict.fromkeys(names)),
+            )
         )
     return {
         header: _of_column(table, header, names, own[kept], absent[kept], blanks)
@@ -63,23 +68,47 @@ def _of_column(
     ):
         unknown |= gone
     elif len(figures) > 1:
-        table.notes.append(f"In {header!r}, a place or group with no row on a date counts as 0.")
+        table.notes.append(
+            msg("In {column!r}, a place or group with no row on a date counts as 0.", column=header)
+        )
     # Ministries keep a row for cases of no known place, which is blank or 0 if there are none.
     idle = reported.any(axis=1) & ~np.nan_to_num(figures).any(axis=1) & unknown.any(axis=1)
     if idle.any() and not idle.all():
-        table.notes.append(f"{listed(names[idle])}: only zeros and blanks, which add nothing.")
+        table.notes.append(
+            msg("{names}: only zeros and blanks, which add nothing.", names=listed(names[idle]))
+        )
         unknown[idle] = False
     lost = unknown.any(axis=0) & ~np.isnan(sums)
     if not lost.any():
         return np.asarray(sums)
     who = listed(names[unknown[:, lost].any(axis=1)], 4)
-    cause = f"{who} has blank cells or no row on {lost.sum():,} of {len(lost):,} dates"
+    gaps = {"column": header, "names": who, "lost": lost.sum(), "dates": len(lost)}
+    zero = answer(msg("Count them as 0"), "--blanks", "zero")
     if blanks is None and lost.mean() > _MOST_LOST:
-        other = ", or leave those dates out with --blanks missing" * int((~lost & ~np.isnan(sums)).sum() >= 3)
-        raise table.error(f"in {header!r}, {cause}. Count them as 0 with --blanks zero{other}.")
-    fate = "count as 0." if blanks == "zero" else "have no sum. To count them as 0: --blanks zero."
-    table.notes.append(f"In {header!r}, {cause}, which {fate}")
-    return np.asarray(sums if blanks == "zero" else np.where(lost, np.nan, sums))
+        problem = msg(
+            "in {column!r}, {names} has blank cells or no row on {lost:,} of {dates:,} dates.", **gaps
+        )
+        ways, mend = [zero], msg("Count them as 0 with --blanks zero.")
+        if (~lost & ~np.isnan(sums)).sum() >= 3:
+            ways.append(answer(msg("Leave those dates out"), "--blanks", "missing"))
+            mend = msg("Count them as 0 with --blanks zero, or leave those dates out with --blanks missing.")
+        raise table.question(problem, msg("What should be done with them?"), ways, mend)
+    if blanks == "zero":
+        table.notes.append(
+            msg(
+                "In {column!r}, {names} has blank cells or no row on {lost:,} of {dates:,} dates, which "
+                "count as 0.",
+                **gaps,
+            )
+        )
+        return np.asarray(sums)
+    fact = msg(
+        "In {column!r}, {names} has blank cells or no row on {lost:,} of {dates:,} dates, which have no sum.",
+        **gaps,
+    )
+    mend = msg("To count them as 0: --blanks zero.")
+    table.notes.append(Guess.of(fact, msg("Should the blanks count as 0 instead?"), [zero], mend))
+    return np.asarray(np.where(lost, np.nan, sums))
 
 
 def _all_climb(figures: np.ndarray) -> bool:
@@ -96,7 +125,11 @@ def summed_by_date(table: Table, frame: pd.DataFrame, apart: list[str], blanks: 
     place = keys.groupby([again, *(keys[own] for own in apart)], sort=False).ngroup().to_numpy()
     if (count := place.max() + 1) * len(dates) * frame.shape[1] > _MOST_FIGURES:
         raise table.error(
-            f"it has {count:,} places or groups on {len(dates):,} dates, too many to sum. Choose fewer rows."
+            msg(
+                "it has {count:,} places or groups on {dates:,} dates, too many to sum. Choose fewer rows.",
+                count=count,
+                dates=len(dates),
+            )
         )
     absent = np.ones((count, len(dates)), dtype=bool)
     absent[place, when] = False

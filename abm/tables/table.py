@@ -1,7 +1,7 @@
 """A user's table: its header, and its columns as numbers or dates."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeAlias
 
@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError, suggest
-from abm.tables.dates import ORDERS, date, date_orders, excel_date, is_date
+from abm.tables.dates import ORDERS, date, date_orders, day_and_month, excel_date, is_date
 from abm.tables.numbers import decimal_marks, has_footnote, is_hidden, is_missing, is_number, number
-from abm.tables.questions import listed
+from abm.tables.questions import Answer, Guess, answer, as_options, listed, question, say_which, sentences
 from abm.tables.vocabulary import DATE, meaning_of, same, words_of
-from abm.translation import Message
+from abm.translation import msg
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _CELLS_SAMPLED = 200
 _MOST_COLUMNS_NOTED = 40
 
 
-class Doubt(Message):
+class Doubt(Guess):
     """A note that is shown as a warning."""
 
 
@@ -54,12 +54,22 @@ class Table:
 
     def error(self, message: str) -> InputError:
         """One that names the table."""
-        return InputError(f"{self.name}: {message}")
+        return InputError(self.name + ": " + message)
+
+    def question(self, problem: str, ask: str, answers: Sequence[Answer], mend: str) -> InputError:
+        """An error that an option would settle. After the problem a page has `ask`, and a terminal `mend`."""
+        return question(self.name + ": " + problem, ask, answers, mend)
 
     def column(self, wanted: str) -> str:
         """The header that a user means: by its name, or by any row of a header of several."""
         if len(found := self._called(wanted)) > 1:
-            raise self.error(f"{wanted!r} stands over several columns. Name one of: {listed(found)}.")
+            raise self.error(
+                msg(
+                    "{name!r} stands over several columns. Name one of: {columns}.",
+                    name=wanted,
+                    columns=listed(found),
+                )
+            )
         if not found:
             raise self.no_column(wanted)
         return found[0]
@@ -70,7 +80,13 @@ class Table:
 
     def no_column(self, wanted: str) -> InputError:
         """The refusal of a name."""
-        return self.error(f"there is no column {wanted[:60]!r}. {suggest(wanted, list(self.cells)[:40])}")
+        return self.error(
+            msg(
+                "there is no column {name!r}. {suggestion}",
+                name=wanted[:60],
+                suggestion=suggest(wanted, list(self.cells)[:40]),
+            )
+        )
 
     def full_name(self, column: str) -> str:
         """All that the header says of a column."""
@@ -115,24 +131,44 @@ class Table:
         """
         cells = list(dict.fromkeys(cell for column in columns for cell in self.values(column)))
         if hidden := list(filter(is_hidden, cells)):
-            self.notes.append(f"Cells with {listed(hidden, 3)} hide their values, and are taken as empty.")
+            self.notes.append(
+                msg("Cells with {cells} hide their values, and are taken as empty.", cells=listed(hidden, 3))
+            )
             cells = [cell for cell in cells if not is_hidden(cell)]
         if marked := list(filter(has_footnote, cells)):
-            self.notes.append(f"Marks after numbers are passed over, as in {listed(marked, 3)}.")
+            self.notes.append(
+                msg("Marks after numbers are passed over, as in {cells}.", cells=listed(marked, 3))
+            )
         marks = self.decimal or decimal_marks(cells, small)
         if len(marks) == 2:
             example = next(cell for cell in cells if number(cell, ".") != number(cell, ","))
-            raise self.error(
-                f"{example} may be {number(example, '.'):g} or {number(example, ','):g}, and nothing in the "
-                "table settles it. Name the decimal mark: --decimal point or --decimal comma."
-            )
+            raise self._which_mark(example)
         read = {cell: number(cell, marks or ".") for cell in cells}
         for column in columns:
             if bad := [cell for cell in self.values(column) if read.get(cell, 0) is None]:
                 worst = min(bad, key=is_number)
-                fault = "has another decimal mark than the rest" if is_number(worst) else "is not a number"
-                raise self.error(f"{self.where(column, worst)} {fault}. Mend it, or leave the cell empty.")
+                cell = self.where(column, worst)
+                if is_number(worst):
+                    fault = msg("{cell} has another decimal mark than the rest.", cell=cell)
+                else:
+                    fault = msg("{cell} is not a number.", cell=cell)
+                raise self.error(sentences(fault, msg("Mend it, or leave the cell empty.")))
         return pd.DataFrame({column: self.mapped(column, read.get, float) for column in columns})
+
+    def _which_mark(self, cell: str) -> InputError:
+        point, comma = number(cell, "."), number(cell, ",")
+        ways = [
+            answer(msg("The point: {cell} is {value:g}", cell=cell, value=point), "--decimal", "point"),
+            answer(msg("The comma: {cell} is {value:g}", cell=cell, value=comma), "--decimal", "comma"),
+        ]
+        problem = msg(
+            "{cell} may be {one:g} or {other:g}, and nothing in the table settles it.",
+            cell=cell,
+            one=point,
+            other=comma,
+        )
+        mend = msg("Name the decimal mark: {options}.", options=as_options(ways))
+        return self.question(problem, msg("Which is the decimal mark?"), ways, mend)
 
     def mapped(self, column: str, read: Callable[[str], Any], kind: Any = object) -> pd.Series:
         """What a function makes of each cell. It is called once for each different one."""
@@ -151,7 +187,12 @@ class Table:
                 for cell in cells
             }
             if self.days_late:
-                self.notes.append(f"The numbers of {column!r} are dates of a workbook that counts from 1904.")
+                self.notes.append(
+                    msg(
+                        "The numbers of {column!r} are dates of a workbook that counts from 1904.",
+                        column=column,
+                    )
+                )
         else:
             order = self.order_of(cells)
             read = {cell: date(cell, order) for cell in cells}
@@ -169,28 +210,52 @@ class Table:
         either_way = [cell for cell in cells if date(cell, "dmy") != date(cell, "mdy")]
         orders = [self.date_order] if self.date_order else date_orders(cells)
         if len(orders) > 1:
-            one, other = (f"{date(either_way[0], order):%d %B}".lstrip("0") for order in ORDERS)
-            raise self.error(
-                f"{either_way[0]} may be {one} or {other}, and nothing in the table settles it. "
-                "Say which: --date-order dmy or --date-order mdy."
-            )
+            raise self._which_order(either_way[0])
         converted = [date(cell, "dmy") for cell in cells if cell[:4].isdecimal()]
         if either_way and len(converted) > 2 and all(own and own.day <= 12 for own in converted):
             raise self.error(
-                f"some dates are written like {either_way[0]} and others with the year first, as when a "
-                "spreadsheet has swapped days and months. Write them all one way."
+                msg(
+                    "some dates are written like {example} and others with the year first, as when a "
+                    "spreadsheet has swapped days and months. Write them all one way.",
+                    example=either_way[0],
+                )
             )
-        note = f"Dates have the {'day' if orders[0] == 'dmy' else 'month'} first."
+        note = msg("Dates have the day first.") if orders[0] == "dmy" else msg("Dates have the month first.")
         if either_way and note not in self.notes:
             self.notes.append(note)
         return orders[0]
 
-    def note_unused(self, used: Iterable[str], reason: str = "") -> None:
-        """Say which other columns hold anything."""
+    def _which_order(self, cell: str) -> InputError:
+        one, other = (day_and_month(date(cell, order)) for order in ORDERS)
+        ways = [
+            answer(msg("The day comes first: {cell} is {date}", cell=cell, date=one), "--date-order", "dmy"),
+            answer(
+                msg("The month comes first: {cell} is {date}", cell=cell, date=other), "--date-order", "mdy"
+            ),
+        ]
+        problem = msg(
+            "{cell} may be {one} or {other}, and nothing in the table settles it.",
+            cell=cell,
+            one=one,
+            other=other,
+        )
+        return self.question(problem, msg("How are the dates written?"), ways, say_which(ways))
+
+    def note_unused(self, used: Iterable[str], is_unknown: bool = False) -> None:
+        """Say which other columns hold anything, and whether they are passed over for their headers."""
         used = {*used, *self.chosen}
         if unused := [own for own in self.cells if own not in used and self.values(own)] + list(self.unread):
-            self.notes.append(f"Not used{reason}: {listed(unused, _MOST_COLUMNS_NOTED)}.")
+            columns = listed(unused, _MOST_COLUMNS_NOTED)
+            if is_unknown:
+                self.notes.append(msg("Not used, since the header is not known: {columns}.", columns=columns))
+            else:
+                self.notes.append(msg("Not used: {columns}.", columns=columns))
 
     def where(self, column: str, cell: str) -> str:
         """A cell, for a message."""
-        return f"{cell[:40]!r} in row {(self.cells[column] == cell).idxmax()} of {column!r}"
+        return msg(
+            "{cell!r} in row {row} of {column!r}",
+            cell=cell[:40],
+            row=(self.cells[column] == cell).idxmax(),
+            column=column,
+        )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,18 @@ import pandas as pd
 
 from abm.tables.bands import BAND_WORDS, band_of, in_digits, without_sums
 from abm.tables.census_columns import PEOPLE, about, column_about, of_the_sexes, require_counts
-from abm.tables.groups import holds_years, told_apart_by, unchosen, ways_to_choose
+from abm.tables.groups import holds_years, several_values, told_apart_by, unchosen
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import answer, as_options, column_answers, listed, say_so
 from abm.tables.table import Table
 from abm.tables.totals import rows_to_sum
 from abm.tables.vocabulary import MEN, SEX, WOMEN, YEAR_NUMBER, folded, is_called_total, words_of
+from abm.translation import msg
 
 EACH_ROW = "none"
 """As the column of counts: there is none, and each row is one."""
-HOUSEHOLDS = "households houses hogares viviendas domicilios familias"
+HOUSEHOLDS = "households houses hogares viviendas domicilios familias"  # untranslated: words in users' files
+# untranslated: words in users' files
 _COUNT = "total both ambos count n cantidad value valor % percent percentage pct share porcentaje percentual"
 _OF_NO_COUNT = {
     "id",
@@ -34,8 +37,9 @@ _OF_NO_COUNT = {
     "vivienda",
     *SEX.split(),
 }
+# untranslated: words in users' files
 _WEIGHT = "factor fexp fex expr expansion ponderador pondera perwt hhwt"
-_BAND, _FIGURE, _GROUP = "band", "count", "group of columns"
+_BAND, _FIGURE, _GROUP = "band", "count", "group of columns"  # untranslated: column names
 
 
 class Tally(NamedTuple):
@@ -71,8 +75,10 @@ def bands_across(table: Table, roles: Mapping[str, str]) -> Tally | None:
     if (wanted := " ".join(words_of(roles.get("count", "")))) and wanted in named:
         named = {wanted: named[wanted]}
     elif not all(not own or own in f"{MEN} {WOMEN}".split() or is_called_total(own) for own in named):
-        ways = either(typed("--column", f"count={own}") for own in named if own)
-        raise table.error(f"the bands come several times across its header. Choose one set: {ways}.")
+        ways = column_answers("count", filter(None, named))
+        problem = msg("the bands come several times across its header.")
+        mend = msg("Choose one set: {options}.", options=as_options(ways))
+        raise table.question(problem, msg("Which set should be read?"), ways, mend)
     columns = [own for group in named.values() for own in group]
     if len(table.cells) > 1:  # Before the work of turning it.
         others = [own for own in table.cells if not any(own in group for group in groups.values())]
@@ -88,12 +94,21 @@ def bands_across(table: Table, roles: Mapping[str, str]) -> Tally | None:
     turned = turned.assign(**{name: np.repeat(own, len(table.cells)) for name, own in of_columns.items()})
     turned[_FIGURE] = table.cells[columns].to_numpy(object).ravel("F")
     for name in (own for own, group in named.items() if not any(map(table.values, group))):
+        empty = msg("the columns of {name!r}", name=name) if name else msg("the columns of its bands")
         raise table.error(
-            f"the columns of {name or 'its bands'!r} are empty, so only a part of the people would be read. "
-            "Fill them in, or remove them."
+            msg(
+                "{columns} are empty, so only a part of the people would be read. Fill them in, or remove "
+                "them.",
+                columns=empty,
+            )
         )
     table.notes.append(
-        f"The counts are in the {len(columns)} columns from {columns[0]!r} to {columns[-1]!r}."
+        msg(
+            "The counts are in the {count} columns from {first!r} to {last!r}.",
+            count=len(columns),
+            first=columns[0],
+            last=columns[-1],
+        )
     )
     long = replace(table, cells=turned)
     counts = _by_band(long, turned[_BAND], long.numbers(_FIGURE), [*labels, _GROUP])
@@ -108,16 +123,22 @@ def tally(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, s
     figures = table.numbers(*columns)
     if len(columns) == 2:
         figures = figures * (1 - 2 * ~(figures > 0).any())  # As for drawing a pyramid.
-    table.notes.append(f"The counts are {' plus '.join(map(repr, columns))}.")
+    added = reduce(lambda one, other: msg("{one} plus {other}", one=one, other=other), map(repr, columns))
+    table.notes.append(msg("The counts are {columns}.", columns=added))
     of_bands = cells.map(band_of).notna().to_numpy()
     if not of_bands.any():
-        raise table.error(f"none of the rows that are read has a band in {used[0]!r}, like 0-4 or 2-3.")
+        raise table.error(
+            msg("none of the rows that are read has a band in {column!r}, like 0-4 or 2-3.", column=used[0])
+        )
     apart, all_apart = told_apart_by(table.rows(of_bands), cells[of_bands], [*used, *columns])
     _require_chosen(table.rows(of_bands), apart)
     if not all_apart:
         row = cells[of_bands].index[pd.concat([cells, table.cells[apart]], axis=1)[of_bands].duplicated()][0]
         raise table.error(
-            f"row {row} repeats an earlier one's band, and no column tells them apart. Keep one of them."
+            msg(
+                "row {row} repeats an earlier one's band, and no column tells them apart. Keep one of them.",
+                row=row,
+            )
         )
     return Tally(_by_band(table, cells, figures, apart), [*used, *columns, *apart])
 
@@ -141,11 +162,15 @@ def rows_are_single(
     all_apart = told_apart_by(table, cells, [*used, *figures])[1]
     if bool(known) == all_apart or not figures:
         return not known
-    raise table.error(
-        "its rows may be single people or households, or counts of them. Say which: "
-        f"{typed('--column', f'count={EACH_ROW}')} if they are single, or "
-        f"{typed('--column', f'count={(known or figures)[-1]}')}."
+    single = answer(msg("None: each row is one person or household"), "--column", f"count={EACH_ROW}")
+    ways = column_answers("count", known or figures)
+    problem = msg("its rows may be single people or households, or counts of them.")
+    mend = msg(
+        "Say which: {single} if they are single, or {counts}.",
+        single=single.as_typed,
+        counts=ways[-1].as_typed,
     )
+    raise table.question(problem, msg("Which column has the counts?"), [single, *ways], mend)
 
 
 def counted(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str, str], of: str) -> Tally:
@@ -154,15 +179,16 @@ def counted(table: Table, cells: pd.Series, used: list[str], roles: Mapping[str,
         own for own in table.cells if own not in (*used, *table.chosen) and len(table.values(own)) > 1
     ):
         if holds_years(table, column) and len(words_of(column)) == 1 and len(table.values(column)) < 30:
-            raise table.error(
-                f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}."
-            )
+            raise several_values(table, column)
     weight = weight_column(table, roles, of)
     weights = table.numbers(weight) if weight else pd.DataFrame({"": 1.0}, table.cells.index)
     require_counts(table, weights)
-    table.notes.append(
-        f"Each of {len(cells):,} rows counts " + (f"by its {weight!r}." if weight else "once.")
-    )
+    if weight:
+        table.notes.append(
+            msg("Each of {rows:,} rows counts by its {column!r}.", rows=len(cells), column=weight)
+        )
+    else:
+        table.notes.append(msg("Each of {rows:,} rows counts once.", rows=len(cells)))
     counts = weights.iloc[:, 0].groupby(cells.to_numpy(), sort=False).sum()
     return Tally(counts, [*used, *weights], counted=True)
 
@@ -205,17 +231,18 @@ def _count_columns(table: Table, used: list[str], roles: Mapping[str, str], of: 
         return found
     found = ["+".join(found)] * (len(found) == 2 and not named) + found
     if not found and (filled := [own for own in men + women if own not in empty]) and len(filled) == 1:
-        raise table.error(
-            f"only {filled[0]!r} has counts, so half of the people would be missing. Fill in the other sex, "
-            f"or to take these as the shares of all: {typed('--column', f'count={filled[0]}')}."
+        alone = answer(msg("Take these as the shares of all"), "--column", f"count={filled[0]}")
+        problem = msg("only {column!r} has counts, so half of the people would be missing.", column=filled[0])
+        mend = msg(
+            "Fill in the other sex, or to take these as the shares of all: {option}.", option=alone.as_typed
         )
-    ways = found or [f"{one}+{other}" for one, other in zip(men, women, strict=False)] or numeric
-    if not ways:
-        raise table.error(f"no column has counts. It has: {listed(table.cells)}.")
-    raise table.error(
-        "which column has the counts? Say so: "
-        f"{either(typed('--column', f'count={own}') for own in ways[:6])}."
+        raise table.question(problem, msg("Fill in the other sex, or go on with these?"), [alone], mend)
+    ways = column_answers(
+        "count", found or [f"{one}+{other}" for one, other in zip(men, women, strict=False)] or numeric
     )
+    if not ways:
+        raise table.error(msg("no column has counts. It has: {columns}.", columns=listed(table.cells)))
+    raise table.question(msg("which column has the counts?"), "", ways, say_so(ways[:6]))
 
 
 def _require_chosen(table: Table, apart: list[str]) -> None:
@@ -225,11 +252,8 @@ def _require_chosen(table: Table, apart: list[str]) -> None:
     for column in years or unchosen(
         table, apart, [*sexes, *(own for own in table.chosen if own in table.cells)]
     ):
-        added = (
-            "" if years else f" To add them all up, without any totals: {typed('--where', f'{column}=*')}."
-        )
-        raise table.error(
-            f"it has rows for several values of {column!r}. Choose: {ways_to_choose(table, column)}.{added}"
+        raise several_values(
+            table, column, "" if years else msg("To add them all up, without any totals: {option}.")
         )
 
 
@@ -252,7 +276,9 @@ def _by_band(table: Table, cells: pd.Series, figures: pd.DataFrame, apart: list[
     if kept.sum() > 1:
         kept[kept.copy()] = rows_to_sum(table, labels[kept], counts[kept][:, of_bands])
     if kept.sum() > 1:
-        table.notes.append(f"They are summed over {listed(labels[kept].agg(' '.join, axis=1))}.")
+        table.notes.append(
+            msg("They are summed over {groups}.", groups=listed(labels[kept].agg(" ".join, axis=1)))
+        )
         if lacking := int((there[kept][:, of_bands] == 0).sum()):
-            table.notes.append(f"{lacking:,} of their bands have no row, and count as 0.")
+            table.notes.append(msg("{count:,} of their bands have no row, and count as 0.", count=lacking))
     return without_sums(table, pd.Series(counts[kept].sum(axis=0), bands)[there[kept].any(axis=0)])

@@ -3,16 +3,26 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import pandas as pd
 from epiweeks import Week
 
+from abm.errors import InputError
 from abm.tables.dates import date, is_iso_week, month_of
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import (
+    answer,
+    as_options,
+    choose_one,
+    column_answers,
+    listed,
+    value_answers,
+)
 from abm.tables.table import Table
 from abm.tables.vocabulary import DATE, DAY, MONTH, TOTALS, WEEK, YEAR, meaning_of, words_of
+from abm.translation import msg
 
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)[-/ _]?(?:SE|S|EW)? ?(\d\d?)", re.I)
 _WEEK_AND_YEAR = re.compile(r"(?:SE|S|EW)? ?(\d\d?)[-/ _]((?:19|20)\d\d)", re.I)
@@ -47,8 +57,9 @@ def choose_date_column(table: Table, dated: list[str]) -> str:
     plain = [own for own in dated if set(words_of(own)) <= DATE]
     if len(dated) == 1 or len(plain) == 1:
         return str((plain if len(plain) == 1 else dated)[0])
-    raise table.error(
-        f"several columns hold dates. Choose one: {either(typed('--date-column', own) for own in dated)}."
+    ways = value_answers("--date-column", dated)
+    raise table.question(
+        msg("several columns hold dates."), msg("Which column should be read?"), ways, choose_one(ways)
     )
 
 
@@ -57,17 +68,20 @@ def dates_in(table: Table, column: str) -> pd.Series:
     read, cells = table.dates(column), table.cells[column]
     unread = cells[read.isna() & cells.isin(table.values(column))]
     if len(unread) and read.isna().all():
-        raise table.error(f"{table.where(column, unread.iloc[0])} is no date in the order given.")
+        raise table.error(
+            msg("{cell} is no date in the order given.", cell=table.where(column, unread.iloc[0]))
+        )
     first, last = read.first_valid_index(), read.last_valid_index()
     for row, cell in unread.items():
         is_note = row > last and not cell[0].isdecimal()
         is_units = row < first and not any(map(is_number, table.cells.loc[row]))
         if not (TOTALS & set(words_of(cell)) or is_note or is_units):
-            mend = typed("--where", f"{column}!={cell[:80]}")
-            raise table.error(
-                f"{table.where(column, cell)} is not a date. Write it like 2020-03-25, or leave it out: "
-                f"{mend}."
+            without = answer(
+                msg("Leave out the rows with {cell!r}", cell=cell[:40]), "--where", f"{column}!={cell[:80]}"
             )
+            problem = msg("{cell} is not a date.", cell=table.where(column, cell))
+            mend = msg("Write it like 2020-03-25, or leave it out: {option}.", option=without.as_typed)
+            raise table.question(problem, msg("Mend the file, or leave it out?"), [without], mend)
     return read
 
 
@@ -79,7 +93,7 @@ def times_of(table: Table, named: Mapping[str, str]) -> Times:
     if dated:
         column = choose_date_column(table, dated)
         when = dates_in(table, column)
-        table.notes.append(f"The dates are in {column!r}.")
+        table.notes.append(msg("The dates are in {column!r}.", column=column))
         said = True if "first_day" in roles else False if "last_day" in roles else _opens(table, column, when)
         return Times(when, [column], said)
     weeks = [own for role in ("epi_week", "iso_week") if (own := roles.get(role))] or _called(table, WEEK)
@@ -99,10 +113,26 @@ def times_of(table: Table, named: Mapping[str, str]) -> Times:
         return _of_weeks(table, _only(table, weeks, "epi_week"), years, roles)
     if weeks or (days and not months):
         return _of_numbers(table, column or (days or weeks)[0], of_weeks=bool(column) or not days)
-    raise table.error(
-        f"none of its columns ({listed(table.cells)}) holds dates with a year, or numbers of days or weeks. "
-        "Write dates like 2020-03-25, or call a column of day numbers day."
+    raise _no_times(table, may_ask=not roles)
+
+
+def _no_times(table: Table, may_ask: bool) -> InputError:
+    """Numbers that rise in equal steps may count the days."""
+    numeric = [
+        own for own in table.cells if not meaning_of(own) and all(map(str.isdecimal, table.values(own)))
+    ]
+    steps = {own: {int(b) - int(a) for a, b in pairwise(table.values(own))} for own in numeric}
+    ways = [
+        answer(msg("{column!r} numbers the days", column=own), "--date-column", own)
+        for own in numeric
+        if may_ask and steps[own] in ({1}, {7})
+    ]
+    problem = msg(
+        "none of its columns ({columns}) holds dates with a year, or numbers of days or weeks.",
+        columns=listed(table.cells),
     )
+    mend = msg("Write dates like 2020-03-25, or call a column of day numbers day.")
+    return table.question(problem, msg("Does one of them number the days?"), ways, mend)
 
 
 def _opens(table: Table, column: str, when: pd.Series) -> bool | None:
@@ -139,10 +169,9 @@ def _called(table: Table, names: frozenset[str]) -> list[str]:
 
 def _only(table: Table, found: list[str], role: str) -> str:
     if len({tuple(table.cells[own]) for own in found}) > 1:
-        raise table.error(
-            "several columns may be meant. Choose one: "
-            f"{either(typed('--column', f'{role}={own}') for own in found)}."
-        )
+        ways = column_answers(role, found)
+        problem = msg("several columns may be meant.")
+        raise table.question(problem, msg("Which column should be read?"), ways, choose_one(ways))
     return found[0]
 
 
@@ -162,7 +191,9 @@ def _whole_numbers(table: Table, column: str) -> pd.Series:
     )
     values = values.fillna(table.mapped(column, month_of, float)).fillna(after_a_word)
     if values.isna().all() or (values % 1).any() or values.abs().max() > 1e5:
-        raise table.error(f"{column!r} must hold dates with a year, or whole numbers of days or weeks.")
+        raise table.error(
+            msg("{column!r} must hold dates with a year, or whole numbers of days or weeks.", column=column)
+        )
     return values
 
 
@@ -171,9 +202,16 @@ def _of_numbers(table: Table, column: str, of_weeks: bool) -> Times:
     steps = numbers.dropna().diff()
     if len(numbers) > 5 and (steps < 0).sum() == 1 and numbers.dropna().iloc[-1] < numbers.dropna().iloc[0]:
         raise table.error(
-            f"{column!r} starts again in row {steps.idxmin()}. Add a column of years, or use dates."
+            msg(
+                "{column!r} starts again in row {row}. Add a column of years, or use dates.",
+                column=column,
+                row=steps.idxmin(),
+            )
         )
-    table.notes.append(f"There are no dates; {column!r} counts {'weeks' if of_weeks else 'days'}.")
+    if of_weeks:
+        table.notes.append(msg("There are no dates; {column!r} counts weeks.", column=column))
+    else:
+        table.notes.append(msg("There are no dates; {column!r} counts days.", column=column))
     return Times(numbers * (7 if of_weeks else 1), [column], False)
 
 
@@ -213,16 +251,29 @@ def _of_weeks(table: Table, column: str, years: list[str], roles: Mapping[str, s
         if not settled and (
             apart := [(one, other) for one, other in starts if one and other and abs(one - other).days > 1]
         ):
-            raise table.error(
-                f"the epidemiological week that begins on {apart[0][0]} has the number of the ISO week that "
-                f"begins on {apart[0][1]}. Say which these are: "
-                f"{either(typed('--column', f'{own}_week={column}') for own in ('epi', 'iso'))}."
-            )
+            raise _which_weeks(table, column, *apart[0])
     when = _each(table, used, parts, lambda year, week: _first_day(year, week, iso))
     table.notes.append(
-        "They are ISO weeks, from Monday." if iso else "They are epidemiological weeks, from Sunday."
+        msg("They are ISO weeks, from Monday.")
+        if iso
+        else msg("They are epidemiological weeks, from Sunday.")
     )
     return Times(when, used, True)
+
+
+def _which_weeks(table: Table, column: str, sunday: dt.date, monday: dt.date) -> InputError:
+    ways = [
+        answer(msg("Epidemiological weeks, from Sunday"), "--column", f"epi_week={column}"),
+        answer(msg("ISO weeks, from Monday"), "--column", f"iso_week={column}"),
+    ]
+    problem = msg(
+        "the epidemiological week that begins on {sunday} has the number of the ISO week that begins on "
+        "{monday}.",
+        sunday=sunday,
+        monday=monday,
+    )
+    mend = msg("Say which these are: {options}.", options=as_options(ways))
+    return table.question(problem, msg("Which weeks are these?"), ways, mend)
 
 
 def _first_day(year: int, week: int, iso: bool) -> dt.date | None:
@@ -239,14 +290,17 @@ def _each(
     rows = list(parts.dropna().astype(int).itertuples(index=False, name=None))
     dates = {own: read(*own) for own in dict.fromkeys(rows)}
     if not rows:
-        raise table.error(f"no row has all of {listed(used)}.")
+        raise table.error(msg("no row has all of {columns}.", columns=listed(used)))
     if bad := [own for own, found in dates.items() if not found]:
         row = parts.dropna().index[rows.index(bad[0])]
         raise table.error(
-            f"{'-'.join(map(str, bad[0]))} in row {row} is no date or week of that year. Is the year written "
-            "in full?"
+            msg(
+                "{date} in row {row} is no date or week of that year. Is the year written in full?",
+                date="-".join(map(str, bad[0])),
+                row=row,
+            )
         )
-    table.notes.append(f"The dates are from {', '.join(map(repr, used))}.")
+    table.notes.append(msg("The dates are from {columns}.", columns=", ".join(map(repr, used))))
     return pd.Series([dates[own] for own in rows], parts.dropna().index, "datetime64[s]").reindex(
         table.cells.index
     )

@@ -8,16 +8,24 @@ up prove a total. One round figure may add up by chance, and then takes a patter
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError
-from abm.tables.named_totals import NONE, name_of, named_totals, option_naming
-from abm.tables.questions import listed, typed
+from abm.tables.named_totals import NONE, name_of, named_totals, naming
+from abm.tables.questions import Answer, Question, answer, listed, sentences
 from abm.tables.row_sums import MUCH, Mask, Match, RowSums
 from abm.tables.selection import key_of
 from abm.tables.table import Table
 from abm.tables.vocabulary import MEN, WOMEN, is_called_total, speaks_of_total, words_of
+from abm.translation import msg
 
 _HINT_BITS = 9
+_EQUALS = {
+    (True, False): msg("{name} equals {others}."),
+    (True, True): msg("{name} equals the sum of {others}."),
+    (False, False): msg("{name} nearly equals {others}."),
+    (False, True): msg("{name} nearly equals the sum of {others}."),
+}
+"""By whether it is exact, and whether the others are several."""
 _FEW_ROWS, _MOST_SEARCHED = 40, 20_000
+_NO_TOTALS = answer(msg("No row is a total"), "--totals", NONE)
 
 
 def rows_to_sum(table: Table, labels: pd.DataFrame, values: np.ndarray) -> Mask:
@@ -31,12 +39,14 @@ def rows_to_sum(table: Table, labels: pd.DataFrame, values: np.ndarray) -> Mask:
         return np.ones(len(values), dtype=bool)
     total = named_totals(table, labels) if table.totals else np.zeros(len(values), dtype=bool)
     if table.totals and not total.any():
-        table.notes.append(f"No row is named by {table.totals[:60]!r}, so totals are searched for.")
+        table.notes.append(
+            msg("No row is named by {totals!r}, so totals are searched for.", totals=table.totals[:60])
+        )
     if not total.any():
         total = _Search(table, labels, values).totals()
     if total.any():
         names = listed(dict.fromkeys(map(name_of, labels[total].to_numpy())))
-        table.notes.append(f"Left out as totals of other rows: {names}.")
+        table.notes.append(msg("Left out as totals of other rows: {rows}.", rows=names))
     return ~total
 
 
@@ -67,9 +77,12 @@ class _Search:
 
     def totals(self) -> Mask:
         if len(self._rows.values) > _MOST_SEARCHED:
-            raise self._table.error(
-                f"it has {len(self._rows.values):,} places or groups to sum, too many to search for totals. "
-                "Choose fewer rows, or say that it has no totals: --totals none."
+            problem = msg(
+                "it has {count:,} places or groups to sum, too many to search for totals.",
+                count=len(self._rows.values),
+            )
+            raise self._unless_none(
+                problem, msg("Choose fewer rows, or say that it has no totals: --totals none.")
             )
         for row in np.lexsort((~self._hints.any(axis=1), ~self._leaf, self._rows.sizes)).tolist():
             self._judge(row)
@@ -94,22 +107,34 @@ class _Search:
         )
         if (times := size[~self._total].sum() / size[row]) > 1 + MUCH:
             others = np.flatnonzero(~self._total & ~parts).tolist()
-            raise self._question(
-                others,
-                f"may overlap other rows, since together they are {times:.2g} times {self.name(row)}",
-                "To leave out what overlaps, say {}. If nothing does, say {}.",
+            problem = msg(
+                "{name} may overlap other rows, since together they are {times:.2g} times {whole}.",
+                name=self.name(others[0]),
+                times=times,
+                whole=self.name(row),
             )
+            if not (names := self._namings(others)):
+                raise self._unnamed(problem)
+            yes = answer(msg("Leave out what overlaps"), "--totals", names[0])
+            no = answer(msg("Nothing overlaps"), "--totals", names[1])
+            mend = msg(
+                "To leave out what overlaps, say {yes}. If nothing does, say {no}.",
+                yes=yes.as_typed,
+                no=no.as_typed,
+            )
+            raise self._table.question(problem, msg("What should be done with them?"), [yes, no], mend)
 
     def _refuse_unlabelled_whole(self) -> None:
         """A state's row has no town, and is more than its towns if some are not listed."""
         sizes, left = self._rows.sizes, ~self._total
         for row in np.flatnonzero(left & self._hints.all(axis=1) & self._hints.any(axis=1)).tolist():
             if left.sum() > 1 and 2 * sizes[row] >= sizes[left].sum() > sizes[row]:
-                alone = typed("--where", f"{self._labels.columns[-1]}={self._labels.iloc[row, -1]}")
-                raise InputError(
-                    f"{self._question([row], 'is more than all the other rows together')} To read "
-                    f"it alone: {alone}."
-                )
+                where = f"{self._labels.columns[-1]}={self._labels.iloc[row, -1]}"
+                alone = answer(msg("Read only that row"), "--where", where)
+                problem = msg("{name} is more than all the other rows together.", name=self.name(row))
+                asked = self._question([row], problem)
+                text = sentences(str(asked), msg("To read it alone: {option}.", option=alone.as_typed))
+                raise Question(text, asked.asks, [*asked.answers, alone])
 
     def _judge(self, row: int) -> None:
         named, leaves = not self._leaf[row], self._leaf.copy()
@@ -181,15 +206,19 @@ class _Search:
             self._total[row] = True
             if own > of_parts:
                 self._table.notes.append(
-                    f"{self.name(row)} is {1 - of_parts / own:.1%} more than the rows that are read: some "
-                    "are not listed."
+                    msg(
+                        "{name} is {share:.1%} more than the rows that are read: some are not listed.",
+                        name=self.name(row),
+                        share=1 - of_parts / own,
+                    )
                 )
         else:
-            raise self._question(
-                [row],
-                f"is called a total, but the rows beside it add up to {of_parts / max(own, 1):.2g} times as "
-                "much",
+            problem = msg(
+                "{name} is called a total, but the rows beside it add up to {times:.2g} times as much.",
+                name=self.name(row),
+                times=of_parts / max(own, 1),
             )
+            raise self._question([row], problem)
 
     def _settle_doubts(self) -> None:
         rows = [
@@ -222,14 +251,15 @@ class _Search:
             )
         ):
             self._table.notes.append(
-                f"{listed(map(self.name, rows))}: equal to a sum of other rows, as round numbers often are, "
-                "and kept."
+                msg(
+                    "{names}: equal to a sum of other rows, as round numbers often are, and kept.",
+                    names=listed(map(self.name, rows)),
+                )
             )
         else:
-            verb = ("equals" if matches[0].exact else "nearly equals") + " the sum of" * (matches[0].size > 1)
-            raise self._question(
-                rows, f"{verb} {listed(map(self.name, np.flatnonzero(matches[0].parts).tolist()), 4)}"
-            )
+            parts = listed(map(self.name, np.flatnonzero(matches[0].parts).tolist()), 4)
+            problem = _EQUALS[bool(matches[0].exact), matches[0].size > 1]
+            raise self._question(rows, msg(problem, name=self.name(rows[0]), others=parts))
 
     def _refuse_layers(self) -> None:
         """With subtotals that were not found, the largest row is a third or a quarter of the sum of all."""
@@ -240,24 +270,46 @@ class _Search:
         ):
             times = self._rows.sums[leaves].sum() / self._rows.sums[top]
             if times in (3, 4) and (self._rows.sums[leaves] == self._rows.sums[top]).sum() == 1:
-                raise self._table.error(
-                    f"the rows add up to exactly {times:.0f} times {self.name(top)}, so they seem to hold "
-                    "totals and subtotals. Remove those, or name them all with the option totals; if there "
-                    "are none, say --totals none."
+                problem = msg(
+                    "the rows add up to exactly {times:.0f} times {name}, so they seem to hold totals and "
+                    "subtotals.",
+                    times=times,
+                    name=self.name(top),
                 )
+                mend = msg(
+                    "Remove those, or name them all with the option totals; if there are none, say --totals "
+                    "none."
+                )
+                raise self._unless_none(problem, mend)
 
-    def _question(
-        self, rows: list[int], fact: str, ways: str = "If it is a total, say {}. If not, say {}."
-    ) -> InputError:
-        """Each suggested option names every total that is known so far, too."""
+    def _namings(self, rows: list[int]) -> tuple[str, str] | None:
+        """The totals with some rows, and without them. Each names every total that is known so far, too."""
         known = self._total | (self._speaks.any(axis=1) & ~self._leaf)
         known[rows] = False
         with_them = known.copy()
         with_them[rows] = True
-        yes, no = (option_naming(self._labels, own) for own in (with_them, known))
-        if not (yes and no):
-            return self._table.error(
-                f"{self.name(rows[0])} {fact}, and no label tells the totals from the other rows. Remove any "
-                f"totals from the file. If it has none, say --totals {NONE}."
-            )
-        return self._table.error(f"{self.name(rows[0])} {fact}. {ways.format(yes, no)}")
+        yes, no = (naming(self._labels, own) for own in (with_them, known))
+        return None if yes is None or no is None else (yes, no)
+
+    def _question(self, rows: list[int], problem: str) -> Question:
+        if not (names := self._namings(rows)):
+            return self._unnamed(problem)
+        yes = answer(msg("It is a total: leave it out"), "--totals", names[0])
+        no = answer(msg("It is no total: keep it"), "--totals", names[1])
+        mend = msg("If it is a total, say {yes}. If not, say {no}.", yes=yes.as_typed, no=no.as_typed)
+        return self._asking(problem, msg("Is it a total?"), [yes, no], mend)
+
+    def _unnamed(self, problem: str) -> Question:
+        problem = sentences(problem, msg("No label tells the totals from the other rows."))
+        return self._unless_none(
+            problem, msg("Remove any totals from the file. If it has none, say --totals none.")
+        )
+
+    def _unless_none(self, problem: str, mend: str) -> Question:
+        return self._asking(
+            problem, msg("Remove any totals from the file, or does it have none?"), [_NO_TOTALS], mend
+        )
+
+    def _asking(self, problem: str, ask: str, ways: list[Answer], mend: str) -> Question:
+        problem = self._table.name + ": " + problem
+        return Question(sentences(problem, mend), sentences(problem, ask), ways)

@@ -24,6 +24,7 @@ def word_set(text: str) -> frozenset[str]:
 
 
 # The first subject that is found wins, so that "active cases" is no count of cases.
+# untranslated: words in users' files
 _SUBJECTS = {
     "deaths": word_set(
         "deaths death dead died deceased fatalities muertes muerte muertos fallecidos fallecimientos "
@@ -38,39 +39,52 @@ _SUBJECTS = {
         "cases confirmed positives positive infections casos confirmados confirmadas positivos contagios"
     ),
 }
+# untranslated: words in users' files
 _CUMULATIVE = word_set("cumulative cum acumulado acumulados acumuladas acumulada acum")
+# untranslated: words in users' files
 _NEW = word_set("new daily weekly nuevos nuevas diarios diarias semanales novos novas semanais")
-_TOTAL = word_set("total totals totales totais")
-_A_STEP = word_set("day dia week semana")
+_TOTAL = word_set("total totals totales totais")  # untranslated: words in users' files
+_A_STEP = word_set("day dia week semana")  # untranslated: words in users' files
+# untranslated: words in users' files
 _FILLERS = word_set(
     "of by per in the no n nr number count reported covid covid19 19 involving onset date current people "
     "de del do da dos en em por numero num cantidad quantidade reportados notificados personas pessoas"
 )
+# untranslated: words in users' files
 DATE = word_set("date dates fecha fechas data dt datum daterep time timestamp")
+# untranslated: words in users' files
 DAY, WEEK, YEAR = (
     word_set("day days dia dias t"),
     word_set("week epiweek isoweek semana sem se"),
     word_set("year ano anio"),
 )
-MONTH = word_set("month mes")
-TOTALS = word_set("total totals totales totais subtotal sum suma soma")
+MONTH = word_set("month mes")  # untranslated: words in users' files
+TOTALS = word_set("total totals totales totais subtotal sum suma soma")  # untranslated: words in users' files
 YEAR_NUMBER = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
-AGE = "age ages agegrp edad edades idade etaria etario"
+AGE = "age ages agegrp edad edades idade etaria etario"  # untranslated: words in users' files
+# untranslated: words in users' files
 PLACE = (
     "name nombre nome nom district distrito localidad alcaldia municipio comuna barrio bairro corregimiento"
 )
-SEX = "sex sexo gender genero"
+SEX = "sex sexo gender genero"  # untranslated: words in users' files
+# untranslated: words in users' files
 MEN = "male males men m h hombre hombres varones homem homens masculino masculina"
+# untranslated: words in users' files
 WOMEN = "female females women f mujer mujeres mulher mulheres feminino feminina femenino femenina"
+# untranslated: words in users' files
 OF_A_LABEL = word_set(f"{AGE} {PLACE} {SEX} size tamano tamanho region entidad provincia country pais place")
 """Words of the headers over a table's labels."""
-OF_A_COUNT = word_set("count n total cantidad quantidade value valor")
+OF_A_COUNT = word_set("count n total cantidad quantidade value valor")  # untranslated: words in users' files
+# untranslated: words in users' files
 OF_A_RATE = word_set("rate rates ratio tasa tasas taxa incidence incidencia percent average %")
+# untranslated: words in users' files
 _UNKNOWN = word_set(
     "unk unknown stated unassigned especificado especificada ignorada ignorado "
     "desconocida desconocido declarada"
 )
+# untranslated: words in users' files
 _THE_WHOLE = TOTALS | word_set("all todos todas both ambos national nacional overall")
+# untranslated: words in users' files
 _BESIDE_THE_WHOLE = word_set(
     "grand general geral gran sub de del la las los as os the of ages edades idades sexes sexos regions "
     "regiones country pais region regional city ciudad"

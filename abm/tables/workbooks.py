@@ -12,6 +12,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 from abm.errors import InputError
 from abm.tables.cells import grid_of_rows
 from abm.tables.files import MAX_WHOLE_MB, ZIP
+from abm.translation import msg
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 30_000_000
@@ -53,12 +54,16 @@ def read_workbook(raw: bytes, path: Path) -> Workbook:
     except InputError:
         raise
     except PasswordError:
-        raise InputError(f"{path} is locked. Save it with no password.") from None
+        raise InputError(msg("{file} is locked. Save it with no password.", file=path)) from None
     except BaseException as error:  # A panic in Rust is no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise InputError(
-            f"{path} is not an xlsx, ods or old xls workbook, or is damaged. Save it again, as xlsx or CSV."
+            msg(
+                "{file} is not an xlsx, ods or old xls workbook, or is damaged. Save it again, as xlsx or "
+                "CSV.",
+                file=path,
+            )
         ) from None
     about = members.get("xl/workbook.xml") or members.get("content.xml", b"")
     late = _FROM_1904.search(about) if members else _FROM_1904_IN_XLS in raw[:100_000]
@@ -80,8 +85,12 @@ def _members(raw: bytes, path: Path) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if sum(own.file_size for own in archive.infolist()) > MAX_WHOLE_MB * 1e6:
             raise InputError(
-                f"{path} unpacks to more than the limit of {MAX_WHOLE_MB} MB. Save the sheet as CSV, which "
-                "may be far larger."
+                msg(
+                    "{file} unpacks to more than the limit of {most} MB. Save the sheet as CSV, which may be "
+                    "far larger.",
+                    file=path,
+                    most=MAX_WHOLE_MB,
+                )
             )
         wanted = [own for own in archive.namelist() if re.match(r"xl/(_rels/)?work|content\.xml", own)]
         members = {own: archive.read(own) for own in wanted}
@@ -92,8 +101,12 @@ def _members(raw: bytes, path: Path) -> dict[str, bytes]:
         width = max((_column_number(own) for own in {cell[0] or cell[2] for cell in cells}), default=0)
         if cells and width * int(cells[-1][1] or cells[-1][3]) > _MOST_CELLS:
             raise InputError(
-                f"{path} has a sheet that spans over {_MOST_CELLS:,} cells. Clear any stray cell, or save it "
-                "as CSV."
+                msg(
+                    "{file} has a sheet that spans over {most:,} cells. Clear any stray cell, or save it as "
+                    "CSV.",
+                    file=path,
+                    most=_MOST_CELLS,
+                )
             )
     return members
 
@@ -107,20 +120,22 @@ def _uncomputed(members: dict[str, bytes], sheets: list[str]) -> dict[str, str]:
     if "content.xml" in members:
         tables = members["content.xml"].split(b"<table:table ")[1:]
         return {
-            name: "a cell" for name, xml in zip(sheets, tables, strict=False) if _NO_VALUE_IN_ODS.search(xml)
+            name: msg("a cell")
+            for name, xml in zip(sheets, tables, strict=False)
+            if _NO_VALUE_IN_ODS.search(xml)
         }
     targets = {
         _attribute(own, b"Id"): "xl/" + _attribute(own, b"Target").removeprefix("/xl/")
         for own in re.findall(rb"<Relationship [^>]*>", members.get("xl/_rels/workbook.xml.rels", b""))
     }
-    found = {}
+    found: dict[str, str] = {}
     listed = re.findall(rb"<(?:\w+:)?sheet [^>]*>", members.get("xl/workbook.xml", b""))
     for name, tag in zip(sheets, listed, strict=False):
         xml = members.get(targets.get(_attribute(tag, rb"\w+:id"), ""), b"")
         for formula in _NO_VALUE.finditer(xml):
             cell = xml[xml.rfind(b"<", 0, formula.start()) : formula.start()]
             if _attribute(cell, b"t") != "str":  # That is a formula which gave empty text.
-                found[name] = f"the cell {_attribute(cell, b'r')}"
+                found[name] = msg("the cell {name}", name=_attribute(cell, b"r"))
                 break
     return found
 

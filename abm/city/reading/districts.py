@@ -18,18 +18,24 @@ from abm.tables.cells import as_text
 from abm.tables.census_columns import about, rounded, tidied
 from abm.tables.district_traits import JOBS, NO_COLUMN, TRAITS, Rows
 from abm.tables.districts import Listing, has_population, list_districts, list_shapes, over_shapes
-from abm.tables.groups import holds_years, told_apart_by, ways_to_choose
+from abm.tables.groups import broader_answers, holds_years, several_values, told_apart_by
 from abm.tables.joins import MOST_NAMED, Roster, lacking, note_join, require_join
 from abm.tables.numbers import is_number
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import Guess, answer, as_options, listed
 from abm.tables.table import Doubt, Table
 from abm.tables.vocabulary import is_called_total
+from abm.translation import msg, nmsg
 
 USUAL_SPREAD = 0.3
 """Tuned to the deaths of Santiago's comunas. Rich and poor live in each real district, so those differ less
 than generated ones."""
 MOST_IN_SHARES = 101
 _NARROW = 0.2
+_ADDS_WHAT = {
+    "deprivation": msg("{column!r} is deprivation: higher is poorer"),
+    "wealth": msg("{column!r} is wealth: higher is richer"),
+    "jobs": msg("{column!r} counts jobs"),
+}
 
 
 class Source(NamedTuple):
@@ -55,16 +61,19 @@ def read_districts(tables: list[Source], of_map: tuple[Map, Source] | None) -> d
         roles = ["key", *(own for own in ("code", "name") if own not in main.roles)]
         given = next((other.roles[own] for own in roles if own in other.roles), None)
         found = require_join(other.table, roster, given)
-        note_join(other.table, found, roster, "outlines" if other.is_map else "rows")
+        note_join(other.table, found, roster, other.is_map)
         joined.append((other, found.district, found.used))
         if other.is_map:
             _note_without_outline(other.table, listing, lacking(found, roster))
     drawn = next((own for source, own, _ in joined if source.is_map), listing.district)
     kept = np.unique(drawn[drawn >= 0])
     if len(kept) > MAX_DISTRICTS:
-        raise main.table.error(
-            f"it has {len(kept):,} districts, over the limit of {MAX_DISTRICTS:,}. Choose one city's with "
-            "--where COLUMN=VALUE, or use larger districts."
+        problem = msg(
+            "it has {count:,} districts, over the limit of {most:,}.", count=len(kept), most=MAX_DISTRICTS
+        )
+        mend = msg("Choose one city's with --where COLUMN=VALUE, or use larger districts.")
+        raise main.table.question(
+            problem, msg("Which rows are your city's?"), broader_answers(listing.table), mend
         )
     people, names = listing.people[kept], [roster.names[own] for own in kept] if len(roster) else []
     settings: dict[str, Any] = {"district_populations": rounded(people)}
@@ -77,10 +86,12 @@ def read_districts(tables: list[Source], of_map: tuple[Map, Source] | None) -> d
             settings, of_map[0], shapes, counted=main.roles.get("population") != NO_COLUMN
         )
     elif "district_deprivation" in settings and 0 < np.ptp(settings["district_deprivation"]) < _NARROW:
-        main.table.notes.append(
-            "Deprivation has a narrow range, so the districts will differ little. For the usual differences: "
-            f"--set city.deprivation_spread={USUAL_SPREAD}."
+        wider = answer(
+            msg("Give them the usual differences"), "--set", f"city.deprivation_spread={USUAL_SPREAD}"
         )
+        fact = msg("Deprivation has a narrow range, so the districts will differ little.")
+        mend = msg("For the usual differences: --set city.deprivation_spread={spread}.", spread=USUAL_SPREAD)
+        main.table.notes.append(Guess.of(fact, msg("Should they differ more?"), [wider], mend))
     # Neighbors get neighboring numbers, which keeps a run's reads close together.
     if "district_x_km" in settings:
         order = along_the_curve(
@@ -95,9 +106,12 @@ def _note_without_outline(table: Table, listing: Listing, without: list[int]) ->
         names, share = listing.names or listing.codes, listing.people[without].sum() / listing.people.sum()
         table.notes.append(
             Doubt(
-                f"It has no outline for {listed((names[own] for own in without), MOST_NAMED)}. They are left "
-                f"out of the city, with {share:.1%} of the people. If they are on the map, give them the "
-                "same code or name."
+                msg(
+                    "It has no outline for {districts}. They are left out of the city, with {share:.1%} of "
+                    "the people. If they are on the map, give them the same code or name.",
+                    districts=listed((names[own] for own in without), MOST_NAMED),
+                    share=share,
+                )
             )
         )
 
@@ -124,13 +138,32 @@ def _traits(
                 break
     for at, ((table, _, is_map), _, keys) in enumerate(joined):
         if not at:
-            counted = f" of {people.sum():,.10g} people" * (joined[0][0].roles.get("population") != NO_COLUMN)
-            table.notes.append(f"{len(people)} districts{counted}, from {listed(used[0]) or 'its shapes'}.")
+            if joined[0][0].roles.get("population") == NO_COLUMN:
+                counted = nmsg("{count} district", "{count} districts", len(people))
+            else:
+                counted = nmsg(
+                    "{count} district of {people:,.10g} people",
+                    "{count} districts of {people:,.10g} people",
+                    len(people),
+                    people=people.sum(),
+                )
+            if used[0]:
+                table.notes.append(
+                    msg("{districts}, from {columns}.", districts=counted, columns=listed(used[0]))
+                )
+            else:
+                table.notes.append(msg("{districts}, from its shapes.", districts=counted))
         elif used[at] != keys:
-            table.notes.append(f"Read from it: {listed(used[at][len(keys) :])}.")
+            table.notes.append(msg("Read from it: {columns}.", columns=listed(used[at][len(keys) :])))
         elif not is_map and (spare := [own for own in rows[at].numeric() if own not in keys]):
-            ways = either(typed("--column", f"{own}={spare[0]}") for own in ("deprivation", "wealth", "jobs"))
-            raise table.error(f"none of its headers says what it adds. Say so, as in {ways}.")
+            ways = [
+                answer(msg(label, column=own), "--column", f"{role}={own}")
+                for own in spare
+                for role, label in _ADDS_WHAT.items()
+            ]
+            problem = msg("none of its headers says what it adds.")
+            mend = msg("Say so, as in {options}.", options=as_options(ways[: len(_ADDS_WHAT)]))
+            raise table.question(problem, msg("Which of these is true?"), ways, mend)
         table.note_unused(used[at])
     return found
 
@@ -152,8 +185,11 @@ def _row_for_each(source: Source, district: pd.Series, kept: np.ndarray) -> Tabl
                 and table.column(own) in varying
             ):
                 raise table.error(
-                    f"{own!r} differs between the rows of one district. Choose one row for each, with "
-                    "--where."
+                    msg(
+                        "{column!r} differs between the rows of one district. Choose one row for each, with "
+                        "--where.",
+                        column=own,
+                    )
                 )
         for column in (own for own in jobs if table.mostly(own, is_number)):
             sums = (over_shapes if source.is_map else _over_rows)(table, column, district)
@@ -169,29 +205,39 @@ def _over_rows(table: Table, column: str, district: pd.Series) -> pd.Series:
     """Rows such as sectors are added up only once the user has chosen them, and never with their totals."""
     apart = told_apart_by(table, district, [column])[0]
     for other in (own for own in apart if own not in table.chosen or holds_years(table, own)):
-        added = "" if holds_years(table, other) else f" To add them up: {typed('--where', f'{other}=*')}."
-        raise table.error(
-            f"it has rows for several values of {other!r}. Choose: {ways_to_choose(table, other)}.{added}"
+        raise several_values(
+            table, other, "" if holds_years(table, other) else msg("To add them up: {option}.")
         )
     if not apart:
         raise table.error(
-            f"row {district.duplicated().idxmax()} repeats an earlier one's district. Keep one of them."
+            msg(
+                "row {row} repeats an earlier one's district. Keep one of them.",
+                row=district.duplicated().idxmax(),
+            )
         )
     totals = table.cells[apart].map(is_called_total).any(axis=1)
-    table.notes.append(f"{column!r} is added up over {listed(apart)}, without any totals.")
+    table.notes.append(
+        msg(
+            "{column!r} is added up over {columns}, without any totals.", column=column, columns=listed(apart)
+        )
+    )
     return table.numbers(column)[column].mask(totals, 0).groupby(district).transform("sum")
 
 
 def _with_outlines(
     settings: dict[str, Any], shapes: Map, district: pd.Series, counted: bool
 ) -> dict[str, Any]:
-    names = settings.get("district_names") or [f"district {at}" for at in range(district.max() + 1)]
+    names = settings.get("district_names") or [
+        msg("district {number}", number=at) for at in range(district.max() + 1)
+    ]
     found, people = shapes.outlines(district, names), np.array(settings["district_populations"], dtype=float)
     if not counted:
         found["district_populations"] = rounded(
             np.divide(found["district_area_km2"], sum(found["district_area_km2"]))
         )
-        note = "With no populations, people are spread evenly over the map, which is true of no real city."
+        note = msg(
+            "With no populations, people are spread evenly over the map, which is true of no real city."
+        )
         shapes.table.notes.append(Doubt(note))
     elif people.sum() > MOST_IN_SHARES:
         areas = built_up_areas(shapes.table, found["district_area_km2"], people, names)
@@ -201,6 +247,9 @@ def _with_outlines(
     if len(set(settings.get("district_deprivation", ()))) > 1:
         found["deprivation_spread"] = USUAL_SPREAD
         shapes.table.notes.append(
-            f"Districts are made to differ as much as Santiago's: city.deprivation_spread = {USUAL_SPREAD}."
+            msg(
+                "Districts are made to differ as much as Santiago's: city.deprivation_spread = {spread}.",
+                spread=USUAL_SPREAD,
+            )
         )
     return settings | found

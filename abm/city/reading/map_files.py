@@ -20,16 +20,21 @@ from shapely.errors import ShapelyError
 
 from abm.errors import InputError
 from abm.tables.files import ZIP
-from abm.tables.questions import either, listed, typed
+from abm.tables.questions import as_options, listed, question, sentences, value_answers
 from abm.tables.vocabulary import same
 from abm.text import decode
+from abm.translation import msg
 
 MAX_MAP_MB, MAX_FEATURES = 200, 100_000
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _MAPS = (".shp", ".gpkg", ".geojson", ".json")
-_KINDS = "Give a GeoJSON, a Shapefile (zipped or not) or a GeoPackage."
-_SMALLER = "Cut your city out of it, or simplify its outlines, with a program such as QGIS or mapshaper."
+_LACKING = {
+    ".shx": msg("{file} lacks its .shx file, which has its index."),
+    ".dbf": msg("{file} lacks its .dbf file, which has its names and codes."),
+}
+_KINDS = msg("Give a GeoJSON, a Shapefile (zipped or not) or a GeoPackage.")
+_SMALLER = msg("Cut your city out of it, or simplify its outlines, with a program such as QGIS or mapshaper.")
 
 
 class Features(NamedTuple):
@@ -47,7 +52,9 @@ def read_features(path: Path, layer: str | None) -> Features:
         with tempfile.TemporaryDirectory() as folder:
             return _read(path, layer, Path(folder))
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
+        raise InputError(
+            msg("{file} cannot be read: {cause}.", file=path, cause=error.strerror or error)
+        ) from None
 
 
 def _read(path: Path, layer: str | None, folder: Path) -> Features:
@@ -84,13 +91,27 @@ def _read(path: Path, layer: str | None, folder: Path) -> Features:
 def _require_small(path: Path, size: int) -> None:
     if size > MAX_MAP_MB * 1_000_000:
         raise InputError(
-            f"{path} holds {size / 1e6:,.0f} MB, over the limit of {MAX_MAP_MB} MB for a map. {_SMALLER}"
+            msg(
+                "{file} holds {size:,.0f} MB, over the limit of {most} MB for a map. {mend}",
+                file=path,
+                size=size / 1000000.0,
+                most=MAX_MAP_MB,
+                mend=_SMALLER,
+            )
         )
 
 
 def _require_few(path: Path, count: int) -> None:
     if count > MAX_FEATURES:
-        raise InputError(f"{path} has {count:,} shapes, over the limit of {MAX_FEATURES:,}. {_SMALLER}")
+        raise InputError(
+            msg(
+                "{file} has {count:,} shapes, over the limit of {most:,}. {mend}",
+                file=path,
+                count=count,
+                most=MAX_FEATURES,
+                mend=_SMALLER,
+            )
+        )
 
 
 def _beside(path: Path) -> dict[str, Path]:
@@ -104,14 +125,23 @@ def _chosen(path: Path, names: list[str], layer: str | None) -> str:
     ]
     maps = [own for own in maps if not own.lower().endswith(".json")] or maps
     if not maps:
-        raise InputError(f"{path} holds no map, but: {listed(names) or 'nothing'}. {_KINDS}")
+        problem = msg("{file} holds no map, but: {names}.", file=path, names=listed(names) or msg("nothing"))
+        raise InputError(sentences(problem, _KINDS))
     wanted = [own for own in maps if layer is None or layer == own or same(layer, PurePosixPath(own).stem)]
     if len(wanted) != 1:
-        ways = either(typed("--layer", own) for own in maps[:12])
-        raise InputError(
-            f"{path} holds {'several maps' if wanted else f'no map called {layer!r}'}. Choose: {ways}."
+        problem = (
+            msg("{file} holds several maps.", file=path)
+            if wanted
+            else msg("{file} holds no map called {name!r}.", file=path, name=layer)
         )
+        raise _which_layer(problem, maps)
     return wanted[0]
+
+
+def _which_layer(problem: str, names: list[str]) -> InputError:
+    ways = value_answers("--layer", names)
+    mend = msg("Choose: {options}.", options=as_options(ways[:12]))
+    return question(problem, msg("Which one has your city's districts?"), ways, mend)
 
 
 def _unpacked(path: Path, layer: str | None, folder: Path) -> tuple[Path, list[str]]:
@@ -139,17 +169,23 @@ def _unpacked(path: Path, layer: str | None, folder: Path) -> tuple[Path, list[s
         NotImplementedError,
         UnicodeError,
     ) as error:
-        raise InputError(f"{path} is a damaged or locked zip ({str(error)[:80]}). Unpack it first.") from None
-    return folder / f"map{suffix}", [f"The map in the archive is {name!r}."]
+        raise InputError(
+            msg(
+                "{file} is a damaged or locked zip ({cause}). Unpack it first.",
+                file=path,
+                cause=str(error)[:80],
+            )
+        ) from None
+    return folder / f"map{suffix}", [msg("The map in the archive is {name!r}.", name=name)]
 
 
 def _of_shapefile(copy: Path, path: Path) -> Features:
-    for suffix, what in ((".shx", "index"), (".dbf", "names and codes")):
+    for suffix, problem in _LACKING.items():
         if not copy.with_suffix(suffix).exists():
-            raise InputError(
-                f"{path} lacks its {suffix} file, which has its {what}. A Shapefile is several files of one "
-                "name: keep them in one folder, or give the whole zip."
+            mend = msg(
+                "A Shapefile is several files of one name: keep them in one folder, or give the whole zip."
             )
+            raise InputError(sentences(msg(problem, file=path), mend))
     if copy.with_suffix(".cpg").exists():
         return _through_gdal(copy, path)
     # With no .cpg, GDAL takes the text for Latin-1, and would garble UTF-8 without a word.
@@ -183,9 +219,11 @@ def _through_gdal(copy: Path, path: Path, layer: str | None = None, encoding: st
         NotImplementedError,
     ) as error:
         cause = str(error).replace(str(copy.parent), "")[:150]
-        raise InputError(f"{path} is damaged, or is no map ({cause}). Export it again.") from None
+        raise InputError(
+            msg("{file} is damaged, or is no map ({cause}). Export it again.", file=path, cause=cause)
+        ) from None
     attributes = {str(header): own.tolist() for header, own in zip(about["fields"], columns, strict=True)}
-    return Features(shapes, attributes, about["crs"], [f"The layer is {name!r}."] * bool(name))
+    return Features(shapes, attributes, about["crs"], [msg("The layer is {name!r}.", name=name)] * bool(name))
 
 
 def _layer_of(path: Path, layers: list[list[str]], wanted: str | None) -> str:
@@ -195,15 +233,23 @@ def _layer_of(path: Path, layers: list[list[str]], wanted: str | None) -> str:
         if kind and ("Polygon" in kind or kind.startswith(("Unknown", "Geometry")))
     ]
     if not areas:
-        raise InputError(f"{path} has no layer of polygons, but: {listed(own[0] for own in layers)}.")
+        raise InputError(
+            msg(
+                "{file} has no layer of polygons, but: {layers}.",
+                file=path,
+                layers=listed(own[0] for own in layers),
+            )
+        )
     found = [own for own in areas if own == wanted] or [
         own for own in areas if wanted is None or same(own, wanted)
     ]
     if len(found) != 1:
-        ways = either(typed("--layer", own) for own in areas[:12])
-        raise InputError(
-            f"{path} has {'several layers' if found else f'no layer {wanted!r}'}. Choose: {ways}."
+        problem = (
+            msg("{file} has several layers.", file=path)
+            if found
+            else msg("{file} has no layer {name!r}.", file=path, name=wanted)
         )
+        raise _which_layer(problem, areas)
     return found[0]
 
 
@@ -213,12 +259,20 @@ def _of_geojson(raw: bytes, path: Path) -> Features:
     except InputError:
         text = ""
     if not text.startswith("{"):
-        raise InputError(f"{path} is {'no map that can be read' if raw else 'empty'}. {_KINDS}")
+        problem = (
+            msg("{file} is no map that can be read.", file=path)
+            if raw
+            else msg("{file} is empty.", file=path)
+        )
+        raise InputError(sentences(problem, _KINDS))
     try:
         content = json.loads(text)
         if content.get("type") not in ("FeatureCollection", "Feature"):
-            kind = "TopoJSON" if content.get("type") == "Topology" else "JSON with no GeoJSON features"
-            raise InputError(f"{path} is {kind}. {_KINDS} QGIS and mapshaper can convert it.")
+            if content.get("type") == "Topology":
+                problem = msg("{file} is TopoJSON.", file=path)
+            else:
+                problem = msg("{file} is JSON with no GeoJSON features.", file=path)
+            raise InputError(sentences(problem, _KINDS, msg("QGIS and mapshaper can convert it.")))
         features = content["features"] if content["type"] == "FeatureCollection" else [content]
         _require_few(path, len(features))
         rows = [
@@ -241,7 +295,11 @@ def _of_geojson(raw: bytes, path: Path) -> Features:
         ShapelyError,
     ) as error:
         raise InputError(
-            f"{path} is cut off, or is no valid GeoJSON ({str(error)[:100]}). Export it again."
+            msg(
+                "{file} is cut off, or is no valid GeoJSON ({cause}). Export it again.",
+                file=path,
+                cause=str(error)[:100],
+            )
         ) from None
     headers = list(dict.fromkeys(header for row in rows for header in row))[:1000]
     attributes = {header: [row.get(header) for row in rows] for header in headers}

@@ -10,8 +10,9 @@ import pandas as pd
 from abm.errors import InputError
 from abm.tables.cells import as_text, trimmed
 from abm.tables.joins import MOST_NAMED
-from abm.tables.questions import listed
+from abm.tables.questions import listed, sentences, shortened
 from abm.tables.table import Doubt, Table
+from abm.translation import msg, number
 
 _LEAST_URBAN_PER_KM2, _OF_THE_USUAL_DENSITY = 300, 0.25
 
@@ -29,20 +30,26 @@ class Map(NamedTuple):
         from abm.city.reading.outlines import outlines_of
 
         shapes = self.shapes[district.index].to_numpy()
-        return outlines_of(self.table, shapes, district.to_numpy(), names, self.crs, self.given)
+        table = self.table.rows(self.table.cells.index.isin(district.index))
+        return outlines_of(table, shapes, district.to_numpy(), names, self.crs, self.given)
 
 
 def open_map(source: object, layer: str | None, crs: str | None, decimal: str | None) -> Map:
     """Shapes that are no polygons are left out."""
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"A map is a file, not {type(source).__name__}. Write it to a GeoPackage first.")
+        raise InputError(
+            msg("A map is a file, not {type}. Write it to a GeoPackage first.", type=type(source).__name__)
+        )
     try:
         import pyogrio  # noqa: F401
         import pyproj  # noqa: F401
         import shapely
     except ImportError as error:
         raise InputError(
-            f'Reading a map needs {error.name}, of the extra "geo". In the checkout: pip install ".[geo]"'
+            msg(
+                'Reading a map needs {package}, of the extra "geo". In the checkout: pip install ".[geo]"',
+                package=error.name,
+            )
         ) from None
     from abm.city.reading.map_files import read_features
 
@@ -57,13 +64,16 @@ def open_map(source: object, layer: str | None, crs: str | None, decimal: str | 
         shapes[at] = shapely.multipolygons(parts[shapely.get_type_id(parts) == shapely.GeometryType.POLYGON])
     is_area = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
     if not is_area.any():
-        raise table.error(
-            f"it has {'only points or lines' if len(shapes) else 'no shapes'}, where districts need "
-            "polygons. Their centers alone can be given in the table of --districts, as longitude and "
-            "latitude."
-        )
+        if len(shapes):
+            problem = msg("it has only points or lines, where districts need polygons.")
+        else:
+            problem = msg("it has no shapes, where districts need polygons.")
+        mend = msg("Their centers alone can be given in the table of --districts, as longitude and latitude.")
+        raise table.error(sentences(problem, mend))
     if not is_area.all():
-        table.notes.append(Doubt(f"Left out, as they have no polygon: rows {listed(index[~is_area])}."))
+        table.notes.append(
+            Doubt(msg("Left out, as they have no polygon: rows {rows}.", rows=listed(index[~is_area])))
+        )
     return Map(table.rows(is_area), pd.Series(shapes, index), found.crs, crs)
 
 
@@ -74,24 +84,39 @@ def built_up_areas(
     density = people / areas
     order = np.argsort(density)
     usual = density[order][np.searchsorted(np.cumsum(people[order]), people.sum() / 2)]
-    mend = "Their centers may be far from their people, so outlines of the urban areas are better."
+    mend = msg("Their centers may be far from their people, so outlines of the urban areas are better.")
     if usual < _LEAST_URBAN_PER_KM2:
         table.notes.append(
             Doubt(
-                f"The outlines are mostly countryside: most people live at under {usual:,.0f} per km². "
-                f"{mend} Set city.size_km2 to the built-up area."
+                msg(
+                    "The outlines are mostly countryside: most people live at under {density:,.0f} per km². "
+                    "{mend} Set city.size_km2 to the built-up area.",
+                    density=usual,
+                    mend=mend,
+                )
             )
         )
         return None
     rural = density < max(_OF_THE_USUAL_DENSITY * usual, _LEAST_URBAN_PER_KM2)
     if rural.any():
         named = listed(
-            (f"{names[own][:28]} ({density[own]:,.0f})" for own in order if rural[own]), MOST_NAMED
+            (
+                shortened(names[own], 28) + " (" + number(density[own], ",.0f") + ")"
+                for own in order
+                if rural[own]
+            ),
+            MOST_NAMED,
         )
         table.notes.append(
             Doubt(
-                "These outlines look like mostly countryside, by their people per km² against the city's "
-                f"usual {usual:,.0f}: {named}. {mend} Their built-up area is estimated at the usual density."
+                msg(
+                    "These outlines look like mostly countryside, by their people per km² against the city's "
+                    "usual {density:,.0f}: {districts}. {mend} Their built-up area is estimated at the "
+                    "usual density.",
+                    density=usual,
+                    districts=named,
+                    mend=mend,
+                )
             )
         )
     return [float(f"{own:.4g}") for own in np.where(rural, people / usual, areas)]

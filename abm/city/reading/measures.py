@@ -14,9 +14,10 @@ from abm.scenario.timeline import plain_without_changes_to
 from abm.tables.joins import NOWHERE, Roster
 from abm.tables.measures import Period, read_periods
 from abm.tables.oxford import indicators_of, read_levels
-from abm.tables.questions import listed
+from abm.tables.questions import listed, sentences
 from abm.tables.selection import Where
 from abm.tables.table import Doubt, Table, TableSource
+from abm.translation import joined, msg
 
 _USUAL_COMPLIANCE = 0.6
 _ASSUMED: dict[str, dict[str, Any]] = {
@@ -92,18 +93,26 @@ def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenar
         if own.first <= end and (own.last or end) >= start
     ]
     if not kept:
+        problem = msg("no measure falls within the run, from {start} to {end}.", start=start, end=end)
         dates = (
-            f"Its measures begin from {min(own.first for own in periods)} on" if periods else "It has none"
+            msg("Its measures begin from {date} on.", date=min(own.first for own in periods))
+            if periods
+            else msg("It has no measures.")
         )
-        raise table.error(
-            f"no measure falls within the run, from {start} to {end}. {dates}. Set start or days."
-        )
+        raise table.error(sentences(problem, dates, msg("Set start or days.")))
     if is_oxford:
-        table.notes.append(f"Levels after {end} are left out. For a longer run, read the table again.")
+        table.notes.append(
+            msg("Levels after {end} are left out. For a longer run, read the table again.", end=end)
+        )
     elif outside := len(periods) - len(kept):
         table.notes.append(
-            f"Left out: {outside:,} periods outside the run, from {start} to {end}. For a longer run, read "
-            "the table again."
+            msg(
+                "Left out: {count:,} periods outside the run, from {start} to {end}. For a longer run, read "
+                "the table again.",
+                count=outside,
+                start=start,
+                end=end,
+            )
         )
     values: dict[str, Any] = {}
     for name, own in groupby(sorted(kept, key=lambda own: own[:3]), lambda own: own.measure):
@@ -112,8 +121,11 @@ def add_measures(base: Scenario, source: Source, in_force: str | None) -> Scenar
     if assumed:
         table.notes.append(
             Doubt(
-                f"A table of dates does not say how many obeyed. Assumed: {', '.join(assumed)}. Set or "
-                "calibrate these."
+                msg(
+                    "A table of dates does not say how many obeyed. Assumed: {settings}. Set or calibrate "
+                    "these.",
+                    settings=", ".join(assumed),
+                )
             )
         )
     replaced = {key.partition("@")[0] for key in values | levels}
@@ -137,17 +149,17 @@ def _settings_of(
 ) -> dict[str, Any]:
     key, names = RULE_KEYS[name], base.city.district_names
     rule, spells, local = base.value(key), [], []
-    told: dict[str, list[str]] = {}
+    told: dict[tuple[dt.date, dt.date], list[str]] = {}
     for own in periods:
         days = [own.first, own.last] if own.last else [own.first]
         if own.district == NOWHERE:
             spells.append(days)
-            place = "the whole city"
+            place: str = msg("the whole city")
         else:
             is_named = bool(names) and names[own.district] != "" and names.count(names[own.district]) == 1
             local.append([names[own.district] if is_named else own.district, *days])
             place = base.city.district_labels[own.district]
-        told.setdefault(f"{own.first} to {own.last or 'the end'}", []).append(place)
+        told.setdefault((own.first, own.last or dt.date.max), []).append(place)
     values = {"enabled": True, "spells": spells, "district_spells": local}
     blank = {"first_day": 0, "last_day": LEFT_OUT, "districts": []}
     values |= {own: blank[own] for own in blank if own in rule.model_fields_set}
@@ -162,11 +174,16 @@ def _settings_of(
             and (k != "capacity" or rule.kinds == usual.kinds)
         }
     terms_told = "".join(f", {own} = {values[own]}" for own in ("errands", "capacity") if own in values)
-    periods_told = "; ".join(f"{days} in {listed(places, 40)}" for days, places in sorted(told.items())[:200])
-    table.notes.append(
-        f"\n  {key}{', in place of its earlier dates' * rule.enabled}{terms_told}: {periods_told}."
-    )
+    periods_told = joined("; ", (_period_told(*days, places) for days, places in sorted(told.items())[:200]))
+    rule_told = msg("{rule}, in place of its earlier dates", rule=key) if rule.enabled else key
+    table.notes.append("\n  " + rule_told + f"{terms_told}: " + periods_told + ".")
     return {f"{key}.{own}": value for own, value in values.items()}
+
+
+def _period_told(first: dt.date, last: dt.date, places: list[str]) -> str:
+    if last == dt.date.max:
+        return msg("{first} to the end in {places}", first=first, places=listed(places, 40))
+    return msg("{first} to {last} in {places}", first=first, last=last, places=listed(places, 40))
 
 
 def _of_oxford(table: Table, base: Scenario) -> tuple[list[Period], dict[str, Any]]:
@@ -183,16 +200,23 @@ def _of_oxford(table: Table, base: Scenario) -> tuple[list[Period], dict[str, An
             periods.append(Period(name, NOWHERE, first, following and following - _A_DAY))
             if setting and of_level[level] != before:
                 values[key if before is None else f"{key}@{first}"] = before = of_level[level]
-        meant = "; ".join(
-            f"level {level}" + f" is {setting} = {own}" * bool(setting) for level, own in of_level.items()
+        meant = joined(
+            "; ",
+            (
+                msg("level {level} is {setting} = {value}", level=level, setting=setting, value=own)
+                for level, own in of_level.items()
+            ),
         )
-        table.notes.append(
-            f"\n  {indicator} is {RULE_KEYS[name]}, from level {min(of_level)} on"
-            + f": {meant}" * bool(setting)
-            + "."
+        note = msg(
+            "{indicator} is {rule}, from level {level} on",
+            indicator=indicator,
+            rule=RULE_KEYS[name],
+            level=min(of_level),
         )
-    table.notes.append(
-        f"\n  Lower levels are advice, or do not reach homes. Those of {levels.index[-1]:%Y-%m-%d}, its last "
-        "date, go on."
+        table.notes.append("\n  " + note + (": " + meant if setting else "") + ".")
+    note = msg(
+        "Lower levels are advice, or do not reach homes. Those of {date}, its last date, go on.",
+        date=levels.index[-1],
     )
+    table.notes.append("\n  " + note)
     return periods, values

@@ -7,11 +7,14 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from abm.errors import InputError
 from abm.scenario.districts import MAX_OUTLINE_CORNERS, outline_as_text
 from abm.tables.census_columns import rounded
+from abm.tables.groups import broader_answers
 from abm.tables.joins import MOST_NAMED
-from abm.tables.questions import listed
+from abm.tables.questions import answer, listed, shortened
 from abm.tables.table import Doubt, Table
+from abm.translation import msg
 
 METERS = "meters"
 """As a projection: the coordinates are meters on the ground, of no known place."""
@@ -32,7 +35,12 @@ def outlines_of(
     shapes = _in_km(table, shapes, stated, given)
     if (invalid := ~shapely.is_valid(shapes)).any():
         mended = listed(dict.fromkeys(names[own] for own in district[invalid]))
-        table.notes.append(f"Outlines that cross themselves or are otherwise invalid were mended: {mended}.")
+        table.notes.append(
+            msg(
+                "Outlines that cross themselves or are otherwise invalid were mended: {districts}.",
+                districts=mended,
+            )
+        )
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     order = np.argsort(district, kind="stable")
     groups = np.split(shapes[order], np.cumsum(np.bincount(district))[:-1])
@@ -40,8 +48,11 @@ def outlines_of(
     areas = shapely.area(merged)
     if (tiny := areas < 1e-5).any():
         raise table.error(
-            f"the outline of {names[tiny.argmax()][:40]} encloses under 10 m². Mend it, or if all are so "
-            "small, name the projection, such as --crs EPSG:4326 for longitude and latitude."
+            msg(
+                "the outline of {district} encloses under 10 m². Mend it, or if all are so small, name the "
+                "projection, such as --crs EPSG:4326 for longitude and latitude.",
+                district=shortened(names[tiny.argmax()]),
+            )
         )
     _note_doubts(table, groups, merged, names)
     corner = shapely.total_bounds(merged)[:2]
@@ -60,18 +71,21 @@ def _in_km(table: Table, shapes: np.ndarray, stated: str | None, given: str | No
     """In a projection that keeps areas, around the city's own middle."""
     points = shapely.get_coordinates(shapes)
     if not (np.abs(points) < 1e9).all():
-        raise table.error("some of its coordinates are no numbers, or are off the earth. Export it again.")
+        raise table.error(
+            msg("some of its coordinates are no numbers, or are off the earth. Export it again.")
+        )
     in_degrees = bool((np.abs(points) <= (360, 90)).all())
     if given and given.lower() in (METERS, "metres"):
         km = points / 1000
     else:
         crs = _projection(table, given or stated, bool(given), in_degrees)
         if crs is None or (crs.is_geographic and not in_degrees):
-            raise table.error(
-                _question(
-                    points, "it names no projection" if crs is None else f"it is said to be in {crs.name}"
-                )
+            cause = (
+                msg("it names no projection")
+                if crs is None
+                else msg("it is said to be in {projection}", projection=crs.name)
             )
+            raise _which_projection(table, points, cause)
         try:
             east, north = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(
                 points[:, 0], points[:, 1], errcheck=True
@@ -87,13 +101,15 @@ def _in_km(table: Table, shapes: np.ndarray, stated: str | None, given: str | No
                 / 1000
             )
         except ProjError:
-            raise table.error(_question(points, f"its coordinates do not fit {crs.name}")) from None
-        table.notes.append(f"It is in {crs.name}, and lies around {_place(*middle)}.")
-    if (across := np.ptp(km, axis=0).max()) > _MOST_KM_ACROSS:
-        raise table.error(
-            f"its districts lie {across:,.0f} km apart, which is no city. Choose one city's with --where "
-            "COLUMN=VALUE, or name the right projection with --crs."
+            cause = msg("its coordinates do not fit {projection}", projection=crs.name)
+            raise _which_projection(table, points, cause) from None
+        table.notes.append(
+            msg("It is in {projection}, and lies around {place}.", projection=crs.name, place=_place(*middle))
         )
+    if (across := np.ptp(km, axis=0).max()) > _MOST_KM_ACROSS:
+        problem = msg("its districts lie {km:,.0f} km apart, which is no city.", km=across)
+        mend = msg("Choose one city's with --where COLUMN=VALUE, or name the right projection with --crs.")
+        raise table.question(problem, msg("Which rows are your city's?"), broader_answers(table), mend)
     return np.asarray(shapely.set_coordinates(shapes.copy(), km))
 
 
@@ -106,31 +122,55 @@ def _projection(table: Table, name: str | None, given: bool, in_degrees: bool) -
         return crs
     if given:
         raise table.error(
-            f"--crs {str(name)[:40]} is no known projection. Give a code like EPSG:32719, or {METERS}."
+            msg(
+                "--crs {code} is no known projection. Give a code like EPSG:32719, or {meters}.",
+                code=str(name)[:40],
+                meters=METERS,
+            )
         )
     return CRS("EPSG:4326") if in_degrees else None
 
 
-def _question(points: np.ndarray, cause: str) -> str:
+def _which_projection(table: Table, points: np.ndarray, cause: str) -> InputError:
+    """Coordinates alone do not tell one national grid from another, but meters will do for any of them."""
     x, y = points.mean(axis=0)
-    web = ""
+    problem = msg(
+        "{cause}, and its coordinates, such as {x:.0f} and {y:.0f}, are no degrees of longitude and "
+        "latitude.",
+        cause=cause,
+        x=x,
+        y=y,
+    )
+    ways = [answer(msg("Meters on the ground, as in UTM or a national grid"), "--crs", METERS)]
+    mend = msg(
+        "For UTM or a national grid, --crs meters takes them as meters on the ground. Any other EPSG code "
+        "can be given too."
+    )
     if max(abs(x), abs(y)) < 2e7:
         place = _place(*Transformer.from_crs(_WEB_MERCATOR, "EPSG:4326", always_xy=True).transform(x, y))
-        web = f" If the city lies around {place}, it is Web Mercator: --crs {_WEB_MERCATOR}."
-    return (
-        f"{cause}, and its coordinates, such as {x:.0f} and {y:.0f}, are no degrees of longitude and "
-        f"latitude.{web} For UTM or a national grid, --crs {METERS} takes them as meters on the ground. Any "
-        "other EPSG code can be given too."
-    )
+        ways.append(
+            answer(msg("Web Mercator, if the city lies around {place}", place=place), "--crs", _WEB_MERCATOR)
+        )
+        web = msg(
+            "If the city lies around {place}, it is Web Mercator: --crs {code}.",
+            place=place,
+            code=_WEB_MERCATOR,
+        )
+        mend = web + " " + mend
+    return table.question(problem, msg("What are its coordinates?"), ways, mend)
 
 
 def _place(east: float, north: float) -> str:
-    return f"{abs(north):.1f}° {'NS'[int(north < 0)]}, {abs(east):.1f}° {'EW'[int(east < 0)]}"
+    latitude = msg("{degrees:.1f}° S") if north < 0 else msg("{degrees:.1f}° N")
+    longitude = msg("{degrees:.1f}° W") if east < 0 else msg("{degrees:.1f}° E")
+    return msg(latitude, degrees=abs(north)) + ", " + msg(longitude, degrees=abs(east))
 
 
 def _note_doubts(table: Table, groups: list[np.ndarray], merged: np.ndarray, names: list[str]) -> None:
     if several := [name for name, own in zip(names, groups, strict=True) if len(own) > 1]:
-        table.notes.append(f"Several shapes are merged into one district for {listed(several)}.")
+        table.notes.append(
+            msg("Several shapes are merged into one district for {districts}.", districts=listed(several))
+        )
     apart = [
         name
         for name, own in zip(names, groups, strict=True)
@@ -138,15 +178,20 @@ def _note_doubts(table: Table, groups: list[np.ndarray], merged: np.ndarray, nam
         and shapely.distance(own[0], own).max() > _FAR_APART_KM + 3 * shapely.area(own).sum() ** 0.5
     ]
     if apart:
-        table.notes.append(
-            Doubt(
-                f"The shapes of {listed(apart, MOST_NAMED)} lie far apart, and may be different places of "
-                "one name. Choose your city's with --where COLUMN=VALUE."
-            )
+        fact = msg(
+            "The shapes of {districts} lie far apart, and may be different places of one name.",
+            districts=listed(apart, MOST_NAMED),
         )
+        mend = msg("Choose your city's with --where COLUMN=VALUE.")
+        table.notes.append(Doubt.of(fact, msg("Which rows are your city's?"), broader_answers(table), mend))
     if (twice := 1 - shapely.union_all(merged).area / shapely.area(merged).sum()) > _OVERLAP:
         table.notes.append(
-            Doubt(f"{twice:.0%} of the outlines' area overlaps. Is one of them the whole city, or a region?")
+            Doubt(
+                msg(
+                    "{share:.0%} of the outlines' area overlaps. Is one of them the whole city, or a region?",
+                    share=twice,
+                )
+            )
         )
 
 

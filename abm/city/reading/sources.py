@@ -14,6 +14,7 @@ from abm.tables.reading import read_table
 from abm.tables.selection import Condition, Where, conditions_of, narrowed
 from abm.tables.table import Table
 from abm.tables.tallies import EACH_ROW
+from abm.translation import msg
 
 ROLES = {
     "ages": (*ages.ROLES, "key"),
@@ -62,7 +63,7 @@ def open_sources(
     ]
     kinds = [kind for kind, _ in given]
     if (layer or crs) and "map" not in kinds:
-        raise InputError("--layer and --crs are for a map. Give --map, or leave them out.")
+        raise InputError(msg("--layer and --crs are for a map. Give --map, or leave them out."))
     roles = roles_of(columns, dict.fromkeys(role for kind in kinds for role in ROLES[kind]))
     where = where if isinstance(where, str) or not isinstance(where, Iterable) else list(where)
     absent: list[dict[Condition, InputError]] = [{} for _ in given]
@@ -82,7 +83,7 @@ def open_sources(
             named = (
                 condition.header if condition.header and not table.has(condition.header) else condition.value
             )
-            table.notes.append(f"It has no {named!r}, so that choice does not act on it.")
+            table.notes.append(msg("It has no {name!r}, so that choice does not act on it.", name=named))
     sources = [
         Source(table, _of_table(roles, kind, table, kinds), kind == "map")
         for kind, table in zip(kinds, tables, strict=True)
