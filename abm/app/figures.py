@@ -23,6 +23,8 @@ _CURVES = (
     "ward_beds",
     "intensive_care_beds",
 )
+_COMPARED = ("infected", "new_infections", "dead", "ward", "intensive_care", "rt")
+Curves = dict[str, list[float | None]]
 
 
 def figures_view(session: Session) -> dict[str, Any]:
@@ -32,7 +34,7 @@ def figures_view(session: Session) -> dict[str, Any]:
     return {
         "done": model.day,
         "days": model.settings.days,
-        "date": model.settings.date_of(max(model.day - 1, 0)).isoformat(),
+        "start": model.settings.start.isoformat(),
         "run": _of_run(model),
         "shadow": _of_run(shadow) if shadow else None,
         "first_change": first_change,
@@ -40,9 +42,22 @@ def figures_view(session: Session) -> dict[str, Any]:
     }
 
 
+def compared_curves(model: CityModel) -> Curves:
+    """Those of a run that others are set against."""
+    curves = _curves(daily_columns(model.simulation))
+    return {name: curves[name] for name in _COMPARED}
+
+
 def listed(column: Array) -> list[float | None]:
     """For JSON, which has no NaN."""
     return list(np.where(np.isnan(column), None, column).tolist())  # type: ignore[call-overload]
+
+
+def _curves(daily: dict[str, Array]) -> Curves:
+    curves = {name: daily[name] for name in _CURVES}
+    curves["infected"] = np.sum([daily[state] for state in INFECTED], axis=0)
+    curves["ward"] = daily["hospitalized"] - daily["intensive_care"]
+    return {name: listed(column) for name, column in curves.items()}
 
 
 def _of_run(model: CityModel) -> dict[str, Any]:
@@ -52,11 +67,8 @@ def _of_run(model: CityModel) -> dict[str, Any]:
     if not model.day:
         return {"now": now | {"infections": infected}, "curves": {}, "where": {}}
     daily = daily_columns(model.simulation)
-    curves = {name: daily[name] for name in _CURVES}
-    curves["infected"] = np.sum([daily[state] for state in INFECTED], axis=0)
-    curves["ward"] = daily["hospitalized"] - daily["intensive_care"]
     return {
         "now": outcomes_of_run(daily, model.settings) | now | {"rt": listed(daily["rt"])[-1]},
-        "curves": {name: listed(column) for name, column in curves.items()},
+        "curves": _curves(daily),
         "where": infections_by_kind(daily, style.KIND_LABELS),
     }

@@ -1,6 +1,5 @@
 """The slow work, which runs beside the dashboard on a copy of what it needs: the fit and the ranking."""
 
-import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from abm.app.figures import listed
-from abm.app.translations import Translations, with_separators
 from abm.comparison.fitting import fit
 from abm.experiments.policies import compare_rules, ideal_rules, with_rules
 from abm.experiments.result import Experiment
@@ -17,11 +15,13 @@ from abm.experiments.statistics import changes_of
 from abm.experiments.stored_results import stored_cases
 from abm.reports.numbers import of_cost, of_effect, of_mean
 from abm.reports.rule_sections import CREDITED, verdict
+from abm.reports.style import RULE_LABELS
 from abm.results.results import Results
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import days_due, stages
 from abm.simulation.responses import obeyed
+from abm.translation import Message, tr
 
 LEAST_DAYS_TO_FIT = 14
 _MOST_SECONDS_TO_FIT = 20
@@ -96,14 +96,17 @@ def rank_rules(scenario: Scenario, report: Callable[..., None]) -> tuple[Scenari
     return with_rules(scenario, dict.fromkeys(RULE_NAMES, True)), experiment
 
 
-def ranking_view(job: Job | None, texts: Translations) -> dict[str, Any] | None:
-    """Its progress, or its table."""
+def ranking_view(job: Job | None) -> dict[str, Any] | None:
+    """Its progress, or its table, in the reader's language."""
     if job is None or job.error:
         return None
-    say = texts["ranking"]
     if job.result is None:
         done, total = job.progress or (0, 0)
-        return {"done": done, "total": total, "text": say["progress"].format(done=done, total=total or "…")}
+        return {
+            "done": done,
+            "total": total,
+            "text": tr("{done} of {total} runs", done=done, total=total or "…"),
+        }
     scenario, experiment = job.result
     table, cases = experiment.combinations.sort_values("rank"), stored_cases(experiment)
     changes, ideal = changes_of(cases), ideal_rules(scenario)
@@ -111,45 +114,52 @@ def ranking_view(job: Job | None, texts: Translations) -> dict[str, Any] | None:
         {
             "rules": [bool(row[name]) for name in RULE_NAMES],
             "cells": [
-                *(_in(texts, of_effect(changes[at][name].negated, name)) for name in CREDITED[:2]),
-                *(_in(texts, of_cost(changes[at][name])) for name in CREDITED[2:]),
+                *(_shown(of_effect(changes[at][name].negated, name)) for name in CREDITED[:2]),
+                *(_shown(of_cost(changes[at][name])) for name in CREDITED[2:]),
             ],
             "best": bool(row["best_buy"]),
-            "verdict": _in(texts, verdict(row)),
+            "verdict": _shown(verdict(row)),
             "unfinished": bool(row["still_running"]),
         }
         for at, row in table.iterrows()
     ]
-    deaths = _in(texts, of_mean(cases[0].estimates["expected_deaths"], "expected_deaths"))
-    translated = (*ideal, *(own for own in experiment.warnings if "still_running" in own))
+    lead = tr(
+        "Expected deaths with no rule: {deaths}. Each row is set against that, over the whole run, on the "
+        "same {replicates} replicates. The leader is the cheapest that averts 90 % of the most that any "
+        "does.",
+        deaths=of_mean(cases[0].estimates["expected_deaths"], "expected_deaths"),
+        replicates=len(cases[0]),
+    )
+    tie = tr("The lead is a tie: these replicates cannot settle it. The command abm rules runs more.")
+    said_by_the_dialog = (*ideal, *(own for own in experiment.warnings if "still_running" in own))
     return {
-        "lead": say["lead"].format(deaths=deaths, replicates=len(cases[0])) + say["tie"] * any(table["tied"]),
-        "terms": [_terms(scenario, name, texts) for name in RULE_NAMES],
+        "lead": f"{lead} {tie}" if any(table["tied"]) else lead,
+        "terms": [{"name": tr(RULE_LABELS[name]), "terms": _terms(scenario, name)} for name in RULE_NAMES],
         "rows": rows,
         "ideal": bool(ideal),
         "uneven": len({tuple(days_due(scenario)[f"rules.{name}"]) for name in RULE_NAMES}) > 1,
-        "warnings": [
-            texts["caution"].format(text=own) for own in experiment.warnings if own not in translated
-        ],
+        "warnings": [_shown(own) for own in experiment.warnings if own not in said_by_the_dialog],
     }
 
 
-def _in(texts: Translations, text: str) -> str:
-    """A cell of the report's table, with the language's separators and words."""
-    phrases = texts["phrases"]
-    text = re.sub(r"\d[\d,.]*\d", lambda number: with_separators(number[0], texts), text)
-    return re.sub(rf"\b({'|'.join(phrases)})\b", lambda phrase: phrases[phrase[0]], text)
+def _shown(text: str) -> str:
+    """A message is translated, and plain text stays as it is."""
+    return tr(Message(text))
 
 
-def _terms(scenario: Scenario, name: str, texts: Translations) -> dict[str, str]:
-    say, key = texts["ranking"], f"rules.{name}"
+def _terms(scenario: Scenario, name: str) -> str:
+    key = f"rules.{name}"
     rule, due = scenario.value(key), days_due(scenario)[key]
     first = min(due, default=None)
     if first is None:
-        return {"name": texts["rules"][name], "terms": say["never"]}
+        return tr("has no day within the run")
     *_, current = (own for day, own in stages(scenario) if day <= first)
-    share = obeyed(due[first].compliance, current, 0)
-    terms = say["terms"].format(first=first, last=max(due), share=round(100 * share))
+    terms = {
+        "first": first,
+        "last": max(due),
+        "share": round(100 * obeyed(due[first].compliance, current, 0)),
+    }
     varies = rule.trigger.signal or len(set(due.values())) > 1 or len(due) <= max(due) - first
-    varies = varies or current.behavior.fatigue or current.economy.enabled
-    return {"name": texts["rules"][name], "terms": terms + say["varies"] * bool(varies)}
+    if varies or current.behavior.fatigue or current.economy.enabled:
+        return tr("holds from day {first} to day {last}, obeyed by {share} % at first; this varies", **terms)
+    return tr("holds from day {first} to day {last}, obeyed by {share} %", **terms)

@@ -5,22 +5,28 @@ import os
 import site
 import socket
 import sys
+import threading
+import time
 import warnings
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from abm.app import no_rule
 from abm.app.scene import Scene
 from abm.app.session import Session, require_watchable
-from abm.app.translations import translations_for
+from abm.arguments import known_language
 from abm.errors import InputError
 from abm.scenario.files import ScenarioSource, as_scenario
 from abm.scenario.settings import Scenario
+from abm.translation import msg
 
 USUAL_PORT = 8765
+_MOST_SECONDS_AHEAD = 10
+_INSTALL = 'pip install "city-abm[app]"'  # untranslated: a command
 LOCAL_NAMES = ("127.0.0.1", "localhost", "::1")
 # Solara reads these as it is imported. Its defaults send telemetry, and fetch scripts from the internet.
 _SETTINGS = {
@@ -36,7 +42,7 @@ _SETTINGS = {
 
 def _require_extra() -> None:
     if not all(map(find_spec, ("solara", "anywidget"))):
-        raise InputError('The dashboard needs Solara. Install it: pip install "city-abm[app]"')
+        raise InputError(msg("The dashboard needs Solara. Install it: {command}", command=_INSTALL))
 
 
 def dashboard(scenario: ScenarioSource = "town", language: str = "en") -> Any:
@@ -44,15 +50,15 @@ def dashboard(scenario: ScenarioSource = "town", language: str = "en") -> Any:
 
     Args:
         scenario: Anything that `load_scenario` takes.
-        language: "en" or "es".
+        language: "en", "es" or "pt". The page can change it.
     """
     _require_extra()
     settings = as_scenario(scenario)
     require_watchable(settings)
-    translations_for(language)
-    from abm.app.page import Dashboard
+    known_language(language)
+    from abm.app.page import Dashboard, for_a_notebook
 
-    return Dashboard(settings, language)
+    return for_a_notebook(Dashboard(settings, language))
 
 
 def serve(
@@ -65,7 +71,7 @@ def serve(
 ) -> None:
     """Serve until Ctrl-C. `ready` is called with the address once the first city can be shown."""
     _require_extra()
-    translations_for(language)
+    known_language(language)
     with _listen(host, port) as listener:
         _try_out(scenario)
         # A closing tab does not always say so. Over a network, one that is silent may well come back.
@@ -79,6 +85,7 @@ def serve(
         from abm.app import served
 
         served.arguments.update(scenario=scenario, language=language, out=out)
+        threading.Thread(target=served.tabs.keep_freeing, name="abm-tabs", daemon=True).start()
         app.router.routes.insert(0, Mount("/cdn", StaticFiles(directory=_scripts())))
         guarded = _for_own_pages(app, local=host in LOCAL_NAMES)
         # Compressing a day's whereabouts takes longer than sending them.
@@ -91,11 +98,20 @@ def serve(
 
 
 def _try_out(scenario: Scenario) -> None:
-    """Refuse what cannot be built, and compile before anyone waits at a page."""
+    """Refuse what cannot be built, and do before anyone waits at a page what every page will need."""
     with closing(Session(scenario)) as trial:
+        untouched = trial.scenario
         trial.change({"rules.closed_places.enabled": True, "rules.closed_places.capacity": 0.5})
         trial.step()
         Scene(trial.model.city).day(trial.model)
+        until = time.monotonic() + _MOST_SECONDS_AHEAD
+
+        def give_up_if_slow(*_: object) -> None:
+            if time.monotonic() > until:
+                raise TimeoutError
+
+        with suppress(TimeoutError):  # The page then simulates it beside its own run.
+            no_rule.simulate(no_rule.without_rules(untouched), give_up_if_slow)
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
@@ -106,8 +122,13 @@ def _listen(host: str, port: int | None) -> socket.socket:
         if port is None and error.errno == errno.EADDRINUSE:
             return _listen(host, 0)
         raise InputError(
-            f"The dashboard cannot listen on {host}, port {port or USUAL_PORT}: {error.strerror}. "
-            "Choose another --port or --host."
+            msg(
+                "The dashboard cannot listen on {host}, port {port}: {reason}. "
+                "Choose another --port or --host.",
+                host=host,
+                port=port or USUAL_PORT,
+                reason=error.strerror,
+            )
         ) from None
 
 
@@ -115,7 +136,7 @@ def _scripts() -> Path:
     for prefix in (sys.prefix, site.getuserbase()):
         if (folder := Path(prefix, "share", "solara", "cdn")).is_dir():
             return folder
-    raise InputError('Solara\'s scripts are missing. Install them: pip install "city-abm[app]"')
+    raise InputError(msg("Solara's scripts are missing. Install them: {command}", command=_INSTALL))
 
 
 def _for_own_pages(app: Any, local: bool) -> Any:
@@ -130,7 +151,8 @@ def _for_own_pages(app: Any, local: bool) -> Any:
             if (local and urlsplit(f"//{host}").hostname not in LOCAL_NAMES) or (
                 origin and urlsplit(origin).netloc != host
             ):
-                await PlainTextResponse("Open the address that abm app printed.", 403)(scope, receive, send)
+                refusal = "Open the address that abm app printed."  # untranslated: no visitor is known yet
+                await PlainTextResponse(refusal, 403)(scope, receive, send)
                 return
         await app(scope, receive, send)
 

@@ -12,9 +12,12 @@ from abm.kernels.columns import Array
 from abm.reports import style
 
 WEB = Path(__file__).parent / "web"
-_SCRIPTS = ("elements", "places", "districts", "people", "map", "plot", "figures", "widget")
+_SCRIPTS = ("elements", "places", "districts", "people", "card", "map", "plot", "figures", "widget")
 """A widget is one module, so these are joined in this order."""
+_DOT_COLORS = {"susceptible": "#8cc8ee", "infected": "#b32d00", "recovered": "#2fae8a"}
+"""The curves' hues, but light, dark and in between. In a dot, hue alone is too little for the color-blind."""
 _COLORS = {
+    "dots": _DOT_COLORS,
     "states": style.STATE_COLORS,
     "kinds": style.KIND_COLORS,
     "heat": style.HEAT,
@@ -33,6 +36,8 @@ class MapWidget(anywidget.AnyWidget):
     colors = traitlets.Dict(_COLORS).tag(sync=True)
     texts = traitlets.Dict().tag(sync=True)
     fit = traitlets.Any(None).tag(sync=True)
+    no_rule = traitlets.Any(None).tag(sync=True)
+    previous = traitlets.Any(None).tag(sync=True)
 
     def __init__(self, act: Callable[[Mapping[str, Any]], None], **traits: Any) -> None:
         super().__init__(**traits)

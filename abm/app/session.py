@@ -1,9 +1,10 @@
 """One visitor's run: its model, the changes made by hand, and the same city without them."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 from abm.errors import InputError
 from abm.model import CityModel, discard
@@ -16,6 +17,7 @@ from abm.scenario.presets import PRESETS
 from abm.scenario.rules import Dated
 from abm.scenario.settings import SETTINGS, Scenario
 from abm.scenario.timeline import changed, changes_by_day, changes_without, stages
+from abm.translation import msg
 
 MOST_PEOPLE = 2_000_000
 """Each tab holds the city, and up to three epidemics in it."""
@@ -29,13 +31,18 @@ def acts_at_once(key: str) -> bool:
 def require_watchable(scenario: Scenario) -> None:
     """Refuse a city that is too large for the dashboard."""
     for key, count in (
-        ("population", scenario.city.simulated),
-        ("closed_places", scenario.city.sample().n_closed_places),
+        ("city.population", scenario.city.simulated),
+        ("city.closed_places", scenario.city.sample().n_closed_places),
     ):
         if count > MOST_PEOPLE:
             raise InputError(
-                f"city.{key} is {count:,}, but the dashboard shows at most {MOST_PEOPLE:,}. Lower it, "
-                "raise city.scale, or use abm run."
+                msg(
+                    "{key} is {count:,}, but the dashboard shows at most {most:,}. Lower it, "
+                    "raise city.scale, or use abm run.",
+                    key=key,
+                    count=count,
+                    most=MOST_PEOPLE,
+                )
             )
 
 
@@ -44,6 +51,7 @@ class Session:
 
     Attributes:
         draft: What `set_up` will build: the scenario with every control's value from day 0.
+        start: The settings with which the run on the screen began.
         model: The run on the screen.
         shadow: The same run without the changes made by hand, once there are any.
     """
@@ -73,12 +81,13 @@ class Session:
         before = self.coming
         if not any(map(self.waits, values)):
             if self.model.day == 0:
-                self._begin(_from_the_start(self._start, values))
+                self._begin(_from_the_start(self.start, values))
             elif "days" in values:
                 self._lengthen(values)
             else:
                 self._change_mid_run(values)
         self.draft = draft
+        self._own_days = dict(self._own_days)  # A copy of the session may share it.
         for owner in {key.rpartition(".")[0] for key in values if key.endswith(("enabled", "_day"))}:
             self._own_days.pop(owner, None)
             if len(values) > 1 and values.get(f"{owner}.enabled") and before.value(owner).enabled:
@@ -95,8 +104,14 @@ class Session:
 
     def next_overridden(self, key: str) -> int | None:
         """The next day on which the scenario itself changes a setting."""
-        by_day = changes_by_day(self._start)
+        by_day = changes_by_day(self.start)
         return min((day for day in by_day if day > self.model.day and key in by_day[day]), default=None)
+
+    def copy(self) -> Self:
+        """One that has come as far, and goes on by itself."""
+        twin = copy.copy(self)
+        twin.model, twin.shadow = self.model.fork(), self.shadow and self.shadow.fork()
+        return twin
 
     def close(self) -> None:
         """Free the run."""
@@ -115,6 +130,11 @@ class Session:
         return min(self._edits, default=None)
 
     @property
+    def edited(self) -> dict[str, int]:
+        """The settings that were changed by hand during the run, each with the first day on which it was."""
+        return {key: day for day in sorted(self._edits, reverse=True) for key in self._edits[day]}
+
+    @property
     def coming(self) -> Scenario:
         """The settings of the coming day."""
         model = self.model
@@ -123,12 +143,12 @@ class Session:
 
     def waits(self, key: str) -> bool:
         """Whether a control is of the next city. So are the disease's, once another has been chosen."""
-        other = self.draft.disease.preset != self._start.disease.preset
+        other = self.draft.disease.preset != self.start.disease.preset
         return not acts_at_once(key) or (other and key.startswith("disease."))
 
     def awaits_set_up(self, key: str) -> bool:
         """Whether a control's value is not yet that of the city on the screen."""
-        return self.waits(key) and self.draft.value(key) != self._start.value(key)
+        return self.waits(key) and self.draft.value(key) != self.start.value(key)
 
     @property
     def scenario(self) -> Scenario:
@@ -137,8 +157,10 @@ class Session:
 
     def results(self) -> Results:
         """Those of the days so far."""
-        results, day, days = self.model.results(), self.model.day, self._start.days
-        stopped = [f"The run was saved after {day:,} of its {days:,} days."] * (day < days)
+        results, day, days = self.model.results(), self.model.day, self.start.days
+        stopped = [msg("The run was saved after {day:,} of its {days:,} days.", day=day, days=days)] * (
+            day < days
+        )
         return replace(results, scenario=self.scenario, remarks=(*results.remarks, *stopped))
 
     def _begin(self, scenario: Scenario) -> Scenario:
@@ -147,7 +169,7 @@ class Session:
         model = CityModel(start)
         self.close()
         self.model, self.shadow = model, None
-        self._start = start
+        self.start = start
         self._edits: dict[int, dict[str, Any]] = {}
         return start
 
@@ -155,7 +177,7 @@ class Session:
         for model in (self.model, self.shadow):
             if model:
                 model.change(values)
-        self._start = read_scenario(self._start, values)
+        self.start = read_scenario(self.start, values)
 
     def _change_mid_run(self, values: Mapping[str, Any]) -> None:
         day = self.model.day
@@ -178,9 +200,9 @@ class Session:
             discard(shadow)
 
     def _with_edits(self, edits: Mapping[int, Mapping[str, Any]]) -> Scenario:
-        given = plain(self._start)
+        given = plain(self.start)
         by_hand = [{"day": day, "set": edit} for day, edit in edits.items()]
-        edited = read_scenario(given | {"changes": [*changes_without(self._start, edits), *by_hand]})
+        edited = read_scenario(given | {"changes": [*changes_without(self.start, edits), *by_hand]})
         # An edit that only takes back the scenario's own change of its day leaves nothing to list.
         solved = ["disease.transmissibility"] * (edited.disease.r0 is not None)
         same = {

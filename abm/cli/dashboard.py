@@ -9,9 +9,11 @@ from typing import Annotated
 
 import typer
 
+from abm.arguments import known_language
 from abm.cli.options import ScenarioOptions, Source, option
 from abm.cli.terminal import complain, say
 from abm.errors import ScenarioWarning
+from abm.translation import msg
 
 
 def app(
@@ -21,7 +23,7 @@ def app(
     host: Annotated[
         str, option("ADDRESS", "0.0.0.0 lets in anyone on your network, such as a tablet.")
     ] = "127.0.0.1",
-    language: Annotated[str, option("CODE", "en or es. The page can change it.")] = "en",
+    language: Annotated[str, option("CODE", "en, es or pt. The page can change it.")] = "en",
     browser: Annotated[bool, typer.Option(help="Whether to open the page.")] = True,
     out: Annotated[Path | None, option("DIR", "Also keep downloaded results in this folder.")] = None,
 ) -> None:
@@ -32,13 +34,15 @@ def app(
       abm app lockdown --language es
     """
     settings = changes.read(scenario)
-    say("Building the city. The first time, this compiles for about half a minute.", "dim")
+    building = msg("Building the city. The first time, this compiles for about half a minute.")
+    say(building.in_language(known_language(language)), "dim")
     from abm.app.launch import LOCAL_NAMES, serve
 
     def announce(address: str) -> None:
-        say(f"The dashboard is at {address} (Ctrl-C ends it).")
+        say(msg("The dashboard is at {address} (Ctrl-C ends it).", address=address).in_language(language))
         if host not in LOCAL_NAMES:
-            complain("Warning", "anyone who can reach this machine can use it. There is no password.")
+            exposed = msg("anyone who can reach this machine can use it. There is no password.")
+            complain("Warning", exposed.in_language(language))
         if browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 

@@ -40,19 +40,20 @@ function heatKey(colors, texts) {
 function drawDistricts(context, city, shares, view, texts) {
   const ramp = view.colors.heat.map(channels), taken = [];
   fillDistricts(context, city, view, (district) => heatColor(shares[district], ramp), OUTLINE);
-  Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(context, { font: `600 ${11 * view.type}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle" });
   Object.assign(context, { fillStyle: "black", strokeStyle: "#ffffffd9", lineWidth: 2.5, lineJoin: "round" });
   if ((city.side_km * view.scale) / Math.sqrt(shares.length) < 30) return;
   for (const district of city.largest_first) {
     const [x, y] = view.toScreen(...city.centers[district]);
     if (x < 0 || y < 0 || x > view.width || y > view.height) continue;
     const lines = [...(city.names[district] ? [city.names[district].slice(0, 24)] : []), percent(shares[district], texts)];
-    const wide = Math.max(city.names[district] ? context.measureText(lines[0]).width : 0, 34) / 2 + 1, high = 6 * lines.length;
+    const wide = Math.max(city.names[district] ? context.measureText(lines[0]).width : 0, 34 * view.type) / 2 + 1;
+    const high = 6 * view.type * lines.length;
     if (taken.some((own) => Math.abs(own.x - x) < own.wide + wide && Math.abs(own.y - y) < own.high + high)) continue;
     taken.push({ x, y, wide, high });
     lines.forEach((line, at) => {
-      context.strokeText(line, x, y - high + 12 * at + 6);
-      context.fillText(line, x, y - high + 12 * at + 6);
+      context.strokeText(line, x, y - high + (12 * at + 6) * view.type);
+      context.fillText(line, x, y - high + (12 * at + 6) * view.type);
     });
   }
 }

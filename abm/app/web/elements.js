@@ -1,5 +1,9 @@
 // Making elements and writing numbers. Text only ever enters the page as text.
 
+const PERIODS = ["morning", "afternoon", "early_evening", "evening", "night"], NIGHT = 4;
+/** The size of the page's text, in pixels, before it is enlarged. */
+const USUAL_TYPE = 13;
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
@@ -27,6 +31,13 @@ function written(number, texts, decimals = 0) {
   return whole.replace(/\B(?=(\d{3})+$)/g, texts.thousands) + (part ? texts.decimal + part : "");
 }
 
+/** That of a day of the run, from the date of day 0. */
+function writtenDate(start, texts, day) {
+  const fields = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
+  const format = (writtenDate[texts.locale] ??= new Intl.DateTimeFormat(texts.locale, fields));
+  return format.format(Date.parse(start) + day * 86_400_000);
+}
+
 function percent(share, texts) {
   return `${written(100 * share, texts, share > 0 && share < 0.1 ? 1 : 0)} %`;
 }
@@ -52,6 +63,13 @@ function choice(names, onChoice) {
 /** Replacing a button's text while it is held down would swallow the click. */
 function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
+}
+
+/** Likewise, a node's children are made again only if what they are made `from` has changed. */
+function rebuild(node, from, make) {
+  const now = JSON.stringify(from);
+  if (node.madeFrom !== now) node.replaceChildren(...make());
+  node.madeFrom = now;
 }
 
 function channels(color) {

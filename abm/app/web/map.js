@@ -1,23 +1,21 @@
-// The map: its view, its pointer and keys, its legend, and the card of what was clicked on.
+// The map: its view, its pointer and keys, and its legend.
 
 const ARROWS = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] };
 
 class CityMap {
   constructor(colors, inspect) {
-    Object.assign(this, { colors, inspect, mode: "people", pointers: new Map(), width: 0, height: 0 });
+    Object.assign(this, { colors, inspect, mode: "people", picked: null, type: 1, pointers: new Map(), width: 0, height: 0 });
     this.ground = html("canvas");
     this.figures = html("canvas", { tabindex: 0, role: "application" });
     this.modes = choice(["people", "districts", "ever"], (mode) => this.setMode(mode));
     this.zoomers = [["zoom_in", "+", 1.6], ["zoom_out", "−", 1 / 1.6], ["whole", "⤢", 0]].map(([name, sign, factor]) =>
       html("button", { type: "button", name, onclick: () => this.zoomBy(factor) }, sign));
     this.ruler = html("div", { class: "abm-ruler" });
-    this.closer = html("button", { type: "button", onclick: () => inspect({}) }, "×");
-    this.told = html("div");
-    this.card = html("div", { class: "abm-card", hidden: "" }, this.closer, this.told);
+    this.card = new Card(inspect);
     this.legend = html("div", { class: "abm-legend" });
     this.caption = html("p", { class: "abm-note" });
     const tools = html("div", { class: "abm-tools" }, this.zoomers);
-    this.frame = html("div", { class: "abm-map" }, this.ground, this.figures, this.modes.node, tools, this.ruler, this.card);
+    this.frame = html("div", { class: "abm-map" }, this.ground, this.figures, this.modes.node, tools, this.ruler, this.card.node);
     this.nodes = [this.frame, this.legend, this.caption];
     this.listen(this.figures);
   }
@@ -25,9 +23,11 @@ class CityMap {
   setCity(city) {
     const alike = city.side_km === this.city?.side_km;
     this.city = Object.assign(city, { drawn: drawnWidths(city), shapes: districtShapes(city) });
+    city.present = city.kinds.filter((_, code) => city.kind.includes(code));
     nudgeApart(city);
     this.crowd = this.day = null;
     this.pointed = -1;
+    this.pickOut(null);
     if (!alike) this.zoomBy(0);
   }
 
@@ -42,6 +42,15 @@ class CityMap {
     this.mode = mode;
     this.stale = this.groundStale = true;
     this.label(this.texts);
+  }
+
+  /** Show one state of people, or one kind of place, and fade the rest. */
+  pickOut(name) {
+    this.picked = name;
+    this.picksPlaces = this.city.kinds.includes(name);
+    this.figures.classList.toggle("abm-faded", this.picksPlaces);
+    for (const button of this.legend.querySelectorAll("button")) button.ariaPressed = button.name === name;
+    this.stale = this.groundStale = true;
   }
 
   /** Send everyone to their places of a period, in so many milliseconds. */
@@ -150,30 +159,33 @@ class CityMap {
 
   setCard(card, period) {
     this.followed = card;
-    this.card.hidden = !card;
     this.stale = true;
-    if (!card) return;
-    const rows = card.periods.map((text, at) => html("tr", { class: at === period ? "abm-now" : null },
-      html("th", {}, this.texts.names[this.city.periods[at]]), html("td", {}, text)));
-    this.told.replaceChildren(html("h3", {}, card.title), html("p", {}, card.facts.join(" · ")), html("table", {}, rows));
+    this.card.show(card, period, this.texts);
+  }
+
+  /** Each entry is a button that picks its people or places out. */
+  keys() {
+    const { map: say, names } = this.texts;
+    const entry = (name, icon) => html("button", { type: "button", name, class: "abm-key", title: say.pick_out,
+      "aria-pressed": name === this.picked, onclick: () => this.pickOut(name === this.picked ? null : name) }, icon, names[name]);
+    return [
+      ...Object.entries(this.colors.dots).map(([state, color]) => entry(state, html("i", { class: "dot", style: `--key: ${color}` }))),
+      ...this.city.present.map((kind) => entry(kind, placeIcon(kind))),
+      html("span", { class: "abm-key" }, placeIcon("workplace", 0), say.shut),
+    ];
   }
 
   label(texts) {
     this.texts = texts;
-    const { map: say, names } = texts, { city, day } = this;
+    const { map: say } = texts, { city, day } = this;
     this.modes.show(this.mode, say, say.view);
     this.figures.setAttribute("aria-label", say.help);
-    this.closer.setAttribute("aria-label", texts.close);
     for (const button of this.zoomers) button.ariaLabel = button.title = say[button.name];
     if (!day) return;
-    const people = ["susceptible", "infected", "recovered"].map((own) => key("dot", names[own], this.colors.states[own]));
-    const places = [key("house", names.house), key("closed", say.closed), key("open", names.open),
-      ...["visit", "transit"].filter((own) => city.kind.includes(city.kinds.indexOf(own))).map((own) => key(own, names[own])),
-      key("shut", say.shut)];
     const name = city.names[this.pointed] || phrase(city.generated ? say.generated_district : say.district, { number: this.pointed });
-    const pointed = this.pointed >= 0 ? [html("b", {}, `${name}: ${percent(this.shares[this.pointed], texts)}`)] : [];
-    const heat = [this.mode === "ever" ? say.heat_ever : say.heat, heatKey(this.colors, texts), ...pointed];
-    this.legend.replaceChildren(...(this.mode === "people" ? [...people, ...places] : heat));
+    const pointed = this.pointed >= 0 && this.mode !== "people" ? `${name}: ${percent(this.shares[this.pointed], texts)}` : "";
+    const heat = () => [this.mode === "ever" ? say.heat_ever : say.heat, heatKey(this.colors, texts), html("b", {}, pointed)];
+    rebuild(this.legend, [this.mode, texts.locale, city.present, pointed], this.mode === "people" ? () => this.keys() : heat);
     const counts = Object.fromEntries(["population", "houses", "closed", "open", "every"].map((own) => [own, written(city[own], texts)]));
     const sampled = city.every > 1 && this.mode === "people";
     const caption = sampled ? say.sample : `${say.whole_city} ${this.mode === "people" ? say.click : ""}`;
@@ -183,10 +195,10 @@ class CityMap {
   }
 
   /** Draw what has changed. */
-  paint(now) {
+  paint(now, type) {
     const { clientWidth: width, clientHeight: height } = this.frame;
     if (!this.day || !width || !height) return;
-    if (width !== this.width || height !== this.height) this.resize(width, height);
+    if (width !== this.width || height !== this.height || type !== this.type) this.resize(width, height, type);
     if (this.groundStale) this.paintGround();
     if (this.trip) {
       const part = this.trip.duration ? Math.min(Math.max(now - this.trip.start, 0) / this.trip.duration, 1) : 1;
@@ -198,8 +210,8 @@ class CityMap {
     this.stale = this.groundStale = false;
   }
 
-  resize(width, height) {
-    Object.assign(this, { width, height, stale: true, groundStale: true });
+  resize(width, height, type) {
+    Object.assign(this, { width, height, type, stale: true, groundStale: true });
     for (const canvas of [this.ground, this.figures]) {
       canvas.width = Math.round(width * Math.min(devicePixelRatio, 2));
       canvas.height = Math.round(height * Math.min(devicePixelRatio, 2));
@@ -221,7 +233,7 @@ class CityMap {
   paintPeople() {
     const context = this.figures.getContext("2d");
     if (this.mode !== "people") return context.clearRect(0, 0, this.width, this.height);
-    this.crowd.draw(this.image, this.day.look, this.colors.states, this);
+    this.crowd.draw(this.image, this.day.look, this.colors, this);
     context.putImageData(this.image, 0, 0);
     if (!this.followed) return;
     const { what, at } = this.followed, among = what === "person" ? this.crowd : this.city;
@@ -229,6 +241,23 @@ class CityMap {
     context.strokeStyle = this.colors.ink;
     context.beginPath();
     context.arc(...this.toScreen(among.x[at], among.y[at]), 8 + (among.drawn?.[at] ?? 0) * this.scale * 0.7, 0, 2 * Math.PI);
+    context.stroke();
+    const lists = this.followed.chain.map(({ entries }) => entries.filter((entry) => entry.at !== null));
+    for (const { at: infector } of lists[0] ?? []) this.paintInfection(context, infector, at, this.colors.ink);
+    for (const { at: infected } of lists[1] ?? []) this.paintInfection(context, at, infected, this.colors.dots.infected);
+  }
+
+  /** An arrow from one person to another, where they are now. */
+  paintInfection(context, from, to, color) {
+    const [[x0, y0], [x1, y1]] = [from, to].map((at) => this.toScreen(this.crowd.x[at], this.crowd.y[at]));
+    const angle = Math.atan2(y1 - y0, x1 - x0), head = 9 * this.type;
+    if (!(Math.hypot(x1 - x0, y1 - y0) > head)) return;
+    Object.assign(context, { strokeStyle: color, lineWidth: 1.5 * this.type });
+    context.beginPath();
+    for (const [turn, length] of [[0, Math.hypot(x1 - x0, y1 - y0)], [0.4, head], [-0.4, head]]) {
+      context.moveTo(x1, y1);
+      context.lineTo(x1 - length * Math.cos(angle + turn), y1 - length * Math.sin(angle + turn));
+    }
     context.stroke();
   }
 }

@@ -1,10 +1,10 @@
 <template>
   <aside class="abm-panel" :aria-label="texts.controls" :data-revision="revision">
-    <p class="abm-note"><span class="abm-mark">↻</span> {{ texts.marks }}</p>
-    <details v-for="block in blocks" :key="block.name" :open="block.open">
+    <details v-for="block in blocks" :key="block.name" :open="block.open" :class="'abm-block-' + block.name">
       <summary><h2>{{ block.title }}</h2></summary>
+      <p v-if="block.name === 'demography'" class="abm-note"><span class="abm-mark">↻</span> {{ texts.marks }}</p>
       <div v-for="own in rows(block)" :key="own.key" :data-key="own.key"
-           :class="['abm-control', own.kind, { 'abm-term': own.isTerm, 'abm-pending': own.pending }]">
+           :class="['abm-control', own.kind, own.role, { 'abm-pending': own.pending }]">
         <span class="abm-name" :title="own.help">
           <label :for="id(own)" :id="id(own) + 'label'">{{ own.label }}</label>
           <span v-if="own.rebuilds" class="abm-mark" role="img" :aria-label="texts.rebuilds" :title="texts.rebuilds">↻</span>
@@ -21,15 +21,15 @@
                   @click="set(own, toggled(own, option.value))">{{ option.label }}</button>
         </div>
         <template v-else>
-          <input type="text" inputmode="decimal" :id="id(own)" :value="typed(own)" :placeholder="own.placeholder"
+          <input type="text" inputmode="decimal" :id="id(own)" :aria-label="own.fullLabel" :value="typed(own)" :placeholder="own.placeholder"
                  :aria-describedby="id(own) + 'unit'" @input="note(own, $event.target.value)" @change="send" @blur="send">
-          <input v-if="own.span" type="range" :aria-label="own.label" :min="own.span[0]" :max="own.span[1]" :step="own.span[2]"
+          <input v-if="own.span" type="range" :aria-label="own.fullLabel || own.label" :min="own.span[0]" :max="own.span[1]" :step="own.span[2]"
                  :value="slid(own)" @input="note(own, Number($event.target.value))" @change="keyIsDown || send()"
                  @keydown="keyIsDown = true" @keyup="send" @blur="send">
           <small v-if="own.span" :id="id(own) + 'unit'">{{ own.unit }}</small>
         </template>
-        <button v-if="own.status" type="button" class="abm-status" :aria-expanded="String(!!shown[own.key + ' terms'])"
-                @click="toggle(own.key + ' terms')">{{ own.status }}</button>
+        <button v-if="own.status" type="button" class="abm-status" :aria-expanded="String(!!shown[own.folds])"
+                @click="toggle(own.folds)">{{ own.status }}</button>
         <p v-if="shown[own.key]" class="abm-note">{{ own.help }}</p>
       </div>
     </details>
@@ -49,8 +49,17 @@ module.exports = {
   },
   methods: {
     rows(block) {
-      const terms = (own) => (this.shown[own.key + " terms"] ? own.terms.map((term) => ({ ...term, isTerm: true })) : []);
-      return block.controls.flatMap((own) => [own, ...terms(own)]);
+      return block.controls.flatMap((own) => (own.status ? this.withTerms(own) : [own]));
+    },
+    // A switch, its compliance if it has one, and a line of status that folds the other terms out.
+    withTerms({ status, ...own }) {
+      const isCompliance = (term) => term.key.endsWith(".compliance"), folds = `${own.key} terms`;
+      const compliance = own.terms.filter(isCompliance).map((term) => (
+        { ...term, role: "abm-compliance", fullLabel: `${term.label}: ${own.label}` }));
+      const always = [{ ...own, role: "abm-rule" }, ...compliance];
+      Object.assign(always[always.length - 1], { status, folds });
+      const folded = this.shown[folds] ? own.terms.filter((term) => !isCompliance(term)) : [];
+      return [...always, ...folded.map((term) => ({ ...term, role: "abm-term" }))];
     },
     id(own) {
       return `abm-${this._uid}-${own.key}`;

@@ -45,23 +45,22 @@ class Crowd {
     return found;
   }
 
-  draw(image, looks, states, view) {
+  /** All dots have one size, and their order has nothing to do with their state: no state looks commoner than it is. */
+  draw(image, looks, { states, dots }, view) {
     const pixels = new Uint32Array(image.data.buffer).fill(0), { width, height } = image;
     const sharpness = width / view.width, scale = view.scale * sharpness;
     const [left, bottom] = view.toScreen(0, 0).map((own) => own * sharpness);
     const gap = (this.city.side_km * view.scale) / Math.sqrt(this.count);
-    const usual = Math.min(Math.max(Math.sqrt(gap), 1.6), 9) * sharpness;
-    // The infected come last and larger, so that they show by more than color.
-    for (const state of ["susceptible", "recovered", "infected"]) {
-      const look = Object.keys(states).indexOf(state), [red, green, blue] = channels(states[state]);
-      const color = (255 << 24) | (blue << 16) | (green << 8) | red;
-      const size = Math.round(state === "infected" ? usual * 1.2 + sharpness * 0.8 : usual), dot = disc(size, width);
-      for (let at = 0; at < this.count; at++) {
-        if (looks[at] !== look) continue;
-        const x = Math.round(left + this.x[at] * scale - size / 2), y = Math.round(bottom - this.y[at] * scale - size / 2);
-        if (!(x >= 0 && y >= 0 && x + size <= width && y + size <= height)) continue;
-        for (let pixel = 0; pixel < dot.length; pixel++) pixels[y * width + x + dot[pixel]] = color;
-      }
+    const size = Math.round(Math.min(Math.max(Math.sqrt(gap * view.type), 1.6), 9 * view.type) * sharpness), dot = disc(size, width);
+    const palette = Object.keys(states).map((state) => {
+      const [red, green, blue] = channels(dots[state] ?? states[state]);
+      return view.picked in dots && view.picked !== state ? 0 : (255 << 24) | (blue << 16) | (green << 8) | red;
+    });
+    for (let at = 0; at < this.count; at++) {
+      const color = palette[looks[at]];
+      const x = Math.round(left + this.x[at] * scale - size / 2), y = Math.round(bottom - this.y[at] * scale - size / 2);
+      if (!(color && x >= 0 && y >= 0 && x + size <= width && y + size <= height)) continue;
+      for (let pixel = 0; pixel < dot.length; pixel++) pixels[y * width + x + dot[pixel]] = color;
     }
   }
 }

@@ -2,6 +2,8 @@
 
 const GROUND = "#f7f6f2", HOUSE = "#dcdfe3", PARK = "#d9eadb", OUTLINE = "#7b8794", SHUT = "#616e7c";
 const VISIT = "#5d3a9b", TRANSIT = "#1f2933", OWN_LAYERS = ["open", "house", "visit", "transit"];
+/** A closed place's outline and sign have its kind's color. The sign is on top, where no crowd hides it. */
+const CLOSED_COLORS = { workplace: OUTLINE, school: "#d99400", shop: "#0b5fa5", leisure: "#c2569b", hospital: "#1f2933" };
 
 /** Each place's width on the map, in km. Closed places are enlarged, so that their crowds can be seen. */
 function drawnWidths(city) {
@@ -47,16 +49,32 @@ function drawPlaces(context, city, admitted, view) {
       if ((OWN_LAYERS.includes(kind) ? kind : "closed") !== layer) continue;
       const [x, y] = view.toScreen(city.x[at], city.y[at]), width = city.drawn[at] * view.scale;
       if (x < -width || y < -width || x > view.width + width || y > view.height + width) continue;
-      if (layer === "house") {
-        const side = Math.max(width, 1);
-        context.fillStyle = HOUSE;
-        context.fillRect(x - side / 2, y - side / 2, side, side);
-      } else if (layer === "open") drawOpenPlace(context, x, y, width * 0.564, admitted[at]);
-      else if (layer === "visit") drawGathering(context, x, y, width);
-      else if (layer === "transit") drawStop(context, x, y, width, admitted[at]);
-      else drawClosedPlace(context, x, y, width, kind, admitted[at]);
+      const isPicked = kind === view.picked;
+      context.globalAlpha = isPicked || !view.picksPlaces ? 1 : 0.15;
+      drawPlace(context, x, y, isPicked && layer === "closed" ? Math.max(width, 6) : width, kind, admitted[at], isPicked);
     }
   }
+  context.globalAlpha = 1;
+}
+
+function drawPlace(context, x, y, width, kind, admitted, isPicked) {
+  if (kind === "house") {
+    const side = Math.max(width, 1);
+    context.fillStyle = isPicked ? SHUT : HOUSE;
+    context.fillRect(x - side / 2, y - side / 2, side, side);
+  } else if (kind === "open") drawOpenPlace(context, x, y, width * 0.564, admitted);
+  else if (kind === "visit") drawGathering(context, x, y, width);
+  else if (kind === "transit") drawStop(context, x, y, width, admitted);
+  else drawClosedPlace(context, x, y, width, kind, admitted);
+}
+
+/** For the legend: a place as the map draws it. */
+function placeIcon(kind, admitted = 100) {
+  const canvas = html("canvas", { width: 64, height: 64 }), context = canvas.getContext("2d");
+  context.scale(4, 4);
+  const width = { house: 9, open: 11, transit: 5 }[kind] ?? 6;
+  drawPlace(context, 8, kind in CLOSED_COLORS ? 10 : 9, width, kind, admitted);
+  return canvas;
 }
 
 function drawOpenPlace(context, x, y, radius, admitted) {
@@ -88,14 +106,29 @@ function drawStop(context, x, y, width, admitted) {
 }
 
 function drawClosedPlace(context, x, y, width, kind, admitted) {
-  const half = Math.max(width / 2 + Math.min(width / 4, 1.5), 0.6), outlined = half > 1.5;
-  context.fillStyle = !admitted ? SHUT : admitted < 100 ? "#c3c9d0" : outlined ? "white" : "#aab2bb";
+  const half = Math.max(width / 2 + Math.min(width / 4, 1.5), 0.6), outlined = half > 1.5, color = CLOSED_COLORS[kind];
+  context.fillStyle = !admitted ? SHUT : admitted < 100 ? "#c3c9d0" : outlined ? "white" : kind === "workplace" ? "#aab2bb" : color;
   context.fillRect(x - half, y - half, 2 * half, 2 * half);
   if (!outlined) return;
-  context.strokeStyle = OUTLINE;
-  context.lineWidth = kind === "hospital" ? 2.5 : 1;
+  context.strokeStyle = context.fillStyle = color;
+  context.lineWidth = 1;
   context.strokeRect(x - half, y - half, 2 * half, 2 * half);
+  drawSign(context, x, y - half, half + 0.5, kind);
   if (admitted < 100 && half > 3) cross(context, x, y, half * 0.7, admitted ? SHUT : "white", !admitted);
+}
+
+/** On a place's top edge: a school's roof, a shop's awning, a dome for leisure, a hospital's cross. */
+function drawSign(context, x, top, half, kind) {
+  const high = Math.min(half, 3 + half / 3, 16);
+  context.beginPath();
+  if (kind === "school") for (const [dx, dy] of [[-half - 1, 0], [0, -high * 1.2], [half + 1, 0]]) context.lineTo(x + dx, top + dy);
+  if (kind === "shop") context.rect(x - half * 1.25, top - high * 0.55, half * 2.5, high * 0.55);
+  if (kind === "leisure") context.ellipse(x, top, half, high * 0.9, 0, Math.PI, 2 * Math.PI);
+  if (kind === "hospital") {
+    context.rect(x - high * 0.2, top - high * 1.2, high * 0.4, high * 1.2);
+    context.rect(x - high * 0.6, top - high * 0.85, high * 1.2, high * 0.4);
+  }
+  context.fill();
 }
 
 /** A shut place is crossed out, and a limited one struck through once. */

@@ -1,5 +1,5 @@
 <template>
-  <dialog class="abm-ranking" :aria-label="texts.ranking.title" @cancel.prevent="act({ do: 'cancel' })">
+  <dialog class="abm-dialog abm-ranking" :aria-label="texts.ranking.title" @cancel.prevent="act({ do: 'cancel' })">
     <template v-if="ranking">
       <header>
         <h2>{{ texts.ranking.title }}</h2>
@@ -37,9 +37,17 @@
 
 <script>
 module.exports = {
+  mounted() {
+    requestAnimationFrame(this.show); // After a reload it is open from the start, once it is on the page.
+  },
   updated() {
-    if (this.ranking && !this.$el.open) this.$el.showModal();
-    if (!this.ranking) this.$el.close();
+    this.show();
+  },
+  methods: {
+    show() {
+      if (this.ranking && !this.$el.open && this.$el.isConnected) this.$el.showModal();
+      if (!this.ranking) this.$el.close();
+    },
   },
 };
 </script>

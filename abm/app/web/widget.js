@@ -2,7 +2,8 @@
 
 const SPEEDS = [0.2, 0.5, 1, 2, 5, 10, Infinity];
 const FASTEST_WITH_PERIODS = 2;
-const PERIODS = ["morning", "afternoon", "early_evening", "evening", "night"], NIGHT = 4;
+/** The curves that are not sent with each day. */
+const OTHER_CURVES = ["fit", "no_rule", "previous"];
 const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, float32: Float32Array };
 
 class MapWidget {
@@ -97,8 +98,7 @@ class MapWidget {
     this.periods.show(PERIODS[this.period], texts.names, texts.period);
     this.map.label(texts);
     if (!day) return;
-    const date = new Date(day.date).toLocaleDateString(texts.locale,
-      { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
+    const date = writtenDate(day.start, texts, Math.max(day.done - 1, 0));
     const title = phrase(!day.done ? texts.ready : this.over ? texts.last_day : texts.day, { day: day.done - 1 });
     this.clock.replaceChildren(html("b", {}, title), html("span", {}, date));
     this.map.setCard(day.card, this.period);
@@ -110,8 +110,10 @@ class MapWidget {
       if (this.walksThroughTheDay && this.period < NIGHT) this.showPeriod(this.period + 1);
       else this.ask();
     }
-    this.map.paint(now);
-    this.figures.paint(this.day, this.model.get("fit"), this.model.get("texts"));
+    const type = parseFloat(getComputedStyle(this.node).fontSize) / USUAL_TYPE || 1;
+    const others = Object.fromEntries(OTHER_CURVES.map((name) => [name, this.model.get(name)]));
+    this.map.paint(now, type);
+    this.figures.paint(now, this.day, others, this.model.get("texts"), type);
   }
 }
 
@@ -124,7 +126,8 @@ function save(name, content) {
 function render({ model, el }) {
   const widget = new MapWidget(model);
   const relabel = () => ((widget.figures.stale = true), widget.label());
-  const listeners = { "msg:custom": (...heard) => widget.hear(...heard), "change:texts": relabel, "change:fit": relabel };
+  const listeners = { "msg:custom": (...heard) => widget.hear(...heard), "change:texts": relabel };
+  for (const name of OTHER_CURVES) listeners[`change:${name}`] = relabel;
   for (const [event, listener] of Object.entries(listeners)) model.on(event, listener);
   let request = requestAnimationFrame(function frame(now) {
     request = requestAnimationFrame(frame);
