@@ -11,6 +11,7 @@ from abm.comparison.equations import EquationModel, Parameters, Preset, terms_of
 from abm.comparison.parameters import Parameter
 from abm.errors import InputError, suggest
 from abm.tables.choices import TOTAL_OF
+from abm.translation import msg
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ def settle_parameters(model: EquationModel, data: Data, choices: Choices) -> Par
     if model.has_people:
         if data.population is None and choices.preset is None and "N" not in choices.fixed:
             raise InputError(
-                f"{model.name} needs the number of people that the cases come from. Give --population."
+                msg(
+                    "{model} needs the number of people that the cases come from. Give --population.",
+                    model=model.name,
+                )
             )
         p["N"] = p["N"].held(data.population)
     own = _users_own(model, p, choices)
@@ -51,10 +55,14 @@ def settle_parameters(model: EquationModel, data: Data, choices: Choices) -> Par
     if choices.free is not None:
         for name in choices.free:
             if name in choices.fixed:
-                raise InputError(f"{name} is both free and fixed. Leave one out.")
+                raise InputError(msg("{parameter} is both free and fixed. Leave one out.", parameter=name))
             if (parameter := model.known(name, p)).low is None or parameter.high is None:
                 raise InputError(
-                    f"{name} has no bounds to be fitted within. Give some: --bounds {name}=LOW:HIGH."
+                    msg(
+                        "{parameter} has no bounds to be fitted within. Give some: --bounds "
+                        "{parameter}=LOW:HIGH.",
+                        parameter=name,
+                    )
                 )
             p[name] = parameter.within(
                 min(parameter.low, parameter.value), max(parameter.high, parameter.value)
@@ -67,15 +75,31 @@ def _users_own(model: EquationModel, p: Parameters, choices: Choices) -> Paramet
     own: Parameters = {}
     for name, pair in choices.bounds.items():
         parameter = model.known(name, p)
-        if parameter.choices or name in choices.fixed:
-            raise InputError(
-                f"{name} is {'fixed' if name in choices.fixed else 'a choice'}, so it takes no bounds."
-            )
+        if name in choices.fixed:
+            raise InputError(msg("{parameter} is fixed, so it takes no bounds.", parameter=name))
+        if parameter.choices:
+            raise InputError(msg("{parameter} is a choice, so it takes no bounds.", parameter=name))
         if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise InputError(f"The bounds of {name} are {pair!r}, but they must be a low and a high one.")
-        low, high = (model.declared[name].checked(f"A bound of {name}", value) for value in pair)
+            raise InputError(
+                msg(
+                    "The bounds of {parameter} are {bounds!r}, but they must be a low and a high one.",
+                    parameter=name,
+                    bounds=pair,
+                )
+            )
+        low, high = (
+            model.declared[name].checked(msg("A bound of {parameter}", parameter=name), value)
+            for value in pair
+        )
         if low >= high:
-            raise InputError(f"The bounds of {name} are {low:g} and {high:g}, but the lower comes first.")
+            raise InputError(
+                msg(
+                    "The bounds of {parameter} are {low} and {high}, but the lower comes first.",
+                    parameter=name,
+                    low=format(low, "g"),
+                    high=format(high, "g"),
+                )
+            )
         own[name] = parameter.within(low, high)
     for name, value in choices.fixed.items():
         parameter = model.known(name, p)
@@ -117,9 +141,11 @@ def settle_weights(data: Data, choices: Choices) -> dict[str, float]:
     for name, weight in choices.weights.items():
         if name not in weights:
             raise InputError(
-                f"{name!r} is not among the series fitted, so it takes no weight. {suggest(name, weights)}"
+                msg("{series!r} is not among the series fitted, so it takes no weight.", series=name)
+                + " "
+                + suggest(name, weights)
             )
-        weights[name] = Parameter(1).checked(f"The weight of {name}", weight)
+        weights[name] = Parameter(1).checked(msg("The weight of {series}", series=name), weight)
     if not np.any(list(weights.values())):
-        raise InputError("Every weight is 0. Raise one.")
+        raise InputError(msg("Every weight is 0. Raise one."))
     return weights

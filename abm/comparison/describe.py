@@ -12,6 +12,7 @@ from abm.comparison.sources import Source, summed
 from abm.comparison.uncertainty import Spread
 from abm.kernels.columns import Array
 from abm.results.outcomes import BAND
+from abm.translation import msg
 
 _NEAR_BOUND = 1e-3
 _SOLVER_ERROR = 1e-3
@@ -36,7 +37,7 @@ def estimates_of(problem: Problem, point: Array, spread: Spread, city: dict[str,
             "determined": (half < 0.25)
             & ((half < 0.02) | (np.abs(high / 10) < np.abs(low)) & (low * high > 0)),
             "city": [city.get(parameter.city_rate, np.nan) for parameter in own],
-            "meaning": [parameter.meaning for parameter in own],
+            "meaning": _meanings({name: problem.parameters[name].meaning for name in problem.free}),
         },
         index=pd.Index(problem.free, dtype=object),
     )
@@ -49,11 +50,16 @@ def estimates_of(problem: Problem, point: Array, spread: Spread, city: dict[str,
         row |= {
             "determined": bool(width < 1.4),
             "city": city.get("r0", np.nan),
-            "meaning": "basic reproduction number",
+            "meaning": _meanings({"R0": msg("basic reproduction number")}),
         }
         first = pd.DataFrame(row, index=["R0"]).reindex(columns=table.columns)
         table = pd.concat([first, table]) if len(table) else first
     return table.rename_axis("parameter")
+
+
+def _meanings(by_name: dict[str, str]) -> pd.Series:
+    """As objects, since a column of strings would make plain English of the messages."""
+    return pd.Series(by_name, dtype=object)
 
 
 def curves_of(

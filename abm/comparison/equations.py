@@ -14,9 +14,10 @@ from numba.core.errors import NumbaError
 from abm.arguments import whole_number
 from abm.comparison.data import Data
 from abm.comparison.integrator import compiled, integrate
-from abm.comparison.parameters import Parameter
+from abm.comparison.parameters import Parameter, on_day_0
 from abm.errors import FitError, InputError, suggest
 from abm.kernels.columns import Array
+from abm.translation import Message, msg
 
 Parameters = dict[str, Parameter]
 Preset = str | Mapping[str, Any] | None
@@ -115,6 +116,7 @@ class EquationModel:
         return SimpleNamespace(**{name: float(own.value) for name, own in parameters.items()})
 
     def __repr__(self) -> str:
+        # untranslated: a repr is for programmers
         return f"<Equation model {self.name!r}: {', '.join(self.states)}>"
 
     @cached_property
@@ -123,22 +125,35 @@ class EquationModel:
         for attribute in ("name", "states", "parameters"):
             if not hasattr(self, attribute):
                 raise InputError(
-                    f"{type(self).__name__} needs the attribute {attribute}. See help(abm.EquationModel)."
+                    msg(
+                        "{model} needs the attribute {attribute}. See help(abm.EquationModel).",
+                        model=type(self).__name__,
+                        attribute=attribute,
+                    )
                 )
         if wrong := [name for name, own in self.parameters.items() if not isinstance(own, Parameter)]:
             raise InputError(
-                f"The parameter {wrong[0]} of {self.name} must be like abm.Parameter(0.3, 0.01, 3)."
+                msg(
+                    "The parameter {parameter} of {model} must be like abm.Parameter(0.3, 0.01, 3).",
+                    parameter=wrong[0],
+                    model=self.name,
+                )
             )
         for expression in (*self.series.values(), *self.compartments, self.infected):
             if unknown := set(terms_of(expression)) - set(self.states):
                 raise InputError(
-                    f"{self.name} has no state {unknown.pop()}. Its states are {', '.join(self.states)}."
+                    msg(
+                        "{model} has no state {state}. Its states are {states}.",
+                        model=self.name,
+                        state=unknown.pop(),
+                        states=", ".join(self.states),
+                    )
                 )
         declared = dict(self.parameters)
         if self.has_people:
-            declared.setdefault("N", Parameter(1e6, meaning="population", limits=(1, 1e10)))
+            declared.setdefault("N", Parameter(1e6, meaning=msg("population"), limits=(1, 1e10)))
             for state in self.states[1:]:
-                declared.setdefault(f"initial_{state}", Parameter(0, meaning=f"{state} on day 0"))
+                declared.setdefault(f"initial_{state}", Parameter(0, meaning=on_day_0(state)))
         return declared
 
     def preset(self, preset: Preset) -> Mapping[str, Any]:
@@ -146,14 +161,20 @@ class EquationModel:
         if preset is None or isinstance(preset, Mapping):
             return preset or {}
         if preset not in self.presets:
-            hint = suggest(preset, self.presets) if self.presets else "It has none."
-            raise InputError(f"{self.name} has no preset {preset!r}. {hint}")
+            hint = suggest(preset, self.presets) if self.presets else msg("It has none.")
+            raise InputError(
+                msg("{model} has no preset {preset!r}.", model=self.name, preset=preset) + " " + hint
+            )
         return self.presets[preset]
 
     def known(self, name: str, parameters: Parameters) -> Parameter:
         """The parameter that a user names."""
         if name not in parameters:
-            raise InputError(f"{self.name} has no parameter {name!r}. {suggest(name, list(parameters)[:60])}")
+            raise InputError(
+                msg("{model} has no parameter {parameter!r}.", model=self.name, parameter=name)
+                + " "
+                + suggest(name, list(parameters)[:60])
+            )
         return parameters[name]
 
     def with_values(self, parameters: Parameters, values: Mapping[str, Any]) -> Parameters:
@@ -201,12 +222,19 @@ class EquationModel:
         failed = np.asarray(~np.isfinite(states).all(axis=1))
         if failed[0]:
             raise FitError(
-                f"{self.name} starts with more people in its states than its population. Raise that."
+                msg(
+                    "{model} starts with more people in its states than its population. Raise that.",
+                    model=self.name,
+                )
             )
         if failed.any():
             raise FitError(
-                f"With these values {self.name} blows up, or changes too fast to follow, before day "
-                f"{failed.argmax()}. Check the fixed values and the bounds."
+                msg(
+                    "With these values {model} blows up, or changes too fast to follow, before day "
+                    "{day}. Check the fixed values and the bounds.",
+                    model=self.name,
+                    day=failed.argmax(),
+                )
             )
 
     @cached_property
@@ -219,13 +247,24 @@ class EquationModel:
             with np.errstate(all="ignore"):
                 rates = self.derivatives(0.5, np.ones(len(self.states)), record.view(np.recarray)[0])
             if whole := [own for own in rates if isinstance(own, int)]:
-                raise TypeError(f"write {whole[0]}.0 for {whole[0]}")
+                raise TypeError(msg("write {value}.0 for {value}", value=whole[0]))
             count = len(rates)
             if count != len(self.states):
-                raise ValueError(f"it returns {count} values for {len(self.states)} states")
+                raise ValueError(
+                    msg(
+                        "it returns {values} values for {states} states",
+                        values=count,
+                        states=len(self.states),
+                    )
+                )
             return compiled(self.derivatives, tuple(self.declared), count)
         except (NumbaError, NotImplementedError, ValueError, LookupError, TypeError, AttributeError) as error:
+            cause = str(error) if isinstance(str(error), Message) else str(error)[:300]
             raise InputError(
-                f"{self.name}.derivatives must be a static method of (t, y, p) that numba can "
-                f"compile, and return a tuple of floats: {str(error)[:300] or 'it is missing'}"
+                msg(
+                    "{model}.derivatives must be a static method of (t, y, p) that numba can compile, "
+                    "and return a tuple of floats: {cause}",
+                    model=self.name,
+                    cause=cause or msg("it is missing"),
+                )
             ) from error

@@ -23,10 +23,11 @@ from abm.comparison.problem import FAILED, Problem
 from abm.comparison.ranking import ranked
 from abm.comparison.result import Fit
 from abm.comparison.search import METHODS, Effort, Found, search
-from abm.comparison.sources import FitSource, Source, open_source
+from abm.comparison.sources import FitSource, Source, only_zeros, open_source
 from abm.comparison.uncertainty import spread_at
 from abm.errors import FitError, InputError, suggest
 from abm.tables.cases import READING_OPTIONS
+from abm.translation import joined, msg
 
 
 def fit(
@@ -77,16 +78,21 @@ def fit(
     """
     if unknown := [name for name in reading if name not in READING_OPTIONS]:
         raise InputError(
-            f"fit has no option {unknown[0]}. "
-            f"{suggest(unknown[0], [*inspect.signature(fit).parameters, *READING_OPTIONS])}"
+            msg("fit has no option {option}.", option=unknown[0])
+            + " "
+            + suggest(unknown[0], [*inspect.signature(fit).parameters, *READING_OPTIONS])
         )
     if method not in METHODS:
-        raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
+        raise InputError(
+            msg("There is no method {method!r}.", method=method) + " " + suggest(method, METHODS)
+        )
     for name, given in (("fixed", fixed), ("bounds", bounds), ("weights", weights)):
         if not isinstance(given, Mapping | None):
-            raise InputError(f"{name} is {given!r}, but it must be a dictionary by name.")
+            raise InputError(
+                msg("{name} is {value!r}, but it must be a dictionary by name.", name=name, value=given)
+            )
     if population is not None:
-        population = Parameter(1, limits=(1, 1e10)).checked("The population", population)
+        population = Parameter(1, limits=(1, 1e10)).checked(msg("The population"), population)
     effort = Effort(
         method,
         None if starts is None else whole_number("starts", starts, 1, 1000),
@@ -101,15 +107,19 @@ def fit(
     names = list(MODELS) if model == "all" else model if isinstance(model, list | tuple) else [model]
     models = [equations(name) for name in names]  # type: ignore[arg-type]
     if not models or len({own.name for own in models}) < len(models):
-        raise InputError("Give at least one model, and each only once.")
+        raise InputError(msg("Give at least one model, and each only once."))
     if len(models) > 1 and (preset or free is not None or fixed or bounds or weights):
         raise InputError(
-            "A preset, free or fixed parameters, bounds and weights belong to one model. Fit it alone."
+            msg("A preset, free or fixed parameters, bounds and weights belong to one model. Fit it alone.")
         )
     opened = open_source(source, series, population, start, end, reading)
     if 0 < horizon < opened.step_days:
         raise InputError(
-            f"horizon is {horizon}, but it counts days, and the rows are {opened.step_days} days apart."
+            msg(
+                "horizon is {horizon}, but it counts days, and the rows are {days} days apart.",
+                horizon=horizon,
+                days=opened.step_days,
+            )
         )
     city = cache(lambda: true_rates(opened) if opened.run else {})
 
@@ -122,21 +132,29 @@ def fit(
 def _solve(model: EquationModel, data: Data, choices: Choices, effort: Effort) -> tuple[Problem, Found]:
     if empty := [name for name in data.fitted if not data.series[name].fillna(0).any()]:
         if len(empty) == len(data.fitted):
-            raise FitError(f"{listed(empty)} has nothing but zeros and gaps on the days fitted.")
+            raise FitError(only_zeros(listed(empty), len(empty)))
         data = replace(data, fitted=tuple(name for name in data.fitted if name not in empty))
         choices = replace(choices, weights={k: v for k, v in choices.weights.items() if k not in empty})
     problem = Problem(model, data, settle_parameters(model, data, choices), settle_weights(data, choices))
     if problem.size < len(problem.free):
         raise FitError(
-            f"There are {problem.size} observations for the {len(problem.free)} free parameters of "
-            f"{model.name}. Fit more days or a simpler model, or name fewer with --free."
+            msg(
+                "There are {observations:,} observations for the {parameters} free parameters of "
+                "{model}. Fit more days or a simpler model, or name fewer with --free.",
+                observations=problem.size,
+                parameters=len(problem.free),
+                model=model.name,
+            )
         )
     found = search(problem, effort)
     if problem.residuals(found.point[None])[0, 0] == FAILED:
         model.require_finite(model.solve(problem.columns(found.point[None]), data.last_day + 1, 1e-7)[0])
         raise FitError(
-            f"Wherever it was tried, {model.name} is thousands of times too high. Check the fixed "
-            "values and the bounds."
+            msg(
+                "Wherever it was tried, {model} is thousands of times too high. Check the fixed values "
+                "and the bounds.",
+                model=model.name,
+            )
         )
     return problem, found
 
@@ -155,8 +173,10 @@ def _fit(
 
     @cache
     def fit_until(day: int) -> tuple[Problem, Found]:
-        until = f" until day {source.first_day + day}" if day < source.last_day else ""
-        progress(f"Fitting {model.name}{until}")
+        if day < source.last_day:
+            progress(msg("Fitting {model} until day {day}", model=model.name, day=source.first_day + day))
+        else:
+            progress(msg("Fitting {model}", model=model.name))
         return _solve(model, whole.until(day), choices, effort)
 
     problem, (point, cut_short) = fit_until(source.last_day)
@@ -190,25 +210,37 @@ def _fit(
         horizon=horizon,
         notes=(*source.notes, *_notes(model, source, whole, choices)),
     )
-    stopped = [
-        f"The search was stopped after {effort.max_seconds:g} seconds, so a better fit may exist."
-    ] * cut_short
+    stopped = cut_short * [
+        msg(
+            "The search was stopped after {seconds:g} seconds, so a better fit may exist.",
+            seconds=effort.max_seconds,
+        )
+    ]
     return replace(result, findings=(*stopped, *findings(result, source, city()), *model.remarks(p)))
 
 
 def _notes(model: EquationModel, source: Source, data: Data, choices: Choices) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if source.run:
-        parts = [f"{name} is {source.in_words(source.columns_for(model)[name])}" for name in data.fitted]
-        notes.append(f"In {model.name}, {'; '.join(parts)}.")
+        columns = source.columns_for(model)
+        parts = [
+            msg("{series} is {columns}", series=name, columns=source.in_words(columns[name]))
+            for name in data.fitted
+        ]
+        notes.append(msg("In {model}, {definitions}.", model=model.name, definitions=joined("; ", parts)))
     if model.has_people and data.population is None and "N" not in choices.fixed:
         notes.append(
-            f"The population is the preset's, {model.values(choices.preset).N:,.0f}. For another, "
-            "give --population."
+            msg(
+                "The population is the preset's, {population:,.0f}. For another, give --population.",
+                population=model.values(choices.preset).N,
+            )
         )
     if data.unused and (source.run or choices.preset is None):
-        reason = "the run has nobody there" if source.run else "no series tells of it"
-        notes.append(f"{model.name} holds {listed(sorted(data.unused))} at zero, since {reason}.")
+        held = {"model": model.name, "states": listed(sorted(data.unused))}
+        if source.run:
+            notes.append(msg("{model} holds {states} at zero, since the run has nobody there.", **held))
+        else:
+            notes.append(msg("{model} holds {states} at zero, since no series tells of it.", **held))
     if left_out := [name for name in source.asked if name not in data.fitted]:
-        notes.append(f"{model.name} cannot also fit {listed(left_out)}.")
+        notes.append(msg("{model} cannot also fit {series}.", model=model.name, series=listed(left_out)))
     return notes

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, Self
 
 from abm.errors import InputError, suggest
+from abm.translation import msg
 
 
 @dataclass(frozen=True)
@@ -49,19 +50,36 @@ class Parameter:
         """A user's value for it, as a number."""
         if self.choices:
             if value not in self.choices:
-                raise InputError(f"{name} cannot be {value!r}. {suggest(value, self.choices)}")
+                raise InputError(
+                    msg("{name} cannot be {value!r}.", name=name, value=value)
+                    + " "
+                    + suggest(value, self.choices)
+                )
             return self.choices.index(value)
         if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1e300:
-            raise InputError(f"{name} is {value!r}, but it must be a number with a decimal point, like 0.25.")
+            raise InputError(
+                msg(
+                    "{name} is {value!r}, but it must be a number with a decimal point, like 0.25.",
+                    name=name,
+                    value=value,
+                )
+            )
         least, most = self.limits or (-math.inf if min(self.value, self.low or 0) < 0 else 0, math.inf)
         if not least <= float(value) <= most:
-            wanted = f"at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
-            raise InputError(f"{name} is {value:g}, but it must be {wanted}.")
+            typed = {"name": name, "value": f"{value:g}", "least": f"{least:g}", "most": f"{most:g}"}
+            if most == math.inf:
+                raise InputError(msg("{name} is {value}, but it must be at least {least}.", **typed))
+            raise InputError(msg("{name} is {value}, but it must be from {least} to {most}.", **typed))
         return float(value)
 
     def shown(self, value: float) -> float | str:
         """A value as users write it."""
         return self.choices[int(value)] if self.choices else float(value)
+
+
+def on_day_0(state: str) -> str:
+    """The meaning of a state's initial value."""
+    return msg("{state} on day 0", state=state)
 
 
 def share(value: float, meaning: str, fixed: bool = False, city_rate: str = "") -> Parameter:

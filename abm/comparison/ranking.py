@@ -11,6 +11,7 @@ from abm.comparison.errors import by_origin, joint_error
 from abm.comparison.findings import listed
 from abm.comparison.result import Fit
 from abm.errors import FitError
+from abm.translation import joined, msg
 
 
 def ranked(models: list[EquationModel], fit_one: Callable[[EquationModel], Fit]) -> Fit:
@@ -22,7 +23,7 @@ def ranked(models: list[EquationModel], fit_one: Callable[[EquationModel], Fit])
         except FitError as error:
             failures[model.name] = str(error)
     if not fits:
-        raise FitError("\n".join(dict.fromkeys(failures.values())))
+        raise FitError(joined("\n", dict.fromkeys(failures.values())))
     # A curve that follows one series explains nothing, and the cosine series would always win.
     rivals = [model.name for model in models if model.has_people and model.name in fits] or list(fits)
     errors = {name: fit.errors | fit.checks for name, fit in fits.items()}
@@ -38,18 +39,21 @@ def ranked(models: list[EquationModel], fit_one: Callable[[EquationModel], Fit])
             "free_parameters": len(fit.estimates.drop(index="R0", errors="ignore")),
             "r0": np.nan if fit.r0 is None else fit.r0,
             "r0_determined": fit.r0 is not None and bool(fit.estimates.loc["R0", "determined"]),
-            "note": "" if name in rivals else "Not ranked: a curve through one series.",
+            "note": "" if name in rivals else msg("Not ranked: a curve through one series."),
         }
         if fit.backtest is not None and not fit.backtest.empty:
             rows[name]["forecast_error"], rows[name]["last_value_error"] = by_origin(fit.backtest).median()
-    table = pd.DataFrame.from_dict(
-        rows | {name: {"note": why} for name, why in failures.items()}, orient="index"
-    )
+    rows |= {name: {"note": why} for name, why in failures.items()}
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    # A column of strings would make plain English of the messages.
+    table["note"] = pd.Series({name: own["note"] for name, own in rows.items()}, dtype=object)
     order = table.loc[rivals].sort_values(["shared_error", "error"]).index.tolist()
     table = table.loc[order + [name for name in table.index if name not in order]].rename_axis("model")
     table.insert(0, "rank", pd.Series(range(1, len(order) + 1), order, dtype="Int64"))
     note = (
-        f"Models are ranked by their error on {listed(shared)}." if shared else "The models share no series."
+        msg("Models are ranked by their error on {series}.", series=listed(shared))
+        if shared
+        else msg("The models share no series.")
     )
     best = fits[order[0]]
     return replace(

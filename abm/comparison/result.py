@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from abm.comparison.errors import joint_error
+from abm.translation import msg
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,6 +45,7 @@ class Fit:
     fits: dict[str, "Fit"] = field(default_factory=dict)
 
     def __repr__(self) -> str:
+        # untranslated: a repr is for programmers
         return f"<Fit of {self.model} to {self.source!r}: joint error {self.error:.4f}>"
 
     @property
@@ -54,7 +56,7 @@ class Fit:
     @property
     def interval(self) -> str:
         """What the intervals are: against a run, the values whose joint error is at most a tenth higher."""
-        return "Fits nearly as well" if "observed_low" in self.curves else "95 % interval"
+        return msg("Fits nearly as well") if "observed_low" in self.curves else msg("95 % interval")
 
     @property
     def r0(self) -> float | None:

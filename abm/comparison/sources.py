@@ -22,6 +22,7 @@ from abm.results.results import Results
 from abm.tables.cases import Cases, read_cases, read_for_a_fit
 from abm.tables.choices import TOTAL_OF
 from abm.tables.table import TableSource
+from abm.translation import msg, nmsg
 
 FitSource: TypeAlias = Results | Cases | TableSource
 _RUNNING_TOTALS = ("dead", "recovered", "expected_dead", "expected_admitted")
@@ -74,13 +75,16 @@ class Source:
     def _of_run(self, model: EquationModel) -> Data:
         if model.has_people and not model.compartments:
             raise FitError(
-                f"{model.name} has no compartments to compare with a run. Name columns with --series."
+                msg(
+                    "{model} has no compartments to compare with a run. Name columns with --series.",
+                    model=model.name,
+                )
             )
         series = pd.DataFrame({name: summed(self.rows, own) for name, own in self.columns_for(model).items()})
         empty = [name for name in model.compartments if series.loc[: self.last_day, name].abs().max() < 1e-9]
         series = series.drop(columns=empty)
         if not summed(self.rows, INFECTED).loc[: self.last_day].any():
-            raise FitError("Nobody is infected in this run, so there is nothing to fit.")
+            raise FitError(msg("Nobody is infected in this run, so there is nothing to fit."))
         assert self.run is not None
         compared = ("infected", *model.bookkeeping) if model.has_people else ()
         return Data(
@@ -97,7 +101,7 @@ class Source:
     def _of_table(self, model: EquationModel) -> Data:
         shown = [name for name in self.rows if self.rows.loc[: self.last_day, name].fillna(0).any()]
         if empty := [name for name in self.asked if name not in shown]:
-            raise FitError(f"{empty[0]} has nothing but zeros and gaps on the days fitted.")
+            raise FitError(only_zeros(empty[0], 1))
         if not model.has_people:
             wanted = self.asked or shown
             name = "new_cases" if "new_cases" in wanted else wanted[0]
@@ -111,10 +115,14 @@ class Source:
             name for name in sums if TOTAL_OF.get(name) not in sums
         ]
         if not fitted:
-            has = ", ".join(model.series) or "none"
-            raise FitError(
-                f"{model.name} has none of the series {', '.join(self.asked or shown)}. It has: {has}."
-            )
+            names = {
+                "model": model.name,
+                "series": ", ".join(self.asked or shown),
+                "own": ", ".join(model.series),
+            }
+            if not model.series:
+                raise FitError(msg("{model} has none of the series {series}, and no other.", **names))
+            raise FitError(msg("{model} has none of the series {series}. It has: {own}.", **names))
         rows = self.rows[list(sums)].copy()
         rows.loc[0, rows.columns.isin(list(TOTAL_OF))] = np.nan  # These cases came before the model begins.
         unseen = "quarantine" in model.series and "quarantine" not in fitted
@@ -122,11 +130,21 @@ class Source:
         return Data(rows, sums, tuple(fitted), self.step_days, self.population, unused=unused)
 
 
+def only_zeros(series: str, count: int) -> str:
+    """Why one or more series cannot be fitted."""
+    return nmsg(
+        "{series} has nothing but zeros and gaps on the days fitted.",
+        "{series} have nothing but zeros and gaps on the days fitted.",
+        count,
+        series=series,
+    )
+
+
 def summed(daily: pd.DataFrame, expression: str) -> pd.Series:
     """A sum of a run's columns."""
     terms = terms_of(expression)
     if unknown := set(terms) - set(daily):
-        raise InputError(f"The run has no daily column {unknown.pop()!r}.")
+        raise InputError(msg("The run has no daily column {column!r}.", column=unknown.pop()))
     return sum(sign * daily[name] for name, sign in terms.items())
 
 
@@ -143,7 +161,10 @@ def open_source(
         source = load_results(Path(source).expanduser())
     if isinstance(source, Results | Cases) and (reading or (series and isinstance(source, Cases))):
         raise InputError(
-            f"{next(iter(reading), 'series')} is for reading a table, and this source needs no reading."
+            msg(
+                "{option} is for reading a table, and this source needs no reading.",
+                option=next(iter(reading), "series"),
+            )
         )
     if not isinstance(source, Results):
         cases = source if isinstance(source, Cases) else read_for_a_fit(source, series, reading, start, end)
@@ -155,15 +176,19 @@ def open_source(
             end,
         )
     if source.daily.empty:
-        raise InputError("There is nothing to fit: no day has been simulated.")
+        raise InputError(msg("There is nothing to fit: no day has been simulated."))
     scenario, mean = source.scenario, equally_long(source.daily).drop(columns="date").groupby("day").mean()
     mean.index = pd.Timestamp(scenario.start) + pd.to_timedelta(mean.index, "D")
     name = scenario.name
-    notes = [f"The curves are the mean of {source.replicates} replicates."] * (source.replicates > 1)
+    notes = [msg("The curves are the mean of {replicates:,} replicates.", replicates=source.replicates)] * (
+        source.replicates > 1
+    )
     if series:
         if unknown := [column for column in series.values() if column not in mean]:
             raise InputError(
-                f"The run has no daily column {unknown[0]!r}. {suggest(unknown[0], mean.columns)}"
+                msg("The run has no daily column {column!r}.", column=unknown[0])
+                + " "
+                + suggest(unknown[0], mean.columns)
             )
         said = {
             own: f"{own} ({'cumulative' if own in _RUNNING_TOTALS else 'daily'})" for own in series.values()
@@ -173,7 +198,12 @@ def open_source(
         cases = Cases(name, cases.series, 1, (*notes, *cases.notes))
         return _of_cases(cases, tuple(series), population or scenario.city.population, start, end)
     if population not in (None, scenario.city.population):
-        raise InputError(f"The run has a population of {scenario.city.population:,}. Leave --population out.")
+        raise InputError(
+            msg(
+                "The run has a population of {population:,}. Leave --population out.",
+                population=scenario.city.population,
+            )
+        )
     rows, last_day, first_day, first_date = _window(mean, start, end, 0)
     return Source(
         name, rows, last_day, first_day, first_date, 1, scenario.city.population, tuple(notes), run=source
@@ -185,22 +215,39 @@ def _of_cases(
 ) -> Source:
     if missing := [name for name in asked if name not in cases.series]:
         raise InputError(
-            f"{missing[0]} cannot be had from a column with gaps or uneven dates. Fit "
-            f"{', '.join(cases.series)}."
+            msg(
+                "{series} cannot be had from a column with gaps or uneven dates. Fit {others}.",
+                series=missing[0],
+                others=", ".join(cases.series),
+            )
         )
     begun = cases.series.fillna(0).any(axis=1).to_numpy()
     if not begun.any():
-        raise FitError(f"{cases.name}: {cases.series.columns[0]} is always 0, so there is nothing to fit.")
+        raise FitError(
+            msg(
+                "{source}: {series} is always 0, so there is nothing to fit.",
+                source=cases.name,
+                series=cases.series.columns[0],
+            )
+        )
     rows, last_day, first_day, first_date = _window(cases.by_last_day, start, end, int(begun.argmax()))
     first_day = 0 if first_date else first_day
     notes = list(cases.notes)
     if start is None and begun.argmax():
-        notes.append(f"The fit starts with the first case, on {first_date or f'day {first_day}'}.")
+        if first_date:
+            notes.append(msg("The fit starts with the first case, on {date}.", date=first_date))
+        else:
+            notes.append(msg("The fit starts with the first case, on day {day}.", day=first_day))
     name = Path(cases.name).name if os.path.isfile(cases.name) else cases.name  # noqa: PTH113
     highest = rows.loc[:last_day].max()
     if population is not None and highest.max() > population:
         raise InputError(
-            f"The population is {population:,.0f}, but {highest.idxmax()} reaches {highest.max():,.0f}."
+            msg(
+                "The population is {population:,.0f}, but {series} reaches {highest:,.0f}.",
+                population=population,
+                series=highest.idxmax(),
+                highest=highest.max(),
+            )
         )
     return Source(
         name, rows, last_day, first_day, first_date, cases.step_days, population, tuple(notes), asked
@@ -218,9 +265,16 @@ def _window(
     last = days[-1] if end is None else day_number("--to", end, origin)
     within = days[(days >= first) & (days <= last)]
     if len(within) < 3:
-        span = " to ".join(str(own)[:10] for own in table.index[[0, -1]])
-        raise InputError(
-            f"--from and --to leave {len(within)} rows, and a curve needs 3. The data run from {span}."
+        too_few = nmsg(
+            "--from and --to leave {count} row, and a curve needs 3.",
+            "--from and --to leave {count} rows, and a curve needs 3.",
+            len(within),
         )
+        span = msg(
+            "The data run from {first} to {last}.",
+            first=str(table.index[0])[:10],
+            last=str(table.index[-1])[:10],
+        )
+        raise InputError(too_few + " " + span)
     rows = table.set_axis(pd.Index(days - within[0], name="day")).loc[0:]
     return rows, int(within[-1] - within[0]), int(within[0]), origin and origin + dt.timedelta(int(within[0]))

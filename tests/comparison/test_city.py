@@ -1,12 +1,17 @@
 """Fits to runs of the city."""
 
+import json
+
 import numpy as np
 import pytest
 
 import abm
 from abm.comparison.models import MODELS
 from abm.comparison.sources import summed
+from abm.translation import Message
+from abm.translation.stored import revived
 from tests.support.scenarios import UNIFORM, everything, rule, small
+from tests.support.translation import stays_english
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +43,24 @@ def test_sair_fits_the_mean_of_the_town_and_seair_does_better(ranked):
         == ranked.ranking["shared_error"][:5].sort_values().index.tolist()
     )
     assert (ranked.model, ranked.ranking.index[-1]) == ("seair", "cosine")
+
+
+def texts_of(fit):
+    return [*fit.findings, *fit.notes, fit.interval, *fit.estimates["meaning"]]
+
+
+def test_all_that_a_fit_says_can_be_translated(ranked):
+    texts = [own for fit in (ranked, *ranked.fits.values()) for own in texts_of(fit)]
+    texts += filter(None, ranked.ranking["note"])
+    texts += [own.meaning for model in MODELS.values() for own in model.declared.values()]
+    assert [own for own in texts if not isinstance(own, Message)] == stays_english(texts) == []
+
+
+def test_what_a_saved_fit_says_can_still_be_translated(ranked, tmp_path):
+    abm.save_results(ranked, tmp_path)
+    stored = revived(json.loads((tmp_path / "fit.json").read_text(encoding="utf-8")))
+    texts = [*stored["findings"], *stored["notes"], stored["estimates"]["R0"]["meaning"]]
+    assert all(isinstance(own, Message) for own in [*texts, stored["ranking"][-1]["note"]])
 
 
 def test_compartments_that_the_run_never_uses_are_held_at_zero(ranked):

@@ -6,6 +6,7 @@ import pytest
 
 import abm
 from tests.support.reference import reference_path, reference_table
+from tests.support.translation import stays_english
 
 
 def series(*names):
@@ -86,6 +87,7 @@ def test_sair_loses_to_the_last_value_in_cuba_and_says_so():
     assert after["last_value_error"] == pytest.approx(0.22, abs=0.005)
     assert 0.31 < after["error"] < 0.41
     assert "loses to repeating the last value" in " ".join(fit.findings)
+    assert stays_english([*fit.findings, *fit.notes]) == []
 
 
 TRUTH = {"alpha": 0.03, "beta": 0.45, "lambda": 0.04, "kappa": 0.004, "initial_E": 300}
@@ -237,5 +239,6 @@ def test_a_search_that_runs_out_of_time_says_so(table):
     ],
 )
 def test_a_fit_that_cannot_be_made_says_why(options, words, table):
-    with pytest.raises(abm.InputError, match=words):
+    with pytest.raises(abm.InputError, match=words) as refusal:
         abm.fit(table, **{"population": 4e6} | options)
+    assert stays_english([str(refusal.value)]) == []

@@ -8,6 +8,7 @@ from abm.comparison.models.sairv import Sairv
 from abm.comparison.models.seirqdp import Seirqdp
 from abm.comparison.models.two_state import TwoState
 from abm.errors import InputError, suggest
+from abm.translation import msg
 
 MODELS = {model.name: model for model in (Sair(), Sairv(), Seirqdp(), Sir(), Seair(), TwoState(), Cosine())}
 ModelSource = str | EquationModel | type[EquationModel]
@@ -21,5 +22,5 @@ def equations(model: ModelSource = "sair") -> EquationModel:
         return model
     name = str(model).lower().replace("_", "-")
     if name not in MODELS:
-        raise InputError(f"There is no model {model!r}. {suggest(name, MODELS)}")
+        raise InputError(msg("There is no model {model!r}.", model=model) + " " + suggest(name, MODELS))
     return MODELS[name]

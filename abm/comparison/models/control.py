@@ -3,10 +3,11 @@
 from abm.comparison.data import Data
 from abm.comparison.equations import Parameters
 from abm.comparison.parameters import Parameter
+from abm.translation import msg
 
 TIGHTENING = {
-    "change_day": Parameter(0, meaning="day from which control tightens"),
-    "tightening": Parameter(0, meaning="added growth of control from then"),
+    "change_day": Parameter(0, meaning=msg("day from which control tightens")),
+    "tightening": Parameter(0, meaning=msg("added growth of control from then")),
 }
 
 

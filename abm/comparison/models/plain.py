@@ -11,10 +11,11 @@ import numpy as np
 from abm.comparison.data import Data
 from abm.comparison.equations import Columns, EquationModel, Parameters
 from abm.comparison.models.control import TIGHTENING, free_to_tighten
-from abm.comparison.parameters import Parameter
+from abm.comparison.parameters import Parameter, on_day_0
 from abm.kernels.columns import Array
+from abm.translation import msg
 
-_REPORTED = Parameter(1, 1e-5, 1, "share of cases that are reported", True, (1e-9, 1))
+_REPORTED = Parameter(1, 1e-5, 1, msg("share of cases that are reported"), True, (1e-9, 1))
 
 
 class _Plain(EquationModel):
@@ -49,10 +50,10 @@ class Sir(_Plain):
     }
     infected = "I"
     parameters = {
-        "beta": Parameter(0.3, 0.01, 10, "transmission"),
-        "gamma": Parameter(0.1, 0.002, 2, "recovery", city_rate="end_of_infection"),
+        "beta": Parameter(0.3, 0.01, 10, msg("transmission")),
+        "gamma": Parameter(0.1, 0.002, 2, msg("recovery"), city_rate="end_of_infection"),
         "reported": _REPORTED,
-        "initial_I": Parameter(1, meaning="I on day 0"),
+        "initial_I": Parameter(1, meaning=on_day_0("I")),
     }
 
     @staticmethod
@@ -83,17 +84,17 @@ class Seair(_Plain):
     bookkeeping = ("D",)
     infected = "E + A + I"
     parameters = {
-        "beta": Parameter(0.5, 0.01, 10, "transmission from A"),
-        "theta": Parameter(0.5, 0, 1, "relative transmission from I"),
-        "sigma": Parameter(0.3, 0.02, 2, "end of latency", city_rate="end_of_latency"),
-        "omega": Parameter(0.15, 0.01, 2, "onset of symptoms", city_rate="onset"),
-        "gamma_A": Parameter(0.07, 0, 1, "recovery of A", city_rate="recovery_without_symptoms"),
-        "gamma_I": Parameter(0.1, 0.002, 2, "recovery of I", city_rate="recovery_with_symptoms"),
-        "m": Parameter(0.001, 1e-6, 0.2, "death of I"),
-        "delta": Parameter(0, meaning="growth of control"),
+        "beta": Parameter(0.5, 0.01, 10, msg("transmission from A")),
+        "theta": Parameter(0.5, 0, 1, msg("relative transmission from I")),
+        "sigma": Parameter(0.3, 0.02, 2, msg("end of latency"), city_rate="end_of_latency"),
+        "omega": Parameter(0.15, 0.01, 2, msg("onset of symptoms"), city_rate="onset"),
+        "gamma_A": Parameter(0.07, 0, 1, msg("recovery of A"), city_rate="recovery_without_symptoms"),
+        "gamma_I": Parameter(0.1, 0.002, 2, msg("recovery of I"), city_rate="recovery_with_symptoms"),
+        "m": Parameter(0.001, 1e-6, 0.2, msg("death of I")),
+        "delta": Parameter(0, meaning=msg("growth of control")),
         **TIGHTENING,
         "reported": _REPORTED,
-        "initial_E": Parameter(1, meaning="E on day 0"),
+        "initial_E": Parameter(1, meaning=on_day_0("E")),
     }
     switches = {"I": {"omega": 0, "theta": None, "gamma_I": None}, "D": {"m": 0}}
 

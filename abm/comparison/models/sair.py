@@ -9,8 +9,9 @@ from numba.extending import register_jitable
 from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, Parameters
 from abm.comparison.models.control import TIGHTENING, free_to_tighten
-from abm.comparison.parameters import Parameter, share
+from abm.comparison.parameters import Parameter, on_day_0, share
 from abm.kernels.columns import Array
+from abm.translation import msg
 
 SMOOTH, PRINTED, ALTERNATIVE = range(3)
 AS_FITTED, STRICTER, LOOSER, WAVES = range(4)
@@ -60,42 +61,46 @@ class Sair(EquationModel):
     bookkeeping = ("D",)
     infected = "A_L + I_L + I_h"
     parameters = {
-        "b0": Parameter(0.0203526228007360, 0.001, 0.2, "transmission in the community"),
+        "b0": Parameter(0.0203526228007360, 0.001, 0.2, msg("transmission in the community")),
         "theta": Parameter(
-            19.5, 0.01, 40, "relative transmission of A_L", True, city_rate="relative_transmission"
+            19.5, 0.01, 40, msg("relative transmission of A_L"), True, city_rate="relative_transmission"
         ),
-        "q": share(0.2, "share with symptoms", True, "symptomatic_share"),
-        "d": Parameter(0.0234451293424371, 0.001, 0.5, "detection", limits=(0, 1), city_rate="detection"),
-        "tau_AL": Parameter(0.0248074364657216, 0.01, 0.5, "recovery of A_L", city_rate="recovery"),
-        "tau_IL": Parameter(0.0524177536853999, 0.01, 0.5, "recovery of I_L", city_rate="recovery"),
-        "m": Parameter(0.0325, 1e-6, 0.05, "death of I_L and I_h", True, (0, 1), city_rate="death"),
-        "gamma_h": Parameter(0.29, 0.02, 0.5, "discharge from I_h", True, city_rate="discharge"),
-        "tau_R": share(0.595379115159391, "share of discharges that skip quarantine"),
-        "sigma": Parameter(0.00168771213544432, 1e-6, 0.01, "quarantine of the susceptible"),
-        "tau_Q": Parameter(1.10742371672635, 0.02, 2, "release from quarantine", city_rate="release"),
-        "b_c0": Parameter(3.81591585158797, 0.001, 5, "people that Q sends into quarantine"),
-        "b_h0": Parameter(0.000515051376863783, 1e-5, 2, "people that I_h sends into quarantine"),
-        "alpha": Parameter(PRINTED, meaning="form of control", choices=("smooth", "printed", "alternative")),
-        "delta1": Parameter(0.138436211668359, 0.001, 0.5, "growth of control"),
-        "delta2": Parameter(0.0682671745032089, 0.001, 0.5, "the same, from day 41 to 48"),
-        "a1": Parameter(-3.94988438426982e-6, -0.1, 0.1, "shape of control around those days"),
-        "a2": Parameter(2.12238077138776, 1, 10, "its divisor"),
+        "q": share(0.2, msg("share with symptoms"), True, "symptomatic_share"),
+        "d": Parameter(
+            0.0234451293424371, 0.001, 0.5, msg("detection"), limits=(0, 1), city_rate="detection"
+        ),
+        "tau_AL": Parameter(0.0248074364657216, 0.01, 0.5, msg("recovery of A_L"), city_rate="recovery"),
+        "tau_IL": Parameter(0.0524177536853999, 0.01, 0.5, msg("recovery of I_L"), city_rate="recovery"),
+        "m": Parameter(0.0325, 1e-6, 0.05, msg("death of I_L and I_h"), True, (0, 1), city_rate="death"),
+        "gamma_h": Parameter(0.29, 0.02, 0.5, msg("discharge from I_h"), True, city_rate="discharge"),
+        "tau_R": share(0.595379115159391, msg("share of discharges that skip quarantine")),
+        "sigma": Parameter(0.00168771213544432, 1e-6, 0.01, msg("quarantine of the susceptible")),
+        "tau_Q": Parameter(1.10742371672635, 0.02, 2, msg("release from quarantine"), city_rate="release"),
+        "b_c0": Parameter(3.81591585158797, 0.001, 5, msg("people that Q sends into quarantine")),
+        "b_h0": Parameter(0.000515051376863783, 1e-5, 2, msg("people that I_h sends into quarantine")),
+        "alpha": Parameter(
+            PRINTED, meaning=msg("form of control"), choices=("smooth", "printed", "alternative")
+        ),
+        "delta1": Parameter(0.138436211668359, 0.001, 0.5, msg("growth of control")),
+        "delta2": Parameter(0.0682671745032089, 0.001, 0.5, msg("the same, from day 41 to 48")),
+        "a1": Parameter(-3.94988438426982e-6, -0.1, 0.1, msg("shape of control around those days")),
+        "a2": Parameter(2.12238077138776, 1, 10, msg("its divisor")),
         **TIGHTENING,
-        "P_f": Parameter(455, 0, 1000, "arrivals a day", True),
-        "c": share(0.2, "share of them who are infectious", True),
-        "k": Parameter(100.4, 0, 10_000, "people's own reaction", True),
-        "rho": Parameter(1.01e-4, meaning="saturation of b_c0 and b_h0"),
-        "p_Q": Parameter(1, meaning="weight of Q in that"),
+        "P_f": Parameter(455, 0, 1000, msg("arrivals a day"), True),
+        "c": share(0.2, msg("share of them who are infectious"), True),
+        "k": Parameter(100.4, 0, 10_000, msg("people's own reaction"), True),
+        "rho": Parameter(1.01e-4, meaning=msg("saturation of b_c0 and b_h0")),
+        "p_Q": Parameter(1, meaning=msg("weight of Q in that")),
         "control": Parameter(
-            AS_FITTED, meaning="after last_day", choices=("as_fitted", "stricter", "looser", "waves")
+            AS_FITTED, meaning=msg("after last_day"), choices=("as_fitted", "stricter", "looser", "waves")
         ),
-        "last_day": Parameter(50, meaning="day from which control departs from the fit"),
-        "r": Parameter(0.05, meaning="speed of stricter or looser control"),
-        "a": Parameter(0.2, meaning="height of waves of control"),
-        "b": Parameter(2 * math.pi / 60, meaning="their angular frequency"),
-        "N": Parameter(11_200_000, meaning="population", limits=(1, 1e10)),
-        "initial_A_L": Parameter(4400, 0, 30_000, "A_L on day 0"),
-        "initial_I_L": Parameter(1100, 0, 30_000, "I_L on day 0"),
+        "last_day": Parameter(50, meaning=msg("day from which control departs from the fit")),
+        "r": Parameter(0.05, meaning=msg("speed of stricter or looser control")),
+        "a": Parameter(0.2, meaning=msg("height of waves of control")),
+        "b": Parameter(2 * math.pi / 60, meaning=msg("their angular frequency")),
+        "N": Parameter(11_200_000, meaning=msg("population"), limits=(1, 1e10)),
+        "initial_A_L": Parameter(4400, 0, 30_000, on_day_0("A_L")),
+        "initial_I_L": Parameter(1100, 0, 30_000, on_day_0("I_L")),
     }
     switches = {
         "Q": {"sigma": 0, "b_c0": 0, "b_h0": 0, "tau_R": 1, "tau_Q": None},

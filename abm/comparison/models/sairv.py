@@ -8,8 +8,9 @@ from numba.extending import register_jitable
 
 from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, Parameters
-from abm.comparison.parameters import Parameter, share
+from abm.comparison.parameters import Parameter, on_day_0, share
 from abm.kernels.columns import Array
+from abm.translation import msg
 
 
 @register_jitable
@@ -36,31 +37,33 @@ class Sairv(EquationModel):
     }
     infected = "A_L + I_L + A_C + I_h"
     parameters = {
-        "b0": Parameter(0.05, 0.001, 0.5, "transmission in the community"),
-        "theta": Parameter(19.5, 1, 40, "relative transmission of A_L", city_rate="relative_transmission"),
-        "q": share(0.2, "share with symptoms", True, "symptomatic_share"),
-        "beta_c0": Parameter(3.72e-8, 1e-9, 1, "transmission from A_C"),
-        "beta_h0": Parameter(0.9482, 0.001, 2, "transmission from I_h"),
-        "beta_v0": Parameter(2.5e-7, 1e-9, 0.01, "transmission from V"),
-        "d": Parameter(0.06, 0.01, 0.5, "detection", city_rate="detection"),
-        "m": Parameter(0.0325, 1e-4, 0.05, "death of I_h", limits=(0, 1)),
-        "gamma_AL": Parameter(0.36, 0.02, 0.5, "recovery of A_L", city_rate="recovery"),
-        "gamma_IL": Parameter(0.27, 0.02, 0.5, "recovery of I_L", city_rate="recovery"),
-        "gamma_AC": Parameter(0.106, 0.02, 0.5, "recovery of A_C"),
-        "gamma_h": Parameter(0.29, 0.02, 0.5, "recovery of I_h", city_rate="discharge"),
-        "delta": Parameter(0.0149, 0.001, 0.3, "growth of control"),
-        "change_day": Parameter(0, meaning="day after which control starts anew; 0 for none"),
-        "u1": share(0.33, "part of transmission left then"),
-        "delta2": Parameter(0.0149, 0, 0.5, "growth of control from then"),
-        "P_f": Parameter(2, 0, 1000, "arrivals a day", True),
-        "c": share(0.2, "share of them who are infectious", True),
-        "xi1": Parameter(2.3, meaning="shedding by A_L and A_C"),
-        "xi2": Parameter(1e-8, meaning="shedding by I_L and I_h"),
-        "nu": Parameter(1, meaning="decay of V"),
-        "k": Parameter(100.4, 0, 10_000, "people's own reaction", True),
-        "rho": Parameter(1.01e-4, meaning="saturation of transmission from A_C, I_h and V"),
-        "N": Parameter(11_200_000, meaning="population", limits=(1, 1e10)),
-        "initial_V": Parameter(1000, meaning="V on day 0"),
+        "b0": Parameter(0.05, 0.001, 0.5, msg("transmission in the community")),
+        "theta": Parameter(
+            19.5, 1, 40, msg("relative transmission of A_L"), city_rate="relative_transmission"
+        ),
+        "q": share(0.2, msg("share with symptoms"), True, "symptomatic_share"),
+        "beta_c0": Parameter(3.72e-8, 1e-9, 1, msg("transmission from A_C")),
+        "beta_h0": Parameter(0.9482, 0.001, 2, msg("transmission from I_h")),
+        "beta_v0": Parameter(2.5e-7, 1e-9, 0.01, msg("transmission from V")),
+        "d": Parameter(0.06, 0.01, 0.5, msg("detection"), city_rate="detection"),
+        "m": Parameter(0.0325, 1e-4, 0.05, msg("death of I_h"), limits=(0, 1)),
+        "gamma_AL": Parameter(0.36, 0.02, 0.5, msg("recovery of A_L"), city_rate="recovery"),
+        "gamma_IL": Parameter(0.27, 0.02, 0.5, msg("recovery of I_L"), city_rate="recovery"),
+        "gamma_AC": Parameter(0.106, 0.02, 0.5, msg("recovery of A_C")),
+        "gamma_h": Parameter(0.29, 0.02, 0.5, msg("recovery of I_h"), city_rate="discharge"),
+        "delta": Parameter(0.0149, 0.001, 0.3, msg("growth of control")),
+        "change_day": Parameter(0, meaning=msg("day after which control starts anew; 0 for none")),
+        "u1": share(0.33, msg("part of transmission left then")),
+        "delta2": Parameter(0.0149, 0, 0.5, msg("growth of control from then")),
+        "P_f": Parameter(2, 0, 1000, msg("arrivals a day"), True),
+        "c": share(0.2, msg("share of them who are infectious"), True),
+        "xi1": Parameter(2.3, meaning=msg("shedding by A_L and A_C")),
+        "xi2": Parameter(1e-8, meaning=msg("shedding by I_L and I_h")),
+        "nu": Parameter(1, meaning=msg("decay of V")),
+        "k": Parameter(100.4, 0, 10_000, msg("people's own reaction"), True),
+        "rho": Parameter(1.01e-4, meaning=msg("saturation of transmission from A_C, I_h and V")),
+        "N": Parameter(11_200_000, meaning=msg("population"), limits=(1, 1e10)),
+        "initial_V": Parameter(1000, meaning=on_day_0("V")),
     }
     switches = {
         "A_C": {"beta_c0": 0, "beta_h0": 0, "gamma_AC": None},

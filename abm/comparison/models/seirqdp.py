@@ -7,8 +7,9 @@ import numpy as np
 
 from abm.comparison.data import Data
 from abm.comparison.equations import EquationModel, Parameters
-from abm.comparison.parameters import Parameter, share
+from abm.comparison.parameters import Parameter, on_day_0, share
 from abm.kernels.columns import Array
+from abm.translation import msg
 
 
 class Seirqdp(EquationModel):
@@ -27,16 +28,16 @@ class Seirqdp(EquationModel):
     }
     infected = "E + I + Q"
     parameters = {
-        "alpha": share(0.0276, "protection"),
-        "beta": Parameter(0.392836, 0, 1, "transmission"),
-        "gamma": Parameter(0.4306, 0.2, 1, "end of latency", city_rate="end_of_latency"),
-        "delta": Parameter(0.1351, 0.1, 0.25, "isolation"),
-        "lambda": Parameter(0.005564, 0.00101, 1, "recovery", city_rate="discharge"),
-        "kappa": Parameter(0.002037, 0.00179, 1, "death"),
-        "isolated": share(1, "share of cases that pass through Q", True),
-        "N": Parameter(4_135_104, meaning="population", limits=(1, 1e10)),
-        "initial_E": Parameter(210, 0, 1000, "E on day 0"),
-        "initial_I": Parameter(8, 0, 1000, "I on day 0", True),
+        "alpha": share(0.0276, msg("protection")),
+        "beta": Parameter(0.392836, 0, 1, msg("transmission")),
+        "gamma": Parameter(0.4306, 0.2, 1, msg("end of latency"), city_rate="end_of_latency"),
+        "delta": Parameter(0.1351, 0.1, 0.25, msg("isolation")),
+        "lambda": Parameter(0.005564, 0.00101, 1, msg("recovery"), city_rate="discharge"),
+        "kappa": Parameter(0.002037, 0.00179, 1, msg("death")),
+        "isolated": share(1, msg("share of cases that pass through Q"), True),
+        "N": Parameter(4_135_104, meaning=msg("population"), limits=(1, 1e10)),
+        "initial_E": Parameter(210, 0, 1000, on_day_0("E")),
+        "initial_I": Parameter(8, 0, 1000, on_day_0("I"), True),
     }
     switches = {"Q": {"isolated": 0, "lambda": 1}, "D": {"kappa": 0}}
     presets = {
@@ -95,4 +96,4 @@ class Seirqdp(EquationModel):
         }
 
     def remarks(self, p: Any) -> list[str]:
-        return ["In seirqdp the susceptible only ever become fewer, so it cannot have a second wave."]
+        return [msg("In seirqdp the susceptible only ever become fewer, so it cannot have a second wave.")]

@@ -7,8 +7,9 @@ import numpy as np
 
 from abm.comparison.data import Data
 from abm.comparison.equations import Columns, EquationModel, Parameters
-from abm.comparison.parameters import Parameter
+from abm.comparison.parameters import Parameter, on_day_0
 from abm.kernels.columns import Array
+from abm.translation import msg
 
 _ANY = (-math.inf, math.inf)
 
@@ -22,18 +23,18 @@ class TwoState(EquationModel):
     infected = "x2"
     starts = 24
     parameters = {
-        "a1": Parameter(0.05, -0.5, 0.5, "decay of x1"),
-        "a2": Parameter(0.01, -0.5, 0.5, "effect of x2 on x1"),
-        "a3": Parameter(0, -5, 5, "nonlinear term of x1"),
-        "b1": Parameter(0.1, -1, 1, "effect of x1 on x2, which only sets the scale of x1", True),
-        "b2": Parameter(0.04, -0.5, 0.5, "growth of x2"),
-        "b3": Parameter(0, -5, 5, "nonlinear term of x2"),
-        "m": Parameter(1, 0.5, 2, "power of x1"),
-        "n": Parameter(1, 0.5, 2, "power of x2"),
-        "initial_x1": Parameter(0, -2, 2, "x1 on day 0"),
-        "initial_x2": Parameter(0.02, -1, 1, "x2 on day 0"),
-        "offset": Parameter(0.1, 0, 1, "acceptable level, as a share of scale", limits=_ANY),
-        "scale": Parameter(1, meaning="highest value of the series"),
+        "a1": Parameter(0.05, -0.5, 0.5, msg("decay of x1")),
+        "a2": Parameter(0.01, -0.5, 0.5, msg("effect of x2 on x1")),
+        "a3": Parameter(0, -5, 5, msg("nonlinear term of x1")),
+        "b1": Parameter(0.1, -1, 1, msg("effect of x1 on x2, which only sets the scale of x1"), True),
+        "b2": Parameter(0.04, -0.5, 0.5, msg("growth of x2")),
+        "b3": Parameter(0, -5, 5, msg("nonlinear term of x2")),
+        "m": Parameter(1, 0.5, 2, msg("power of x1")),
+        "n": Parameter(1, 0.5, 2, msg("power of x2")),
+        "initial_x1": Parameter(0, -2, 2, on_day_0("x1")),
+        "initial_x2": Parameter(0.02, -1, 1, on_day_0("x2")),
+        "offset": Parameter(0.1, 0, 1, msg("acceptable level, as a share of scale"), limits=_ANY),
+        "scale": Parameter(1, meaning=msg("highest value of the series")),
     }
     linear = {"a3": 0, "b3": 0, "m": 1, "n": 1}
     presets = {
@@ -70,7 +71,7 @@ class TwoState(EquationModel):
         least = min(damping, determinant)
         eigenvalues = np.sort_complex(np.roots([1, damping, determinant]))[::-1]
         return {
-            "stability": "stable" if least > 0 else "unstable" if least < 0 else "undecided",
+            "stability": msg("stable") if least > 0 else msg("unstable") if least < 0 else msg("undecided"),
             "damping": float(damping),
             "determinant": float(determinant),
             "eigenvalues": [[own.real, own.imag] for own in eigenvalues.tolist()],
@@ -78,7 +79,10 @@ class TwoState(EquationModel):
 
     def remarks(self, p: Any) -> list[str]:
         return [
-            f"By the paper's test the origin is {self.details(p)['stability']}. That is a property of these "
-            "coefficients, and changes with the set-up of the fit. It is no evidence that an "
-            "epidemic is under control, or out of it."
+            msg(
+                "By the paper's test the origin is {stability}. That is a property of these "
+                "coefficients, and changes with the set-up of the fit. It is no evidence that an "
+                "epidemic is under control, or out of it.",
+                stability=self.details(p)["stability"],
+            )
         ]
