@@ -4,6 +4,7 @@ import pandas as pd
 
 from abm.tables.records import Records
 from abm.tables.vocabulary import words_of
+from abm.translation import msg
 
 CELLS = ("neutrophils", "lymphocytes", "platelets")
 _PERCENT_FROM = {"neutrophils": 25, "lymphocytes": 6}
@@ -21,12 +22,14 @@ def indices_of(records: Records, warnings: list[str]) -> dict[str, pd.Series]:
             del counts[cell]
         elif own.median() > _PER_MICROLITER_FROM[cell]:
             counts[cell] = own / 1000
-            records.table.notes.append(f"{header!r} is taken to be per microliter.")
+            records.table.notes.append(msg("{column!r} is taken to be per microliter.", column=header))
         elif cell in _PERCENT_FROM and (
             own.median() > _PERCENT_FROM[cell] or {"%", "pct", "percent"} & set(words_of(header))
         ):
             percent.add(cell)
-            records.table.notes.append(f"{header!r} is taken to be a percentage of the white cells.")
+            records.table.notes.append(
+                msg("{column!r} is taken to be a percentage of the white cells.", column=header)
+            )
     found = {}
     if "lymphocytes" in counts:
         lymphocytes = counts["lymphocytes"].where(counts["lymphocytes"] > 0)
@@ -37,8 +40,12 @@ def indices_of(records: Records, warnings: list[str]) -> dict[str, pd.Series]:
         if "platelets" in counts and "NLR" in found:
             found["SII"] = found["NLR"] * counts["platelets"]
     if counts and len(found) < 3:
+        lacking = [own for own in ("NLR", "PLR", "SII") if own not in found]
         warnings.append(
-            f"{', '.join(own for own in ('NLR', 'PLR', 'SII') if own not in found)} cannot be derived. "
-            "It takes platelets, and neutrophils and lymphocytes in one unit; for PLR, as counts."
+            msg(
+                "{indices} cannot be derived. It takes platelets, and neutrophils and lymphocytes in one "
+                "unit; for PLR, as counts.",
+                indices=", ".join(lacking),
+            )
         )
     return found

@@ -1,6 +1,6 @@
 """The groups of age, and others, into which a table's people fall."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -9,9 +9,21 @@ import pandas as pd
 from abm.tables.bands import band_of
 from abm.tables.numbers import is_number
 from abm.tables.records import Records
+from abm.translation import msg
 
 UNKNOWN = "unknown"
+EVERYONE = "all"
 OLDEST = 125
+_WORDS: dict[str, str] = {
+    own: own for own in (msg("unknown"), msg("all"), msg("yes"), msg("no"), msg("male"), msg("female"))
+}
+
+
+def names_of(groups: Iterable[object]) -> list[str]:
+    """Of one column's groups. The study's own words are messages, and a user's labels stay plain."""
+    labels = [str(own) for own in groups]
+    all_known = set(labels) <= set(_WORDS)
+    return [_WORDS[own] if all_known or own == UNKNOWN else own for own in labels]
 
 
 def age_bands(records: Records, header: str, firsts: Sequence[int]) -> pd.Series:

@@ -9,13 +9,14 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.scenario.districts import GENERATED
-from abm.surveillance.groups import UNKNOWN, age_bands, groups_in
+from abm.surveillance.groups import EVERYONE, UNKNOWN, age_bands, groups_in, names_of
 from abm.surveillance.intervals import correlation, wilson
 from abm.surveillance.run import Run
 from abm.surveillance.sources import Source, is_table, name_of, one_or_more, records_from
 from abm.surveillance.study import Study
 from abm.tables.counts import COUNTS, counts_in, deprivation_in, drop_totals
 from abm.tables.records import Records, records_of
+from abm.translation import in_words, msg
 
 RATES = {
     "incidence": ("cases", "population", 100_000),
@@ -49,7 +50,7 @@ def study_indicators(
         more = [records.header(own) for own in one_or_more(by)]
         drop_totals(records)
     elif by:
-        raise InputError("by names columns of a table. For a simulated run, leave it out.")
+        raise InputError(msg("by names columns of a table. For a simulated run, leave it out."))
     else:
         run = Run(source, options)
         name, notes, warnings, bases, more = run.name, run.notes, run.warnings, _of_run(run), []
@@ -77,9 +78,11 @@ def _of_run(run: Run) -> dict[str, Records]:
     people["confirmed_and_died"] = people["confirmed"] & people["died"]
     bases = {"true": ("infected", "died"), "reported": ("confirmed", "confirmed_and_died")}
     if not people["confirmed"].any():
-        run.warnings.append("No case was reported in this run. Switch on testing.enabled to compare.")
+        run.warnings.append(msg("No case was reported in this run. Switch on testing.enabled to compare."))
         del bases["reported"]
-    run.notes.append("A true case is someone who was ever infected, and a reported one was ever confirmed.")
+    run.notes.append(
+        msg("A true case is someone who was ever infected, and a reported one was ever confirmed.")
+    )
     return {
         basis: records_of(people, run.name, _PARTS, {"cases": cases, "deaths": deaths})
         for basis, (cases, deaths) in bases.items()
@@ -99,24 +102,32 @@ def _rates(records: Records, more: list[str], warnings: list[str]) -> pd.DataFra
         for group in groups.values():  # Cases of unknown place or age are among the people of the rest.
             counts.loc[group == UNKNOWN, "population"] = counts["population"].fillna(0)
         if list(groups) == ["district"] and (count := groups["district"].nunique()) < len(counts):
-            records.table.notes.append(f"The {len(counts):,} rows are summed into {count:,} districts.")
+            records.table.notes.append(
+                msg(
+                    "The {rows:,} rows are summed into {districts:,} districts.",
+                    rows=len(counts),
+                    districts=count,
+                )
+            )
     if gaps := [found[own] for own in counts if counts[own].isna().any()]:
         warnings.append(
-            f"Rows with no {' or '.join(map(repr, gaps))} are left out of the rates that need it. "
-            "If that means none, write 0."
+            msg(
+                "Rows with no {columns} are left out of the rates that need it. If that means none, write 0.",
+                columns=in_words(map(repr, gaps), alternatives=True),
+            )
         )
     counts = counts.reindex(columns=COUNTS)
     for rate, (hits, tries, _) in RATES.items():
         counts[[f"{rate}_hits", f"{rate}_tries"]] = counts[[hits, tries]].dropna()
     parts = []
-    for by, group in {"all": pd.Series("all", counts.index), **groups}.items():
+    for by, group in {"all": pd.Series(EVERYONE, counts.index), **groups}.items():
         own = counts.groupby(group, observed=True).sum(min_count=1)
         if by == "district" and "deprivation" in found:
             index = deprivation_in(records)
             weight = (counts["population"] if "population" in found else 1) * index.notna()
             total, whole = (one.groupby(group, observed=True).sum() for one in (index * weight, weight))
             own["deprivation"] = total / whole
-        parts.append(own.assign(by=by, group=own.index.astype(str)))
+        parts.append(own.assign(by=by, group=pd.Series(names_of(own.index), own.index, dtype=object)))
     sums = pd.concat(parts, ignore_index=True)
     table = sums.reindex(columns=["by", "group", *COUNTS, "deprivation"])
     for rate, (_, _, unit) in RATES.items():
@@ -132,13 +143,15 @@ def _warnings(rates: pd.DataFrame, correlations: pd.DataFrame) -> list[str]:
     excess = any((rates[rate] > unit).any() for rate, (_, _, unit) in RATES.items())
     no_index = len(correlations) and rates["deprivation"].isna().all()
     found = {
-        "With no population, there is no incidence or mortality.": np.isnan(whole["population"]),
-        "With no deaths, there is no mortality or lethality.": np.isnan(whole["deaths"]),
-        "With no cases, there is no incidence or lethality.": np.isnan(whole["cases"]),
-        "A group with no people or no cases has no rate of them, and is left blank.": empty,
-        "Some groups have more deaths than cases, or more of either than people. Check the columns.": excess,
-        "With no districts, there are no correlations.": not (rates["by"] == "district").any(),
-        "With no index of deprivation, only the rates are correlated.": no_index,
-        "A correlation takes four districts that differ, and is otherwise blank.": blank,
+        msg("With no population, there is no incidence or mortality."): np.isnan(whole["population"]),
+        msg("With no deaths, there is no mortality or lethality."): np.isnan(whole["deaths"]),
+        msg("With no cases, there is no incidence or lethality."): np.isnan(whole["cases"]),
+        msg("A group with no people or no cases has no rate of them, and is left blank."): empty,
+        msg(
+            "Some groups have more deaths than cases, or more of either than people. Check the columns."
+        ): excess,
+        msg("With no districts, there are no correlations."): not (rates["by"] == "district").any(),
+        msg("With no index of deprivation, only the rates are correlated."): no_index,
+        msg("A correlation takes four districts that differ, and is otherwise blank."): blank,
     }
     return [text for text, holds in found.items() if holds]

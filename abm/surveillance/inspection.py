@@ -25,13 +25,22 @@ from abm.tables.tallies import HOUSEHOLDS
 from abm.tables.text_plots import bars, columns_chart
 from abm.tables.times import dated_columns
 from abm.tables.vocabulary import AGE, DAY, MONTH, WEEK, meaning_of, words_of
+from abm.translation import joined, msg, nmsg
 
+# untranslated: words that a header may hold, in any language
+_STAY, _SIZE, _POPULATION = "stay estancia", "size tamano", "population poblacion populacao"
 _OF_ANY = ("where", "columns", "totals", "decimal", "sheet")
 _OPTIONS = {
     "cases": ("series", "start", "end", *READING_OPTIONS),
     **dict.fromkeys(("ages", "households", "districts"), _OF_ANY),
     "network": ("where", "columns", "decimal", "sheet"),
     "records": ("where", "decimal", "sheet", "date_order"),
+}
+_HEADINGS = {
+    "ages": msg("people by age: {total:,.10g} in all"),
+    "households": msg("households by size: {total:,.10g} in all"),
+    "districts": msg("people by district: {total:,.10g} in all"),
+    "network": msg("people by number of ties: {total:,.10g} in all"),
 }
 _MOST_BARS = 24
 
@@ -56,32 +65,40 @@ class Inspection:
 
     def as_text(self, width: int = 80, blocks: bool = True) -> str:
         """For a terminal of some width, which may be unable to draw blocks."""
-        lines = [f"{self.name}, read as {self.kind}", *(f"  {own}" for own in self.notes)]
+        lines = [
+            msg("{table}, read as {kind}", table=self.name, kind=self.kind),
+            *("  " + own for own in self.notes),
+        ]
         if self.kind == "cases":
             flows = [own for own in self.values if own.startswith("new_") or own in ("active", "quarantine")]
             totals = {"confirmed": "new_cases", "deaths": "new_deaths", "recovered": "new_recovered"}
             for name in flows + [
                 own for own, flow in totals.items() if own in self.values and flow not in flows
             ]:
-                own = self.values[name].dropna()
-                sums = (
-                    f"{own.sum():,.10g} in all; "
-                    if name.startswith("new_")
-                    else f"last {own.iloc[-1]:,.10g}; "
-                )
-                lines += ["", f"{name}: {sums}highest {own.max():,.10g}, on {str(own.idxmax())[:10]}"]
+                lines += ["", _in_brief(name, self.values[name].dropna())]
                 lines += columns_chart(self.values[name], width, blocks)
         elif self.kind == "records":
             lines += ["", self.values.to_string()]
         else:
             counts = self.values.iloc[:, 0]
-            lines += ["", f"{counts.name} by {counts.index.name}: {round(counts.sum(), 2):,.10g} in all"]
+            lines += ["", msg(_HEADINGS[self.kind], total=round(counts.sum(), 2))]
             lines += (
                 bars(counts, width, blocks)
                 if len(counts) <= 2 * _MOST_BARS
                 else columns_chart(counts, width, blocks)
             )
-        return "\n".join(lines)
+        return joined("\n", lines)
+
+
+def _in_brief(series: str, counts: pd.Series) -> str:
+    peak = {"series": series, "highest": counts.max(), "when": counts.idxmax()}
+    if series.startswith("new_"):
+        return msg(
+            "{series}: {total:,.10g} in all; highest {highest:,.10g}, on {when}", total=counts.sum(), **peak
+        )
+    return msg(
+        "{series}: last {last:,.10g}; highest {highest:,.10g}, on {when}", last=counts.iloc[-1], **peak
+    )
 
 
 def inspect_table(source: TableSource, kind: str | None = None, **options: Any) -> Inspection:
@@ -94,9 +111,17 @@ def inspect_table(source: TableSource, kind: str | None = None, **options: Any) 
         **options: Those of `read_cases`, `read_city` or `read_network`.
     """
     if kind not in (None, *_OPTIONS):
-        raise InputError(f"A table cannot be read as {kind!r}. {suggest(kind, _OPTIONS)}")
+        raise InputError(
+            msg("A table cannot be read as {kind!r}.", kind=kind) + " " + suggest(kind, _OPTIONS)
+        )
     if unknown := [name for name in options if name not in _OPTIONS[kind or "cases"]]:
-        raise InputError(f"{unknown[0]} is no option for a table of {kind or 'cases'}. Leave it out.")
+        raise InputError(
+            msg(
+                "{option} is no option for a table of {kind}. Leave it out.",
+                option=unknown[0],
+                kind=kind or "cases",
+            )
+        )
     if kind:
         return _READERS[kind](source, kind, options)
     start = read_table(source, options.get("sheet"), only_start=True, wordy=_has_no_figures(source, options))
@@ -107,10 +132,11 @@ def inspect_table(source: TableSource, kind: str | None = None, **options: Any) 
     try:
         return inspect_table(source, guess, **options)
     except InputError as error:
-        raise InputError(
-            f"{error}\nIt was taken for a table of {guess}. Its columns are: "
-            f"{listed([own for own in start.cells if not is_date(own)], 40)}."
-        ) from None
+        columns = listed([own for own in start.cells if not is_date(own)], 40)
+        taken = msg(
+            "It was taken for a table of {kind}. Its columns are: {columns}.", kind=guess, columns=columns
+        )
+        raise InputError(str(error) + "\n" + taken) from None
 
 
 def _has_no_figures(source: TableSource, options: dict[str, Any]) -> bool:
@@ -129,7 +155,7 @@ def _kind_of(table: Table, roles: dict[str, str]) -> str:
         if roles.keys() & own - {"count", "weight", "key"}:
             return kind
     headers = list(table.cells)
-    if about(table, "stay estancia") or (candidates("admitted", headers) and candidates("left", headers)):
+    if about(table, _STAY) or (candidates("admitted", headers) and candidates("left", headers)):
         return "records"
     if candidates("source", headers) and candidates("target", headers) and not any(map(meaning_of, headers)):
         return "ages" if about(table, f"{AGE} {PEOPLE}") else "network"
@@ -141,12 +167,8 @@ def _kind_of(table: Table, roles: dict[str, str]) -> str:
         return "cases"
     if not table.levels or (len(headers) == 2 and not any(table.mostly(own, is_number) for own in headers)):
         return "network"
-    if about(table, f"{HOUSEHOLDS} size tamano tamanho") and len(table.cells) < 200 and not about(table, AGE):
-        return (
-            "districts"
-            if about(table, "population poblacion populacao") and not about(table, "size tamano")
-            else "households"
-        )
+    if about(table, f"{HOUSEHOLDS} {_SIZE} tamanho") and len(table.cells) < 200 and not about(table, AGE):
+        return "districts" if about(table, _POPULATION) and not about(table, _SIZE) else "households"
     if (
         about(table, AGE)
         or sum(bool(band_of(own)) for own in headers if not own.isdecimal() or len(own) < 3) > 3
@@ -164,7 +186,8 @@ def _of_census(source: TableSource, kind: str, options: dict[str, Any]) -> Inspe
     settings, notes = census.read_with_notes({kind: source}, **options)
     if kind == "ages":
         width, counts = settings["city.age_band_years"], settings["city.age_pyramid"]
-        index, what = pd.Index([f"from {at * width}" for at in range(len(counts))], name="age"), "people"
+        bands = [msg("from {age}", age=at * width) for at in range(len(counts))]
+        index, what = pd.Index(bands, name="age", dtype=object), "people"
     elif kind == "households":
         counts = settings["city.household_sizes"]
         index, what = pd.RangeIndex(1, len(counts) + 1, name="size"), "households"
@@ -180,9 +203,9 @@ def _of_census(source: TableSource, kind: str, options: dict[str, Any]) -> Inspe
 
 
 def _of_network(source: TableSource, kind: str, options: dict[str, Any]) -> Inspection:
-    graph, notes = networks.read_with_notes(source, None, False, options)
-    degrees = pd.Series(dict(graph.degree)).value_counts().sort_index().rename_axis("number of ties")
-    return Inspection(graph.name, kind, degrees.to_frame("people"), tuple(notes))
+    graph, name, notes = networks.read_with_notes(source, None, False, options)
+    degrees = pd.Series(dict(graph.degree)).value_counts().sort_index().rename_axis(msg("number of ties"))
+    return Inspection(name, kind, degrees.to_frame("people"), tuple(notes))
 
 
 def _of_records(source: TableSource, kind: str, options: dict[str, Any]) -> Inspection:
@@ -190,12 +213,16 @@ def _of_records(source: TableSource, kind: str, options: dict[str, Any]) -> Insp
     table, rows = records.table, {}
     for header in table.cells:
         held = (
-            "dates" if table.mostly(header, is_date) else "numbers" if records.is_numeric(header) else "text"
+            msg("dates")
+            if table.mostly(header, is_date)
+            else msg("numbers")
+            if records.is_numeric(header)
+            else msg("text")
         )
         held = (
-            "row numbers"
+            msg("row numbers")
             if records.numbers_its_rows(header)
-            else "yes or no"
+            else msg("yes or no")
             if records.is_yes_or_no(header)
             else held
         )
@@ -204,8 +231,14 @@ def _of_records(source: TableSource, kind: str, options: dict[str, Any]) -> Insp
             int(table.cells[header].isin(table.values(header)).sum()),
             listed(table.values(header), 3),
         )
-    values = pd.DataFrame.from_dict(rows, "index", columns=["holds", "filled", "such as"])
-    return Inspection(table.name, kind, values, (*table.notes, f"It has {len(records):,} rows."))
+    headers = pd.Index([msg("holds"), msg("filled"), msg("such as")], dtype=object)
+    values = pd.DataFrame.from_dict(rows, "index", dtype=object).astype({1: int}).set_axis(headers, axis=1)
+    return Inspection(
+        table.name,
+        kind,
+        values,
+        (*table.notes, nmsg("It has {count:,} row.", "It has {count:,} rows.", len(records))),
+    )
 
 
 _READERS: dict[str, Callable[[TableSource, str, dict[str, Any]], Inspection]] = {

@@ -21,6 +21,7 @@ from abm.surveillance.study import Study
 from abm.tables.parts import is_known_later
 from abm.tables.records import Records
 from abm.tables.vocabulary import same
+from abm.translation import joined, msg
 
 _PARTS = ("outcome", "deaths", "id", "age", *CELLS)
 _FEWEST_OF_EACH, _EVENTS_A_TERM, _FOLDS = 2, 10, 10
@@ -52,12 +53,18 @@ def study_markers(
         records.found.setdefault("outcome", deaths)
     header = records.require("outcome")
     records.note_the_columns()
-    records.keep(records.yes_or_no(header).notna(), "has no outcome")
+    records.keep(records.yes_or_no(header).notna(), msg("has no outcome"))
     outcome = records.yes_or_no(header) == 1
     if (rarer := min(outcome.sum(), (~outcome).sum())) < _FEWEST_OF_EACH:
         raise records.table.error(
-            f"{outcome.sum()} of {len(outcome)} patients have the outcome {header!r}. The study needs at "
-            f"least {_FEWEST_OF_EACH} with it and {_FEWEST_OF_EACH} without."
+            msg(
+                "{having} of {patients} patients have the outcome {column!r}. The study needs at least "
+                "{least} with it and {least} without.",
+                having=outcome.sum(),
+                patients=len(outcome),
+                column=header,
+                least=_FEWEST_OF_EACH,
+            )
         )
     table, joint = _markers(records, markers, warnings)
     given = _given(cutoffs, list(table))
@@ -67,7 +74,10 @@ def study_markers(
         x, y = values[known].to_numpy(), outcome[known].to_numpy()
         if min(y.sum(), (~y).sum()) < _FEWEST_OF_EACH or not np.ptp(x):
             warnings.append(
-                f"{marker} is left out: it is constant, or known of too few with or without the outcome."
+                msg(
+                    "{marker} is left out: it is constant, or known of too few with or without the outcome.",
+                    marker=marker,
+                )
             )
             joint = [own for own in joint if own != marker]
             continue
@@ -77,19 +87,27 @@ def study_markers(
         models.append(logistic(table[[marker]], outcome).assign(model=marker))
     if not rows:
         raise records.table.error(
-            "no column can serve as a marker. It takes numbers, or a few different words."
+            msg("no column can serve as a marker. It takes numbers, or a few different words.")
         )
     if len(joint) > 1:
         models.append(logistic(table[joint], outcome).assign(model="together"))
         if rarer < _EVENTS_A_TERM * len(joint):
             warnings.append(
-                f"The rarer outcome has {rarer} patients, which is few for {len(joint)} markers together."
+                msg(
+                    "The rarer outcome has {patients} patients, which is few for {markers} markers together.",
+                    patients=rarer,
+                    markers=len(joint),
+                )
             )
     fitted = pd.concat(models, ignore_index=True)
     if failed := list(fitted.loc[fitted["coefficient"].isna(), "model"].unique()):
+        names = [msg("together") if own == "together" else own for own in failed]
         warnings.append(
-            f"The logistic model has no solution for: {', '.join(failed)}. The markers separate the outcomes "
-            "completely, or repeat each other."
+            msg(
+                "The logistic model has no solution for: {models}. The markers separate the outcomes "
+                "completely, or repeat each other.",
+                models=joined(", ", names),
+            )
         )
     tables = {"markers": pd.DataFrame(rows), "roc": pd.concat(curves, ignore_index=True)}
     tables["models"] = fitted[["model", *fitted.columns[:-1]]]
@@ -130,13 +148,25 @@ def _markers(records: Records, named: Any, warnings: list[str]) -> tuple[pd.Data
 
 def _given(cutoffs: Mapping[str, float] | None, markers: list[str]) -> dict[str, float]:
     if not isinstance(cutoffs, Mapping | None):
-        raise InputError('cutoffs is a dictionary from markers to numbers, like {"NLR": 3.0}.')
+        raise InputError(
+            msg("cutoffs is a dictionary from markers to numbers, like {example}.", example='{"NLR": 3.0}')
+        )
     found: dict[str, float] = {}
     for name, value in (cutoffs or {}).items():
         if not (known := [own for own in markers if same(own, str(name))]):
-            raise InputError(f"There is a cut-off for {name!r}, which is no marker. {suggest(name, markers)}")
+            raise InputError(
+                msg("There is a cut-off for {marker!r}, which is no marker.", marker=name)
+                + " "
+                + suggest(name, markers)
+            )
         if not isinstance(value, Real) or not np.isfinite(float(value)):
-            raise InputError(f"The cut-off for {name} is {value!r}, but it must be a number.")
+            raise InputError(
+                msg(
+                    "The cut-off for {marker} is {value!r}, but it must be a number.",
+                    marker=name,
+                    value=value,
+                )
+            )
         found[known[0]] = float(value)
     return found
 

@@ -9,6 +9,7 @@ from abm.surveillance.groups import OLDEST
 from abm.surveillance.run import Run
 from abm.surveillance.sources import Source, is_table, name_of, records_from
 from abm.tables.records import Records, records_of
+from abm.translation import msg
 
 _MOST_LEVELS = 8
 
@@ -48,7 +49,10 @@ def variables_of(records: Records, headers: Iterable[str]) -> dict[str, pd.DataF
             unused.append(header)
     if unused:
         records.table.notes.append(
-            f"Not used, as dates, names, row numbers or the same for all: {', '.join(unused)}."
+            msg(
+                "Not used, as dates, names, row numbers or the same for all: {columns}.",
+                columns=", ".join(unused),
+            )
         )
     return found
 

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from abm.arguments import day_number, whole_number
-from abm.errors import InputError
+from abm.errors import InputError, suggest
 from abm.kernels.codes import Fate, State
 from abm.model import CityModel
 from abm.results.folder import load_results
 from abm.results.results import Results
 from abm.scenario.files import as_scenario, builtin_scenarios
 from abm.simulation.records import STATES
-from abm.surveillance.sources import require_among
+from abm.translation import msg, nmsg
 
 _FRIDAY = 4
 
@@ -30,13 +30,20 @@ class Run:
     """
 
     def __init__(self, source: Any, options: Mapping[str, Any]) -> None:
-        require_among(options, ("replicate",), "a simulated run")
+        if unknown := [name for name in options if name != "replicate"]:
+            refusal = msg("{option} is no option for a study of a simulated run.", option=unknown[0])
+            raise InputError(refusal + " " + suggest(unknown[0], ["replicate"]))
         self.notes: list[str] = []
         self.warnings: list[str] = []
         replicate, self._earlier = options.get("replicate"), None
         if isinstance(source, CityModel):
             if replicate not in (None, source.replicate):
-                raise InputError(f"This model is replicate {source.replicate}. Leave replicate out.")
+                raise InputError(
+                    msg(
+                        "This model is replicate {replicate}. Leave replicate out.",
+                        replicate=source.replicate,
+                    )
+                )
             source = source.results() if source.day else source
         elif isinstance(source, str | os.PathLike) and source not in builtin_scenarios():
             source = load_results(source) if os.path.isfile(Path(source, "summary.json")) else source  # noqa: PTH113
@@ -44,13 +51,15 @@ class Run:
             replicate = int(source.daily["replicate"].min()) if replicate is None else replicate
             self._earlier = source.daily.loc[source.daily["replicate"] == replicate, "new_infections"]
             if self._earlier.empty:
-                raise InputError(f"The run has no replicate {replicate}.")
+                raise InputError(msg("The run has no replicate {replicate}.", replicate=replicate))
             source = source.scenario
         self._start = source if isinstance(source, CityModel) else CityModel(as_scenario(source), replicate)
         self.model, self.name = self._start, self._start.settings.name
         self.days = self._start.settings.days if self._earlier is None else len(self._earlier)
         if (scale := self._start.settings.city.scale) > 1:
-            self.notes.append(f"Only the simulated people are counted, each of whom stands for {scale:,}.")
+            self.notes.append(
+                msg("Only the simulated people are counted, each of whom stands for {scale:,}.", scale=scale)
+            )
 
     def watch(self, days: int) -> Iterator[CityModel]:
         """The model at the end of each day, from the first."""
@@ -62,8 +71,11 @@ class Run:
             again = model.results().daily["new_infections"]
             if not np.array_equal(again, self._earlier[:days]):
                 self.warnings.append(
-                    "Simulated again from its scenario, the run came out otherwise, and this is a study of "
-                    "the repeat. For rules written in Python, give the model before its first step."
+                    msg(
+                        "Simulated again from its scenario, the run came out otherwise, and this is a "
+                        "study of the repeat. For rules written in Python, give the model before its "
+                        "first step."
+                    )
                 )
 
     def until(self, day: int) -> CityModel:
@@ -127,12 +139,20 @@ class Run:
             since[left] = -1
         if staying := np.count_nonzero(since >= 0):
             self.warnings.append(
-                f"{staying:,} patients are still in hospital on the last day, and are left out. That favors "
-                "short stays. Raise days to see the end."
+                nmsg(
+                    "{count:,} patient is still in hospital on the last day, and is left out. That favors "
+                    "short stays. Raise days to see the end.",
+                    "{count:,} patients are still in hospital on the last day, and are left out. That favors "
+                    "short stays. Raise days to see the end.",
+                    staying,
+                )
             )
         found = pd.DataFrame({key: np.concatenate([own[key] for own in stays]) for key in stays[0]})
         if found.empty:
             raise InputError(
-                f"{self.name}: nobody left a hospital in this run. Raise city.population or days."
+                msg(
+                    "{scenario}: nobody left a hospital in this run. Raise city.population or days.",
+                    scenario=self.name,
+                )
             )
         return found

@@ -13,9 +13,10 @@ from abm.results.results import Results
 from abm.scenario.files import ScenarioSource, builtin_scenarios
 from abm.tables.records import Records, read_records
 from abm.tables.table import TableSource
+from abm.translation import Message, msg
 
 Source: TypeAlias = TableSource | ScenarioSource | Results | CityModel
-_READING = ("where", "missing", "totals", "sheet", "decimal", "date_order")
+_OF_A_TABLE = ("columns", "where", "missing", "totals", "sheet", "decimal", "date_order")
 
 
 def is_table(source: object) -> bool:
@@ -29,23 +30,19 @@ def is_table(source: object) -> bool:
 
 def records_from(source: Any, parts: Sequence[str], options: Mapping[str, Any]) -> Records:
     """A user's table, read with the options that every study takes."""
-    require_among(options, ("columns", *_READING), "a table")
+    if unknown := [name for name in options if name not in _OF_A_TABLE]:
+        refusal = msg("{option} is no option for a study of a table.", option=unknown[0])
+        raise InputError(refusal + " " + suggest(unknown[0], _OF_A_TABLE))
     return read_records(source, parts, **options)
 
 
 def name_of(records: Records) -> str:
     """For a title."""
-    return Path(records.table.name).name
+    name = records.table.name
+    return name if isinstance(name, Message) else Path(name).name
 
 
 def one_or_more(values: Any) -> list[Any]:
     """An argument that is one value or several, as a list without repeats."""
     several = isinstance(values, Iterable) and not isinstance(values, str)
     return list(dict.fromkeys(values if several else [values]))
-
-
-def require_among(options: Mapping[str, Any], known: Sequence[str], what: str) -> None:
-    """Refuse an option that this kind of source has not."""
-    for name in options:
-        if name not in known:
-            raise InputError(f"{name} is no option for a study of {what}. {suggest(name, known)}")

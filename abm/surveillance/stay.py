@@ -18,6 +18,7 @@ from abm.surveillance.sources import Source, one_or_more
 from abm.surveillance.study import Study
 from abm.tables.parts import is_known_later
 from abm.tables.records import Records
+from abm.translation import msg
 
 _PARTS = ("stay", "admitted", "left", "id", "age")
 _FOLDS, _ROUNDS = 5, 4
@@ -54,7 +55,11 @@ def study_stay(
     stay = _stays(records, warnings)
     if len(stay) < (fewest := max(2 * _FOLDS, 2 * clusters)) or stay.nunique() < 2:
         raise records.table.error(
-            f"it has {len(stay)} stays. The study needs {fewest} or more, and not all alike."
+            msg(
+                "it has {stays} stays. The study needs {least} or more, and not all alike.",
+                stays=len(stay),
+                least=fewest,
+            )
         )
     named = None if features is None else [records.header(own) for own in one_or_more(features)]
     taken = [header for part, header in records.found.items() if part != "age"]
@@ -64,16 +69,20 @@ def study_stay(
     used = usual if named is None else named
     if unfit := [own for own in used if own not in variables]:
         raise records.table.error(
-            f"{unfit[0]!r} cannot be a feature: it is the stay, a date, a name or constant."
+            msg(
+                "{column!r} cannot be a feature: it is the stay, a date, a name or constant.", column=unfit[0]
+            )
         )
     if not used:
-        raise records.table.error("no column is left to predict from. Add some, or name them with --feature.")
+        raise records.table.error(
+            msg("no column is left to predict from. Add some, or name them with --feature.")
+        )
     table, known = (pd.concat([variables[own] for own in headers], axis=1) for headers in (variables, used))
     with threadpool_limits(1):  # Threads slow so small a task, and change the order of its sums.
         predictors, predicted = _held_out(known, stay.to_numpy(), clusters, within_days, seed)
         centers = _clusters(known, stay.to_numpy(), clusters, seed)
     if not (predictors["gain_low"] > 0).any():
-        warnings.append("k-means is not clearly better than giving everyone the median stay.")
+        warnings.append(msg("k-means is not clearly better than giving everyone the median stay."))
     tables = {
         "correlations": pd.DataFrame(
             {"variable": key} | correlation(own, stay) for key, own in table.items()
@@ -105,13 +114,13 @@ def _stays(records: Records, warnings: list[str]) -> pd.Series:
         stay = (table.dates(found["left"]) - table.dates(found["admitted"])).dt.days.astype(float)
         if (bad := (stay < 0) | (stay > _LONGEST_STAY)).any():
             raise table.error(
-                f"the patient of row {bad.idxmax()} left before being admitted, or years after."
+                msg("the patient of row {row} left before being admitted, or years after.", row=bad.idxmax())
             )
     if stay.isna().any():
         warnings.append(
-            "Some patients have no stay. If they are still in hospital, the rest favor short stays."
+            msg("Some patients have no stay. If they are still in hospital, the rest favor short stays.")
         )
-    records.keep(stay.notna(), "has no stay")
+    records.keep(stay.notna(), msg("has no stay"))
     return stay.dropna()
 
 
@@ -121,9 +130,13 @@ def _splits(table: pd.DataFrame, age: str | None) -> Iterator[tuple[str, pd.Seri
         if is_yes_or_no(own) or own.nunique() == 2:
             yield name if is_yes_or_no(own) else f"{name}={own.max():g}", own == own.max(), own.notna()
         elif name == age:
-            yield f"{name} {_OLD} or more", own >= _OLD, own.notna()
+            yield msg("{column} {age} or more", column=name, age=_OLD), own >= _OLD, own.notna()
         else:
-            yield f"{name} above {own.median():g}", own > own.median(), own.notna()
+            yield (
+                msg("{column} above {median:g}", column=name, median=own.median()),
+                own > own.median(),
+                own.notna(),
+            )
 
 
 def _comparisons(table: pd.DataFrame, stay: pd.Series, age: str | None) -> pd.DataFrame:
@@ -134,7 +147,7 @@ def _comparisons(table: pd.DataFrame, stay: pd.Series, age: str | None) -> pd.Da
         sizes = {"group": name, "patients": len(one), "others": len(other)}
         means = {"mean": one.mean(), "mean_of_others": other.mean(), "difference": one.mean() - other.mean()}
         rows.append(sizes | means | _tests(one, other))
-    found = pd.DataFrame(rows)
+    found = pd.DataFrame(rows).assign(group=pd.Series([own["group"] for own in rows], dtype=object))
     tested = found["p"].dropna().sort_values()
     return found.assign(p_holm=(tested * np.arange(len(tested), 0, -1)).cummax().clip(upper=1))
 

@@ -15,6 +15,7 @@ from abm.results.replacement import require_replaceable
 from abm.results.spreadsheets import write_csv
 from abm.results.storage import Contents, Writer, json_writer, prepare_folder
 from abm.text import read_text
+from abm.translation import msg
 
 _MARK = "study.json"
 
@@ -46,6 +47,7 @@ class Study:
         return self.tables[name]
 
     def __repr__(self) -> str:
+        # untranslated: a repr is for programmers
         return f"<Study {self.kind} of {self.name!r}, with the tables {', '.join(self.tables)}>"
 
 
@@ -69,7 +71,13 @@ def study_contents(study: Study, folder: Path, overwrite: bool) -> Contents:
     earlier = _files_in(folder)
     # A file such as patients.csv may well be the user's own.
     if foreign := [own for own in files if own not in earlier and (folder / own).exists()]:
-        raise InputError(f"{folder} holds a {foreign[0]} that is from no study. Choose another folder.")
+        raise InputError(
+            msg(
+                "{folder} holds a {file} that is from no study. Choose another folder.",
+                folder=folder,
+                file=foreign[0],
+            )
+        )
     files[_MARK] = json_writer(about | {"files": list(files)})
     return Contents(files, (_MARK, REPORT, *earlier))
 

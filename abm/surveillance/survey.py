@@ -11,19 +11,21 @@ from scipy.special import expit
 from abm.arguments import amount, whole_number
 from abm.errors import InputError
 from abm.kernels.columns import Array
-from abm.surveillance.groups import age_bands, groups_in
+from abm.surveillance.groups import EVERYONE, age_bands, groups_in, names_of
 from abm.surveillance.imputation import METHODS, Sums, model_error, sums_of, totals
 from abm.surveillance.run import Run
 from abm.surveillance.sources import Source, is_table, name_of, records_from
 from abm.surveillance.study import Study
 from abm.tables.records import Records, records_of
+from abm.translation import in_words, joined, msg
 
 MECHANISMS = ("completely_at_random", "at_random", "not_at_random")
 _PARTS = ("outcome", "auxiliary", "weight", "age", "sex", "condition")
 _AGES = (0, 2, 12, 19, 31, 61, 71)
 _FEWEST_ANSWERS = 5
 """Strata in which fewer are expected are joined."""
-_JOINED = "small strata"
+_JOINED = msg("small strata")
+_IN_A_STRATUM = {"age": msg("age {group}"), "condition": msg("condition {group}"), "sex": msg("sex {group}")}
 _MOST_DRAWS = 2e9
 
 
@@ -59,20 +61,25 @@ def study_survey(
     size, repeats = whole_number("size", size, 10, 10**7), whole_number("repeats", repeats, 2, 100_000)
     seed = whole_number("seed", seed, 0, 2**63 - 1)
     if not 0 < amount("nonresponse", nonresponse, 1) < 1 or not amount("odds", odds, 1000):
-        raise InputError("nonresponse must be between 0 and 1, like 0.3, and odds above 0, like 2.")
+        raise InputError(msg("nonresponse must be between 0 and 1, like 0.3, and odds above 0, like 2."))
     for name, own in (("guess", guess), ("coefficient", 0 if coefficient is None else coefficient)):
         if not isinstance(own, Real) or not abs(float(own)) < 1e30:
-            raise InputError(f"{name} is {own!r}, but it must be a number.")
+            raise InputError(msg("{name} is {value!r}, but it must be a number.", name=name, value=own))
     if size * repeats > _MOST_DRAWS:
-        raise InputError(f"size times repeats is above the limit of {_MOST_DRAWS:,.0f}. Lower one.")
+        raise InputError(
+            msg("size times repeats is above the limit of {limit:,.0f}. Lower one.", limit=_MOST_DRAWS)
+        )
     records, name, warnings = _records(source, options)
     everyone = _people(records, size * (1 - nonresponse), warnings)
     people = everyone.dropna(subset="y")
     if people["y"].nunique() < 2:
         raise records.table.error(
-            f"the outcome {records.found['outcome']!r} is the same for all, so no survey can err."
+            msg(
+                "the outcome {column!r} is the same for all, so no survey can err.",
+                column=records.found["outcome"],
+            )
         )
-    lines = _lines(people), _lines(people.assign(stratum=pd.Categorical(["all"] * len(people))))
+    lines = _lines(people), _lines(people.assign(stratum=pd.Categorical([EVERYONE] * len(people))))
     for own in lines:
         own["guess"] = guess * own["slope"] if coefficient is None else float(coefficient)
     rng, errors, strata = np.random.default_rng(seed), [], []
@@ -91,14 +98,20 @@ def study_survey(
         estimates = tables["estimates"]["estimate"].dropna()
         if people["y"].isin((0, 1)).all() and not estimates.between(0, 1).all():
             warnings.append(
-                "Some methods put the share outside 0 to 1, which is impossible: they follow a line beyond "
-                "those who answered. Do not use those estimates."
+                msg(
+                    "Some methods put the share outside 0 to 1, which is impossible: they follow a line "
+                    "beyond those who answered. Do not use those estimates."
+                )
             )
         records.table.notes.append(
-            f"The surveys draw from the {len(people):,} with an outcome; {missing:,} have none."
+            msg(
+                "The surveys draw from the {people:,} with an outcome; {missing:,} have none.",
+                people=len(people),
+                missing=missing,
+            )
         )
     if (people["x"] < 0).any():
-        warnings.append("Some auxiliary values are negative, which ratio imputation is not meant for.")
+        warnings.append(msg("Some auxiliary values are negative, which ratio imputation is not meant for."))
     facts = {
         "outcome": records.found["outcome"],
         "auxiliary": records.found["auxiliary"],
@@ -129,8 +142,11 @@ def _records(source: Source, options: dict[str, Any]) -> tuple[Records, str, lis
     living = people[~people["died"]]
     records = records_of(living, run.name, _PARTS, {"outcome": "infected", "auxiliary": "risk"})
     run.notes.append(
-        f"The living are asked if they were infected by day {day}. "
-        "Their risk is 1 plus the confirmed cases of their house."
+        msg(
+            "The living are asked if they were infected by day {day}. Their risk is 1 plus the "
+            "confirmed cases of their house.",
+            day=day,
+        )
     )
     records.table.notes.extend(run.notes)
     return records, run.name, run.warnings
@@ -139,9 +155,12 @@ def _records(source: Source, options: dict[str, Any]) -> tuple[Records, str, lis
 def _people(records: Records, answers: float, warnings: list[str]) -> pd.DataFrame:
     """`y`, `x`, `weight`, `age` as the rank of its band, and `stratum`."""
     found = records.found
-    records.keep(records.values(records.require("auxiliary")).notna(), f"has no {found['auxiliary']!r}")
+    records.keep(
+        records.values(records.require("auxiliary")).notna(),
+        msg("has no {column!r}", column=found["auxiliary"]),
+    )
     if "weight" in found:
-        records.keep(records.amounts(found["weight"]) > 0, "has no weight")
+        records.keep(records.amounts(found["weight"]) > 0, msg("has no weight"))
     people = pd.DataFrame({"y": records.values(found["outcome"]), "x": records.values(found["auxiliary"])})
     people["weight"] = records.amounts(found["weight"]) if "weight" in found else 1.0
     keys: dict[str, pd.Series] = {
@@ -152,18 +171,31 @@ def _people(records: Records, answers: float, warnings: list[str]) -> pd.DataFra
     people["age"] = keys["age"].cat.codes if "age" in keys else 0
     if lacking := [part for part in ("age", "condition", "sex") if part not in keys]:
         warnings.append(
-            f"The strata go without {' and '.join(lacking)}. Name a column: --column {lacking[0]}=COLUMN."
+            msg(
+                "The strata go without {parts}. Name a column: --column {part}=COLUMN.",
+                parts=in_words(lacking),
+                part=lacking[0],
+            )
         )
     known = people["weight"] * people["y"].notna()
-    grouped = known.groupby(list(keys.values()) or [pd.Series("all", people.index)], observed=True)
+    grouped = known.groupby(list(keys.values()) or [pd.Series(EVERYONE, people.index)], observed=True)
     expected = grouped.sum() * answers / (known.sum() or 1)
-    named = [
-        ", ".join(f"{part} {own}" for part, own in zip(keys, np.atleast_1d(key), strict=False)) or "all"
-        for key in expected.index
+    named = _strata_names(list(keys), expected.index)
+    names = [name if own >= _FEWEST_ANSWERS else _JOINED for name, own in zip(named, expected, strict=True)]
+    order = pd.Index(sorted(dict.fromkeys(names), key=_JOINED.__eq__), dtype=object)
+    codes = order.get_indexer(names)[grouped.ngroup()]
+    return people.assign(stratum=pd.Categorical.from_codes(codes, order))
+
+
+def _strata_names(parts: list[str], strata: pd.Index) -> list[str]:
+    """Like "age 2-11, sex male". `strata` has a level for each part."""
+    if not parts:
+        return names_of(strata)
+    levels = [
+        [msg(_IN_A_STRATUM[part], group=own) for own in names_of(strata.get_level_values(at))]
+        for at, part in enumerate(parts)
     ]
-    names = np.where(expected >= _FEWEST_ANSWERS, named, _JOINED)
-    order = sorted(dict.fromkeys(names.tolist()), key=_JOINED.__eq__)
-    return people.assign(stratum=pd.Categorical(names[grouped.ngroup()], order))
+    return [joined(", ", own) for own in zip(*levels, strict=True)]
 
 
 def _lines(people: pd.DataFrame) -> pd.DataFrame:
@@ -175,7 +207,8 @@ def _lines(people: pd.DataFrame) -> pd.DataFrame:
         slope = share @ (x * y) / (share @ x**2) if own["x"].nunique() > 1 else 0.0
         of_all = own["weight"].sum() / people["weight"].sum()
         rows.append((name, of_all, share @ own["y"], slope, share @ (y - slope * x) ** 2))
-    return pd.DataFrame(rows, columns=["stratum", "share", "truth", "slope", "variance"])
+    lines = pd.DataFrame(rows, columns=["stratum", "share", "truth", "slope", "variance"])
+    return lines.assign(stratum=pd.Series(people["stratum"].cat.categories, dtype=object))
 
 
 def _silence(people: pd.DataFrame, mechanism: str, nonresponse: float, odds: float) -> Array:

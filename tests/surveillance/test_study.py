@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 
 import abm
 from abm.reports.studies.report import sections_of
+from abm.translation import Message
 from tests.support.command import command
 from tests.support.scenarios import rule, small
+from tests.support.translation import plain_parts, stays_english
 
 TOWN = small({"city.population": 700, "disease.severity": 8, "days": 90}, rule("testing"))
 QUICK = {"network": {"repeats": 2}, "survey": {"repeats": 20}, "indicators": {}, "stay": {}, "markers": {}}
@@ -23,6 +25,7 @@ PATIENTS = pd.DataFrame({"age": range(20, 80, 5), "sex": [1, 2] * 6, "stay": ran
 @pytest.mark.parametrize("kind", QUICK)
 def test_a_study_writes_its_tables_and_a_report_and_each_column_is_documented(kind, tmp_path):
     study = getattr(abm, f"study_{kind}")(abm.load_scenario(TOWN, {"name": "<b>$x^$"}), **QUICK[kind])
+    assert stays_english([*study.notes, *study.warnings]) == []
     page = abm.save_results(study, tmp_path).read_text(encoding="utf-8")
     assert "&lt;b&gt;" in page
     assert "<b>" not in page
@@ -113,8 +116,56 @@ def test_any_table_gives_a_study_or_a_clear_error(kind, seed):
     except abm.InputError as error:
         message = str(error)
         assert message.startswith("The table")
+        assert stays_english([message]) == []
     else:
         assert sections_of(study)
+        assert stays_english([study.name, *study.notes, *study.warnings]) == []
+
+
+def messages_in(column):
+    return {own for own in column if isinstance(own, Message)}
+
+
+def test_a_studys_own_words_are_messages_in_its_tables_and_a_users_labels_are_not():
+    cases = pd.DataFrame({"district": ["no", "Sur", ""], "condition": ["si", "no", "si"]})
+    cases = cases.assign(cases=[5, 17, 2], population=[100, 730, 41])
+    rates = abm.study_indicators(cases).rates.set_index("by")["group"]
+    assert messages_in(rates[["all", "district"]]) == {"all", "unknown"}
+    assert messages_in(rates["condition"]) == {"yes", "no"}
+    groups = abm.study_stay(PATIENTS.assign(fever=[0, 1, 1] * 4)).comparisons["group"]
+    assert messages_in(groups) == {"age 60 or more"}
+    strata = abm.study_survey(TOWN, repeats=2).strata["stratum"]
+    assert messages_in(strata) == set(strata) >= {"age 31-60, condition no, sex male", "small strata"}
+    methods = abm.study_network(nx.path_graph(9), designs="star", repeats=2).truth["method"]
+    assert messages_in(methods) == set(methods)
+
+
+def test_a_network_from_a_dataframe_has_a_translatable_name_and_can_still_be_saved(tmp_path):
+    study = abm.study_network(nx.to_pandas_edgelist(nx.path_graph(9)), designs="star", repeats=2)
+    assert isinstance(study.name, Message)
+    abm.save_results(study, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("kind", "table"),
+    [
+        (
+            "cases",
+            pd.DataFrame({"date": pd.date_range("2020-03-01", periods=5), "new_cases": [1, 4, 2, 6, 3]}),
+        ),
+        ("ages", pd.DataFrame({"age": ["0-29", "30-59", "60+"], "people": [500, 400, 100]})),
+        ("network", nx.to_pandas_edgelist(nx.path_graph(9))),
+    ],
+)
+def test_an_inspection_is_made_of_messages(kind, table):
+    found = abm.inspect_table(table, kind)
+    assert stays_english(found.notes) == []
+    assert "in all" not in " ".join(plain_parts(found.as_text().parts))
+
+
+def test_an_inspection_of_records_says_in_messages_what_each_column_holds():
+    holds = abm.inspect_table(PATIENTS, "records").values["holds"]
+    assert messages_in(holds) == {"numbers", "row numbers", "yes or no"}
 
 
 def test_the_command_studies_a_table_and_never_replaces_the_users_own_file(elsewhere):

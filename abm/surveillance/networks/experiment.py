@@ -18,6 +18,7 @@ from abm.surveillance.run import Run
 from abm.surveillance.sources import Source, is_table, one_or_more
 from abm.surveillance.study import Study
 from abm.tables.table import TableSource
+from abm.translation import msg
 
 _SIZES, _GROUP_SIZES = (50, 300, 3000), (300, 3000, 30_000)
 _FEWEST_PEOPLE, _SMALLEST_SAMPLE = 6, 3
@@ -52,16 +53,24 @@ def study_network(
     """
     named = DESIGNS if designs is None else one_or_more(designs)
     chosen = [DESIGNS[code_of("design", own, DESIGNS)] for own in named]
-    group_sizes = _sizes("group size", group_sizes, 10**7)
+    group_sizes = _sizes(msg("group size"), group_sizes, 10**7)
     repeats, seed = whole_number("repeats", repeats, 2, 100_000), whole_number("seed", seed, 0, 2**63 - 1)
     if not chosen:
-        raise InputError(f"There is no design to try. Choose from: {', '.join(DESIGNS)}.")
+        raise InputError(
+            msg("There is no design to try. Choose from: {designs}.", designs=", ".join(DESIGNS))
+        )
     name, graphs, notes, warnings = _graphs_of(source, **options)
     graph, count = graphs["network"], len(graphs["network"])
     if count < _FEWEST_PEOPLE or not graph.number_of_edges():
         raise InputError(
-            f"{name}: the network has {count} people and {graph.number_of_edges()} ties. A study needs at "
-            f"least {_FEWEST_PEOPLE} people and a tie."
+            msg(
+                "{source}: the network has {people} people and {ties} ties. A study needs at least "
+                "{least} people and a tie.",
+                source=name,
+                people=count,
+                ties=graph.number_of_edges(),
+                least=_FEWEST_PEOPLE,
+            )
         )
     usual = _SIZES if count > 1.5 * _SIZES[-1] else [max(count // own, _SMALLEST_SAMPLE) for own in (8, 4, 2)]
     sizes = _sizes("size", usual if sizes is None else sizes, count)
@@ -112,37 +121,49 @@ def _graphs_of(
 ) -> tuple[str, dict[str, nx.Graph], list[str], list[str]]:
     """The name, the graphs, notes and warnings."""
     if is_table(source):
-        graph, notes = read_with_notes(source, people, directed, options)
-        return graph.name, {"network": graph}, notes, []
+        graph, name, notes = read_with_notes(source, people, directed, options)
+        return name, {"network": graph}, notes, []
     if people is not None or directed or (options and isinstance(source, nx.Graph)):
         given = "people" if people is not None else "directed" if directed else next(iter(options))
-        raise InputError(f"{given} is no option for a study of this source. Leave it out.")
+        raise InputError(msg("{option} is no option for a study of this source. Leave it out.", option=given))
     if isinstance(source, nx.Graph):
         if source.number_of_edges() > MOST_TIES:
-            raise InputError(f"The graph has more than the limit of {MOST_TIES:,} ties.")
+            raise InputError(msg("The graph has more than the limit of {limit:,} ties.", limit=MOST_TIES))
         graph = nx.DiGraph() if source.is_directed() else nx.Graph()
         marks = source.nodes(data="undetected", default=False)
         graph.add_nodes_from((key, {"undetected": own in (True, 1)}) for key, own in marks)
         graph.add_edges_from(own for own in source.edges() if own[0] != own[1])
-        return str(source.name) or "The graph", {"network": graph}, [], []
+        return str(source.name) or msg("The graph"), {"network": graph}, [], []
     terms = [options.pop(*own) for own in (("day", None), ("min_hours", 0), ("outdoors", False))]
     run = Run(source, options)
     graphs = {"network": network_of(run, *terms), "tree": tree_of(run)}
-    where = "a room or an open place" if terms[2] else "a room"
-    least = f" for {terms[1]:g} hours or more" if terms[1] else ""
-    note = f"A tie joins two who shared {where}{least} on day {graphs['network'].graph['days']}."
+    note = _what_a_tie_is(graphs["network"].graph["days"], *terms[1:])
     return run.name, graphs, [*run.notes, note], run.warnings
+
+
+def _what_a_tie_is(days: str, min_hours: float, outdoors: bool) -> str:
+    place = msg("a room or an open place") if outdoors else msg("a room")
+    if not min_hours:
+        return msg("A tie joins two who shared {place} on day {days}.", place=place, days=days)
+    return msg(
+        "A tie joins two who shared {place} for {hours:g} hours or more on day {days}.",
+        place=place,
+        hours=min_hours,
+        days=days,
+    )
 
 
 def _truth(network: Network, measures: list[str]) -> dict[str, pd.DataFrame]:
     values = [network.truth[own] for own in measures]
     methods = [
-        network.methods.get(name, "undefined" if np.isnan(own) else "exact")
+        network.methods.get(name, msg("undefined") if np.isnan(own) else msg("exact"))
         for name, own in zip(measures, values, strict=True)
     ]
     degrees, people = np.unique(network.degrees, return_counts=True)
     return {
-        "truth": pd.DataFrame({"measure": measures, "value": values, "method": methods}),
+        "truth": pd.DataFrame(
+            {"measure": measures, "value": values, "method": pd.Series(methods, dtype=object)}
+        ),
         "degrees": pd.DataFrame({"degree": degrees, "people": people}),
     }
 
@@ -171,20 +192,32 @@ def _per_test(samples: pd.DataFrame) -> pd.DataFrame:
 
 
 def _warnings(network: Network) -> list[str]:
-    sizes, found = network.component_sizes, []
+    sizes, found = network.component_sizes, list[str]()
     if len(sizes) > 1:
         found.append(
-            f"The network is in {len(sizes):,} pieces, and the largest has {sizes.max():,} "
-            "people. Path length is over the pairs that have a path; eccentricity, radius and diameter are "
-            "of the largest piece; and a traversal that runs out starts again at random."
+            msg(
+                "The network is in {pieces:,} pieces, and the largest has {people:,} people. Path "
+                "length is over the pairs that have a path; eccentricity, radius and diameter are of "
+                "the largest piece; and a traversal that runs out starts again at random.",
+                pieces=len(sizes),
+                people=sizes.max(),
+            )
         )
     if "radius" in network.methods:
         found.append(
-            f"All the paths of so large a network would take too long, so the true values of the path "
-            f"measures are {network.methods['radius']}. The radius may be less, and the diameter more."
+            msg(
+                "All the paths of so large a network would take too long, so the true values of the "
+                "path measures are sampled from {people} people. The radius may be less, and the "
+                "diameter more.",
+                people=network.path_sources,
+            )
         )
     if not network.triads:
-        found.append("Clustering and triads are refused: this network has too many pairs of ties to check.")
+        found.append(
+            msg("Clustering and triads are refused: this network has too many pairs of ties to check.")
+        )
     if not network.infected.any():
-        found.append("Nobody is known to have an undetected infection, so cuts and detection are left out.")
+        found.append(
+            msg("Nobody is known to have an undetected infection, so cuts and detection are left out.")
+        )
     return found

@@ -17,8 +17,10 @@ from abm.tables.questions import listed
 from abm.tables.records import Records
 from abm.tables.table import Table, TableSource
 from abm.tables.vocabulary import folded, words_of
+from abm.translation import in_words, msg, nmsg
 
 _OF_PEOPLE = ("id", "infected")
+# untranslated: words that a header may hold, in any language
 _OF_A_HEADER = (
     "id name nombre nome person persona pessoa node nodo case caso contact contacto contato ego alter"
 )
@@ -41,33 +43,44 @@ def read_network(
 
 def read_with_notes(
     edges: Any, people: TableSource | None, directed: bool, options: Mapping[str, Any]
-) -> tuple[nx.Graph, list[str]]:
-    """The graph, and how its tables were understood."""
+) -> tuple[nx.Graph, str, list[str]]:
+    """The graph, its name, and how its tables were understood."""
     if not isinstance(edges, pd.DataFrame) and str(edges).lower().endswith(".graphml"):
         raise InputError(
-            f"{edges} is no table. Give a list of ties, or in Python networkx.read_graphml(FILE)."
+            msg(
+                "{file} is no table. Give a list of ties, or in Python networkx.read_graphml(FILE).",
+                file=edges,
+            )
         )
     named = dict(options.get("columns") or {})
     of_people = {part: named.pop(part) for part in _OF_PEOPLE if part in named}
     if of_people and people is None:
         raise InputError(
-            f"{next(iter(of_people))} is a column of the table of people. Give that with --people."
+            msg(
+                "{column} is a column of the table of people. Give that with --people.",
+                column=next(iter(of_people)),
+            )
         )
     ties = records_from(edges, ("source", "target"), {**options, "columns": named, "missing": ()})
     spelled: dict[str, str] = {}
     pairs = _pairs(ties, not isinstance(edges, pd.DataFrame), spelled)
-    graph = nx.DiGraph(name=name_of(ties)) if directed else nx.Graph(name=name_of(ties))
+    name, graph = name_of(ties), nx.DiGraph() if directed else nx.Graph()
+    graph.name = name[:]  # A slice is a plain string. GraphML takes no message.
     notes = ties.table.notes
     if people is not None:
         shared = {key: options[key] for key in ("decimal", "missing") if key in options}
         listing = records_from(people, _OF_PEOPLE, shared | {"columns": of_people})
         graph.add_nodes_from(_people(listing, spelled))
         if strangers := [own for own in pd.unique(pairs.to_numpy().ravel()) if own not in graph]:
-            raise listing.table.error(f"it lacks {listed(strangers)}, of the list of ties. Add them.")
+            raise listing.table.error(
+                msg("it lacks {people}, of the list of ties. Add them.", people=listed(strangers))
+            )
         notes += listing.table.notes
     graph.add_edges_from(pairs.itertuples(index=False))
-    notes.append(f"The {len(pairs):,} rows make {graph.number_of_edges():,} different ties.")
-    return graph, notes
+    notes.append(
+        msg("The {rows:,} rows make {ties:,} different ties.", rows=len(pairs), ties=graph.number_of_edges())
+    )
+    return graph, name, notes
 
 
 def _names(records: Records, header: str, spelled: dict[str, str]) -> pd.Series:
@@ -91,16 +104,20 @@ def _pairs(ties: Records, from_file: bool, spelled: dict[str, str]) -> pd.DataFr
         ties.table = replace(
             ties.table, cells=pd.concat([pd.DataFrame([top], [0], top), cells.astype(object)])
         )
-        ties.table.notes.append(f"The first row, {listed(top)}, is taken for a tie and not for a header.")
+        ties.table.notes.append(
+            msg("The first row, {row}, is taken for a tie and not for a header.", row=listed(top))
+        )
     else:
         ties.note_the_columns()
     ties.table.note_unused(ends)
     pairs = pd.DataFrame({own: _names(ties, own, spelled) for own in ends})
-    ties.keep(pairs.notna().all(axis=1), "lacks one end of its tie")
+    ties.keep(pairs.notna().all(axis=1), msg("lacks one end of its tie"))
     pairs = pairs.dropna()
-    ties.keep(two := pairs[ends[0]] != pairs[ends[1]], "ties someone to themselves")
+    ties.keep(two := pairs[ends[0]] != pairs[ends[1]], msg("ties someone to themselves"))
     if len(pairs.drop_duplicates()) > MOST_TIES:
-        raise ties.table.error(f"it has more than the limit of {MOST_TIES:,} ties. Choose some with --where.")
+        raise ties.table.error(
+            msg("it has more than the limit of {limit:,} ties. Choose some with --where.", limit=MOST_TIES)
+        )
     return pairs[two]
 
 
@@ -116,22 +133,33 @@ def _require_plain_ends(table: Table) -> None:
     if likeliest[0] != (0, 1) or shared[likeliest[1]] >= shared[0, 1] / 2:
         ways = [f"--column source={a + 1} --column target={b + 1}" for a, b in likeliest[:3]]
         raise table.error(
-            f"it has {len(named)} columns and no header, and one may be a time or a weight. Say which two "
-            f"are the people: most likely {ways[0]}, or else {' or '.join(ways[1:])}."
+            msg(
+                "it has {columns} columns and no header, and one may be a time or a weight. Say which "
+                "two are the people: most likely {likeliest}, or else {others}.",
+                columns=len(named),
+                likeliest=ways[0],
+                others=in_words(ways[1:], alternatives=True),
+            )
         )
 
 
 def _people(listing: Records, spelled: dict[str, str]) -> list[tuple[str, dict[str, bool]]]:
     header = listing.found.setdefault("id", listing.table.cells.columns[0])
     listing.note_the_columns()
-    listing.keep(_names(listing, header, spelled).notna(), "has no id")
+    listing.keep(_names(listing, header, spelled).notna(), msg("has no id"))
     names = _names(listing, header, spelled)
     if names.duplicated().any():
         again = listing.table.cells[header][names.duplicated()].iloc[0]
-        raise listing.table.error(f"{listing.table.where(header, again)} comes twice.")
+        raise listing.table.error(msg("{cell} comes twice.", cell=listing.table.where(header, again)))
     if "infected" not in listing.found:
         return [(name, {}) for name in names]
     infected = listing.yes_or_no(listing.found["infected"])
     if unknown := int(infected.isna().sum()):
-        listing.table.notes.append(f"The {unknown:,} whose infection is not known are taken to have none.")
+        listing.table.notes.append(
+            nmsg(
+                "The {count:,} person whose infection is not known is taken to have none.",
+                "The {count:,} whose infection is not known are taken to have none.",
+                unknown,
+            )
+        )
     return [(name, {"undetected": own == 1}) for name, own in zip(names, infected.tolist(), strict=True)]

@@ -12,6 +12,7 @@ from abm.kernels.columns import Array
 from abm.surveillance.intervals import wilson
 from abm.surveillance.networks import measures
 from abm.surveillance.networks.distances import AT_ONCE, distances
+from abm.translation import msg
 
 Intervals = dict[str, tuple[float, float, float]]
 """By measure: the estimate, and the ends of its interval."""
@@ -28,6 +29,7 @@ class Network:
     Attributes:
         truth: By measure. That of the `degree_distribution` is its gap from itself.
         methods: How each of those was found, where it is not exact.
+        path_sources: From how many people the true paths were followed.
     """
 
     def __init__(self, graph: nx.Graph, infected: Array, rng: Generator) -> None:
@@ -43,14 +45,19 @@ class Network:
         everyone = np.arange(self.people)
         sampled = self.people * (self.ties.nnz + self.people) > MOST_PATH_WORK
         sources = rng.permutation(self.people)[:_SOURCES_OF_A_LARGE_GRAPH] if sampled else everyone
+        self.path_sources = len(sources)
         paths = measures.path_measures(
             distances(self.ties, sources, everyone), self.people - 1, self.people, 0
         )
         found = measures.local_measures(self._columns, self.people, 0) | paths
         self.truth = {"degree_distribution": 0.0} | {key: own for key, (own, _) in found.items()}
-        self.methods = dict.fromkeys(paths if sampled else (), f"sampled from {len(sources)} people")
+        self.methods = dict.fromkeys(
+            paths if sampled else (), msg("sampled from {people} people", people=len(sources))
+        )
         if not self.triads:
-            self.methods |= dict.fromkeys(("clustering", *(f"triads_{own}" for own in range(4))), "refused")
+            self.methods |= dict.fromkeys(
+                ("clustering", *(f"triads_{own}" for own in range(4))), msg("refused")
+            )
 
     def estimates(self, design: str, who: Array, rng: Generator) -> Intervals:
         """From interviews with these people. In a `vertex` sample they are asked only about each other."""

@@ -17,6 +17,7 @@ from abm.model import CityModel
 from abm.results.results import Results
 from abm.surveillance.run import Run
 from abm.surveillance.sources import Source, is_table, one_or_more
+from abm.translation import msg
 
 MOST_TIES = 3_000_000
 _MOST_PAIRS_A_DAY = 40_000_000
@@ -62,7 +63,7 @@ def transmission_tree(source: Source = "village", **options: Any) -> nx.DiGraph:
 
 def _run_of(source: Source, options: dict[str, Any]) -> Run:
     if is_table(source):
-        raise InputError("This takes a simulated run. For a list of ties, use abm.read_network.")
+        raise InputError(msg("This takes a simulated run. For a list of ties, use abm.read_network."))
     return Run(source, options)
 
 
@@ -115,8 +116,11 @@ def _meetings(model: CityModel, kinds: list[Kind]) -> Iterable[tuple[Kind, Any, 
 def _require_few(count: float, most: int) -> None:
     if count > most:
         raise InputError(
-            f"The network would have more than the limit of {MOST_TIES:,} ties. Take fewer days, or a "
-            "sample of the city with city.scale."
+            msg(
+                "The network would have more than the limit of {limit:,} ties. Take fewer days, or a "
+                "sample of the city with city.scale.",
+                limit=MOST_TIES,
+            )
         )
 
 
