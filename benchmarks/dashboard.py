@@ -27,7 +27,7 @@ _COUNT_FRAMES = """() => {
 
 @contextmanager
 def opened(*arguments: str) -> Iterator[Page]:
-    """The page of `abm app` with these arguments, at 1366 by 768."""
+    """The page of `abm app` with these arguments, at 1366 by 768, once it has its curve of no rule."""
     command = [sys.executable, "-m", "abm", "app", "--port", "0", "--no-browser", *arguments]
     with (
         subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,
@@ -42,6 +42,9 @@ def opened(*arguments: str) -> Iterator[Page]:
             page.set_default_timeout(300_000)
             page.goto(address)
             page.get_by_text("Ready", exact=True).wait_for()
+            legend = page.locator(".abm-curves .abm-legend")
+            legend.get_by_text("No rule").wait_for()
+            legend.get_by_text("being computed").wait_for(state="detached")  # It is simulated once, ahead.
             yield page
         finally:
             server.terminate()

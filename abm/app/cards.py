@@ -57,7 +57,7 @@ def chain_of(model: CityModel, scene: Scene, index: int) -> list[dict[str, Any]]
     An entry's `at` is the other person's position among those drawn, or None.
     """
     cases = _infections_around(model, index)
-    caught, passed = (np.flatnonzero(cases[own] == index) for own in ("person", "infector"))
+    caught, passed = (np.flatnonzero(cases[own] == index).tolist() for own in ("person", "infector"))
     if not len(caught):
         return []
 

@@ -14,7 +14,7 @@ from typing import Any, Self
 from abm.app import files, jobs
 from abm.app.cards import card_of
 from abm.app.comparisons import Comparisons
-from abm.app.controls import SPANS, control_view, panel_view, settings_of
+from abm.app.controls import SPANS, control_view, panel_state, panel_view, settings_of
 from abm.app.figures import figures_view
 from abm.app.map_widget import MapWidget
 from abm.app.menu import Menu
@@ -57,6 +57,7 @@ class Controller:
         self._notice: tuple[str, Message] | None = None
         self._revision, self._last_refusal, self._run = 0, -1, 0
         self._reported, self._closed, self._shows_ranking = 0.0, False, False
+        self._shown: object = None
         self._lock = threading.Lock()
         self._warn(scenario_warnings(scenario))
         self.connect()
@@ -304,10 +305,10 @@ class Controller:
     def _show_controls(self, forced: bool = False) -> None:
         """A new revision makes the page put back any input that was refused."""
         session, notice = self._session, self._notice_view()
-        blocks = panel_view(session)
-        same = blocks == self.views.get("blocks") and notice == self.views.get("notice")
-        if not forced and same and not self.views["bar"]["pending"]:
+        state = self._run, notice, panel_state(session)
+        if not forced and state == self._shown:
             return
+        self._shown, blocks = state, panel_view(session)
         bar = self._menu.view() | {
             "languages": {code: own_name(code) for code in languages()},
             "language": self._language,

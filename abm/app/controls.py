@@ -138,6 +138,12 @@ def panel_view(session: Session) -> list[dict[str, Any]]:
     ]
 
 
+def panel_state(session: Session) -> tuple[object, ...]:
+    """All of the panel that can change as a day goes by. It takes a fraction of the time of `panel_view`."""
+    coming = session.coming
+    return coming, *(_switch_view(key, session, coming) for key in SPANS if _terms_of(key))
+
+
 def control_view(key: str, session: Session, coming: Scenario) -> dict[str, Any]:
     """One that acts at once shows the coming day's value, and any other what the next set-up will take."""
     scenario = session.draft if session.waits(key) else coming
@@ -152,9 +158,7 @@ def control_view(key: str, session: Session, coming: Scenario) -> dict[str, Any]
         "pending": session.awaits_set_up(key),
     }
     if _terms_of(key):
-        rule, day = coming.value(key.removesuffix(".enabled")), _switch_day(session)
-        status = _status(key, rule, day, session, coming)
-        return view | {"kind": "switch", "value": coming.is_due(rule, day), "status": status}
+        return view | _switch_view(key, session, coming)
     if isinstance(value, bool):
         return view | {"kind": "switch", "value": value}
     if choices:
@@ -174,7 +178,7 @@ def _entry(key: str) -> tuple[Message, Message]:
 
 @cache
 def _words(key: str, code: str) -> tuple[str, ...]:
-    """Its label and its help. The panel is worked out anew for every day."""
+    """Its label and its help."""
     return tuple(own.in_language(code) for own in _entry(key))
 
 
@@ -232,6 +236,12 @@ def _number_view(key: str, scenario: Scenario) -> dict[str, Any]:
         "span": span,
         "unit": _unit(key),
     }
+
+
+def _switch_view(key: str, session: Session, coming: Scenario) -> dict[str, Any]:
+    rule, day = coming.value(key.removesuffix(".enabled")), _switch_day(session)
+    status = _status(key, rule, day, session, coming)
+    return {"kind": "switch", "value": coming.is_due(rule, day), "status": status}
 
 
 def _switch_day(session: Session) -> int:

@@ -6,16 +6,14 @@ import site
 import socket
 import sys
 import threading
-import time
 import warnings
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from abm.app import no_rule
 from abm.app.scene import Scene
 from abm.app.session import Session, require_watchable
 from abm.arguments import known_language
@@ -25,7 +23,6 @@ from abm.scenario.settings import Scenario
 from abm.translation import msg
 
 USUAL_PORT = 8765
-_MOST_SECONDS_AHEAD = 10
 _INSTALL = 'pip install "city-abm[app]"'  # untranslated: a command
 LOCAL_NAMES = ("127.0.0.1", "localhost", "::1")
 # Solara reads these as it is imported. Its defaults send telemetry, and fetch scripts from the internet.
@@ -98,20 +95,11 @@ def serve(
 
 
 def _try_out(scenario: Scenario) -> None:
-    """Refuse what cannot be built, and do before anyone waits at a page what every page will need."""
+    """Refuse what cannot be built, and compile before anyone waits at a page."""
     with closing(Session(scenario)) as trial:
-        untouched = trial.scenario
         trial.change({"rules.closed_places.enabled": True, "rules.closed_places.capacity": 0.5})
         trial.step()
         Scene(trial.model.city).day(trial.model)
-        until = time.monotonic() + _MOST_SECONDS_AHEAD
-
-        def give_up_if_slow(*_: object) -> None:
-            if time.monotonic() > until:
-                raise TimeoutError
-
-        with suppress(TimeoutError):  # The page then simulates it beside its own run.
-            no_rule.simulate(no_rule.without_rules(untouched), give_up_if_slow)
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

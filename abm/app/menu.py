@@ -23,10 +23,13 @@ def _built_in() -> dict[str, Scenario]:
     return {name: read_scenario(paths[name]) for name in dict.fromkeys([*_SIMPLEST_FIRST, *paths])}
 
 
+def _is_built_in(text: str) -> bool:
+    return any(text in (own.name, own.description) for own in _built_in().values())
+
+
 def _as_message(text: str) -> Message:
     """A built-in scenario's name or description is in the catalogs. A user's own is never translated."""
-    is_ours = any(text in (own.name, own.description) for own in _built_in().values())
-    return msg(text) if is_ours else Message(text)
+    return msg(text) if _is_built_in(text) else Message(text)
 
 
 @dataclass(frozen=True)
@@ -72,9 +75,13 @@ class Menu:
             names[_OWN] = tr("{name} (yours)", name=name) if name in names.values() else name
         if self.touched:  # So that the scenario itself can be chosen again.
             names[_CHANGED] = tr("{name}, changed", name=names[self.chosen])
+        description = _as_message(self.scenario.description)
+        is_inherited = self.chosen == _OWN and _is_built_in(description)
+        if description and (self.touched or is_inherited):
+            description = msg("Before your changes: {description}", description=description)
         return {
             "scenarios": [{"value": name, "label": label} for name, label in names.items()],
             "scenario": _CHANGED if self.touched else self.chosen,
             "name": tr(self.name),
-            "description": tr(_as_message(self.scenario.description)),
+            "description": tr(description),
         }

@@ -74,7 +74,7 @@ def for_a_notebook(element: Any) -> Any:
 
 def _display(element: Any) -> None:
     from IPython.display import display
-    from ipywidgets import VBox
+    from ipywidgets import VBox  # type: ignore[import-untyped]
 
     box = VBox(_view_count=0)
     _, shown = solara.render(element, box)

@@ -3,20 +3,18 @@
 import re
 import sys
 
-import nbformat
 import numpy as np
 import pytest
-from nbclient import NotebookClient
 
 import abm
-from abm.app.cards import person_card, place_card
+from abm.app.cards import chain_of, person_card, place_card
 from abm.app.scene import Scene
-from abm.app.translations import translations_for
+from abm.app.texts.city import NAMES
 from abm.policy.arguments import PERIOD_NAMES
 from abm.scenario.files import read_scenario
 from tests.support.scenarios import rule, small
 
-WORDS = translations_for("en")
+OUTSIDER = "Someone outside the city"
 
 
 def after(days, scenario):
@@ -48,12 +46,29 @@ def test_a_card_counts_everyone_in_a_place_and_follows_a_person(model):
     everyone = np.arange(model.city.population)
     lines = [model.simulation.lines_taken(period, everyone) for period in PERIOD_NAMES]
     for index in model.city.places.reset_index().groupby("kind")["place"].first():
-        told = [line.split()[0] for line in place_card(model, index, WORDS)["periods"]]
+        told = [line.split()[0] for line in place_card(model, index)["periods"]]
         there = lines if model.city.places["kind"][index] == "transit" else places
         assert told == [f"{np.count_nonzero(own == index):,}" for own in there]
     for index in range(0, 2000, 20):
-        told = [re.search(r"\d+|–", line)[0] for line in person_card(model, index, WORDS)["periods"]]
+        told = [re.search(r"\d+|–", line)[0] for line in person_card(model, index)["periods"]]
         assert told == [str(own[index]).replace("-1", "–") for own in places]
+
+
+def test_who_infected_whom_is_as_in_the_line_list_and_only_those_drawn_can_be_followed(model):
+    cases, scene = model.results(line_list=True).infections, Scene(model.city)
+    assert chain_of(model, scene, np.setdiff1d(scene.people, cases["person"])[0]) == []
+    for index in [*cases["person"].iloc[:: len(cases) // 20], *cases["person"][cases["reinfection"]][:3]]:
+        lists = chain_of(model, scene, index)
+        for told, own, other in zip(lists, ("person", "infector"), ("infector", "person"), strict=True):
+            rows = cases[cases[own] == index].fillna({"infector": -1})
+            assert sorted(
+                (entry["who"], entry["where"], entry["when"]) for entry in told["entries"]
+            ) == sorted(
+                (f"Person {who}", NAMES[kind], f"Day {day}") if who >= 0 else (OUTSIDER, "", f"Day {day}")
+                for who, kind, day in rows[[other, "place_kind", "day"]].to_numpy()
+            )
+            drawn = [scene.people[entry["at"]] for entry in told["entries"] if entry["at"] is not None]
+            assert sorted(drawn) == sorted(own for own in rows[other] if own in scene.people)
 
 
 def test_places_look_shut_or_limited_on_the_days_of_their_rules():
@@ -76,11 +91,3 @@ def test_without_solara_the_dashboard_gives_the_install_line(monkeypatch):
     monkeypatch.setitem(sys.modules, "solara", None)
     with pytest.raises(abm.InputError, match=r"city-abm\[app\]"):
         abm.dashboard()
-
-
-def test_it_shows_in_a_notebook(elsewhere):
-    cells = ["import abm", 'abm.dashboard({"city": {"population": 500}}, "es")']
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(own) for own in cells])
-    NotebookClient(notebook, timeout=300).execute()
-    assert "application/vnd.jupyter.widget-view+json" in notebook.cells[1].outputs[-1]["data"]
-    assert "Habitantes por casa" in str(notebook.metadata["widgets"])

@@ -1,6 +1,5 @@
 """The run behind the dashboard, and its controls."""
 
-import re
 import tomllib
 from contextlib import suppress
 
@@ -12,27 +11,24 @@ import abm
 from abm.app.controller import Controller
 from abm.app.controls import SPANS, panel_view, settings_of
 from abm.app.session import Session, acts_at_once
-from abm.app.translations import translations_for
-from abm.reports.style import RULE_LABELS
-from abm.scenario.files import builtin_scenarios, read_scenario, to_short_toml
-from abm.scenario.settings import flatten
+from abm.scenario.files import read_scenario, to_short_toml
+from abm.translation import speaking
 from tests.support.scenarios import everything, rule, small
 
-ENGLISH, SPANISH = translations_for("en"), translations_for("es")
 VILLAGE = small({"city.population": 500})
 
 
-def controls(session, words=ENGLISH):
+def controls(session):
     return {
         own["key"]: own
-        for block in panel_view(session, words)
+        for block in panel_view(session)
         for top in block["controls"]
         for own in (top, *top["terms"])
     }
 
 
-def enter(session, key, value, words=ENGLISH):
-    session.change(settings_of(key, value, session, words))
+def enter(session, key, value):
+    session.change(settings_of(key, value, session))
 
 
 def move(session, key, share):
@@ -137,6 +133,14 @@ def test_the_share_said_to_obey_is_the_one_that_the_run_records():
     assert status == f"On · {round(100 * recorded)} % obey" != "On · 40 % obey"
 
 
+def test_the_panel_follows_the_scenarios_own_dates_and_changes_as_the_days_go_by():
+    later = {"changes": [{"day": 3, "set": {"behavior.fatigue": 0.5}}]}
+    controller = Controller(read_scenario(VILLAGE, later | rule("open_places", first_day=2, last_day=5)))
+    for _ in range(8):
+        controller.act({"do": "step"})
+        assert controller.views["blocks"] == panel_view(controller._session)
+
+
 def test_another_disease_brings_all_its_own_values():
     session = Session(VILLAGE)
     steps(session, 2)
@@ -181,40 +185,30 @@ def test_a_value_set_before_the_first_day_is_not_undone_by_a_change_of_day_0():
 
 
 @pytest.mark.parametrize(
-    ("key", "text", "words", "value"),
+    ("key", "text", "language", "value"),
     [
-        ("city.population", "2e4", ENGLISH, 20_000),
-        ("city.free_area", "7 %", ENGLISH, 0.07),
-        ("city.inhabitants_per_house", "2,5", SPANISH, 2.5),
-        ("city.inhabitants_per_house", 2.125, SPANISH, 2.125),
-        ("city.size_km2", "", ENGLISH, "none"),
-        ("seed", str(2**63 - 1), ENGLISH, 2**63 - 1),
-        ("city.population", "20.000", SPANISH, None),
-        ("city.size_km2", "1,500", ENGLISH, None),
-        ("city.population", "100.5", ENGLISH, None),
-        ("city.free_area", "nan", ENGLISH, None),
-        ("city.free_area", "", ENGLISH, 0.15),
-        ("city.population", "3\u00a0000", SPANISH, 3000),
-        ("name", "x", ENGLISH, None),
+        ("city.population", "2e4", "en", 20_000),
+        ("city.free_area", "7 %", "en", 0.07),
+        ("city.inhabitants_per_house", "2,5", "es", 2.5),
+        ("city.inhabitants_per_house", 2.125, "es", 2.125),
+        ("city.size_km2", "", "en", "none"),
+        ("seed", str(2**63 - 1), "en", 2**63 - 1),
+        ("city.population", "20.000", "es", None),
+        ("city.size_km2", "1,500", "en", None),
+        ("city.population", "100.5", "en", None),
+        ("city.free_area", "nan", "en", None),
+        ("city.free_area", "", "en", 0.15),
+        ("city.population", "3\u00a0000", "es", 3000),
+        ("name", "x", "en", None),
     ],
 )
-def test_a_typed_number_is_read_rightly_or_refused(key, text, words, value):
-    if value is None:
-        with pytest.raises(abm.InputError):
-            settings_of(key, text, Session(VILLAGE), words)
-    else:
-        assert settings_of(key, text, Session(VILLAGE), words) == {key: value}
-
-
-def test_both_languages_say_everything_with_the_same_blanks():
-    english, spanish = (
-        {key: sorted(re.findall(r"{\w+}", str(text))) for key, text in flatten(words).items()}
-        for words in (ENGLISH, SPANISH)
-    )
-    assert english == spanish
-    assert all(len(entry) == 2 for entry in SPANISH["settings"].values())
-    assert ENGLISH["scenarios"] == {name: read_scenario(name).name for name in builtin_scenarios()}
-    assert ENGLISH["rules"] == RULE_LABELS
+def test_a_typed_number_is_read_rightly_or_refused(key, text, language, value):
+    with speaking(language):
+        if value is None:
+            with pytest.raises(abm.InputError):
+                settings_of(key, text, Session(VILLAGE))
+        else:
+            assert settings_of(key, text, Session(VILLAGE)) == {key: value}
 
 
 def test_a_rule_with_spells_shows_its_next_one_and_gets_them_back_when_switched_off():
@@ -222,7 +216,7 @@ def test_a_rule_with_spells_shows_its_next_one_and_gets_them_back_when_switched_
     session = Session(small({"city.population": 500}, rule("open_places", spells=[[1, 2], [8, 9]])))
     steps(session, 4)
     assert not controls(session)[key]["value"]
-    assert controls(session)[key]["status"].startswith(ENGLISH["status"]["later"].format(day=8))
+    assert controls(session)[key]["status"].startswith("Starts on day 8")
     enter(session, key, True)
     steps(session, 2)
     enter(session, key, False)
@@ -236,9 +230,7 @@ def test_a_capacity_by_kind_is_shown_and_ticking_a_kind_keeps_the_others():
     session = Session(small({"city.population": 500}, rule("closed_places", capacity={"shop": 0.5})))
     steps(session, 1)
     assert controls(session)["rules.closed_places.kinds"]["value"] == ["shop"]
-    assert (
-        controls(session)["rules.closed_places.capacity"]["placeholder"] == f"{ENGLISH['names']['shop']} 50"
-    )
+    assert controls(session)["rules.closed_places.capacity"]["placeholder"] == "Shop 50"
     enter(session, "rules.closed_places.kinds", ["shop", "school"])
     assert session.coming.rules.closed_places.limits == {"shop": 0.5, "school": 0}
     enter(session, "rules.closed_places.capacity", "20")

@@ -9,7 +9,9 @@ import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
+import numpy as np
 import psutil
 
 
@@ -28,17 +30,25 @@ def serving(folder, *arguments):
 
 
 def held_by_server(folder):
-    """How many cities, models, jobs and worker processes it has now."""
+    """How many cities, models, jobs and worker processes it has, as if closed tabs had been gone for long."""
     (folder / "ask").touch()
     while (folder / "ask").exists():
         time.sleep(0.02)
     return json.loads((folder / "held").read_text(encoding="utf-8"))
 
 
+def _free_abandoned_cities():
+    from abm.app import served, tabs
+
+    with patch.object(tabs, "MINUTES_KEPT", 0):
+        served.tabs.free_abandoned()
+
+
 def _answer(folder):
     while True:
         time.sleep(0.05)
         if (folder / "ask").exists():
+            _free_abandoned_cities()
             kinds = [type(own).__name__ for own in gc.get_objects()]
             held = {name: kinds.count(name) for name in ("City", "CityModel")}
             held["jobs"] = sum(own.name == "abm-job" for own in threading.enumerate())
@@ -51,10 +61,21 @@ def _answer(folder):
             (folder / "ask").unlink()
 
 
+def asked(controller, action, **arguments):
+    """Have a controller do something with no browser. It must not refuse."""
+    controller.act({"do": action, **arguments})
+    assert (controller.views["notice"] or {}).get("kind") != "error", controller.views["notice"]
+
+
+def played(controller, days):
+    for _ in range(days):
+        asked(controller, "step")
+
+
 class Visitor:
     """Does what a user does. `faults` gathers errors, and requests to other hosts."""
 
-    def __init__(self, page, address):
+    def __init__(self, page, address, path=""):
         self.page, self.faults = page, []
         page.set_default_timeout(90_000)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -65,14 +86,19 @@ class Visitor:
                 event,
                 lambda made: own in made.url or made.url.startswith("data:") or self.faults.append(made.url),
             )
-        page.goto(address)
+        page.goto(address + path)
         self.await_ready()
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def await_ready(self):
-        self.page.get_by_text("Ready", exact=True).wait_for()
+        self.page.locator(".abm-curves path.run").wait_for(state="attached")
+        self.page.locator(".abm-curves").get_by_text("…)").wait_for(state="detached")  # "(being computed…)"
+
+    def reload(self):
+        self.page.reload()
+        self.await_ready()
 
     def await_day(self, day):
         script = r"day => document.querySelector('.abm-clock b').textContent.match(/\d+/)?.[0] >= day"
@@ -92,7 +118,7 @@ class Visitor:
     def play_to_the_end(self):
         self.page.get_by_label("Speed").select_option("Infinity")
         self.press("Play")
-        self.page.get_by_text("the last").first.wait_for()
+        self.page.locator(".abm-clock").get_by_text("the last").wait_for()
         self.settle()
 
     @contextmanager
@@ -137,13 +163,24 @@ class Visitor:
     def headline(self, name, part="b"):
         self.settle()
         return int(
-            re.sub(r"\D", "", self.page.locator(f'.abm-headline [data-name="{name}"] {part}').inner_text())
+            re.sub(
+                r"\D", "", self.page.locator(f'.abm-headline [data-name="{name}"] {part}').first.inner_text()
+            )
         )
 
     def curve(self, look="run"):
         """The height on the screen of each day's point."""
         path = self.page.locator(f".abm-curves path.{look}").get_attribute("d")
         return [-float(own) for own in re.findall(r" ([\d.]+)h0", path)]
+
+    def heights(self, look="run"):
+        """The same as shares of the axis, which stay when the legend takes more room."""
+        lines = self.page.locator(".abm-curves line")
+        bottom, top = (float(own.get_attribute("y1")) for own in (lines.first, lines.last))
+        return (np.array(self.curve(look)) + bottom) / (bottom - top)
+
+    def legend(self):
+        return self.page.locator(".abm-curves .abm-legend").inner_text().replace("\u00a0", " ")
 
     def picture(self, layer):
         return self.page.locator(".abm-map canvas").nth(layer).evaluate("canvas => canvas.toDataURL()")

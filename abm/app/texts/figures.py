@@ -20,7 +20,7 @@ CURVES = {
     "shadow": msg("Without your changes from day {day} on"),
     "computing": msg("{name} (being computed…)"),
     "previous": msg("Previous run"),
-    "zoom": msg("Zoom in on this run"),
+    "zoom": msg("Enlarge this curve"),
     "zoom_help": msg("Fit the axis to this run alone. The other curves may pass the top."),
     "help": msg("Point at a day, or press the arrow keys, to read its values."),
 }

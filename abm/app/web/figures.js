@@ -115,10 +115,10 @@ class Figures {
     const fitted = names.filter((name) => fit?.curves?.[name]);
     lines.push(...fitted.map((name) => ({ name, label: all ? null : "SAIR", values: fit.curves[name], color: colors.ink, look: "fit" })));
 
-    const ofInfected = all ? ` (${texts.names.infected})` : "";
-    const keys = [...own.filter((line) => !line.look), { ...lines[0], label: lines[0].label + ofInfected }];
+    if (all) for (const line of lines.slice(0, 2)) line.label += ` (${texts.names.infected})`;
+    const keys = [...own.filter((line) => !line.look), lines[0]];
     if (this.shadow) keys.push(this.lines(shown, all ? colors.muted : own[0].color)[0]);
-    if (previous) keys.push({ ...lines[1], label: `${previous.title}${ofInfected}: ${previous.facts.replaceAll(" %", "\u00a0%")}` });
+    if (previous) keys.push({ ...lines[1], label: `${lines[1].label}: ${previous.facts.replaceAll(" %", "\u00a0%")}` });
     if (fitted.length) keys.push({ look: "fit", label: this.fitInWords(fit), color: colors.ink });
     rebuild(this.legend, keys.map(({ label, color }) => [label, color]), () => keys.map(keyOf));
 

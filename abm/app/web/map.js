@@ -142,7 +142,7 @@ class CityMap {
     return this.mode === "ever" ? this.day.ever : this.day.infected;
   }
 
-  /** From afar a closed place wins over its crowd. Closer, a person under the pointer wins over any place. */
+  /** From afar a closed place wins over its crowd. Closer, a person under the pointer wins, unless they are faded out. */
   pick(screenX, screenY, pixels = 8) {
     if (!this.day || this.mode !== "people") return this.point(screenX, screenY);
     const { city, scale } = this, [x, y] = this.toCity(screenX, screenY);
@@ -153,11 +153,17 @@ class CityMap {
       if (inside && shows && (place < 0 || city.drawn[at] < city.drawn[place])) place = at;
     }
     const small = place >= 0 && city.kinds[city.kind[place]] !== "house" && city.drawn[place] * scale < 24;
-    const person = small ? -1 : this.crowd.nearest(x, y, (place < 0 ? pixels : 3) / scale);
+    const only = Object.keys(this.colors.states).indexOf(this.picked);
+    const shows = (at) => (only < 0 ? !this.picksPlaces : this.day.look[at] === only);
+    const person = small && only < 0 ? -1 : this.crowd.nearest(x, y, (place < 0 ? pixels : 3) / scale, shows);
     this.inspect(person >= 0 ? { what: "person", at: person } : place >= 0 ? { what: "place", at: place } : {});
   }
 
   setCard(card, period) {
+    if (card && (card.what !== this.followed?.what || card.at !== this.followed?.at)) {
+      const among = card.what === "person" ? this.crowd : this.city, [, y] = this.toScreen(among.x[card.at], among.y[card.at]);
+      this.card.node.classList.toggle("abm-above", y > 0.53 * this.height); // So as not to hide what it tells of.
+    }
     this.followed = card;
     this.stale = true;
     this.card.show(card, period, this.texts);

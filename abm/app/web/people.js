@@ -35,12 +35,12 @@ class Crowd {
     }
   }
 
-  /** The position of the nearest person within some km, or -1. */
-  nearest(x, y, reach) {
+  /** The position of the nearest person within some km who `shows`, or -1. */
+  nearest(x, y, reach, shows) {
     let found = -1;
     for (let at = 0; at < this.count; at++) {
       const distance = Math.hypot(this.x[at] - x, this.y[at] - y);
-      if (distance < reach) [found, reach] = [at, distance];
+      if (distance < reach && shows(at)) [found, reach] = [at, distance];
     }
     return found;
   }

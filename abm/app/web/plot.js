@@ -122,7 +122,7 @@ function keyOf({ look, label, color }) {
   return key(look ?? "run", label, color);
 }
 
-/** Each peak's figure, moved right if it would cover another. One above the axis stands at the top, with an arrow. */
+/** Each peak's figure, moved aside if it would cover another. One above the axis stands at the top, with an arrow. */
 function peaks(lines, { x, y, days, left, right, ceiling, type }, texts) {
   const taken = [];
   return lines.filter((line) => line.marksPeak).reverse().flatMap(({ values, color, look }) => {
@@ -131,8 +131,9 @@ function peaks(lines, { x, y, days, left, right, ceiling, type }, texts) {
     const at = { x: Math.min(Math.max(x(values.indexOf(most)), left + half), right - half), y: y(Math.min(most, ceiling)) - 5, half, label };
     const covers = (own) => Math.abs(own.x - at.x) < own.half + half && Math.abs(own.y - at.y) < 12 * type;
     if (!most || taken.some((own) => own.label === label && covers(own))) return [];
-    while (taken.some(covers)) at.x += 4;
-    if (at.x > right - half + 10) return [];
+    const wanted = at.x, fits = () => at.x >= half && at.x <= right + 10 - half && !taken.some(covers);
+    for (let tries = 1; !fits() && tries < right / 2; tries++) at.x = wanted + 2 * tries * (-1) ** tries;
+    if (!fits()) return [];
     taken.push(at);
     const style = look === "no-rule" ? null : `fill: ${color}`;
     return svg("text", { x: at.x, y: at.y, "text-anchor": "middle", class: "abm-peak", style }, label);
