@@ -28,8 +28,10 @@ from .experiments.sensitivity import sensitivity as sensitivity
 from .experiments.sweep import sweep as sweep
 from .inference.calibrate import calibrate as calibrate
 from .inference.forecast import forecast as forecast
+from .inference.observed import with_observed as with_observed
 from .model import CityModel as CityModel
 from .policy.restrictions import Restrictions as Restrictions
+from .reports.decision_brief import save_brief as save_brief
 from .reports.plot import plot as plot
 from .reports.plot import plot_map as plot_map
 from .reports.saving import save_results as save_results

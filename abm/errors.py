@@ -3,17 +3,23 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from abm.translation import joined, msg
+from abm.translation import Message, joined, msg
 
-_USUAL_CAUSES: tuple[str, ...] = (
-    msg("No such file or directory"),
+_USUAL_CAUSES = (
+    msg("No space left on device"),
+    msg("Disk quota exceeded"),
     msg("Permission denied"),
     msg("Operation not permitted"),
+    msg("No such file or directory"),
     msg("Is a directory"),
     msg("Not a directory"),
+    msg("File exists"),
     msg("File name too long"),
+    msg("Read-only file system"),
+    msg("Access is denied"),
+    msg("The process cannot access the file because it is being used by another process"),
 )
-"""Why a file cannot be read, in the words of operating systems."""
+"""The words of operating systems. The last two are those of Windows."""
 
 
 class InputError(ValueError):
@@ -44,10 +50,18 @@ def later_format(source: object, found: object, known: int) -> InputError:
     )
 
 
-def reason_of(error: OSError) -> str:
-    """What the operating system said, as a message if it is one of the usual things."""
-    said = error.strerror or str(error)
-    return next((own for own in _USUAL_CAUSES if own == said), said)
+def cause_of(error: OSError) -> str:
+    """The system's words, which are a message if they are common ones."""
+    text = error.strerror or str(error)
+    if isinstance(text, Message):
+        return text
+    return next((own for own in _USUAL_CAUSES if own == text.rstrip(".")), text.rstrip("."))
+
+
+def briefly(cause: object, length: int) -> str:
+    """The start of another library's text. A message stays whole, so that it can be translated."""
+    text = str(cause)
+    return text if isinstance(text, Message) else text[:length]
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

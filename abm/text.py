@@ -5,7 +5,7 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
-from abm.errors import InputError, reason_of
+from abm.errors import InputError, cause_of
 from abm.translation import msg
 
 # UTF-32 comes first, because its little-endian mark begins like UTF-16's.
@@ -38,9 +38,7 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
     except OSError as error:
-        raise InputError(
-            msg("{path} cannot be read: {reason}.", path=path, reason=reason_of(error))
-        ) from None
+        raise InputError(msg("{path} cannot be read: {reason}.", path=path, reason=cause_of(error))) from None
     if len(raw) > limit:
         raise InputError(
             msg(

@@ -19,9 +19,8 @@ from abm.checkpoints.encoding import NUMBER_KINDS, decode, encode
 from abm.checkpoints.validation import CITY_ARRAYS, check_city
 from abm.city.city import City
 from abm.engine.resources import choose_threads, require_memory, require_memory_for
-from abm.errors import InputError, later_format
+from abm.errors import InputError, briefly, cause_of, later_format
 from abm.kernels.columns import Array, Rooms
-from abm.results.causes import briefly, cause_of
 from abm.results.storage import prepare_folder, write_together
 from abm.scenario.files import read_scenario, to_toml
 from abm.scenario.settings import Scenario

@@ -7,6 +7,7 @@ import warnings
 import typer
 
 from abm.cli.blocks import with_blocks
+from abm.cli.brief import brief
 from abm.cli.city import city
 from abm.cli.dashboard import app as dashboard
 from abm.cli.equations import equations
@@ -20,6 +21,7 @@ from abm.cli.scenarios import scenarios
 from abm.cli.study import app as study_app
 from abm.cli.terminal import complain
 from abm.errors import InputError, RunError
+from abm.translation import ENGLISH, msg, speaking
 from abm.version import __version__
 
 app = typer.Typer(
@@ -43,6 +45,7 @@ for command in (
     frontier,
     calibrate,
     forecast,
+    brief,
     fit,
     equations,
 ):
@@ -75,11 +78,9 @@ def main() -> None:
     gc.set_threshold(100_000)
     try:
         app(prog_name="abm")
-    except InputError as error:
-        complain("Error", str(error))
-        sys.exit(2)
-    except (OSError, MemoryError, RunError) as error:
-        complain("Error", str(error) or "The machine ran out of memory.")
-        sys.exit(1)
+    except (InputError, OSError, MemoryError, RunError) as error:
+        with speaking(getattr(error, "language", ENGLISH)):
+            complain("Error", str(error) or msg("The machine ran out of memory."))
+        sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
         gc.freeze()

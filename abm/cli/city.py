@@ -16,6 +16,7 @@ from abm.cli.options import (
 )
 from abm.cli.terminal import complain, say
 from abm.errors import InputError
+from abm.translation import joined, msg
 
 if TYPE_CHECKING:
     from abm.scenario.city import CitySettings
@@ -85,13 +86,15 @@ def city(
     given = reading.given()
     if mobility and given and any(files.values()):
         raise InputError(
-            "Options such as --where would act on both the census and the mobility file. Write the city "
-            "first, and then add to it: abm city CITY.toml --mobility TABLE."
+            msg(
+                "Options such as --where would act on both the census and the mobility file. Write the city "
+                "first, and then add to it: abm city CITY.toml --mobility TABLE."
+            )
         )
     if in_force and not measures:
-        raise InputError("--in-force is for a table of --measures. Give one, or leave it out.")
+        raise InputError(msg("--in-force is for a table of --measures. Give one, or leave it out."))
     if date_order and not (measures or mobility):
-        complain("Warning", "--date-order has no effect: it is for --measures and --mobility.")
+        complain("Warning", msg("--date-order has no effect: it is for --measures and --mobility."))
     sources = open_sources(files, **{} if mobility else given, date_order=date_order, layer=layer, crs=crs)
     with warnings_printed():
         source, upgraded = upgrade_scenario(scenario) if upgrade else (scenario, [])
@@ -103,7 +106,7 @@ def city(
         )
         # What the source said of itself need not hold of the changed city.
         if values or measures:
-            name = out.resolve().name[:200] or "City" if out else "My city"
+            name = out.resolve().name[:200] or "City" if out else msg("My city")
             values = {"description": "", "name": name} | values
         found = read_scenario(base or source, values)
         if measures:
@@ -123,7 +126,7 @@ def city(
         return
     prepare_folder(out, ["scenario.toml"], overwrite, mark="scenario.toml")
     write_together(out, {"scenario.toml": text_writer(to_short_toml(found))})
-    say(f"Wrote {out / 'scenario.toml'}")
+    say(msg("Wrote {file}", file=out / "scenario.toml"))
 
 
 def _with_size(values: dict[str, Any], overrides: dict[str, Any], is_new: bool) -> dict[str, Any]:
@@ -148,18 +151,25 @@ def _tell(read: list[tuple[str, list[str]]], city: "CitySettings", is_chosen: bo
 
     complain(
         "Read",
-        *(f"{name}: {' '.join(one for one in own if not isinstance(one, Doubt))}" for name, own in read),
+        *(
+            name + ": " + joined(" ", (one for one in own if not isinstance(one, Doubt)))
+            for name, own in read
+        ),
     )
-    area = f", on {city.size_km2:,.4g} km²" if city.district_outlines and city.size_km2 else ""
-    sample = " For quick runs of a sample: --set city.scale=20." * (
-        city.simulated > _MANY and bool(city.district_outlines)
-    )
-    complain(
-        "Read",
-        f"The city has {city.population:,} people, {city.inhabitants_per_house:.3g} to a "
-        f"house{area}.{sample}",
-    )
-    complain("Warning", *(f"{name}: {one}" for name, own in read for one in own if isinstance(one, Doubt)))
+    size = {"people": city.population, "household": city.inhabitants_per_house}
+    whole = msg("The city has {people:,} people, {household:.3g} to a house.", **size)
+    if city.district_outlines and city.size_km2:
+        whole = msg(
+            "The city has {people:,} people, {household:.3g} to a house, on {area:,.4g} km².",
+            area=city.size_km2,
+            **size,
+        )
+    if city.simulated > _MANY and city.district_outlines:
+        whole += " " + msg("For quick runs of a sample: --set city.scale=20.")
+    complain("Read", whole)
+    complain("Warning", *(name + ": " + one for name, own in read for one in own if isinstance(one, Doubt)))
     listed = sum(city.district_populations)
     if listed > MOST_IN_SHARES and abs(listed / city.population - 1) > 0.05 and not is_chosen:
-        complain("Warning", f"The districts hold {listed:,.0f} people. Set city.population.")
+        complain(
+            "Warning", msg("The districts hold {people:,.0f} people. Set city.population.", people=listed)
+        )

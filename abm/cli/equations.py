@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from abm.cli.terminal import print_frame, say
+from abm.translation import tr
 
 
 def equations(
@@ -25,20 +26,22 @@ def equations(
 
     if name is None:
         described = {own.name: own.__doc__ for own in models.MODELS.values()}
-        print_frame(pd.DataFrame({"Meaning": described}).rename_axis("Model"))
+        print_frame(pd.DataFrame({tr("Meaning"): described}).rename_axis(tr("Model")))
         return
     model = models.equations(name)
     say(f"{model.name}: {model.__doc__}", "bold")
-    say(f"Series: {', '.join(f'{own} = {states}' for own, states in model.series.items()) or 'any one'}")
+    say(f"Series: {', '.join(f'{own} = {states}' for own, states in model.series.items()) or tr('any one')}")
     rows = {
         key: {
-            "Meaning": own.meaning + f" ({', '.join(own.choices)})" * bool(own.choices),
-            "Value": own.choices[int(own.value)] if own.choices else figure_of(own.value),
-            "Fitted within": f"{own.low:g} to {own.high:g}" if own.free else "",
+            tr("Meaning"): tr(own.meaning) + f" ({', '.join(own.choices)})" * bool(own.choices),
+            tr("Value"): own.choices[int(own.value)] if own.choices else figure_of(own.value),
+            tr("Fitted within"): tr("{low} to {high}", low=f"{own.low:g}", high=f"{own.high:g}")
+            if own.free
+            else "",
         }
         for key, own in model.declared.items()
     }
-    print_frame(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Parameter"))
+    print_frame(pd.DataFrame.from_dict(rows, orient="index").rename_axis(tr("Parameter")))
     for preset in model.presets:
         p = model.values(preset)
         facts = {"R0": model.r0(p), **model.details(p)}

@@ -16,6 +16,7 @@ from abm.cli.experiment_job import (
 )
 from abm.cli.options import Assumptions, option
 from abm.errors import InputError
+from abm.translation import msg
 
 
 def sweep(
@@ -74,6 +75,9 @@ def compare(
     ],
     replicates: Replicates = None,
     assumptions: Assumptions = False,
+    given_names: Annotated[
+        list[str] | None, option("NAME", "What to call each scenario, in order. Repeatable.", "--name")
+    ] = None,
 ) -> None:
     """Run scenarios side by side, on the same replicates.
 
@@ -89,9 +93,17 @@ def compare(
         Path(own).resolve().parent.name if names.count(name) > 1 and Path(own).is_file() else name
         for name, own in zip(names, scenarios, strict=True)
     ]
+    if given_names and not len(set(filter(str.strip, given_names))) == len(given_names) == len(scenarios):
+        raise InputError(
+            msg(
+                "Give one --name for each of the {count} scenarios, and each a different one.",
+                count=len(scenarios),
+            )
+        )
+    names = given_names or names
     named = {name: options.read(own) for name, own in zip(names, scenarios, strict=True)}
     if len(named) < len(scenarios):
-        raise InputError("Two of the scenarios have one name. Rename one of the files.")
+        raise InputError(msg("Two of the scenarios have one name. Rename one of the files."))
     drawn = {"assumptions": True} if assumptions else {}
     run_and_save(function, {"scenarios": named, "replicates": replicates, **drawn}, "compare", options)
 

@@ -19,8 +19,9 @@ from abm.cli.options import (
     warnings_printed,
 )
 from abm.cli.simulation_job import INTERRUPTED
-from abm.cli.terminal import complain, print_sections, progress_bar, say
+from abm.cli.terminal import complain, print_report, progress_bar, say
 from abm.errors import InputError
+from abm.translation import language, msg, tr
 
 if TYPE_CHECKING:
     from abm.experiments.result import Experiment
@@ -68,7 +69,9 @@ class ExperimentOptions(ScenarioOptions):
 def run_experiment(kind: str, options: ExperimentOptions, scenario: str, **given: Any) -> Path:
     """Run a scenario or an experiment file into a folder. `given` are arguments over the file's."""
     given = only_given(given)
-    vary = pairs("--vary", given.pop("vary", None), "city.free_area=0.05,0.15", "Put its values in one list.")
+    vary = pairs(
+        "--vary", given.pop("vary", None), "city.free_area=0.05,0.15", msg("Put its values in one list.")
+    )
     overrides = options.overrides()
 
     from abm.experiments.files import read_experiment
@@ -81,13 +84,15 @@ def run_experiment(kind: str, options: ExperimentOptions, scenario: str, **given
     if vary:
         arguments["vary"] = flatten(of_file["vary"]) | vary if isinstance(of_file.get("vary"), dict) else vary
     elif not isinstance(of_file.get("vary", {}), dict):
-        raise InputError(f"{scenario}: vary must be a table of settings and their values.")
+        raise InputError(msg("{file}: vary must be a table of settings and their values.", file=scenario))
     if kind == "sweep" and "max_replicates" in arguments and "precision" not in arguments:
-        raise InputError("--max-replicates is the cap of --precision, which is not given. Use --replicates.")
+        raise InputError(
+            msg("--max-replicates is the cap of --precision, which is not given. Use --replicates.")
+        )
     if given.get("act") and isinstance(of_file.get("act"), dict):
         arguments["act"] = flatten(of_file["act"]) | given["act"]
     if both := set(overrides) & set(arguments.get("vary") or ()):
-        raise InputError(f"{both.pop()} is both set and varied. Leave one out.")
+        raise InputError(msg("{key} is both set and varied. Leave one out.", key=both.pop()))
     done = "calibrated" if kind == "calibrate" else "backtest" if arguments.get("backtest") else kind
     return run_and_save(function, arguments, f"{Path(scenario).stem}-{done}", options)
 
@@ -110,13 +115,22 @@ def run_and_save(
     except (KeyboardInterrupt, OSError) as error:
         if isinstance(error, OSError):
             complain("Error", str(error))
-        again = "The same command" + ", without --overwrite," * options.overwrite
-        complain("Stopped", f"every finished run is stored in {folder}. {again} goes on from there.")
+        again = (
+            msg("The same command, without --overwrite,") if options.overwrite else msg("The same command")
+        )
+        complain(
+            "Stopped",
+            msg(
+                "every finished run is stored in {folder}. {command} goes on from there.",
+                folder=folder,
+                command=again,
+            ),
+        )
         raise typer.Exit(1 if isinstance(error, OSError) else INTERRUPTED) from None
-    report = save_results(experiment, folder)
+    report = save_results(experiment, folder, language=language())
     _print(experiment)
     complain("Warning", *(own for own in experiment.warnings if own not in shown))
-    say(f"Report: {report.resolve()}")
+    say(tr("Report: {path}", path=report.resolve()))
     if not experiment.failures.empty:
         raise typer.Exit(1)
     return folder
@@ -126,26 +140,25 @@ class _Progress:
     """Moves the bar. Where that cannot redraw, as in a cluster's log, it prints a line now and then."""
 
     def __init__(self, bar: Any) -> None:
-        self._bar, self._task, self._lines = bar, bar.add_task("Checking", total=None), 0
+        self._bar, self._task, self._lines = bar, bar.add_task(tr("Checking"), total=None), 0
 
     def __call__(self, done: int, total: int) -> None:
         bar = self._bar
-        bar.update(self._task, completed=done, total=total or 1, description=f"{done:,} of {total:,} runs")
+        so_far = tr("{count:,} of {runs:,} runs", count=done, runs=total)
+        bar.update(self._task, completed=done, total=total or 1, description=so_far)
         task = bar.tasks[0]
         if not bar.console.is_terminal and task.elapsed > (self._lines + 1) * _SECONDS_BETWEEN_LINES:
             self._lines = int(task.elapsed // _SECONDS_BETWEEN_LINES)
-            left = f", about {task.time_remaining / 60:,.0f} min left" if task.time_remaining else ""
-            bar.console.print(f"{done:,} of {total:,} runs{left}")
+            left = tr(", about {minutes:,.0f} min left", minutes=(task.time_remaining or 0) / 60)
+            bar.console.print(so_far + left * bool(task.time_remaining))
 
 
 def _print(experiment: "Experiment") -> None:
-    from abm.reports.experiment_sections import KINDS
+    from abm.reports.experiment_report import experiment_report
 
-    title, sections, _ = KINDS[experiment.kind]
+    report = experiment_report(experiment)
     complain("Read", *experiment.facts.get("notes", ()))
     new = experiment.facts["simulated"] - len(experiment.failures)
     runs = len(experiment.runs) + experiment.facts.get("trials", 0)
-    say(f"{title.format(experiment.name)}: {runs:,} runs, {new:,} of them new", "bold")
-    print_sections(sections(experiment))
-    if experiment.facts.get("ensemble"):
-        say("Brackets hold 95 % of the ensemble's runs, and are no interval of a mean.", "dim")
+    say(tr("{title}: {runs:,} runs, {new:,} of them new", title=report.title, runs=runs, new=new), "bold")
+    print_report(report)

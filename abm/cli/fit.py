@@ -7,8 +7,9 @@ import typer
 
 from abm.cli.options import CountsOptions, OutputOptions, option, pairs
 from abm.cli.saving import save
-from abm.cli.terminal import console, print_frame, printable, say
+from abm.cli.terminal import console, print_frame, print_report, say
 from abm.errors import InputError
+from abm.translation import msg, tr, written
 
 if TYPE_CHECKING:
     from abm.comparison.result import Fit
@@ -66,7 +67,7 @@ def fit(
     }
     with output.folder(f"{source.resolve().stem.replace('.', '-')}-fit") as folder:
         prepare_fit_folder(folder, output.overwrite)
-        with console(stderr=True).status("Reading") as status:
+        with console(stderr=True).status(tr("Reading")) as status:
             result = fitting.fit(
                 source,
                 _names(model) if "," in model else model,
@@ -79,12 +80,12 @@ def fit(
                 max_seconds=max_seconds,
                 horizon=horizon,
                 backtests=backtests,
-                progress=status.update,
+                progress=lambda text: status.update(tr(text)),
                 **chosen,
             )
-        written = save(result, folder, output.overwrite)
+        saved = save(result, folder, output.overwrite)
     _print(result)
-    written.announce()
+    saved.announce()
 
 
 def _names(text: str) -> list[str]:
@@ -104,29 +105,40 @@ def _population(text: str) -> float:
     whole = {own for mark in ".," if (own := number(text, mark)) is not None and own == int(own)}
     if len(whole) != 1:
         raise InputError(
-            f"--population is {text[:40]!r}, but it must be a plain whole number, like 20000 or 4.2e6."
+            msg(
+                "--population is {text!r}, but it must be a plain whole number, like 20000 or 4.2e6.",
+                text=text[:40],
+            )
         )
     return whole.pop()
 
 
 def _print(result: "Fit") -> None:
-    from abm.reports.fit_tables import backtest_table, estimate_table, ranking_table
+    from abm.reports.fit_report import fit_report
+    from abm.reports.fit_tables import backtest_table, estimate_table
 
+    report = fit_report(result)
     say(result.source, "bold")
     for note in result.notes:
-        say(f"  {note}", "dim")
-    if result.ranking is not None:
-        table = ranking_table(result)
-        print_frame(table.drop(columns=["Series", "Note"], errors="ignore"))
-        if any("?" in own for own in table.get("R0", [])):
-            say("An R0 with a question mark is not determined by the data.", "dim")
-        for name, note in table.get("Note", {}).items():
-            if note:
-                say(f"{name}: {note}", "dim")
-    errors = ", ".join(f"{name} {error:.4f}" for name, error in result.errors.items())
-    say(f"\n{result.model}: joint error {result.error:.4f} ({errors})", "bold")
-    for table in (estimate_table(result).drop(columns="Meaning", errors="ignore"), backtest_table(result)):
+        say("  " + note, "dim")
+    for name, note in () if result.ranking is None else result.ranking["note"].items():
+        if note:
+            say(f"{name}: {tr(note)}", "dim")
+    errors = "; ".join(f"{name} {written(error, '.4f')}" for name, error in result.errors.items())
+    say(
+        "\n"
+        + tr(
+            "{model}: joint error {error:.4f} ({errors})",
+            model=result.model,
+            error=result.error,
+            errors=errors,
+        ),
+        "bold",
+    )
+    for table in (
+        estimate_table(result).drop(columns=tr("Meaning"), errors="ignore"),
+        backtest_table(result),
+    ):
         if not table.empty:
             print_frame(table)
-    for finding in result.findings:
-        console().print(printable(f"- {finding}"))
+    print_report(report)

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from abm.cli.experiment_job import ExperimentOptions, Source, run_experiment
 from abm.cli.options import CountsOptions, assigned, option, pairs
 from abm.cli.terminal import complain, say
+from abm.translation import msg
 
 Data = Annotated[Path, Argument(metavar="DATA", help="A table of counts.")]
 
@@ -72,7 +73,12 @@ def calibrate(
     """
     given = fitting.given() | reading.given()
     folder = run_experiment("calibrate", options, scenario, data=data, vary=vary, end=end, **given)
-    say(f"Next: abm run {folder / 'ensemble.toml'} --baseline, or abm forecast or abm rules with that file.")
+    say(
+        msg(
+            "Next: abm run {file} --baseline, or abm forecast or abm rules with that file.",
+            file=folder / "ensemble.toml",
+        )
+    )
 
 
 def forecast(
@@ -106,12 +112,15 @@ def forecast(
     written = options.assignments or []
     actions = [own for own in written if can_be_an_action(own.partition("=")[0].strip())]
     if backtest and actions:
-        complain("Read", "A back-test takes no action, so --set changes the scenario from its start.")
+        complain("Read", msg("A back-test takes no action, so --set changes the scenario from its start."))
         actions = []
     elif not backtest and (
         others := [own.partition("=")[0].strip() for own in written if own not in actions]
     ):
-        complain("Read", f"Part of the scenario, and not compared with not acting: {', '.join(others)}.")
+        complain(
+            "Read",
+            msg("Part of the scenario, and not compared with not acting: {keys}.", keys=", ".join(others)),
+        )
     options = replace(options, assignments=[own for own in written if own not in actions])
     given = {
         "end": end,

@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from abm.cli.terminal import complain
 from abm.errors import InputError, ScenarioWarning
+from abm.translation import msg
 
 if TYPE_CHECKING:
     from abm.scenario.settings import Scenario
@@ -34,6 +35,7 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that 
 Assumptions = Annotated[
     bool, Option("--assumptions", help="Let each replicate draw the assumed settings from their ranges.")
 ]
+_LEAVE_ONE_OUT = msg("Leave one out.")
 DateOrder = Annotated[str | None, option("ORDER", "dmy or mdy.")]
 
 
@@ -54,7 +56,7 @@ class ScenarioOptions:
         from abm.scenario.files import read_scenario
 
         with warnings_printed():
-            return read_scenario(source, self.overrides(**flags), "on the command line, ")
+            return read_scenario(source, self.overrides(**flags), msg("on the command line") + ", ")
 
 
 @dataclass
@@ -127,7 +129,10 @@ def assigned(assignments: list[str] | None, flags: Mapping[str, str | None]) -> 
     values: dict[str, Any] = {}
     for key, value in map(parse_assignment, written):
         if key in values and values[key] != value:
-            complain("Warning", f"{key} is given twice, and only {value} counts. Leave one out.")
+            complain(
+                "Warning",
+                msg("{key} is given twice, and only {value} counts. Leave one out.", key=key, value=value),
+            )
         values[key] = value
     return values
 
@@ -152,15 +157,22 @@ def folder_name(text: str) -> str:
 
 
 def pairs(
-    flag: str, given: list[str] | None, example: str = "", if_twice: str = "Leave one out."
+    flag: str, given: list[str] | None, example: str = "", if_twice: str = _LEAVE_ONE_OUT
 ) -> dict[str, str]:
     """The values of a repeated NAME=VALUE. With no example, the value may be left out."""
     found: dict[str, str] = {}
     for text in given or ():
         name, _, value = (part.strip() for part in text.partition("="))
         if example and not value:
-            raise InputError(f"{flag} is {text[:60]!r}, but it must be like {example}.")
+            raise InputError(
+                msg(
+                    "{flag} is {text!r}, but it must be like {example}.",
+                    flag=flag,
+                    text=text[:60],
+                    example=example,
+                )
+            )
         if name in found:
-            raise InputError(f"{flag} is given twice for {name}. {if_twice}")
+            raise InputError(msg("{flag} is given twice for {name}.", flag=flag, name=name) + " " + if_twice)
         found[name] = value
     return found

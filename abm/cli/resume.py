@@ -11,6 +11,7 @@ import typer
 from abm.cli.options import Assignments, Days, OutputOptions, assigned
 from abm.cli.simulation_job import CHECKPOINTS, AfterEachDay, Job, SimulationOptions, run_and_save
 from abm.errors import InputError, ScenarioWarning
+from abm.translation import msg
 
 if TYPE_CHECKING:
     from abm.model import CityModel
@@ -61,9 +62,17 @@ def resume(
     starts = [(model.settings, model.day) for model in map(load, paths)]  # All are checked before any work.
     settings, first_day = starts[0]
     if len({to_toml(own) for own, _ in starts}) > 1:
-        raise InputError(f"The checkpoints in {source} are of different runs or days. Name one of them.")
+        raise InputError(
+            msg("The checkpoints in {folder} are of different runs or days. Name one of them.", folder=source)
+        )
     if early := [day for day in saved_on if day <= first_day]:
-        raise InputError(f"--checkpoint is {early[0]}, but {first_day} days have been simulated already.")
+        raise InputError(
+            msg(
+                "--checkpoint is {day}, but {days} days have been simulated already.",
+                day=early[0],
+                days=first_day,
+            )
+        )
     job = Job(settings, len(paths), sum(settings.days - day for _, day in starts), simulate, saved_on)
     with output.folder(f"{source.stem}-resumed") as folder:
         run_and_save(job, folder, output.overwrite)
@@ -76,5 +85,9 @@ def _checkpoints_in(source: Path) -> list[Path]:
     numbers = {path: re.fullmatch(r"replicate-(\d+)-day-(\d+)", path.stem) for path in found}
     in_order = sorted((int(match[1]), int(match[2]), path) for path, match in numbers.items() if match)
     if not in_order:
-        raise InputError(f"{source} holds no checkpoint. To make one: abm run SCENARIO --checkpoint DAYS")
+        raise InputError(
+            msg(
+                "{folder} holds no checkpoint. To make one: abm run SCENARIO --checkpoint DAYS", folder=source
+            )
+        )
     return list({replicate: path for replicate, _, path in in_order}.values())

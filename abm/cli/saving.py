@@ -10,6 +10,7 @@ import typer
 
 from abm.cli.terminal import complain, say
 from abm.errors import InputError
+from abm.translation import msg
 
 if TYPE_CHECKING:
     from abm.reports.saving import Saved
@@ -26,7 +27,7 @@ class Written(NamedTuple):
         if self.fault:
             complain("Error", self.fault)
         if (report := self.folder / "report.html").exists():
-            say(f"Report: {report.resolve()}")
+            say(msg("Report: {path}", path=report.resolve()))
         if self.fault:
             raise typer.Exit(1)
 
@@ -49,10 +50,10 @@ def save(
         return Written(error.kept or folder, str(error))
     except NotWrittenError as error:
         spare = _save_elsewhere(result, folder, error)
-        return Written(spare, f"{error} The new result is in {spare}")
+        return Written(spare, msg("{error} The new result is in {folder}", error=error, folder=spare))
     except InputError as error:  # Such as a folder that another command has taken since the start.
         spare = _save_elsewhere(result, folder, error)
-        complain("Warning", f"{error} This time, the result is in {spare}")
+        complain("Warning", msg("{error} This time, the result is in {folder}", error=error, folder=spare))
         return Written(spare)
 
 

@@ -7,6 +7,7 @@ from rich.table import Table
 
 from abm.cli.terminal import console, say
 from abm.errors import InputError, suggest
+from abm.translation import msg, tr
 
 
 def scenarios(
@@ -28,11 +29,13 @@ def scenarios(
         table.add_column(style="bold", no_wrap=True)
         for builtin, path in files.items():
             content = read_toml(path, builtin)
-            command = f" For abm {kind_of(content)}." if builtin in experiments else ""
-            table.add_row(builtin, content["description"] + command)
+            command = (
+                " " + tr("For abm {command}.", command=kind_of(content)) if builtin in experiments else ""
+            )
+            table.add_row(builtin, tr(content["description"]) + command)
         console().print(table)
-        say("\nRun one: abm run NAME      Copy one: abm scenarios NAME > my_city.toml")
+        say("\n" + msg("Run one: abm run NAME      Copy one: abm scenarios NAME > my_city.toml"))
     elif name in files:
         typer.echo(files[name].read_text(encoding="utf-8"), nl=False)
     else:
-        raise InputError(f"There is no built-in scenario {name}. {suggest(name, files)}")
+        raise InputError(msg("There is no built-in scenario {name}.", name=name) + " " + suggest(name, files))

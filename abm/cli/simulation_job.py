@@ -10,10 +10,13 @@ import typer
 
 from abm.cli.options import option
 from abm.cli.saving import save
-from abm.cli.terminal import complain, interrupt_flag, print_outcomes, progress_bar, say
+from abm.cli.terminal import complain, interrupt_flag, print_report, progress_bar, say
 from abm.errors import InputError
+from abm.translation import msg, tr
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from abm.model import CityModel
     from abm.results.results import Results
     from abm.scenario.settings import Scenario
@@ -49,31 +52,45 @@ class Job(NamedTuple):
     simulate: Callable[[AfterEachDay], Iterator["Results"]]
     checkpoint_days: Collection[int]
     is_baseline: Callable[["CityModel"], bool] = lambda model: False
+    observed: "pd.DataFrame | None" = None
 
 
 def run_and_save(job: Job, folder: Path, overwrite: bool, replacing: Collection[Path] = ()) -> None:
     """Run a job into a folder, and print its outcomes. `replacing` are an earlier result's checkpoints."""
     from abm.city.build import build_city
+    from abm.reports.run_report import run_report
     from abm.results.folder import RUN_FILES, prepare_run_folder
     from abm.scenario.warnings import scenario_warnings
 
     settings = job.settings
     if late := [day for day in job.checkpoint_days if not 0 < day <= settings.days]:
         raise InputError(
-            f"--checkpoint is {late[0]}, but it must be a number of days from 1 to {settings.days}."
+            msg(
+                "--checkpoint is {day}, but it must be a number of days from 1 to {days}.",
+                day=late[0],
+                days=settings.days,
+            )
         )
     earlier = [path.relative_to(folder).as_posix() for path in replacing]
     prepare_run_folder(folder, overwrite, earlier)
     checkpoints = _Checkpoints(folder, aside=any((folder / name).exists() for name in (*RUN_FILES, *earlier)))
-    say(f"{settings.name}: {settings.city.population:,} people, {settings.days:,} days", "bold")
+    say(
+        tr(
+            "{name}: {people:,} people, {days:,} days",
+            name=tr(settings.name),
+            people=settings.city.population,
+            days=settings.days,
+        ),
+        "bold",
+    )
     warned = scenario_warnings(settings)
     complain("Warning", *warned)
     city = build_city(settings)  # Held, so that the report's map does not build it again.
     with interrupt_flag() as interrupted:
-        results = _simulate(job, checkpoints, interrupted.is_set)
+        results = replace(_simulate(job, checkpoints, interrupted.is_set), observed=job.observed)
         written = save(results, folder, overwrite, checkpoints.waiting, earlier)
+    print_report(run_report(results))
     del city
-    print_outcomes(results)
     complain("Warning", *(own for own in results.warnings if own not in warned))
     checkpoints.announce(written.folder)
     written.announce()
@@ -107,7 +124,9 @@ class _Checkpoints:
             self.last = path
         except (InputError, OSError) as error:
             self.failed = True
-            complain("Error", f"the checkpoint {name.name} was not saved. {error}")
+            complain(
+                "Error", msg("the checkpoint {name} was not saved. {error}", name=name.name, error=error)
+            )
 
     def announce(self, results_in: Path) -> None:
         """Say where they are, once the results are saved."""
@@ -116,7 +135,7 @@ class _Checkpoints:
                 self.waiting.parent.rmdir()
         if self.last:
             place = self.last.parent if self.last.exists() else results_in / self.last.parent.name
-            say(f"Checkpoints: {place.resolve()}")
+            say(msg("Checkpoints: {path}", path=place.resolve()))
 
 
 def _simulate(job: Job, checkpoints: _Checkpoints, is_interrupted: Callable[[], bool]) -> "Results":
@@ -124,7 +143,7 @@ def _simulate(job: Job, checkpoints: _Checkpoints, is_interrupted: Callable[[], 
 
     finished: list[Results] = []
     with progress_bar() as bar, suppress(KeyboardInterrupt):
-        task = bar.add_task("Starting (the first run compiles)", total=job.days)
+        task = bar.add_task(tr("Starting (the first run compiles)"), total=job.days)
 
         def after_each_day(model: "CityModel") -> None:
             stop = is_interrupted()
@@ -132,17 +151,24 @@ def _simulate(job: Job, checkpoints: _Checkpoints, is_interrupted: Callable[[], 
                 checkpoints.save(model)
             if stop:
                 raise KeyboardInterrupt
-            bar.update(task, advance=1, description="Simulating")
+            bar.update(task, advance=1, description=tr("Simulating"))
 
         for results in job.simulate(after_each_day):
             finished.append(results)
     if not finished:
-        mend = f"To go on: abm resume {checkpoints.last}" if checkpoints.last else "Nothing was written."
-        complain("Interrupted", f"no replicate had finished. {mend}")
+        mend = (
+            msg("To go on: abm resume {path}", path=checkpoints.last)
+            if checkpoints.last
+            else msg("Nothing was written.")
+        )
+        complain("Interrupted", msg("no replicate had finished.") + " " + mend)
         raise typer.Exit(INTERRUPTED)
     results = combine(finished)
     if len(finished) < job.replicates:
-        done = f"{len(finished):,} of {job.replicates:,}"
-        remark = f"The run was interrupted: these are the first {done} replicates."
+        remark = msg(
+            "The run was interrupted: these are the first {done:,} of {replicates:,} replicates.",
+            done=len(finished),
+            replicates=job.replicates,
+        )
         return replace(results, remarks=(remark, *results.remarks))
     return results

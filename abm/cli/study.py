@@ -22,8 +22,9 @@ from abm.cli.options import (
     warnings_printed,
 )
 from abm.cli.saving import save
-from abm.cli.terminal import complain, print_sections, progress_bar, say
+from abm.cli.terminal import complain, print_report, progress_bar, say
 from abm.errors import InputError
+from abm.translation import msg, tr
 
 app = typer.Typer(
     help="Try a survey on a city of known truth, or study your own table.\n\nExample: abm study network",
@@ -33,6 +34,7 @@ app = typer.Typer(
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A scenario, a run folder, or your own table.")]
 Repeats = Annotated[int | None, option("N", "Samples to draw of each kind.")]
+# untranslated: the help of an option
 _DAY = "A number or date. Left out: a weekday early in the rise of the epidemic."
 _PLURALS = {"design": "designs", "group_size": "group_sizes", "feature": "features", "marker": "markers"}
 
@@ -158,7 +160,7 @@ for command in (network, survey, indicators, stay, markers):
 
 def _run_study(kind: str, options: StudyOptions, output: OutputOptions, **given: Any) -> None:
     import abm
-    from abm.reports.studies.report import sections_of, title_of
+    from abm.reports.studies.report import study_report
     from abm.surveillance.study import prepare_study_folder
 
     given = only_given(given) | options.given()
@@ -170,13 +172,13 @@ def _run_study(kind: str, options: StudyOptions, output: OutputOptions, **given:
         prepare_study_folder(folder, output.overwrite)
         with progress_bar() if kind == "network" else nullcontext() as bar:
             if bar:
-                task = bar.add_task("Sampling", total=None)
+                task = bar.add_task(tr("Sampling"), total=None)
                 arguments["progress"] = lambda done, total: bar.update(task, completed=done, total=total)
             study = getattr(abm, f"study_{kind}")(source, **arguments)
         written = save(study, folder, output.overwrite)
     complain("Read", *study.notes)
-    say(title_of(study), "bold")
-    print_sections(sections_of(study))
+    say((report := study_report(study)).title, "bold")
+    print_report(report)
     complain("Warning", *study.warnings)
     written.announce()
 
@@ -190,7 +192,9 @@ def _source(given: dict[str, Any], kind: str) -> Any:
     seed = given.pop("seed", None) if kind == "indicators" else given.get("seed")
     if is_table(source):
         if assignments or days:
-            raise InputError(f"--set and --days change a scenario, but {source} is a table. Leave them out.")
+            raise InputError(
+                msg("--set and --days change a scenario, but {file} is a table. Leave them out.", file=source)
+            )
         return source
     if Path(source, "summary.json").is_file() and not (assignments or days):
         return source  # The run as it was, whatever the seed of the samples.
@@ -201,4 +205,4 @@ def _cutoffs(texts: list[str]) -> dict[str, float]:
     try:
         return {key: float(own) for key, own in pairs("--cutoff", texts, "NLR=1.54").items()}
     except ValueError as error:
-        raise InputError(f"--cutoff must be like NLR=1.54 ({error}).") from None
+        raise InputError(msg("--cutoff must be like NLR=1.54 ({error}).", error=error)) from None

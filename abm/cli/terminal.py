@@ -14,14 +14,19 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from abm.translation import Message, msg, tr
+
 if TYPE_CHECKING:
     import pandas as pd
 
-    from abm.reports.sections import Section
-    from abm.results.results import Results
+    from abm.reports.sections import Report
 
 _ROWS_PRINTED = 36
 _NARROWEST = 11
+_KINDS = {
+    own: own
+    for own in (msg("Error"), msg("Warning"), msg("Read"), msg("Upgrade"), msg("Stopped"), msg("Interrupted"))
+}
 
 
 def console(stderr: bool = False) -> Console:
@@ -30,7 +35,8 @@ def console(stderr: bool = False) -> Console:
 
 
 def printable(text: str) -> str:
-    """The text without control characters."""
+    """The text without control characters. A message is in the reader's language."""
+    text = tr(text) if isinstance(text, Message) else text
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
@@ -41,7 +47,7 @@ def say(text: str, style: str | None = None) -> None:
 
 def complain(kind: str, *messages: str) -> None:
     """Print errors or warnings, a line each."""
-    label = (f"{kind}: ", "bold red" if kind == "Error" else "bold yellow")
+    label = (f"{tr(_KINDS[kind])}: ", "bold " + ("red" if kind == "Error" else "yellow"))
     for message in messages:
         console(stderr=True).print(Text.assemble(label, printable(message)), soft_wrap=True)
 
@@ -51,13 +57,17 @@ def print_frame(frame: "pd.DataFrame") -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column(printable(str(frame.index.name)), overflow="fold")
     # Where a row would not fit, the headings are broken before the cells are.
-    widths = [max(map(len, [str(name), *own])) for name, own in frame.reset_index().items()]
+    widths = [
+        max(map(len, [str(name), *own])) for name, own in frame.reset_index(allow_duplicates=True).items()
+    ]
     crowded = sum(widths) + 3 * len(widths) > console().width and max(map(len, frame.stack()), default=0) > 20
+    if sum(widths) + 3 * len(widths) > console().width:  # A figure and its range each keep a whole line.
+        frame = frame.map(lambda cell: cell.replace(" (", "\n(").replace("; ", ";\n"))
     for heading in frame.columns:
-        widest = max(map(len, [*frame[heading], *heading.split()]))
+        widest = max(map(len, [*"\n".join(frame[heading]).split("\n"), *heading.split()]))
         table.add_column(
-            textwrap.fill(heading, max(widest, _NARROWEST)) if crowded else heading,
-            justify="left" if heading in ("Meaning", "Caution") else "right",
+            printable(textwrap.fill(heading, max(widest, _NARROWEST)) if crowded else heading),
+            justify="left" if heading in (tr("Meaning"), tr("Caution")) else "right",
             overflow="fold",
         )
     for row in frame.itertuples():
@@ -65,38 +75,39 @@ def print_frame(frame: "pd.DataFrame") -> None:
     console().print(table)
 
 
-def print_sections(sections: "list[Section]") -> None:
-    """Print the parts of a report that are meant for the terminal too."""
-    for section in sections:
-        if section.lead:
-            console().print(printable(section.lead))
+def print_report(report: "Report") -> None:
+    """Print the tables that are meant for the terminal, and last the brief, where the eye comes to rest."""
+    for section in report.sections:
         if section.table is not None and section.in_terminal != ():
             say(f"\n{section.heading}", "bold")
+            if section.lead:
+                _paragraph(section.lead)
             table = section.table[list(section.in_terminal or section.table)]
             print_frame(table[:_ROWS_PRINTED])
             if len(table) > _ROWS_PRINTED:
-                say("The report and the CSV files have the rest.", "dim")
+                say(tr("The report and the CSV files have the rest."), "dim")
+            if section.note and section.in_terminal is None:
+                _paragraph(section.note, style="dim")
+        elif section.lead and section.in_terminal is None:
+            _paragraph(section.lead)
+    say(f"\n{tr('In brief')}", "bold")
+    for finding in report.brief.finding:
+        _paragraph(finding)
+    for heading, lines in report.brief.parts():
+        say(f"\n{heading}", "bold")
+        for name, text in lines:
+            _paragraph(f"{name}: {text}" if name else text, "- ")
+    say("")
 
 
-def print_outcomes(results: "Results") -> None:
-    """Print the tables of outcomes that end a run."""
-    from abm.reports.tables import outcome_tables
-
-    for outcomes in outcome_tables(results):
-        table = Table(outcomes.title, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-        for heading in outcomes.headings:
-            table.add_column(heading, justify="right", overflow="fold")
-        for label, cells in outcomes.rows.items():
-            table.add_row(label, *(_text(*cell) for cell in cells))
-        console().print(table)
-        if outcomes.caption:
-            console().print(outcomes.caption, style="dim")
-
-
-def _text(figure: str, notes: tuple[str, ...]) -> Text:
-    if not figure:
-        return Text("\n".join(note.replace(": ", ":\n") for note in notes))
-    return Text.assemble((figure, "bold"), *((f"\n{note}", "dim") for note in notes))
+def _paragraph(text: str, mark: str = "", style: str | None = None) -> None:
+    width = max(console().width, 20)
+    say(
+        textwrap.fill(
+            text, width, initial_indent=mark, subsequent_indent=" " * len(mark), break_on_hyphens=False
+        ),
+        style,
+    )
 
 
 def progress_bar() -> Progress:

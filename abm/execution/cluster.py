@@ -18,11 +18,10 @@ from typing import Any, NamedTuple, NoReturn
 
 import cloudpickle
 
-from abm.errors import InputError
+from abm.errors import InputError, briefly
 from abm.execution.pools import DIED, Ended, InProcess
 from abm.execution.portable_setup import portable
 from abm.execution.worker import Outcome, Setup, Task, simulate
-from abm.results.causes import briefly
 from abm.translation import msg, nmsg
 from abm.version import __version__
 

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from abm.errors import InputError
-from abm.results.causes import cause_of
+from abm.errors import InputError, cause_of
 from abm.translation import msg
 
 

@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from abm.errors import cause_of
 from abm.execution.worker import Outcome
-from abm.results.causes import cause_of
 from abm.translation import msg
 from abm.translation.stored import revived, with_messages
 

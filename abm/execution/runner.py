@@ -40,6 +40,7 @@ class Runner:
         kind, scenarios, terms: What must be the same for a folder's stored runs to count.
         scenario_of: Gives the scenario of a cell, whose `keys` these are.
         costs: If false, no run counts them, whatever its `costs.enabled`.
+        by_district: Whether each run keeps its outcomes in each district too.
 
     Attributes:
         warnings: Those of the experiment so far.
@@ -54,8 +55,9 @@ class Runner:
         options: Options,
         terms: Mapping[str, Any] | None = None,
         costs: bool = True,
+        by_district: bool = False,
     ) -> None:
-        self._terms, self._costs = terms or {}, costs
+        self._terms, self._costs, self._by_district = terms or {}, costs, by_district
         self._kind, self._scenarios, self._scenario_of = kind, scenarios, scenario_of
         self._keys, self._options = list(keys), options
         self.warnings: list[str] = []
@@ -139,6 +141,10 @@ class Runner:
         log, name = self._log, as_json(cell)
         return unpack(log.read(name, replicate).daily) if log.has(name, replicate) else None
 
+    def districts(self, cell: Cell, replicate: int) -> dict[str, list[float]]:
+        """Each outcome of a stored run, by district. There is none if the run did not keep them."""
+        return dict((self._log.read(as_json(cell), replicate).figures or {}).get("districts", {}))
+
     @cached_property
     def _log(self) -> RunLog:
         """Its first use claims the folder, so an experiment that is refused leaves nothing behind."""
@@ -171,12 +177,15 @@ class Runner:
             settings = json.dumps(self._scenario_of(cell).given(), default=str)
             arguments = {key.removeprefix(SETUP): own for key, own in cell.items() if key.startswith(SETUP)}
             for number in replicates:
-                yield Task(name, number, settings, setup, arguments, self._costs, cell.get(COURSE))
+                yield Task(
+                    name, number, settings, setup, arguments, self._costs, cell.get(COURSE), self._by_district
+                )
 
     def _figures(self, name: str, replicate: int) -> dict[str, Any]:
         stored = self._log.read(name, replicate)
         figures = stored.figures or {}
         remarks = figures.pop("remarks", [])
+        figures.pop("districts", None)
         if "expected_deaths" not in figures:
             figures, remarks = completed(stored, self._scenario_of(json.loads(name))), [COUNTED_ONLY]
         for remark in remarks:

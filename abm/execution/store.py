@@ -17,11 +17,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError, later_format
+from abm.errors import InputError, briefly, later_format
 from abm.execution.cells import as_json
 from abm.execution.locks import locked
 from abm.kernels.columns import Array
-from abm.results.causes import briefly
 from abm.results.folder import REPORT
 from abm.results.replacement import UNFINISHED, NotReplacedError, move_in, require_replaceable
 from abm.results.spreadsheets import texts_of, write_csv
@@ -49,6 +48,7 @@ _TABLES = (
     "credit",
     "pairs",
     "comparison",
+    "districts",
     "indices",
     "variance",
     "frontier",

@@ -10,18 +10,17 @@ import mesa
 import numpy as np
 
 from abm.city.build import build_city
-from abm.errors import InputError
+from abm.errors import InputError, briefly
 from abm.execution.steering import Course, steer
 from abm.kernels.codes import Cost, Job
 from abm.kernels.columns import Array
 from abm.model import CityModel, discard
-from abm.results.causes import briefly
 from abm.results.outcomes import outcomes_of_run, signs_of_run
 from abm.scenario.overrides import overlay, validate
 from abm.scenario.settings import Scenario
 from abm.scenario.warnings import scenario_warnings
 from abm.simulation.ledger import MONEY, PERIODS_A_DAY, UNITS
-from abm.simulation.records import daily_columns
+from abm.simulation.records import daily_columns, district_table
 from abm.translation import msg
 from abm.version import __version__
 
@@ -42,6 +41,7 @@ class Task(NamedTuple):
     costs: bool = True
     course: dict[str, Any] | None = None
     """The fields of a `Course`, if the run is to be steered."""
+    by_district: bool = False
 
 
 class Outcome(NamedTuple):
@@ -73,6 +73,8 @@ def simulate(task: Task) -> Outcome:
         figures = _figures(model, daily)
         if remarks := _remarks(model, scenario):
             figures["remarks"] = remarks
+        if task.by_district:
+            figures["districts"] = _by_district(model)
         outcome = Outcome(figures, pack(daily | steered))
         discard(model)
         return outcome
@@ -102,6 +104,18 @@ def _figures(model: CityModel, daily: dict[str, Array]) -> dict[str, Any]:
         **(_burdens(model) if model.settings.costs.enabled else {}),
         **signs_of_run(daily, model.settings),
     }
+
+
+def _by_district(model: CityModel) -> dict[str, list[float]]:
+    table = district_table(model.simulation)
+    people = table["population"].clip(lower=1)
+    rates = {
+        "attack_rate": table["people_infected"] / people,
+        "deaths_per_100k": 1e5 * table["deaths"] / people,
+    }
+    if model.settings.costs.enabled:
+        rates["income_lost_in_own_days"] = table["income_lost"] / table["usual_income"].replace(0, 1)
+    return {name: own.round(6).tolist() for name, own in rates.items()}
 
 
 def _remarks(model: CityModel, given: Scenario) -> list[str]:

@@ -9,6 +9,7 @@ from abm.errors import InputError
 from abm.execution.options import Options, replicates_of, require_few_enough
 from abm.experiments.advice import of_scenarios
 from abm.experiments.base import ExperimentRunner, scenario_to_run
+from abm.experiments.districts import districts_table, have_the_same_districts
 from abm.experiments.result import Experiment
 from abm.experiments.robustness import robustness, with_pins
 from abm.experiments.statistics import (
@@ -35,6 +36,8 @@ def compare(
     **options: Any,
 ) -> Experiment:
     """Run scenarios side by side, as `abm compare` does. The table `comparison` sets each against the first.
+
+    If they have the same districts, the table `districts` does so for each district.
 
     Args:
         scenarios: Two or more of anything that `load_scenario` takes, as a list or by name.
@@ -68,8 +71,12 @@ def compare(
         ),
     )
     cells = [{"scenario": name} for name in named]
+    scenario_of, by_district = (
+        with_pins(lambda cell: named[cell["scenario"]]),
+        have_the_same_districts([reference, *others]),
+    )
     with ExperimentRunner(
-        "compare", named, with_pins(lambda cell: named[cell["scenario"]]), ["scenario"], Options.of(options)
+        "compare", named, scenario_of, ["scenario"], Options.of(options), by_district=by_district
     ) as runner:
         runner.check(cells)
         runner.warn(*warnings_by_scenario(named))
@@ -97,6 +104,12 @@ def compare(
         if any(own.value(key) != reference.value(key) for own in others for key in SHAPING_SETTINGS):
             runner.warnings.append(OWN_CITIES)
         tables, facts = {"comparison": table, "runs": runs}, {"replicates": len(cases[0])}
+        paired_replicates = complete["replicate"].unique().tolist()
+        if (
+            by_district
+            and (districts := districts_table(runner, named, cases, paired_replicates)) is not None
+        ):
+            tables["districts"] = districts
         if drawing:
             advice = of_scenarios(complete, list(named))
             more_tables, more_facts = robustness(advice, complete, cells, drawing, runner)

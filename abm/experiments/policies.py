@@ -28,6 +28,7 @@ from abm.kernels.columns import Array
 from abm.results.estimates import Case, Estimates
 from abm.scenario.assumptions import USUAL_DRAWS, with_assumptions
 from abm.scenario.files import ScenarioSource, read_scenario
+from abm.scenario.labels import RULE_LABELS
 from abm.scenario.overrides import plain
 from abm.scenario.rules import RULE_NAMES, RuleSettings
 from abm.scenario.settings import MAX_RUNS, Scenario
@@ -135,12 +136,12 @@ def rule_tables(
 def ideal_rules(scenario: Scenario) -> list[str]:
     """Warnings, if some rules are on terms that no real one has."""
     due, ideal, obeyed = days_due(scenario), [], []
-    for rule, name in enumerate(RULE_NAMES, 1):
+    for name in RULE_NAMES:
         days = due[f"rules.{name}"].values()
         if len(days) == scenario.days and all(own.compliance == 1 and not own.trigger.signal for own in days):
-            ideal.append(f"{rule} ({name})")
+            ideal.append(RULE_LABELS[name])
         elif {own.compliance for own in days} == {1}:
-            obeyed.append(f"{rule} ({name})")
+            obeyed.append(RULE_LABELS[name])
     return [
         msg(
             "These rules hold on every day and are obeyed by all, which flatters them: {rules}. Give each a "

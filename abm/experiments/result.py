@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from abm.errors import InputError, suggest
+from abm.errors import InputError, briefly, suggest
 from abm.execution.store import DAILY, MANIFEST, RESULT, read_json
-from abm.results.causes import briefly
 from abm.results.spreadsheets import read_csv
 from abm.translation import msg
 

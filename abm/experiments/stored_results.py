@@ -14,11 +14,19 @@ from abm.experiments.statistics import cases_of, changes_of, comparison_table, p
 from abm.results.estimates import Case
 from abm.results.outcomes import outcomes_of_run, signs_of_run
 from abm.scenario.files import read_scenario
+from abm.scenario.settings import Scenario
 
 _PAIRED = ("rules", "compare")
 _STATES = slice("susceptible", "dead")
 _cases: WeakKeyDictionary[Experiment, list[Case]] = WeakKeyDictionary()
 """The terminal's tables, the report's and its figure all ask for them."""
+_scenarios: WeakKeyDictionary[Experiment, dict[str, Scenario]] = WeakKeyDictionary()
+TO_COME = {
+    "expected_deaths": ("expected_dead", "last"),
+    "expected_admissions": ("expected_admitted", "last"),
+    "infections": ("new_infections", "sum"),
+}
+"""Outcomes that can be counted from any day: each one's daily column, and how that gives its total."""
 
 
 def stored_cases(experiment: Experiment) -> list[Case]:
@@ -26,6 +34,37 @@ def stored_cases(experiment: Experiment) -> list[Case]:
     if experiment not in _cases:
         _cases[experiment] = cases_of(_runs_by_cell(experiment), bool(experiment.facts.get("ensemble")))
     return _cases[experiment]
+
+
+def stored_scenarios(experiment: Experiment) -> dict[str, Scenario]:
+    """By name, or under "" if there is one. They lack any ensemble, which takes long to check."""
+    if experiment not in _scenarios:
+        stored = read_json(experiment.folder / MANIFEST)["scenarios"]
+        names = list(experiment.runs["scenario"].unique()) if experiment.kind == "compare" else list(stored)
+        _scenarios[experiment] = {name: read_scenario({**stored[name], "ensemble": []}) for name in names}
+    return _scenarios[experiment]
+
+
+def after_the_data(experiment: Experiment) -> tuple[int, list[Case]]:
+    """The day after a calibration's data, and the cases with their `TO_COME` counted from that day.
+
+    Unless the compared scenarios are the same up to then, it is day 0 with the whole cases.
+    """
+    scenarios = stored_scenarios(experiment).values()
+    ends = {None if own.fitted.last_day is None else own.day_number(own.fitted.last_day) for own in scenarios}
+    last = ends.pop()
+    if ends or last is None or not 0 <= last < experiment.runs["days_run"].min() - 1:
+        return 0, stored_cases(experiment)
+    daily, runs = (
+        experiment.daily("expected_dead", "expected_admitted", "new_infections"),
+        _runs_by_cell(experiment),
+    )
+    before = daily[daily["day"] <= last].groupby(["scenario", "replicate"]).agg(**TO_COME)
+    if (before.groupby("replicate").nunique() > 1).any(axis=None):
+        return 0, stored_cases(experiment)
+    before = before.reindex(pd.MultiIndex.from_frame(runs[["scenario", "replicate"]]))
+    later = runs.assign(**{name: (runs[name] - before[name].to_numpy()).clip(0) for name in TO_COME})
+    return last + 1, cases_of(later, bool(experiment.facts.get("ensemble")))
 
 
 def with_todays_tables(experiment: Experiment) -> Experiment:
@@ -55,8 +94,7 @@ def _runs_by_cell(experiment: Experiment) -> pd.DataFrame:
 
 
 def _completed_runs(experiment: Experiment) -> pd.DataFrame:
-    stored = read_json(experiment.folder / MANIFEST)["scenarios"]
-    scenarios, rows = {name: read_scenario(own) for name, own in stored.items()}, []
+    scenarios, rows = stored_scenarios(experiment), []
     for _, table in experiment.daily().groupby("run"):
         daily = {name: column.to_numpy() for name, column in table.items()}
         scenario = scenarios[daily.get("scenario", [""])[0]]

@@ -5,76 +5,86 @@ from matplotlib.figure import Figure
 
 from abm.experiments.result import Experiment
 from abm.inference.hub_format import TARGETS
-from abm.reports import style
-from abm.reports.numbers import rounded
+from abm.reports import style, ticks
+from abm.reports.names import by_period, series_name
+from abm.reports.numbers import rounded, whole_percent
 from abm.reports.sections import Section, table_of
+from abm.translation import msg, tr, written
 
-_MODELS = {"city": "The city", "baseline": "Repeat the last week", "trend": "Damped trend"}
+_MODELS = {"city": msg("The city"), "baseline": msg("Repeat the last week"), "trend": msg("Damped trend")}
 
 
 def backtest_sections(experiment: Experiment) -> list[Section]:
     """The figure, the scores of the leading series, and those of each series and horizon."""
     facts = experiment.facts
     scores = {
-        _MODELS[own.model]: {
-            "Interval score": rounded(own.wis),
-            "Relative score": _ratio(own.relative_wis),
-            "In the 95 % band": f"{100 * own.coverage_95:.0f} %",
+        tr(_MODELS[own.model]): {
+            tr("Interval score"): rounded(own.wis),
+            tr("Relative score"): ratio(own.relative_wis),
+            tr("In the 95 % band"): whole_percent(own.coverage_95),
         }
         for own in experiment.scores.itertuples()
     }
     names, by_horizon = {target: name for name, target in TARGETS.items()}, dict[str, dict[str, str]]()
     for own in experiment.scores_by_horizon.query("model != 'baseline'").itertuples():
-        row = by_horizon.setdefault(f"{names[own.target].capitalize()}, week {own.horizon}", {})
-        row[_MODELS[own.model]] = f"{_ratio(own.relative_wis)} ({100 * own.coverage_95:.0f} %)"
+        row = by_horizon.setdefault(
+            tr("{counts}, week {week}", counts=series_name(names[own.target]), week=own.horizon), {}
+        )
+        row[tr(_MODELS[own.model])] = f"{ratio(own.relative_wis)} ({whole_percent(own.coverage_95)})"
     return [
         Section(
-            "Past forecasts",
-            f"Each line is a forecast's median, with its 95 % band. {' '.join(facts['notes'])}",
-            lead=f"Forecasts were made from {facts['origins']:,} day(s) in the past. Each knew no later "
-            "count, measure or mobility.",
-        ),
-        Section(
-            f"Scores of the {facts['leading']}",
-            "The weighted interval score is roughly the mean miss, and lower is better. The relative score "
-            "divides it by that of repeating the last week. The counts are taken as they stand today. In "
-            "real time the last weeks are incomplete, which makes forecasts worse.",
-            table_of(scores, "Forecast"),
+            tr("Scores: {counts}", counts=series_name(facts["leading"])),
+            tr(
+                "The weighted interval score is roughly the mean miss, and lower is better. The relative "
+                "score divides it by that of repeating the last week."
+            ),
+            table_of(scores, tr("Forecast")),
             in_terminal=None,
         ),
         Section(
-            "By series and week ahead",
-            "The relative score, and in brackets the share of weeks within the 95 % band.",
-            table_of(by_horizon, "Count"),
+            tr("By series and week ahead"),
+            tr("The relative score, and in brackets the share of weeks within the 95 % band."),
+            table_of(by_horizon, tr("Count")),
+        ),
+        Section(
+            tr("Past forecasts"),
+            tr("Each was made from a day in the past, and knew no later count, measure or mobility."),
         ),
     ]
 
 
-def _ratio(value: float) -> str:
-    return "not known" if pd.isna(value) else f"{value:.2f}"
+def ratio(value: float) -> str:
+    """A relative score."""
+    return tr("not known") if pd.isna(value) else written(value, ".2f")
 
 
-def draw_backtest(experiment: Experiment, figure: Figure) -> Figure:
-    """A panel for each series that has counts."""
+def draw_backtest(experiment: Experiment, figure: Figure, only: str = "") -> Figure:
+    """A panel for each series that has counts, or for `only` one."""
     scored, curves = experiment.scored.query("model == 'city'"), experiment.curves
     names = [name for name, target in TARGETS.items() if target in set(scored["target"])]
-    style.lay_out(figure, 3.4 * len(names))
+    names = [only] if only else names
+    style.lay_out(figure, 3.2 * len(names), 8 if only else 10.5)
     for axes, name in zip(figure.subplots(len(names), squeeze=False)[:, 0], names, strict=True):
-        style.dress(axes, f"{name.capitalize()}, by week")
+        style.dress(axes, by_period(series_name(name)))
         counts = curves[(curves["series"] == name) & ~curves["held_out"]]
         axes.plot(
-            pd.to_datetime(counts["date"]), counts["observed"], "o", ms=3, color=style.INK, label="Observed"
+            pd.to_datetime(counts["date"]),
+            counts["observed"],
+            "o",
+            ms=3,
+            color=style.INK,
+            label=tr("Observed"),
         )
         forecasts = scored[scored["target"] == TARGETS[name]]
         for at, (_, own) in enumerate(forecasts.groupby("reference_date")):
             dates, color = pd.to_datetime(own["target_end_date"]), (style.BLUE, style.ORANGE)[at % 2]
             axes.fill_between(dates, own["low"], own["high"], color=color, alpha=0.2)
-            axes.plot(dates, own["median"], ".-", ms=3, color=color, label="Forecasts" * (not at))
+            axes.plot(dates, own["median"], ".-", ms=3, color=color, label=tr("Forecasts") * (not at))
         # One wide band would flatten all else.
         axes.set_ylim(
             0,
             1.05 * min(max(forecasts["high"].max(), counts["observed"].max()), 2 * counts["observed"].max()),
         )
-        style.date_axis(axes)
+        ticks.dates(axes)
         style.legend(axes)
     return figure

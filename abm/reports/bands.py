@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from abm.kernels.columns import Array
-from abm.reports import style
+from abm.reports import style, ticks
 from abm.results.curves import equally_long
 from abm.results.estimates import Case
 from abm.results.outcomes import BAND
 from abm.results.results import Results
+from abm.translation import msg, tr
 
-ABOUT_BANDS = (
+ABOUT_BANDS = msg(
     "Lines are means, and bands hold the middle 90 % of replicates. Where the runs fall into two groups, "
     "each run has a thin line instead."
 )
@@ -64,7 +65,7 @@ def draw_band(
 
 def compared(results: Results) -> list[tuple[Results, str, str]]:
     """The baseline, if there is one, and the run itself, each with its color and its label."""
-    own = (results, style.BLUE, "This scenario")
+    own = (results, style.BLUE, tr("This scenario"))
     if not results.baseline:
         return [own]
     return [(results.baseline, style.MUTED, style.baseline_label(results)), own]
@@ -76,9 +77,7 @@ def from_zero(axes: Axes) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
 
 
-def day_axis(axes: Axes, results: Results, labeled: bool = True) -> None:
-    """Span the days of the run."""
+def day_axis(axes: Axes, results: Results) -> None:
+    """Span the days of the run, by their dates."""
     axes.set_xlim(-0.5, max(run.daily["day"].max() for run, _, _ in compared(results)) + 0.5)
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 5, 10], min_n_ticks=1))
-    if labeled:
-        style.label_x(axes, f"Days since {results.scenario.start}", pad=2)
+    ticks.dates(axes, results.scenario.start)

@@ -1,26 +1,30 @@
 """What a calibration shows: the fit with its band, what it implies, the fitted numbers and the scores."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import NullFormatter
 
 from abm.experiments.result import Experiment
 from abm.inference.fit_tables import WIDEST_BAND, held_out_bands
-from abm.reports import style
+from abm.reports import style, ticks
 from abm.reports.implied import averted_sections, draw_infected, draw_levels, implied_sections
-from abm.reports.sections import Section, table_of
+from abm.reports.names import by_period, series_name, setting_name
+from abm.reports.numbers import from_to, whole_percent
+from abm.reports.sections import Section, sentences, table_of
+from abm.translation import msg, tr, written, written_date
 
 _ACROSS = 4
-_PERIODS = {1: "day", 7: "week"}
-_ABOUT_LEVELS = (
+_ABOUT_LEVELS = msg(
     "The level of closeness is a factor on contacts outside the home. It stands for all that changed the "
     "spread and that the scenario does not list, such as caution or the season. The last two panels have the "
     "median and 95 % of the members."
 )
-_ABOUT_POSTERIORS = "Below, the gray line is the prior and the bars are the posterior."
-_ABOUT_INTERVALS = (
+_ABOUT_POSTERIORS = msg("Below, the gray line is the prior and the bars are the posterior.")
+_ABOUT_INTERVALS = msg(
     "The intervals take the model and all other settings to be right. They are too narrow if the counts "
     "stayed too high or too low for several weeks, as when testing grows: then raise --noise."
 )
@@ -31,72 +35,79 @@ def calibration_sections(experiment: Experiment) -> list[Section]:
     by_levels = "levels" in experiment.tables
 
     def text(value: str | float) -> str:
-        return value if isinstance(value, str) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+        with suppress(ValueError):  # Beside a date, a table that was read back has its numbers as text.
+            return written(float(value), ",.0f" if abs(float(value)) >= 1000 else ".3g")
+        return written_date(str(value))
 
     numbers = {
-        own["setting"]: {
-            "Best": text(own["best"]),
-            "95 % interval": f"{text(own['low'])} to {text(own['high'])}",
-            "Prior range": f"{text(own['prior_low'])} to {text(own['prior_high'])}",
-            "Width left": f"{own['width']:.0%}",
+        setting_name(own["setting"]): {
+            tr("Best"): text(own["best"]),
+            tr("95 % interval"): from_to(text(own["low"]), text(own["high"])),
+            tr("Prior range"): from_to(text(own["prior_low"]), text(own["prior_high"])),
+            tr("Width left"): whole_percent(own["width"]),
         }
         for own in experiment.parameters.to_dict("records")
     }
     # From the curves, since the scores of an older folder lack them.
     bands = held_out_bands(experiment.curves).to_dict("index")
     scores = {
-        own["series"]: {
-            "Fitted": f"{own['error']:.3f}",
-            "Held out": _if_known(own["held_out_error"]),
-            "Repeat the last value": _if_known(own["last_value_error"]),
+        series_name(own["series"]): {
+            tr("Fitted"): _if_known(own["error"]),
+            tr("Held out"): _if_known(own["held_out_error"]),
+            tr("Repeat the last value"): _if_known(own["last_value_error"]),
             **_of_band(own | bands[own["series"]]),
         }
         for own in experiment.scores.to_dict("records")
     }
-    sampled = " It is that of a sample, which has more luck than the whole city." * (
+    sampled = tr("It is that of a sample, which has more luck than the whole city.") * (
         experiment.facts["scale"] > 1
     )
-    below = _ABOUT_LEVELS if by_levels else f"{sampled} {_ABOUT_POSTERIORS}".strip()
+    below = tr(_ABOUT_LEVELS) if by_levels else sentences(sampled, tr(_ABOUT_POSTERIORS))
     return [
         Section(
-            "The fit",
-            f"The band holds 95 % of the ensemble's runs, with count noise. {below} "
-            + " ".join(experiment.facts["notes"]),
+            tr("The fit"),
+            sentences(tr("The band holds 95 % of the ensemble's runs, with count noise."), below),
         ),
         *implied_sections(experiment),
         *(averted_sections(experiment) if by_levels else ()),
         Section(
-            "The fitted numbers",
-            "They depend on each other, so use them together: best.toml has the best, and ensemble.toml "
-            "plausible sets.",
-            table_of(numbers, "Setting"),
-            "" if by_levels else _ABOUT_INTERVALS,
-            in_terminal=() if by_levels else ("Best", "95 % interval"),
+            tr("The fitted numbers"),
+            tr(
+                "They depend on each other, so use them together: best.toml has the best, and ensemble.toml "
+                "plausible sets."
+            ),
+            table_of(numbers, tr("Setting")),
+            "" if by_levels else tr(_ABOUT_INTERVALS),
+            in_terminal=() if by_levels else (tr("Best"), tr("95 % interval")),
         ),
         Section(
-            "Relative error",
-            "The norm of the misses over that of the data. Held-out periods had no part in the fit, but the "
-            "scenario's own measures on those days are taken as known. The band's ends are means over the "
-            f"held-out periods. Where it starts at zero or spans over a factor of {WIDEST_BAND}, it is too "
-            "wide or low to be a test: a count within it is no evidence for the fit.",
-            table_of(scores, "Series"),
+            tr("Relative error"),
+            tr(
+                "The norm of the misses over that of the data. Held-out periods had no part in the fit, but "
+                "the scenario's own measures on those days are taken as known. The band's ends are means "
+                "over the held-out periods. Where it starts at zero or spans over a factor of {factor}, it "
+                "is too wide or low to be a test: a count within it is no evidence for the fit.",
+                factor=WIDEST_BAND,
+            ),
+            table_of(scores, tr("Series")),
             in_terminal=None,
         ),
     ]
 
 
 def _if_known(error: float) -> str:
-    return f"{error:.3f}" if pd.notna(error) else "not known"
+    return written(error, ".3f") if pd.notna(error) else tr("not known")
 
 
 def _of_band(score: dict) -> dict[str, str]:
     periods, too_wide = score["held_out_periods"], score["held_out_too_wide"]
-    held = f"{score['held_out_in_band']} of {periods}"
-    if too_wide:
-        where = "" if too_wide == periods else f" in {too_wide}"
-        held += f" (too wide or low to be a test{where})"
-    band = f"{score['held_out_low']:,.0f} to {score['held_out_high']:,.0f}"
-    return {"Held out, in the band": held, "The band": band if periods else "not known"}
+    held = tr("{count:.0f} of {all:.0f}", count=score["held_out_in_band"], all=periods)
+    if too_wide == periods > 0:
+        held = tr("{held} (too wide or low to be a test)", held=held)
+    elif too_wide:
+        held = tr("{held} (too wide or low to be a test in {count})", held=held, count=too_wide)
+    band = from_to(*(written(score[f"held_out_{end}"], ",.0f") for end in ("low", "high")))
+    return {tr("Held out, in the band"): held, tr("The band"): band if periods else tr("not known")}
 
 
 def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
@@ -108,7 +119,7 @@ def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
     grid = figure.add_gridspec(len(series) + len(below), _ACROSS, height_ratios=[2.4] * len(series) + below)
     for row, name in enumerate(series):
         curve = experiment.curves[experiment.curves["series"] == name]
-        _draw_series(figure.add_subplot(grid[row, :]), name, curve)
+        draw_series(figure.add_subplot(grid[row, :]), name, curve)
     if by_levels:
         draw_levels(figure.add_subplot(grid[-1, : _ACROSS // 2]), experiment)
         draw_infected(figure.add_subplot(grid[-1, _ACROSS // 2 :]), experiment)
@@ -119,29 +130,34 @@ def draw_calibration(experiment: Experiment, figure: Figure) -> Figure:
     return figure
 
 
-def _draw_series(axes: Axes, name: str, curve: pd.DataFrame) -> None:
+def draw_series(axes: Axes, name: str, curve: pd.DataFrame) -> None:
+    """The fit of one series, from its rows of `curves`."""
     days, dates = int((curve["last_day"] - curve["first_day"]).max()) + 1, pd.to_datetime(curve["date"])
-    style.dress(axes, f"{name.replace('_', ' ').capitalize()}, by {_PERIODS.get(days, f'{days} days')}")
+    style.dress(axes, by_period(series_name(name), days))
     axes.fill_between(dates, curve["low"], curve["high"], color=style.BLUE, alpha=0.15, lw=0)
-    axes.plot(dates, curve["mean"], color=style.BLUE, label="Mean of the ensemble")
-    axes.plot(dates, curve["best"], color=style.BLUE, ls="--", lw=1, label="Best values")
+    axes.plot(dates, curve["mean"], color=style.BLUE, label=tr("Mean of the ensemble"))
+    axes.plot(dates, curve["best"], color=style.BLUE, ls="--", lw=1, label=tr("Best values"))
     held, observed = curve["held_out"], curve["observed"]
-    axes.plot(dates[~held], observed[~held], "o", ms=4, color=style.INK, label="Observed")
+    axes.plot(dates[~held], observed[~held], "o", ms=4, color=style.INK, label=tr("Observed"))
     if held.any():
         repeated = [observed[~held].iloc[-1]] * held.sum()
-        axes.plot(dates[held], observed[held], "o", ms=5, mfc="white", color=style.RED, label="Held out")
-        axes.plot(dates[held], repeated, ":", color=style.RED, label="The last value")
-    style.date_axis(axes)
-    axes.set_ylim(0)
-    style.legend(axes)
+        axes.plot(dates[held], observed[held], "o", ms=5, mfc="white", color=style.RED, label=tr("Held out"))
+        axes.plot(dates[held], repeated, ":", color=style.RED, label=tr("The last value"))
+    ticks.dates(axes)
+    # The band of the held-out weeks could flatten all else.
+    axes.set_ylim(0, min(axes.get_ylim()[1], 2.5 * max(observed.max(), curve["best"].max())))
+    style.legend(axes, fontsize=8)
 
 
 def _draw_posterior(axes: Axes, parameter: dict, draws: pd.Series) -> None:
     style.dress(axes, "")
     low, high = parameter["prior_low"], parameter["prior_high"]
-    label = parameter["setting"].replace("@", "\nfrom ")
+    label = setting_name(parameter["setting"])
     if not pd.api.types.is_numeric_dtype(draws):
-        label, first = f"{label}\ndays after {low}", pd.Timestamp(low)
+        label, first = (
+            tr("{setting}, in days after {date}", setting=label, date=written_date(low)),
+            pd.Timestamp(low),
+        )
         draws, low, high = (pd.to_datetime(draws) - first).dt.days, 0, (pd.Timestamp(high) - first).days
     edges = (np.geomspace if parameter["logarithmic"] else np.linspace)(float(low), float(high), 41)
     axes.hist(draws, edges.tolist(), color=style.BLUE)
@@ -150,5 +166,5 @@ def _draw_posterior(axes: Axes, parameter: dict, draws: pd.Series) -> None:
     if parameter["logarithmic"]:
         axes.set_xticks(edges[::20])
         axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: format(float(f"{value:.3g}"), ",g")))
-    axes.set_title(label, loc="left", fontsize=8.5)
+    ticks.numbers(axes.xaxis, digits=3)
+    axes.set_title(style.literal(style.wrapped(label, 30)), loc="left", fontsize=8.5)

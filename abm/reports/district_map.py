@@ -13,14 +13,15 @@ from matplotlib.patheffects import withStroke
 
 from abm.city.plan import Plan, Rings, holds
 from abm.kernels.columns import Array
-from abm.reports import style
+from abm.reports import style, ticks
 from abm.scenario.city import CitySettings
+from abm.translation import msg, tr, written
 
 _LONGEST_LABEL, _MOST_LABELS, _LETTER = 22, 120, (0.56, 1.15)
 _SHAPES = {
     "outlines": "",
-    "cells": "Cells around the districts' centers, not their real outlines",
-    "generated": "Generated positions, not a real map",
+    "cells": msg("Cells around the districts' centers, not their real outlines"),
+    "generated": msg("Generated positions, not a real map"),
 }
 
 
@@ -32,17 +33,19 @@ class Scale(NamedTuple):
     ticks: Sequence[float] | None = None
     power: float = 1
     colors: Sequence[str] = style.HEAT
-    written: str = "{x:,.10g}"
+    is_share: bool = False
 
 
-SHARE = Scale(0, 1, style.HEAT_TICKS, 0.5, written="{x:.0%}")
+SHARE = Scale(0, 1, style.HEAT_TICKS, 0.5, is_share=True)
 PER_100K = Scale(0, 1000, (0, 10, 50, 100, 250, 500, 1000), 0.5)
 """These two are the same on every map, so that any two can be compared."""
 
 
 def about_shapes(plan: Plan, city: CitySettings) -> str:
     """What a reader must know so as not to take the map for more than it is."""
-    return "Generated districts, which stand for no real ones" if city.is_generated else _SHAPES[plan.kind]
+    if city.is_generated:
+        return tr("Generated districts, which stand for no real ones")
+    return tr(_SHAPES[plan.kind])
 
 
 def draw_ground(axes: Axes, plan: Plan, title: str, colors: Any, edge: str = "white") -> None:
@@ -61,7 +64,7 @@ def draw_ground(axes: Axes, plan: Plan, title: str, colors: Any, edge: str = "wh
     corners = np.concatenate([own.vertices for own in paths])
     (west, south), (east, north), gap = corners.min(axis=0), corners.max(axis=0), plan.side_km / 50
     axes.set(xlim=(west - gap, east + gap), ylim=(south - 3 * gap, north + gap), aspect="equal")
-    axes.set_title(title, loc="left", fontsize=11, fontweight="bold", color=style.INK)
+    style.title(axes, title)
     axes.set_axis_off()
     km = max(
         own
@@ -70,7 +73,12 @@ def draw_ground(axes: Axes, plan: Plan, title: str, colors: Any, edge: str = "wh
     )
     axes.plot([west, west + km], [south - 1.5 * gap] * 2, color=style.MUTED, lw=1.5)
     axes.text(
-        west + km + gap / 2, south - 1.5 * gap, f"{km:g} km", va="center", fontsize=8, color=style.MUTED
+        west + km + gap / 2,
+        south - 1.5 * gap,
+        f"{written(km)} km",
+        va="center",
+        fontsize=8,
+        color=style.MUTED,
     )
 
 
@@ -90,9 +98,9 @@ def draw_values(axes: Axes, plan: Plan, values: Array, title: str, scale: Scale)
         pad=0.01,
         aspect=35,
         ticks=scale.ticks,
-        format=scale.written,
         extend=beyond,
     )
+    (ticks.percents if scale.is_share else ticks.numbers)(bar.ax.xaxis)
     bar.ax.tick_params(colors=style.MUTED, labelsize=9)
     bar.outline.set_visible(False)
 
@@ -111,8 +119,7 @@ def labels_for(axes: Axes, plan: Plan, city: CitySettings) -> list[str]:
 
     halves = np.array([half(own) for own in labels])
     for at in np.argsort(-city.district_shares(), kind="stable") if city.district_names else ():
-        name = city.district_labels[at]
-        name = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+        name = style.shortened(city.district_labels[at], _LONGEST_LABEL)
         for text in (_on_two_lines(name), name):
             if np.delete((np.abs(points - points[at]) >= halves + half(text)).any(axis=1), at).all():
                 labels[at], halves[at] = text, half(text)

@@ -1,29 +1,39 @@
 """The figures of a fit: each series with its residuals, the reproduction number, and the back-test."""
 
 import pandas as pd
-from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from abm.comparison.errors import by_origin
 from abm.comparison.result import Fit
-from abm.reports import style
+from abm.reports import style, ticks
+from abm.translation import msg, tr
 
 _ROW_INCHES = 3.3
-_LEGEND_INCHES = 0.45
+_LEGEND_INCHES = 0.65
 _TITLE_SIZE = 9.5
-_PROJECTIONS = {"stricter": style.GREEN, "looser": style.RED, "waves": style.PINK}
+_PROJECTIONS = {
+    "stricter": (style.GREEN, msg("Control: stricter")),
+    "looser": (style.RED, msg("Control: looser")),
+    "waves": (style.PINK, msg("Control: waves")),
+}
 _LABELS = {
-    "S": "S, susceptible",
-    "E": "E, exposed",
-    "A_L": "A_L, undetected, no symptoms",
-    "I_L": "I_L, undetected, symptoms",
-    "I_h": "I_h, confirmed active",
-    "R": "R, recovered",
-    "D": "D, dead",
-    "infected": "All the infected",
-    "rt": "Reproduction number",
+    "S": msg("S, susceptible"),
+    "E": msg("E, exposed"),
+    "A_L": msg("A_L, undetected, no symptoms"),
+    "I_L": msg("I_L, undetected, symptoms"),
+    "I_h": msg("I_h, confirmed active"),
+    "R": msg("R, recovered"),
+    "D": msg("D, dead"),
+    "infected": msg("All the infected"),
+    "new_cases": msg("New cases"),
+    "confirmed": msg("Confirmed cases"),
+    "active": msg("Active cases"),
+    "quarantine": msg("In quarantine"),
+    "recovered": msg("Recovered"),
+    "deaths": msg("Deaths"),
+    "rt": msg("Reproduction number"),
 }
 
 
@@ -37,20 +47,18 @@ def draw_fit(fit: Fit, figure: Figure) -> Figure:
     figure.set_size_inches(10.5, height)
     top = 1 - (_LEGEND_INCHES + 0.45) / height
     grid = figure.add_gridspec(
-        rows, columns, left=0.08, right=0.98, top=top, bottom=0.45 / height, wspace=0.36, hspace=0.42
+        rows, columns, left=0.08, right=0.98, top=top, bottom=0.5 / height, wspace=0.36, hspace=0.52
     )
     for number, (name, curve) in enumerate(series):
         if name == "rt":
-            _draw_curve(axes := figure.add_subplot(grid[number]), curve, _LABELS["rt"], fit.interval)
+            _draw_curve(axes := figure.add_subplot(grid[number]), curve, tr(_LABELS["rt"]), fit.interval)
             axes.axhline(1, color=style.INK, lw=0.8)
         else:
             parts = grid[number].subgridspec(2, 1, height_ratios=(3, 1), hspace=0.12)
             above = figure.add_subplot(parts[0])
             axes = figure.add_subplot(parts[1], sharex=above)
             above.tick_params(labelbottom=False)
-            error = (fit.errors | fit.checks).get(name, float("nan"))
-            title = f"{_LABELS.get(name, name)}\nerror {error:.3f}{', not fitted' * (name not in fit.errors)}"
-            _draw_curve(above, curve, title, fit.interval)
+            _draw_curve(above, curve, _title(fit, name), fit.interval)
             _draw_residuals(axes, curve)
         _time_axis(axes, curve)
     entries = {
@@ -64,12 +72,37 @@ def draw_fit(fit: Fit, figure: Figure) -> Figure:
         entries,
         loc="upper left",
         bbox_to_anchor=(0.06, 1),
-        ncols=7,
+        ncols=5,
         columnspacing=1.2,
     )
     if tested:
         _draw_backtest(figure.add_subplot(grid[len(series)]), fit)
     return figure
+
+
+def draw_main_series(fit: Fit, figure: Figure) -> Figure:
+    """Fill a figure with the fitted series that has the largest error."""
+    name = max(fit.errors, key=fit.errors.__getitem__)
+    style.lay_out(figure, 3.3, 8)
+    _draw_curve(
+        axes := figure.subplots(),
+        curve := fit.curves[fit.curves["series"] == name],
+        _title(fit, name),
+        fit.interval,
+    )
+    _time_axis(axes, curve)
+    style.legend(figure, loc="outside lower center", ncols=4, fontsize=8)
+    return figure
+
+
+def _title(fit: Fit, name: str) -> str:
+    error = (fit.errors | fit.checks).get(name, float("nan"))
+    text = (
+        tr("error {error:.3f}", error=error)
+        if name in fit.errors
+        else tr("error {error:.3f}, not fitted", error=error)
+    )
+    return f"{tr(_LABELS[name]) if name in _LABELS else name}\n{text}"
 
 
 def _times(curve: pd.DataFrame) -> pd.Series:
@@ -80,18 +113,22 @@ def _draw_curve(axes: Axes, curve: pd.DataFrame, title: str, interval: str) -> N
     style.dress(axes, title, _TITLE_SIZE)
     x, of_run = _times(curve), "observed_low" in curve
     if of_run:
-        axes.plot(x, curve["observed"], color=style.INK, lw=1.2, label="The city")
+        axes.plot(x, curve["observed"], color=style.INK, lw=1.2, label=tr("The city"))
         low, high = curve["observed_low"], curve["observed_high"]
         if (high > low).any():
-            axes.fill_between(x, low, high, color=style.MUTED, alpha=0.25, lw=0, label="90 % of replicates")
+            axes.fill_between(
+                x, low, high, color=style.MUTED, alpha=0.25, lw=0, label=tr("90 % of replicates")
+            )
     elif curve["observed"].notna().any():
-        axes.plot(x, curve["observed"], "o", color=style.INK, ms=2, label="Observed")
-    axes.plot(x, curve["fitted"], color=style.BLUE, lw=1.6, label="Equations")
+        axes.plot(x, curve["observed"], "o", color=style.INK, ms=2, label=tr("Observed"))
+    axes.plot(x, curve["fitted"], color=style.BLUE, lw=1.6, label=tr("Equations"))
     if curve["low"].notna().any():
-        axes.fill_between(x, curve["low"], curve["high"], color=style.SKY, alpha=0.35, lw=0, label=interval)
-    for name, color in _PROJECTIONS.items():
+        axes.fill_between(
+            x, curve["low"], curve["high"], color=style.SKY, alpha=0.35, lw=0, label=tr(interval)
+        )
+    for name, (color, label) in _PROJECTIONS.items():
         if name in curve:
-            axes.plot(x, curve[name], color=color, lw=1.2, ls="--", label=f"Control: {name}")
+            axes.plot(x, curve[name], color=color, lw=1.2, ls="--", label=tr(label))
     if curve["forecast"].any():
         axes.axvspan(x[~curve["forecast"]].iloc[-1], x.iloc[-1], color=style.FAINT, alpha=0.5, lw=0, zorder=0)
     # A wide band or a runaway forecast must not flatten the data.
@@ -106,7 +143,7 @@ def _draw_curve(axes: Axes, curve: pd.DataFrame, title: str, interval: str) -> N
 def _draw_residuals(axes: Axes, curve: pd.DataFrame) -> None:
     style.dress(axes, "")
     axes.fill_between(
-        _times(curve), 0, curve["residual"], color=style.ORANGE, lw=0.3, step="mid", label="Residual"
+        _times(curve), 0, curve["residual"], color=style.ORANGE, lw=0.3, step="mid", label=tr("Residual")
     )
     reach = max(curve["residual"].abs().max() * 1.1, 0.5)
     axes.set_ylim(-reach, reach)
@@ -118,23 +155,22 @@ def _time_axis(axes: Axes, curve: pd.DataFrame) -> None:
     x = _times(curve)
     axes.set_xlim(x.iloc[0], x.iloc[-1])
     if x.name == "date":
-        axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=2, maxticks=5))
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        ticks.dates(axes)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        style.label_x(axes, "Day", pad=1)
+        style.label_x(axes, tr("Day"), pad=1)
 
 
 def _draw_backtest(axes: Axes, fit: Fit) -> None:
     assert fit.backtest is not None
-    style.dress(axes, f"Back-test\nerror {fit.horizon} days ahead", _TITLE_SIZE)
+    style.dress(axes, tr("Back-test: the error {days} days ahead", days=fit.horizon), _TITLE_SIZE)
     scores = by_origin(fit.backtest).clip(1e-3, 1e3)
     axes.plot(scores["error"], "o-", color=style.BLUE, label=fit.model)
-    axes.plot(scores["last_value_error"], "s--", color=style.MUTED, label="Repeat the last value")
+    axes.plot(scores["last_value_error"], "s--", color=style.MUTED, label=tr("Repeat the last value"))
     axes.set_yscale("log")
     axes.set_ylim(scores.min(axis=None) / 3, scores.max(axis=None) * 8)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ticks.numbers(axes.yaxis)
     axes.minorticks_off()
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    style.label_x(axes, "Last day fitted", pad=1)
+    style.label_x(axes, tr("Last day fitted"), pad=1)
     style.legend(axes, fontsize=8.5, loc="upper left", borderaxespad=0)

@@ -4,7 +4,9 @@ import pandas as pd
 
 from abm.comparison.errors import by_origin
 from abm.comparison.result import Fit
+from abm.reports.numbers import from_to
 from abm.reports.sections import table_of
+from abm.translation import tr, written, written_date
 
 _MOST_ESTIMATES = 24
 
@@ -14,8 +16,8 @@ def figure_of(value: float, form: str = ".4g") -> str:
     if pd.isna(value):
         return ""
     if abs(value) >= 1e9:
-        return f"{value:.3g}"
-    return f"{value:,.0f}" if abs(value) >= 1000 else format(value, form)
+        return written(value, ".3g")
+    return written(value, ",.0f" if abs(value) >= 1000 else form)
 
 
 def estimate_table(fit: Fit) -> pd.DataFrame:
@@ -24,15 +26,16 @@ def estimate_table(fit: Fit) -> pd.DataFrame:
     for name, own in fit.estimates[:_MOST_ESTIMATES].iterrows():
         has_interval = pd.notna(own["low"])
         undetermined = has_interval and not own["determined"]
-        cautions = ["on a bound"] * own["on_bound"] + ["not determined"] * undetermined
+        cautions = [tr("on a bound")] * own["on_bound"] + [tr("not determined")] * undetermined
         rows[name] = {
-            "Meaning": own["meaning"],
-            "Fitted": figure_of(own["value"]),
-            fit.interval: f"{figure_of(own['low'], '.3g')} to {figure_of(own['high'], '.3g')}" * has_interval,
-            "The city's": figure_of(own["city"], ".3g"),
-            "Caution": ", ".join(cautions),
+            tr("Meaning"): tr(own["meaning"]),
+            tr("Fitted"): figure_of(own["value"]),
+            tr(fit.interval): from_to(figure_of(own["low"], ".3g"), figure_of(own["high"], ".3g"))
+            * has_interval,
+            tr("The city's"): figure_of(own["city"], ".3g"),
+            tr("Caution"): ", ".join(cautions),
         }
-    return _without_empty_columns(rows, "Parameter")
+    return _without_empty_columns(rows, tr("Parameter"))
 
 
 def ranking_table(fit: Fit) -> pd.DataFrame:
@@ -40,19 +43,19 @@ def ranking_table(fit: Fit) -> pd.DataFrame:
     assert fit.ranking is not None
     rows = {
         name: {
-            "Rank": figure_of(own["rank"]),
-            "Shared error": figure_of(own["shared_error"], ".3f"),
-            "Joint error": figure_of(own["error"], ".3f"),
-            "Free": figure_of(own["free_parameters"]),
+            tr("Rank"): figure_of(own["rank"]),
+            tr("Shared error"): figure_of(own["shared_error"], ".3f"),
+            tr("Joint error"): figure_of(own["error"], ".3f"),
+            tr("Free"): figure_of(own["free_parameters"]),
             "R0": figure_of(own["r0"], ".2f") + "?" * (pd.notna(own["r0"]) and not own["r0_determined"]),
-            "Forecast error": figure_of(own.get("forecast_error"), ".2f"),
-            "Last value": figure_of(own.get("last_value_error"), ".2f"),
-            "Series": own["series"] if pd.notna(own["series"]) else "",
-            "Note": own["note"],
+            tr("Forecast error"): figure_of(own.get("forecast_error"), ".2f"),
+            tr("Last value"): figure_of(own.get("last_value_error"), ".2f"),
+            tr("Series"): own["series"] if pd.notna(own["series"]) else "",
+            tr("Note"): tr(own["note"]),
         }
         for name, own in fit.ranking.iterrows()
     }
-    return _without_empty_columns(rows, "Model")
+    return _without_empty_columns(rows, tr("Model"))
 
 
 def backtest_table(fit: Fit) -> pd.DataFrame:
@@ -61,13 +64,13 @@ def backtest_table(fit: Fit) -> pd.DataFrame:
         return pd.DataFrame()
     dates = fit.backtest.groupby("origin")["date"].first()
     rows = {
-        str(origin) if pd.isna(dates[origin]) else f"{origin} ({dates[origin]:%Y-%m-%d})": {
+        str(origin) if pd.isna(dates[origin]) else f"{origin} ({written_date(dates[origin])})": {
             fit.model: figure_of(own, ".3f"),
-            "Repeat the last value": figure_of(last, ".3f"),
+            tr("Repeat the last value"): figure_of(last, ".3f"),
         }
         for origin, own, last in by_origin(fit.backtest).itertuples()
     }
-    return _without_empty_columns(rows, "Last day fitted")
+    return _without_empty_columns(rows, tr("Last day fitted"))
 
 
 def _without_empty_columns(rows: dict[str, dict[str, str]], heading: str) -> pd.DataFrame:

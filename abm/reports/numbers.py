@@ -1,13 +1,16 @@
-"""Outcomes as text, rounded to what is known of them."""
+"""Outcomes as text in the reader's language, rounded to what is known of them."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import pandas as pd
 
 from abm.results.estimates import Estimate
+from abm.translation import ntr, tr, written
 
 _SHARES = ("attack_rate", "died_out")
+_MILLION = 1e6
 
 
 def rounded(value: float, outcome: str = "") -> str:
@@ -15,14 +18,34 @@ def rounded(value: float, outcome: str = "") -> str:
     if pd.isna(value):
         return ""
     if outcome in _SHARES:
-        return f"{100 * value:z.{_decimals(100 * value)}f} %"
-    return f"{value:z,.{0 if abs(value) >= 100 or value == round(value) else _decimals(value)}f}"
+        return written(100 * value, f"z.{_decimals(100 * value)}f") + " %"
+    if _MILLION <= abs(value) < math.inf:
+        return _millions(written(float(f"{value / _MILLION:.3g}")), value)
+    return written(value, f"z,.{0 if abs(value) >= 100 or value == round(value) else _decimals(value)}f")
 
 
-def to_two_figures(count: float, sign: str = "") -> str:
-    """A count that is known only roughly. A `sign` of "+" shows that of a change."""
-    whole = round(float(f"{count:.2g}"))
-    return f"{whole:{sign if whole else ''},}"
+def to_two_figures(count: float) -> str:
+    """A count that is known only roughly."""
+    return rounded(round(float(f"{count:.2g}")))
+
+
+def percent(share: float) -> str:
+    """To two figures."""
+    return written(float(f"{100 * share:.2g}")) + " %"
+
+
+def whole_percent(share: float) -> str:
+    """With no decimals."""
+    return written(100 * share, "z,.0f") + " %"
+
+
+def from_to(low: str, high: str) -> str:
+    """A range of two figures that are written already."""
+    return tr("{low} to {high}", low=low, high=high)
+
+
+def _millions(figure: str, value: float) -> str:
+    return ntr("{figure} million", "{figure} million", max(int(abs(value) / _MILLION), 1), figure=figure)
 
 
 def _decimals(value: float) -> int:
@@ -30,27 +53,46 @@ def _decimals(value: float) -> int:
     return 1 if abs(value) >= 1 or not value else min(1 - math.floor(math.log10(abs(value))), 6)
 
 
-def mean_and_interval(mean: float, low: float, high: float, outcome: str = "") -> tuple[str, str]:
-    """Both to two digits of the interval's half-width. There is no interval if the runs did not differ."""
-    if not high - low > 1e-9 * abs(mean):
-        return rounded(mean, outcome), ""
-    factor, unit = (100, " %") if outcome in _SHARES else (1, "")
+def _to_precision(mean: float, low: float, high: float, outcome: str) -> list[str]:
+    """The three, to at most two digits of the interval's half-width. A share has no sign of percent yet."""
+    in_millions = max(-low, high) >= _MILLION
+    factor = 100 if outcome in _SHARES else 1 / _MILLION if in_millions else 1
     decimals = min(1 - math.floor(math.log10(factor * (high - low) / 2)), 6)
+    # Three digits are enough to read, if they still tell the ends apart.
+    decimals = min(decimals, max(2 - math.floor(math.log10(factor * max(-low, high))), decimals - 1))
     figures = [round(factor * own, decimals) for own in (mean, low, high)]
-    if decimals < 0:  # Rounding the farther end outward could pass the population.
-        farthest = math.floor(factor * max(-low, high) * 10**decimals + 1e-9) * 10**-decimals
+    if decimals < 0 or in_millions:  # Rounding the farther end outward could pass the population.
+        farthest = math.floor(factor * max(-low, high) * 10**decimals + 1e-9) / 10**decimals
         figures = [min(max(own, -farthest), farthest) for own in figures]
-    texts = [f"{own:z,.{max(decimals, 0)}f}" for own in figures]
-    return texts[0] + unit, f"{texts[1]} to {texts[2]}"
+    if in_millions:
+        return [
+            _millions(written(own, f",.{max(decimals, 0)}f"), own * _MILLION)
+            if abs(own) >= 1
+            else written(own * _MILLION, "z,.0f")
+            for own in figures
+        ]
+    return [written(own, f"z,.{max(decimals, 0)}f") for own in figures]
+
+
+def _is_a_range(mean: float, low: float, high: float) -> bool:
+    return bool(high - low > 1e-9 * abs(mean))
+
+
+def mean_and_interval(mean: float, low: float, high: float, outcome: str = "") -> tuple[str, str]:
+    """There is no interval if the runs did not differ."""
+    if not _is_a_range(mean, low, high):
+        return rounded(mean, outcome), ""
+    figure, *ends = _to_precision(mean, low, high, outcome)
+    return figure + " %" * (outcome in _SHARES), from_to(*ends)
 
 
 def effect_and_interval(
     mean: float, low: float, high: float, outcome: str, may_be_chance: bool
 ) -> tuple[str, str]:
-    """Likewise of a difference, which it does not give if that may be chance."""
+    """Likewise of a difference with its sign, which it does not give if that may be chance."""
     figure, interval = mean_and_interval(mean, low, high, outcome)
     if interval and may_be_chance:
-        return "no detectable effect", interval + " %" * (outcome in _SHARES)
+        return tr("no detectable effect"), interval + " %" * (outcome in _SHARES)
     return figure, interval
 
 
@@ -65,10 +107,15 @@ def with_interval(row: pd.Series, column: str, outcome: str = "") -> str:
     return bracketed(*mean_and_interval(mean, low, high, outcome or column))
 
 
+def roughly(median: float, low: float, high: float, text: Callable[[float], str] = to_two_figures) -> str:
+    """A median with a range that is too wide for more than two figures."""
+    return bracketed(text(median), from_to(text(low), text(high)))
+
+
 def span(low: float, high: float, outcome: str) -> str:
     """From one figure to another."""
     first, last = rounded(low, outcome), rounded(high, outcome)
-    return last if first == last else f"{first.removesuffix(' %')} to {last}"
+    return last if first == last else from_to(first.removesuffix(" %"), last)
 
 
 class Cell(NamedTuple):
@@ -81,13 +128,18 @@ class Cell(NamedTuple):
         return bracketed(self.figure, "".join(self.notes)) if self.figure else "; ".join(self.notes)
 
 
+def _by_group(estimate: Estimate, text: Callable[[float, float], str]) -> Cell:
+    lines = (
+        ntr("{count:,} run: {range}", "{count:,} runs: {range}", own.runs, range=text(own.low, own.high))
+        for own in estimate.groups
+    )
+    return Cell("", tuple(lines))
+
+
 def runs_cell(estimate: Estimate, outcome: str) -> Cell:
     """The median with the range of the runs; or the runs and the range of each group."""
-    if groups := estimate.groups:
-        lines = (
-            f"{own.runs:,} run{'s' * (own.runs > 1)}: {span(own.low, own.high, outcome)}" for own in groups
-        )
-        return Cell("", tuple(lines))
+    if estimate.groups:
+        return _by_group(estimate, lambda low, high: span(low, high, outcome))
     low, high = estimate.runs_low, estimate.runs_high
     return Cell(rounded(estimate.median, outcome), (span(low, high, outcome),) * (low < high))
 
@@ -111,13 +163,78 @@ def of_mean(estimate: Estimate, outcome: str) -> str:
 
 
 def of_effect(estimate: Estimate, outcome: str) -> str:
-    """Like `of_mean`, of a difference."""
+    """Of what is averted. A harm is said in words, so that nobody must notice a minus sign."""
+    if estimate.mean < 0 and not (estimate.may_be_chance or estimate.mean_misleads):
+        return tr("none, but {change}", change=str(change_cell(estimate.negated, outcome)))
     return str(mean_cell(estimate, outcome, is_effect=True))
 
 
 def of_cost(estimate: Estimate) -> str:
-    """The mean of a difference alone; or the median of each group, if it lies between them."""
+    """The mean of an added cost alone; or the median of each group, if it lies between them."""
+
+    def cost(figure: str) -> str:
+        return _directed(figure, "") if figure.startswith("-") else figure
+
     if estimate.mean_misleads:
-        return " or ".join(rounded(own.median) for own in estimate.groups)
+        one, other = (cost(rounded(own.median)) for own in estimate.groups)
+        return tr("{others} or {last}", others=one, last=other)
     figure, interval = mean_and_interval(estimate.mean, estimate.low, estimate.high)
-    return "unclear" if interval and estimate.may_be_chance else figure
+    return tr("unclear") if interval and estimate.may_be_chance else cost(figure)
+
+
+def _is_zero(figure: str) -> bool:
+    return not any(own in figure for own in "123456789")
+
+
+def _directed(figure: str, outcome: str) -> str:
+    """A written difference, with a word in place of its sign."""
+    size, falls = figure.removeprefix("-").removesuffix(" %"), figure.startswith("-")
+    if _is_zero(size):
+        return size
+    if outcome in _SHARES:
+        return tr("{size} points lower", size=size) if falls else tr("{size} points higher", size=size)
+    return tr("{size} fewer", size=size) if falls else tr("{size} more", size=size)
+
+
+def _directed_span(low: str, high: str, outcome: str) -> str:
+    """It stands by itself, so it says its own direction."""
+    low, high = (own.removesuffix(" %") for own in (low, high))
+    if low == high:
+        return _directed(low, outcome)
+    if low.startswith("-") and (high.startswith("-") or _is_zero(high)):
+        return from_to(high.removeprefix("-"), _directed(low, outcome))
+    return from_to(_directed(low, outcome) if low.startswith("-") else low, _directed(high, outcome))
+
+
+def change_in_words(figure: str, low: str, high: str, outcome: str = "") -> Cell:
+    """Of written differences, like "45 fewer (38 to 52)" or "4 more (3 fewer to 9 more)"."""
+    if _is_zero(figure + low + high):
+        return Cell(tr("no change"))
+    ends = [own.removesuffix(" %") for own in (low, high)]
+    falling = [own.startswith("-") for own in (figure, low, high) if not _is_zero(own)]
+    if len(set(falling)) > 1 or _is_zero(figure):
+        return Cell(_directed(figure, outcome), (_directed_span(low, high, outcome),))
+    sizes = [own.removeprefix("-") for own in (ends[::-1] if falling[0] else ends)]
+    return Cell(_directed(figure, outcome), (from_to(*sizes),) * (low != high))
+
+
+def change_cell(estimate: Estimate, outcome: str, of_single_runs: bool = False) -> Cell:
+    """A difference in words: its mean and interval, or else its median and the range of the runs."""
+
+    def between(low: float, high: float) -> str:
+        return _directed_span(rounded(low, outcome), rounded(high, outcome), outcome)
+
+    if estimate.mean_misleads or (of_single_runs and estimate.groups):
+        return _by_group(estimate, between)
+    if of_single_runs or not _is_a_range(*estimate[:3]):
+        figures = (rounded(own, outcome) for own in (estimate.median, estimate.runs_low, estimate.runs_high))
+        return change_in_words(next(figures), next(figures), next(figures), outcome)
+    mean, low, high = _to_precision(*estimate[:3], outcome)
+    if estimate.may_be_chance:
+        return Cell(tr("no detectable effect"), (_directed_span(low, high, outcome),))
+    return change_in_words(mean, low, high, outcome)
+
+
+def of_change(estimate: Estimate, outcome: str) -> str:
+    """The `change_cell` of the mean, on one line."""
+    return str(change_cell(estimate, outcome))

@@ -4,10 +4,15 @@ import numpy as np
 import pandas as pd
 
 from abm.experiments.result import Experiment
-from abm.reports.sections import Section, table_of
+from abm.reports.names import quoted, setting_name
+from abm.reports.numbers import from_to
+from abm.reports.sections import Section, sentences, table_of
 from abm.results.intervals import of_share
+from abm.translation import msg, tr, written
 
 _MOST_NAMED = 3
+_IF_LOWER = msg("The lower {setting} is, the likelier that {risk}.")
+_IF_HIGHER = msg("The higher {setting} is, the likelier that {risk}.")
 
 
 def assumption_sections(experiment: Experiment) -> list[Section]:
@@ -16,42 +21,68 @@ def assumption_sections(experiment: Experiment) -> list[Section]:
         return []
     table, facts, draws = experiment.assumptions, experiment.facts, len(experiment.draws)
     low, high = of_share(np.array(facts["stands"]), draws)
+    table = table.assign(risk=table["risk"].mask(table["risk"] == ""))  # As a stored table has none.
     tried = table.dropna(subset="draws_tried").sort_values("shift", key=abs, ascending=False)
     rows = {
-        own["setting"]: {
-            "Range": f"{own['low']:g} to {own['high']:g}",
-            "Stands if low": f"{own['stands_low']:.0f} of {own['draws_tried']:.0f}",
-            "If high": f"{own['stands_high']:.0f} of {own['draws_tried']:.0f}",
-            "Matters": "no evidence" if pd.isna(own["risk"]) else "yes",
+        setting_name(own["setting"]): {
+            tr("Range"): from_to(*(written(own[end], "g") for end in ("low", "high"))),
+            tr("Stands if low"): tr(
+                "{count:.0f} of {all:.0f}", count=own["stands_low"], all=own["draws_tried"]
+            ),
+            tr("If high"): tr("{count:.0f} of {all:.0f}", count=own["stands_high"], all=own["draws_tried"]),
+            tr("Matters"): tr("no evidence") if pd.isna(own["risk"]) else tr("yes"),
         }
         for _, own in tried.iterrows()
     }
-    sentences = [
-        f"The advice is that {facts['advice']}. It stands in {facts['stands']} of {draws} draws "
-        f"({100 * low:.0f} to {100 * high:.0f} %).",
-        *(f"In {count}, {risk}." for risk, count in facts["fails"].items() if count),
-        *_hanging_on(tried, facts["stands"] == draws),
-    ]
+    lead = sentences(
+        *how_often_it_stands(experiment),
+        tr("That is {range} % of such cities.", range=from_to(f"{100 * low:.0f}", f"{100 * high:.0f}")),
+        *(
+            tr("In {count}, {risk}.", count=count, risk=tr(risk))
+            for risk, count in facts["fails"].items()
+            if count
+        ),
+        *_hanging_on(tried, facts["stands"] == draws, list(facts["fails"])),
+    )
+    note = tr(
+        "Each replicate drew its own values of {count} assumed settings, with about the same R0. A draw is "
+        "one epidemic, so chance too can overturn the advice in it. The settings that went most with the "
+        "result were then tried one at a time, at both ends of their range. One matters if that moved the "
+        "result by more than chance does. Others, which were not tried, may matter too.",
+        count=len(table),
+    )
+    heading = tr("Does the advice stand?")
     return [
-        Section(
-            "Does the advice stand?",
-            f"Each replicate drew its own values of {len(table)} assumed settings, with about the same R0. A "
-            "draw is one epidemic, so chance too can overturn the advice in it. The settings that went most "
-            "with the result were then tried one at a time, at both ends of their range. One matters if that "
-            "moved the result by more than chance does. Others, which were not tried, may matter too.",
-            table_of(rows, "Assumption") if rows else None,
-            " ".join(sentences),
-            in_terminal=None,
+        Section(heading, note, table_of(rows, tr("Assumption")) if rows else None, lead, in_terminal=None)
+    ]
+
+
+def how_often_it_stands(experiment: Experiment) -> list[str]:
+    """A sentence, if it drew its assumptions."""
+    if "assumptions" not in experiment.tables:
+        return []
+    facts = experiment.facts
+    return [
+        tr(
+            "The advice is that {advice}. With other plausible assumptions it stands in {count} of {draws} "
+            "draws.",
+            advice=tr(facts["advice"]),
+            count=facts["stands"],
+            draws=len(experiment.draws),
         )
     ]
 
 
-def _hanging_on(tried: pd.DataFrame, always: bool) -> list[str]:
-    clear = tried.dropna(subset="risk").head(_MOST_NAMED)
+def _hanging_on(tried: pd.DataFrame, always: bool, risks: list[str]) -> list[str]:
+    """The table has each risk in plain English, and `risks` have them as messages."""
+    clear, known = tried.dropna(subset="risk").head(_MOST_NAMED), {own: tr(own) for own in risks}
     if clear.empty:
-        return [] if always else ["No one assumption was shown to decide it. More replicates may find one."]
+        return [tr("No one assumption was shown to decide it. More replicates may find one.")] * (not always)
     return [
-        f"The {'lower' if own['shift'] > 0 else 'higher'} {own['setting']} is, the likelier that "
-        f"{own['risk'].split(' (')[0]}."
+        tr(
+            _IF_LOWER if own["shift"] > 0 else _IF_HIGHER,
+            setting=quoted(setting_name(own["setting"])),
+            risk=known.get(own["risk"], own["risk"]).split(" (")[0],
+        )
         for _, own in clear.iterrows()
     ]

@@ -8,7 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from abm.reports import style
+from abm.reports.numbers import whole_percent
 from abm.results.results import Results
+from abm.scenario.labels import RULE_LABELS
+from abm.translation import tr
 
 
 def shade_rule_days(panels: Iterable[Axes], results: Results) -> None:
@@ -22,9 +25,9 @@ def shade_rule_days(panels: Iterable[Axes], results: Results) -> None:
 
 def draw_rule_days(axes: Axes, results: Results) -> None:
     """A bar for each spell of a rule, fainter where only some replicates had it."""
-    style.dress(axes, "Days of each rule, and its stated compliance")
+    style.dress(axes, tr("Days of each rule, and its stated compliance"))
     present = list(results.rule_days["rule"].unique())
-    names = [name for name in style.RULE_LABELS if name in present]
+    names = [name for name in RULE_LABELS if name in present]
     names += [name for name in present if name not in names]
     days = results.daily["day"].max() + 1
     for row, name in enumerate(names):
@@ -33,10 +36,12 @@ def draw_rule_days(axes: Axes, results: Results) -> None:
             for start, length, share in _stretches(_share_in_force(results, own)):
                 edge = "white" if share == 1 else "none"
                 axes.barh(row, length, 0.8, left=start, color=style.ORANGE, alpha=0.55 * share, ec=edge)
-                if pd.notna(compliance) and share == 1 and length > 0.045 * days:
+                if pd.notna(compliance) and share == 1 and length > 0.055 * days:
                     middle = start + length / 2
-                    axes.text(middle, row, f"{compliance:.0%}", ha="center", va="center", fontsize=8)
-    axes.set_yticks(range(len(names)), [style.RULE_LABELS.get(name, name) for name in names])
+                    axes.text(middle, row, whole_percent(compliance), ha="center", va="center", fontsize=8)
+    axes.set_yticks(
+        range(len(names)), [style.literal(style.shortened(style.rule_label(own), 32)) for own in names]
+    )
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(False)
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from abm.arguments import known_language
 from abm.comparison.folder import fit_contents
 from abm.comparison.result import Fit
 from abm.errors import InputError
@@ -14,44 +15,59 @@ from abm.execution.store import experiment_contents
 from abm.experiments.result import Experiment
 from abm.reports.experiment_report import experiment_report
 from abm.reports.fit_report import fit_report
+from abm.reports.html import page
 from abm.reports.run_report import run_report
+from abm.reports.sections import Report
 from abm.results.folder import REPORT, run_contents
 from abm.results.replacement import NotReplacedError, move_in
 from abm.results.results import Results
 from abm.results.storage import Contents, keep_as, text_writer, write_aside
 from abm.surveillance.study import Study, study_contents
+from abm.translation import ENGLISH, msg, speaking
 
 Saved = Results | Fit | Experiment | Study
 
 
 def save_results(
-    results: Results | Fit | Experiment | Study, folder: str | os.PathLike[str], *, overwrite: bool = False
+    results: Results | Fit | Experiment | Study,
+    folder: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    language: str = ENGLISH,
 ) -> Path:
     """Write the folder of a run, a fit, an experiment or a study, and return the path of its report.
+
+    The report is in the `language`: "en", "es" or "pt". Keys, columns and file names are English in any.
 
     Raises:
         InputError: If the folder holds a result already and `overwrite` is false.
         OSError: If the disk is full, or a file cannot be replaced. The old result stays whole. In the second
             case the new one is kept in another folder, which the message and the error's `kept` name.
     """
-    return save_folder(results, Path(folder), overwrite)
+    with speaking(known_language(language)):
+        return save_folder(results, Path(folder), overwrite)
+
+
+def report_of(results: Saved) -> Report:
+    """In the reader's language. Nothing is drawn yet."""
+    return _kind_of(results)[1](results)
 
 
 def save_folder(
     results: Saved, folder: Path, overwrite: bool, adding: Path | None = None, replacing: Collection[str] = ()
 ) -> Path:
     """`save_results`. The subfolder `adding` is moved in with the result, and the files `replacing` out."""
-    contents_of, draw = _kind_of(results)
+    contents_of, _ = _kind_of(results)
     files, old = contents_of(results, folder, overwrite)
     # The tables go first, so that nothing in drawing can lose them.
     stage = write_aside(folder, files)
     names = list(files)
     try:
-        page = draw(results)
+        text = page(report_of(results))
     except BaseException:
         _put_in_place(stage, folder, names, [*old, *replacing], adding)
         raise
-    write_aside(folder, {REPORT: text_writer(page)}, stage)
+    write_aside(folder, {REPORT: text_writer(text)}, stage)
     if not overwrite:  # Drawing takes seconds, in which another command may have taken the folder.
         try:
             contents_of(results, folder, overwrite)
@@ -62,7 +78,7 @@ def save_folder(
     return folder / REPORT
 
 
-def _kind_of(results: Saved) -> tuple[Callable[[Any, Path, bool], Contents], Callable[[Any], str]]:
+def _kind_of(results: Saved) -> tuple[Callable[[Any, Path, bool], Contents], Callable[[Any], Report]]:
     if isinstance(results, Fit):
         return fit_contents, fit_report
     if isinstance(results, Experiment):
@@ -74,8 +90,10 @@ def _kind_of(results: Saved) -> tuple[Callable[[Any, Path, bool], Contents], Cal
     if isinstance(results, Results):
         return run_contents, run_report
     raise InputError(
-        "save_results takes what abm.run, abm.fit, an experiment or a study returns, not "
-        f"{type(results).__name__}."
+        msg(
+            "save_results takes what abm.run, abm.fit, an experiment or a study returns, not {kind}.",
+            kind=type(results).__name__,
+        )
     )
 
 

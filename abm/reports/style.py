@@ -1,15 +1,18 @@
 """Colors, names and the look of axes. The colors are Okabe and Ito's, safe for the color-blind."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure, FigureBase
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
+from abm.reports import ticks
 from abm.results.results import Results
+from abm.scenario.labels import RULE_LABELS
+from abm.translation import msg, tr
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
@@ -28,43 +31,57 @@ KIND_COLORS = {
     "open": GREEN,
 }
 KIND_LABELS = {
-    "house": "Own house",
-    "visit": "Visits",
-    "workplace": "Workplaces",
-    "school": "Schools",
-    "shop": "Shops",
-    "leisure": "Leisure places",
-    "hospital": "Hospitals (staff)",
-    "transit": "Transport",
-    "open": "Open places",
+    "house": msg("Own house"),
+    "visit": msg("Visits"),
+    "workplace": msg("Workplaces"),
+    "school": msg("Schools"),
+    "shop": msg("Shops"),
+    "leisure": msg("Leisure places"),
+    "hospital": msg("Hospitals (staff)"),
+    "transit": msg("Transport"),
+    "open": msg("Open places"),
 }
-RULE_LABELS = {
-    "essential_only": "1 Essential personnel only",
-    "one_per_house": "2 One person per house",
-    "isolate_infected": "3 Infected stay at home",
-    "closed_places": "4 Closed places restricted",
-    "open_places": "5 Open places restricted",
-    "masks": "Masks",
-    "ventilation": "Ventilation",
-    "school_closure": "School closure",
-    "curfew": "Curfew",
-    "alternating_days": "Alternating days",
-    "shielding": "Shielding the old",
-    "gatherings": "Limit on gatherings",
-    "transit": "Limit on transport",
-    "quarantine": "Local quarantine",
+STATE_LABELS = {
+    "susceptible": msg("Susceptible"),
+    "infected": msg("Infected"),
+    "recovered": msg("Recovered"),
+    "dead": msg("Dead"),
 }
 HEAT = ("#ffffe5", "#fee9a0", "#feb24c", "#ef6030", "#b5124b", "#3f007d")
 HEAT_TICKS = (0, 0.01, 0.05, 0.1, 0.25, 0.5, 1)
 """A share's color goes with its square root, on every map."""
 SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK)
+_LETTER_WIDTH, _BOLD_LETTER_WIDTH = 0.58, 0.68
+"""Over the font's size."""
+
+
+def rule_label(name: str) -> str:
+    """A rule of the user's own code has only its name."""
+    return tr(RULE_LABELS[name]) if name in RULE_LABELS else name
 
 
 def baseline_label(results: Results) -> str:
     """What to call the baseline."""
     if set(results.scenario.baseline_without) != {"rules", "measures"}:
-        return "Baseline"
-    return "No rule, same caution" if results.scenario.is_cautious else "No rule"
+        return tr("Baseline")
+    return tr("No rule, same caution") if results.scenario.is_cautious else tr("No rule")
+
+
+def shortened(text: str, most: int) -> str:
+    """With an ellipsis, if it has more letters."""
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def wrapped(text: str, letters: float, most_lines: int = 3) -> str:
+    """On lines of at most so many letters. Its own line ends stay."""
+    width = max(int(letters), 8)
+    lines = [one for own in text.splitlines() for one in textwrap.wrap(own, width, break_on_hyphens=False)]
+    return "\n".join(lines[:most_lines]) + "…" * (len(lines) > most_lines)
+
+
+def _fitted(text: str, axes: Axes, letter_points: float) -> str:
+    """A translation may be half as long again, and would run into the next panel."""
+    return wrapped(text, axes.bbox.width * 72 / axes.figure.dpi / letter_points)
 
 
 def lay_out(figure: Figure, height: float, width: float = 10.5, **padding: Any) -> None:
@@ -73,15 +90,22 @@ def lay_out(figure: Figure, height: float, width: float = 10.5, **padding: Any) 
     figure.set_layout_engine("constrained", **padding)
 
 
-def dress(axes: Axes, title: str, title_size: float = 11) -> None:
+def title(axes: Axes, text: str, size: float = 11) -> None:
+    """Name a panel."""
+    text = _fitted(text, axes, size * _BOLD_LETTER_WIDTH)
+    axes.set_title(text, loc="left", fontsize=size, fontweight="bold", color=INK)
+
+
+def dress(axes: Axes, heading: str, title_size: float = 11) -> None:
     """Give axes the common look."""
-    axes.set_title(title, loc="left", fontsize=title_size, fontweight="bold", color=INK)
+    title(axes, heading, title_size)
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.spines["bottom"].set_color(MUTED)
     axes.tick_params(colors=MUTED, labelsize=9, left=False)
     axes.grid(axis="y", color=FAINT)
     axes.set_axisbelow(True)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    ticks.numbers(axes.xaxis)
+    ticks.numbers(axes.yaxis)
 
 
 def literal(text: str) -> str:
@@ -89,24 +113,18 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def dress_bars(axes: Axes, title: str, labels: list[str] | None) -> None:
+def dress_bars(axes: Axes, heading: str, labels: list[str] | None, title_size: float = 11) -> None:
     """The common look, for bars that lie along the x axis."""
-    dress(axes, title)
+    dress(axes, heading, title_size)
     axes.grid(False)
     axes.axvline(0, color=INK, lw=0.8)
-    axes.set_yticks(range(len(labels or ())), labels or [])
+    axes.set_yticks(range(len(labels or ())), [literal(wrapped(own, 32, 2)) for own in labels or ()])
     axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
-    thousands(axes)
-
-
-def thousands(axes: Axes) -> None:
-    """Separate them on the x axis."""
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
 def label_x(axes: Axes, text: str, pad: float | None = None) -> None:
     """Name the x axis."""
-    axes.set_xlabel(text, fontsize=9, color=MUTED, labelpad=pad)
+    axes.set_xlabel(literal(_fitted(text, axes, 9 * _LETTER_WIDTH)), fontsize=9, color=MUTED, labelpad=pad)
 
 
 def legend(owner: Axes | FigureBase, *entries: Any, fontsize: float = 9, **layout: Any) -> None:
@@ -117,10 +135,3 @@ def legend(owner: Axes | FigureBase, *entries: Any, fontsize: float = 9, **layou
 def ramp(count: int) -> Any:
     """Colors for groups that have an order."""
     return colormaps["viridis_r"](np.linspace(0.08, 1, count))
-
-
-def date_axis(axes: Axes) -> None:
-    """Short dates on the x axis."""
-    ticks = AutoDateLocator(minticks=2, maxticks=7)
-    axes.xaxis.set_major_locator(ticks)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))

@@ -1,19 +1,23 @@
 """The figure of a sweep: response curves, or heat maps, with intervals."""
 
+from collections.abc import Iterable
 from itertools import cycle
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from abm.experiments.result import Experiment
 from abm.experiments.statistics import LABELS
 from abm.experiments.stored_results import stored_cases
-from abm.reports import style
+from abm.reports import style, ticks
 from abm.reports.bands import error_bars
+from abm.reports.names import axis_name, setting_value
 from abm.reports.numbers import mean_and_interval, rounded
+from abm.scenario.labels import is_share
+from abm.translation import tr
 
 _USUAL = (
     "attack_rate",
@@ -25,6 +29,7 @@ _USUAL = (
 )
 _ALIKE = ({"attack_rate", "infections"}, {"deaths", "expected_deaths"})
 _MOST_LINES, _MOST_WRITTEN, _MOST_KEYS, _BINS = 3, 8, 6, 8
+_SMALLEST_POINTS = 5
 
 
 def shown_outcomes(experiment: Experiment, most: int) -> list[str]:
@@ -41,10 +46,16 @@ def keys_that_vary(experiment: Experiment) -> list[str]:
     return list(counts.index[counts > 1]) or list(counts.index[:1])
 
 
-def draw_sweep(experiment: Experiment, figure: Figure) -> Figure:
+def draw_sweep(experiment: Experiment, figure: Figure, in_brief: bool = False) -> Figure:
     """Curves for one key, or two if the second has few values; heat maps for two; or else a row a key."""
     summary, keys = _without_misleading_means(experiment), keys_that_vary(experiment)
     figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.12)
+    if in_brief and (experiment.facts["sampled"] or len(keys) > 2):
+        figure.set_size_inches(8, 3)
+        panels = figure.subplots(1, len(keys[:3]), squeeze=False, sharey=True)[0]
+        for axes, key in zip(panels, keys, strict=False):
+            _draw_margin(axes, summary, key, experiment.facts["outcome"], key in experiment.facts["sampled"])
+        return figure
     if experiment.facts["sampled"] or len(keys) > 2:
         outcomes, keys = shown_outcomes(experiment, 3), keys[:_MOST_KEYS]
         figure.set_size_inches(10.5, 2.7 * len(keys))
@@ -53,15 +64,16 @@ def draw_sweep(experiment: Experiment, figure: Figure) -> Figure:
             for axes, outcome in zip(row, outcomes, strict=True):
                 _draw_margin(axes, summary, key, outcome, key in experiment.facts["sampled"])
         return figure
-    outcomes = shown_outcomes(experiment, 4)
+    outcomes = shown_outcomes(experiment, 1 if in_brief else 4)
     rows = -(-len(outcomes) // 2)
-    figure.set_size_inches(10.5, 3.7 * rows)
-    panels = [figure.add_subplot(rows, 2, number + 1) for number in range(len(outcomes))]
+    figure.set_size_inches(*(8, 3.3) if in_brief else (10.5, 3.7 * rows))
+    panels = [figure.add_subplot(rows, 2 - in_brief, number + 1) for number in range(len(outcomes))]
     for axes, outcome in zip(panels, outcomes, strict=True):
         mapped = len(keys) == 2 and summary[keys[1]].nunique() > _MOST_LINES
         (_draw_map if mapped else _draw_curves)(axes, summary, keys, outcome)
-    if panels[0].get_legend_handles_labels()[0]:
-        style.legend(panels[0], title=keys[1], title_fontsize=9)
+    if (entries := panels[0].get_legend_handles_labels())[0]:
+        title = style.literal(axis_name(keys[1], with_unit=False))
+        style.legend(figure, *entries, title=title, title_fontsize=9, loc="outside lower center", ncols=3)
     return figure
 
 
@@ -99,38 +111,50 @@ def _levels(column: pd.Series) -> list[object]:
 
 def _positions(axes: Axes, column: pd.Series) -> pd.Series:
     """Where each value goes along the axis."""
-    style.label_x(axes, str(column.name))
+    key = str(column.name)
+    style.label_x(axes, axis_name(key, with_unit=_is_scale(column) and not is_share(key)))
     if _is_scale(column):
         if column.min() > 0 and column.max() >= 100 * column.min():
             axes.set_xscale("log")
+            axes.xaxis.set_minor_formatter(NullFormatter())
+        else:
+            axes.xaxis.set_major_locator(
+                MaxNLocator(4, steps=[1, 2, 5, 10], integer=column.dtype.kind == "i")
+            )
+        (ticks.percents if is_share(key) else ticks.numbers)(axes.xaxis)
         return column
     levels = _levels(column)
-    _label(axes.set_xticks, levels, rotation=30 if sum(len(str(own)) for own in levels) > 40 else 0)
+    _label_across(axes, key, levels)
     axes.set_xlim(-0.5, len(levels) - 0.5)
     return column.map(levels.index).astype(float)
 
 
-def _label(set_ticks: object, levels: list[object], **text: object) -> None:
-    every = -(-len(levels) // 12)
-    labels = [
-        style.literal(f"{own:g}" if isinstance(own, float) else str(own)[:24]) for own in levels[::every]
-    ]
-    set_ticks(range(0, len(levels), every), labels, **text)  # type: ignore[operator]
+def _labels(key: str, levels: list[object], most: int) -> tuple[range, list[str]]:
+    every = -(-len(levels) // most)
+    labels = [style.literal(style.shortened(setting_value(key, own), 24)) for own in levels[::every]]
+    return range(0, len(levels), every), labels
+
+
+def _label_across(axes: Axes, key: str, levels: list[object]) -> None:
+    inches = axes.bbox.width / axes.figure.dpi
+    positions, labels = _labels(key, levels, max(int(2.5 * inches), 2))
+    crowded = (max(map(len, labels)) + 2) * len(labels) > 12 * inches
+    axes.set_xticks(positions, labels, rotation=90 * crowded)
 
 
 def _finish(axes: Axes, outcome: str) -> None:
     axes.set_ylim(0, max(axes.get_ylim()[1], 0.01 if outcome == "attack_rate" else 1))
     if outcome == "attack_rate":
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        ticks.percents(axes.yaxis)
 
 
 def _draw_curves(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) -> None:
-    style.dress(axes, LABELS[outcome])
+    style.dress(axes, tr(LABELS[outcome]), 10)
     table = summary.assign(x=_positions(axes, summary[keys[0]])).sort_values("x")
     groups = table.groupby(keys[1]) if len(keys) > 1 else [("", table)]
     for (level, own), color in zip(groups, cycle(style.SERIES)):
         mean, low, high = (own[f"{outcome}{end}"] for end in ("", "_low", "_high"))
-        label = style.literal(str(level))
+        label = style.literal(style.shortened(setting_value(keys[1], level), 30)) if len(keys) > 1 else ""
         if _is_scale(summary[keys[0]]) and len(own) > 1:
             axes.plot(own["x"], mean, "o-", color=color, ms=4 if len(own) < 30 else 0, label=label)
             axes.fill_between(own["x"], low, high, color=color, alpha=0.2, lw=0)
@@ -145,7 +169,7 @@ def _draw_curves(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: st
 
 
 def _draw_map(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) -> None:
-    style.dress(axes, LABELS[outcome])
+    style.dress(axes, tr(LABELS[outcome]), 10)
     axes.grid(False)
     across, up = (_levels(summary[key]) for key in keys)
     mean, low, high, lower, upper = (
@@ -156,27 +180,44 @@ def _draw_map(axes: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) 
     )
     largest = np.nanmax(mean, initial=0) or 1
     image = axes.imshow(mean, origin="lower", aspect="auto", cmap="Blues", vmin=0, vmax=1.5 * largest)
-    _label(axes.set_xticks, across)
-    _label(axes.set_yticks, up)
-    style.label_x(axes, keys[0])
-    axes.set_ylabel(keys[1], fontsize=9, color=style.MUTED)
+    _label_across(axes, keys[0], across)
+    axes.set_yticks(*_labels(keys[1], up, 8))
+    style.label_x(axes, axis_name(keys[0], with_unit=False))
+    name = style.wrapped(axis_name(keys[1], with_unit=False), 28, 2)
+    axes.set_ylabel(style.literal(name), fontsize=9, color=style.MUTED)
     if max(len(across), len(up)) > _MOST_WRITTEN:
         bar = axes.figure.colorbar(image, ax=axes)
         bar.ax.set_ylim(0, largest)
         half_width = pd.Series((high - low).ravel() / 2).median()
-        bar.set_label(f"typically ± {rounded(half_width, outcome)}", fontsize=9)
+        bar.set_label(tr("typically ± {width}", width=rounded(half_width, outcome)), fontsize=9)
+        (ticks.percents if outcome == "attack_rate" else ticks.numbers)(bar.ax.yaxis)
         axes.plot(*np.nonzero(np.isfinite(lower))[::-1], "x", color=style.INK)
         return
+    texts = {}
     for (row, column), value in np.ndenumerate(mean):
         text = "\n".join(mean_and_interval(value, low[row, column], high[row, column], outcome)).strip()
         if np.isfinite(lower[row, column]):
-            text = "\nor ".join(rounded(own[row, column], outcome) for own in (lower, upper))
-        axes.text(column, row, text, ha="center", va="center", fontsize=8 if len(across) < 7 else 6.5)
+            one, other = (rounded(own[row, column], outcome) for own in (lower, upper))
+            text = f"{one}\n" + tr("or {figure}", figure=other)
+        texts[column, row] = text
+    # What would run into the next cell is written smaller, and then without its interval.
+    room = 72 * 0.8 * axes.bbox.width / axes.figure.dpi / len(across) / 0.62
+    if room / _longest_line(texts.values()) < _SMALLEST_POINTS:
+        texts = {
+            at: own if np.isfinite(lower[at[::-1]]) else own.partition("\n")[0] for at, own in texts.items()
+        }
+    size = min(room / _longest_line(texts.values()), 8, 55 / len(up))
+    for (column, row), text in texts.items():
+        axes.text(column, row, text, ha="center", va="center", fontsize=size)
+
+
+def _longest_line(texts: Iterable[str]) -> int:
+    return max((len(line) for own in texts for line in own.splitlines()), default=1)
 
 
 def _draw_margin(axes: Axes, summary: pd.DataFrame, key: str, outcome: str, sampled: bool) -> None:
     """Every combination against one key, and their mean over the other keys."""
-    style.dress(axes, LABELS[outcome])
+    style.dress(axes, tr(LABELS[outcome]), 10)
     x, y = _positions(axes, summary[key]), summary[outcome]
     if len(summary) <= 300:
         axes.vlines(

@@ -9,8 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from abm.errors import InputError, later_format
-from abm.results.causes import briefly
+from abm.errors import InputError, briefly, later_format
 from abm.results.replacement import require_replaceable
 from abm.results.results import OPTIONAL_TABLES, TABLES, Results
 from abm.results.spreadsheets import as_text_again, kept_from_formulas

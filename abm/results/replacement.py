@@ -13,8 +13,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from abm.errors import InputError
-from abm.results.causes import cause_of
+from abm.errors import InputError, cause_of
 from abm.translation import joined, msg
 
 UNFINISHED = "unfinished-replacement"

@@ -22,7 +22,7 @@ RULE_DAYS_COLUMNS = {
     "compliance": "float64",
 }
 GROUPINGS = ("district", "age")
-OPTIONAL_TABLES = ("infections", *(f"daily_by_{own}" for own in GROUPINGS))
+OPTIONAL_TABLES = ("infections", "observed", *(f"daily_by_{own}" for own in GROUPINGS))
 TABLES = ("daily", "districts", "rule_days", "compliance", *OPTIONAL_TABLES)
 _POLICIES: dict[str, str] = {
     own: own
@@ -52,6 +52,7 @@ class Results:
         compliance: A row for each day of each rule.
         infections: A row for each infection, if the line list was asked for.
         daily_by_district, daily_by_age: A row for each replicate, day and group, if they were asked for.
+        observed: A row for each series and period of the counts that `with_observed` added.
         baseline: The same replicates with none of the scenario's `baseline_without`, if they were asked for.
         remarks: How the run departed from its scenario, such as by being interrupted.
     """
@@ -65,6 +66,7 @@ class Results:
     infections: pd.DataFrame | None = None
     daily_by_district: pd.DataFrame | None = None
     daily_by_age: pd.DataFrame | None = None
+    observed: pd.DataFrame | None = None
     baseline: "Results | None" = None
     remarks: tuple[str, ...] = ()
 

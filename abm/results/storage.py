@@ -10,8 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from abm.errors import InputError
-from abm.results.causes import cause_of
+from abm.errors import InputError, cause_of
 from abm.results.replacement import NotReplacedError, hidden_folder, move_in
 from abm.translation import msg
 from abm.translation.stored import with_messages

@@ -1,7 +1,7 @@
 """Turns pydantic's errors into sentences that say where, what and the mend."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any
 
@@ -110,7 +110,7 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
         case "greater_than":
             return msg("it must be above {low}.", low=as_typed(context["gt"]))
         case "greater_than_equal" | "less_than_equal":
-            return _range(key, fault["input"])
+            return _range(key, fault["input"], context)
         case "literal_error":
             choices = re.findall(r"'(\w+)'", context["expected"])
             return msg("that is not one of its choices.") + " " + suggest(fault["input"], choices)
@@ -134,7 +134,7 @@ def _requirement(key: str, fault: ErrorDetails) -> str:
     return msg("that is not a value that it can take.")
 
 
-def _range(key: str, value: float) -> str:
+def _range(key: str, value: float, bound: Mapping[str, Any]) -> str:
     note = note_of(SETTINGS[declared_key(key)])
     if key == "format" and value > 1:
         return msg("this version reads formats up to {high}. Upgrade city-abm.", high=note.high)
@@ -145,7 +145,10 @@ def _range(key: str, value: float) -> str:
         mend = msg("For {percent} %, write {share}.", percent=as_typed(value), share=as_typed(value / 100))
         return rule + " " + mend
     if note.low is None or note.high is None:
-        return msg("it must be between 0 and 1e12.")
+        # The entries of a list have bounds of their own, and only the one that was passed is known here.
+        if "ge" in bound:
+            return msg("it must be at least {low}.", low=as_typed(bound["ge"]))
+        return msg("it must be at most {high}.", high=as_typed(bound["le"]))
     # A small bound keeps its decimal point, as it would be typed.
     low, high = (number(int(own)) if own >= 1000 else str(own) for own in (note.low, note.high))
     if note.unit:

@@ -123,7 +123,7 @@ def phrase(template: str, values: Mapping[str, Any], plural: str = "", count: Su
         for field, name, conversion, form in _fields_in(f"{template}{plural}")
         if name in values
     }
-    return Phrase(f"{template}", fields, plural, int(count))
+    return Phrase(template[:], fields, plural, int(count))
 
 
 @cache
@@ -138,7 +138,7 @@ def _parts_of(value: Any, quoted: bool, form: str) -> tuple[Part, ...]:
     if isinstance(value, dt.date):
         return (dt.date(value.year, value.month, value.day),)
     text = format(value, form)
-    return (Figure(text) if form and isinstance(value, Real) else f"{text}",)
+    return (Figure(text) if form and isinstance(value, Real) else text[:],)
 
 
 def rendered(parts: Iterable[Part], code: str) -> str:

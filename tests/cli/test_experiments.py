@@ -129,14 +129,14 @@ def test_a_built_in_experiment_runs_in_a_village(name):
         (
             ["rules", "strict_enforced", "--replicates", 2],
             ["combinations", "credit", "pairs"],
-            "The ranking uses expected deaths",
+            "With none of the five rules",
         ),
-        (["compare", "town", "lockdown", "--replicates", 2], ["comparison"], "Mean difference from town"),
+        (["compare", "town", "lockdown", "--replicates", 2], ["comparison"], "Mean difference from “Town”"),
         (["sensitivity", "--samples", 4], ["indices", "variance"], "is just chance"),
         (
             ["frontier", "--budget", 5, "--replicates", 1, "--limit", "deaths<=9"],
             ["frontier", "policies"],
-            "policy-01",
+            "Policies tried: 5.",
         ),
     ],
 )

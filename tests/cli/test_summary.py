@@ -31,35 +31,42 @@ def outcomes_in(folder):
 
 
 def cells_of(printed):
-    """The title of its table, its label, its column and its lines."""
-    for heading, body in re.findall(r"\n( \w.*)\n ─+ *\n((?: .*\S.*\n)+)", printed):
-        title, *columns = re.finditer(r"\S+(?: \S+)*", heading)
-        for row in re.split(r"\n(?= \S)", body.rstrip()):
+    """The title of its table, its label, its column and its text."""
+    for title, heading, body in re.findall(r"\n(\w.*)\n *\n( \w.*)\n ─+ *\n((?: .*\S.*\n)+)", printed):
+        _, *columns = re.finditer(r"\S+(?: \S+)*", heading)
+        for row in body.splitlines():
             label = re.match(r" (\S+(?: \S+)*)", row)[1]
-            lines = (" " * (len(label) + 1) + row[len(label) + 1 :]).split("\n")
-            for start, column in zip([0, *(own.end() for own in columns)], columns, strict=False):
-                texts = [text for line in lines if (text := line[start : column.end()].strip())]
-                if texts:
-                    yield title[0], label, column[0], texts
+            for start, column in zip(
+                [len(label) + 1, *(own.end() for own in columns)], columns, strict=False
+            ):
+                if text := row[start : column.end()].strip():
+                    yield title, label, column[0], text
 
 
-def numbers(text):
-    return [float(own.replace(",", "")) for own in re.findall(r"-?\d[\d,.]*", text)]
+def numbers(text, falls=False):
+    """A word such as "fewer" gives the sign of the figures before it. With none, `falls` does."""
+    found = []
+    for figures, word in re.findall(r"(.+?)(fewer|lower|more|higher|$)", text):
+        sign = -1 if word in ("fewer", "lower") or (falls and not word) else 1
+        found += [sign * float(own.replace(",", "")) for own in re.findall(r"\d[\d,.]*", figures)]
+    return found
 
 
 @pytest.mark.parametrize("start", [[], ["disease.initial_infections=2", "disease.imports_per_day=0"]])
 def test_each_median_range_group_count_and_mean_is_that_of_the_runs(start, elsewhere, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setenv("COLUMNS", "250")
     settings = [part for own in ("city.population=3000", *start) for part in ("--set", own)]
     printed = command(
         "run", "lockdown", "--baseline", "--replicates", 10, "--days", 200, *settings, "--out", "run"
     ).stdout
     own, without = outcomes_in(elsewhere / "run"), outcomes_in(elsewhere / "run" / "baseline")
-    columns = {"This scenario": own, "No rule": without, "Averted": without - own, "Added": own - without}
+    columns = {"This scenario": own, "No rule": without, "Change": own - without}
     cells = list(cells_of(printed))
-    assert len(cells) == 43
-    assert not start or any("runs:" in texts[0] for *_, texts in cells)
-    for title, label, column, (first, *rest) in cells:
+    assert len(cells) == 46
+    assert not start or any("runs:" in text for *_, text in cells)
+    for title, label, column, text in cells:
+        first, _, rest = text.partition(" (")
+        within = sorted(numbers(rest, falls=first.endswith(("fewer", "lower"))))
         if label == "Died out early":
             daily = pd.read_csv(elsewhere / "run" / ("baseline" * (column == "No rule")) / "daily.csv")
             gone = daily.query("day == 199").loc[:, "exposed":"symptomatic"].sum(axis=1).to_numpy() == 0
@@ -72,20 +79,23 @@ def test_each_median_range_group_count_and_mean_is_that_of_the_runs(start, elsew
                 [part.min(), part.max()], rel=0.05 * (part.abs().min() < 1) + 0.005, abs=0.051
             )
 
-        if first.endswith(":"):
-            lower = int(numbers(first)[0])
-            assert numbers(rest[1]) == [10 - lower]
-            for text, part in ((rest[0], runs[:lower]), (rest[2], runs[lower:])):
-                assert [numbers(text)[0], numbers(text)[-1]] == ends(part)
+        if ": " in text:
+            (lower, low), (upper, high) = (own.split(": ") for own in text.split("; "))
+            count = int(numbers(lower)[0])
+            assert numbers(upper) == [10 - count]
+            for figures, part in ((low, runs[:count]), (high, runs[count:])):
+                assert [min(numbers(figures)), max(numbers(figures))] == ends(part)
+        elif first == "no change":
+            assert not runs.any()
         elif title == "What one run may do":
             assert numbers(first)[0] == pytest.approx(runs.median(), rel=0.005, abs=0.051)
-            assert not rest or numbers(rest[0]) == ends(runs)
+            assert not rest or within == ends(runs)
         elif rest:
-            low, high = numbers(rest[0])
+            low, high = within
             assert low <= runs.mean() <= high
             if first == "no detectable effect":
                 assert low <= 0 <= high
             else:
-                assert numbers(first)[0] == pytest.approx(runs.mean(), abs=(high - low) / 20)
+                assert numbers(first)[0] == pytest.approx(runs.mean(), rel=0.005, abs=(high - low) / 20)
         else:
             assert runs.tolist() == pytest.approx(numbers(first) * 10)

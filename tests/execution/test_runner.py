@@ -110,8 +110,7 @@ def test_a_folder_that_holds_another_experiment_is_refused_unless_it_may_be_repl
 
 
 def test_experiments_runs_and_fits_do_not_take_each_others_folders(whole, monkeypatch):
-    for report in ("run_report", "experiment_report"):
-        monkeypatch.setattr(f"abm.reports.saving.{report}", repr)
+    monkeypatch.setattr("abm.reports.saving.page", lambda report: report.title)
     run = abm.run(VILLAGE)
     abm.save_results(run, "run")
     abm.save_results(whole, "sweep")

@@ -70,7 +70,9 @@ def test_the_assumption_that_decides_is_named_and_idle_ones_are_not(tmp_path):
     assert table["risk"].dropna().index.tolist() == ["measures.masks.compliance"]
     assert sorted(table.loc["measures.masks.compliance", ["stands_low", "stands_high"]]) == [0, 10]
     stored = abm.load_experiment(tmp_path)
-    assert "measures.masks.compliance is, the likelier" in assumption_sections(stored)[0].lead
+    (section,) = assumption_sections(stored)
+    assert "“Masks: compliance” is, the likelier" in section.lead
+    assert section.lead.count("the likelier") == list(section.table["Matters"]).count("yes") == 1
     again = abm.compare(scenarios, 12, workers=1, out=tmp_path)
     assert (again.facts["simulated"], len(again.runs)) == (0, 24)
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.reports.tables import COSTS_NOT_COUNTED, outcome_tables
+from abm.reports.tables import COSTS_NOT_COUNTED, outcome_sections
 from abm.scenario.money import COSTS_OF_ABSENCE
 from tests.support.scenarios import rule, small
 
@@ -36,8 +36,8 @@ def test_its_folder_opens_again_and_its_report_and_tables_say_what_was_not_count
     assert "Work days lost" not in page
     assert "work_days_lost" not in (tmp_path / "summary.json").read_text(encoding="utf-8")
     assert abm.load_results(tmp_path).averted.equals(results.averted)
-    costs = outcome_tables(results)[-1]
-    assert (list(costs.rows), costs.caption) == (["Bed-days"], COSTS_NOT_COUNTED)
+    costs = outcome_sections(results)[-1]
+    assert (list(costs.table.index), costs.note) == (["Bed-days"], COSTS_NOT_COUNTED)
 
 
 def test_its_costs_cannot_be_plotted(results):

@@ -5,7 +5,7 @@ import pytest
 
 import abm
 from abm.experiments.ranking import rank_combinations
-from abm.reports.rule_sections import rule_sections
+from abm.reports.rule_sections import headline
 from tests.support.cases import made_up
 from tests.support.scenarios import small, under
 
@@ -91,11 +91,11 @@ def test_replicates_are_added_until_the_leader_is_settled_or_up_to_the_cap(tmp_p
     idle = small(village, {"days": 2, "disease.transmissibility": 0, "disease.severity": 0})
     settled = abm.compare_rules(idle, workers=1)
     assert (settled.facts["replicates"], settled.combinations["tied"].any()) == (2, False)
-    assert "Nobody can die" in rule_sections(settled)[0].lead
+    assert "Nobody can die" in headline(settled)[0]
     close = small(
         village, *(under(f"rules.{own}", compliance=0.3) for own in ("essential_only", "one_per_house"))
     )
     assert abm.compare_rules(close, 2, workers=1, out=tmp_path).facts["replicates"] == 2
     capped = abm.compare_rules(close, max_replicates=5, workers=1, out=tmp_path)
     assert (capped.facts["replicates"], capped.facts["simulated"]) == (5, 96)
-    assert "It is a tie: 5 replicates" in rule_sections(capped)[0].lead
+    assert "It is a tie" in headline(capped)[-1]

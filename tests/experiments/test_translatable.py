@@ -5,7 +5,7 @@ import errno
 import pytest
 
 import abm
-from abm.results.causes import cause_of
+from abm.errors import cause_of
 from abm.scenario.files import read_scenario
 from abm.translation import Message
 from tests.support.experiments import AREAS, VILLAGE

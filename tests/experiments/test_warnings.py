@@ -33,8 +33,8 @@ def test_rules_that_the_scenario_gives_no_terms():
         VILLAGE, {"days": 9, "rules.essential_only.compliance": 0.5, "rules.closed_places.first_day": 5}
     )
     said = " ".join(abm.compare_rules(terms, 1).warnings)
-    assert "flatters them: 2 (one_per_house), 3 (isolate_infected), 5 (open_places)." in said
-    assert "100 %, obeyed by all, which flatters them: 4 (closed_places)." in said
+    assert "flatters them: 2 One person per house, 3 Infected stay at home, 5 Open places restricted." in said
+    assert "100 %, obeyed by all, which flatters them: 4 Closed places restricted." in said
 
 
 def test_a_frontier_among_rules_that_all_obey():

@@ -70,7 +70,7 @@ def test_a_band_from_zero_is_called_no_test_even_in_a_folder_that_lacks_the_new_
     assert dying.scores["held_out_too_wide"][0] == dying.scores["held_out_periods"][0] == 4
     assert any("no evidence" in own for own in dying.warnings)
     older = replace(dying, tables=dying.tables | {"scores": dying.scores.loc[:, :"held_out_in_band"]})
-    shown = calibration_sections(older)[-1].table.loc["cases"]
+    shown = calibration_sections(older)[-1].table.loc["Cases"]
     assert shown["Held out, in the band"].endswith("of 4 (too wide or low to be a test)")
     assert shown["The band"].startswith("0 to ")
 

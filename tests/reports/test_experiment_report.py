@@ -14,7 +14,7 @@ def first_panel(experiment):
     return figure.axes[0]
 
 
-def test_the_report_of_the_rules_leads_with_the_ranking_and_text_stays_text(tmp_path):
+def test_the_report_of_the_rules_leads_with_its_leader_and_text_stays_text(tmp_path):
     village = small({"name": MARKUP, "city.population": 500, "days": 25, "disease.severity": 20})
     rules = abm.compare_rules(village, 2)
     pages = [abm.save_results(rules, tmp_path / "rules").as_uri()]
@@ -24,12 +24,11 @@ def test_the_report_of_the_rules_leads_with_the_ranking_and_text_stays_text(tmp_
         page.on("request", lambda request: requests.append(request.url))
         for address in pages[::-1]:
             page.goto(address)
-            assert MARKUP in page.inner_text("main")
-            assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True]
+            assert MARKUP[:40] in page.inner_text("main")
+            assert {*page.evaluate("[...document.images].map(image => image.naturalWidth > 500)")} == {True}
             assert page.evaluate("document.documentElement.scrollWidth") <= 400
-        assert page.locator("h2").first.inner_text() == "Ranking"
         top = page.locator("tbody tr").first.inner_text()
-        lead = page.locator("h2 + p").first.inner_text()
+        lead = page.locator(".finding").inner_text()
     leader = rules.combinations.query("rank == 1").iloc[0]
     assert leader["best_buy"]
     assert top.split()[0] == leader["rules"]

@@ -20,7 +20,7 @@ def test_the_report_is_one_offline_file_with_the_ranking_the_findings_and_the_tr
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
         assert page.inner_text("h1").endswith(MARKUP)
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True, True]
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 3
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
         text, r0 = (
             page.inner_text("main"),

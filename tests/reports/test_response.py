@@ -16,7 +16,7 @@ def lines_of(results, what):
     figure = abm.plot(results, what)
     pyplot.close(figure)
     return {
-        (axes.get_title("left").split("\n")[0], line.get_label()): line
+        (axes.get_title("left").replace("\n", " "), line.get_label()): line
         for axes in figure.axes
         for line in axes.lines
     }
@@ -25,7 +25,7 @@ def lines_of(results, what):
 def test_the_response_shows_reported_against_true_cases_beds_against_capacity_and_compliance(results):
     lines, mean = lines_of(results, "response"), results.daily.groupby("day").mean()
     masks = results.compliance.query("rule == 'masks'").groupby("day")["compliance"].mean()
-    doses = "Doses given since day 0, per 100 people"
+    doses = "Doses given so far, per 100 people"
     for key, values in {
         ("Reported against true cases, a day", "True infections"): mean["new_infections"],
         ("Reported against true cases, a day", "Reported cases"): mean["reported_cases"],
@@ -40,7 +40,7 @@ def test_the_response_shows_reported_against_true_cases_beds_against_capacity_an
 
 
 def test_the_costs_are_drawn_against_deprivation(results):
-    x, y = lines_of(results, "costs")["School days lost", "This scenario"].get_data()
+    x, y = lines_of(results, "costs")["School days lost, per pupil", "This scenario"].get_data()
     districts = results.districts.groupby("deprivation").sum()
     assert x == pytest.approx(districts.index.to_numpy())
     assert y == pytest.approx((districts["school_days_lost"] / districts["pupils"]).to_numpy())

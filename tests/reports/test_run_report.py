@@ -28,21 +28,19 @@ def test_the_report_is_one_offline_file_that_shows_the_results_and_keeps_text_as
         page.goto(address)
         assert page.inner_text("h1") == MARKUP
         assert page.locator("script").count() == 0
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 5
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 6
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
         infections = page.get_by_role("row").filter(has_text="Infections").first.inner_text()
-        assert "2020-03-16 to 2020-04-10" in page.inner_text("main")
-    for table in (results.summary, results.baseline.summary, results.averted):
-        assert (
-            "{median:,.0f} ({runs_low:,.0f} to {runs_high:,.0f})".format(**table.loc["infections"])
-            in infections
-        )
+        assert "16 Mar 2020 to 10 Apr 2020" in page.inner_text("main")
+    for table, way in ((results.summary, ""), (results.baseline.summary, ""), (results.averted, " fewer")):
+        own = table.loc["infections"]
+        assert f"{own['median']:,.0f}{way} ({own['runs_low']:,.0f} to {own['runs_high']:,.0f})" in infections
     assert [url for url in requests if not url.startswith("data:")] == [address]
 
 
 def test_the_plot_draws_the_means_their_bands_and_the_days_of_the_rule(results):
     figure = abm.plot(results)
-    panels = {axes.get_title("left"): axes for axes in figure.axes}
+    panels = {axes.get_title("left").replace("\n", " "): axes for axes in figure.axes}
     new = panels["New infections a day"]
     by_day = results.daily.groupby("day")["new_infections"]
     assert new.lines[-1].get_ydata() == pytest.approx(by_day.mean().to_numpy())

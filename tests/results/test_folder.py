@@ -12,9 +12,9 @@ from tests.support.scenarios import rule, small
 
 @pytest.fixture(scope="module")
 def results():
-    return abm.run(
-        small(rule("closed_places", first_day=15)), 2, baseline=True, line_list=True, by="age,district"
-    )
+    scenario = small(rule("closed_places", first_day=15))
+    counts = pd.DataFrame({"date": pd.date_range(scenario.start, periods=40), "new_deaths": [0, 1] * 20})
+    return abm.with_observed(abm.run(scenario, 2, baseline=True, line_list=True, by="age,district"), counts)
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def test_a_run_folder_opens_whole(results, folder):
     loaded = abm.load_results(folder)
     for one, other in ((loaded, results), (loaded.baseline, results.baseline)):
         assert one.scenario.model_dump() == other.scenario.model_dump()
-        for table in TABLES:
+        for table in (own for own in TABLES if own != "observed" or one is loaded):
             pd.testing.assert_frame_equal(getattr(one, table), getattr(other, table), check_categorical=False)
 
 

@@ -13,7 +13,6 @@ import pytest
 import abm
 from abm.cli import main
 from abm.reports import saving
-from abm.reports.studies import report
 from abm.results.storage import text_writer, write_together
 from tests.support.disks import contents, fail_move, fail_moves_from, hold_open
 from tests.support.experiments import AREAS, QUICK, VILLAGE
@@ -24,9 +23,7 @@ PATIENTS = pd.DataFrame({"age": range(20, 80, 5), "died": [0, 0, 1] * 4})
 
 @pytest.fixture(autouse=True)
 def quick_reports(monkeypatch):
-    for name in ("run_report", "fit_report", "experiment_report"):
-        monkeypatch.setattr(saving, name, repr)
-    monkeypatch.setattr(report, "study_report", repr)
+    monkeypatch.setattr(saving, "page", lambda report: report.title)
 
 
 @pytest.fixture(scope="module")

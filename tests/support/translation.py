@@ -19,7 +19,17 @@ _ENGLISH = re.compile(
     re.IGNORECASE,
 )
 _TWO_WORDS = re.compile(r"(?<![\w.=-])[A-Za-z]{2,} +(?:[aI] )?[a-z]{2,}(?![\w=-])")
-_FOR_PROGRAMMERS = {"option", "Option", "Argument", "Typer", "setting", "query", "eval", "filterwarnings"}
+_FOR_PROGRAMMERS = {
+    "option",
+    "Option",
+    "Argument",
+    "Typer",
+    "setting",
+    "share",
+    "query",
+    "eval",
+    "filterwarnings",
+}
 _FAULTS = {"AttributeError", "KeyError", "TypeError", "AssertionError", "NotImplementedError"}
 EXEMPT = "# untranslated:"
 """With a reason, on a statement's first line or the line above, or a string's own line."""
@@ -47,6 +57,8 @@ def unmarked(source):
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             if " " in node.value and (_TWO_WORDS.search(node.value) or _ENGLISH.search(node.value)):
                 found.append((node.lineno, node.value))
+            return
+        if isinstance(node, ast.keyword) and node.arg in ("loc", "textcoords"):  # Matplotlib's own words.
             return
         templates = node.args[: MARKERS[_called(node)]] if _called(node) in MARKERS else []
         for child in ast.iter_child_nodes(node):

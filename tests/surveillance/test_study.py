@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
-from abm.reports.studies.report import sections_of
+from abm.reports.studies.report import study_report
 from abm.translation import Message
 from tests.support.command import command
 from tests.support.scenarios import rule, small
@@ -118,7 +118,7 @@ def test_any_table_gives_a_study_or_a_clear_error(kind, seed):
         assert message.startswith("The table")
         assert stays_english([message]) == []
     else:
-        assert sections_of(study)
+        assert study_report(study).sections
         assert stays_english([study.name, *study.notes, *study.warnings]) == []
 
 

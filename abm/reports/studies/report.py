@@ -1,31 +1,24 @@
 """The report of a study."""
 
+from functools import partial
+
 from matplotlib.figure import Figure
 
-from abm.reports.html import embedded, render
-from abm.reports.sections import Section
+from abm.reports.sections import Brief, Picture, Report, Section
 from abm.reports.studies import indicators, markers, network, stay, survey
 from abm.reports.studies.text import MOST_ROWS
+from abm.scenario.labels import with_labels
 from abm.surveillance.study import Study
-from abm.version import FORMAT, __version__
+from abm.translation import language, msg, tr
 
 _KINDS = {
-    "network": ("Sampling a contact network", network),
-    "survey": ("A survey with non-response", survey),
-    "indicators": ("Incidence, mortality and lethality", indicators),
-    "stay": ("Length of stay in hospital", stay),
-    "markers": ("Markers of an outcome", markers),
+    "network": (msg("Sampling a contact network"), network),
+    "survey": (msg("A survey with non-response"), survey),
+    "indicators": (msg("Incidence, mortality and lethality"), indicators),
+    "stay": (msg("Length of stay in hospital"), stay),
+    "markers": (msg("Markers of an outcome"), markers),
 }
-
-
-def title_of(study: Study) -> str:
-    """With the name of its source."""
-    return f"{_KINDS[study.kind][0]}: {study.name}"
-
-
-def sections_of(study: Study) -> list[Section]:
-    """The parts of its report."""
-    return list(_KINDS[study.kind][1].sections(study))
+_MOST_WARNINGS_IN_BRIEF = 5
 
 
 def draw_study(study: Study, figure: Figure) -> Figure:
@@ -33,15 +26,22 @@ def draw_study(study: Study, figure: Figure) -> Figure:
     return _KINDS[study.kind][1].draw(study, figure)
 
 
-def study_report(study: Study) -> str:
-    """The page."""
-    return render(
-        "sections.html",
-        title=title_of(study),
-        about=" ".join(study.notes),
-        warnings=study.warnings,
-        sections=sections_of(study),
-        figure=embedded(draw_study(study, Figure()), "png" if study.kind == "network" else "svg"),
-        footer=f"Made by City ABM {__version__}, format {FORMAT}. A table shows {MOST_ROWS} rows at "
-        "most; the CSV files have all.",
+def study_report(study: Study) -> Report:
+    """In the reader's language. A study weighs no policy, so its brief has none, and no costs."""
+    title, kind = _KINDS[study.kind]
+    draw = getattr(kind, "draw_in_brief", kind.draw)
+    warned = [with_labels(tr(own), language()) for own in study.warnings[:_MOST_WARNINGS_IN_BRIEF]]
+    brief = Brief(
+        kind.finding(study),
+        Picture(study.kind, partial(draw, study)),
+        tr(kind.CAPTION),
+        limits=[*warned, tr(kind.LIMIT)],
+    )
+    sections = [
+        *kind.sections(study),
+        *[Section(tr("How the input was read"), points=[tr(own) for own in study.notes])] * bool(study.notes),
+    ]
+    about = tr("A table shows {count} rows at most; the CSV files have all.", count=MOST_ROWS)
+    return Report(
+        f"{tr(title)}: {tr(study.name)}", about, brief, study.warnings[_MOST_WARNINGS_IN_BRIEF:], sections
     )

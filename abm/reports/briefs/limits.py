@@ -1,0 +1,138 @@
+"""The limits that bear on some figures, the gravest first."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+
+from abm.results.estimates import Case
+from abm.scenario.labels import with_labels
+from abm.scenario.settings import Scenario
+from abm.translation import language, tr, written_date
+from abm.version import FORMAT
+
+# untranslated: they are sought in the English
+GRAVE = (
+    "Do not use this fit",
+    "do not trust",
+    "badly",
+    "did not foresee",
+    "members were run",
+    "failed and are left out",
+    "was stopped before its last day",
+    "totals are not alike",
+    "cancels most of the effect",
+    "which flatters them",
+    "was interrupted",
+    "was saved after",
+)
+"""A warning whose English has any of these words goes into the brief as it is."""
+_MOST_GRAVE, _FEW_RUNS = 4, 5
+
+
+def grave_among(warnings: Iterable[str]) -> list[str]:
+    """With names in place of dotted keys."""
+    grave = dict.fromkeys(own for own in warnings if any(words in own for words in GRAVE))
+    return [with_labels(tr(own), language()) for own in grave][:_MOST_GRAVE]
+
+
+def limits_of(
+    scenarios: Sequence[Scenario],
+    cases: Sequence[Case],
+    warnings: Iterable[str],
+    compares: bool = True,
+    of_intervals: bool = True,
+) -> list[str]:
+    """Of a run, or of an experiment on policies. The first scenario stands for the city."""
+    first = scenarios[0]
+    return [
+        *grave_among(warnings),
+        *_of_the_end(cases, compares),
+        _of_the_fit(first),
+        *[_of_intervals(cases)] * of_intervals,
+        *of_the_sample(first),
+        *_of_assumptions(first, compares),
+        *[tr("These runs use the first release's model, which has no visits or public transport.")]
+        * any(own.format < FORMAT for own in scenarios),
+    ]
+
+
+def of_the_sample(scenario: Scenario) -> list[str]:
+    """One, if it is a sample."""
+    return [
+        tr(
+            "One person in {scale:,} is simulated, so small numbers and single districts are rough.",
+            scale=scenario.city.scale,
+        )
+    ] * (scenario.city.scale > 1)
+
+
+def last_date(scenario: Scenario) -> dt.date:
+    """That of the run."""
+    return scenario.date_of(scenario.days - 1)
+
+
+def _of_the_end(cases: Sequence[Case], compares: bool) -> list[str]:
+    found, runs = [], sum(map(len, cases))
+    if any(own.unfinished() for own in cases):
+        found.append(
+            tr("The epidemic may not be over on the last day, so some of what looks averted is only delayed.")
+            if compares
+            else tr("The epidemic may not be over on the last day, so the totals are not final.")
+        )
+    if died := sum(own.count("died_out") for own in cases):
+        found.append(
+            tr(
+                "The virus died out early in {count:,} of {runs:,} runs. A real city would be infected again "
+                "from outside.",
+                count=died,
+                runs=runs,
+            )
+        )
+    return found
+
+
+def _of_the_fit(scenario: Scenario) -> str:
+    if scenario.fitted.last_day is None:
+        return tr(
+            "The model is not calibrated to this city's data. Use it to compare policies, and not to "
+            "foretell how many will fall ill."
+        )
+    last = scenario.date_of(scenario.day_number(scenario.fitted.last_day))
+    text = tr("The model is calibrated to data up to {date}.", date=written_date(last))
+    if last < last_date(scenario):
+        text += " " + tr("Later figures go beyond the data, and a new variant or habit could overturn them.")
+    if not scenario.fitted.serosurveys:
+        text += " " + tr("No survey of antibodies was used, so the share infected is partly assumed.")
+    return text
+
+
+def _of_intervals(cases: Sequence[Case]) -> str:
+    runs = min(map(len, cases))
+    if runs == 1:
+        return tr("Each case was run once, so there is no interval, and a difference may be chance.")
+    text = tr(
+        "Brackets are 95 % intervals of the mean of {count:,} runs. They cover chance alone.", count=runs
+    )
+    if cases[0].of_ensemble:
+        text = tr(
+            "Figures are means of {count:,} plausible versions of the city, and brackets hold 95 % of such "
+            "versions.",
+            count=runs,
+        )
+    return text + (" " + tr("So few runs may miss a rare outcome.")) * (runs < _FEW_RUNS)
+
+
+def _of_assumptions(scenario: Scenario, compares: bool) -> list[str]:
+    city, found = scenario.city, []
+    if compares:
+        found.append(tr("What each rule does follows from the model's assumptions."))
+    if scenario.costs.enabled:
+        found.append(
+            tr("Costs rest on assumed pay and remote work, and leave out harm to firms and to minds.")
+        )
+    if city.is_generated:
+        found.append(tr("The districts are generated, and stand for no real ones."))
+    elif city.inequality and not city.district_deprivation:
+        found.append(
+            tr("The districts' deprivation is generated, so the differences between them are made up.")
+        )
+    return [" ".join(found)] * bool(found)
