@@ -14,7 +14,7 @@ from abm.results.storage import new_folder
 from abm.scenario.files import MAX_SCENARIO_MB, parse_toml, read_scenario
 from abm.scenario.settings import Scenario
 from abm.text import decode
-from abm.translation import msg
+from abm.translation import language, msg
 
 _TABLES_AND_MAPS = {
     *(".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".dbf"),
@@ -30,8 +30,8 @@ def uploaded(name: str, content: str, is_served: bool = False) -> Scenario:
     if _is_table_or_map(label, raw):
         what = msg("{file} is a table or a map, and this button takes only scenarios.", file=label)
         if is_served:
-            raise InputError(what + " " + msg("To use your own data, press “Analyse my city”."))
-        raise InputError(what + " " + msg("To use your own data, run abm app and press “Analyse my city”."))
+            raise InputError(what + " " + msg("To use your own data, press “Analyze my city”."))
+        raise InputError(what + " " + msg("To use your own data, run abm app and press “Analyze my city”."))
     if len(raw) > MAX_SCENARIO_MB * 1_000_000:
         raise InputError(
             msg(
@@ -70,7 +70,7 @@ def results_zip(session: Session, out: Path | None) -> bytes:
         zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         folder = new_folder(out / "run") if out else Path(aside)
-        save_results(session.results(), folder)
+        save_results(session.results(), folder, language=language())
         for path in sorted(folder.iterdir()):
             archive.write(path, path.name)
     return packed.getvalue()

@@ -15,8 +15,8 @@ from abm.experiments.statistics import changes_of
 from abm.experiments.stored_results import stored_cases
 from abm.reports.numbers import of_cost, of_effect, of_mean
 from abm.reports.rule_sections import CREDITED, verdict
-from abm.reports.style import RULE_LABELS
 from abm.results.results import Results
+from abm.scenario.labels import RULE_LABELS
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import days_due, stages

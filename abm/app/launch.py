@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 from abm.app.scene import Scene
 from abm.app.session import Session, require_watchable
 from abm.arguments import known_language
-from abm.errors import InputError
+from abm.errors import InputError, cause_of
 from abm.scenario.files import ScenarioSource, as_scenario
 from abm.scenario.settings import Scenario
 from abm.translation import msg
@@ -76,14 +76,19 @@ def serve(
         warnings.filterwarnings("ignore", "Cookies with samesite")  # It concerns pages framed by other sites.
         import uvicorn
         from solara.server.starlette import app
-        from starlette.routing import Mount
+        from starlette.responses import RedirectResponse
+        from starlette.routing import Mount, Route
         from starlette.staticfiles import StaticFiles
 
         from abm.app import served
+        from abm.app.analysis.routes import ROOT, analysis_app
 
         served.arguments.update(scenario=scenario, language=language, out=out)
         threading.Thread(target=served.tabs.keep_freeing, name="abm-tabs", daemon=True).start()
         app.router.routes.insert(0, Mount("/cdn", StaticFiles(directory=_scripts())))
+        analyses = analysis_app((out or Path("runs")) / "analyses", language)
+        to_analyses = Route(ROOT, lambda request: RedirectResponse(f"{ROOT}/?{request.url.query}"))
+        app.router.routes[:0] = [to_analyses, Mount(ROOT, analyses)]
         guarded = _for_own_pages(app, local=host in LOCAL_NAMES)
         # Compressing a day's whereabouts takes longer than sending them.
         config = uvicorn.Config(
@@ -115,7 +120,7 @@ def _listen(host: str, port: int | None) -> socket.socket:
                 "Choose another --port or --host.",
                 host=host,
                 port=port or USUAL_PORT,
-                reason=error.strerror,
+                reason=cause_of(error),
             )
         ) from None
 

@@ -8,7 +8,7 @@ from abm.app.controls import SPANS, label_of, value_in_words
 from abm.app.figures import Curves, compared_curves
 from abm.app.session import Session
 from abm.city.build import SHAPING_SETTINGS
-from abm.reports.style import RULE_LABELS
+from abm.scenario.labels import RULE_LABELS
 from abm.scenario.rules import RULE_NAMES
 from abm.scenario.settings import RULE_KEYS, Scenario
 from abm.translation import joined, msg, tr

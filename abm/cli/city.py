@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from abm.cli import terminal
 from abm.cli.options import (
     DateOrder,
     Overwrite,
@@ -149,12 +150,16 @@ def _tell(read: list[tuple[str, list[str]]], city: "CitySettings", is_chosen: bo
     from abm.city.reading.districts import MOST_IN_SHARES
     from abm.tables.table import Doubt
 
+    for name, notes in read:
+        for note in notes:
+            terminal.listener.hear("Read", note, name)
     complain(
         "Read",
         *(
             name + ": " + joined(" ", (one for one in own if not isinstance(one, Doubt)))
             for name, own in read
         ),
+        heard=False,
     )
     size = {"people": city.population, "household": city.inhabitants_per_house}
     whole = msg("The city has {people:,} people, {household:.3g} to a house.", **size)
@@ -166,8 +171,12 @@ def _tell(read: list[tuple[str, list[str]]], city: "CitySettings", is_chosen: bo
         )
     if city.simulated > _MANY and city.district_outlines:
         whole += " " + msg("For quick runs of a sample: --set city.scale=20.")
-    complain("Read", whole)
-    complain("Warning", *(name + ": " + one for name, own in read for one in own if isinstance(one, Doubt)))
+    complain("Read", whole, heard=False)
+    complain(
+        "Warning",
+        *(name + ": " + one for name, own in read for one in own if isinstance(one, Doubt)),
+        heard=False,
+    )
     listed = sum(city.district_populations)
     if listed > MOST_IN_SHARES and abs(listed / city.population - 1) > 0.05 and not is_chosen:
         complain(

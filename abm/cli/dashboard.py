@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from abm.arguments import known_language
 from abm.cli.options import ScenarioOptions, Source, option
 from abm.cli.terminal import complain, say
 from abm.errors import ScenarioWarning
@@ -25,24 +24,24 @@ def app(
     ] = "127.0.0.1",
     language: Annotated[str, option("CODE", "en, es or pt. The page can change it.")] = "en",
     browser: Annotated[bool, typer.Option(help="Whether to open the page.")] = True,
-    out: Annotated[Path | None, option("DIR", "Also keep downloaded results in this folder.")] = None,
+    out: Annotated[
+        Path | None, option("DIR", "Keep analyses here, and not in runs/; and downloaded results too.")
+    ] = None,
 ) -> None:
-    """Watch the city in a browser, flip a rule, and see what it changed.
+    """Watch the city in a browser, flip a rule, and see what it changed; or analyze your own city.
 
     \b
     Example:
       abm app lockdown --language es
     """
     settings = changes.read(scenario)
-    building = msg("Building the city. The first time, this compiles for about half a minute.")
-    say(building.in_language(known_language(language)), "dim")
+    say(msg("Building the city. The first time, this compiles for about half a minute."), "dim")
     from abm.app.launch import LOCAL_NAMES, serve
 
     def announce(address: str) -> None:
-        say(msg("The dashboard is at {address} (Ctrl-C ends it).", address=address).in_language(language))
+        say(msg("The dashboard is at {address} (Ctrl-C ends it).", address=address))
         if host not in LOCAL_NAMES:
-            exposed = msg("anyone who can reach this machine can use it. There is no password.")
-            complain("Warning", exposed.in_language(language))
+            complain("Warning", msg("anyone who can reach this machine can use it. There is no password."))
         if browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 

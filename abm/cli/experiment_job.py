@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import abm
+from abm.cli import terminal
 from abm.cli.options import (
     Overwrite,
     ScenarioOptions,
@@ -143,6 +144,7 @@ class _Progress:
         self._bar, self._task, self._lines = bar, bar.add_task(tr("Checking"), total=None), 0
 
     def __call__(self, done: int, total: int) -> None:
+        terminal.listener.progress(done, total)
         bar = self._bar
         so_far = tr("{count:,} of {runs:,} runs", count=done, runs=total)
         bar.update(self._task, completed=done, total=total or 1, description=so_far)

@@ -23,10 +23,24 @@ if TYPE_CHECKING:
 
 _ROWS_PRINTED = 36
 _NARROWEST = 11
-_KINDS = {
+_KINDS: dict[str, str] = {
     own: own
     for own in (msg("Error"), msg("Warning"), msg("Read"), msg("Upgrade"), msg("Stopped"), msg("Interrupted"))
 }
+
+
+class Listener:
+    """Hears what the commands say beside their results. This one lets it pass."""
+
+    def hear(self, kind: str, text: str, about: str = "") -> None:
+        """A note, a warning or an error, and the file that it is about."""
+
+    def progress(self, done: int, total: int) -> None:
+        """Of an experiment's runs."""
+
+
+listener = Listener()
+"""The analyst's dashboard puts its own here."""
 
 
 def console(stderr: bool = False) -> Console:
@@ -45,10 +59,12 @@ def say(text: str, style: str | None = None) -> None:
     console().print(printable(text), style=style, soft_wrap=True)
 
 
-def complain(kind: str, *messages: str) -> None:
-    """Print errors or warnings, a line each."""
+def complain(kind: str, *messages: str, heard: bool = True) -> None:
+    """Print errors or warnings, a line each. Unless they are `heard`, the listener has had their parts."""
     label = (f"{tr(_KINDS[kind])}: ", "bold " + ("red" if kind == "Error" else "yellow"))
     for message in messages:
+        if heard:
+            listener.hear(kind, message)
         console(stderr=True).print(Text.assemble(label, printable(message)), soft_wrap=True)
 
 

@@ -48,6 +48,7 @@ _ALSO_CALLED = {"new_cases": "cases", "confirmed": "cases", "new_deaths": "death
 """The names of `read_cases`, which its messages suggest."""
 _ADMISSIONS = {"admissions", "ingresos", "hospitalizaciones", "internacoes"}
 _DAYS_WORTH_WEEKS = 56
+_FIRST_COUNTS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,6 +197,32 @@ def observe(
                 )
             )
     return Observations(periods, tuple(dict.fromkeys(notes)), gaps, width)
+
+
+def first_look(
+    data: TableSource, series: Mapping[str, str] | None, reading: Mapping[str, Any], start: When, end: When
+) -> tuple[dict[str, Any], list[str]]:
+    """With no scenario yet: the `first` and `last` date, a `start` that suits them, and the `totals`."""
+    read = _read(data, series, dict(reading), start, end)
+    so_far = {
+        name: own.values.dropna()
+        if own.are_totals or name not in NEW_COUNTS
+        else own.values.dropna().cumsum()
+        for name, own in read.items()
+    }
+    leading = next((name for name in ("deaths", "admissions") if name in read), next(iter(read)))
+    dates = pd.concat(so_far.values()).index
+    if not isinstance(dates, pd.DatetimeIndex) or so_far[leading].empty:
+        raise InputError(msg("The table has day numbers or no counts, but counts by date are needed here."))
+    enough = so_far[leading] >= min(_FIRST_COUNTS, so_far[leading].max())
+    found = {
+        "first": dates.min(),
+        "last": dates.max(),
+        "start": enough.idxmax() - pd.Timedelta(weeks=4 if leading == "deaths" else 2),
+    }
+    totals = {name: float(own.iloc[-1]) for name, own in so_far.items() if name in NEW_COUNTS and len(own)}
+    notes = without_false_unused([note for own in read.values() for note in own.notes])
+    return {name: str(own.date()) for name, own in found.items()} | {"totals": totals}, notes
 
 
 def _between_totals(totals: pd.Series, ends: list[int], first: int) -> list[tuple[int, int, float]]:

@@ -108,6 +108,12 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(embedded=embedded, printable_parts=printable_parts)
+    environment.globals.update(embedded=embedded)
+    return with_tables(environment)
+
+
+def with_tables(environment: Environment) -> Environment:
+    """With what `table.html` needs."""
+    environment.globals.update(printable_parts=printable_parts)
     environment.tests["unbreakable"] = lambda text: max(map(len, text.split(" "))) > _LONGEST_WORD
     return environment

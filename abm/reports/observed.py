@@ -17,7 +17,7 @@ from abm.translation import tr
 def draw_observed(results: Results, figure: Figure) -> Figure:
     """A panel for each series."""
     assert results.observed is not None
-    results, names = to_the_last_day(results), results.observed["series"].unique()
+    names, results = results.observed["series"].unique(), to_the_last_day(results)
     style.lay_out(figure, 0.4 + 2.8 * len(names))
     for axes, name in zip(figure.subplots(len(names), squeeze=False)[:, 0], names, strict=True):
         draw_observed_series(axes, results, name)

@@ -41,9 +41,10 @@ def draw_trade_offs(experiment: Experiment, figure: FigureBase) -> None:
     """What each combination averts, against the work days and against the school days that it costs."""
     split = [own["expected_deaths"].mean_misleads for own in changes_of(stored_cases(experiment))]
     table = experiment.combinations.copy().assign(split=split).sort_values("rank")
-    for axes, cost in zip(figure.subplots(1, 2), _COSTS, strict=True):
+    panels = figure.subplots(1, 2)
+    for axes, cost in zip(panels, _COSTS, strict=True):
         _draw_trade_off(axes, table, cost)
-    style.legend(figure, *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    style.legend(figure, *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
 
 def _draw_trade_off(axes: Axes, table: pd.DataFrame, cost: str) -> None:

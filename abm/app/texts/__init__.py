@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from abm.app.texts import city, figures, page, ranking
-from abm.reports.style import RULE_LABELS
+from abm.scenario.labels import RULE_LABELS
 from abm.translation import ENGLISH, separators, speaking, tr
 
 _FOR_THE_PAGE = {

@@ -18,7 +18,7 @@ BAR = {
     },
     "large": msg("Large type"),
     "large_help": msg("Larger text, for a projector"),
-    "analyse": msg("Analyse my city"),
+    "analyse": msg("Analyze my city"),
     "analyse_help": msg("Load your city's map and data, fit the model to them, and compare policies"),
 }
 PLAYER = {

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from abm.results.estimates import Case
 from abm.scenario.labels import with_labels
 from abm.scenario.settings import Scenario
+from abm.scenario.timeline import days_due
 from abm.translation import language, tr, written_date
 from abm.version import FORMAT
 
@@ -100,6 +101,10 @@ def _of_the_fit(scenario: Scenario) -> str:
     text = tr("The model is calibrated to data up to {date}.", date=written_date(last))
     if last < last_date(scenario):
         text += " " + tr("Later figures go beyond the data, and a new variant or habit could overturn them.")
+    if not any(day <= scenario.day_number(last) for own in days_due(scenario).values() for day in own):
+        text += " " + tr(
+            "No past rule was listed, so a policy that repeats one in force counts its effect twice."
+        )
     if not scenario.fitted.serosurveys:
         text += " " + tr("No survey of antibodies was used, so the share infected is partly assumed.")
     return text

@@ -68,7 +68,7 @@ def _name_of(key: str) -> str:
 
 def _due(scenario: Scenario, since: int) -> Due:
     return {
-        key: {day: rule for day, rule in days.items() if day >= since and getattr(rule, "compliance", 1)}
+        key: {day: rule for day, rule in days.items() if day >= since and getattr(rule, "compliance", 1) > 0}
         for key, days in days_due(scenario).items()
     }
 

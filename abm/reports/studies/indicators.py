@@ -131,7 +131,7 @@ def draw(study: Study, whole: Figure, most: int = _GROUPS_DRAWN) -> Figure:
 def _draw_rate(axes: Axes, table: pd.DataFrame, rate: str, against_deprivation: bool, first: bool) -> None:
     names = list(table["group"].unique())[:_MOST_GROUPS]
     for shift, (basis, own) in enumerate(table.groupby("basis", sort=False)):
-        look = {
+        look: dict[str, Any] = {
             "color": _COLORS[basis],
             "label": label(basis),
             "fmt": "o",

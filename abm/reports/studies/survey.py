@@ -25,7 +25,7 @@ def finding(study: Study) -> list[str]:
     """The method with the least error, and what was tried."""
     facts, errors = study.facts, study.errors[study.errors["mechanism"] == "at_random"]
     best = next(errors.sort_values("mse").itertuples())
-    guess = written(facts.get("guess", facts.get("coefficient")), "g")
+    guess = written(facts["guess" if "guess" in facts else "coefficient"], "g")
     return [
         tr(
             "Where answers are missing at random, this method had the least error: {method}.",
