@@ -106,7 +106,7 @@ def print_report(report: "Report") -> None:
                 _paragraph(section.note, style="dim")
         elif section.lead and section.in_terminal is None:
             _paragraph(section.lead)
-    say(f"\n{tr('In brief')}", "bold")
+    say("\n" + tr("In brief"), "bold")
     for finding in report.brief.finding:
         _paragraph(finding)
     for heading, lines in report.brief.parts():

@@ -13,10 +13,10 @@ from abm.translation import msg
 
 _TERMS = {
     "essential_only": ("errands", msg("% of shopping allowed"), 30),
-    "closed_places": ("capacity", msg("% let in"), 0),
-    "open_places": ("capacity", msg("% let in"), 0),
-    "school_closure": ("capacity", msg("% let in"), 0),
-    "transit": ("capacity", msg("% let in"), 50),
+    "closed_places": ("capacity", msg("% let in (0 shuts)"), 0),
+    "open_places": ("capacity", msg("% let in (0 shuts)"), 0),
+    "school_closure": ("capacity", msg("% let in (0 shuts)"), 0),
+    "transit": ("capacity", msg("% let in (0 shuts)"), 50),
     "gatherings": ("max_people", msg("people at most"), 10),
     "shielding": ("min_age", msg("years or older"), 70),
 }

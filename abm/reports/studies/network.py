@@ -80,7 +80,7 @@ def _with_size(design: str, size: int) -> str:
 def _of_design(row: Any) -> dict[str, str]:
     cells = {
         tr("Design"): label(row.design),
-        tr("Size"): written(row.size),
+        tr("Sample size"): written(row.size),
         tr("Error"): percent(row.error),
         tr("Coverage"): percent(row.coverage, 0),
     }
@@ -114,7 +114,7 @@ def sections(study: Study) -> list[Section]:
                 "people found."
             ),
             as_text(summary, _of_design),
-            in_terminal=(tr("Size"), tr("Error"), tr("Coverage"), *[tr("Found per test")] * detects),
+            in_terminal=(tr("Sample size"), tr("Error"), tr("Coverage"), *[tr("Found per test")] * detects),
         ),
         Section(
             tr("The network and its samples"),
