@@ -30,7 +30,8 @@ def equations(
         return
     model = models.equations(name)
     say(f"{model.name}: {model.__doc__}", "bold")
-    say(f"Series: {', '.join(f'{own} = {states}' for own, states in model.series.items()) or tr('any one')}")
+    series = ", ".join(f"{own} = {states}" for own, states in model.series.items())
+    say(tr("Series") + ": " + (series or tr("any one")))
     rows = {
         key: {
             tr("Meaning"): tr(own.meaning) + f" ({', '.join(own.choices)})" * bool(own.choices),

@@ -15,7 +15,7 @@ def figure_of(value: float, form: str = ".4g") -> str:
     """A number, or nothing if it is missing."""
     if pd.isna(value):
         return ""
-    if abs(value) >= 1e9:
+    if abs(value) >= 1e6:
         return written(value, ".3g")
     return written(value, ",.0f" if abs(value) >= 1000 else form)
 

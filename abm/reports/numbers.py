@@ -179,7 +179,11 @@ def of_cost(estimate: Estimate) -> str:
         one, other = (cost(rounded(own.median)) for own in estimate.groups)
         return tr("{others} or {last}", others=one, last=other)
     figure, interval = mean_and_interval(estimate.mean, estimate.low, estimate.high)
-    return tr("unclear") if interval and estimate.may_be_chance else cost(figure)
+    if interval and estimate.may_be_chance:
+        return tr("unclear")
+    # With no interval beside it, a cost that hardly varies would have needless digits.
+    is_precise = abs(estimate.mean) >= 100 and not estimate.high - estimate.low > 0.02 * abs(estimate.mean)
+    return cost(rounded(float(f"{estimate.mean:.3g}")) if is_precise else figure)
 
 
 def _is_zero(figure: str) -> bool:

@@ -74,7 +74,8 @@ def shortened(text: str, most: int) -> str:
 
 def wrapped(text: str, letters: float, most_lines: int = 3) -> str:
     """On lines of at most so many letters. Its own line ends stay."""
-    width = max(int(letters), 8)
+    capitals = sum(map(str.isupper, text)) / max(len(text), 1)  # They are wider.
+    width = max(int(letters / (1 + 0.7 * capitals * (capitals > 0.3))), 8)
     lines = [one for own in text.splitlines() for one in textwrap.wrap(own, width, break_on_hyphens=False)]
     return "\n".join(lines[:most_lines]) + "…" * (len(lines) > most_lines)
 

@@ -72,20 +72,24 @@ def played(controller, days):
         asked(controller, "step")
 
 
+def watched(page, address):
+    """A list that gathers a page's errors, and its requests to other hosts."""
+    faults, own = [], address.removeprefix("http")
+    page.set_default_timeout(90_000)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    for event in ("request", "websocket"):
+        page.on(
+            event, lambda made: own in made.url or made.url.startswith("data:") or faults.append(made.url)
+        )
+    return faults
+
+
 class Visitor:
     """Does what a user does. `faults` gathers errors, and requests to other hosts."""
 
     def __init__(self, page, address, path=""):
-        self.page, self.faults = page, []
-        page.set_default_timeout(90_000)
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
-        own = address.removeprefix("http")
-        for event in ("request", "websocket"):
-            page.on(
-                event,
-                lambda made: own in made.url or made.url.startswith("data:") or self.faults.append(made.url),
-            )
+        self.page, self.faults = page, watched(page, address)
         page.goto(address + path)
         self.await_ready()
 

@@ -4,11 +4,15 @@ import ast
 import re
 from collections import deque
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+
+from babel.messages.pofile import read_po
 
 import abm
 from abm.errors import InputError
 from abm.translation import Message
+from abm.translation.catalogs import LOCALES
 from abm.translation.messages import FIELD, Capitalized, Phrase
 
 PACKAGE = Path(abm.__file__).parent
@@ -67,6 +71,46 @@ def unmarked(source):
 
     visit(ast.parse(source))
     return found
+
+
+def templates(source):
+    """Each one that is written out in a call. That of a plural is a pair."""
+    for node in ast.walk(ast.parse(source)):
+        if _called(node) in MARKERS and node.args and isinstance(node.args[0], ast.Constant):
+            texts = tuple(own.value for own in node.args[: MARKERS[_called(node)]])
+            yield texts if len(texts) > 1 else texts[0]
+
+
+@cache
+def _english_words(language):
+    """Those of the templates that none of the language's translations has."""
+    with (LOCALES / language / "LC_MESSAGES" / "abm.po").open("rb") as file:
+        entries = [own for own in read_po(file) if own.id]
+    english, translated = (
+        set(_words(FIELD.sub("", str([getattr(own, part) for own in entries])))) for part in ("id", "string")
+    )
+    # A few stand in translations too, as parts of commands.
+    return english - translated | {
+        "the",
+        "and",
+        "deaths",
+        "days",
+        "run",
+        "runs",
+        "with",
+        "from",
+        "rules",
+        "city",
+    }
+
+
+def _words(text):
+    return re.findall(r"(?<![\w./-])[^\W\d_]{2,}(?![\w/-]|\.\w)", text.replace("City ABM", "").lower())
+
+
+def english_in(text, language):
+    """The English words of a text that should be in another language."""
+    return sorted(set(_words(text)) & _english_words(language))
 
 
 def wrong_fields(source):

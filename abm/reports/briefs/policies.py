@@ -26,7 +26,9 @@ def policy_in_words(scenario: Scenario, since: int = 0) -> list[str]:
     """A sentence for each set of rules that share their days and terms. Days before `since` are left out."""
     lines = _described(scenario, _due(scenario, since))
     for name, own in scenario.campaigns.items():
-        lines += [tr("A further vaccine campaign: {name}.", name=name)] * own.enabled
+        lines += [tr("A further vaccine campaign: {name}.", name=name)] * (
+            own.enabled and any(days and days.stop > since for days in scenario.spells_of(own))
+        )
     if lines and scenario.government.enforcement:
         lines.append(tr("Enforcement raises the share who obey."))
     if lines and (scenario.behavior.fatigue or scenario.economy.enabled):

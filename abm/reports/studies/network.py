@@ -74,7 +74,8 @@ def draw_in_brief(study: Study, whole: Figure) -> Figure:
 
 
 def _with_size(design: str, size: int) -> str:
-    return f"{label(design)} ({tr('{count:,} drawn', count=size) if design in GROUPS else written(size)})"
+    count = tr("{count:,} drawn", count=size) if design in GROUPS else written(size)
+    return f"{label(design)} ({count})"
 
 
 def _of_design(row: Any) -> dict[str, str]:
