@@ -14,6 +14,7 @@ from abm.reports.briefs.limits import grave_among
 from abm.reports.html import page
 from abm.reports.saving import Saved, report_of
 from abm.reports.sections import Report, Section, sentences
+from abm.reports.tables import EXPECTED_IN_WORDS
 from abm.results.storage import prepare_folder, text_writer, write_together
 from abm.translation import ENGLISH, msg, speaking, tr
 
@@ -68,8 +69,13 @@ def brief_of(
     of_fits = [own for fit in fits for own in fit.warnings]
     limits = list(dict.fromkeys([*grave_among(of_fits), *brief.limits]))
     sections = [
-        comparison_sections.differences(comparison, [own for own in _OUTCOMES if own in comparison.runs]),
-        *comparison_sections.after_the_data_sections(comparison, _OUTCOMES[:2]),
+        comparison_sections.differences(
+            comparison, [own for own in _OUTCOMES if own in comparison.runs]
+        )._replace(note=tr(EXPECTED_IN_WORDS)),
+        *(
+            own._replace(note="")
+            for own in comparison_sections.after_the_data_sections(comparison, _OUTCOMES[:1])
+        ),
         *comparison_sections.district_maps(comparison, in_one_row=True),
     ]
     if "districts" in comparison.tables:

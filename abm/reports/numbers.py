@@ -64,6 +64,12 @@ def _to_precision(mean: float, low: float, high: float, outcome: str) -> list[st
     if decimals < 0 or in_millions:  # Rounding the farther end outward could pass the population.
         farthest = math.floor(factor * max(-low, high) * 10**decimals + 1e-9) / 10**decimals
         figures = [min(max(own, -farthest), farthest) for own in figures]
+    # A mean keeps two whole digits, or two means would not agree with their difference.
+    if mean and not in_millions:
+        own_decimals = min(1 - math.floor(math.log10(abs(factor * mean))), 0)
+        if own_decimals > decimals:
+            finer = round(factor * mean, own_decimals)
+            figures = [finer, min(figures[1], finer), max(figures[2], finer)]
     if in_millions:
         return [
             _millions(written(own, f",.{max(decimals, 0)}f"), own * _MILLION)
@@ -237,6 +243,14 @@ def change_cell(estimate: Estimate, outcome: str, of_single_runs: bool = False) 
     if estimate.may_be_chance:
         return Cell(tr("no detectable effect"), (_directed_span(low, high, outcome),))
     return change_in_words(mean, low, high, outcome)
+
+
+def goes_both_ways(estimate: Estimate, outcome: str) -> bool:
+    """Whether the interval of a difference, as it is written, has an end on each side of 0."""
+    if not _is_a_range(*estimate[:3]):
+        return False
+    _, low, high = _to_precision(*estimate[:3], outcome)
+    return low.startswith("-") and not (high.startswith("-") or _is_zero(high))
 
 
 def of_change(estimate: Estimate, outcome: str) -> str:

@@ -145,6 +145,7 @@ def test_from_a_messy_file_to_a_brief_in_spanish_that_its_commands_repeat(addres
         repeating = subprocess.Popen(
             ["sh", "commands.sh"], cwd="again", env=os.environ | {"PATH": path}, stdout=subprocess.DEVNULL
         )
+        page.goto("about:blank")
         page.set_content(html := brief.value.path().read_text(encoding="utf-8"))
         text = page.inner_text("body")
         assert [len(printed(page, paper)) for paper in PAPERS] == [2, 2]
@@ -159,6 +160,7 @@ def test_from_a_messy_file_to_a_brief_in_spanish_that_its_commands_repeat(addres
         ):
             assert words in text
         assert repeating.wait() == 0
+        page.emulate_media(media="screen")
         page.set_content(Path("again/brief-again.html").read_text(encoding="utf-8"))
         assert page.inner_text("body") == text
     (compared,) = Path("again").glob("compared-*")

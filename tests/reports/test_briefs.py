@@ -84,7 +84,24 @@ def test_a_tie_is_called_a_tie_and_no_policy_the_best():
 
 def test_the_policy_with_clearly_the_fewest_deaths_is_named():
     table, finding, _ = compared(none=TOWN, masks=town(MASKS), home=town(STAY_HOME))
-    assert finding.startswith(f"“{table['expected_deaths'].idxmin()}” has the fewest deaths.")
+    assert finding.startswith(f"“{table['expected_deaths'].idxmin()}” has the fewest deaths, on average.")
+
+
+def test_an_effect_that_some_members_reverse_is_only_probable():
+    home = [{"rules.essential_only.compliance": own} for own in (0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 0)]
+    experiment = abm.compare(
+        {
+            "masks": town(MASKS, {"ensemble": [{"disease.severity": 4}] * 8}),
+            "home": town(STAY_HOME, {"ensemble": home}),
+        },
+        24,
+        workers=1,
+    )
+    own = experiment.comparison.iloc[1]
+    assert own["expected_deaths_change"] < 0 < own["expected_deaths_change_high"]
+    assert re.match(
+        r"“home” probably averts deaths: .* fewer to .* more\.", report_of(experiment).brief.finding[0]
+    )
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,9 @@ def test_spanish_and_portuguese_are_there():
 
 def test_the_words_by_which_a_warning_enters_a_brief_are_still_those_of_some_warning():
     english = [own if isinstance(own, str) else own[-1] for own in wanted()]
-    assert [words for words in (*GRAVE, "do not settle") if not any(words in own for own in english)] == []
+    assert [
+        words for words in (*GRAVE, "do not settle") if not any(words in own.lower() for own in english)
+    ] == []
 
 
 def test_a_command_speaks_the_language_in_its_summary_and_its_errors_but_its_files_do_not_change(elsewhere):

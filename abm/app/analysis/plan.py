@@ -14,6 +14,7 @@ import tomli_w
 from abm.app.analysis import entries, switches
 from abm.app.analysis.records import Record, read_record
 from abm.app.analysis.workspace import Workspace
+from abm.city.reading.districts import MOST_IN_SHARES
 from abm.errors import InputError
 from abm.inference.actions import dated_action
 from abm.scenario.fields import MAX_DAYS
@@ -129,8 +130,24 @@ class Plan:
                 return None
             base, values = "town", _own_numbers(form)
             given += self.workspace.options("city")
+        step = self._city_step(base, given, values)
+        if base != "town" or "city.population" in values or not self.is_done(step):
+            return step
+        # With no map, `abm city` takes only the districts' shares from a table, and keeps the town's size.
+        city = _scenario_in(self.workspace.folder / step.folder("city") / "scenario.toml").city
+        if (listed := round(sum(city.district_populations))) <= MOST_IN_SHARES:
+            raise InputError(
+                msg("Your files do not say how many people the city has. Enter the number of people.")
+            )
+        if abs(listed / city.population - 1) < 0.001:
+            return step
+        return self._city_step(base, given, values | {"city.population": listed})
+
+    def _city_step(self, base: str, given: list[str], values: Mapping[str, Any]) -> Step:
         command = ["city", base, *given, *_sets(values), "--out", f"city-{_KEY}", "--overwrite"]
-        return _step("city", [command], [own for own in files.values() if own["name"] in command])
+        return _step(
+            "city", [command], [own for own in self.workspace.files.values() if own["name"] in command]
+        )
 
     @cached_property
     def city_scenario(self) -> Scenario:

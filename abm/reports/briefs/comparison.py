@@ -49,7 +49,10 @@ def comparison_brief(experiment: Experiment, observed: pd.DataFrame | None = Non
             ),
             effects.size_of_epidemic(opening, later[0]),
         ]
-    policies = [policy_in_words(first, since), *(difference_in_words(scenarios[at], first) for at in told)]
+    policies = [
+        policy_in_words(first, since),
+        *(difference_in_words(scenarios[at], first, since) for at in told),
+    ]
     costs = [(shown[at], costs_in_words(changes[at], first.city, is_change=True)) for at in told]
     return Brief(
         finding,
@@ -74,7 +77,7 @@ def _the_best(names: list[str], cases: list[Case], outcome: str) -> list[str]:
         return []
     best, tied = best_and_tied(cases, outcome)
     if not tied:
-        return [tr("{name} has the fewest deaths.", name=quoted(names[best]))]
+        return [tr("{name} has the fewest deaths, on average.", name=quoted(names[best]))]
     level = in_words(quoted(names[at]) for at in sorted([best, *tied])[:_MOST_TOLD])
     return [tr("It is a tie: these runs do not show which of {names} has the fewest deaths.", names=level)]
 

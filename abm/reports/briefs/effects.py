@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from abm.reports.numbers import bracketed, change_cell, mean_and_interval, of_mean, span
+from abm.reports.numbers import bracketed, change_cell, goes_both_ways, mean_and_interval, of_mean, span
 from abm.results.estimates import Case, Estimates
 from abm.translation import msg, tr
 
@@ -11,6 +11,10 @@ _EFFECTS = {
     DEATHS: {
         "fewer": msg("{name} averts {size} deaths."),
         "more": msg("{name} does harm: it adds {size} deaths."),
+        "likely_fewer": msg("{name} probably averts deaths: {size} on average, but they may be {range}."),
+        "likely_more": msg(
+            "{name} probably does harm: it adds {size} deaths on average, but they may be {range}."
+        ),
         "unclear": msg("{name} has no detectable effect on deaths: they may be {size}."),
         "none": msg("{name} changes nothing in the deaths."),
         "split": msg("What {name} does to deaths depends on chance ({size})."),
@@ -18,6 +22,10 @@ _EFFECTS = {
     INFECTIONS: {
         "fewer": msg("{name} averts {size} infections."),
         "more": msg("{name} does harm: it adds {size} infections."),
+        "likely_fewer": msg("{name} probably averts infections: {size} on average, but they may be {range}."),
+        "likely_more": msg(
+            "{name} probably does harm: it adds {size} infections on average, but they may be {range}."
+        ),
         "unclear": msg("{name} has no detectable effect on infections: they may be {size}."),
         "none": msg("{name} changes nothing in the infections."),
         "split": msg("What {name} does to infections depends on chance ({size})."),
@@ -87,6 +95,10 @@ def effect_of(name: str, change: Estimates, outcome: str) -> str:
     way, own = direction(change, outcome), change[outcome]
     cell = change_cell(own, outcome)
     size = "; ".join(cell.notes)
-    if way in ("fewer", "more"):
-        size = bracketed(mean_and_interval(*(own.negated if way == "fewer" else own)[:3], outcome)[0], size)
-    return tr(_EFFECTS[outcome][way], name=name, size=size)
+    if way not in ("fewer", "more"):
+        return tr(_EFFECTS[outcome][way], name=name, size=size)
+    mean = mean_and_interval(*(own.negated if way == "fewer" else own)[:3], outcome)[0]
+    # An ensemble's mean can be clear while some of its members go the other way.
+    if goes_both_ways(own, outcome):
+        return tr(_EFFECTS[outcome][f"likely_{way}"], name=name, size=mean, range=size)
+    return tr(_EFFECTS[outcome][way], name=name, size=bracketed(mean, size))

@@ -12,7 +12,7 @@ from abm.version import FORMAT
 
 # untranslated: they are sought in the English
 GRAVE = (
-    "Do not use this fit",
+    "do not use this fit",
     "do not trust",
     "badly",
     "did not foresee",
@@ -31,7 +31,7 @@ _MOST_GRAVE, _FEW_RUNS = 4, 5
 
 def grave_among(warnings: Iterable[str]) -> list[str]:
     """With names in place of dotted keys."""
-    grave = dict.fromkeys(own for own in warnings if any(words in own for words in GRAVE))
+    grave = dict.fromkeys(own for own in warnings if any(words in own.lower() for words in GRAVE))
     return [with_labels(tr(own), language()) for own in grave][:_MOST_GRAVE]
 
 

@@ -42,7 +42,7 @@ def policy_in_words(scenario: Scenario, since: int = 0) -> list[str]:
     return lines
 
 
-def difference_in_words(scenario: Scenario, reference: Scenario) -> list[str]:
+def difference_in_words(scenario: Scenario, reference: Scenario, since: int = 0) -> list[str]:
     """What it adds to the reference, what it lifts, and which other settings differ."""
     own, other = _due(scenario, 0), _due(reference, 0)
 
@@ -61,7 +61,10 @@ def difference_in_words(scenario: Scenario, reference: Scenario) -> list[str]:
     for days, keys in groupby(sorted(filter(lifted.get, lifted), key=lifted.__getitem__), lifted.get):
         rules = "; ".join(_name_of(key) for key in keys)
         lines.append(tr("{when}, these are lifted: {rules}.", when=_when(reference, days or []), rules=rules))
-    return [*lines, *_other_settings(scenario, reference)] or [tr("The same as the first.")]
+    if not (lines := [*lines, *_other_settings(scenario, reference)]):
+        return [tr("The same as the first.")]
+    keeps = any(day >= since and day not in added[key] for key, days in own.items() for day in days)
+    return [tr("As the first, with these changes.")] * keeps + lines
 
 
 def _name_of(key: str) -> str:
