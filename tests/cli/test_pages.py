@@ -75,7 +75,7 @@ def test_the_readmes_guide_and_the_pages_on_calibration_and_forecasts():
     assert set(abm.load_experiment("masks_or_schools").runs["scenario"]) == {"masks", "schools"}
     follow(*blocks("calibration.md", "sh"), calibrate=f"{few} --overwrite")
     follow("".join(blocks("forecasting.md", "sh")), forecast=f"{few} --overwrite")
-    assert "measures.masks.compliance = 0.6" in Path("masks/report.html").read_text(encoding="utf-8")
+    assert "compliance = 60" in Path("masks/report.html").read_text(encoding="utf-8")
     assert len(pd.read_csv("past/scores.csv")) == 3
 
 
@@ -119,6 +119,14 @@ def test_from_downloaded_files_to_a_map_of_results():
     follow(run, run="--replicates 1 --days 30 --set city.scale=200")
     assert "Ñuñoa" in Path("where_and_who/report.html").read_text(encoding="utf-8")
     assert pd.read_csv("where_and_who/daily_by_district.csv")["name"].nunique() == 34
+
+
+def test_a_brief_and_a_run_in_spanish():
+    follow(*blocks("reports.md", "sh"), compare=f"{FEW} --days 40")
+    follow(blocks("guia.md", "sh")[-1], run=f"{FEW} --days 40")
+    (report,) = Path("runs").glob("*/report.html")
+    for page in (Path("resumen.html"), report):
+        assert "Límites de estas cifras" in page.read_text(encoding="utf-8")
 
 
 def test_resuming():
