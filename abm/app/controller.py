@@ -239,7 +239,8 @@ class Controller:
         session.set_up(menu.scenario if menu else None)
         self._menu, self._comparisons.previous, self._run = menu or self._menu, ended, self._run + 1
         if session.model.city is not self._scene.city:
-            self._scene, self._inspected = Scene(session.model.city), None
+            self._scene = Scene(session.model.city)
+        self._inspected = None
         if menu:
             self._warn(scenario_warnings(session.draft))
         self._drop("fit")

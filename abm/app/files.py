@@ -70,7 +70,7 @@ def results_zip(session: Session, out: Path | None) -> bytes:
         zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         folder = new_folder(out / "run") if out else Path(aside)
-        save_results(session.results(), folder, language=language())
-        for path in sorted(folder.iterdir()):
-            archive.write(path, path.name)
+        save_results(session.results_beside_no_rule(), folder, language=language())
+        for path in sorted(own for own in folder.rglob("*") if own.is_file()):
+            archive.write(path, path.relative_to(folder))
     return packed.getvalue()

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, Self
 
 from abm.errors import InputError
+from abm.scenario.descriptions import as_message, description_of
 from abm.scenario.files import builtin_scenarios, read_scenario
 from abm.scenario.settings import Scenario
 from abm.translation import Message, msg, tr
@@ -21,15 +22,6 @@ _SIMPLEST_FIRST = (
 def _built_in() -> dict[str, Scenario]:
     paths = builtin_scenarios()
     return {name: read_scenario(paths[name]) for name in dict.fromkeys([*_SIMPLEST_FIRST, *paths])}
-
-
-def _is_built_in(text: str) -> bool:
-    return any(text in (own.name, own.description) for own in _built_in().values())
-
-
-def _as_message(text: str) -> Message:
-    """A built-in scenario's name or description is in the catalogs. A user's own is never translated."""
-    return msg(text) if _is_built_in(text) else Message(text)
 
 
 @dataclass(frozen=True)
@@ -65,20 +57,17 @@ class Menu:
     @property
     def name(self) -> Message:
         """That of the chosen one."""
-        return _as_message(self.scenario.name)
+        return as_message(self.scenario.name)
 
     def view(self) -> dict[str, Any]:
         """For the bar."""
         names = {name: tr(own.name) for name, own in _built_in().items()}
         if self.own:
-            name = tr(_as_message(self.own.name))
+            name = tr(as_message(self.own.name))
             names[_OWN] = tr("{name} (yours)", name=name) if name in names.values() else name
         if self.touched:  # So that the scenario itself can be chosen again.
             names[_CHANGED] = tr("{name}, changed", name=names[self.chosen])
-        description = _as_message(self.scenario.description)
-        is_inherited = self.chosen == _OWN and _is_built_in(description)
-        if description and (self.touched or is_inherited):
-            description = msg("Before your changes: {description}", description=description)
+        description = description_of(self.scenario, self.touched)
         return {
             "scenarios": [{"value": name, "label": label} for name, label in names.items()],
             "scenario": _CHANGED if self.touched else self.chosen,

@@ -16,7 +16,7 @@ from abm.scenario.overrides import plain
 from abm.scenario.presets import PRESETS
 from abm.scenario.rules import Dated
 from abm.scenario.settings import SETTINGS, Scenario
-from abm.scenario.timeline import changed, changes_by_day, changes_without, stages
+from abm.scenario.timeline import baseline_of, changed, changes_by_day, changes_without, stages
 from abm.translation import msg
 
 MOST_PEOPLE = 2_000_000
@@ -162,6 +162,18 @@ class Session:
             day < days
         )
         return replace(results, scenario=self.scenario, remarks=(*results.remarks, *stopped))
+
+    def results_beside_no_rule(self) -> Results:
+        """With the same days of the baseline, if any rule has held."""
+        results = self.results()
+        if not self.model.government.spells:
+            return results
+        without = CityModel(baseline_of(self.scenario))
+        while without.day < self.model.day:
+            without.step()
+        results = replace(results, baseline=without.results())
+        discard(without)
+        return results
 
     def _begin(self, scenario: Scenario) -> Scenario:
         require_watchable(scenario)

@@ -129,9 +129,9 @@ def about_chance(results: Results) -> str:
     if simulated >= _FEW_DEATHS or not results.districts["deaths"].any():
         return ""
     return tr(
-        "A typical district's deaths rest on {count:.0f} simulated ones, so most differences between "
+        "A typical district's deaths rest on fewer than {count} simulated ones, so most differences between "
         "districts' deaths are chance. Run more replicates before comparing them.",
-        count=simulated,
+        count=int(simulated) + 1 + (simulated < 1),
     )
 
 

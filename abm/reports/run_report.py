@@ -20,6 +20,7 @@ from abm.reports.response import draw_response, response_panels
 from abm.reports.sections import Picture, Report, Section, sentences
 from abm.reports.tables import COSTS_NOT_COUNTED, outcome_sections
 from abm.results.results import Results
+from abm.scenario.descriptions import description_of
 from abm.scenario.files import to_toml
 from abm.scenario.settings import RULE_KEYS
 from abm.scenario.timeline import days_due
@@ -32,7 +33,7 @@ def run_report(results: Results) -> Report:
     """In the reader's language."""
     scenario = results.scenario
     sections = [
-        *[Section(tr("The scenario"), lead=tr(scenario.description))] * bool(scenario.description),
+        *[Section(tr("The scenario"), lead=tr(description_of(scenario)))] * bool(scenario.description),
         *outcome_sections(results),
         *_epidemic(results),
         *_districts(results),

@@ -17,6 +17,25 @@ OLDEST = 125
 _WORDS: dict[str, str] = {
     own: own for own in (msg("unknown"), msg("all"), msg("yes"), msg("no"), msg("male"), msg("female"))
 }
+_COLUMNS: dict[str, str] = {
+    own: own
+    for own in (
+        msg("age"),
+        msg("female"),
+        msg("chronic"),
+        msg("days_ill_before"),
+        msg("stay"),
+        msg("intensive_care"),
+        msg("died"),
+        msg("infected"),
+        msg("risk"),
+    )
+}
+
+
+def column_name(name: str) -> str:
+    """That of a simulated table is a message. Any other stays plain."""
+    return _COLUMNS.get(name, name)
 
 
 def names_of(groups: Iterable[object]) -> list[str]:

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from abm.arguments import amount, whole_number
 from abm.kernels.columns import Array
+from abm.surveillance.groups import column_name
 from abm.surveillance.intervals import Z, correlation, wilson
 from abm.surveillance.patients import is_yes_or_no, patients_of, variables_of
 from abm.surveillance.sources import Source, one_or_more
@@ -126,7 +127,8 @@ def _stays(records: Records, warnings: list[str]) -> pd.Series:
 
 def _splits(table: pd.DataFrame, age: str | None) -> Iterator[tuple[str, pd.Series, pd.Series]]:
     """A name for one side, who is on it, and who is on either."""
-    for name, own in table.items():
+    for header, own in table.items():
+        name = column_name(header)
         if is_yes_or_no(own) or own.nunique() == 2:
             yield name if is_yes_or_no(own) else f"{name}={own.max():g}", own == own.max(), own.notna()
         elif name == age:

@@ -71,7 +71,10 @@ CONTROLS = {
     ),
     "rules.closed_places.enabled": (
         msg("4 Closed places restricted"),
-        msg("Workplaces, schools, shops and leisure places shut, or let in a part of their people."),
+        msg(
+            "Indoor places shut, or let in a part of their people: workplaces, schools, shops, leisure "
+            "places and public transport. Compliance is the share of places that obey."
+        ),
     ),
     "rules.closed_places.kinds": (msg("Kinds of place"), msg("Kinds of place affected.")),
     "rules.open_places.enabled": (

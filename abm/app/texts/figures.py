@@ -9,6 +9,7 @@ HEADLINE = {
     "deaths": msg("Deaths"),
     "otherwise": msg("otherwise {count}"),
     "no_rule": msg("no rule: {count}"),
+    "previous": msg("previous: {count}"),
 }
 CURVES = {
     "title": msg("Curve"),

@@ -60,8 +60,8 @@ GUIDE = {
         (
             msg("Rules"),
             msg(
-                "Press Play, and switch a rule on. It keeps people apart, but only those who obey it. That "
-                "share is its compliance."
+                "Switch a rule on, and press Play. Its compliance is the share of people who obey it. For "
+                "rule 4 it is the share of indoor places."
             ),
         ),
         (
@@ -74,8 +74,8 @@ GUIDE = {
         (
             msg("Try again"),
             msg(
-                "Set up starts again, and keeps the last curve to compare with. Try half the compliance, or a"
-                " later start."
+                "Set up starts again, with your rules in force from day 0. It keeps the last curve to "
+                "compare with. Try half the compliance."
             ),
         ),
         (

@@ -31,6 +31,11 @@ function written(number, texts, decimals = 0) {
   return whole.replace(/\B(?=(\d{3})+$)/g, texts.thousands) + (part ? texts.decimal + part : "");
 }
 
+/** A large figure is given in millions. */
+function rounded(number, texts) {
+  return number >= 1e6 ? `${written(number / 1e6, texts, number < 1e8 ? 1 : 0)} M` : written(number, texts);
+}
+
 /** That of a day of the run, from the date of day 0. */
 function writtenDate(start, texts, day) {
   const fields = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };

@@ -74,11 +74,14 @@ class Figures {
 
   paintHeadline() {
     const { day: { run, done }, texts, shadow } = this, { curves } = this.others.no_rule;
-    const beside = (text, count) => html("small", {}, phrase(text, { count: written(count, texts) }));
+    const beside = (text, count, look) => html("small", { class: look }, phrase(text, { count: written(count, texts) }));
+    const before = this.others.previous?.curves;
     const isKnown = done && curves.infected?.length >= done;
     this.headline.replaceChildren(...Object.entries(HEADLINES).map(([name, of]) => html("div", { class: "abm-box", "data-name": name },
       html("span", {}, texts.headline[name]), html("b", {}, written(run.now[name], texts)),
       isKnown ? beside(texts.headline.no_rule, of(curves, done - 1)) : html("small", {}, "\u00a0"),
+      before && (done && before.infected.length >= done ? beside(texts.headline.previous, of(before, done - 1), "abm-previous") :
+        html("small", { class: "abm-previous" }, "\u00a0")),
       shadow && beside(texts.headline.otherwise, shadow.now[name]))));
   }
 
@@ -168,7 +171,7 @@ class Figures {
     const { texts, day: { run, shadow } } = this, { title, body } = this.boxes.costs;
     title.replaceChildren(texts.costs.title, ...(shadow ? [html("small", {}, texts.costs.otherwise)] : []));
     body.replaceChildren(html("table", {}, COSTS.map((name) => html("tr", {}, html("th", {}, texts.costs[name]),
-      html("td", {}, written(run.now[name] ?? 0, texts)),
-      shadow && html("td", { class: "abm-note" }, written(shadow.now[name], texts))))));
+      html("td", {}, rounded(run.now[name] ?? 0, texts)),
+      shadow && html("td", { class: "abm-note" }, rounded(shadow.now[name], texts))))));
   }
 }

@@ -142,7 +142,7 @@ class CityMap {
     return this.mode === "ever" ? this.day.ever : this.day.infected;
   }
 
-  /** From afar a closed place wins over its crowd. Closer, a person under the pointer wins, unless they are faded out. */
+  /** An infected person under the pointer wins. From afar a closed place wins over the others. Closer, a person under the pointer wins, unless they are faded out. */
   pick(screenX, screenY, pixels = 8) {
     if (!this.day || this.mode !== "people") return this.point(screenX, screenY);
     const { city, scale } = this, [x, y] = this.toCity(screenX, screenY);
@@ -155,7 +155,9 @@ class CityMap {
     const small = place >= 0 && city.kinds[city.kind[place]] !== "house" && city.drawn[place] * scale < 24;
     const only = Object.keys(this.colors.states).indexOf(this.picked);
     const shows = (at) => (only < 0 ? !this.picksPlaces : this.day.look[at] === only);
-    const person = small && only < 0 ? -1 : this.crowd.nearest(x, y, (place < 0 ? pixels : 3) / scale, shows);
+    const red = Object.keys(this.colors.states).indexOf("infected");
+    let person = this.crowd.nearest(x, y, 2 / scale, (at) => shows(at) && this.day.look[at] === red);
+    if (person < 0 && !(small && only < 0)) person = this.crowd.nearest(x, y, (place < 0 ? pixels : 3) / scale, shows);
     this.inspect(person >= 0 ? { what: "person", at: person } : place >= 0 ? { what: "place", at: place } : {});
   }
 

@@ -56,10 +56,10 @@ class Plot {
     const parts = spells.map((spell) => bar(spell, { y: top, height: bottom - top, opacity }));
     for (let value = 0; value <= ceiling; value += step) {
       parts.push(svg("line", { x1: left, x2: right, y1: y(value), y2: y(value), stroke: value ? colors.faint : colors.muted }),
-        svg("text", { x: left - 5, y: y(value) + 4 * type, "text-anchor": "end" }, tickLabel(value, ceiling, texts)));
+        svg("text", { x: left - 5, y: y(value) + (value || !strips.length ? 4 : 0) * type, "text-anchor": "end" }, tickLabel(value, ceiling, texts)));
     }
     for (let day = 0; day < days; day += Math.max(roundStep((days * 45 * type) / (right - left)), 1)) {
-      parts.push(svg("text", { x: x(day), y: height - 3, "text-anchor": "middle" }, `${day}`));
+      parts.push(svg("text", { x: x(day), y: height - 3, "text-anchor": "middle" }, day ? `${day}` : phrase(texts.day, { day })));
     }
     strips.forEach(({ rule, mark, label }, row) => {
       const at = bottom + 4 + row * strip, own = spells.filter((spell) => spell.rule === rule);

@@ -14,7 +14,9 @@ class MapWidget {
     this.figures = new Figures(colors, () => model.send({ do: "fit" }));
     this.player = html("button", { type: "button", class: "abm-primary abm-play", onclick: () => this.play(!this.playing) });
     this.stepper = html("button", { type: "button", onclick: () => (this.play(false), this.ask()) });
-    this.speeds = html("select", {}, SPEEDS.map((speed) => html("option", { value: speed, selected: speed === 1 ? "" : null })));
+    const kept = Number(inThisTab((storage) => storage.getItem("abm-speed"))) || 1;
+    this.speeds = html("select", { onchange: () => inThisTab((storage) => storage.setItem("abm-speed", this.speed)) },
+      SPEEDS.map((speed) => html("option", { value: speed, selected: speed === kept ? "" : null })));
     this.clock = html("h2", { class: "abm-clock" });
     this.periods = choice(PERIODS, (name) => this.choosePeriod(PERIODS.indexOf(name)));
     const transport = html("div", { class: "abm-transport" }, this.player, this.stepper, this.speeds, this.clock);
@@ -114,6 +116,15 @@ class MapWidget {
     const others = Object.fromEntries(OTHER_CURVES.map((name) => [name, this.model.get(name)]));
     this.map.paint(now, type);
     this.figures.paint(now, this.day, others, this.model.get("texts"), type);
+  }
+}
+
+/** What the browser keeps through a reload, if it allows that. */
+function inThisTab(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
   }
 }
 

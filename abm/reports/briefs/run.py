@@ -11,6 +11,7 @@ from abm.reports.briefs.costs import costs_in_words, pay_lost_in
 from abm.reports.briefs.limits import limits_of
 from abm.reports.briefs.policies import policy_in_words
 from abm.reports.curves import draw_against_baseline
+from abm.reports.numbers import rounded
 from abm.reports.observed import draw_observed_series
 from abm.reports.rule_days import shade_rule_days
 from abm.reports.sections import Brief, Picture, sentences
@@ -30,6 +31,9 @@ def run_brief(results: Results) -> Brief:
         finding.append(effects.size_of_epidemic(tr("In this scenario, up to {date}", date=until), cases[0]))
         if added:
             finding.append(effects.size_of_epidemic(tr("Without the policy"), cases[1]))
+        if results.replicates == 1 and "deaths" in results.outcomes:
+            counted = rounded(results.outcomes["deaths"].iloc[0])
+            finding.append(tr("By chance, the deaths counted in this one run were {count}.", count=counted))
     costs = costs_in_words(added or cases[0].estimates, scenario.city, bool(added), pay_lost_in(results))
     policy = policy_in_words(scenario)
     if added:

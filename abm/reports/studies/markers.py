@@ -1,5 +1,7 @@
 """What a study of markers shows."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from abm.reports import style
@@ -18,7 +20,7 @@ def finding(study: Study) -> list[str]:
     area = between(best["auc"], best["auc_low"], best["auc_high"], two_decimals)
     lead = tr(
         "{marker} tells the patients apart best, with an area of {area}. Chance alone gives 0.5.",
-        marker=best["marker"],
+        marker=own_words(best["marker"]),
         area=area,
     )
     return [
@@ -32,14 +34,16 @@ def finding(study: Study) -> list[str]:
     ]
 
 
+def _cut_off(row: Any) -> str:
+    return f"{own_words(row.marker)} {'≥' if row.direction == 'high' else '≤'} {written(row.cutoff, '.5g')}"
+
+
 def sections(study: Study) -> list[Section]:
     """The cut-offs and the models."""
     markers = as_text(
         study.markers,
         lambda row: {
-            tr(
-                "Marker"
-            ): f"{row.marker} {'≥' if row.direction == 'high' else '≤'} {written(row.cutoff, '.5g')}",
+            tr("Marker"): _cut_off(row),
             tr("Area"): between(row.auc, row.auc_low, row.auc_high, two_decimals),
             tr("Sensitivity"): percent(row.sensitivity),
             tr("Specificity"): percent(row.specificity),
@@ -58,7 +62,7 @@ def sections(study: Study) -> list[Section]:
     models = as_text(
         study.models[study.models["term"] != "intercept"],
         lambda row: {
-            tr("Marker"): row.term,
+            tr("Marker"): own_words(row.term),
             tr("Model"): label("together" if row.model != row.term else "alone"),
             tr("Patients"): written(row.patients),
             tr("Odds ratio"): between(row.odds_ratio, row.low, row.high, lambda own: figure(own, ".4g"))
@@ -83,9 +87,8 @@ def draw(study: Study, whole: Figure) -> Figure:
     for row, color in zip(ranked.itertuples(), style.SERIES, strict=False):
         own = study.roc[study.roc["marker"] == row.marker]
         lines += axes.plot(100 - 100 * own["specificity"], 100 * own["sensitivity"], color=color)
-        names.append(
-            " " + tr("{marker}: area {area:.2f}", marker=style.literal(row.marker[:30]), area=row.auc)
-        )
+        marker = style.literal(own_words(row.marker)[:30])
+        names.append(" " + tr("{marker}: area {area:.2f}", marker=marker, area=row.auc))
         axes.plot(100 - 100 * row.specificity, 100 * row.sensitivity, "o", color=color)
     axes.set(xlim=(-2, 102), ylim=(-2, 102), aspect="equal")
     style.label_x(axes, tr("100 − specificity, %"))

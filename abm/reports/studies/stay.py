@@ -47,7 +47,11 @@ def sections(study: Study) -> list[Section]:
     )
     correlations = as_text(
         study.correlations,
-        lambda row: {tr("Variable"): row.variable, tr("Patients"): written(row.pairs), **correlation(row)},
+        lambda row: {
+            tr("Variable"): own_words(row.variable),
+            tr("Patients"): written(row.pairs),
+            **correlation(row),
+        },
     )
     comparisons = as_text(
         study.comparisons,
@@ -70,7 +74,7 @@ def sections(study: Study) -> list[Section]:
             tr("Predicting a stay"),
             tr(
                 "From {columns}. No patient has a part in their own prediction.",
-                columns=", ".join(facts["features"]),
+                columns=", ".join(map(own_words, facts["features"])),
             ),
             predictors,
             in_terminal=(within, tr("Mean error, days")),
@@ -85,7 +89,7 @@ def sections(study: Study) -> list[Section]:
         Section(
             tr("Centers of the clusters"),
             tr("Of standardized k-means, with each one's patients in brackets."),
-            centers.rename_axis(tr("Variable")),
+            centers.rename(index=own_words).rename_axis(tr("Variable")),
         ),
     ]
 
@@ -109,6 +113,8 @@ def draw(study: Study, whole: Figure) -> Figure:
     style.dress(scores, tr("% right within {days:g} days", days=study.facts["within_days"]))
     ends = [100 * (own["within"] - own[end]).abs() for end in ("low", "high")]
     names = [label(name).replace(", ", ",\n") for name in own["predictor"]]
-    scores.bar(names, 100 * own["within"], 0.6, yerr=ends, color=[style.SKY, style.BLUE, style.BLUE])
-    scores.tick_params(axis="x", labelsize=7.5)
+    scores.bar(
+        range(len(own)), 100 * own["within"], 0.6, yerr=ends, color=[style.SKY, style.BLUE, style.BLUE]
+    )
+    scores.set_xticks(range(len(own)), names, fontsize=7.5)
     return whole

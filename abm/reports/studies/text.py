@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from abm.reports.numbers import bracketed, from_to
+from abm.surveillance.groups import column_name
 from abm.translation import Message, msg, tr, written
 
 _LABELS = {
@@ -75,6 +76,7 @@ def label(name: str) -> str:
 
 def own_words(text: str) -> str:
     """A cell that holds either the study's words, as a message, or the user's."""
+    text = column_name(text)
     return tr(text) if isinstance(text, Message) else str(text)
 
 
