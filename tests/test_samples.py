@@ -15,7 +15,9 @@ pytestmark = pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folde
 
 
 def assert_holds_all_of(results, folder):
-    for name in (own for own in TABLES if not own.startswith("daily_by_")):  # The samples were run without.
+    for name in (
+        own for own in TABLES if not own.startswith(("daily_by_", "observed"))
+    ):  # The samples were run without.
         stored = pd.read_csv(folder / f"{name}.csv", dtype=str, keep_default_na=False)
         written = getattr(results, name)[list(stored)].to_csv(index=False, lineterminator="\n")
         assert written == (folder / f"{name}.csv").read_text(encoding="utf-8"), name

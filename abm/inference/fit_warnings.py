@@ -70,9 +70,10 @@ def _of_levels(ensemble: Ensemble) -> list[str]:
     return [
         *[
             msg(
-                "From about {since} the fit needs people over twice as close as at the start. The scenario "
-                "may lack a variant or the loss of immunity, or overstate what its rules and caution do. "
-                "Until that is mended, do not trust its baselines.",
+                "From about {since} the fit needs more than twice the contact between people that it began "
+                "with. The scenario probably overstates what its rules do, or lacks a variant or the loss "
+                "of immunity. So do not trust the effect of a rule, or of lifting it: it may be much too "
+                "large. Try a fit with a lower compliance.",
                 since=since,
             )
         ]

@@ -32,6 +32,8 @@ _BY_DISTRICT = {
     "deaths_per_100k": msg("Deaths per 100,000, by district"),
     "income_lost_in_own_days": msg("Days of pay that a worker loses, by district"),
 }
+_FEWEST_TO_RANK = 2000
+"""A smaller district would often come first by chance."""
 _MOST_MAPS, _MOST_DISTRICTS_UNFOLDED = 4, 60
 
 
@@ -128,7 +130,11 @@ def district_maps(experiment: Experiment, in_one_row: bool = False) -> list[Sect
         return []
     picture = Picture("districts", partial(_draw_districts, experiment, in_one_row), "png")
     note = tr("The share of each district that has been infected by the last day, as a mean of the runs.")
-    return [Section(tr("Which districts suffer"), note, picture=picture)]
+    doubt = tr(
+        "No district's own counts were fitted. These differences follow from what the model assumes of "
+        "poverty, crowding and travel, and can be far from the real ones. Check them against your records."
+    )
+    return [Section(tr("Which districts suffer"), sentences(note, doubt), picture=picture)]
 
 
 def _draw_districts(experiment: Experiment, in_one_row: bool, figure: Figure) -> Figure:
@@ -147,7 +153,10 @@ def district_table(experiment: Experiment, outcome: str, most: int | None = None
     names, table = scenario_names(experiment), experiment.districts.set_index(["scenario", "district"])
     (first, heading), *others = names.items()
     city = stored_scenarios(experiment)[first].city
-    order = table.loc[first, outcome].sort_values(ascending=False, kind="stable").index[:most]
+    order = table.loc[first, outcome].sort_values(ascending=False, kind="stable").index
+    large = order[city.district_shares()[order] * city.simulated >= _FEWEST_TO_RANK]
+    some_are_small = bool(most and most <= len(large) < len(order))
+    order = (large if some_are_small else order)[:most]
 
     def change(row: pd.Series) -> str:
         mean, low, high = (row[f"{outcome}_change{end}"] for end in ("", "_low", "_high"))
@@ -165,6 +174,8 @@ def district_table(experiment: Experiment, outcome: str, most: int | None = None
     labels = district_names(city)
     note = sentences(
         tr("The first column is a level, and the others are changes from it."),
+        tr("Districts with fewer than {count:,} simulated people are left out.", count=_FEWEST_TO_RANK)
+        * some_are_small,
         tr("A district's deaths are few, so most differences between districts are chance.")
         * ("deaths" in outcome),
     )

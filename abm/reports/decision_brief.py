@@ -10,7 +10,7 @@ from abm.experiments.stored_results import with_todays_tables
 from abm.reports import comparison_sections
 from abm.reports.briefs.comparison import comparison_brief
 from abm.reports.briefs.fits import how_well_it_fits, the_coming_weeks
-from abm.reports.briefs.limits import grave_among
+from abm.reports.briefs.limits import grave_among, points_to_the_limits
 from abm.reports.html import page
 from abm.reports.saving import Saved, report_of
 from abm.reports.sections import Report, Section, sentences
@@ -68,6 +68,7 @@ def brief_of(
     brief = comparison_brief(comparison, fits[0].curves if fits else None)
     of_fits = [own for fit in fits for own in fit.warnings]
     limits = list(dict.fromkeys([*grave_among(of_fits), *brief.limits]))
+    finding = [*brief.finding, *points_to_the_limits(own for own in of_fits if "city.scale" not in own)]
     sections = [
         comparison_sections.differences(
             comparison, [own for own in _OUTCOMES if own in comparison.runs]
@@ -87,4 +88,6 @@ def brief_of(
         ]
         sections.append(Section(tr("The fit to the city's data"), lead=sentences(*told)))
     warnings = list(dict.fromkeys([*report.warnings, *of_fits]))
-    return report._replace(brief=brief._replace(limits=limits), warnings=warnings, sections=sections)
+    return report._replace(
+        brief=brief._replace(finding=finding, limits=limits), warnings=warnings, sections=sections
+    )

@@ -46,7 +46,9 @@ def draw_maps(
     wide, high = np.ptp(np.concatenate([own for rings in plan.outlines for own in rings]), axis=0)
     width = 10.5 if len(panels) > 1 else 7
     height = width / min(len(panels), across) * np.clip(high / (wide or 1), 0.5, 1.45)
-    style.lay_out(figure, 1.2 + min(height, 2.2) if in_one_row else rows * (1.2 + height), width)
+    whole = 1.2 + min(height, 2.2) if in_one_row else rows * (1.2 + height)
+    # The layout can leave no room for the title of a map that fills its height.
+    style.lay_out(figure, whole, width, rect=(0, 0, 1, 1 - 0.25 / whole))
     drawn = [figure.add_subplot(rows, min(len(panels), across), at + 1) for at in range(len(panels))]
     for axes, panel in zip(drawn, panels, strict=True):
         draw_values(axes, plan, panel.values, panel.title, panel.scale)

@@ -45,6 +45,7 @@ def page(report: Report, warnings_follow: bool = True) -> str:
             report=report,
             language=language(),
             points=_points_for(report),
+            is_alone=not warnings_follow,
             warnings=warnings if warnings_follow else [],
             about_warnings=(tr("Technical warnings follow this page.") if warnings_follow else more)
             * bool(warnings),

@@ -13,7 +13,7 @@ from abm.scenario.labels import label_of, unit_of, value_in_words
 from abm.scenario.settings import Scenario
 from abm.translation import msg, tr, written_date
 
-_SERIES = {
+SERIES = {
     "cases": msg("Cases"),
     "deaths": msg("Deaths"),
     "admissions": msg("Admissions"),
@@ -25,7 +25,7 @@ _SERIES = {
 
 def series_name(series: str) -> str:
     """Of counts that are observed or forecast."""
-    return tr(_SERIES[series])
+    return tr(SERIES[series])
 
 
 def by_period(name: str, days: int = 7) -> str:

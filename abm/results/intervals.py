@@ -6,6 +6,8 @@ from scipy.special import betaincinv, stdtrit
 from abm.kernels.columns import Array
 
 _TAIL = 0.025
+_ENOUGH_FOR_A_SIGN = 19
+"""If so many runs have one sign, one more has the other at most once in twenty."""
 
 
 def unseen_share(count: int) -> float:
@@ -39,16 +41,23 @@ def of_one_more(values: Array) -> tuple[Array, Array]:
     """Where one more run would fall. More replicates settle a mean, but not which member is the true one.
 
     From 39 runs on, these are quantiles. The range of fewer is too narrow, so it is stretched as far as
-    exponential tails would need.
+    exponential tails would need. If many runs are all on one side of 0, the tail toward 0 is one of their
+    logarithms, and so stays on that side.
     """
     count, ordered = len(values), np.sort(values, axis=0)
-    short = 1 / _TAIL / (count + 1)
-    if short <= 1:
+    if count + 1 >= 1 / _TAIL:
         low, high = np.quantile(values, (_TAIL, 1 - _TAIL), axis=0, method="weibull")
         return low, high
-    tail = max(count // 3, 1)
-    stretch = short ** (1 / tail) - 1
-    return (
-        ordered[0] - stretch * (ordered[tail] - ordered[:tail]).sum(axis=0),
-        ordered[-1] + stretch * (ordered[-tail:] - ordered[-tail - 1]).sum(axis=0),
-    )
+    return _low_end(ordered), -_low_end(-ordered[::-1])
+
+
+def _low_end(ordered: Array) -> Array:
+    count, tail = len(ordered), max(len(ordered) // 3, 1)
+    stretch = (1 / _TAIL / (count + 1)) ** (1 / tail) - 1
+
+    def stretched(own: Array) -> Array:
+        return np.asarray(own[0] - stretch * (own[tail] - own[:tail]).sum(axis=0))
+
+    by_logarithms = np.exp(stretched(np.log(np.where(ordered > 0, ordered, 1)))) * (ordered[0] > 0)
+    is_one_sided = (ordered[0] >= 0) & (count >= _ENOUGH_FOR_A_SIGN)
+    return np.where(is_one_sided, np.minimum(by_logarithms, ordered[0]), stretched(ordered))

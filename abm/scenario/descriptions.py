@@ -31,7 +31,10 @@ def description_of(scenario: Scenario, is_changed: bool = False) -> Message:
     description = as_message(scenario.description)
     if path := _file_with(scenario.description):
         original = read_scenario(path)
-        is_changed |= any(own != getattr(original, key) for key, own in scenario if key not in _OF_NO_BEARING)
+        is_changed |= any(
+            getattr(scenario, key) != getattr(original, key)
+            for key in Scenario.model_fields.keys() - _OF_NO_BEARING
+        )
     if description and is_changed:
         return msg("Before your changes: {description}", description=description)
     return description

@@ -78,7 +78,7 @@ class Inspection:
                 lines += ["", _in_brief(name, self.values[name].dropna())]
                 lines += columns_chart(self.values[name], width, blocks)
         elif self.kind == "records":
-            lines += ["", self.values.to_string()]
+            lines += ["", *_in_columns(self.values)]
         else:
             counts = self.values.iloc[:, 0]
             lines += ["", msg(_HEADINGS[self.kind], total=round(counts.sum(), 2))]
@@ -88,6 +88,16 @@ class Inspection:
                 else columns_chart(counts, width, blocks)
             )
         return joined("\n", lines)
+
+
+def _in_columns(table: pd.DataFrame) -> list[str]:
+    """Its cells stay messages. They are lined up by their English."""
+    rows = [["", *table.columns], *([str(own) for own in row] for row in table.itertuples())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        joined("  ", (" " * (width - len(own)) + own for own, width in zip(row, widths, strict=True)))
+        for row in rows
+    ]
 
 
 def _in_brief(series: str, counts: pd.Series) -> str:

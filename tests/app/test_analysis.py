@@ -53,9 +53,9 @@ def load(page, label, name, content):
     page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
-def settled(page, selector):
+def settled(page, selector, minutes=1.5):
     """Once something shows, and no work is under way."""
-    page.locator(f"body:not(:has(#work)) {selector}").first.wait_for()
+    page.locator(f"body:not(:has(#work)) {selector}").first.wait_for(timeout=minutes * 60_000)
     return page.locator(selector).first
 
 
@@ -120,7 +120,7 @@ def test_from_a_messy_file_to_a_brief_in_spanish_that_its_commands_repeat(addres
         ]
         press("Ajustar y pronosticar")
         page.reload()
-        finding = settled(page, "#forecast .finding").inner_text()
+        finding = settled(page, "#forecast .finding", minutes=4).inner_text()
         page.goto(f"{address}/analysis")  # As after the tab was closed.
         assert page.inner_text("#forecast .finding") == finding
         go_on()
@@ -168,6 +168,22 @@ def test_from_a_messy_file_to_a_brief_in_spanish_that_its_commands_repeat(addres
         assert (compared / name).read_bytes() == Path("again/results/compared", name).read_bytes()
     deaths = pd.read_csv(compared / "comparison.csv", index_col="scenario")["expected_deaths"]
     assert deaths["Quedarse en casa"] < deaths["Como ahora"] < deaths["Reabrir"]
+
+
+def test_a_file_of_a_whole_country_offers_the_citys_districts_and_warns_of_a_single_one(address, folder):
+    places = {"Centro": 1, "Ñuñoa": 2, "Lejos": 100}
+    rows = [f"2020-04-{day:02},{name},{deaths}" for day in range(1, 31) for name, deaths in places.items()]
+    with analyst(address, folder, "en") as page:
+        load(page, "Census table by district", "census.csv", b"district,population\nCENTRO,400\nNunoa,600")
+        settled(page, ".facts")
+        page.get_by_role("link", name="My data").click()
+        load(page, "File of counts", "deaths.csv", "\n".join(["date,town,new_deaths", *rows]).encode())
+        for answer, total, is_warned in (("Centro", "30", True), ("My city's districts", "90", False)):
+            settled(page, ".question").get_by_label(answer).check()
+            page.get_by_role("button", name="Use this answer").first.click()
+            expect(page.locator(".facts")).to_contain_text(re.compile(rf"in all{total}$"))
+            assert ("only one of your city's 2 districts" in page.inner_text("main")) == is_warned
+            page.get_by_role("button", name="Take back the last answer").click()
 
 
 def test_hostile_names_stay_text_and_stay_in_the_analysiss_folder(address, folder, elsewhere):

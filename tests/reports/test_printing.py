@@ -14,8 +14,6 @@ from tests.support.reports import KINDS, MASKS, STAY_HOME, TOWN, result
 from tests.support.translation import english_in
 
 DOTTED_KEY = re.compile(r"\b(city|disease|rules|measures|behavior)\.[a-z_]+")
-COLUMNS_OF_A_RUN = {"age", "female", "chronic", "infected", "risk", "died", "days"}
-"""A study of a run names these as it would name the columns of a user's table."""
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +42,7 @@ def test_a_report_prints_whole_with_its_brief_on_the_first_page_and_no_label_on_
             assert squeezed(report.brief.finding[0]) in squeezed(first)
         assert not re.search(r"\bnan\b|\d[,.\xa0]\d{3}[,.\xa0]\d{3}\b", page.inner_text("main"))
         assert not DOTTED_KEY.search(page.inner_text(".brief") + words_in_figures(text))
-    assert set(english_in(page.inner_text(".brief") + words_in_figures(text), "es")) <= COLUMNS_OF_A_RUN
+    assert english_in(page.inner_text(".brief") + words_in_figures(text), "es") == []
     assert [own for figure in figures for own in overprinted(figure)] == []
 
 

@@ -108,10 +108,19 @@ def test_an_interval_of_real_runs_holds_the_truth_or_the_output_says_why_it_may_
     assert np.mean([own.doubted for own in changes]) == pytest.approx(float(first_cases == 3), abs=0.2)
 
 
+def test_a_harm_that_all_of_twenty_members_show_has_no_interval_that_reaches_a_benefit():
+    without = np.linspace(500, 2500, 20)
+    cases = [
+        made_up(of_ensemble=True, infections=own) for own in (without + np.linspace(20, 580, 20), without)
+    ]
+    assert 0 < difference(*cases)["infections"].low < 20
+    assert 0 < made_up(of_ensemble=True, infections=np.linspace(20, 580, 20)).estimates["infections"].low < 20
+
+
 def test_an_effect_that_an_ensemble_shows_on_average_is_detectable_though_a_member_may_lack_it():
     without = np.linspace(5000, 6000, 20)
     cases = [
-        made_up(of_ensemble=True, infections=own) for own in (without, without - np.linspace(0, 400, 20))
+        made_up(of_ensemble=True, infections=own) for own in (without, without - np.linspace(-10, 410, 20))
     ]
     averted = difference(*cases)["infections"]
     assert averted.low < 0

@@ -19,7 +19,7 @@ MOST_AT_ONCE = 4
 MINUTES_TO_READ = 5
 LONG_STEPS = ("fit", "compare")
 """The analyst starts these. The others start by themselves, and have `MINUTES_TO_READ`."""
-_CANCELED = msg("Canceled. The runs that had finished are kept, so starting again goes on from there.")
+CANCELED = msg("Canceled. The runs that had finished are kept, so starting again goes on from there.")
 
 
 class Job:
@@ -58,7 +58,7 @@ class Job:
 
     def cancel(self, dropped: bool = False) -> None:
         """Stop it and its workers, and wait for that."""
-        self._reason = None if dropped else _CANCELED
+        self._reason = None if dropped else CANCELED
         self._kill()
         self._watcher.join()
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from abm.app.analysis import entries, switches
+from abm.app.analysis.own_districts import one_district_only, with_the_citys_districts
 from abm.app.analysis.records import Record, read_record
 from abm.app.analysis.workspace import Workspace
 from abm.city.reading.districts import MOST_IN_SHARES
@@ -99,7 +100,17 @@ class Plan:
 
     def record(self, step: Step | None) -> Record | None:
         """What became of a step, if it has been run."""
-        return step and read_record(self.workspace.folder, step.key)
+        record = step and read_record(self.workspace.folder, step.key)
+        if not (record and step and step.name == "look"):
+            return record
+        try:
+            districts = self.city_scenario.city.district_names if self.is_done(self.city) else ()
+        except InputError:
+            return record
+        notes = [with_the_citys_districts(own, districts) for own in record.notes]
+        return record._replace(
+            notes=one_district_only(self.workspace.answers.get("data", ()), districts) + notes
+        )
 
     def is_done(self, step: Step | None) -> bool:
         """Whether it ran to its end."""

@@ -60,9 +60,9 @@ def city_picture(folder: Path) -> str:
     people = city.district_shares() * city.population
     panels = [Panel(tr("People"), people, Scale(0, people.max()))]
     if city.district_deprivation:
-        panels.append(
-            Panel(tr("Deprivation, from 0 (least) to 1"), np.array(city.district_deprivation), Scale(0, 1))
-        )
+        own = np.array(city.district_deprivation)
+        span = Scale(np.floor(own.min() * 10) / 10, np.floor(own.max() * 10 + 1) / 10)
+        panels.append(Panel(tr("Deprivation, from 0 (least) to 1"), own, span))
     scale = max(city.scale, math.ceil(city.population / max(_PEOPLE_FOR_A_MAP, 200 * city.n_districts)))
     sample = scenario.model_copy(update={"city": city.model_copy(update={"scale": scale})})
     return embedded(Picture("city", partial(draw_maps, sample, panels), "png"))

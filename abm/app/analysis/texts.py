@@ -44,6 +44,7 @@ _TEXTS: dict[str, Any] = {
     "understood": msg("How it was understood"),
     "question": msg("A question about your file"),
     "refused": msg("This did not work"),
+    "right_file": msg("Check too that each file is in its right place."),
     "answer": msg("Use this answer"),
     "overrule": msg("Read it another way"),
     "answered": msg("Your answers"),

@@ -1,22 +1,29 @@
 """What each page shows, as values for its template. They are made in the reader's language."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from abm.app.analysis import results, switches
-from abm.app.analysis.jobs import LONG_STEPS, Job
+from abm.app.analysis.jobs import CANCELED, LONG_STEPS, Job
 from abm.app.analysis.plan import FEWEST_POLICIES, MOST_POLICIES, Plan, Step, policy_count, real_cities
 from abm.app.analysis.texts import COMMANDS_AT_WORK
 from abm.errors import InputError
 from abm.reports.briefs.policies import policy_in_words
-from abm.reports.names import series_name
+from abm.reports.names import SERIES, series_name
 from abm.reports.numbers import rounded
-from abm.scenario.labels import value_in_words, with_labels
+from abm.scenario.labels import RULE_LABELS, value_in_words, with_labels
 from abm.scenario.presets import PRESETS
 from abm.translation import Message, language, tr, written, written_date
 
 PAGES = ("city", "data", "fit", "policies", "brief")
+_OWN_NAMES = {
+    **{name: label for name, label in RULE_LABELS.items() if "_" in name},
+    **{f"new_{name}": SERIES[name] for name in ("cases", "deaths", "admissions")},
+}
+_OWN_NAME = re.compile(rf"(?<![\w'=.])(?:{'|'.join(_OWN_NAMES)})(?![\w'=])")
+"""But not a column of the analyst's own, which is in quotes."""
 
 
 def step_of(plan: Plan, name: str) -> Step | None:
@@ -61,7 +68,8 @@ def progress_of(job: Job | None) -> dict[str, Any]:
 
 def plain(text: str) -> str:
     """With names in place of dotted keys."""
-    return with_labels(tr(text) if isinstance(text, Message) else text, language())
+    text = with_labels(tr(text) if isinstance(text, Message) else text, language())
+    return _OWN_NAME.sub(lambda found: tr("“{label}”", label=_OWN_NAMES[found[0]]), text)
 
 
 def view_of(page: str, plan: Plan) -> dict[str, Any]:
@@ -95,6 +103,7 @@ def _outcome(plan: Plan, name: str) -> dict[str, Any]:
         {
             "at": at,
             "kind": own.kind,
+            "is_canceled": own.text == CANCELED,
             "text": plain(own.text),
             "answers": [plain_label(one.label) for one in own.answers],
         }

@@ -7,7 +7,8 @@ from abm.results.estimates import Case
 from abm.scenario.labels import with_labels
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import days_due
-from abm.translation import language, tr, written_date
+from abm.scenario.warnings.sample import TAKE_A_LARGER_SAMPLE
+from abm.translation import Message, language, tr, written_date
 from abm.version import FORMAT
 
 # untranslated: they are sought in the English
@@ -32,7 +33,24 @@ _MOST_GRAVE, _FEW_RUNS = 4, 5
 def grave_among(warnings: Iterable[str]) -> list[str]:
     """With names in place of dotted keys."""
     grave = dict.fromkeys(own for own in warnings if any(words in own.lower() for words in GRAVE))
-    return [with_labels(tr(own), language()) for own in grave][:_MOST_GRAVE]
+    return [with_labels(tr(_without_the_mend(own)), language()) for own in grave][:_MOST_GRAVE]
+
+
+def _without_the_mend(warning: str) -> str:
+    """The reader of a brief does not run the model."""
+    mend = TAKE_A_LARGER_SAMPLE.parts
+    if isinstance(warning, Message) and warning.parts[-len(mend) :] == mend:
+        return Message(*warning.parts[: -len(mend)])
+    return warning
+
+
+def points_to_the_limits(warnings: Iterable[str]) -> list[str]:
+    """A last sentence for a finding, if a fit is in doubt."""
+    # untranslated: they are sought in the English
+    in_doubt = any(words in own.lower() for own in warnings for words in GRAVE)
+    return [
+        tr("The fit to the data is in doubt. Read the first of the limits below before you decide.")
+    ] * in_doubt
 
 
 def limits_of(

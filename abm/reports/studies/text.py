@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from abm.reports.numbers import bracketed, from_to
+from abm.reports.numbers import bracketed, from_to, rounded
 from abm.surveillance.groups import column_name
 from abm.translation import Message, msg, tr, written
 
@@ -86,6 +86,8 @@ def figure(value: float, form: str = "z.3g") -> str:
         return ""
     if math.isinf(value) or abs(value) >= 1e9:
         return written(value, ".3g")
+    if abs(value) >= 1e6:
+        return rounded(value)
     return written(value, "z,.0f" if abs(value) >= 100 else form)
 
 

@@ -13,7 +13,7 @@ from abm.scenario.settings import ORIGINAL, RULE_KEYS, Scenario
 from abm.scenario.warnings.caps import BEDS
 from abm.scenario.warnings.places import OBEYED_BY_PLACES, kinds_bound, obeying, simulated_places
 from abm.scenario.warnings.schedule import Schedule
-from abm.translation import msg, nmsg
+from abm.translation import Message, msg, nmsg
 
 _FEW = 10
 """A count of ten varies by a third from chance alone."""
@@ -40,6 +40,9 @@ Findings = Iterator[tuple[str, str, str]]
 """The setting that a sample is too coarse for, why, and the figures that suffer."""
 
 
+TAKE_A_LARGER_SAMPLE = Message(" ", msg("Lower city.scale."))
+
+
 def coarse_sample(schedule: Schedule) -> Iterator[str]:
     """A sentence for each setting."""
     city = schedule.scenario.city
@@ -47,13 +50,16 @@ def coarse_sample(schedule: Schedule) -> Iterator[str]:
         return
     for finder in (_of_people, _of_arrivals, _of_triggers, _of_health, _of_places, _of_obeying_places):
         for key, cause, figures in finder(schedule):
-            yield msg(
-                "city.scale is {scale:,}, which is too coarse for {key}: {cause}. Do not trust "
-                "{figures}. Lower city.scale.",
-                scale=city.scale,
-                key=key,
-                cause=cause,
-                figures=figures,
+            yield (
+                msg(
+                    "city.scale is {scale:,}, which is too coarse for {key}: {cause}. Do not trust "
+                    "{figures}.",
+                    scale=city.scale,
+                    key=key,
+                    cause=cause,
+                    figures=figures,
+                )
+                + TAKE_A_LARGER_SAMPLE
             )
 
 
