@@ -92,7 +92,7 @@ class Inspection:
 
 def _in_columns(table: pd.DataFrame) -> list[str]:
     """Its cells stay messages. They are lined up by their English."""
-    rows = [["", *table.columns], *([str(own) for own in row] for row in table.itertuples())]
+    rows = [["", *table.columns], *([str(own) for own in row] for row in table.itertuples(name=None))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
         joined("  ", (" " * (width - len(own)) + own for own, width in zip(row, widths, strict=True)))

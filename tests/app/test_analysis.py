@@ -176,7 +176,7 @@ def test_a_file_of_a_whole_country_offers_the_citys_districts_and_warns_of_a_sin
     with analyst(address, folder, "en") as page:
         load(page, "Census table by district", "census.csv", b"district,population\nCENTRO,400\nNunoa,600")
         settled(page, ".facts")
-        page.get_by_role("link", name="My data").click()
+        page.get_by_role("link", name="Next: My data").click()
         load(page, "File of counts", "deaths.csv", "\n".join(["date,town,new_deaths", *rows]).encode())
         for answer, total, is_warned in (("Centro", "30", True), ("My city's districts", "90", False)):
             settled(page, ".question").get_by_label(answer).check()
