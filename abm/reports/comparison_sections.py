@@ -134,7 +134,7 @@ def district_maps(experiment: Experiment, in_one_row: bool = False) -> list[Sect
         "No district's own counts were fitted. These differences follow from what the model assumes of "
         "poverty, crowding and travel, and can be far from the real ones. Check them against your records."
     )
-    return [Section(tr("Which districts suffer"), sentences(note, doubt), picture=picture)]
+    return [Section(tr("Which districts suffer, in the model"), note, lead=doubt, picture=picture)]
 
 
 def _draw_districts(experiment: Experiment, in_one_row: bool, figure: Figure) -> Figure:

@@ -74,7 +74,7 @@ def brief_of(
             comparison, [own for own in _OUTCOMES if own in comparison.runs]
         )._replace(note=tr(EXPECTED_IN_WORDS)),
         *(
-            own._replace(note="")
+            own._replace(note=tr("Figures are rounded, so these may not give exactly the differences above."))
             for own in comparison_sections.after_the_data_sections(comparison, _OUTCOMES[:1])
         ),
         *comparison_sections.district_maps(comparison, in_one_row=True),

@@ -245,12 +245,18 @@ def change_cell(estimate: Estimate, outcome: str, of_single_runs: bool = False) 
     return change_in_words(mean, low, high, outcome)
 
 
-def goes_both_ways(estimate: Estimate, outcome: str) -> bool:
-    """Whether the interval of a difference, as it is written, has an end on each side of 0."""
+def reaches_zero(estimate: Estimate, outcome: str) -> bool:
+    """Whether the interval of a difference holds 0, as it is written."""
     if not _is_a_range(*estimate[:3]):
         return False
     _, low, high = _to_precision(*estimate[:3], outcome)
-    return low.startswith("-") and not (high.startswith("-") or _is_zero(high))
+    return _is_zero(low) or _is_zero(high) or low.startswith("-") != high.startswith("-")
+
+
+def span_of_change(estimate: Estimate, outcome: str) -> str:
+    """The interval of a difference, with its direction."""
+    _, low, high = _to_precision(*estimate[:3], outcome)
+    return _directed_span(low, high, outcome)
 
 
 def of_change(estimate: Estimate, outcome: str) -> str:

@@ -146,7 +146,11 @@ def narrowed(
 
 def _in_words(chosen: Chosen, excluded: Chosen) -> str:
     terms = [
-        msg("{column} is {values}", column=column, values=either(sorted(cells)[:8]))
+        msg(
+            "{column} is {values}",
+            column=column,
+            values=(either if len(cells) <= 8 else listed)(sorted(cells)),
+        )
         if any(cells)
         else msg("{column} is empty", column=column)
         for column, cells in chosen.items()

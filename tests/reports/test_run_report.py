@@ -6,6 +6,7 @@ import pytest
 from matplotlib import pyplot
 
 import abm
+from abm.scenario.descriptions import description_of
 from tests.support.browser import browser_page
 from tests.support.scenarios import rule, small
 
@@ -119,3 +120,12 @@ def test_curves_are_split_exactly_where_the_tables_give_groups(infections, still
     assert ("two groups" in " ".join(results.warnings)) == split
     pyplot.close(figure := abm.plot(results))
     assert len(figure.axes[0].lines) == (len(infections) if split else 1)
+
+
+def test_a_built_in_description_says_when_it_may_no_longer_hold_and_a_users_own_is_left_as_written():
+    def lead(values):
+        return str(description_of(abm.load_scenario("town", values)))
+
+    assert lead({"replicates": 3}).startswith("20,000 people")
+    assert lead({"rules.closed_places.enabled": True}).startswith("Before your changes: 20,000 people")
+    assert lead({"description": "{mine}", "city.population": 500}) == "{mine}"

@@ -15,13 +15,10 @@ from abm.reports.names import SERIES, series_name
 from abm.reports.numbers import rounded
 from abm.scenario.labels import RULE_LABELS, value_in_words, with_labels
 from abm.scenario.presets import PRESETS
-from abm.translation import Message, language, tr, written, written_date
+from abm.translation import ENGLISH, Message, language, tr, written, written_date
 
 PAGES = ("city", "data", "fit", "policies", "brief")
-_OWN_NAMES = {
-    **{name: label for name, label in RULE_LABELS.items() if "_" in name},
-    **{f"new_{name}": SERIES[name] for name in ("cases", "deaths", "admissions")},
-}
+_OWN_NAMES = {**RULE_LABELS, **SERIES, **{f"new_{name}": label for name, label in SERIES.items()}}
 _OWN_NAME = re.compile(rf"(?<![\w'=.])(?:{'|'.join(_OWN_NAMES)})(?![\w'=])")
 """But not a column of the analyst's own, which is in quotes."""
 
@@ -69,7 +66,12 @@ def progress_of(job: Job | None) -> dict[str, Any]:
 def plain(text: str) -> str:
     """With names in place of dotted keys."""
     text = with_labels(tr(text) if isinstance(text, Message) else text, language())
-    return _OWN_NAME.sub(lambda found: tr("“{label}”", label=_OWN_NAMES[found[0]]), text)
+
+    def labeled(found: re.Match[str]) -> str:
+        is_a_word = language() == ENGLISH and "_" not in found[0]
+        return found[0] if is_a_word else tr("“{label}”", label=_OWN_NAMES[found[0]])
+
+    return _OWN_NAME.sub(labeled, text)
 
 
 def view_of(page: str, plan: Plan) -> dict[str, Any]:

@@ -4,7 +4,7 @@
       <h1>City ABM</h1>
       <select :aria-label="texts.scenario" :title="texts.scenario" :value="bar.scenario" class="abm-scenario"
               @change="act({ do: 'choose', name: $event.target.value })">
-        <option v-for="own in bar.scenarios" :key="own.value" :value="own.value">{{ own.label }}</option>
+        <option v-for="own in bar.scenarios" :key="own.value" :value="own.value" :selected="own.value === bar.scenario">{{ own.label }}</option>
       </select>
       <p class="abm-description" :title="bar.description">{{ bar.description }}</p>
       <button type="button" class="abm-quiet" @click="$refs.guide.showModal()">{{ texts.guide.title }}</button>

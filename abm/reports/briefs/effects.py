@@ -2,7 +2,15 @@
 
 from collections.abc import Sequence
 
-from abm.reports.numbers import bracketed, change_cell, goes_both_ways, mean_and_interval, of_mean, span
+from abm.reports.numbers import (
+    bracketed,
+    change_cell,
+    mean_and_interval,
+    of_mean,
+    reaches_zero,
+    span,
+    span_of_change,
+)
 from abm.results.estimates import Case, Estimates
 from abm.translation import msg, tr
 
@@ -99,6 +107,8 @@ def effect_of(name: str, change: Estimates, outcome: str) -> str:
         return tr(_EFFECTS[outcome][way], name=name, size=size)
     mean = mean_and_interval(*(own.negated if way == "fewer" else own)[:3], outcome)[0]
     # An ensemble's mean can be clear while some of its members go the other way.
-    if goes_both_ways(own, outcome):
-        return tr(_EFFECTS[outcome][f"likely_{way}"], name=name, size=mean, range=size)
+    if reaches_zero(own, outcome):
+        return tr(
+            _EFFECTS[outcome][f"likely_{way}"], name=name, size=mean, range=span_of_change(own, outcome)
+        )
     return tr(_EFFECTS[outcome][way], name=name, size=bracketed(mean, size))

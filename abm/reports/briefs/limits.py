@@ -27,12 +27,17 @@ GRAVE = (
     "was saved after",
 )
 """A warning whose English has any of these words goes into the brief as it is."""
-_MOST_GRAVE, _FEW_RUNS = 4, 5
+_MOST_GRAVE, _FEW_RUNS, _FEW_VERSIONS = 4, 5, 39
 
 
 def grave_among(warnings: Iterable[str]) -> list[str]:
     """With names in place of dotted keys."""
-    grave = dict.fromkeys(own for own in warnings if any(words in own.lower() for words in GRAVE))
+    grave = dict.fromkeys(
+        own
+        for own in warnings
+        # `of_the_sample` says in plain words that single districts are rough.
+        if any(words in own.lower() for words in GRAVE) and "city.district_populations:" not in own
+    )
     return [with_labels(tr(_without_the_mend(own)), language()) for own in grave][:_MOST_GRAVE]
 
 
@@ -140,6 +145,9 @@ def _of_intervals(cases: Sequence[Case]) -> str:
             "Figures are means of {count:,} plausible versions of the city, and brackets hold 95 % of such "
             "versions.",
             count=runs,
+        )
+        text += (" " + tr("So few versions are for a first look, and make the brackets rough.")) * (
+            runs < _FEW_VERSIONS
         )
     return text + (" " + tr("So few runs may miss a rare outcome.")) * (runs < _FEW_RUNS)
 
