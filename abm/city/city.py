@@ -12,7 +12,7 @@ from abm.city.allocation import stream
 from abm.city.plan import Plan
 from abm.errors import InputError
 from abm.kernels.codes import Job, Kind, Routine, Slot, names_of
-from abm.kernels.columns import Array, Rooms
+from abm.kernels.columns import Array, Rooms, Ties
 from abm.kernels.visits import mean_gathering
 from abm.scenario.city import CitySettings
 from abm.translation import msg
@@ -223,6 +223,21 @@ class City:
         """Room → its seats; 0 if it has one, since alone one infects nobody."""
         seats = np.diff(self.rooms.first_seat)
         return np.where(seats > 1, seats, 0).astype(np.float32)
+
+    @cached_property
+    def ties(self) -> Ties:
+        """For the days on which everyone's itinerary is worked out. It has no places."""
+        rooms = self.rooms
+        house, circle = (rooms.of_person[:, slot].astype(np.int32) for slot in (Slot.HOUSE, Slot.VISIT))
+        seats = np.diff(rooms.first_seat).astype(np.uint16).take(circle)
+        no_places = np.empty((0, 0), dtype=np.int32)
+        return Ties(house, circle, seats, rooms.seat_in_circle, no_places, self.district_bounds)
+
+    @cached_property
+    def ties_with_places(self) -> Ties:
+        """For the economy."""
+        places = self.rooms.place.astype(np.int32) - self.n_houses
+        return self.ties._replace(places=places.take(self.rooms.of_person[:, Slot.WORK : Slot.OPEN].T))
 
     def members_of(self, houses: Array) -> Array:
         """The people of these houses."""

@@ -36,6 +36,8 @@ def free_day(behavior: BehaviorSettings, city: City, run_key: np.uint64) -> Day:
         masks=np.empty((0, 3), dtype=np.uint32),
         any_place_limited=False,
         capacity=_UNUSED,
+        kept_out=np.empty(0, dtype=np.uint64),
         anyone_moved=False,
         moved=_UNUSED,
+        laid_out=_UNUSED,
     )

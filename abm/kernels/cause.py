@@ -8,7 +8,8 @@ import numpy as np
 
 from abm.kernels.codes import Period
 from abm.kernels.columns import Array
-from abm.kernels.jit import inline, signed
+from abm.kernels.jit import inline
+from abm.kernels.lanes import signed
 
 IMPORTED = 0
 NOT_INFECTED = np.iinfo(np.int64).max

@@ -13,6 +13,9 @@ CERTAIN = 1 << 16
 ONE_EXPECTED = 1 << 30
 """Chances are added up as whole numbers out of this, so that their order does not matter."""
 
+ALL_KEPT_OUT = CERTAIN - 1
+"""It stands for `CERTAIN` where there are only 16 bits."""
+
 NEVER = np.iinfo(np.int16).max
 """A day that does not come."""
 
@@ -93,7 +96,7 @@ class Day(NamedTuple):
     """Person → a bit for each order that names them."""
     any_caution: bool
     caution: Array
-    """Job and slot → the share of those trips or rides that people give up of their own accord."""
+    """Slot and job → the share of those trips or rides that people give up of their own accord."""
     any_one_per_house: bool
     one_per_house: Array
     """District → the compliance with that restriction."""
@@ -103,9 +106,13 @@ class Day(NamedTuple):
     any_place_limited: bool
     capacity: Array
     """Place → the share of its usual people that it lets in."""
+    kept_out: Array
+    """Person → for each of their first four trips, in 16 bits, the share that its place does not let in."""
     anyone_moved: bool
     moved: Array
     """Person → periods whose routine is replaced << `ABOVE_TRIPS` | the trips that replace it."""
+    laid_out: Array
+    """Person → their itinerary, on a day for which the ledger has worked out everyone's. Or else empty."""
 
 
 class Immunity(NamedTuple):
@@ -189,37 +196,51 @@ class Prices(NamedTuple):
     """What a period of absence from work or school costs."""
 
     pay: Array
-    """District and job → pay for a period."""
-    paid_leave: int
+    unpaid: Array
+    """District and job → pay for a period, and what of it is lost by someone who may be on paid leave."""
     offline: Array
     """Person → whether their family has no connection."""
     schooling_lost: Array
     """With and without a connection → the share of a period's schooling lost at home."""
 
 
-class LedgerArrays(NamedTuple):
-    """What one thread's ledger writes. The last three are empty unless something needs them."""
+class Ties(NamedTuple):
+    """What `Rooms` says of each person, in columns that a batch can read. Those not needed are empty."""
 
-    costs: Array
-    """District and `Cost` → the running total."""
+    house: Array
+    circle: Array
+    circle_seats: Array
+    seat_in_circle: Array
+    places: Array
+    """Work, shop or leisure, and person → the place, from the first that is no house."""
+    district_bounds: Array
+
+
+class Itineraries(NamedTuple):
+    """Those of the people on whom one thread is working, at each stage."""
+
     free: Array
     allowed: Array
     willing: Array
-    trips: Array
-    """These four hold the itineraries of the current block, at each stage."""
-    invited: Array
-    barred: Array
+    """With no restriction; with those but before illness and caution; and with illness and caution alone."""
     marks: Array
     found: Array
-    places: Array
     """Working memory for the same people."""
-    district_bounds: Array
+
+
+class Accounts(NamedTuple):
+    """What one thread's ledger writes. Only the first is in use unless something needs the others."""
+
+    costs: Array
+    """District and `Cost` → the running total."""
     last_duty: Array
     """Person → the last day at work or school."""
     earned: Array
     """House → today's pay."""
     trade: Array
     """Place, from the first that is no house, and `Trade` → today's sum."""
+    pay: Array
+    """Working memory: the four sums of pay in `Trade`, and then what is earned, of each of some people."""
 
 
 class Balances(NamedTuple):

@@ -27,7 +27,8 @@ from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import unprotected
 from abm.kernels.intrinsics import atomic_min, prefetch
 from abm.kernels.itineraries import PERIODS, STRETCHES, how_many, routine, slot_in
-from abm.kernels.jit import inline, kernel, signed, stage
+from abm.kernels.jit import inline, kernel, stage
+from abm.kernels.lanes import signed
 from abm.kernels.scan import claim_block, find_in_block
 from abm.kernels.whereabouts import slots_of_routine, whole_itinerary
 

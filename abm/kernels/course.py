@@ -21,7 +21,8 @@ from abm.kernels.columns import (
 )
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import TRANSMISSIBILITY, severity
-from abm.kernels.jit import inline, kernel, signed
+from abm.kernels.jit import inline, kernel
+from abm.kernels.lanes import signed
 from abm.kernels.scan import claim_block, find_in_block
 
 # A person's draws are numbered: first one for each duration, then these.

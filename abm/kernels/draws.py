@@ -5,7 +5,8 @@ The hash is the finalizer of SplitMix64 (Steele, Lea and Flood 2014), applied on
 
 import numpy as np
 
-from abm.kernels.jit import inline, signed
+from abm.kernels.jit import inline
+from abm.kernels.lanes import signed, wide
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -13,7 +14,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 @inline
 def branch(key: np.uint64, number: int) -> np.uint64:
     """The `number`-th draw under a key: 64 random bits, which serve in turn as a key."""
-    mixed = key + np.uint64(number + 1) * _GOLDEN
+    mixed = key + (wide(number) + np.uint64(1)) * _GOLDEN
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return mixed ^ (mixed >> np.uint64(31))

@@ -2,7 +2,8 @@
 
 from abm.kernels.codes import Flag, State
 from abm.kernels.columns import Immunity, People
-from abm.kernels.jit import inline, signed
+from abm.kernels.jit import inline
+from abm.kernels.lanes import signed
 
 TRANSMISSIBILITY, SEVERITY, ESCAPE = range(3)
 """The columns of `Immunity.variants`."""

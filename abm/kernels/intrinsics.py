@@ -4,10 +4,16 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 64
-_int64 = ir.IntType(64)
+from abm.kernels.codes import Routine
+from abm.kernels.lanes import BATCH, NARROW, TESTS, WIDE, Lanes, repeated
+
+SCANNED = 64
+ENTRIES = 8
+"""The length of a row that `entry` can read."""
+_int16, _int32, _int64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -53,41 +59,108 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def lanes_between(typing: Any, array: Any, start: Any, low: Any, high: Any) -> Any:
-    """A mask whose bit i tells if `low <= array[start + i] <= high`, for `LANES` whole numbers at once."""
+def mask_between(typing: Any, array: Any, start: Any, low: Any, high: Any) -> Any:
+    """A mask whose bit i tells if `low <= array[start + i] <= high`, for `SCANNED` whole numbers at once."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(context.get_value_type(array.dtype), LANES)
-
-        def in_every_lane(value: Any) -> Any:
-            first = builder.insert_element(ir.Constant(vector, None), value, ir.IntType(32)(0))
-            return builder.shuffle_vector(
-                first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
-            )
+        vector = ir.VectorType(context.get_value_type(array.dtype), SCANNED)
 
         address = _address(context, builder, array, arguments[0], arguments[1])
         values = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
-        above_low = builder.sub(values, in_every_lane(arguments[2]))
-        width = in_every_lane(builder.sub(arguments[3], arguments[2]))
-        return builder.bitcast(builder.icmp_unsigned("<=", above_low, width), ir.IntType(LANES))
+        above_low = builder.sub(values, repeated(builder, arguments[2], SCANNED))
+        width = repeated(builder, builder.sub(arguments[3], arguments[2]), SCANNED)
+        return builder.bitcast(builder.icmp_unsigned("<=", above_low, width), ir.IntType(SCANNED))
 
     return types.uint64(array, types.intp, array.dtype, array.dtype), generate
 
 
+def _vector(builder: Any, values: list[Any]) -> Any:
+    vector = ir.Constant(ir.VectorType(values[0].type, len(values)), None)
+    for at, value in enumerate(values):
+        vector = builder.insert_element(vector, value, _int32(at))
+    return vector
+
+
+def _shuffled(builder: Any, one: Any, other: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(one, other, ir.Constant(ir.VectorType(_int32, len(order)), order))
+
+
+def _permuted(builder: Any, entries: Any, indices: Any) -> Any:
+    """Each lane's choice among `ENTRIES`. In this form the compiler finds the instruction for it."""
+    indices = builder.zext(indices, ir.VectorType(entries.type.element, BATCH))
+    halves = []
+    for first in (0, ENTRIES):
+        half = _shuffled(builder, indices, indices, list(range(first, first + ENTRIES)))
+        chosen = [builder.extract_element(half, _int32(lane)) for lane in range(ENTRIES)]
+        halves.append(_vector(builder, [builder.extract_element(entries, own) for own in chosen]))
+    return _shuffled(builder, halves[0], halves[1], list(range(BATCH)))
+
+
+def _unchanging(builder: Any, address: Any, kind: Any) -> Any:
+    """A load that the compiler may lift out of a loop, since no kernel writes there."""
+    value = builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
 @intrinsic
-def quarters_reaching(typing: Any, drawn: Any, table: Any, row: Any) -> Any:
-    """A mask whose bit i tells if quarter i % 4 of 64 bits is at least `table[row, i]`, of 16 uint16."""
+def entry(typing: Any, table: Any, row: Any, column: Any) -> Any:
+    """`table[row, column]`, where the rows have `ENTRIES` values and `column` may be lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        quarters = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(16), 4))
-        spread = ir.Constant(ir.VectorType(ir.IntType(32), 16), [lane % 4 for lane in range(16)])
-        values = builder.shuffle_vector(quarters, quarters, spread)
-        address = _address(context, builder, table, arguments[1], builder.mul(arguments[2], _int64(16)))
-        limits = builder.load(builder.bitcast(address, values.type.as_pointer()), align=2)
-        reached = builder.bitcast(builder.icmp_unsigned(">=", values, limits), ir.IntType(16))
-        return builder.zext(reached, _int64)
+        first = builder.mul(arguments[1], _int64(ENTRIES))
+        if not isinstance(column, Lanes):
+            return builder.load(
+                _address(context, builder, table, arguments[0], builder.add(first, arguments[2]))
+            )
+        kind = ir.VectorType(context.get_value_type(table.dtype), ENTRIES)
+        entries = _unchanging(builder, _address(context, builder, table, arguments[0], first), kind)
+        return _permuted(builder, entries, arguments[2])
 
-    return types.int64(types.uint64, table, types.int64), generate
+    if isinstance(column, Lanes):
+        return (WIDE if table.dtype.bitwidth == 64 else NARROW)(table, types.int64, NARROW), generate
+    return table.dtype(table, types.int64, types.int64), generate
+
+
+@intrinsic
+def quarters_reaching(typing: Any, drawn: Any, table: Any, first: Any, later: Any) -> Any:
+    """A mask whose bit i tells if quarter i % 4 of 64 bits is at least `table[first + later, i]`.
+
+    A row has 16 uint16. `drawn` may be lanes, and then so may `later`, whose values are routines.
+    """
+
+    def for_one(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        quarters = builder.bitcast(arguments[0], ir.VectorType(_int16, 4))
+        values = _shuffled(builder, quarters, quarters, [lane % 4 for lane in range(16)])
+        row = builder.mul(builder.add(arguments[2], arguments[3]), _int64(16))
+        address = _address(context, builder, table, arguments[1], row)
+        limits = builder.load(builder.bitcast(address, values.type.as_pointer()), align=2)
+        return builder.zext(builder.bitcast(builder.icmp_unsigned(">=", values, limits), _int16), _int64)
+
+    def for_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        quarters, by_lane = ir.VectorType(_int16, 4 * BATCH), isinstance(later, Lanes)
+        row = arguments[2] if by_lane else builder.add(arguments[2], arguments[3])
+        address = _address(context, builder, table, arguments[1], builder.mul(row, _int64(16)))
+        rows = len(Routine) if by_lane else 1
+        words, found = _unchanging(builder, address, ir.VectorType(_int64, 4 * rows)), quarters(None)
+        for word in range(4):
+            own = [4 * min(at, rows - 1) + word for at in range(ENTRIES if by_lane else BATCH)]
+            limits = _shuffled(builder, words, words, own)
+            limits = _permuted(builder, limits, arguments[3]) if by_lane else limits
+            reached = builder.icmp_unsigned(
+                ">=", *(builder.bitcast(own, quarters) for own in (arguments[0], limits))
+            )
+            marks = quarters([1 << 4 * word + lane % 4 for lane in range(4 * BATCH)])
+            found = builder.or_(found, builder.select(reached, marks, quarters(None)))
+        found = builder.bitcast(found, WIDE.vector)
+        found = builder.trunc(builder.or_(found, builder.lshr(found, WIDE.vector(32))), NARROW.vector)
+        return builder.and_(builder.or_(found, builder.lshr(found, NARROW.vector(16))), NARROW.vector(0xFFFF))
+
+    if isinstance(drawn, Lanes):
+        return NARROW(
+            WIDE, table, types.int64, NARROW if isinstance(later, Lanes) else types.int64
+        ), for_lanes
+    return types.int64(types.uint64, table, types.int64, types.int64), for_one
 
 
 @intrinsic
@@ -95,11 +168,39 @@ def all_bits_if(typing: Any, condition: Any) -> Any:
     """-1 or 0, to mask with. The compiler would make a plain test into a branch, which luck mispredicts."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if condition == TESTS:
+            return builder.sext(arguments[0], NARROW.vector)
         # Empty assembly is no instruction on any processor, but hides where the value came from.
         mask = builder.sext(arguments[0], _int64)
         return builder.asm(ir.FunctionType(_int64, [_int64]), "", "=r,0", [mask], side_effect=False)
 
-    return types.int64(types.boolean), generate
+    return NARROW(TESTS) if condition == TESTS else types.int64(types.boolean), generate
+
+
+@intrinsic
+def anyone(typing: Any, condition: Any) -> Any:
+    """Whether a test holds of the person, or of any of a batch."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if condition != TESTS:
+            return arguments[0]
+        return builder.icmp_unsigned(
+            "!=", builder.bitcast(arguments[0], ir.IntType(BATCH)), ir.IntType(BATCH)(0)
+        )
+
+    return types.boolean(TESTS if condition == TESTS else types.boolean), generate
+
+
+@intrinsic
+def total(typing: Any, lanes: Any) -> Any:
+    """The sum of all lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(_int64, [WIDE.vector])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.add.v{BATCH}i64")
+        return builder.call(function, [context.cast(builder, arguments[0], lanes, WIDE)])
+
+    return types.int64(lanes), generate
 
 
 @intrinsic

@@ -13,7 +13,8 @@ from abm.kernels.codes import ABOVE_TRIPS, ALL_DAY, DAYTIME, EVERY_TRIP, Period,
 from abm.kernels.columns import Array, Day, People
 from abm.kernels.draws import draw
 from abm.kernels.intrinsics import quarters_reaching
-from abm.kernels.jit import inline, signed
+from abm.kernels.jit import inline
+from abm.kernels.lanes import signed
 
 PERIODS = len(Period)
 STRETCHES = 2 * PERIODS
@@ -23,10 +24,10 @@ _ROUTINES = len(Routine)
 
 
 @inline
-def chosen_from(table: Array, row: int, drawn: np.uint64) -> int:
-    """The bits of a timetable's row that come true. One draw serves all four periods."""
+def chosen_from(table: Array, first: int, later: int, drawn: np.uint64) -> int:
+    """The bits of a timetable's row `first + later` that come true. One draw serves all four periods."""
     # In each period, it is the first whose cumulative chance is not reached.
-    passed = quarters_reaching(drawn & _FIFTEEN_BITS_A_PERIOD, table, row)
+    passed = quarters_reaching(drawn & _FIFTEEN_BITS_A_PERIOD, table, first, later)
     return ~passed & (passed << DAYTIME | ALL_DAY) & 0xFFFF
 
 
@@ -35,7 +36,7 @@ def routine(people: People, day: Day, person: int, days_ago: int) -> int:
     """The trips, visits apart, that the person would make on a day with nothing to stop them."""
     weekday = day.weekday - days_ago + 7 * (day.weekday < days_ago)
     drawn = draw(day.run_key, Purpose.ROUTINE, day.number - days_ago, person)
-    return chosen_from(day.timetable, weekday * _ROUTINES + signed(people.routine[person]), drawn)
+    return chosen_from(day.timetable, weekday * _ROUTINES, signed(people.routine[person]), drawn)
 
 
 @inline

@@ -6,14 +6,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 
 from abm.kernels.cache import cached
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-signed = cast(Callable[[Any], int], np.int64)
-"""Widens a column's value or an enum. Numba would make a float of unsigned and signed mixed."""
 
 # Without the runtime (_nrt) no array is reference-counted, and none can be allocated.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}

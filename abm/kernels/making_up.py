@@ -3,6 +3,7 @@
 from abm.kernels.codes import ABOVE_TRIPS, ALL_DAY, Purpose, Slot
 from abm.kernels.columns import Day, People
 from abm.kernels.draws import bits, draw
+from abm.kernels.intrinsics import anyone
 from abm.kernels.itineraries import periods_at_home, periods_of, routine, trip_in
 from abm.kernels.jit import inline
 from abm.kernels.visits import spare_gatherings
@@ -32,8 +33,9 @@ def made_up(
 
     needed = periods_of(lost, _SHOP)
     for days_ago in range(1, MOST_LOST_DAYS + 1):
-        if barred >> ABOVE_TRIPS + days_ago - 1 & 1:
-            needed |= periods_of(routine(people, day, person, days_ago), _SHOP)
+        was_lost = barred >> ABOVE_TRIPS + days_ago - 1 & 1 != 0
+        if anyone(was_lost):
+            needed |= periods_of(routine(people, day, person, days_ago), _SHOP) * was_lost
     needed *= bits(drawn, 0, 16) < day.made_up_shopping
     shop = _nearest(free & ~periods_of(barred, _SHOP), needed)
     free &= ~shop
@@ -50,6 +52,6 @@ def made_up(
 def _nearest(possible: int, needed: int) -> int:
     """One period, if any is needed: the latest possible up to the first needed, or else the next after it."""
     possible *= needed != 0
-    earlier = possible & 2 * (needed & -needed) - 1
+    earlier = possible & 2 * (needed & 0 - needed) - 1
     latest = earlier & ~(earlier >> 1 | earlier >> 2 | earlier >> 3)
-    return latest | (possible & -possible) * (earlier == 0)
+    return latest | (possible & 0 - possible) * (earlier == 0)

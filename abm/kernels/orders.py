@@ -10,7 +10,8 @@ import numpy as np
 
 from abm.kernels.codes import ALL_DAY, DAYTIME, TRIPS, Flag, Job, State
 from abm.kernels.columns import Array, People
-from abm.kernels.jit import inline, kernel, signed
+from abm.kernels.jit import inline, kernel
+from abm.kernels.lanes import signed
 
 MAX_ORDERS = 63
 ANY_SIZE = -1
@@ -43,6 +44,8 @@ LIMIT = np.dtype([("order", np.int64), ("guests", np.int64)])
 
 ORDERS = np.dtype(
     [
+        ("count", np.int64),
+        ("listed", ORDER, MAX_ORDERS),  # For batches, which test each order in turn.
         ("by_job", np.int64, len(Job)),
         ("by_state", np.int64, len(State)),
         ("by_group", np.int64, 20),
@@ -67,6 +70,7 @@ def tabulate(orders: Array, districts: Array, tables: Array) -> None:
     table = tables[0]
     for number in range(len(orders)):
         order, bit = orders[number], 1 << number
+        table.listed[number], table.count = order, number + 1
         table.given |= bit
         _mark(table.by_job, order.jobs, bit)
         _mark(table.by_state, order.states, bit)
@@ -118,6 +122,17 @@ def binding(table: Any, people: People, selected: Array, person: int, state: int
     if table.by_name:
         bound &= selected[person] | ~table.by_name
     return signed(bound)
+
+
+@inline
+def is_bound(order: Any, people: People, person: int) -> Any:
+    """Whether one order's bit is among those of `binding`, but for the person's district and name."""
+    traits = order.jobs >> people.job[person] & order.states >> people.state[person]
+    traits &= order.groups >> people.group[person]
+    age, flags = people.age[person], people.flags[person]
+    applies = (traits & 1 != 0) & (age >= order.min_age) & (age <= order.max_age)
+    applies &= (flags & order.flags != 0) | (order.flags == 0)
+    return applies & (flags & order.spares == 0) & (people.defiance[person] < order.compliance)
 
 
 @inline

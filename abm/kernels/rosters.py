@@ -1,8 +1,9 @@
-"""Turns each person's rooms into each room's roster, by a counting sort."""
+"""Each room's roster: made from each person's rooms by a counting sort, and told of the place's limit."""
 
 from abm.kernels.codes import Slot
-from abm.kernels.columns import Array
+from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array, Rooms
 from abm.kernels.jit import kernel
+from abm.kernels.lanes import signed, wide
 
 
 @kernel
@@ -27,3 +28,20 @@ def fill_rosters(
             if slot == 0 or room != rooms_of_person[person, 0]:
                 roster[cursor[room]] = person << 3 | slot
                 cursor[room] += 1
+
+
+@kernel
+def note_capacities(rooms: Rooms, capacity: Array, noted: Array, kept_out: Array) -> None:
+    """Bring a `Day.kept_out` up to date. `noted` has the capacities that it shows, but for the houses'."""
+    houses = len(capacity) - len(noted)
+    for room in range(houses, len(rooms.place)):
+        place = signed(rooms.place[room])
+        if capacity[place] != noted[place - houses]:
+            share = wide(min(CERTAIN - signed(capacity[place]), ALL_KEPT_OUT))
+            for seat in range(signed(rooms.first_seat[room]), signed(rooms.first_seat[room + 1])):
+                person, slot = signed(rooms.roster[seat]) >> 3, signed(rooms.roster[seat]) & 7
+                if slot <= Slot.OPEN:
+                    shift = wide(16 * (slot - 1))
+                    kept_out[person] = kept_out[person] & ~(wide(ALL_KEPT_OUT) << shift) | share << shift
+    for place in range(len(noted)):
+        noted[place] = capacity[houses + place]

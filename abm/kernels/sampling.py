@@ -4,7 +4,8 @@ import numpy as np
 
 from abm.kernels.columns import Array, People
 from abm.kernels.draws import bits, draw, uniform
-from abm.kernels.jit import kernel, signed
+from abm.kernels.jit import kernel
+from abm.kernels.lanes import signed
 from abm.kernels.scan import BLOCK, find_in_block
 
 

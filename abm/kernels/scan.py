@@ -7,8 +7,9 @@ still in its cache, and then takes blocks from the others', so an outbreak or a 
 import numpy as np
 
 from abm.kernels.columns import Array, Cursor
-from abm.kernels.intrinsics import LANES, atomic_add, lanes_between, lowest_bit
-from abm.kernels.jit import inline, signed
+from abm.kernels.intrinsics import SCANNED, atomic_add, lowest_bit, mask_between
+from abm.kernels.jit import inline
+from abm.kernels.lanes import signed
 
 BLOCK = 8192
 _NOBODY = 1 << 40
@@ -35,13 +36,13 @@ def find_in_block(column: Array, low: int, high: int, start: int, found: Array) 
 def find_in_span(column: Array, low: int, high: int, start: int, stop: int, found: Array) -> int:
     """The same, from any `start` to any `stop`."""
     count = np.uint64(0)
-    while start + LANES <= stop:
-        mask = lanes_between(column, start, low, high)
+    while start + SCANNED <= stop:
+        mask = mask_between(column, start, low, high)
         while mask:
             found[count] = start + lowest_bit(mask)
             count += np.uint64(1)
             mask &= mask - np.uint64(1)
-        start += LANES
+        start += SCANNED
     for person in range(start, stop):
         if low <= column[person] <= high:
             found[count] = person

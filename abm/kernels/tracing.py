@@ -5,7 +5,8 @@ import numpy as np
 from abm.kernels.codes import Kind, Purpose, Slot
 from abm.kernels.columns import Array, Rooms
 from abm.kernels.draws import branch, draw, uniform
-from abm.kernels.jit import kernel, signed
+from abm.kernels.jit import kernel
+from abm.kernels.lanes import signed
 
 
 @kernel

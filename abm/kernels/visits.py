@@ -10,7 +10,8 @@ from abm.kernels.codes import ALL_DAY, DAYTIME, Purpose, Slot
 from abm.kernels.columns import Array, Day, Rooms
 from abm.kernels.draws import bits, branch, draw
 from abm.kernels.itineraries import chosen_from
-from abm.kernels.jit import inline, signed
+from abm.kernels.jit import inline
+from abm.kernels.lanes import signed, wide
 
 SMALLEST_GATHERING = 4
 _RANK_SHIFT = 2 * DAYTIME
@@ -20,15 +21,21 @@ _RANK_SHIFT = 2 * DAYTIME
 def invitation(rooms: Rooms, day: Day, person: int) -> int:
     """The person's usual gatherings of the day, spare ones, and place on the guest list, in one number."""
     circle = signed(rooms.of_person[person, Slot.VISIT])
-    drawn = draw(day.run_key, Purpose.GATHERING, day.number, circle)
-    held = chosen_from(day.gatherings, day.weekday, drawn) & (1 << _RANK_SHIFT) - 1
     seats = signed(rooms.first_seat[circle + 1]) - signed(rooms.first_seat[circle])
+    return invitation_to(day, circle, seats, signed(rooms.seat_in_circle[person]))
+
+
+@inline
+def invitation_to(day: Day, circle: int, seats: int, seat: int) -> int:
+    """The same, for whoever has a seat in a circle of so many."""
+    drawn = draw(day.run_key, Purpose.GATHERING, day.number, circle)
+    held = chosen_from(day.gatherings, day.weekday, 0, drawn) & (1 << _RANK_SHIFT) - 1
     guests = branch(drawn, 0)
-    rank = signed(rooms.seat_in_circle[person]) - (bits(guests, 0, 16) * seats >> 16)
+    rank = seat - (bits(guests, 0, 16) * seats >> 16)
     rank += seats * (rank < 0)
     # The square of a uniform number makes most gatherings small, and a few as large as the circle.
-    luck = bits(guests, 16, 16)
-    size = SMALLEST_GATHERING + (max(seats - SMALLEST_GATHERING + 1, 0) * luck * luck >> 32)
+    luck, more = bits(guests, 16, 16), (seats - SMALLEST_GATHERING + 1) * (seats >= SMALLEST_GATHERING)
+    size = SMALLEST_GATHERING + bits(wide(more * luck) * wide(luck), 32, 16)
     return held * (rank < size) | rank << _RANK_SHIFT
 
 

@@ -21,11 +21,12 @@ from abm.kernels.codes import (
     Slot,
     State,
 )
-from abm.kernels.columns import Array, Day, People, Rooms
+from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array, Day, People, Rooms
 from abm.kernels.draws import bits, branch, draw
-from abm.kernels.intrinsics import all_bits_if
+from abm.kernels.intrinsics import all_bits_if, entry
 from abm.kernels.itineraries import PERIODS, periods_at_home, periods_of, routine, slot_in, trip_in
-from abm.kernels.jit import inline, kernel, signed
+from abm.kernels.jit import inline, kernel
+from abm.kernels.lanes import signed
 from abm.kernels.making_up import made_up
 from abm.kernels.orders import barred_outright, binding
 from abm.kernels.visits import guests_before, invitation, usual_gatherings
@@ -59,7 +60,7 @@ def turns_of(day: Day, person: int) -> np.uint64:
 
 
 @inline
-def _over_the_limit(turns: np.uint64, trip: int, allowed: int) -> int:
+def over_the_limit(turns: np.uint64, trip: int, allowed: int) -> int:
     """The trip's bits if the person is not among the share allowed today, or else 0."""
     queue = Slot.LEISURE.value - 1 if trip == Slot.VISIT.value - 1 else trip
     return ALL_DAY << DAYTIME * trip & all_bits_if(bits(turns, 16 * queue, 16) >= allowed)
@@ -89,7 +90,7 @@ def barred_by_orders(people: People, day: Day, person: int, state: int, invited:
         for index in range(table.rationed):
             ration = table.rations[index]
             refused = ration.trips & all_bits_if(bound & ration.order != 0)
-            barred |= refused & _over_the_limit(turns, ration.trip, ration.allowed)
+            barred |= refused & over_the_limit(turns, ration.trip, ration.allowed)
     for index in range(table.limited):
         limit = table.limits[index]
         barred |= VISITING * ((bound & limit.order != 0) & (guests_before(invited) >= limit.guests))
@@ -97,11 +98,12 @@ def barred_by_orders(people: People, day: Day, person: int, state: int, invited:
 
 
 @inline
-def turned_away(rooms: Rooms, day: Day, person: int) -> int:
+def turned_away(day: Day, person: int) -> int:
     """The trips that would end at a place which is shut or full."""
-    turns, refused = turns_of(day, person), 0
+    turns, shares, refused = turns_of(day, person), day.kept_out[person], 0
     for trip in range(Slot.OPEN.value):
-        refused |= _over_the_limit(turns, trip, day.capacity[rooms.place[rooms.of_person[person, trip + 1]]])
+        kept_out = bits(shares, 16 * trip, 16)
+        refused |= over_the_limit(turns, trip, (CERTAIN - kept_out) * (kept_out != ALL_KEPT_OUT))
     return refused
 
 
@@ -112,10 +114,11 @@ def given_up(people: People, day: Day, person: int) -> int:
     trips = WHOLE_DAY * (flags & signed(Flag.LAID_UP) != 0) | WORKING * (flags & signed(Flag.LAID_OFF) != 0)
     if day.any_caution:
         drawn, job = draw(day.run_key, Purpose.CAUTION, day.number, person), people.job[person]
-        trips |= WORKING * (bits(branch(drawn, 0), 0, 16) < day.caution[job, Slot.WORK])
+        trips |= WORKING * (bits(branch(drawn, 0), 0, 16) < entry(day.caution, Slot.WORK.value, job))
         for slot in range(Slot.SHOP.value, Slot.VISIT.value + 1):
+            share = entry(day.caution, slot, job)
             for period in range(DAYTIME):
-                afraid = bits(drawn, 16 * period, 16) < day.caution[job, slot]
+                afraid = bits(drawn, 16 * period, 16) < share
                 trips |= trip_in(signed(afraid) << period, slot)
     return trips
 
@@ -133,7 +136,7 @@ def _own_itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
     if len(day.orders):
         barred = barred_by_orders(people, day, person, _state_at_dawn(people, day, person), invited)
     if day.any_place_limited:
-        barred |= turned_away(rooms, day, person)
+        barred |= turned_away(day, person)
     trips, unwilling = wished & ~barred, given_up(people, day, person)
     if barred and day.makes_up:
         trips |= made_up(
@@ -160,21 +163,22 @@ def claim_to_go_out(people: People, person: int, trips: int) -> int:
 
 
 @inline
-def left_if_not_chosen(people: People, day: Day, person: int, trips: int) -> int:
+def left_if_not_chosen(people: People, compliance: int, person: int, trips: int) -> int:
     """What one per house leaves to a person who is not their house's chosen one."""
     flags = signed(people.flags[person])
-    obeys = people.defiance[person] < day.one_per_house[people.district[person]]
-    obeys &= flags & signed(Flag.OUT_OF_SAVINGS) == 0
-    return trips & (WORKING * (flags & signed(Flag.CALLED_IN) != 0) | WHOLE_DAY * (not obeys))
+    defies = (people.defiance[person] >= compliance) | (flags & signed(Flag.OUT_OF_SAVINGS) != 0)
+    return trips & (WORKING * (flags & signed(Flag.CALLED_IN) != 0) | WHOLE_DAY * defies)
 
 
 @inline
 def itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
     """The trips that the person makes today, without the rides."""
+    if len(day.laid_out):
+        return signed(day.laid_out[person])
     trips = _own_itinerary(people, rooms, day, person)
     if not day.any_one_per_house:
         return trips
-    left = left_if_not_chosen(people, day, person, trips)
+    left = left_if_not_chosen(people, day.one_per_house[people.district[person]], person, trips)
     claim = claim_to_go_out(people, person, trips)
     if left == trips or claim == 0:
         return left
@@ -201,7 +205,7 @@ def rides(people: People, rooms: Rooms, day: Day, person: int, trips: int) -> in
         if day.any_place_limited:
             taken *= bits(drawn, 0, 16) < day.capacity[rooms.place[line]]
         if day.any_caution:
-            taken *= bits(drawn, 16, 16) >= day.caution[people.job[person], Slot.TRANSIT]
+            taken *= bits(drawn, 16, 16) >= day.caution[Slot.TRANSIT, people.job[person]]
     return taken << ABOVE_TRIPS
 
 

@@ -18,7 +18,7 @@ from abm.kernels.codes import (
     Kind,
     State,
 )
-from abm.kernels.columns import CERTAIN, Array
+from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array
 from abm.kernels.contacts import MASK_COMPLIANCE, MASK_OUT
 from abm.kernels.making_up import MOST_LOST_DAYS
 from abm.kernels.orders import ANY_SIZE, MAX_ORDERS
@@ -195,6 +195,7 @@ class Restrictions:
             compliance: The share of places that obey.
         """
         let_in = threshold("capacity", capacity)
+        let_in *= CERTAIN - let_in < ALL_KEPT_OUT
         _, numbers = self._obeying(kinds, places, districts, compliance)
         if len(self.reopened) and len(numbers) and not self.voluntary:
             numbers = numbers[~np.isin(numbers, self.reopened, kind="table")]

@@ -4,6 +4,7 @@ import numpy as np
 
 from abm.kernels.codes import Job, Slot
 from abm.kernels.columns import CERTAIN, Array
+from abm.kernels.intrinsics import ENTRIES
 from abm.scenario.behavior import LEVELS, CautionSettings
 
 _FIRST_TO_STAY_HOME = [Job.REMOTE, Job.ORDINARY, Job.INFORMAL, Job.ESSENTIAL]
@@ -13,7 +14,7 @@ def trips_given_up(levels: CautionSettings, fear: float, jobs_by_district: Array
     """A `Day.caution`, unless there is none. `fear` is a share of all outings."""
     if not fear and all(getattr(levels, name) == 1 for name in LEVELS):
         return None
-    table = np.zeros((len(Job), len(Slot)))
+    table = np.zeros((ENTRIES, len(Slot)))
     for slot in (Slot.SHOP, Slot.LEISURE, Slot.OPEN, Slot.VISIT):
         level = getattr(levels, slot.name.lower())
         table[:, slot] = 1 - level + level * fear
@@ -22,4 +23,4 @@ def trips_given_up(levels: CautionSettings, fear: float, jobs_by_district: Array
     workers = jobs_by_district.sum(axis=0)[_FIRST_TO_STAY_HOME]
     staying = (1 - levels.work) * workers.sum() - (np.cumsum(workers) - workers)
     table[_FIRST_TO_STAY_HOME, Slot.WORK] = np.clip(staying / np.maximum(workers, 1), 0, 1)
-    return np.asarray(np.rint(table * CERTAIN), dtype=np.uint32)
+    return np.asarray(np.rint(table.T * CERTAIN), dtype=np.uint32, order="C")

@@ -6,9 +6,9 @@ from abm.city.city import City
 from abm.engine.engine import Engine
 from abm.engine.people import LONG_AGO
 from abm.kernels.codes import Cost, Job, Slot, Trade
-from abm.kernels.columns import CERTAIN, Array, Day, LedgerArrays, Prices
-from abm.kernels.ledger import count_everyone, count_the_ill
-from abm.kernels.scan import BLOCK
+from abm.kernels.columns import CERTAIN, Accounts, Array, Day, Itineraries, Prices
+from abm.kernels.intrinsics import ENTRIES
+from abm.kernels.ledger import EARNED, SPAN, count_everyone, count_the_ill
 from abm.scenario.money import CostsSettings
 from abm.scenario.settings import Scenario
 from abm.simulation.journal import Journal
@@ -46,8 +46,10 @@ class Ledger(Part):
         self.earned = np.zeros(city.n_houses * on, dtype=np.int64)
         places = len(city.place_kind) - city.n_houses
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
-        self._itineraries = np.empty((engine.threads, 8, BLOCK + LARGEST_HOUSE), dtype=np.uint32)
-        self._places = np.empty((engine.threads, BLOCK + LARGEST_HOUSE), dtype=np.int32)
+        room = SPAN + LARGEST_HOUSE
+        self._stages = [Itineraries(*own) for own in np.empty((engine.threads, 5, room), dtype=np.int32)]
+        self._pay_of_span = np.empty((engine.threads, EARNED + 1, room * on), dtype=np.int64)
+        self._laid_out = np.empty(city.population, dtype=np.uint32)
         self._taken_up: tuple[object, ...] = ()
         self.apply_settings(settings)
 
@@ -60,36 +62,38 @@ class Ledger(Part):
             return
         self._taken_up = costs, "last_duty" in notes
         lost = np.rint(CERTAIN * (1 - np.array([costs.remote_schooling, costs.offline_schooling])))
-        self._prices = Prices(
-            self.pay, round(costs.paid_leave * CERTAIN), self._engine.city.offline, lost.astype(np.int64)
-        )
+        pay = np.pad(self.pay, ((0, 0), (0, ENTRIES - len(Job))))
+        on_leave = round(costs.paid_leave * CERTAIN) * (np.arange(ENTRIES) != Job.INFORMAL)
+        unpaid = pay * (CERTAIN - on_leave) // CERTAIN
+        self._prices = Prices(pay, unpaid, self._engine.city.offline, lost.astype(np.int64))
         last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
-        bounds = self._engine.city.district_bounds
-        self._arrays = [
-            LedgerArrays(costs, *stages, places, bounds, last_duty, self.earned, trade)  # type: ignore[call-arg]
-            for costs, stages, places, trade in zip(
-                self.costs, self._itineraries, self._places, self.trade, strict=True
-            )
+        self._accounts = [
+            Accounts(costs, last_duty, self.earned, trade, sums)
+            for costs, trade, sums in zip(self.costs, self.trade, self._pay_of_span, strict=True)
         ]
         self._watches_everyone = "last_duty" in notes or settings.economy.enabled
 
-    def count(self, day: Day) -> None:
-        """Add a day's costs. Caution costs only where it cancels work or school."""
-        engine, prices, arrays = self._engine, self._prices, self._arrays
+    def count(self, day: Day) -> Day:
+        """Add a day's costs. Returns the day, with everyone's itinerary if that was needed."""
+        engine, prices, accounts = self._engine, self._prices, self._accounts
         restricted = len(day.orders) or day.any_one_per_house or day.any_place_limited or day.anyone_moved
-        restricted = restricted or (day.any_caution and bool(day.caution[:, Slot.WORK].any()))
+        # Caution costs only where it cancels work or school.
+        restricted = restricted or (day.any_caution and bool(day.caution[Slot.WORK].any()))
         if (restricted and self._counts_costs) or self._watches_everyone:
+            day = day._replace(laid_out=self._laid_out)
+            ties = engine.city.ties_with_places if len(self.earned) else engine.city.ties
             engine.in_parallel(
                 lambda thread, cursor: count_everyone(
-                    engine.people, engine.city.rooms, day, prices, arrays[thread], cursor
+                    engine.people, ties, day, prices, self._stages[thread], accounts[thread], cursor
                 )
             )
         else:
             engine.in_parallel(
                 lambda thread, cursor: count_the_ill(
-                    engine.people, day, prices, arrays[thread], engine.scratch[thread], cursor
+                    engine.people, day, prices, accounts[thread], engine.scratch[thread], cursor
                 )
             )
+        return day
 
     def count_tests(self, who: Array) -> None:
         """Add a test for each of these people."""

@@ -126,8 +126,7 @@ class Simulation(Part):
         level = self.steered_level or now.fitted.level_on(self.day, now.seed, replicate)
         self.engine.scale_transmission(self.settings.same_r0_factor * season(now, self.day), level)
         self.engine.ventilate(self.restrictions.air)
-        self.ledger.count(self.today)
-        self.engine.meet(self.today)
+        self.engine.meet(self.ledger.count(self.today))
 
     def finish_day(self) -> None:
         """Settle the accounts, and close the journal's row."""

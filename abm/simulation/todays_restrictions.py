@@ -7,6 +7,7 @@ from abm.city.city import City
 from abm.kernels.codes import ABOVE_TRIPS, DAYTIME, EVERY_TRIP
 from abm.kernels.columns import CERTAIN, Array, Day
 from abm.kernels.orders import ORDER, ORDERS, tabulate
+from abm.kernels.rosters import note_capacities
 from abm.policy.arguments import Names
 from abm.policy.restrictions import NO_MASKS, Restrictions
 from abm.state import Part
@@ -27,6 +28,8 @@ class TodaysRestrictions(Restrictions, Part):
         self._tabulated = (self._orders, np.empty(0, dtype=ORDERS))
         self._moves: list[int] = []
         self._moved = np.zeros(city.population, dtype=np.uint32)
+        self._kept_out = np.zeros(city.population, dtype=np.uint64)
+        self._capacity_noted = self._capacity[city.n_houses :].copy()
 
     def capacity_of(self, places: Array | int) -> Array:
         """The share of their usual people that places let in today."""
@@ -73,6 +76,8 @@ class TodaysRestrictions(Restrictions, Part):
                 districts = np.array([np.frombuffer(own, dtype=bool) for own in where])
                 tabulate(np.array(list(orders), dtype=ORDER), districts, tables)
             self._tabulated = self._orders, tables
+        if self._any_place_limited:
+            note_capacities(self.city.rooms, self._capacity, self._capacity_noted, self._kept_out)
         return free._replace(
             orders=self._tabulated[1],
             selected=self._selected,
@@ -84,6 +89,7 @@ class TodaysRestrictions(Restrictions, Part):
             masks=self._masks,
             any_place_limited=self._any_place_limited,
             capacity=self._capacity,
+            kept_out=self._kept_out,
             anyone_moved=bool(self._moves),
             moved=self._moved,
         )
