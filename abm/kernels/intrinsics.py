@@ -7,12 +7,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from abm.kernels.codes import Routine
+from abm.kernels.codes import Job, Routine
 from abm.kernels.lanes import BATCH, NARROW, TESTS, WIDE, Lanes, repeated
 
 SCANNED = 64
-ENTRIES = 8
-"""The length of a row that `entry` can read."""
+_WORDS = 8
+"""Of 64 bits, in the widest registers."""
 _int16, _int32, _int64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 
 
@@ -85,15 +85,17 @@ def _shuffled(builder: Any, one: Any, other: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(one, other, ir.Constant(ir.VectorType(_int32, len(order)), order))
 
 
-def _permuted(builder: Any, entries: Any, indices: Any) -> Any:
-    """Each lane's choice among `ENTRIES`. In this form the compiler finds the instruction for it."""
-    indices = builder.zext(indices, ir.VectorType(entries.type.element, BATCH))
-    halves = []
-    for first in (0, ENTRIES):
-        half = _shuffled(builder, indices, indices, list(range(first, first + ENTRIES)))
-        chosen = [builder.extract_element(half, _int32(lane)) for lane in range(ENTRIES)]
-        halves.append(_vector(builder, [builder.extract_element(entries, own) for own in chosen]))
-    return _shuffled(builder, halves[0], halves[1], list(range(BATCH)))
+def _permuted(builder: Any, words: Any, indices: Any) -> Any:
+    """Each lane's choice among `_WORDS` words. In this form the compiler finds the instruction for it."""
+    indices, parts = builder.zext(indices, WIDE.vector), []
+    for first in range(0, BATCH, _WORDS):
+        own = _shuffled(builder, indices, indices, list(range(first, first + _WORDS)))
+        chosen = [builder.extract_element(own, _int32(lane)) for lane in range(_WORDS)]
+        parts.append(_vector(builder, [builder.extract_element(words, index) for index in chosen]))
+    while len(parts) > 1:
+        order = list(range(2 * parts[0].type.count))
+        parts = [_shuffled(builder, *parts[at : at + 2], order) for at in range(0, len(parts), 2)]
+    return parts[0]
 
 
 def _unchanging(builder: Any, address: Any, kind: Any) -> Any:
@@ -104,22 +106,26 @@ def _unchanging(builder: Any, address: Any, kind: Any) -> Any:
 
 
 @intrinsic
-def entry(typing: Any, table: Any, row: Any, column: Any) -> Any:
-    """`table[row, column]`, where the rows have `ENTRIES` values and `column` may be lanes."""
+def for_job(typing: Any, values: Any, job: Any) -> Any:
+    """`values[job]`, where `job` may be lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.mul(arguments[1], _int64(ENTRIES))
-        if not isinstance(column, Lanes):
-            return builder.load(
-                _address(context, builder, table, arguments[0], builder.add(first, arguments[2]))
-            )
-        kind = ir.VectorType(context.get_value_type(table.dtype), ENTRIES)
-        entries = _unchanging(builder, _address(context, builder, table, arguments[0], first), kind)
-        return _permuted(builder, entries, arguments[2])
+        def value(index: Any) -> Any:
+            address = _address(context, builder, values, arguments[0], index)
+            found = _unchanging(builder, address, context.get_value_type(values.dtype))
+            return context.cast(builder, found, values.dtype, signature.return_type)
 
-    if isinstance(column, Lanes):
-        return (WIDE if table.dtype.bitwidth == 64 else NARROW)(table, types.int64, NARROW), generate
-    return table.dtype(table, types.int64, types.int64), generate
+        if not isinstance(job, Lanes):
+            return value(arguments[1])
+        found = value(_int64(0))
+        for code in range(1, len(Job)):
+            holds = builder.icmp_signed("==", arguments[1], NARROW.vector(code))
+            found = builder.select(holds, value(_int64(code)), found)
+        return found
+
+    if isinstance(job, Lanes):
+        return (WIDE if values.dtype.bitwidth == 64 else NARROW)(values, NARROW), generate
+    return values.dtype(values, types.int64), generate
 
 
 @intrinsic
@@ -144,7 +150,7 @@ def quarters_reaching(typing: Any, drawn: Any, table: Any, first: Any, later: An
         rows = len(Routine) if by_lane else 1
         words, found = _unchanging(builder, address, ir.VectorType(_int64, 4 * rows)), quarters(None)
         for word in range(4):
-            own = [4 * min(at, rows - 1) + word for at in range(ENTRIES if by_lane else BATCH)]
+            own = [4 * min(at, rows - 1) + word for at in range(_WORDS if by_lane else BATCH)]
             limits = _shuffled(builder, words, words, own)
             limits = _permuted(builder, limits, arguments[3]) if by_lane else limits
             reached = builder.icmp_unsigned(

@@ -16,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
-BATCH = 16
+BATCH = 32
 _int32, _int64 = ir.IntType(32), ir.IntType(64)
 _COUNTING = list(range(BATCH))
 

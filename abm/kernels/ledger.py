@@ -8,7 +8,7 @@ from typing import Any
 from abm.kernels.codes import WHOLE_DAY, WORKING, Cost, Flag, Job, Slot, State, Trade
 from abm.kernels.columns import CERTAIN, Accounts, Cursor, Day, Itineraries, People, Prices, Scratch, Ties
 from abm.kernels.everyone import lay_out_span
-from abm.kernels.intrinsics import entry, total
+from abm.kernels.intrinsics import for_job, total
 from abm.kernels.itineraries import how_many, periods_of, routine
 from abm.kernels.jit import inline, kernel, stage
 from abm.kernels.lanes import BATCH, batch, signed, wide
@@ -104,9 +104,9 @@ def _work_lost(people: People, prices: Prices, district: int, person: int, misse
     job, flags = signed(people.job[person]), people.flags[person]
     missed *= (job != Job.PUPIL) & ((job != Job.REMOTE) & (job != Job.NONE) | (flags & _UNABLE != 0))
     has_no_leave = (flags & signed(Flag.LAID_OFF) != 0) | (people.state[person] == State.DEAD)
-    unpaid = wide(entry(prices.unpaid, district, job))
+    unpaid = wide(for_job(prices.unpaid[district], job))
     return missed, wide(missed) * (
-        unpaid + (wide(entry(prices.pay, district, job)) - unpaid) * wide(has_no_leave)
+        unpaid + (wide(for_job(prices.pay[district], job)) - unpaid) * wide(has_no_leave)
     )
 
 
@@ -153,7 +153,7 @@ def _pay(
         who, at = batch(start, stop), batch(start - first, stop - first)
         free, job = stages.free[at], people.job[who]
         missed, pay_lost = _work_lost(people, prices, district, who, _periods(free & ~day.laid_out[who]))
-        pay, periods = entry(prices.pay, district, job), _periods(free)
+        pay, periods = for_job(prices.pay[district], job), _periods(free)
         barred = _periods(free & ~stages.allowed[at]) * (job != Job.REMOTE)
         formal = (job != Job.INFORMAL) & (people.state[who] != State.DEAD)
         stages.marks[at] = periods * (job >= Job.ORDINARY)

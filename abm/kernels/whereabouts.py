@@ -23,7 +23,7 @@ from abm.kernels.codes import (
 )
 from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array, Day, People, Rooms
 from abm.kernels.draws import bits, branch, draw
-from abm.kernels.intrinsics import all_bits_if, entry
+from abm.kernels.intrinsics import all_bits_if, for_job
 from abm.kernels.itineraries import PERIODS, periods_at_home, periods_of, routine, slot_in, trip_in
 from abm.kernels.jit import inline, kernel
 from abm.kernels.lanes import signed
@@ -114,9 +114,9 @@ def given_up(people: People, day: Day, person: int) -> int:
     trips = WHOLE_DAY * (flags & signed(Flag.LAID_UP) != 0) | WORKING * (flags & signed(Flag.LAID_OFF) != 0)
     if day.any_caution:
         drawn, job = draw(day.run_key, Purpose.CAUTION, day.number, person), people.job[person]
-        trips |= WORKING * (bits(branch(drawn, 0), 0, 16) < entry(day.caution, Slot.WORK.value, job))
+        trips |= WORKING * (bits(branch(drawn, 0), 0, 16) < for_job(day.caution[Slot.WORK.value], job))
         for slot in range(Slot.SHOP.value, Slot.VISIT.value + 1):
-            share = entry(day.caution, slot, job)
+            share = for_job(day.caution[slot], job)
             for period in range(DAYTIME):
                 afraid = bits(drawn, 16 * period, 16) < share
                 trips |= trip_in(signed(afraid) << period, slot)

@@ -4,7 +4,6 @@ import numpy as np
 
 from abm.kernels.codes import Job, Slot
 from abm.kernels.columns import CERTAIN, Array
-from abm.kernels.intrinsics import ENTRIES
 from abm.scenario.behavior import LEVELS, CautionSettings
 
 _FIRST_TO_STAY_HOME = [Job.REMOTE, Job.ORDINARY, Job.INFORMAL, Job.ESSENTIAL]
@@ -14,7 +13,7 @@ def trips_given_up(levels: CautionSettings, fear: float, jobs_by_district: Array
     """A `Day.caution`, unless there is none. `fear` is a share of all outings."""
     if not fear and all(getattr(levels, name) == 1 for name in LEVELS):
         return None
-    table = np.zeros((ENTRIES, len(Slot)))
+    table = np.zeros((len(Job), len(Slot)))
     for slot in (Slot.SHOP, Slot.LEISURE, Slot.OPEN, Slot.VISIT):
         level = getattr(levels, slot.name.lower())
         table[:, slot] = 1 - level + level * fear

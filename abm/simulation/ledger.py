@@ -7,7 +7,6 @@ from abm.engine.engine import Engine
 from abm.engine.people import LONG_AGO
 from abm.kernels.codes import Cost, Job, Slot, Trade
 from abm.kernels.columns import CERTAIN, Accounts, Array, Day, Itineraries, Prices
-from abm.kernels.intrinsics import ENTRIES
 from abm.kernels.ledger import EARNED, SPAN, count_everyone, count_the_ill
 from abm.scenario.money import CostsSettings
 from abm.scenario.settings import Scenario
@@ -62,10 +61,9 @@ class Ledger(Part):
             return
         self._taken_up = costs, "last_duty" in notes
         lost = np.rint(CERTAIN * (1 - np.array([costs.remote_schooling, costs.offline_schooling])))
-        pay = np.pad(self.pay, ((0, 0), (0, ENTRIES - len(Job))))
-        on_leave = round(costs.paid_leave * CERTAIN) * (np.arange(ENTRIES) != Job.INFORMAL)
-        unpaid = pay * (CERTAIN - on_leave) // CERTAIN
-        self._prices = Prices(pay, unpaid, self._engine.city.offline, lost.astype(np.int64))
+        on_leave = round(costs.paid_leave * CERTAIN) * (np.arange(len(Job)) != Job.INFORMAL)
+        unpaid = self.pay * (CERTAIN - on_leave) // CERTAIN
+        self._prices = Prices(self.pay, unpaid, self._engine.city.offline, lost.astype(np.int64))
         last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
         self._accounts = [
             Accounts(costs, last_duty, self.earned, trade, sums)
