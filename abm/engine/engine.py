@@ -309,6 +309,6 @@ def _new_scratch() -> Scratch:
         trips=np.empty(BLOCK, dtype=np.uint32),
         reach=np.empty(STRETCHES + CACHE_LINE_WORDS),
         seats=np.empty(QUEUE, dtype=np.uint32),
-        draws=np.empty(QUEUE, dtype=np.uint32),
+        draws=np.empty(QUEUE, dtype=np.uint64),
         causes=np.empty(QUEUE, dtype=np.int64),
     )

@@ -28,7 +28,7 @@ from abm.kernels.immunity import unprotected
 from abm.kernels.intrinsics import atomic_min, prefetch
 from abm.kernels.itineraries import PERIODS, STRETCHES, how_many, routine, slot_in
 from abm.kernels.jit import inline, kernel, stage
-from abm.kernels.lanes import signed
+from abm.kernels.lanes import signed, wide
 from abm.kernels.scan import claim_block, find_in_block
 from abm.kernels.whereabouts import slots_of_routine, whole_itinerary
 
@@ -39,7 +39,7 @@ MASK_COMPLIANCE, MASK_OUT, MASK_IN = range(3)
 _SUSCEPTIBILITY_BITS = 24
 _MOST_EXPECTED = 50.0
 _SLOTS = len(Slot)
-_AHEAD = 12
+_AHEAD = 16
 """People whose rows are on their way from memory, while one is worked on."""
 
 
@@ -54,7 +54,8 @@ def meet(
         count = find_in_block(
             people.state, State.ASYMPTOMATIC.value, State.SYMPTOMATIC.value, start, scratch.found
         )
-        for index in range(_sift(people, rooms, exposure, day, scratch, count)):
+        count = _sift(people, rooms, exposure, day, scratch, count)
+        for index in range(count):
             source, trips = signed(scratch.found[index]), signed(scratch.trips[index])
             queued = _aim(people, rooms, exposure, day, scratch, source, trips, queued)
         start = claim_block(cursor)
@@ -79,6 +80,14 @@ def _fetch_rooms(people: People, rooms: Rooms, person: int) -> None:
     prefetch(rooms.of_person, (person + 1) * _SLOTS - 1)
     prefetch(rooms.seat_in_circle, person)
     prefetch(people.flags, person)
+
+
+@inline
+def _fetch_rates(rooms: Rooms, exposure: Exposure, person: int) -> None:
+    """Start to load what is known of a person's rooms, once their row has come."""
+    for slot in range(_SLOTS):
+        prefetch(exposure.room_rate, signed(rooms.of_person[person, slot]))
+    prefetch(rooms.first_seat, signed(rooms.of_person[person, Slot.VISIT]))
 
 
 @inline
@@ -112,6 +121,7 @@ def _sift(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
         prefetch(people.peak_day, ahead)
         prefetch(people.infectiousness, ahead)
         prefetch(people.routine, ahead)
+        _fetch_rates(rooms, exposure, signed(scratch.found[min(index + _AHEAD // 2, count - 1)]))
         source = signed(scratch.found[index])
         trips = whole_itinerary(people, rooms, day, source)
         riding = how_many(trips >> ABOVE_TRIPS) * exposure.hours[PERIODS]
@@ -165,8 +175,10 @@ def _aim(
                 moment = -math.log(uniform(branch(key, used))) * seats / (hazard * own)
                 used += 1
                 if moment < 1.0:
-                    cause = pack_cause(stretch, moment, source, rooms.kind[room])
-                    queued = _queue(people, rooms, exposure, day, scratch, queued, seat, np.uint64(0), cause)
+                    # The least draw that picks this seat, and that passes any test of susceptibility.
+                    whom = wide(((seat - first << 32) + seats - 1) // seats) << wide(32)
+                    cause = pack_cause(stretch, moment, source, 0)
+                    queued = _queue(people, rooms, exposure, day, scratch, queued, room, whom, cause)
         else:
             total += hazard
         scratch.reach[stretch] = total
@@ -186,9 +198,8 @@ def _aim(
             for earlier in range(STRETCHES - 1):
                 stretch += along >= scratch.reach[earlier]
             room = rooms.of_person[source, slot_in(trips, stretch)]
-            seat = signed(rooms.first_seat[room]) + (bits(whom, 32, 32) * _seats(rooms, room) >> 32)
-            cause = pack_cause(stretch, bits(when, 0, 32) * 2.0**-32, source, rooms.kind[room])
-            queued = _queue(people, rooms, exposure, day, scratch, queued, seat, whom, cause)
+            cause = pack_cause(stretch, bits(when, 0, 32) * 2.0**-32, source, 0)
+            queued = _queue(people, rooms, exposure, day, scratch, queued, room, whom, cause)
         left -= expected
         luck = uniform(branch(key, used))
         used += 1
@@ -203,14 +214,12 @@ def _queue(
     day: Day,
     scratch: Scratch,
     queued: int,
-    seat: int,
+    room: int,
     drawn: np.uint64,
     cause: int,
 ) -> int:
-    prefetch(rooms.roster, seat)
-    scratch.seats[queued] = seat
-    scratch.draws[queued] = bits(drawn, 0, _SUSCEPTIBILITY_BITS)
-    scratch.causes[queued] = cause
+    """The draw picks the seat. The cause has no kind of place yet."""
+    scratch.seats[queued], scratch.draws[queued], scratch.causes[queued] = room, drawn, cause
     if queued + 1 < QUEUE:
         return queued + 1
     _land(people, rooms, exposure, day, scratch, QUEUE)
@@ -222,10 +231,15 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
     """Test the queued attempts."""
     # Gather all targets before testing any, and sift without branching, so that cache misses overlap.
     for index in range(queued):
-        scratch.seats[index] = seated = signed(rooms.roster[scratch.seats[index]])
-        prefetch(people.age, seated >> 3)
-        prefetch(people.state, seated >> 3)
-        prefetch(people.routine, seated >> 3)
+        room = signed(scratch.seats[index])
+        seat = bits(scratch.draws[index], 32, 32) * _seats(rooms, room) >> 32
+        scratch.seats[index] = signed(rooms.first_seat[room]) + seat
+        scratch.causes[index] |= rooms.kind[room]
+    for index in range(queued):
+        scratch.seats[index] = rooms.roster[scratch.seats[index]]
+    for index in range(queued):
+        prefetch(people.state, signed(scratch.seats[index] >> 3))
+        prefetch(people.age, signed(scratch.seats[index] >> 3))
     kept = 0
     for index in range(queued):
         seated, cause = signed(scratch.seats[index]), scratch.causes[index]
@@ -235,7 +249,7 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
         else:
             chance *= people.state[seated >> 3] == State.SUSCEPTIBLE
         scratch.seats[kept], scratch.causes[kept] = seated, cause
-        kept += scratch.draws[index] < chance * 2.0**_SUSCEPTIBILITY_BITS
+        kept += bits(scratch.draws[index], 0, _SUSCEPTIBILITY_BITS) < chance * 2.0**_SUSCEPTIBILITY_BITS
     # Most who have a seat in a public place are not there now, which their routine alone shows.
     likely, by_routine = 0, slots_of_routine(day)
     for index in range(kept):

@@ -50,7 +50,7 @@ def advance(
                 if before == State.SUSCEPTIBLE or (
                     before == State.RECOVERED and people.hit[person] != NOT_INFECTED
                 ):
-                    _note_infection(people, tally, person)
+                    _note_infection(people, immunity, tally, person)
                     key = _key(people, run_key, person)
                     factor = severity(people, immunity, day, person)
                     _note_chances(people, course, tally, factor, person, 1)
@@ -158,12 +158,12 @@ def _note_ending(people: People, tally: Tally, person: int, dead: bool, day: int
 
 
 @inline
-def _note_infection(people: People, tally: Tally, person: int) -> None:
+def _note_infection(people: People, immunity: Immunity, tally: Tally, person: int) -> None:
     people.ending[person], people.ended_day[person] = Ending.NOT_YET.value, NEVER
     cause = people.hit[person]
     people.hit[person] = NOT_INFECTED
     people.cause[person] = cause
-    if cause != IMPORTED:
+    if cause != IMPORTED and len(immunity.variants) > 1:
         people.variant[person] = people.variant[infector_of(cause)]
     escaped = signed(Flag.ESCAPED) * (people.state[person] == State.RECOVERED)
     people.flags[person] = people.flags[person] & ~signed(Flag.ESCAPED) | escaped
