@@ -4,13 +4,13 @@ The stages are those of `whereabouts.itinerary`, and most are the same functions
 district, and holds whole families.
 """
 
-from abm.kernels.codes import TRIPS, WHOLE_DAY, Flag
-from abm.kernels.columns import Day, Itineraries, People, Ties
+from abm.kernels.codes import Flag, Slot
+from abm.kernels.columns import CERTAIN, Day, Itineraries, People, Ties
 from abm.kernels.draws import bits
-from abm.kernels.intrinsics import all_bits_if
-from abm.kernels.itineraries import routine
+from abm.kernels.intrinsics import EVERY_QUARTER, all_bits_if, trips_kept_out
+from abm.kernels.itineraries import periods_of, routine, trip_in
 from abm.kernels.jit import inline, stage
-from abm.kernels.lanes import BATCH, batch, signed
+from abm.kernels.lanes import BATCH, batch, signed, wide
 from abm.kernels.making_up import made_up
 from abm.kernels.orders import ANY_SIZE, is_bound
 from abm.kernels.visits import guests_before, invitation_to
@@ -19,7 +19,6 @@ from abm.kernels.whereabouts import (
     claim_to_go_out,
     given_up,
     left_if_not_chosen,
-    over_the_limit,
     planned_periods,
     turned_away,
     turns_of,
@@ -69,10 +68,9 @@ def _barred_by_orders(people: People, day: Day, who: int, district: int, invited
             if order.guests != ANY_SIZE:
                 bound &= guests_before(invited) >= order.guests
             elif order.allowed:
-                turns, over = turns_of(day, who), 0
-                for trip in range(TRIPS):
-                    over |= over_the_limit(turns, trip, order.allowed)
-                trips &= over & WHOLE_DAY
+                over = trips_kept_out(turns_of(day, who), wide(CERTAIN - order.allowed) * wide(EVERY_QUARTER))
+                over |= trip_in(periods_of(over, Slot.LEISURE.value), Slot.VISIT.value)
+                trips &= over
             barred |= trips & all_bits_if(bound)
     return barred
 

@@ -7,10 +7,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from abm.kernels.codes import Job, Routine
+from abm.kernels.codes import ALL_DAY, DAYTIME, Job, Routine
 from abm.kernels.lanes import BATCH, NARROW, TESTS, WIDE, Lanes, repeated
 
 SCANNED = 64
+EVERY_QUARTER = 0x0001_0001_0001_0001
+"""Times 16 bits, it repeats them in each quarter of 64."""
 _WORDS = 8
 """Of 64 bits, in the widest registers."""
 _int16, _int32, _int64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
@@ -98,6 +100,13 @@ def _permuted(builder: Any, words: Any, indices: Any) -> Any:
     return parts[0]
 
 
+def _folded(builder: Any, quarters: Any) -> Any:
+    """Lanes with the bits that any of their four quarters has."""
+    words = builder.bitcast(quarters, WIDE.vector)
+    halves = builder.trunc(builder.or_(words, builder.lshr(words, WIDE.vector(32))), NARROW.vector)
+    return builder.and_(builder.or_(halves, builder.lshr(halves, NARROW.vector(16))), NARROW.vector(0xFFFF))
+
+
 def _unchanging(builder: Any, address: Any, kind: Any) -> Any:
     """A load that the compiler may lift out of a loop, since no kernel writes there."""
     value = builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
@@ -158,15 +167,36 @@ def quarters_reaching(typing: Any, drawn: Any, table: Any, first: Any, later: An
             )
             marks = quarters([1 << 4 * word + lane % 4 for lane in range(4 * BATCH)])
             found = builder.or_(found, builder.select(reached, marks, quarters(None)))
-        found = builder.bitcast(found, WIDE.vector)
-        found = builder.trunc(builder.or_(found, builder.lshr(found, WIDE.vector(32))), NARROW.vector)
-        return builder.and_(builder.or_(found, builder.lshr(found, NARROW.vector(16))), NARROW.vector(0xFFFF))
+        return _folded(builder, found)
 
     if isinstance(drawn, Lanes):
         return NARROW(
             WIDE, table, types.int64, NARROW if isinstance(later, Lanes) else types.int64
         ), for_lanes
     return types.int64(types.uint64, table, types.int64, types.int64), for_one
+
+
+@intrinsic
+def trips_kept_out(typing: Any, turns: Any, shares: Any) -> Any:
+    """The itinerary bits of each trip whose turn is within the last share. Both have 16 bits a trip.
+
+    A share with all its bits set keeps everyone out.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        quarters = ir.VectorType(_int16, 4 * BATCH if isinstance(turns, Lanes) else 4)
+        drawn, out = (builder.bitcast(own, quarters) for own in arguments)
+        is_late = builder.icmp_unsigned("<", builder.not_(drawn), out)
+        is_out = builder.or_(is_late, builder.icmp_unsigned("==", out, quarters(-1)))
+        marks = quarters([ALL_DAY << DAYTIME * (lane % 4) for lane in range(quarters.count)])
+        found = builder.select(is_out, marks, quarters(None))
+        if isinstance(turns, Lanes):
+            return _folded(builder, found)
+        return builder.lshr(builder.mul(builder.bitcast(found, _int64), _int64(EVERY_QUARTER)), _int64(48))
+
+    if isinstance(turns, Lanes):
+        return NARROW(WIDE, WIDE), generate
+    return types.int64(types.uint64, types.uint64), generate
 
 
 @intrinsic

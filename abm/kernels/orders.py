@@ -18,6 +18,9 @@ ANY_SIZE = -1
 DEFIANCE_STEP = 16
 """Compliance is rounded to a multiple of this, which keeps its table small."""
 
+_AGES, _GROUPS = 100, 20
+_EVERY_JOB, _EVERY_STATE, _EVERY_GROUP = ((1 << own) - 1 for own in (len(Job), len(State), _GROUPS))
+
 ORDER = np.dtype(
     [
         ("trips", np.int64),  # The itinerary bits that it bars.
@@ -48,8 +51,8 @@ ORDERS = np.dtype(
         ("listed", ORDER, MAX_ORDERS),  # For batches, which test each order in turn.
         ("by_job", np.int64, len(Job)),
         ("by_state", np.int64, len(State)),
-        ("by_group", np.int64, 20),
-        ("by_age", np.int64, 100),
+        ("by_group", np.int64, _GROUPS),
+        ("by_age", np.int64, _AGES),
         ("by_flags", np.int64, 2 * Flag.LAID_UP),
         ("by_defiance", np.int64, (1 << 16) // DEFIANCE_STEP),
         ("by_district", np.int64, 1000),
@@ -127,12 +130,20 @@ def binding(table: Any, people: People, selected: Array, person: int, state: int
 @inline
 def is_bound(order: Any, people: People, person: int) -> Any:
     """Whether one order's bit is among those of `binding`, but for the person's district and name."""
-    traits = order.jobs >> people.job[person] & order.states >> people.state[person]
-    traits &= order.groups >> people.group[person]
-    age, flags = people.age[person], people.flags[person]
-    applies = (traits & 1 != 0) & (age >= order.min_age) & (age <= order.max_age)
-    applies &= (flags & order.flags != 0) | (order.flags == 0)
-    return applies & (flags & order.spares == 0) & (people.defiance[person] < order.compliance)
+    # Most orders name one or two traits, so the others are not read.
+    flags = people.flags[person]
+    bound = (people.defiance[person] < order.compliance) & (flags & order.spares == 0)
+    if order.flags:
+        bound &= flags & order.flags != 0
+    if ~order.jobs & _EVERY_JOB:
+        bound &= order.jobs >> people.job[person] & 1 != 0
+    if ~order.states & _EVERY_STATE:
+        bound &= order.states >> people.state[person] & 1 != 0
+    if ~order.groups & _EVERY_GROUP:
+        bound &= order.groups >> people.group[person] & 1 != 0
+    if order.min_age or order.max_age < _AGES - 1:
+        bound &= (people.age[person] >= order.min_age) & (people.age[person] <= order.max_age)
+    return bound
 
 
 @inline

@@ -21,9 +21,9 @@ from abm.kernels.codes import (
     Slot,
     State,
 )
-from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array, Day, People, Rooms
+from abm.kernels.columns import Array, Day, People, Rooms
 from abm.kernels.draws import bits, branch, draw
-from abm.kernels.intrinsics import all_bits_if, for_job
+from abm.kernels.intrinsics import all_bits_if, for_job, trips_kept_out
 from abm.kernels.itineraries import PERIODS, periods_at_home, periods_of, routine, slot_in, trip_in
 from abm.kernels.jit import inline, kernel
 from abm.kernels.lanes import signed
@@ -60,7 +60,7 @@ def turns_of(day: Day, person: int) -> np.uint64:
 
 
 @inline
-def over_the_limit(turns: np.uint64, trip: int, allowed: int) -> int:
+def _over_the_limit(turns: np.uint64, trip: int, allowed: int) -> int:
     """The trip's bits if the person is not among the share allowed today, or else 0."""
     queue = Slot.LEISURE.value - 1 if trip == Slot.VISIT.value - 1 else trip
     return ALL_DAY << DAYTIME * trip & all_bits_if(bits(turns, 16 * queue, 16) >= allowed)
@@ -90,7 +90,7 @@ def barred_by_orders(people: People, day: Day, person: int, state: int, invited:
         for index in range(table.rationed):
             ration = table.rations[index]
             refused = ration.trips & all_bits_if(bound & ration.order != 0)
-            barred |= refused & over_the_limit(turns, ration.trip, ration.allowed)
+            barred |= refused & _over_the_limit(turns, ration.trip, ration.allowed)
     for index in range(table.limited):
         limit = table.limits[index]
         barred |= VISITING * ((bound & limit.order != 0) & (guests_before(invited) >= limit.guests))
@@ -100,11 +100,7 @@ def barred_by_orders(people: People, day: Day, person: int, state: int, invited:
 @inline
 def turned_away(day: Day, person: int) -> int:
     """The trips that would end at a place which is shut or full."""
-    turns, shares, refused = turns_of(day, person), day.kept_out[person], 0
-    for trip in range(Slot.OPEN.value):
-        kept_out = bits(shares, 16 * trip, 16)
-        refused |= over_the_limit(turns, trip, (CERTAIN - kept_out) * (kept_out != ALL_KEPT_OUT))
-    return refused
+    return signed(trips_kept_out(turns_of(day, person), day.kept_out[person]))
 
 
 @inline

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from abm.arguments import code_of
 from abm.errors import InputError
 from abm.kernels.codes import Job, Period, Slot, names_of
-from abm.kernels.columns import CERTAIN, Array
+from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array
 from abm.kernels.orders import DEFIANCE_STEP
 from abm.scenario.districts import district_numbers
 from abm.translation import msg
@@ -43,6 +43,12 @@ def threshold(argument: str, share: Any) -> int:
             msg("{argument} is {share!r}, but it is a share between 0 and 1.", argument=argument, share=share)
         )
     return round(float(share) * CERTAIN)
+
+
+def share_let_in(argument: str, share: Any) -> int:
+    """Like `threshold`. The least one above 0 has no code of its own in 16 bits, and counts as 0."""
+    let_in = threshold(argument, share)
+    return let_in * (CERTAIN - let_in < ALL_KEPT_OUT)
 
 
 def obedience(compliance: Any) -> int:

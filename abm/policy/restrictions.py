@@ -18,7 +18,7 @@ from abm.kernels.codes import (
     Kind,
     State,
 )
-from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array
+from abm.kernels.columns import CERTAIN, Array
 from abm.kernels.contacts import MASK_COMPLIANCE, MASK_OUT
 from abm.kernels.making_up import MOST_LOST_DAYS
 from abm.kernels.orders import ANY_SIZE, MAX_ORDERS
@@ -33,6 +33,7 @@ from abm.policy.arguments import (
     groups_of,
     indices,
     obedience,
+    share_let_in,
     threshold,
 )
 from abm.translation import msg
@@ -110,7 +111,7 @@ class Restrictions:
         terms = (
             *age_range(ages),
             obedience(compliance),
-            threshold("allowed", allowed),
+            share_let_in("allowed", allowed),
             ANY_SIZE,
             who is not None,
         )
@@ -194,8 +195,7 @@ class Restrictions:
             capacity: The share let in.
             compliance: The share of places that obey.
         """
-        let_in = threshold("capacity", capacity)
-        let_in *= CERTAIN - let_in < ALL_KEPT_OUT
+        let_in = share_let_in("capacity", capacity)
         _, numbers = self._obeying(kinds, places, districts, compliance)
         if len(self.reopened) and len(numbers) and not self.voluntary:
             numbers = numbers[~np.isin(numbers, self.reopened, kind="table")]
