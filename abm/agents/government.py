@@ -1,7 +1,7 @@
 """The government, which puts rules in force, pays transfers and keeps the record of its rules."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from abm.errors import InputError
 from abm.kernels.columns import CERTAIN
 from abm.kernels.sampling import count_below
 from abm.policy.arguments import obedience
-from abm.policy.rules import RULES, Terms, When
+from abm.policy.rules import ANY_DAY, BY_THE_DAY, RULES, Terms, When
 from abm.results.results import RULE_DAYS_COLUMNS
 from abm.scenario.districts import district_numbers
 from abm.scenario.ensembles import member_of
@@ -38,6 +38,15 @@ SPELL_FIELDS = ("rule", "first_day", "last_day", "compliance")
 """A spell is consecutive days of one rule at one stated compliance. A user's rule has none on record."""
 
 
+class _Due(NamedTuple):
+    """A rule that holds today, with the share who are willing to obey it."""
+
+    name: str
+    rule: RuleSettings
+    share: float
+    when: When
+
+
 class Government(BuiltInOrganization):
     """The first organization to act each day.
 
@@ -58,6 +67,8 @@ class Government(BuiltInOrganization):
         self.days_on_end: dict[str, int] = {}
         self.weary_days: dict[str, int] = {}
         self._share_reopened = 0.0
+        self._last_due: tuple[list[_Due], int] | None = None
+        self._last_given, self._obeying = simulation.restrictions.so_far(), dict[str, int]()
         self.apply_settings(simulation.current)
 
     @property
@@ -71,19 +82,23 @@ class Government(BuiltInOrganization):
     def act(self) -> None:
         """Turn the rules in force into today's restrictions."""
         run, today, settings = self.simulation, self.simulation.restrictions, self.simulation.current
-        yesterday, self.in_force, self._share_reopened = self.in_force, {}, 0.0
+        yesterday, self.in_force, due = self.in_force, {}, list[_Due]()
         for name, written in self._rules.items():
             rule = settings.terms_on(written, run.day) if written.enabled else None
             if rule and is_triggered(
                 rule.trigger, self.days_on_end.get(name, 0), run.journal, run.day, settings
             ):
-                self._enforce(name, rule)
+                days_before = self.days_on_end.get(name, 0)
+                when = When(settings.date_of(run.day), days_before) if name in BY_THE_DAY else ANY_DAY
+                share = obeyed(rule.compliance, settings, self.weary_days.get(name, 0))
+                due.append(_Due(name, rule, share, when))
                 self._record(name, rule.compliance, yesterday.get(name))
                 for days in (self.days_on_end, self.weary_days):
                     days[name] = days.get(name, 0) + 1
             elif self.weary_days.get(name):
                 self.days_on_end[name] = 0
                 self.weary_days[name] -= 1
+        self._enforce(due)
         if run.economy.enabled and settings.is_due(settings.transfers, run.day):
             run.economy.pay_transfers(settings.transfers.amount, settings.transfers.coverage)
         for name, user_rule in list(self.user_rules.items()):
@@ -121,10 +136,16 @@ class Government(BuiltInOrganization):
 
     def share_obeying(self, name: str, settings: Scenario) -> float:
         """Of those whom a rule binds, after enforcement, fatigue and want of money."""
-        economy, rule = self.simulation.economy, settings.value(RULE_KEYS[name])
+        rule = settings.value(RULE_KEYS[name])
         if rule.district_spells:
             rule = settings.terms_on(rule, self.simulation.day) or rule
-        share = obeyed(rule.compliance, settings, self.weary_days.get(name, 0))
+        return self._share_obeying(
+            name, rule, obeyed(rule.compliance, settings, self.weary_days.get(name, 0))
+        )
+
+    def _share_obeying(self, name: str, rule: RuleSettings, share: float) -> float:
+        """From the share who are willing."""
+        economy, settings = self.simulation.economy, self.simulation.current
         if name in _OBEYED_BY_PLACES:
             return max(share - self._share_reopened * (name == "closed_places"), 0)
         city, districts = self.engine.city, district_numbers(rule.districts, settings.city.district_names)
@@ -151,18 +172,26 @@ class Government(BuiltInOrganization):
             )
         self.user_rules[name] = rule
 
-    def _enforce(self, name: str, rule: RuleSettings) -> None:
+    def _enforce(self, due: list[_Due]) -> None:
+        """Most days have the rules of the day before, and then take up its restrictions as they were."""
         run, settings = self.simulation, self.simulation.current
-        terms = Terms(
-            compliance=obeyed(rule.compliance, settings, self.weary_days.get(name, 0)),
-            districts=district_numbers(rule.districts, settings.city.district_names) or None,
-        )
-        RULES[name](
-            rule, run.restrictions, terms, When(settings.date_of(run.day), self.days_on_end.get(name, 0))
-        )
-        if isinstance(rule, ClosedPlaces):
-            self._share_reopened = run.restrictions.share_reopened(rule.limits, **terms)
-        run.journal.write(**{f"compliance_{name}": round(self.share_obeying(name, settings) * CERTAIN)})
+        if (due, run.engine.edits) == self._last_due and not run.economy.enabled:
+            run.restrictions.repeat(self._last_given)
+        else:
+            self._share_reopened = 0.0
+            for name, rule, share, when in due:
+                districts = district_numbers(rule.districts, settings.city.district_names)
+                terms = Terms(compliance=share, districts=districts or None)
+                RULES[name](rule, run.restrictions, terms, when)
+                if isinstance(rule, ClosedPlaces):
+                    self._share_reopened = run.restrictions.share_reopened(rule.limits, **terms)
+            self._obeying = {
+                f"compliance_{own.name}": round(self._share_obeying(own.name, own.rule, own.share) * CERTAIN)
+                for own in due
+            }
+            if not run.economy.enabled:
+                self._last_due, self._last_given = (due, run.engine.edits), run.restrictions.so_far()
+        run.journal.write(**self._obeying)
 
     def _record(self, name: str, compliance: float | None, at: int | None) -> None:
         day = self.simulation.day

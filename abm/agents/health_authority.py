@@ -5,12 +5,17 @@ import numpy as np
 from abm.agents.built_in import BuiltInOrganization
 from abm.agents.testing import choose_whom_to_test, take_samples
 from abm.engine.people import LONG_AGO
-from abm.kernels.codes import Fate, Flag, Kind, State
-from abm.kernels.columns import NEVER, Array
+from abm.kernels.caseload import count_held, count_in_care
+from abm.kernels.codes import Flag, Kind, State
+from abm.kernels.columns import NEVER
 from abm.kernels.tracing import trace
 from abm.simulation.responses import obeyed
 
-_LOOK_BACK_DAYS = 7
+_IN_CARE = (
+    *("quarantined", "quarantined_infected", "quarantined_recovered"),
+    *("active_cases", "new_active_cases", "held_silent"),
+)
+"""The figures of `count_in_care`."""
 
 
 class HealthAuthority(BuiltInOrganization):
@@ -26,6 +31,8 @@ class HealthAuthority(BuiltInOrganization):
         **dict.fromkeys(("isolated_until", "quarantined_until"), LONG_AGO),
         "result_is_false": 0,
     }
+    _uses_centers: bool | None = None
+    """As the flags of those in isolation show. It is not known in a run that was just restored."""
 
     def act(self) -> None:
         """Do a morning's work."""
@@ -67,8 +74,12 @@ class HealthAuthority(BuiltInOrganization):
         engine.notes["quarantined_until"][cases] = 0
         engine.set_flag(Flag.QUARANTINED, cases, False)
         engine.set_flag(Flag.CONFIRMED, cases, True)
-        isolated = engine.sampler.find(engine.notes["isolated_until"], day + 1, NEVER)
-        engine.set_flag(Flag.IN_CENTER, isolated, testing.isolation_center)
+        if testing.isolation_center != self._uses_centers:
+            self._uses_centers = testing.isolation_center
+            isolated = engine.sampler.find(engine.notes["isolated_until"], day + 1, NEVER)
+            engine.set_flag(Flag.IN_CENTER, isolated, testing.isolation_center)
+        elif testing.isolation_days:
+            engine.set_flag(Flag.IN_CENTER, cases, testing.isolation_center)
         false = int(engine.notes["result_is_false"][cases].sum())
         self.journal.write(reported_cases=len(cases), false_positives=false)
 
@@ -78,17 +89,18 @@ class HealthAuthority(BuiltInOrganization):
         found = np.zeros(len(Kind))
         found[Kind.HOUSE :] = tracing.work
         found[[Kind.HOUSE, Kind.SCHOOL]] = tracing.house, tracing.school
-        cases = engine.sampler.find(notes["confirmed_day"], confirmed_day)
-        since = confirmed_day - _LOOK_BACK_DAYS
-        trace(
-            engine.city.rooms,
-            engine.run_key,
-            day,
-            cases,
-            found,
-            notes["last_duty"],
-            since,
-            notes["traced_day"],
+        columns = notes["confirmed_day"], notes["last_duty"], notes["traced_day"]
+        engine.in_parallel(
+            lambda thread, cursor: trace(
+                engine.city.rooms,
+                engine.run_key,
+                day,
+                confirmed_day,
+                found,
+                *columns,
+                engine.scratch[thread],
+                cursor,
+            )
         )
         contacts = engine.sampler.find(notes["traced_day"], day)
         contacts = contacts[~engine.has(Flag.CONFIRMED, contacts)]
@@ -98,19 +110,19 @@ class HealthAuthority(BuiltInOrganization):
     def _give_orders(self) -> None:
         run, settings = self.simulation, self.simulation.current
         isolated, quarantined = (
-            self._outside_hospital("isolated_until"),
-            self._outside_hospital("quarantined_until"),
+            count_held(self.engine.people.state, self.engine.notes[until], run.day)
+            for until in ("isolated_until", "quarantined_until")
         )
-        if len(isolated):
+        if isolated:
             run.restrictions.keep_home(
                 status="confirmed", compliance=obeyed(settings.testing.compliance, settings)
             )
-        if len(quarantined):
+        if quarantined:
             run.restrictions.keep_home(
                 status="quarantined", compliance=obeyed(settings.tracing.compliance, settings)
             )
         self.journal.write(
-            isolated=len(isolated), in_isolation_center=len(isolated) * settings.testing.isolation_center
+            isolated=isolated, in_isolation_center=isolated * settings.testing.isolation_center
         )
 
     def end_day(self) -> None:
@@ -118,25 +130,7 @@ class HealthAuthority(BuiltInOrganization):
         engine, day = self.engine, self.simulation.day
         if "result_day" not in engine.notes:
             return
-        people, quarantined = engine.people, self._outside_hospital("quarantined_until")
-        state = people.state[quarantined]
-        carriers = quarantined[(state > State.SUSCEPTIBLE) & (state < State.DEAD)]
-        infected = engine.sampler.find(people.state, State.EXPOSED, State.INTENSIVE_CARE)
-        cases = infected[engine.notes["confirmed_day"][infected] > people.infected_day[infected]]
-        cases = cases[~engine.has(Flag.QUARANTINED, cases) | (people.state[cases] >= State.WARD)]
-        self.journal.write(
-            quarantined=len(quarantined),
-            quarantined_infected=len(carriers),
-            quarantined_recovered=int(np.count_nonzero(state == State.RECOVERED)),
-            active_cases=len(cases),
-            new_active_cases=int(np.count_nonzero(engine.notes["confirmed_day"][cases] == day)),
-            held_silent=sum(
-                int(np.count_nonzero(people.fate[own] == Fate.NO_SYMPTOMS)) for own in (carriers, cases)
-            ),
+        counts = count_in_care(
+            engine.people, engine.notes["quarantined_until"], engine.notes["confirmed_day"], day
         )
-
-    def _outside_hospital(self, until: str) -> Array:
-        engine = self.engine
-        who = engine.sampler.find(engine.notes[until], self.simulation.day + 1, NEVER)
-        state = engine.people.state[who]
-        return np.asarray(who[(state < State.WARD) | (state == State.RECOVERED)])
+        self.journal.write(**dict(zip(_IN_CARE, counts, strict=True)))

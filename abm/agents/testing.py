@@ -3,7 +3,8 @@
 import numpy as np
 
 from abm.engine.engine import Engine
-from abm.kernels.codes import Purpose, State
+from abm.kernels.caseload import DaysOfTests, keep_testable, mark_contacts_to_test, mark_the_untested_ill
+from abm.kernels.codes import Purpose
 from abm.kernels.columns import NEVER, Array
 from abm.scenario.settings import Scenario
 
@@ -26,12 +27,13 @@ def choose_whom_to_test(engine: Engine, settings: Scenario, day: int) -> Array:
     testing, sampler, notes = settings.testing, engine.sampler, engine.notes
     # While a confirmed infection can still show, another positive would count it twice.
     retest_days = max(len(sensitivity_by_day(settings)), _LEAST_DAYS_TO_RETEST)
+    days = DaysOfTests(notes["tested_day"], notes["result_day"], notes["confirmed_day"])
     requests = (
         lambda: _each_once(
             _with_symptoms(engine, settings, day),
             sampler.sample(Purpose.OTHER_ILLNESS, day, testing.other_illness),
         ),
-        lambda: _contacts(engine, settings, day),
+        lambda: _contacts(engine, settings, days, day, day - retest_days),
         lambda: sampler.sample(Purpose.SCREENING, day, testing.screening),
     )
     tested = [np.empty(0, dtype=np.int64)]
@@ -39,10 +41,7 @@ def choose_whom_to_test(engine: Engine, settings: Scenario, day: int) -> Array:
     for request in requests:
         if left:
             who = request()
-            state = engine.people.state[who]
-            at_large = (state < State.WARD) | (state == State.RECOVERED)
-            pending = (notes["tested_day"][who] == day) | (notes["result_day"][who] >= day)
-            who = who[at_large & ~pending & (notes["confirmed_day"][who] < day - retest_days)]
+            who = who[: keep_testable(engine.people, days, who, day, day - retest_days)]
             tested.append(sampler.ration(Purpose.TEST_QUEUE, day, who, left))
             notes["tested_day"][tested[-1]] = day
             left -= len(tested[-1])
@@ -63,20 +62,23 @@ def take_samples(engine: Engine, settings: Scenario, day: int, who: Array) -> No
 
 def _with_symptoms(engine: Engine, settings: Scenario, day: int) -> Array:
     people, testing = engine.people, settings.testing
-    ill = engine.sampler.find(people.state, State.SYMPTOMATIC)
-    onset = people.peak_day[ill]
-    ill = ill[(onset <= day - testing.ask_after_days) & (engine.notes["tested_day"][ill] < onset)]
+    marks = np.empty(len(people.state), dtype=np.uint8)
+    mark_the_untested_ill(people, engine.notes["tested_day"], day - testing.ask_after_days, marks)
+    ill = engine.sampler.find(marks, 1)
     return np.asarray(
         ill[engine.sampler.draw(Purpose.ASKING, people.infections[ill], ill) < testing.symptomatic]
     )
 
 
-def _contacts(engine: Engine, settings: Scenario, day: int) -> Array:
+def _contacts(
+    engine: Engine, settings: Scenario, days: DaysOfTests, day: int, confirmed_before: int
+) -> Array:
     if "traced_day" not in engine.notes or not settings.tracing.test_contacts:
         return np.empty(0, dtype=np.int64)
-    notes = engine.notes
-    contacts = engine.sampler.find(notes["quarantined_until"], day + 1, NEVER)
-    return np.asarray(contacts[notes["tested_day"][contacts] <= notes["traced_day"][contacts]])
+    marks, traced = np.empty(engine.city.population, dtype=np.uint8), engine.notes["traced_day"]
+    until = engine.notes["quarantined_until"]
+    mark_contacts_to_test(engine.people, days, until, traced, day, confirmed_before, marks)
+    return engine.sampler.find(marks, 1)
 
 
 def _each_once(ordered: Array, others: Array) -> Array:

@@ -182,8 +182,8 @@ class City:
 
     def spans_of(self, districts: list[int]) -> Array:
         """For each of these districts, its first inhabitant and its end. With none, the whole city's."""
-        chosen = np.unique(districts)[:, None]
-        return np.asarray(self.district_bounds[chosen + np.arange(2) if districts else np.array([[0, -1]])])
+        ends = [(own, own + 1) for own in sorted(set(districts))] or [(0, -1)]
+        return np.asarray(self.district_bounds[np.array(ends)])
 
     def count_by_district(self, column: Array) -> Array:
         """The people whose value is not 0."""

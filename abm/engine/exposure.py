@@ -36,6 +36,7 @@ class RoomRates:
     def __init__(self, settings: Scenario, city: City) -> None:
         self._settings, self._city, self._highest = settings, city, highest_susceptibility(settings)
         self._of_kinds = self._factors(np.arange(len(Kind)), 0.0)
+        self._aired: tuple[Array, Array, tuple[Array, Array]] | None = None
 
     def at(self, transmissibility: float, closeness: float, air: Array | None, houses: bool = True) -> Array:
         """With `air` more changes an hour in each place. Houses have neither, and can be left out."""
@@ -44,14 +45,21 @@ class RoomRates:
         by_kind = self._on_one_m2(transmissibility, *self._of_kinds)
         rate = by_kind[kinds].astype(np.float32).repeat(city.rooms_by_kind[kinds])
         if air is not None:
-            kind, place = city.rooms.kind[first:], city.rooms.place[first:]
-            aired = np.flatnonzero(air[place])
-            rate[aired] = self._on_one_m2(transmissibility, *self._factors(kind[aired], air[place[aired]]))
+            rooms, factors = self._aired_by(air)
+            rate[rooms - first] = self._on_one_m2(transmissibility, *factors)
         if closeness != 1:
             rate[city.n_houses - first :] *= closeness
         rate *= city.shared_seats[first:]
         rate /= city.room_area_m2[first:]
         return rate
+
+    def _aired_by(self, air: Array) -> tuple[Array, tuple[Array, Array]]:
+        """The rooms that get more air, with their `_factors`. They are kept while it is the same array."""
+        if self._aired is None or self._aired[0] is not air:
+            rooms, houses = self._city.rooms, self._city.n_houses
+            aired = houses + np.flatnonzero(air[rooms.place[houses:]] != 0)
+            self._aired = air, aired, self._factors(rooms.kind[aired], air[rooms.place[aired]])
+        return self._aired[1:]
 
     def _on_one_m2(self, transmissibility: float, contact: Array, relative: Array) -> Array:
         """Both parts of the rate go inversely with floor area."""

@@ -1,17 +1,18 @@
 """A day in the budgets of families and of firms. Money is whole numbers, so that none is lost to rounding."""
 
-from abm.kernels.codes import Firm, Trade
-from abm.kernels.columns import CERTAIN, Array, Balances
+from abm.kernels.codes import Firm, Flag, Job, Slot, Trade
+from abm.kernels.columns import CERTAIN, Array, Balances, People, Rooms
 from abm.kernels.jit import kernel
+from abm.kernels.lanes import signed
 
 RECOVERY_DAYS = 7
 """A family that ran out of savings obeys again once it has this many days of its needs."""
 
 
 @kernel
-def settle_families(balances: Balances, earned: Array, needs: int) -> tuple[int, int]:
-    """Take in each family's pay, and let it spend. Returns all the pay and all the spending."""
-    paid = spent = 0
+def settle_families(balances: Balances, earned: Array, needs: int) -> tuple[int, int, int]:
+    """Take in each family's pay, and let it spend. Returns all the pay, the spending and the savings."""
+    paid = spent = saved = 0
     for house in range(len(earned)):
         has = balances.savings[house] + earned[house]
         usual = balances.usual_spending[house]
@@ -22,8 +23,9 @@ def settle_families(balances: Balances, earned: Array, needs: int) -> tuple[int,
         balances.out_of_savings[house] = (spends < least) | still_short
         paid += earned[house]
         spent += spends
+        saved += has - spends
         earned[house] = 0
-    return paid, spent
+    return paid, spent, saved
 
 
 @kernel
@@ -64,3 +66,33 @@ def settle_firms(
         wages += trade[firm, Trade.PAY_GIVEN]
         from_outside += balances.reserves[firm] - before + trade[firm, Trade.PAY_GIVEN]
     return wages, from_outside, revenue_lost
+
+
+@kernel
+def flag_families(people: People, rooms: Rooms, balances: Balances, houses: Array) -> None:
+    """Let the flags of these houses' people show whether they are out of savings."""
+    flag = signed(Flag.OUT_OF_SAVINGS)
+    for house in houses:
+        for person in range(signed(rooms.first_seat[house]), signed(rooms.first_seat[house + 1])):
+            people.flags[person] = people.flags[person] & ~flag | flag * balances.out_of_savings[house]
+
+
+@kernel
+def flag_staff(people: People, rooms: Rooms, balances: Balances, firms: Array) -> None:
+    """Let the flags of these firms' staff show whether they are laid off or called in. They are in order."""
+    laid_off, called_in, houses = signed(Flag.LAID_OFF), signed(Flag.CALLED_IN), len(balances.savings)
+    room = houses
+    for firm in firms:
+        standing = balances.standing[firm]
+        while rooms.place[room] < houses + firm:
+            room += 1
+        first = signed(rooms.first_seat[room])
+        while room < len(rooms.place) and rooms.place[room] == houses + firm:
+            room += 1
+        for seated in rooms.roster[first : rooms.first_seat[room]]:
+            if seated & 7 == Slot.WORK:
+                job = people.job[seated >> 3]
+                flag = laid_off * (standing == Firm.LAID_OFF)
+                flag |= called_in * ((standing == Firm.REOPENED) & (job != Job.REMOTE))
+                kept = people.flags[seated >> 3] & ~(laid_off | called_in)
+                people.flags[seated >> 3] = kept | flag * (job != Job.INFORMAL)

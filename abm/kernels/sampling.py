@@ -4,8 +4,9 @@ import numpy as np
 
 from abm.kernels.columns import Array, People
 from abm.kernels.draws import bits, draw, uniform
+from abm.kernels.intrinsics import total
 from abm.kernels.jit import kernel
-from abm.kernels.lanes import signed
+from abm.kernels.lanes import BATCH, batch, signed
 from abm.kernels.scan import BLOCK, find_in_block
 
 
@@ -21,8 +22,13 @@ def find(column: Array, low: int, high: int, found: Array) -> int:
 @kernel
 def draw_for_each(run_key: np.uint64, purpose: int, occasions: Array, who: Array, drawn: Array) -> None:
     """Give each person a number between 0 and 1, which depends on the occasion and not on the others."""
-    for index in range(len(who)):
-        drawn[index] = uniform(draw(run_key, purpose, occasions[index % len(occasions)], who[index]))
+    if len(occasions) == 1:
+        occasion = occasions[0]
+        for index in range(len(who)):
+            drawn[index] = uniform(draw(run_key, purpose, occasion, who[index]))
+    else:
+        for index in range(len(who)):
+            drawn[index] = uniform(draw(run_key, purpose, occasions[index], who[index]))
 
 
 @kernel
@@ -45,18 +51,14 @@ def pick(run_key: np.uint64, purpose: int, day: int, eligible: Array, picked: Ar
 @kernel
 def count_flagged(people: People, spans: Array, min_age: int, flag: int, compliance: int) -> tuple[int, int]:
     """Of those in some spans, of an age and over: how many would obey and have a flag, and of how many."""
-    # In narrow numbers, the processor takes four times as many people at once.
-    least, bit, bound = np.uint8(min_age), np.uint16(flag), np.int32(compliance)
-    count = among = np.int32(0)
+    count = among = 0
     for first, stop in spans:
-        age, flags, defiance = people.age[first:stop], people.flags[first:stop], people.defiance[first:stop]
-        for index in range(len(age)):
-            of_age = age[index] >= least
-            count = np.int32(
-                count + (of_age & (flags[index] & bit != 0) & (np.int32(defiance[index]) < bound))
-            )
-            among = np.int32(among + of_age)
-    return signed(count), signed(among)
+        for start in range(first, stop, BATCH):
+            who = batch(start, stop)
+            of_age = (people.age[who] >= min_age) & (signed(who) < stop)
+            count += of_age & (people.flags[who] & flag != 0) & (people.defiance[who] < compliance)
+            among += of_age
+    return total(count), total(among)
 
 
 @kernel

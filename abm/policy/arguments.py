@@ -1,6 +1,7 @@
 """Checks the arguments of users' rules and organizations, and turns them into the kernels' codes."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -30,7 +31,15 @@ def bits_of(argument: str, names: Names, choices: Sequence[str]) -> int:
     """A bit for each of the choices that is named; for all of them if `names` is None."""
     if names is None:
         return (1 << len(choices)) - 1
-    names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    given = tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
+    try:
+        return _bits_of(argument, given, tuple(choices))
+    except TypeError:  # What cannot be remembered is no name, and is refused as any other.
+        return _bits_of.__wrapped__(argument, given, tuple(choices))
+
+
+@lru_cache(maxsize=1024)
+def _bits_of(argument: str, names: tuple[str, ...], choices: tuple[str, ...]) -> int:
     for name in names:
         code_of(argument, name, choices)
     return sum(1 << code for code, choice in enumerate(choices) if choice in names)

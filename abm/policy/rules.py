@@ -30,6 +30,11 @@ class When(NamedTuple):
     days_before: int
 
 
+BY_THE_DAY = ("alternating_days",)
+"""The rules that read their `When`. The others are given `ANY_DAY`."""
+ANY_DAY = When(dt.date.min, 0)
+
+
 def essential_only(rule: rules.EssentialOnly, today: Restrictions, terms: Terms, when: When) -> None:
     """Rule 1."""
     today.keep_home(jobs=[job for job in JOB_NAMES if job not in rule.jobs], trips="work", **terms)

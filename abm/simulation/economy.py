@@ -7,7 +7,7 @@ import numpy as np
 from abm.city.allocation import ascending, stream
 from abm.engine.engine import Engine
 from abm.errors import InputError
-from abm.kernels.budgets import settle_families, settle_firms
+from abm.kernels.budgets import flag_families, flag_staff, settle_families, settle_firms
 from abm.kernels.codes import Firm, Flag, Job, Slot
 from abm.kernels.columns import CERTAIN, Array, Balances
 from abm.kernels.sampling import count_flagged
@@ -51,7 +51,7 @@ class Economy(Part):
         self.acting_standing = self.balances.standing.copy()
         self._firms = city.firms - city.n_houses
         self._boldness = city.place_defiance[city.n_houses :] / CERTAIN
-        self._transfer: tuple[tuple[float, float], Array] | None = None
+        self._transfer: tuple[tuple[float, float], Array, int] | None = None
 
     def _first_balances(self, settings: Scenario) -> Balances:
         city, economy = self._city, settings.economy
@@ -99,22 +99,9 @@ class Economy(Part):
             return
         engine, city, balances = self._engine, self._city, self.balances
         changed = np.flatnonzero(balances.out_of_savings != self.acting_out_of_savings)
-        for out in (False, True):
-            engine.set_flag(
-                Flag.OUT_OF_SAVINGS, city.members_of(changed[balances.out_of_savings[changed] == out]), out
-            )
+        flag_families(engine.people, city.rooms, balances, changed)
         changed = np.flatnonzero(balances.standing != self.acting_standing)
-        for standing in Firm if len(changed) else ():
-            staff = city.regulars_of(
-                changed[balances.standing[changed] == standing] + city.n_houses, Slot.WORK
-            )
-            job = engine.people.job[staff]
-            engine.set_flag(Flag.LAID_OFF, staff, False)
-            engine.set_flag(Flag.CALLED_IN, staff, False)
-            if standing == Firm.LAID_OFF:
-                engine.set_flag(Flag.LAID_OFF, staff[job != Job.INFORMAL], True)
-            elif standing == Firm.REOPENED:
-                engine.set_flag(Flag.CALLED_IN, staff[(job != Job.INFORMAL) & (job != Job.REMOTE)], True)
+        flag_staff(engine.people, city.rooms, balances, changed)
         self.acting_out_of_savings[:], self.acting_standing[:] = balances.out_of_savings, balances.standing
         reopened = np.flatnonzero(balances.standing == Firm.REOPENED) + city.n_houses
         self._journal.write(
@@ -134,21 +121,24 @@ class Economy(Part):
             earning = self.balances.usual_spending > 0  # The others have no budget for it to help.
             poorest_first = poorest_first[earning[poorest_first]]
             sizes[poorest_first[round(coverage * len(poorest_first)) :]] = sizes[~earning] = 0
-            self._transfer = (amount, coverage), sizes * round(amount * MONEY)
-        paid = self._transfer[1]
+            paid = sizes * round(amount * MONEY)
+            self._transfer = (amount, coverage), paid, int(paid.sum())
+        _, paid, in_all = self._transfer
         self.balances.savings[:] += paid
-        self.accounts[TREASURY] -= paid.sum()
-        self._journal.write(transfers=paid.sum())
+        self.accounts[TREASURY] -= in_all
+        self._journal.write(transfers=in_all)
 
     def end_day(self) -> None:
         """Move the day's money."""
         if not self.enabled:
             return
         balances, trade, settings = self.balances, self._ledger.trade, self._settings
-        paid, spent = settle_families(balances, self._ledger.earned, round(settings.needs * CERTAIN))
+        paid, spent, saved = settle_families(balances, self._ledger.earned, round(settings.needs * CERTAIN))
+        for other in trade[1:]:
+            trade[0] += other
         wages, to_firms, revenue_lost = settle_firms(
             balances,
-            trade.sum(axis=0),
+            trade[0],
             self._firms,
             self._boldness >= 1 - settings.reopening,
             settings.wage_share,
@@ -160,7 +150,7 @@ class Economy(Part):
         self.accounts[OUTSIDE] += spent - to_firms - (paid - wages)
         self._journal.write(
             revenue_lost=revenue_lost,
-            family_savings=balances.savings.sum(),
+            family_savings=saved,
             firm_reserves=balances.reserves.sum(),
             treasury=self.accounts[TREASURY],
             outside_world=self.accounts[OUTSIDE],
@@ -174,6 +164,8 @@ class Economy(Part):
 
     def share_lapsed(self, compliance: float, spans: Array, min_age: int) -> float:
         """Of the people in these spans, the share who would obey but are out of savings."""
+        if not self.acting_out_of_savings.any():
+            return 0.0
         obeying, flag = round(compliance * CERTAIN), Flag.OUT_OF_SAVINGS.value
         lapsed, bound = count_flagged(self._engine.people, spans, min_age, flag, obeying)
         return float(lapsed / max(bound, 1))

@@ -51,8 +51,8 @@ _RT_LEAST_CASES = 10
 
 def count_states(totals: Array, city: CitySettings) -> Array:
     """People in each of `STATES`, from running totals. Any whom nobody stands for are susceptible."""
-    tally = split_counters(totals)
-    counts = (tally.entered - tally.left) @ _STATE_TO_COLUMN * city.scale
+    entered, left = totals[..., : len(State)], totals[..., len(State) : 2 * len(State)]
+    counts = (entered - left) @ _STATE_TO_COLUMN * city.scale
     counts[..., 0] += city.population % city.scale
     return np.asarray(counts)
 

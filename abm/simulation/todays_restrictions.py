@@ -1,5 +1,7 @@
 """The simulation's side of the restrictions: clearing them each morning, and handing them to the kernels."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,6 +13,17 @@ from abm.kernels.rosters import note_capacities
 from abm.policy.arguments import Names
 from abm.policy.restrictions import NO_MASKS, Restrictions
 from abm.state import Part
+
+
+class Given(NamedTuple):
+    """A copy of some restrictions. A kind of which there is none is None."""
+
+    orders: dict[tuple[tuple[int, ...], bytes], int]
+    capacity: Array | None
+    one_per_house: Array | None
+    masks: Array | None
+    air: Array | None
+    how_many: int
 
 
 class TodaysRestrictions(Restrictions, Part):
@@ -66,6 +79,28 @@ class TodaysRestrictions(Restrictions, Part):
         self._any_place_limited = self._any_one_per_house = self._any_masks = False
         self._closed = self.voluntary = self._anyone_selected = False
 
+    def so_far(self) -> Given:
+        """Those given since the morning, which must name no person."""
+        return Given(
+            dict(self._orders),
+            self._capacity[self.city.n_houses :].copy() if self._any_place_limited else None,
+            self._one_per_house.copy() if self._any_one_per_house else None,
+            self._masks.copy() if self._any_masks else None,
+            None if self.air is None else self.air.copy(),
+            self.count,
+        )
+
+    def repeat(self, given: Given) -> None:
+        """Begin with those of an earlier morning. None may have been given yet."""
+        self._orders, self.count = dict(given.orders), given.how_many
+        self.air = None if given.air is None else given.air.copy()
+        if given.capacity is not None:
+            self._capacity[self.city.n_houses :], self._any_place_limited = given.capacity, True
+        if given.one_per_house is not None:
+            self._one_per_house[:], self._any_one_per_house = given.one_per_house, True
+        if given.masks is not None:
+            self._masks[:], self._any_masks = given.masks, True
+
     def close(self, free: Day, caution: Array | None) -> Day:
         """The day as the kernels will see it."""
         self._closed = True
@@ -76,7 +111,7 @@ class TodaysRestrictions(Restrictions, Part):
                 districts = np.array([np.frombuffer(own, dtype=bool) for own in where])
                 tabulate(np.array(list(orders), dtype=ORDER), districts, tables)
             self._tabulated = self._orders, tables
-        if self._any_place_limited:
+        if self._any_place_limited and (self._capacity[self.city.n_houses :] != self._capacity_noted).any():
             note_capacities(self.city.rooms, self._capacity, self._capacity_noted, self._kept_out)
         return free._replace(
             orders=self._tabulated[1],
