@@ -74,7 +74,7 @@ class CityModel(LazyAgentsModel):
         threads = choose_threads(threads, settings.city.simulated)
         require_memory_for(settings)
         of_run = RunSettings.of(settings, replicate)
-        self._assemble(Simulation(of_run, build_city(of_run.first), threads))
+        self._assemble(Simulation(of_run, build_city(of_run.first, threads), threads))
         self.simulation.seed()
 
     def _assemble(self, simulation: Simulation) -> None:

@@ -110,6 +110,7 @@ class Person(View):
     @defiance.setter
     def defiance(self, defiance: float) -> None:
         self._engine.people.defiance[self.index] = min(threshold("defiance", defiance), CERTAIN - 1)
+        self._engine.edits += 1
 
     @property
     def infected_day(self) -> int | None:

@@ -1,8 +1,13 @@
 """Small tools for sharing people out exactly, in the same way on every processor."""
 
+import sys
+from typing import Any
+
 import numpy as np
 
 from abm.kernels.columns import Array
+
+_HIGH_HALF = int(sys.byteorder == "little")
 
 
 def stream(seed: int, name: str) -> np.random.Generator:
@@ -12,15 +17,21 @@ def stream(seed: int, name: str) -> np.random.Generator:
 
 def noise(rng: np.random.Generator, count: int, sd: float) -> Array:
     """Normal noise, in single precision to save memory."""
-    return rng.standard_normal(count, dtype=np.float32) * np.float32(sd)
+    drawn = rng.standard_normal(count, dtype=np.float32)
+    drawn *= np.float32(sd)
+    return drawn
 
 
 def ascending(scores: Array) -> Array:
     """The indices that sort the scores. Ties go by index."""
+    return in_order(scores, scores.min(initial=0))
+
+
+def in_order(scores: Array, least: Any = 0) -> Array:
+    """The same, for scores that are at least `least`. What they are above it is taken in single precision."""
     # A stable argsort is slow, and the fast one breaks ties differently on different processors.
-    keys = (scores - scores.min(initial=0)).astype(np.float32, copy=False).view(np.int32).astype(np.int64)
-    keys <<= 32
-    keys |= np.arange(len(keys), dtype=np.int32)
+    keys = np.arange(len(scores), dtype=np.int64)
+    np.subtract(scores, least, out=keys.view(np.float32)[_HIGH_HALF::2], casting="unsafe")
     keys.sort()
     return keys.astype(np.int32)
 

@@ -1,11 +1,15 @@
 """Puts the parts of a city together."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
 
 from abm.city.allocation import even_traits, stream
-from abm.city.buildings import Buildings, make_buildings
+from abm.city.buildings import Buildings, make_buildings, seat_outings
 from abm.city.city import City
 from abm.city.families import make_families
 from abm.city.geography import district_at, district_deprivation
@@ -29,22 +33,29 @@ SHAPING_SETTINGS = [
     and not note_of(field).live
     and key not in ("city.district_names", "city.district_codes")
 ]
+_Beside = Callable[..., Callable[[], Any]]
+"""Starts a function with its arguments, or puts it off. What it returns gives the result."""
 _in_use: WeakValueDictionary[tuple[object, ...], City] = WeakValueDictionary()
 
 
-def build_city(scenario: Scenario) -> City:
-    """The scenario's city. While anything holds one with the same settings, that one is shared."""
+def build_city(scenario: Scenario, threads: int = 1) -> City:
+    """The scenario's city. While anything holds one with the same settings, that one is shared.
+
+    It is the same on any number of threads, of which it can use two.
+    """
     key = (
         scenario.city.n_districts,
         *map(scenario.value, SHAPING_SETTINGS),
     )  # Names alone may give the count.
     city = _in_use.get(key)
     if city is None:
-        city = _in_use[key] = _build(scenario.as_built())
+        with ThreadPoolExecutor(1, "abm") as helper:
+            beside: _Beside = (lambda *work: helper.submit(*work).result) if threads > 1 else partial
+            city = _in_use[key] = _build(scenario.as_built(), beside)
     return city
 
 
-def _build(scenario: Scenario) -> City:
+def _build(scenario: Scenario, beside: _Beside) -> City:
     city, seed = scenario.city, scenario.seed
     deprivation = district_deprivation(city, seed)
     house_along = (np.arange(city.n_houses) + 0.5) / city.n_houses
@@ -52,15 +63,23 @@ def _build(scenario: Scenario) -> City:
     house_district = district_at(house_along, len(deprivation), edges)
     house_deprivation = deprivation[house_district]
     hardship = np.float32(scenario.deprivation.staying_home) * house_deprivation
-    families = make_families(city, sizes, house_district, hardship, seed)
-    buildings = make_buildings(scenario, families, house_deprivation, travel_in(city, edges, sizes))
+    house, travel = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes), travel_in(city, edges, sizes)
+    outings = beside(seat_outings, scenario, house, house_deprivation, travel)
+    families = make_families(city, house, sizes, house_district, hardship, seed)
+    chronic = beside(_chronic, scenario, families.age, house_deprivation[house])
+    buildings = make_buildings(scenario, families, travel, outings)
+    del outings
     place_kind = np.concatenate([np.full(city.n_houses, Kind.HOUSE, dtype=np.uint8), buildings.kind])
     place_along = np.concatenate([house_along, buildings.along])
-    rooms = _make_rooms(buildings, place_kind, city.n_houses)
+    rooms = _without_rosters(buildings, place_kind, city.n_houses)
+    with_rosters = beside(_with_rosters, rooms)
     workers = buildings.workers
     job = assign_jobs(scenario, rooms, workers, house_deprivation[families.house[workers]])
     place_district = district_at(place_along, len(deprivation), edges)
     digit = stream(seed, "identity").integers(0, 10, city.population, dtype=np.uint8)
+    routine = assign_routines(rooms, families.age, job, workers, seed)
+    connected = _tilted(np.float32(scenario.people.connection), -2 * house_deprivation, seed, "connection")
+    rooms = with_rosters()
     return City(
         seed=seed,
         size_km2=city.area_km2,
@@ -75,27 +94,29 @@ def _build(scenario: Scenario) -> City:
         settings=city,
         age=families.age,
         female=families.female,
-        chronic=_chronic(scenario, families.age, house_deprivation[families.house]),
+        chronic=chronic(),
         job=job,
-        routine=assign_routines(rooms, families.age, job, workers, seed),
+        routine=routine,
         defiance=families.defiance,
         group=digit + np.uint8(10) * families.female,
         district=place_district[families.house],
-        offline=~_tilted(np.float32(scenario.people.connection), -2 * house_deprivation, seed, "connection")[
-            families.house
-        ],
+        offline=~connected[house],
     )
 
 
-def _make_rooms(buildings: Buildings, place_kind: Array, houses: int) -> Rooms:
-    place = np.concatenate([np.arange(houses, dtype=np.uint32), buildings.room_place])
-    first_seat = np.zeros(len(place) + 1, dtype=np.uint32)
-    count_seats(buildings.rooms_of_person, first_seat[1:])
+def _without_rosters(buildings: Buildings, place_kind: Array, houses: int) -> Rooms:
+    place, to_come = np.concatenate([np.arange(houses, dtype=np.uint32), buildings.room_place]), np.empty(0)
+    return Rooms(buildings.rooms_of_person, to_come, to_come, place, place_kind[place], to_come)
+
+
+def _with_rosters(rooms: Rooms) -> Rooms:
+    first_seat = np.zeros(len(rooms.place) + 1, dtype=np.uint32)
+    count_seats(rooms.of_person, first_seat[1:])
     np.cumsum(first_seat, out=first_seat)
     roster = np.empty(first_seat[-1], dtype=np.uint32)
-    seat_in_circle = np.empty(len(buildings.rooms_of_person), dtype=np.uint16)
-    fill_rosters(buildings.rooms_of_person, first_seat, roster, seat_in_circle, first_seat.copy())
-    return Rooms(buildings.rooms_of_person, first_seat, roster, place, place_kind[place], seat_in_circle)
+    seat_in_circle = np.empty(len(rooms.of_person), dtype=np.uint16)
+    fill_rosters(rooms.of_person, first_seat, roster, seat_in_circle, first_seat.copy())
+    return rooms._replace(first_seat=first_seat, roster=roster, seat_in_circle=seat_in_circle)
 
 
 def _room_areas(scenario: Scenario, rooms: Rooms, house_deprivation: Array) -> Array:

@@ -1,6 +1,8 @@
 """Makes the places other than houses, divides them into rooms, and gives each person their regular ones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +18,19 @@ from abm.scenario.people import FIRST_BAND_OF_WORK, YEARS_A_BAND
 from abm.scenario.settings import Scenario
 
 OPEN_PLACE_M2 = 15_000
+_FOR_EVERYONE = (Kind.SHOP, Kind.LEISURE, Kind.OPEN)
 Staff = dict[Kind, tuple[Array, Array]]
 """Each kind's workers and their wishes, in order along the curve."""
+
+
+class Seating(NamedTuple):
+    """A kind's users with the room of each, and its rooms' places. Both are numbered from 0."""
+
+    people: Array | slice
+    room: Array
+    place_of_room: Array
+    along: Array
+    """Each place's position."""
 
 
 @dataclass
@@ -50,53 +63,86 @@ def place_counts(scenario: Scenario) -> dict[Kind, int]:
     return counts
 
 
+def seat_outings(
+    scenario: Scenario, house: Array, house_deprivation: Array, travel: Travel
+) -> dict[Kind, Seating]:
+    """In the kinds of place to which people of any age go. It needs only each person's house."""
+    seatings, counts = {}, place_counts(scenario)
+    for kind in (own for own in _FOR_EVERYONE if own in counts):
+        rng, weights = _sizes(scenario, kind, counts[kind])
+        if kind == Kind.LEISURE:
+            wishes = travel.wishes(house, "leisure", rng)
+        else:  # A family shares its shop and its open place.
+            wishes = travel.wishes(np.arange(house[-1] + 1), kind.name.lower(), rng)[house]
+        users_of_place, positions = allot(len(house), weights), travel.positions(wishes, weights)
+        seating = _seat(scenario, kind, ascending(wishes), users_of_place, positions)
+        by_person = np.empty_like(seating.room)
+        by_person[seating.people] = seating.room
+        seatings[kind] = seating._replace(people=slice(None), room=by_person)
+    for kind, groups in (
+        (Kind.VISIT, make_circles(scenario, house, travel)),
+        (Kind.TRANSIT, make_lines(scenario, house, house_deprivation, travel)),
+    ):  # Each is a place of one room.
+        seatings[kind] = Seating(groups.people, groups.group, np.arange(len(groups.along)), groups.along)
+    return seatings
+
+
 def make_buildings(
-    scenario: Scenario, families: Families, house_deprivation: Array, travel: Travel
+    scenario: Scenario, families: Families, travel: Travel, outings: Callable[[], dict[Kind, Seating]]
 ) -> Buildings:
-    """Lay out every place and seat everyone."""
-    counts = place_counts(scenario)
-    rooms_of_person = np.repeat(families.house.astype(np.uint32)[:, None], len(Slot), axis=1)
+    """Lay out every place and seat everyone. `outings` is called last, for those of `seat_outings`."""
+    counts, seatings = place_counts(scenario), {}
     staff = _hire(scenario, families, [kind for kind in counts if kind != Kind.OPEN], travel)
     workers = np.sort(np.concatenate([np.empty(0, dtype=np.int32), *(who for who, _ in staff.values())]))
-    first_place = first_room = scenario.city.n_houses
-    along, room_place = [np.empty(0)], [np.empty(0, dtype=np.int64)]
-    for kind, count in counts.items():
-        rng = stream(scenario.seed, kind.name)
-        weights = rng.lognormal(0, 0.9 if kind == Kind.WORKPLACE else 0.5, count)
+    for kind in (own for own in counts if own not in _FOR_EVERYONE):
+        rng, weights = _sizes(scenario, kind, counts[kind])
         if kind == Kind.SCHOOL:
-            slot = Slot.WORK
             users, users_of_place, positions = enroll(scenario, families, workers, weights, travel, rng)
         else:
-            slot, users, wishes = _users(families, kind, staff, travel, rng)
+            users, wishes = staff[kind]
             users_of_place, positions = allot(len(users), weights), travel.positions(wishes, weights)
-        room_size = getattr(scenario.places, kind.name.lower()).room_size
-        place_of_room, users_of_room = _divide(users_of_place, room_size)
-        rooms = np.arange(first_room, first_room + len(place_of_room), dtype=np.uint32)
-        rooms_of_person[users, slot] = np.repeat(rooms, users_of_room)
+        seatings[kind] = _seat(scenario, kind, users, users_of_place, positions)
+    seatings = dict(sorted((seatings | outings()).items()))
+
+    rooms_of_person = np.repeat(families.house.view(np.uint32)[:, None], len(Slot), axis=1)
+    first_place = first_room = scenario.city.n_houses
+    room_place = []
+    for kind, own in seatings.items():
+        slot = Slot.__members__.get(kind.name, Slot.WORK)
+        rooms_of_person[own.people, slot] = first_room + own.room
         if kind in SERVING_NEIGHBORS:
-            order, (who, wishes) = np.argsort(positions[place_of_room], kind="stable"), staff[kind]
-            given = travel.rooms_of_staff(wishes, positions[place_of_room][order], users_of_room[order])
-            rooms_of_person[who, Slot.WORK] = rooms[order][given]
-        along.append(positions)
-        room_place.append(first_place + place_of_room)
-        first_place += count
-        first_room += len(rooms)
-    for kind, groups in (
-        (Kind.VISIT, make_circles(scenario, families, travel)),
-        (Kind.TRANSIT, make_lines(scenario, families, house_deprivation, travel)),
-    ):
-        counts[kind] = count = len(groups.along)  # Each is a place of one room.
-        rooms_of_person[groups.people, Slot[kind.name]] = first_room + groups.group
-        along.append(groups.along)
-        room_place.append(first_place + np.arange(count))
-        first_place += count
-        first_room += count
+            along, (who, wishes) = own.along[own.place_of_room], staff[kind]
+            order, visitors = np.argsort(along, kind="stable"), np.bincount(own.room, minlength=len(along))
+            rooms_of_person[who, Slot.WORK] = (
+                first_room + order[travel.rooms_of_staff(wishes, along[order], visitors[order])]
+            )
+        room_place.append(first_place + own.place_of_room)
+        first_place += len(own.along)
+        first_room += len(own.place_of_room)
     return Buildings(
-        kind=np.repeat(np.array(list(counts), dtype=np.uint8), list(counts.values())),
-        along=np.concatenate(along),
+        kind=np.repeat(
+            np.array(list(seatings), dtype=np.uint8), [len(own.along) for own in seatings.values()]
+        ),
+        along=np.concatenate([own.along for own in seatings.values()]),
         room_place=np.concatenate(room_place).astype(np.uint32),
         rooms_of_person=rooms_of_person,
         workers=workers,
+    )
+
+
+def _sizes(scenario: Scenario, kind: Kind, count: int) -> tuple[np.random.Generator, Array]:
+    """A kind's generator, and the relative sizes of its places."""
+    rng = stream(scenario.seed, kind.name)
+    return rng, rng.lognormal(0, 0.9 if kind == Kind.WORKPLACE else 0.5, count)
+
+
+def _seat(scenario: Scenario, kind: Kind, users: Array, users_of_place: Array, along: Array) -> Seating:
+    """The users fill the rooms in their order."""
+    place_of_room, users_of_room = _divide(
+        users_of_place, getattr(scenario.places, kind.name.lower()).room_size
+    )
+    return Seating(
+        users, np.repeat(np.arange(len(place_of_room), dtype=np.int32), users_of_room), place_of_room, along
     )
 
 
@@ -117,19 +163,6 @@ def _hire(scenario: Scenario, families: Families, kinds: list[Kind], travel: Tra
         for kind, (who, wishes) in travel.staff(workers, families.house, counts, rng).items()
         for order in [ascending(wishes)]
     }
-
-
-def _users(
-    families: Families, kind: Kind, staff: Staff, travel: Travel, rng: np.random.Generator
-) -> tuple[Slot, Array, Array]:
-    """The slot, and the people by whom a kind's rooms are measured out, in the order of their wishes."""
-    if kind in (Kind.WORKPLACE, Kind.HOSPITAL):
-        return Slot.WORK, *staff[kind]
-    if kind == Kind.LEISURE:
-        wishes = travel.wishes(families.house, "leisure", rng)
-    else:  # A family shares its shop and its open place.
-        wishes = travel.wishes(np.arange(families.house[-1] + 1), kind.name.lower(), rng)[families.house]
-    return Slot[kind.name], ascending(wishes), wishes
 
 
 def _divide(users_of_place: Array, room_size: int) -> tuple[Array, Array]:

@@ -25,10 +25,11 @@ class Families(NamedTuple):
     defiance: Array
 
 
-def make_families(city: CitySettings, sizes: Array, district: Array, hardship: Array, seed: int) -> Families:
+def make_families(
+    city: CitySettings, house: Array, sizes: Array, district: Array, hardship: Array, seed: int
+) -> Families:
     """The people of houses of these sizes and districts. Those of more `hardship` obey rules less."""
     rng = stream(seed, "families")
-    house = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     heads = (np.cumsum(sizes) - sizes).astype(np.int32)
     seat = (np.arange(city.population, dtype=np.int32) - heads[house]).astype(np.uint8)
     pyramid = district if city.district_ages else np.zeros_like(district)
@@ -36,19 +37,23 @@ def make_families(city: CitySettings, sizes: Array, district: Array, hardship: A
     pyramid = pyramid[house]
     child = _seat_children(rng, house, seat, pyramid, children)
 
+    # Indices are several times as fast as masks.
+    minors, adults = np.flatnonzero(child), np.flatnonzero(~child)
+    heads_of_minors = heads[house[minors]]
+
     age = np.empty(city.population, dtype=np.uint8)
-    wished = _wished_adult_ages(rng, house, seat, child, adult_ages)
-    age[np.flatnonzero(~child)[within_groups(pyramid[~child], wished)]] = adult_ages
-    wished = age[heads[house[child]]] + noise(rng, len(child_ages), 4)
-    age[np.flatnonzero(child)[within_groups(pyramid[child], wished)]] = child_ages
+    wished = _wished_adult_ages(rng, house[adults], seat[adults], house[minors], adult_ages)
+    age[adults[within_groups(pyramid[adults], wished)]] = adult_ages
+    wished = age[heads_of_minors] + noise(rng, len(child_ages), 4)
+    age[minors[within_groups(pyramid[minors], wished)]] = child_ages
 
     female = rng.random(city.population, dtype=np.float32) < 0.5
     partners = np.flatnonzero((seat == 1) & ~child)
     female[partners] = female[partners - 1] ^ (rng.random(len(partners), dtype=np.float32) < 0.9)
 
     defiance = np.empty(city.population, dtype=np.uint16)
-    defiance[~child] = even_traits(stream(seed, "defiance"), len(adult_ages), hardship[house[~child]])
-    defiance[child] = defiance[heads[house[child]]]  # Children do as the head of their family does.
+    defiance[adults] = even_traits(stream(seed, "defiance"), len(adult_ages), hardship[house[adults]])
+    defiance[minors] = defiance[heads_of_minors]  # Children do as the head of their family does.
     return Families(house, age, female, defiance)
 
 
@@ -78,8 +83,8 @@ def _seat_children(
 ) -> Array:
     """Which seats are children's: never the first, seldom the second, and mostly several to a house."""
     fit = noise(rng, int(house[-1]) + 1, 1)[house] + noise(rng, len(house), 0.7)
-    fit[seat == 1] -= 2.2
-    fit[seat == 0] = -1000
+    fit -= np.float32(2.2) * (seat == 1)
+    fit[np.flatnonzero(seat == 0)] = -1000
     child = np.zeros(len(house), dtype=bool)
     order = within_groups(pyramid, -fit)
     child[order[rank_within(pyramid) < children[pyramid]] if pyramid[-1] else order[: children[0]]] = True
@@ -87,17 +92,17 @@ def _seat_children(
 
 
 def _wished_adult_ages(
-    rng: np.random.Generator, house: Array, seat: Array, child: Array, adult_ages: Array
+    rng: np.random.Generator, house: Array, seat: Array, with_children: Array, adult_ages: Array
 ) -> Array:
+    """For the adults of these houses and seats."""
     houses = int(house[-1]) + 1
     head = rng.choice(adult_ages, houses).astype(np.float32) + noise(rng, houses, 3) + 4
-    parents = np.bincount(house[child], minlength=houses) > 0
-    head[parents] = rng.triangular(21, 34, 56, np.count_nonzero(parents))
-    seat = seat[~child]
-    wished = head[house[~child]]
+    parents = np.flatnonzero(np.bincount(with_children, minlength=houses) > 0)
+    head[parents] = rng.triangular(21, 34, 56, len(parents))
+    wished = head[house]
     # Beyond the partner, an adult is a grown child, or a parent if the head is too young to have one.
     can_be_child = wished >= ADULT_AGE + GENERATION_YEARS - 4
-    wished[(seat > 1) & can_be_child] -= GENERATION_YEARS
+    wished -= np.float32(GENERATION_YEARS) * ((seat > 1) & can_be_child)
     young_house = (seat > 1) & ~can_be_child & (rng.random(len(seat), dtype=np.float32) < 0.5)
-    wished[young_house] += GENERATION_YEARS
-    return wished + noise(rng, len(wished), 2.5)
+    wished += np.float32(GENERATION_YEARS) * young_house
+    return np.asarray(wished + noise(rng, len(wished), 2.5))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.city.allocation import allot, ascending, noise, some_of, stream
+from abm.city.allocation import allot, ascending, in_order, noise, some_of, stream
 from abm.city.families import Families
 from abm.city.travel import Travel
 from abm.kernels.columns import Array
@@ -39,7 +39,8 @@ def enroll(
     everyone, school = np.concatenate(pupils), np.repeat(np.arange(len(weights)), of_school)
     age, spread = families.age[everyone], noise(rng, len(everyone), 0.1)
     spread[age >= ADULT_AGE] *= _MIXING_AT_UNIVERSITY
-    return everyone[np.lexsort((age + spread, school))], of_school, along
+    by_age = in_order((age + spread).clip(0))
+    return everyone[by_age[in_order(school[by_age])]], of_school, along
 
 
 def _levels(

@@ -49,6 +49,13 @@ REACH = {
 }
 
 
+def _reflected(points: Array) -> Array:
+    """Back and forth between 0 and 1."""
+    points = np.abs(points)
+    points -= 2 * np.floor(points / 2)  # The same as % 2, which is ten times as slow.
+    return np.asarray(np.minimum(points, 2 - points))
+
+
 def travel_in(city: CitySettings, edges: Array | None, house_sizes: Array) -> "Travel":
     """That of a city whose districts end at these shares of the curve."""
     if city.has_travel_data and city.travel == "map":
@@ -64,10 +71,9 @@ class Travel:
 
     def wishes(self, houses: Array, trip: str, rng: np.random.Generator) -> Array:
         """The points for which the people of these houses wish, for one of the trips of `REACH`."""
-        wished = np.abs(self._near_home(houses, trip, rng)) % 2
-        wished = np.minimum(wished, 2 - wished)  # Reflected at the ends.
-        far = rng.random(len(houses), dtype=np.float32) < REACH[trip].far_share
-        wished[far] = rng.random(np.count_nonzero(far), dtype=np.float32)
+        wished = _reflected(self._near_home(houses, trip, rng))
+        far = np.flatnonzero(rng.random(len(houses), dtype=np.float32) < REACH[trip].far_share)
+        wished[far] = rng.random(len(far), dtype=np.float32)
         return wished
 
     def positions(self, wishes: Array, weights: Array) -> Array:
@@ -116,8 +122,8 @@ class TravelOnMap(Travel):
             np.tile(np.arange(count, dtype=np.uint16), count), going.ravel()
         )
         first, width = self._ends[:-1].astype(np.float32)[to], np.diff(self._ends).astype(np.float32)[to]
-        near = np.abs((self._near_home(houses, trip, rng) - first) / width) % 2
-        part = np.where(to == home, np.minimum(near, 2 - near), rng.random(len(to), dtype=np.float32))
+        near = _reflected((self._near_home(houses, trip, rng) - first) / width)
+        part = np.where(to == home, near, rng.random(len(to), dtype=np.float32))
         return np.asarray(first + width * (_INSIDE + part * (1 - 2 * _INSIDE)))
 
     def positions(self, wishes: Array, weights: Array) -> Array:

@@ -53,11 +53,13 @@ class Job(NamedTuple):
     checkpoint_days: Collection[int]
     is_baseline: Callable[["CityModel"], bool] = lambda model: False
     observed: "pd.DataFrame | None" = None
+    threads: int | None = None
 
 
 def run_and_save(job: Job, folder: Path, overwrite: bool, replacing: Collection[Path] = ()) -> None:
     """Run a job into a folder, and print its outcomes. `replacing` are an earlier result's checkpoints."""
     from abm.city.build import build_city
+    from abm.engine.resources import choose_threads
     from abm.reports.run_report import run_report
     from abm.results.folder import RUN_FILES, prepare_run_folder
     from abm.scenario.warnings import scenario_warnings
@@ -85,7 +87,8 @@ def run_and_save(job: Job, folder: Path, overwrite: bool, replacing: Collection[
     )
     warned = scenario_warnings(settings)
     complain("Warning", *warned)
-    city = build_city(settings)  # Held, so that the report's map does not build it again.
+    # Held, so that the report's map does not build it again.
+    city = build_city(settings, choose_threads(job.threads, settings.city.simulated))
     with interrupt_flag() as interrupted:
         results = replace(_simulate(job, checkpoints, interrupted.is_set), observed=job.observed)
         written = save(results, folder, overwrite, checkpoints.waiting, earlier)

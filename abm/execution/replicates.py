@@ -105,7 +105,8 @@ def run_replicates(
     by: By = (),
 ) -> Iterator[Results]:
     """The results of each replicate in turn."""
-    city = build_city(scenario)  # Held here, so that every model shares it.
+    # Held here, so that every model shares it.
+    city = build_city(scenario, choose_threads(threads, scenario.city.simulated))
     no_rules = baseline_of(scenario) if baseline else scenario
 
     def simulate(settings: Scenario, replicate: int, prepare: Setup | None) -> Results:

@@ -2,8 +2,11 @@
 
 from abm.kernels.codes import Slot
 from abm.kernels.columns import ALL_KEPT_OUT, CERTAIN, Array, Rooms
+from abm.kernels.intrinsics import prefetch
 from abm.kernels.jit import kernel
 from abm.kernels.lanes import signed, wide
+
+_AHEAD = 8
 
 
 @kernel
@@ -21,6 +24,9 @@ def fill_rosters(
 ) -> None:
     """Seat each room's regulars, in order of person, at the room's cursor, which starts at its first seat."""
     for person in range(len(rooms_of_person)):
+        for slot in range(Slot.WORK.value, rooms_of_person.shape[1]):
+            ahead = rooms_of_person[min(person + _AHEAD, len(rooms_of_person) - 1), slot]
+            prefetch(roster, signed(cursor[ahead]))
         circle = rooms_of_person[person, Slot.VISIT]
         seat_in_circle[person] = cursor[circle] - first_seat[circle]
         for slot in range(rooms_of_person.shape[1]):
