@@ -69,6 +69,7 @@ def run(
         checkpoint_days=simulation.checkpoint or (),
         is_baseline=lambda model: model.settings is not settings,
         observed=counts,
+        threads=simulation.threads,
     )
     with output.folder(scenario) as folder:
         run_and_save(job, folder, output.overwrite, replacing=list(folder.glob(CHECKPOINTS)))
