@@ -14,7 +14,7 @@ FAMILIES = {
     "paths": ["density", "path_length", "eccentricity", "diameter"],
     "similarity": ["closeness", "betweenness", "assortativity", "clustering"],
 }
-"""As the chapter's tables group the measures."""
+"""The measures, grouped as by Bouza, Allende, Kalid and Primo (2023)."""
 
 
 def show(study: abm.Study) -> None:

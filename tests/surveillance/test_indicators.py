@@ -6,7 +6,7 @@ import pytest
 import abm
 from tests.support.scenarios import rule, small
 
-# Mexico's 32 states to May 2021, as counted in chapter III of the book named in docs/studies.md.
+# Mexico's 32 states to May 2021, as counted by Juárez Moreno and others (2023); see docs/studies.md.
 POPULATION = """
 1425607 3769020 798447 928363 3146771 731391 5543828 3741869 9209944 1832650 6166934 3540685 3082841
 8348151 16992418 4748846 1971520 1235456 5784442 4132148 6583278 2368467 1857985 2822255 3026943 2944840
