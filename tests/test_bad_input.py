@@ -13,7 +13,7 @@ from tests.support.command import python
 def test_every_reader_reads_or_refuses_what_it_is_fed():
     *faults, ends = python("-m", "tests.support.fuzz", 80).stdout.splitlines()
     assert faults == []
-    assert len(json.loads(ends)) == 12  # Each of the six both read some and refused some.
+    assert len(json.loads(ends)) == 20  # Each of the ten both read some and refused some.
 
 
 def test_a_range_may_have_a_huge_step():

@@ -1,6 +1,8 @@
 """What an experiment returns, and reading it back."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,8 @@ from abm.errors import InputError, briefly, suggest
 from abm.execution.store import DAILY, MANIFEST, RESULT, read_json
 from abm.results.spreadsheets import read_csv
 from abm.translation import msg
+
+_OF_WRONG_CONTENT = (ValueError, LookupError, TypeError, AttributeError, OverflowError)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +36,17 @@ class Experiment:
     warnings: list[str]
     folder: Path
     _keeps: object = field(default=None)
+    _was_loaded: bool = False
+
+    @contextmanager
+    def as_stored(self) -> Iterator[None]:
+        """Around work on its tables. If they were read from files, a fault in them is put down to those."""
+        try:
+            yield
+        except _OF_WRONG_CONTENT as error:
+            if not self._was_loaded or isinstance(error, InputError):
+                raise
+            raise _altered(self.folder, error) from error
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in (names := vars(self).get("tables", ())):
@@ -75,12 +90,18 @@ def load_experiment(folder: str | os.PathLike[str]) -> Experiment:
             table = tables[name] = read_csv(folder / f"{Path(name).name}.csv", shape["texts"])
             if len(table) != shape["rows"]:
                 raise ValueError(msg("{name}.csv should have {rows:,} rows", name=name, rows=shape["rows"]))
-        return Experiment(result["kind"], result["name"], tables, result["facts"], result["warnings"], folder)
-    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(
-            msg(
-                "{folder} was altered ({cause}). Its command makes the tables again.",
-                folder=folder,
-                cause=briefly(error, 80),
-            )
-        ) from None
+        return Experiment(
+            result["kind"], result["name"], tables, result["facts"], result["warnings"], folder, None, True
+        )
+    except (OSError, *_OF_WRONG_CONTENT) as error:
+        raise _altered(folder, error) from None
+
+
+def _altered(folder: Path, error: Exception) -> InputError:
+    return InputError(
+        msg(
+            "{folder} was altered ({cause}). Its command makes the tables again.",
+            folder=folder,
+            cause=briefly(error, 80),
+        )
+    )

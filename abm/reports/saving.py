@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +50,8 @@ def save_results(
 
 def report_of(results: Saved) -> Report:
     """In the reader's language. Nothing is drawn yet."""
-    return _kind_of(results)[1](results)
+    with results.as_stored() if isinstance(results, Experiment) else nullcontext():
+        return _kind_of(results)[1](results)
 
 
 def save_folder(

@@ -5,7 +5,7 @@ import pytest
 
 import abm
 from tests.support.days import NO_VIRUS, each_day, is_out
-from tests.support.scenarios import averted, daily, rule, small, under
+from tests.support.scenarios import MEASURES, RULES, as_bytes, averted, daily, rule, small, under
 
 WAVES = {"city.population": 5000, "days": 300, "disease.imports_per_day": 0.3, "disease.severity": 3}
 WAVES |= {"disease.immunity_days": 60}
@@ -107,3 +107,18 @@ def test_people_give_up_outings_but_not_work_in_the_week_after_deaths():
 
 def test_fear_averts_infections():
     assert averted({"behavior.risk_perception": 0.1}, {"disease.severity": 5}).loc["infections", "low"] > 0
+
+
+def test_a_day_that_repeats_the_rules_of_the_day_before_is_as_if_they_were_given_anew():
+    policy = [
+        rule(name, compliance=0.7, first_day=2 + at, last_day=20 + at)
+        for at, name in enumerate(RULES + MEASURES)
+    ]
+    scenario = small({"days": 40, "measures.shielding.districts": [1]}, *policy)
+    kept, anew = abm.CityModel(scenario), abm.CityModel(scenario)
+    for day in range(40):
+        for model in (kept, anew):
+            model.person(int(np.argmax(model.columns.district == 1)) + day).defiance = 0.99
+        anew.government._last_due = None
+        kept.step(), anew.step()
+    assert as_bytes(kept.results(line_list=True)) == as_bytes(anew.results(line_list=True))

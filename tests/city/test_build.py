@@ -1,3 +1,5 @@
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -136,3 +138,16 @@ def test_a_real_pyramid_in_five_year_bands_is_met():
     )
     bands = np.bincount(np.minimum(city.age // 5, len(bogota) - 1))
     assert bands == pytest.approx(bogota / bogota.sum() * 100_000, abs=2)
+
+
+@pytest.mark.filterwarnings("ignore::abm.ScenarioWarning")
+@pytest.mark.parametrize("name", ["town", "bogota"])
+def test_a_city_is_the_same_on_two_threads(name):
+    scenario = abm.load_scenario(name, {"city.scale": 1000, "ensemble": []} if name == "bogota" else {})
+
+    def columns(threads):
+        city = build_city(abm.load_scenario(scenario, {"seed": 918}), threads)
+        every = (*(getattr(city, own.name) for own in fields(city)), *city.rooms)
+        return [own.tobytes() for own in every if isinstance(own, np.ndarray)]
+
+    assert columns(1) == columns(2)

@@ -9,6 +9,7 @@ import json
 import random
 import re
 import resource
+import shutil
 import signal
 import sys
 import tempfile
@@ -21,13 +22,20 @@ from pathlib import Path
 import pandas as pd
 
 import abm
+from abm.app.analysis.plan import Plan
+from abm.app.analysis.switches import settings_of
+from abm.app.analysis.workspace import Workspace
 from abm.execution.cells import with_values
 from abm.experiments.values import read_vary
+from abm.inference.observations import first_look, observe
+from abm.inference.serosurveys import read_serosurveys
+from abm.reports.saving import report_of
 from abm.scenario.files import builtin_scenarios, parse_assignment, read_scenario
 from abm.scenario.settings import SETTINGS
+from abm.translation import speaking
 
 SECONDS, BYTES = 20, 6 << 30
-CHECKPOINT = Path(__file__).parents[1] / "samples/format-1/checkpoints/replicate-0-day-160.abm"
+SAMPLES = Path(__file__).parents[1] / "samples"
 NUMBERS = ["0", "1", "-1", "0.5", "2", "7", "99", "1e-320", "1e-9", "1e9", "1e308", "1e999", "nan", "-inf"]
 NUMBERS += [
     "9" * 25,
@@ -57,6 +65,13 @@ WORDS = [
 ]
 WORDS += [*",;:=.\"'[]\n\t\0%+-", "1,5", "1.000", "80+", "5-2", "a" * 3000, "\ufeff", "1/13/20", "2020-W60"]
 CASES = "fecha;casos;muertes\n" + "".join(f"{day}/03/2020;{day * 3};{day // 9}\n" for day in range(5, 25))
+WEEKS = "date,new_deaths,new_cases,new_admissions\n" + "".join(
+    f"{day:%Y-%m-%d},{n * (9 - n) // 4},{n * (9 - n) * 3},{n * (9 - n) // 2}\n"
+    for n, day in enumerate(pd.date_range("2020-03-07", periods=9, freq="7D"))
+)
+MOBILITY = "sub_region_1,date,parks,workplaces,retail_and_recreation\n" + "".join(
+    f"Alto,2020-03-{day:02},{-5 * day},{-3 * day},{4 - day}\n" for day in range(1, 15)
+)
 PEOPLE = "id,j,i,age,sex,district,stay,died\n" + "".join(
     f"{n},{n % 7},{n % 5},{20 + n * 3},{'FM'[n % 2]},{'abcde'[n % 5]},{n % 6},{int(n % 3 == 0)}\n"
     for n in range(16)
@@ -185,11 +200,65 @@ def repacked(path, rng, *likely):
 
 
 def checkpoint(rng, path):
-    path.write_bytes(repacked(CHECKPOINT, rng, "checkpoint.json", "scenario.toml"))
+    path.write_bytes(
+        repacked(
+            SAMPLES / f"format-{rng.choice([1, 2])}/checkpoints/replicate-0-day-160.abm",
+            rng,
+            "checkpoint.json",
+            "scenario.toml",
+        )
+    )
     abm.CityModel.load(path).fork({"days": 165}).run(line_list=True)
 
 
-READERS = {own.__name__: own for own in (scenario_file, assignment, varied, table, city_file, checkpoint)}
+def mobility(rng, path):
+    path.write_text(garbled(MOBILITY, rng), encoding="utf-8")
+    run({}, abm.with_mobility("town", path).scenario)
+
+
+def counts_to_fit(rng, path):
+    """With a survey of antibodies, as a calibration and `--observed` read them."""
+    survey = "2020-04-01=0.07,0.05,0.09"
+    path.write_text(garbled(WEEKS, rng) if (of_table := rng.random() < 0.7) else WEEKS, encoding="utf-8")
+    town = read_scenario("town", {"city.population": 300, "days": 70})
+    read_serosurveys(survey if of_table else garbled(survey, rng, r"[\w.-]+|."), town)
+    first_look(path, None, {}, None, None)
+    observe(path, None, town, None, None, {})
+    abm.with_observed(abm.load_results(SAMPLES / "format-1"), path)
+
+
+def stored_folder(rng, path):
+    """One file of a run or an experiment of format 2 is damaged. What opens must also give its report."""
+    kind, folder = rng.choice(["districts", "compare", "calibration"]), path.with_name("stored")
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(SAMPLES / "format-2" / kind, folder)
+    texts = sorted(own for own in folder.iterdir() if own.suffix in (".json", ".csv", ".toml"))
+    file = rng.choice(rng.choice([texts, [own for own in texts if own.suffix == ".json"]]))
+    file.write_text(garbled(file.read_text(encoding="utf-8"), rng), encoding="utf-8")
+    with speaking("es"):
+        report_of((abm.load_results if kind == "districts" else abm.load_experiment)(folder))
+
+
+def analysts_entries(rng, path):
+    """One field of the analyst's forms."""
+    workspace = Workspace(path.with_name("analysis"))
+    city = {"name": "A", "population": "900", "size_km2": "1,5", "inhabitants_per_house": "3"}
+    policy = {"entered": "yes", "masks.on": "on", "masks.first": "2020-03-05", "masks.last": "2020-04-01"}
+    policy |= {"masks.obey": "60", "gatherings.on": "on", "gatherings.obey": "50", "gatherings.term": "10"}
+    form = rng.choice([city, policy])
+    form[rng.choice(list(form))] = token(rng)
+    workspace.forms["city"] = city
+    assert Plan(workspace).city or not city["population"]
+    run(settings_of(policy, "", read_scenario("town"), 0))
+
+
+READERS = {
+    own.__name__: own
+    for own in (
+        *(scenario_file, assignment, varied, table, city_file, checkpoint),
+        *(mobility, counts_to_fit, stored_folder, analysts_entries),
+    )
+}
 
 
 class Hang(BaseException):
