@@ -75,7 +75,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # A legacy code page cannot show every name.
     warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
     # Collecting garbage while the large libraries load, and again at exit, slows a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     try:
         app(prog_name="abm")
     except (InputError, OSError, MemoryError, RunError) as error:

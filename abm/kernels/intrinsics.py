@@ -96,7 +96,7 @@ def _permuted(builder: Any, words: Any, indices: Any) -> Any:
         parts.append(_vector(builder, [builder.extract_element(words, index) for index in chosen]))
     while len(parts) > 1:
         order = list(range(2 * parts[0].type.count))
-        parts = [_shuffled(builder, *parts[at : at + 2], order) for at in range(0, len(parts), 2)]
+        parts = [_shuffled(builder, parts[at], parts[at + 1], order) for at in range(0, len(parts), 2)]
     return parts[0]
 
 

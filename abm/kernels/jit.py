@@ -8,11 +8,12 @@ from typing import Any, TypeVar, cast
 import numba
 
 from abm.kernels.cache import cached
+from abm.kernels.linking import compiled_as_part
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without the runtime (_nrt) no array is reference-counted, and none can be allocated.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
@@ -27,9 +28,9 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """Compile a stage of a kernel into its caller, so that passing it groups of arrays costs nothing."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, compiled_as_part(function, forceinline=True, **_OPTIONS))
 
 
 def stage(function: F) -> F:
     """Compile a long stage of a kernel once, for all the places that call it."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, compiled_as_part(function, **_OPTIONS))

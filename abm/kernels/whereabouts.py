@@ -25,7 +25,7 @@ from abm.kernels.columns import Array, Day, People, Rooms
 from abm.kernels.draws import bits, branch, draw
 from abm.kernels.intrinsics import all_bits_if, for_job, trips_kept_out
 from abm.kernels.itineraries import PERIODS, periods_at_home, periods_of, routine, slot_in, trip_in
-from abm.kernels.jit import inline, kernel
+from abm.kernels.jit import inline, kernel, stage
 from abm.kernels.lanes import signed
 from abm.kernels.making_up import made_up
 from abm.kernels.orders import barred_outright, binding
@@ -176,15 +176,19 @@ def itinerary(people: People, rooms: Rooms, day: Day, person: int) -> int:
         return trips
     left = left_if_not_chosen(people, day.one_per_house[people.district[person]], person, trips)
     claim = claim_to_go_out(people, person, trips)
-    if left == trips or claim == 0:
-        return left
+    return left if left == trips or claim == 0 or _is_outdone(people, rooms, day, person, claim) else trips
+
+
+@stage
+def _is_outdone(people: People, rooms: Rooms, day: Day, person: int, claim: int) -> bool:
+    """Whether a housemate has a better claim to go out, or as good a one and an earlier seat."""
     house = rooms.of_person[person, Slot.HOUSE]
     for other in range(signed(rooms.first_seat[house]), signed(rooms.first_seat[house + 1])):
         if other != person and people.age[other] >= ADULT_AGE:
             rival = claim_to_go_out(people, other, _own_itinerary(people, rooms, day, other))
             if rival > claim or (rival == claim and other < person):
-                return left
-    return trips
+                return True
+    return False
 
 
 @inline
