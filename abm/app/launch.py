@@ -1,6 +1,7 @@
 """Starts the dashboard: as a server that needs no other host, or in a notebook."""
 
 import errno
+import gc
 import os
 import site
 import socket
@@ -69,6 +70,7 @@ def serve(
     """Serve until Ctrl-C. `ready` is called with the address once the first city can be shown."""
     _require_extra()
     known_language(language)
+    gc.set_threshold(100_000)  # A server lasts, and each figure that it draws leaves garbage.
     with _listen(host, port) as listener:
         _try_out(scenario)
         # A closing tab does not always say so. Over a network, one that is silent may well come back.

@@ -1,6 +1,6 @@
 """A day in the budgets of families and of firms. Money is whole numbers, so that none is lost to rounding."""
 
-from abm.kernels.codes import Firm, Flag, Job, Slot, Trade
+from abm.kernels.codes import VISIT_BITS, Firm, Flag, Job, Slot, Trade
 from abm.kernels.columns import CERTAIN, Array, Balances, People, Rooms
 from abm.kernels.jit import kernel
 from abm.kernels.lanes import signed
@@ -32,6 +32,7 @@ def settle_families(balances: Balances, earned: Array, needs: int) -> tuple[int,
 def settle_firms(
     balances: Balances,
     trade: Array,
+    visits: Array,
     firms: Array,
     would_reopen: Array,
     wage_share: float,
@@ -41,8 +42,8 @@ def settle_firms(
     """Book each firm's day, and let it decide. Returns wages, the net sum from outside, and revenue lost."""
     wages = from_outside = revenue_lost = 0
     for firm in firms:
-        due, visits = trade[firm, Trade.PAY_DUE], trade[firm, Trade.VISITS_USUAL]
-        custom = trade[firm, Trade.VISITS_MADE] / visits if visits else 1.0
+        due, usual_visits = trade[firm, Trade.PAY_DUE], visits[firm] & (1 << VISIT_BITS) - 1
+        custom = (visits[firm] >> VISIT_BITS) / usual_visits if usual_visits else 1.0
         revenue = int(trade[firm, Trade.PAY_EARNED] * custom * (1 + margin) / wage_share)
         revenue_lost += int(due * (1 + margin) / wage_share) - revenue
         barred = 2 * trade[firm, Trade.PAY_BARRED] > due

@@ -64,8 +64,10 @@ class Trade(IntEnum):
     PAY_GIVEN = 2
     PAY_BARRED = 3
     """For the time that restrictions forbade."""
-    VISITS_USUAL = 4
-    VISITS_MADE = 5
+
+
+VISIT_BITS = 32
+"""A place's visits are one number: those that were made, above so many bits with the usual ones."""
 
 
 class Firm(IntEnum):

@@ -239,6 +239,8 @@ class Accounts(NamedTuple):
     """House → today's pay."""
     trade: Array
     """Place, from the first that is no house, and `Trade` → today's sum."""
+    visits: Array
+    """The same place → today's visits; see `VISIT_BITS`."""
     pay: Array
     """Working memory: the four sums of pay in `Trade`, and then what is earned, of each of some people."""
 

@@ -8,7 +8,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from abm.kernels.codes import ALL_DAY, DAYTIME, Job, Routine
-from abm.kernels.lanes import BATCH, NARROW, TESTS, WIDE, Lanes, repeated
+from abm.kernels.lanes import BATCH, NARROW, TESTS, WIDE, Lanes, fetch_ahead, repeated
 
 SCANNED = 64
 EVERY_QUARTER = 0x0001_0001_0001_0001
@@ -50,11 +50,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Ask for an element to be brought into the cache, without waiting. The index is of the flat array."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        address = builder.bitcast(_address(context, builder, array, *arguments), pointer)
-        builder.call(function, [address, word(0), word(3), word(1)])  # To read, to keep, and as data.
+        fetch_ahead(builder, _address(context, builder, array, *arguments))
         return context.get_dummy_value()
 
     return types.void(array, types.int64), generate

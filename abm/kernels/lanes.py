@@ -18,6 +18,7 @@ from numba.extending import intrinsic, lower_builtin, lower_cast, models, regist
 
 BATCH = 32
 _int32, _int64 = ir.IntType(32), ir.IntType(64)
+_AHEAD, _CACHE_LINE_BITS = 8 * BATCH, 512
 _COUNTING = list(range(BATCH))
 
 
@@ -60,6 +61,15 @@ def repeated(builder: Any, value: Any, count: int = BATCH) -> Any:
     """An LLVM vector of one value."""
     first = builder.insert_element(ir.Constant(ir.VectorType(value.type, count), None), value, _int32(0))
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_int32, count), None))
+
+
+def fetch_ahead(builder: Any, address: Any) -> None:
+    """Ask for memory to be brought into the cache. It need not exist."""
+    pointer = ir.IntType(8).as_pointer()
+    kind = ir.FunctionType(ir.VoidType(), [pointer, _int32, _int32, _int32])
+    function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+    to_read_keep_and_as_data = _int32(0), _int32(3), _int32(1)
+    builder.call(function, [builder.bitcast(address, pointer), *to_read_keep_and_as_data])
 
 
 def _resized(builder: Any, value: Any, vector: Any, has_sign: bool) -> Any:
@@ -162,6 +172,9 @@ def _span(context: Any, builder: Any, kind: Any, array: Any, batch: Any) -> tupl
     first, left = (builder.extract_value(batch, at) for at in range(2))
     address = builder.gep(context.make_array(kind)(context, builder, array).data, [first])
     vector = ir.VectorType(context.get_data_type(kind.dtype), BATCH)
+    # A kernel reads more columns side by side than the processor foresees.
+    for lane in range(0, BATCH, _CACHE_LINE_BITS // vector.element.width):
+        fetch_ahead(builder, builder.gep(address, [_int64(_AHEAD + lane)]))
     used = builder.icmp_signed("<", NARROW.vector(_COUNTING), repeated(builder, builder.trunc(left, _int32)))
     return builder.bitcast(address, vector.as_pointer()), builder.icmp_signed(">=", left, _int64(BATCH)), used
 

@@ -5,7 +5,7 @@ Work and school take two periods a day, and are counted by the period.
 
 from typing import Any
 
-from abm.kernels.codes import WHOLE_DAY, WORKING, Cost, Flag, Job, Slot, State, Trade
+from abm.kernels.codes import VISIT_BITS, WHOLE_DAY, WORKING, Cost, Flag, Job, Slot, State, Trade
 from abm.kernels.columns import CERTAIN, Accounts, Cursor, Day, Itineraries, People, Prices, Scratch, Ties
 from abm.kernels.everyone import lay_out_span
 from abm.kernels.intrinsics import for_job, total
@@ -16,7 +16,7 @@ from abm.kernels.scan import BLOCK, claim_block, find_in_block, find_in_span
 
 SPAN = 2048
 """The people whose itineraries are kept at once. So few stay in the nearest cache."""
-EARNED = Trade.PAY_BARRED.value + 1
+EARNED = len(Trade)
 """The last row of `Accounts.pay`."""
 _UNABLE = Flag.LAID_UP.value | Flag.IN_CENTER.value | Flag.LAID_OFF.value
 
@@ -174,14 +174,14 @@ def _pay(
 def _visit(ties: Ties, day: Day, stages: Itineraries, accounts: Accounts, first: int, stop: int) -> None:
     """Note the custom of each shop and place of leisure."""
     for slot in range(Slot.SHOP.value, Slot.LEISURE.value + 1):
-        places = ties.places[slot - 1][first:stop]
+        places, visits = ties.places[slot - 1][first:stop], accounts.pay[0]
         for start in range(first, stop, BATCH):
             who, at = batch(start, stop), batch(start - first, stop - first)
-            usual = how_many(periods_of(stages.free[at], slot))
-            made = how_many(periods_of(day.laid_out[who], slot))
-            stages.marks[at] = (usual | made << 8) * (places[at] >= 0)
-        for found in range(find_in_span(stages.marks, 1, WHOLE_DAY, 0, stop - first, stages.found)):
-            index = wide(stages.found[found])
-            place, visits = wide(places[index]), signed(stages.marks[index])
-            accounts.trade[place, Trade.VISITS_USUAL] += visits & 0xFF
-            accounts.trade[place, Trade.VISITS_MADE] += visits >> 8
+            usual = how_many(periods_of(stages.free[at], slot)) * (places[at] >= 0)
+            made = how_many(periods_of(day.laid_out[who], slot)) * (places[at] >= 0)
+            visits[at], stages.marks[at] = (
+                wide(usual) | wide(made) << wide(VISIT_BITS),
+                places[at] * (places[at] >= 0),
+            )
+        for index in range(stop - first):  # So many have a visit that it is quicker not to look for them.
+            accounts.visits[wide(stages.marks[index])] += visits[index]

@@ -1,4 +1,4 @@
-"""Compiles a kernel's parts only as far as LLVM's own language, which shortens a first run.
+"""Compiles a kernel's parts only as far as tidy LLVM code, which shortens a first run.
 
 Numba would optimize each part and make machine code of it, and then do both again in every caller. Only the
 kernel's code is ever run.
@@ -17,7 +17,8 @@ class _ForLinking(codegen.JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         """Only tidy it, so that each caller has less to go through."""
-        builder = llvm.create_pass_builder(self._codegen._tm, llvm.create_pipeline_tuning_options(0))  # noqa: SLF001
+        machine = self._codegen._tm  # noqa: SLF001 (numba has no other way in)
+        builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(0))
         passes = llvm.create_new_module_pass_manager()
         passes.add_always_inliner_pass()
         passes.add_sroa_pass()

@@ -94,7 +94,8 @@ def lay_out(figure: Figure, height: float, width: float = 10.5, **padding: Any) 
 def title(axes: Axes, text: str, size: float = 11) -> None:
     """Name a panel."""
     text = _fitted(text, axes, size * _BOLD_LETTER_WIDTH)
-    axes.set_title(text, loc="left", fontsize=size, fontweight="bold", color=INK)
+    # With its height given, no time goes into finding one.
+    axes.set_title(text, loc="left", y=1, fontsize=size, fontweight="bold", color=INK)
 
 
 def dress(axes: Axes, heading: str, title_size: float = 11) -> None:

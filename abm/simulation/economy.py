@@ -139,6 +139,7 @@ class Economy(Part):
         wages, to_firms, revenue_lost = settle_firms(
             balances,
             trade[0],
+            self._ledger.visits.sum(axis=0),
             self._firms,
             self._boldness >= 1 - settings.reopening,
             settings.wage_share,
@@ -146,6 +147,7 @@ class Economy(Part):
             settings.rehire_days,
         )
         trade.fill(0)
+        self._ledger.visits.fill(0)
         # The outside world also pays informal workers, and the staff of schools and hospitals.
         self.accounts[OUTSIDE] += spent - to_firms - (paid - wages)
         self._journal.write(

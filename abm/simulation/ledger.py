@@ -30,6 +30,7 @@ class Ledger(Part):
         costs: Thread, district and `Cost` → the running total.
         earned: House → today's pay, if the economy is on.
         trade: Thread, place from the first that is no house, and `Trade` → today's sum, if it is on.
+        visits: Thread and that place → today's visits, likewise.
     """
 
     saved_attributes = ("by_district",)
@@ -45,6 +46,7 @@ class Ledger(Part):
         self.earned = np.zeros(city.n_houses * on, dtype=np.int64)
         places = len(city.place_kind) - city.n_houses
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
+        self.visits = np.zeros((engine.threads, places * on), dtype=np.int64)
         room = SPAN + LARGEST_HOUSE
         self._stages = [Itineraries(*own) for own in np.empty((engine.threads, 5, room), dtype=np.int32)]
         self._pay_of_span = np.empty((engine.threads, EARNED + 1, room * on), dtype=np.int64)
@@ -66,8 +68,10 @@ class Ledger(Part):
         self._prices = Prices(self.pay, unpaid, self._engine.city.offline, lost.astype(np.int64))
         last_duty = notes.get("last_duty", np.empty(0, dtype=np.int16))
         self._accounts = [
-            Accounts(costs, last_duty, self.earned, trade, sums)
-            for costs, trade, sums in zip(self.costs, self.trade, self._pay_of_span, strict=True)
+            Accounts(costs, last_duty, self.earned, trade, visits, sums)
+            for costs, trade, visits, sums in zip(
+                self.costs, self.trade, self.visits, self._pay_of_span, strict=True
+            )
         ]
         self._watches_everyone = "last_duty" in notes or settings.economy.enabled
 

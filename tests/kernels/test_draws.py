@@ -86,7 +86,7 @@ def test_the_cache_of_a_kernel_is_named_after_all_the_kernels_sources():
 
 @numba.njit
 def reached(drawn, table, row):
-    return quarters_reaching(drawn, table, row)
+    return quarters_reaching(drawn, table, 0, row)
 
 
 _QUARTERS = st.integers(0, 3) | st.integers(0, 0xFFFF)
