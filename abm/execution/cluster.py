@@ -10,18 +10,19 @@ import queue
 import time
 import uuid
 import warnings
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from itertools import islice
 from typing import Any, NamedTuple, NoReturn
 
 import cloudpickle
 
 from abm.errors import InputError, briefly
+from abm.execution.batches import Batch, Batches
 from abm.execution.pools import DIED, Ended, InProcess
 from abm.execution.portable_setup import portable
-from abm.execution.worker import Outcome, Setup, Task, simulate
+from abm.execution.worker import Returned, Setup, Task, run_batch
 from abm.translation import msg, nmsg
 from abm.version import __version__
 
@@ -29,6 +30,8 @@ _ANSWER_SECONDS = 10
 _LOOK_SECONDS = 1.0
 _CHECK_SECONDS = 30
 _REMINDER_SECONDS = 120
+_BATCHES_A_THREAD = 16
+"""An adaptive cluster asks for a thread for every five seconds of work that it sees, so it can triple."""
 _MEND = msg(
     "Install City ABM {version} in that worker's Python and start it again, or stop that worker. The runs "
     "that have finished are stored.",
@@ -37,12 +40,12 @@ _MEND = msg(
 
 
 class _Run(NamedTuple):
-    """Unpacking it runs its task."""
+    """Unpacking it runs its batch."""
 
-    task: Task
+    batch: Batch
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return simulate, (self.task,)
+        return run_batch, (self.batch,)
 
 
 class Cluster(InProcess):
@@ -76,30 +79,46 @@ class Cluster(InProcess):
     def ready(self, setup: Setup) -> Setup:
         return portable(setup)
 
-    def run(self, tasks: Iterator[Task]) -> Ended:
+    def run(self, tasks: Iterator[Task], count: int) -> Ended:
         self._wait = _Wait()
         self._await_checks()
-        running: dict[Any, Task] = {}
+        batches, running = Batches(tasks, count), dict[Any, Batch]()
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        # The runs of a batch that killed its workers are tried one by one, so that only the guilty one fails.
+        suspects: deque[Task] = deque()
+        trial = None
+
+        def send(batch: Batch, priority: int = 0) -> Any:
+            future = self._submit("run", cloudpickle.loads, cloudpickle.dumps(_Run(batch)), priority=priority)
+            running[future] = batch
+            future.add_done_callback(ended.put)
+            return future
+
         while True:
             self._look_at_workers()
-            room = 4 * max(sum(self._threads.values()), 4)
-            for task in islice(tasks, max(room - len(running), 0)):
-                future = self._submit("run", cloudpickle.loads, cloudpickle.dumps(_Run(task)))
-                running[future] = task
-                future.add_done_callback(ended.put)
+            threads = max(sum(self._threads.values()), 1)
+            if suspects and trial not in running:
+                trial = send([suspects.popleft()], priority=1)
+            while len(running) < _most_batches(threads, batches.ended) and (batch := batches.take(threads)):
+                send(batch)
             if not running:
                 return
             try:
                 future = ended.get(timeout=_LOOK_SECONDS)
-                outcome = self._outcome_of(future)
+                returned = self._returned_by(future)
             except queue.Empty:
                 continue
             except TimeoutError:  # Its worker was lost with the result, so it is run again.
                 future.add_done_callback(ended.put)
                 continue
             self._wait.restart()
-            yield running.pop(future), outcome
+            batch = running.pop(future)
+            if returned:
+                yield batches.settle(batch, returned)
+            elif future is trial:
+                yield [(batch[0], DIED)]
+            else:
+                suspects += batch
 
     def close(self) -> None:
         # While it is trying to reach a lost scheduler, closing it logs a traceback that tells nothing new.
@@ -117,28 +136,29 @@ class Cluster(InProcess):
             self._lost()
         return self._client.submit(function, argument, key=f"abm_{name}-{uuid.uuid4().hex}", **options)
 
-    def _outcome_of(self, future: Any) -> Outcome:
+    def _returned_by(self, future: Any) -> Returned | None:
+        """None if it killed its workers."""
         from distributed import KilledWorker
 
         try:
-            outcome: Outcome = future.result(timeout=_ANSWER_SECONDS)
+            returned: Returned = future.result(timeout=_ANSWER_SECONDS)
         except KilledWorker:
-            return Outcome(None, error=DIED)
+            return None
         except TimeoutError:
             raise
         except Exception as error:
             if isinstance(error, CancelledError) or self._client.status != "running":
                 self._lost()
             self._refuse(msg("A Dask worker cannot run City ABM ({error}).", error=_described(error)))
-        if outcome.version != __version__:
+        if returned.version != __version__:
             self._refuse(
                 msg(
                     "A Dask worker has City ABM {found}, and this is {version}.",
-                    found=outcome.version,
+                    found=returned.version,
                     version=__version__,
                 )
             )
-        return outcome
+        return returned
 
     def _refuse(self, fault: str) -> NoReturn:
         """A run reached a new worker before its check did. The check can still tell which worker it is."""
@@ -205,7 +225,7 @@ class Cluster(InProcess):
 
     def _check(self, worker: str) -> Any:
         """It imports all that a run needs, and gives the version."""
-        name = f"{simulate.__module__}:__version__"
+        name = f"{run_batch.__module__}:__version__"
         return self._submit("check", pkgutil.resolve_name, name, workers=[worker], priority=1)
 
     def _read_checks(self) -> None:
@@ -267,6 +287,11 @@ class _Wait:
             if not is_new:
                 lasting = msg("since {time}, {minutes:,.0f} min so far", time=since, minutes=waited / 60)
             warnings.warn(what + " (" + lasting + "). " + msg("Ctrl-C stops the wait."), stacklevel=1)
+
+
+def _most_batches(threads: int, ended: int) -> int:
+    """To have on the cluster at once. They are few at first, while their best size is not known."""
+    return min(4 * (max(threads, 4) + ended), _BATCHES_A_THREAD * max(threads, 16))
 
 
 def _described(error: Exception) -> str:

@@ -4,20 +4,20 @@ import os
 import signal
 import threading
 import time
-from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 import psutil
 
+from abm.execution.batches import Batch, Batches
 from abm.execution.portable_setup import portable
-from abm.execution.worker import Outcome, Setup, Task, release, simulate
+from abm.execution.worker import Outcome, Setup, Task, groups_of, release, run_batch, simulate
 from abm.translation import msg
 
-Ended = Iterator[tuple[Task, Outcome]]
+Ended = Iterator[list[tuple[Task, Outcome]]]
+"""Tasks with what became of them, as many at a time as end together."""
 DIED = msg("Its worker died, perhaps for want of memory.")
 
 
@@ -28,9 +28,9 @@ class InProcess:
         """A user's setup, in the form that its tasks take."""
         return setup
 
-    def run(self, tasks: Iterator[Task]) -> Ended:
-        """Each task with what became of it."""
-        return ((task, simulate(task)) for task in tasks)
+    def run(self, tasks: Iterator[Task], count: int) -> Ended:
+        """There are `count` tasks."""
+        return ([(group[at], outcome)] for group in groups_of(tasks) for at, outcome in simulate(group))
 
     def close(self) -> None:
         """End the workers."""
@@ -61,15 +61,15 @@ class Processes(InProcess):
     def ready(self, setup: Setup) -> Setup:
         return portable(setup)
 
-    def run(self, tasks: Iterator[Task]) -> Ended:
-        running: dict[Any, Task] = {}
+    def run(self, tasks: Iterator[Task], count: int) -> Ended:
+        batches, running = Batches(tasks, count), dict[Any, Batch]()
         while True:
-            lost: deque[Task] = deque()
-            for task in islice(tasks, 2 * self._workers - len(running)):
+            lost: list[Task] = []
+            while not lost and len(running) < 2 * self._workers and (batch := batches.take(self._workers)):
                 try:
-                    running[self._submit(task)] = task
+                    running[self._submit(batch)] = batch
                 except BrokenExecutor:
-                    lost.append(task)
+                    lost += batch
             if not running and not lost:
                 return
             ended = wait(running, return_when=FIRST_COMPLETED).done
@@ -78,20 +78,20 @@ class Processes(InProcess):
                 ended = wait(running).done
                 self.close()
             for future in ended:
-                task = running.pop(future)
+                batch = running.pop(future)
                 if future.exception():
-                    lost.append(task)
+                    lost += batch
                 else:
-                    yield task, future.result()
+                    yield batches.settle(batch, future.result())
             for task in lost:  # Each is tried alone, so that only one that kills its worker fails.
-                yield task, self._alone(task)
+                yield [(task, self._alone(task))]
 
     def close(self) -> None:
         if self._executor is not None:
             self._executor.shutdown(kill_workers=True)
             self._executor = None
 
-    def _submit(self, task: Task) -> Any:
+    def _submit(self, batch: Batch) -> Any:
         from loky import ProcessPoolExecutor
 
         if self._executor is None:
@@ -101,12 +101,12 @@ class Processes(InProcess):
                 initargs=(os.getpid(),),
                 env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
             )
-        return self._executor.submit(simulate, task)
+        return self._executor.submit(run_batch, batch)
 
     def _alone(self, task: Task) -> Outcome:
         try:
-            outcome: Outcome = self._submit(task).result()
+            outcome: Outcome = self._submit([task]).result().outcomes[0]
         except BrokenExecutor:
             self.close()
-            return Outcome(None, error=DIED)
+            return DIED
         return outcome

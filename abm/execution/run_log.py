@@ -10,18 +10,32 @@ import os
 import struct
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from abm.errors import cause_of
-from abm.execution.worker import Outcome
 from abm.translation import msg
 from abm.translation.stored import revived, with_messages
+from abm.version import __version__
 
 _MARK = b"\x89RUN"
 _HEAD = struct.Struct("<4sII")
 _SYNC_SECONDS = 1.0
+
+
+class Stored(NamedTuple):
+    """A run's outcomes, and its packed daily columns."""
+
+    figures: dict[str, Any]
+    daily: bytes
+
+
+def record_of(cell: str, replicate: int, figures: dict[str, Any], daily: bytes) -> bytes:
+    """A run as the file holds it. Workers make it, so that the one process that stores need only append."""
+    head = {"cell": cell, "replicate": replicate, "version": __version__, "figures": figures}
+    body = json.dumps(with_messages(head)).encode() + b"\n" + daily
+    return _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
 
 
 class RunLog:
@@ -38,18 +52,20 @@ class RunLog:
         self._file = path.open("a+b", buffering=0)
         self._synced = time.monotonic()
         for place, head in self._sound_records():
-            self._note(place, head)
+            self._note(head["cell"], head["replicate"], place)
+            self.versions.add(head["version"])
 
     def has(self, cell: str, replicate: int) -> bool:
         """Whether a run is stored."""
         return replicate in self.places.get(cell, ())
 
-    def add(self, cell: str, replicate: int, outcome: Outcome) -> None:
-        """Store a run. It outlives this process at once, and a cut of power within a second."""
-        head = {"cell": cell, "replicate": replicate, "version": outcome.version, "figures": outcome.figures}
-        body = json.dumps(with_messages(head)).encode() + b"\n" + outcome.daily
+    def add(self, runs: Sequence[tuple[str, int, bytes]]) -> None:
+        """Store runs, each as its cell, replicate and `record_of`.
+
+        They outlive this process at once. The disk is made sure of at most once a second.
+        """
         place = self._file.seek(0, os.SEEK_END)
-        rest = _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
+        rest = b"".join(record for _, _, record in runs)
         try:
             while rest:  # A filling disk takes a part, and refuses only the next.
                 rest = rest[self._file.write(rest) :]
@@ -61,26 +77,35 @@ class RunLog:
                     cause=cause_of(error),
                 )
             ) from error
-        self._note(place, head)
+        for cell, replicate, record in runs:
+            self._note(cell, replicate, place)
+            place += len(record)
+        self.versions.add(__version__)
         if time.monotonic() - self._synced > _SYNC_SECONDS:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
 
-    def read(self, cell: str, replicate: int) -> Outcome:
+    def read(self, cell: str, replicate: int) -> Stored:
         """A stored run."""
-        self._file.seek(self.places[cell][replicate])
-        _, length, _ = _HEAD.unpack(self._file.read(_HEAD.size))
-        head, _, daily = self._file.read(length).partition(b"\n")
-        return Outcome(revived(json.loads(head))["figures"], daily)
+        head, _, daily = self._body(cell, replicate).partition(b"\n")
+        return Stored(revived(json.loads(head.decode()))["figures"], daily)
+
+    def daily(self, cell: str, replicate: int) -> bytes:
+        """Only its packed daily columns."""
+        return self._body(cell, replicate).partition(b"\n")[2]
 
     def close(self) -> None:
         """Make sure of all, and let go of the file."""
         with self._file:
             os.fsync(self._file.fileno())
 
-    def _note(self, place: int, head: dict[str, Any]) -> None:
-        self.places.setdefault(head["cell"], {}).setdefault(head["replicate"], place)
-        self.versions.add(head["version"])
+    def _note(self, cell: str, replicate: int, place: int) -> None:
+        self.places.setdefault(cell, {}).setdefault(replicate, place)
+
+    def _body(self, cell: str, replicate: int) -> bytes:
+        self._file.seek(self.places[cell][replicate])
+        _, length, _ = _HEAD.unpack(self._file.read(_HEAD.size))
+        return self._file.read(length)
 
     def _sound_records(self) -> Iterator[tuple[int, dict[str, Any]]]:
         size = self._file.seek(0, os.SEEK_END)

@@ -8,12 +8,14 @@ import pandas as pd
 
 from abm.errors import RunError
 from abm.execution.cells import Wanted, as_json, cell_table
+from abm.execution.packing import unpack_many
 from abm.execution.run_log import RunLog
-from abm.execution.worker import unpack
 from abm.results.outcomes import expected_or_counted
 from abm.scenario.money import COSTS_OF_ABSENCE
 from abm.scenario.settings import Scenario
 from abm.translation import msg
+
+ROWS_AT_ONCE = 20_000
 
 
 def runs_table(
@@ -43,22 +45,39 @@ def runs_table(
 def daily_series(
     log: RunLog, wanted: Wanted, keys: list[str], runs: pd.DataFrame, scenarios: Mapping[str, Scenario]
 ) -> Iterator[dict[str, Any]]:
-    """The daily columns of each row of `runs`, which is the `runs_table` of `wanted`."""
+    """The daily columns of the rows of `runs`, which is the `runs_table` of `wanted`: some runs at a time."""
     labels = {key: runs[key].to_numpy() for key in (*keys, "replicate")}
     variants = {f"variant_{name}" for own in scenarios.values() for name in own.variants}
-    for row, (position, name, replicate) in enumerate(_stored_among(log, wanted)):
-        columns, cell = unpack(log.read(name, replicate).daily), wanted[position][0]
-        columns |= expected_or_counted(columns) | _added_since_format_1(columns)
-        days = np.arange(len(columns["new_infections"]))
-        start = cell.get("start") or scenarios[cell.get("scenario", "")].start
+    left_out = {key for key in COSTS_OF_ABSENCE if key not in runs}
+    starts = [cell.get("start") or scenarios[cell.get("scenario", "")].start for cell, _ in wanted]
+    first_days = np.array([np.datetime64(own, "D") for own in starts])[runs.index]
+    packed = (log.daily(name, replicate) for _, name, replicate in _stored_among(log, wanted))
+    done = 0
+    for by_run in unpack_many(packed, ROWS_AT_ONCE):
+        count, length = by_run["new_infections"].shape
+        rows, days = np.arange(done, done + count).repeat(length), np.tile(np.arange(length), count)
+        done += count
+        columns = {name: own.ravel() for name, own in by_run.items()}
+        columns |= _expected(by_run) | _added_since_format_1(columns)
         yield {
-            "run": np.full(len(days), row),
-            **{key: own[[row]].repeat(len(days)) for key, own in labels.items()},
+            "run": rows,
+            **{key: own[rows] for key, own in labels.items()},
             "day": days,
-            "date": np.datetime64(start, "D") + days,
-            **{key: own for key, own in columns.items() if key in runs or key not in COSTS_OF_ABSENCE},
+            "date": first_days[rows] + days,
+            **{key: own for key, own in columns.items() if key not in left_out},
             **dict.fromkeys(sorted(variants - set(columns)), 0 * days),
         }
+
+
+def _expected(by_run: Mapping[str, Any]) -> dict[str, Any]:
+    """For runs that were stored without the expected totals."""
+    if "expected_dead" in by_run:
+        return {}
+    each = [
+        expected_or_counted({name: own[at] for name, own in by_run.items()})
+        for at in range(len(by_run["dead"]))
+    ]
+    return {name: np.concatenate([own[name] for own in each]) for name in each[0]}
 
 
 def _stored_among(log: RunLog, wanted: Wanted) -> Iterator[tuple[int, str, int]]:

@@ -15,14 +15,16 @@ import pandas as pd
 
 from abm.engine.resources import peak_bytes, require_memory
 from abm.errors import InputError, RunError, ScenarioWarning
-from abm.execution.cells import COURSE, SETUP, Cell, Wanted, as_json, cell_table, described
+from abm.execution.cells import SETUP, Cell, Wanted, as_json, cell_table, described
 from abm.execution.fingerprint import fingerprint
 from abm.execution.options import Options
+from abm.execution.packing import unpack
 from abm.execution.pools import InProcess
+from abm.execution.run_figures import completed
 from abm.execution.run_log import RunLog
 from abm.execution.run_tables import runs_table
 from abm.execution.store import LOG, claim, write_failures
-from abm.execution.worker import Task, completed, unpack
+from abm.execution.tasks import Missing, tasks_of
 from abm.scenario.settings import Scenario
 from abm.translation import msg
 
@@ -109,8 +111,8 @@ class Runner:
         for cell, replicates in wanted:
             self._cells.setdefault(name := as_json(cell), cell)
             if own := [n for n in replicates if not log.has(name, n) and (name, n) not in self._failures]:
-                missing.append((name, own))
-        count = sum(len(own) for _, own in missing)
+                missing.append(Missing(name, self._cells[name], own))
+        count = sum(len(own.replicates) for own in missing)
         self._total = self._done + count + to_come
         self._report_progress()
         if not count:
@@ -118,13 +120,17 @@ class Runner:
         if self._pool is None:
             self._pool = self._options.open_pool((count + to_come) * self._person_days, self._bytes)
             self._stack.callback(self._pool.close)
-        for task, outcome in self._pool.run(self._tasks(self._pool, missing)):
-            if outcome.figures is None:
-                self._failures[task.cell, task.replicate] = outcome.error
-            else:
-                log.add(task.cell, task.replicate, outcome)
-            self._done += 1
-            self._report_progress()
+        setup = self._options.setup and self._pool.ready(self._options.setup)
+        tasks = tasks_of(missing, self._scenario_of, setup, self._costs, self._by_district)
+        for ended in self._pool.run(tasks, count):
+            self._failures |= {
+                (task.cell, task.replicate): own for task, own in ended if isinstance(own, str)
+            }
+            if records := [(task.cell, task.replicate, own) for task, own in ended if isinstance(own, bytes)]:
+                log.add(records)
+            for _ in ended:
+                self._done += 1
+                self._report_progress()
 
     def stored(self) -> Wanted:
         """Every run in the folder: first the cells that were asked for, in that order."""
@@ -139,11 +145,11 @@ class Runner:
     def columns(self, cell: Cell, replicate: int) -> dict[str, Any] | None:
         """The daily columns of a run, unless it failed."""
         log, name = self._log, as_json(cell)
-        return unpack(log.read(name, replicate).daily) if log.has(name, replicate) else None
+        return unpack(log.daily(name, replicate)) if log.has(name, replicate) else None
 
     def districts(self, cell: Cell, replicate: int) -> dict[str, list[float]]:
         """Each outcome of a stored run, by district. There is none if the run did not keep them."""
-        return dict((self._log.read(as_json(cell), replicate).figures or {}).get("districts", {}))
+        return dict(self._log.read(as_json(cell), replicate).figures.get("districts", {}))
 
     @cached_property
     def _log(self) -> RunLog:
@@ -170,24 +176,13 @@ class Runner:
                 msg("Ask for fewer people or workers."),
             )
 
-    def _tasks(self, pool: InProcess, missing: list[tuple[str, list[int]]]) -> Iterator[Task]:
-        setup = self._options.setup and pool.ready(self._options.setup)
-        for name, replicates in missing:
-            cell = self._cells[name]
-            settings = json.dumps(self._scenario_of(cell).given(), default=str)
-            arguments = {key.removeprefix(SETUP): own for key, own in cell.items() if key.startswith(SETUP)}
-            for number in replicates:
-                yield Task(
-                    name, number, settings, setup, arguments, self._costs, cell.get(COURSE), self._by_district
-                )
-
     def _figures(self, name: str, replicate: int) -> dict[str, Any]:
-        stored = self._log.read(name, replicate)
-        figures = stored.figures or {}
+        figures, daily = self._log.read(name, replicate)
         remarks = figures.pop("remarks", [])
         figures.pop("districts", None)
         if "expected_deaths" not in figures:
-            figures, remarks = completed(stored, self._scenario_of(json.loads(name))), [COUNTED_ONLY]
+            figures = completed(figures, unpack(daily), self._scenario_of(json.loads(name)))
+            remarks = [COUNTED_ONLY]
         for remark in remarks:
             if remark not in self.warnings and self._remarks < _MOST_REMARKS:
                 self.warnings.append(remark)

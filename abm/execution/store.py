@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import islice
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ import pandas as pd
 from abm.errors import InputError, briefly, later_format
 from abm.execution.cells import as_json
 from abm.execution.locks import locked
+from abm.execution.run_tables import ROWS_AT_ONCE
 from abm.kernels.columns import Array
 from abm.results.folder import REPORT
 from abm.results.replacement import UNFINISHED, NotReplacedError, move_in, require_replaceable
@@ -67,7 +68,6 @@ BEST, ENSEMBLE, ACTING, STARTED_FROM = "best.toml", "ensemble.toml", "acting.tom
 _SCENARIOS = (BEST, ENSEMBLE, ACTING, STARTED_FROM)
 _OUTPUTS = (RESULT, REPORT, DAILY, *_SCENARIOS, *(f"{name}.csv" for name in _TABLES))
 _NO_PART_OF_A_RUN = ("replicates", "name", "description", "baseline_without")
-_ROWS_A_GROUP = 20_000
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -240,7 +240,7 @@ def write_experiment(
     daily: Iterator[dict[str, Any]],
     texts: Mapping[str, str],
 ) -> None:
-    """Write all but the report. `daily` gives each run's columns, and `texts` more files by name."""
+    """Write all but the report. `daily` gives the runs' columns, and `texts` more files by name."""
     files: dict[str, Writer] = {f"{name}.csv": partial(write_csv, table) for name, table in tables.items()}
     files |= {name: text_writer(text) for name, text in texts.items()}
     files[DAILY] = partial(_write_daily, daily)
@@ -276,12 +276,20 @@ def _write_daily(runs: Iterator[dict[str, Any]], path: Path) -> None:
     # A count that an old run lacks has no values to show its type.
     fields = pyarrow.table(first).schema
     schema = pyarrow.schema([own.with_type(pyarrow.int64()) if own.type == "null" else own for own in fields])
-    count = max(_ROWS_A_GROUP // len(first["day"]), 1)
     with pyarrow.parquet.ParquetWriter(path, schema, compression="zstd") as writer:
-        group = [first]
-        while group := [*group, *islice(runs, count)]:
+        for group in _row_groups(chain([first], runs)):
             writer.write_table(pyarrow.table({name: _joined(group, name) for name in first}).cast(schema))
-            group = []
+
+
+def _row_groups(runs: Iterable[dict[str, Any]]) -> Iterator[list[dict[str, Any]]]:
+    group, rows = [], 0
+    for own in runs:
+        group.append(own)
+        if (rows := rows + len(own["day"])) > ROWS_AT_ONCE // 2:
+            yield group
+            group, rows = [], 0
+    if group:
+        yield group
 
 
 def _joined(runs: Iterable[dict[str, Any]], name: str) -> Array:

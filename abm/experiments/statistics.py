@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError, RunError, suggest
-from abm.execution.worker import BURDENS, THIRDS
+from abm.execution.run_figures import BURDENS, THIRDS
 from abm.kernels.columns import Array
 from abm.results.estimates import COLUMNS, Case, Estimates, difference
 from abm.results.outcomes import OUTCOMES, SIGNS

@@ -118,6 +118,20 @@ def test_the_waits_for_a_first_worker_and_after_the_last_are_told_and_end_when_o
     assert result.runs.equals(abm.sweep(VILLAGE, AREAS, 25, workers=1).runs)
 
 
+@pytest.mark.parametrize("minimum", [0, 1])
+def test_an_adaptive_cluster_sees_the_waiting_runs_and_grows(minimum, cluster):
+    def stop_once_grown(done, total):
+        if len(cluster.scheduler.workers) == 3:
+            raise KeyboardInterrupt
+
+    # A run takes so little of the target that a few tasks for each thread would never ask for a second.
+    cluster.scheduler.UNKNOWN_TASK_DURATION = 0.001
+    abm.sweep(VILLAGE, AREAS, 1, workers=1)
+    cluster.adapt(minimum=minimum, maximum=3, interval="50ms", target_duration="3s")
+    with pytest.raises(KeyboardInterrupt):
+        sweep(cluster, 3000, lambda _: None, progress=stop_once_grown)
+
+
 def test_a_long_wait_is_told_again(cluster, monkeypatch):
     def hear(message):
         if "so far" in message:

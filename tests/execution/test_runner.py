@@ -14,8 +14,7 @@ from hypothesis import strategies as st
 
 import abm
 from abm.execution.pools import Processes
-from abm.execution.run_log import RunLog
-from abm.execution.worker import Outcome
+from abm.execution.run_log import RunLog, record_of
 from abm.scenario.files import read_scenario
 from tests.support.experiments import AREAS, VILLAGE, fail_once_told, killer
 from tests.support.scenarios import everything
@@ -135,15 +134,14 @@ def test_damage_to_the_store_loses_only_the_runs_that_it_touches(cut, flip, junk
     path = tmp_path / "runs.log"
     path.unlink(missing_ok=True)
     log = RunLog(path)
-    for number in range(10):
-        log.add("cell", number, Outcome({"infections": number}, bytes([number]) * 50))
+    log.add([("cell", n, record_of("cell", n, {"infections": n}, bytes([n]) * 50)) for n in range(10)])
     log.close()
     content = bytearray(path.read_bytes())
     size, at, kept = len(content) // 10, int(flip * len(content)), int(cut * len(content))
     content[at] ^= 1
     path.write_bytes(content[:kept] + b"?" + junk)
     log = RunLog(path)
-    log.add("cell", 99, Outcome({"infections": 99}))
+    log.add([("cell", 99, record_of("cell", 99, {"infections": 99}, b""))])
     log.close()
     log = RunLog(path)
     assert list(log.places["cell"]) == [*(own for own in range(kept // size) if own != at // size), 99]
