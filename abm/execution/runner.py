@@ -24,7 +24,7 @@ from abm.execution.run_figures import completed
 from abm.execution.run_log import RunLog
 from abm.execution.run_tables import runs_table
 from abm.execution.store import LOG, claim, write_failures
-from abm.execution.tasks import Missing, tasks_of
+from abm.execution.tasks import Missing, Tasks
 from abm.scenario.settings import Scenario
 from abm.translation import msg
 
@@ -59,7 +59,7 @@ class Runner:
         costs: bool = True,
         by_district: bool = False,
     ) -> None:
-        self._terms, self._costs, self._by_district = terms or {}, costs, by_district
+        self._terms, self._costs, self._tasks = terms or {}, costs, Tasks(scenario_of, costs, by_district)
         self._kind, self._scenarios, self._scenario_of = kind, scenarios, scenario_of
         self._keys, self._options = list(keys), options
         self.warnings: list[str] = []
@@ -121,8 +121,7 @@ class Runner:
             self._pool = self._options.open_pool((count + to_come) * self._person_days, self._bytes)
             self._stack.callback(self._pool.close)
         setup = self._options.setup and self._pool.ready(self._options.setup)
-        tasks = tasks_of(missing, self._scenario_of, setup, self._costs, self._by_district)
-        for ended in self._pool.run(tasks, count):
+        for ended in self._pool.run(self._tasks.of(missing, setup), count):
             self._failures |= {
                 (task.cell, task.replicate): own for task, own in ended if isinstance(own, str)
             }
@@ -164,7 +163,9 @@ class Runner:
 
     def _checked(self, cells: Sequence[Cell]) -> Iterator[Scenario]:
         """Like `check`, and gives the scenarios: one at a time, since there may be a million."""
-        for scenario in map(self._scenario_of, cells):
+        for cell in cells:
+            scenario = self._scenario_of(cell)
+            self._tasks.expect(cell, scenario)
             self._bytes = max(self._bytes, peak_bytes(scenario))
             self._person_days = max(self._person_days, (scenario.city.simulated + 10_000) * scenario.days)
             yield scenario

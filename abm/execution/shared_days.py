@@ -34,20 +34,11 @@ class _Run(NamedTuple):
     """What sets each of its coming days apart."""
 
 
-def likely_to_share(scenarios: Sequence[Scenario]) -> list[list[int]]:
-    """Their positions, in groups that begin alike. It is a guess, since it leaves out ensembles' members."""
-
-    def first_days(at: int) -> tuple[str, ...]:
-        own = scenarios[at]
-        staged = dict(stages(own)[1:])
-        days = _days(own, changes_by_day(own), lambda _, day: staged[day])
-        return tuple(islice(days, int(_SHARE_WORTH_SHARING * own.days) + 1))
-
-    return [
-        group
-        for alike in _grouped(range(len(scenarios)), lambda at: _start(scenarios[at]))
-        for group in (_grouped(alike, first_days) if len(alike) > 1 else [alike])
-    ]
+def opening_of(scenario: Scenario) -> int:
+    """The same for scenarios that have days worth sharing. A guess: it leaves out ensembles' members."""
+    staged = dict(stages(scenario)[1:])
+    days = _days(scenario, changes_by_day(scenario), lambda _, day: staged[day])
+    return hash((_start(scenario), *islice(days, int(_SHARE_WORTH_SHARING * scenario.days) + 1)))
 
 
 def run_together(

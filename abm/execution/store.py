@@ -276,7 +276,11 @@ def _write_daily(runs: Iterator[dict[str, Any]], path: Path) -> None:
     # A count that an old run lacks has no values to show its type.
     fields = pyarrow.table(first).schema
     schema = pyarrow.schema([own.with_type(pyarrow.int64()) if own.type == "null" else own for own in fields])
-    with pyarrow.parquet.ParquetWriter(path, schema, compression="zstd") as writer:
+    # Dictionaries and statistics of the figures would take much of the time, and hardly shrink the file.
+    labels = schema.names[: schema.names.index("date") + 1]
+    with pyarrow.parquet.ParquetWriter(
+        path, schema, compression="zstd", use_dictionary=labels, write_statistics=labels
+    ) as writer:
         for group in _row_groups(chain([first], runs)):
             writer.write_table(pyarrow.table({name: _joined(group, name) for name in first}).cast(schema))
 

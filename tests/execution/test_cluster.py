@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
-from distributed import LocalCluster
+from distributed import LocalCluster, get_worker
 
 import abm
 from abm.execution import cluster as module
@@ -116,6 +116,21 @@ def test_the_waits_for_a_first_worker_and_after_the_last_are_told_and_end_when_o
     ]
     assert f"`dask worker {cluster.scheduler_address}`" in heard[1]
     assert result.runs.equals(abm.sweep(VILLAGE, AREAS, 25, workers=1).runs)
+
+
+def test_a_run_that_kills_its_workers_fails_without_its_batch(cluster, monkeypatch):
+    def die(model):
+        if (model.settings.city.free_area, model.replicate) == (0.3, 1):
+            worker = get_worker()
+            worker.loop.add_callback(worker.batched_stream.abort)
+            wait_until(lambda: worker.status.name != "running")
+
+    monkeypatch.setattr("abm.execution.batches.Batches._runs_in", lambda *_: 3)
+    cluster.scheduler.allowed_failures = 0
+    scale(cluster, 3)
+    result = sweep(cluster, 3, setup=die)
+    assert result.failures[["city.free_area", "replicate"]].to_numpy().tolist() == [[0.3, 1]]
+    assert (len(result.runs), len(cluster.scheduler.workers)) == (5, 1)
 
 
 @pytest.mark.parametrize("minimum", [0, 1])

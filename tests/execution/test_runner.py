@@ -62,6 +62,7 @@ def test_one_worker_two_workers_and_a_cluster_give_the_same_files_even_if_a_work
 def test_a_run_that_always_kills_its_worker_is_the_only_one_to_fail(whole, monkeypatch):
     # Each death starts the pool anew. One worker has two runs under way too, and starts in half the time.
     monkeypatch.setattr("abm.execution.options.Processes", lambda workers: Processes(1))
+    monkeypatch.setattr("abm.execution.batches.Batches._runs_in", lambda *_: 3)
     with pytest.warns(abm.ScenarioWarning, match=r"replicate 1 of city\.free_area=0\.3.*died"):
         result = abm.sweep(VILLAGE, AREAS, 3, setup=killer(), workers=2)
     assert result.runs.equals(whole.runs.drop(index=4).reset_index(drop=True))

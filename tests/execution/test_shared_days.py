@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import abm
 from abm.execution import tasks, worker
-from abm.execution.tasks import Missing, tasks_of
+from abm.execution.tasks import Missing, Tasks
 from abm.scenario.files import read_scenario
 from abm.simulation.simulation import Simulation
 from tests.support.experiments import VILLAGE
@@ -58,7 +58,7 @@ def days(monkeypatch):
 
 
 def task_of(name, scenario):
-    (task,) = tasks_of([Missing(name, {}, [1])], lambda _: scenario, None, True, True)
+    (task,) = Tasks(lambda _: scenario, True, True).of([Missing(name, {}, [1])], None)
     return task
 
 
