@@ -68,7 +68,9 @@ class Tasks:
         for name, cell, replicates in some:
             plan = self._plans.pop(name, None) or _plan_of(self._scenario_of(cell))
             arguments = {key.removeprefix(SETUP): own for key, own in cell.items() if key.startswith(SETUP)}
-            task = Task(name, 0, plan.settings, setup, arguments, self._costs, cell.get(COURSE), self._by_district)
+            task = Task(
+                name, 0, plan.settings, setup, arguments, self._costs, cell.get(COURSE), self._by_district
+            )
             if setup or task.course:
                 groups.append([(task, replicates)])
             elif (group := latest.get(plan.opening)) and len(group) < plan.most_together:

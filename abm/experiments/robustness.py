@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from abm.execution.cells import Cell
 from abm.execution.runner import Runner
@@ -95,8 +95,9 @@ def _verdict(advice: Advice, runs: pd.DataFrame, suspects: int) -> tuple[int, in
         advice.margins_of(own, advice.decisive) for own in (runs[: len(runs) // 2], runs[len(runs) // 2 :])
     )
     shifts, draws = high - low, low.shape[1]
-    quantile = stats.t.isf(_FALSE_ALARMS / 2 / suspects / len(shifts), draws - 1)
-    clear = np.abs(shifts.mean(axis=1)) > np.maximum(quantile * stats.sem(shifts, axis=1), _LEAST_SHIFT)
+    quantile = -stdtrit(draws - 1, _FALSE_ALARMS / 2 / suspects / len(shifts))
+    error = shifts.std(axis=1, ddof=1) / np.sqrt(shifts.shape[1])
+    clear = np.abs(shifts.mean(axis=1)) > np.maximum(quantile * error, _LEAST_SHIFT)
     risk = int((np.abs(shifts.mean(axis=1)) + 10 * clear).argmax())
     stands = (int((own >= 0).all(axis=0).sum()) for own in (low, high))
     return (
@@ -110,5 +111,5 @@ def _verdict(advice: Advice, runs: pd.DataFrame, suspects: int) -> tuple[int, in
 
 def _standardized(columns: Array) -> Array:
     """Ranks, scaled so that the product of two columns is Spearman's correlation."""
-    ranks = stats.rankdata(columns, axis=0) - (len(columns) + 1) / 2
+    ranks = pd.DataFrame(columns).rank().to_numpy() - (len(columns) + 1) / 2
     return np.asarray(ranks / np.maximum(np.linalg.norm(ranks, axis=0), 1e-9))

@@ -23,6 +23,26 @@ _DIFFERENCES = st.one_of(
         _DAY,
     ),
     st.builds(
+        lambda day, district: {
+            "rules.open_places": {
+                "enabled": True,
+                "first_day": 0,
+                "district_spells": [[district, day]],
+                "districts": [],
+            }
+        },
+        _DAY,
+        st.integers(0, 1),
+    ),
+    st.builds(
+        lambda day: {
+            "measures.shielding.enabled": True,
+            "measures.shielding.first_day": 0,
+            "measures.shielding.last_day": day,
+        },
+        _DAY,
+    ),
+    st.builds(
         lambda change, day: {f"{change[0]}@{day}": change[1]},
         st.sampled_from(
             [
@@ -76,7 +96,7 @@ def test_runs_made_together_are_byte_for_byte_those_made_alone(base, common, dif
     scenarios = [read_scenario(base, {"days": DAYS} | common | own) for own in differences]
     group = [task_of(str(at), own) for at, own in enumerate(scenarios)]
     alone = {at: outcome for at, task in enumerate(group) for _, outcome in worker.simulate([task])}
-    assert all(isinstance(own, bytes) for own in alone.values())
+    assert all(isinstance(own, bytes) for own in alone.values()), alone
     with pytest.MonkeyPatch.context() as patch:
         patch.delattr(worker, "_alone")  # Falling back on it would hide a fault.
         assert dict(worker.simulate(group)) == alone
