@@ -1,6 +1,6 @@
 """What experiments cost now, beside the first release. It needs a git checkout, and Linux or macOS.
 
-python -m benchmarks.beside_release [coordinator rules ensemble]
+python -m benchmarks.beside_release [coordinator ensemble rules]
 
 The two versions take turns. Times are of the CPU, unless they say otherwise.
 """
@@ -42,7 +42,7 @@ sweep(int(sys.argv[2]), int(sys.argv[3]))
 _ENSEMBLE = """
 import sys, time, warnings, abm
 warnings.simplefilter("ignore")
-ensemble = [{"disease.transmissibility": 0.03 + own / 2000} for own in range(10)]
+ensemble = [{"disease.transmissibility": 0.012 + own / 2000} for own in range(4)]
 past = {"days": 236, "city": {"population": 50_000}, "ensemble": ensemble}
 past["rules"] = {"closed_places": {"enabled": True, "first_day": 30, "last_day": 150, "compliance": 0.6}}
 named = {
@@ -52,9 +52,9 @@ named = {
 abm.compare(named, 1, workers=1)
 def seconds(**options):
     start = time.process_time()
-    abm.compare(named, 10, workers=1, **options)
+    abm.compare(named, 4, workers=1, **options)
     return time.process_time() - start
-print(seconds(), seconds(setup=lambda model: None))
+print(*map(min, zip(*((seconds(), seconds(setup=lambda model: None)) for _ in range(3)))))
 """
 
 
@@ -98,7 +98,7 @@ def coordinator(release: Path, turns: int) -> str:
     """All the threads of the process that calls `sweep`, over the whole call but not over its imports."""
     lines = []
     with cluster(release) as of_release, cluster(CHECKOUT) as of_checkout:
-        for cells, replicates in ((2, 2000), (200, 20), (1000, 1)):
+        for cells, replicates in ((2, 2000), (100, 20), (500, 1)):
             found: dict[Path, list[list[float]]] = {release: [], CHECKOUT: []}
             for source, address in [(release, of_release), (CHECKOUT, of_checkout)] * turns:
                 printed = output_of(source, "-c", _COORDINATOR, address, cells, replicates)
@@ -135,20 +135,23 @@ def rules(release: Path, turns: int) -> str:
 
 
 def ensemble(release: Path, turns: int) -> str:
-    """Two measures for eight weeks, after 180 days of a common past. A setup switches sharing off."""
+    """Two measures for eight weeks, after 180 days of a common past. A setup switches sharing off.
+
+    Each time is the least of three.
+    """
     found: dict[Path, list[list[float]]] = {release: [], CHECKOUT: []}
     for source in [*found] * turns:
         found[source].append([float(own) for own in output_of(source, "-c", _ENSEMBLE).split()])
     (old, _), (new, apart) = ([median(part) for part in zip(*own, strict=True)] for own in found.values())
     return (
-        f"20 runs take {new:.1f} s, against {apart:.1f} s with no shared days "
+        f"8 runs take {new:.1f} s, against {apart:.1f} s with no shared days "
         f"({apart / new:.2f} times as fast) and {old:.1f} s in the release ({old / new:.2f} times)"
     )
 
 
 def main() -> None:
     """Print the figures of docs/many_runs.md that compare with the release."""
-    parts = {part.__name__: part for part in (coordinator, rules, ensemble)}
+    parts = {part.__name__: part for part in (coordinator, ensemble, rules)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--turns", type=int, default=1, help="Measure each this often, and take the median.")

@@ -7,7 +7,7 @@ from itertools import islice
 from abm.execution.worker import BATCH_SECONDS, GROUP_SECONDS, LEAST_OF_A_GROUP, Outcome, Returned, Task
 
 Batch = list[Task]
-_LEAST_SECONDS = 0.1
+_LEAST_SECONDS = 0.25
 """A shorter batch is not worth its sending, even to keep a worker busy."""
 _MOST_RUNS = 500
 

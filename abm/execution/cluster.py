@@ -30,7 +30,7 @@ _ANSWER_SECONDS = 10
 _LOOK_SECONDS = 1.0
 _CHECK_SECONDS = 30
 _REMINDER_SECONDS = 120
-_BATCHES_A_THREAD = 16
+_BATCHES_A_THREAD = 8
 """An adaptive cluster asks for a thread for every five seconds of work that it sees, so it can triple."""
 _MEND = msg(
     "Install City ABM {version} in that worker's Python and start it again, or stop that worker. The runs "
@@ -291,7 +291,7 @@ class _Wait:
 
 def _most_batches(threads: int, ended: int) -> int:
     """To have on the cluster at once. They are few at first, while their best size is not known."""
-    return min(4 * (max(threads, 4) + ended), _BATCHES_A_THREAD * max(threads, 16))
+    return min(4 * (max(threads, 2) + ended), _BATCHES_A_THREAD * max(threads, 32))
 
 
 def _described(error: Exception) -> str:

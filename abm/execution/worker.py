@@ -29,7 +29,7 @@ from abm.version import __version__
 Setup = Callable[..., object]
 Outcome = bytes | str
 """What became of a run: its record for the store, or else why it failed."""
-BATCH_SECONDS, GROUP_SECONDS = 1.0, 5.0
+BATCH_SECONDS, GROUP_SECONDS = 2.0, 5.0
 """How long a batch should take, and how long it may take for the sake of runs that share days."""
 LEAST_OF_A_GROUP = 4
 """So many runs stay together however long they take."""

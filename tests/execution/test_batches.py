@@ -24,10 +24,10 @@ def sizes(waiting, seconds_a_run, workers=2):
     return found
 
 
-def test_short_runs_go_a_seconds_worth_at_a_time_and_fewer_toward_the_end():
+def test_short_runs_go_two_seconds_worth_at_a_time_and_fewer_toward_the_end():
     found = sizes(tasks(1000), 1 / 64)
-    assert found[:3] == [1, 64, 64]
-    assert max(found[-4:]) <= 6
+    assert found[:3] == [1, 128, 128]
+    assert max(found[-4:]) <= 16
 
 
 def test_long_runs_go_alone_unless_they_share_days():
