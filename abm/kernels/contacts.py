@@ -32,7 +32,7 @@ from abm.kernels.lanes import signed, wide
 from abm.kernels.scan import claim_block, find_in_block
 from abm.kernels.whereabouts import slots_of_routine, whole_itinerary
 
-QUEUE = 1024
+QUEUE = 2048
 """Attempts gathered before any is tested."""
 MASK_COMPLIANCE, MASK_OUT, MASK_IN = range(3)
 """The columns of `Day.masks`."""
@@ -164,7 +164,7 @@ def _aim(
             * exposure.room_rate[room]
             * _through_mask(people, day, source, slot, MASK_OUT)
         )
-        if hazard > 1 and hazard > _seats(rooms, room):  # The first test mostly spares a cache miss.
+        if hazard > 2 and hazard > _seats(rooms, room):  # The first test mostly spares a cache miss.
             # More attempts than seats. One try at each seat has the same law, and bounds the work.
             first, seats = signed(rooms.first_seat[room]), _seats(rooms, room)
             for seat in range(first, first + seats):
@@ -228,8 +228,11 @@ def _queue(
 
 @stage
 def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: Scratch, queued: int) -> None:
-    """Test the queued attempts."""
-    # Gather all targets before testing any, and sift without branching, so that cache misses overlap.
+    """Test the queued attempts.
+
+    Each test is a pass of its own, which reads one thing of a target and does not branch on it. So the cache
+    misses of many targets overlap, and those who fail one test cost nothing more.
+    """
     for index in range(queued):
         room = signed(scratch.seats[index])
         seat = bits(scratch.draws[index], 32, 32) * _seats(rooms, room) >> 32
@@ -237,34 +240,60 @@ def _land(people: People, rooms: Rooms, exposure: Exposure, day: Day, scratch: S
         scratch.causes[index] |= rooms.kind[room]
     for index in range(queued):
         scratch.seats[index] = rooms.roster[scratch.seats[index]]
+
+    kept, also = 0, State.RECOVERED if exposure.immunity.matters else State.SUSCEPTIBLE
     for index in range(queued):
-        prefetch(people.state, signed(scratch.seats[index] >> 3))
-        prefetch(people.age, signed(scratch.seats[index] >> 3))
-    kept = 0
+        prefetch(people.state, _target_ahead(scratch, index, queued))
+        state = people.state[scratch.seats[index] >> 3]
+        kept = _keep_if(scratch, index, kept, (state == State.SUSCEPTIBLE) | (state == also))
+
+    # Most who have a seat in a public place are not there now, which their routine alone shows.
+    queued, kept, by_routine = kept, 0, slots_of_routine(day)
     for index in range(queued):
-        seated, cause = signed(scratch.seats[index]), scratch.causes[index]
+        seated, stretch = signed(scratch.seats[index]), stretch_of(scratch.causes[index])
+        if len(day.laid_out):
+            prefetch(day.laid_out, _target_ahead(scratch, index, queued))
+            trips, unsure = signed(day.laid_out[seated >> 3]), stretch >= PERIODS
+        else:
+            prefetch(people.routine, _target_ahead(scratch, index, queued))
+            trips, unsure = routine(people, day, seated >> 3, 0), by_routine >> (seated & 7) & 1 == 0
+        kept = _keep_if(scratch, index, kept, unsure | (slot_in(trips, stretch) == seated & 7))
+
+    queued, kept = kept, 0
+    for index in range(queued):
+        prefetch(people.age, _target_ahead(scratch, index, queued))
+        seated = signed(scratch.seats[index])
         chance = exposure.susceptibility[people.age[seated >> 3]]
         if exposure.immunity.matters or day.any_masks:
-            chance *= _open_to(people, exposure.immunity, day, seated, infector_of(cause))
-        else:
-            chance *= people.state[seated >> 3] == State.SUSCEPTIBLE
-        scratch.seats[kept], scratch.causes[kept] = seated, cause
-        kept += bits(scratch.draws[index], 0, _SUSCEPTIBILITY_BITS) < chance * 2.0**_SUSCEPTIBILITY_BITS
-    # Most who have a seat in a public place are not there now, which their routine alone shows.
-    likely, by_routine = 0, slots_of_routine(day)
-    for index in range(kept):
-        seated, cause = signed(scratch.seats[index]), scratch.causes[index]
-        scratch.seats[likely], scratch.causes[likely] = seated, cause
-        usual = slot_in(routine(people, day, seated >> 3, 0), stretch_of(cause)) == seated & 7
-        likely += usual | (by_routine >> (seated & 7) & 1 == 0)
-    hits = 0
-    for index in range(likely):
-        _fetch_rooms(people, rooms, signed(scratch.seats[min(index + _AHEAD, likely - 1)] >> 3))
+            chance *= _open_to(people, exposure.immunity, day, seated, infector_of(scratch.causes[index]))
+        luck = bits(scratch.draws[index], 0, _SUSCEPTIBILITY_BITS)
+        kept = _keep_if(scratch, index, kept, luck < chance * 2.0**_SUSCEPTIBILITY_BITS)
+
+    queued, kept = kept, 0
+    for index in range(queued):
+        _fetch_rooms(people, rooms, _target_ahead(scratch, index, queued))
         target, slot = signed(scratch.seats[index] >> 3), scratch.seats[index] & 7
-        cause = scratch.causes[index]
-        there = slot_in(whole_itinerary(people, rooms, day, target), stretch_of(cause)) == slot
-        scratch.seats[hits], scratch.causes[hits] = target, cause
-        hits += there & (people.flags[target] & signed(Flag.IN_CENTER) == 0)
-    for index in range(hits):
-        atomic_min(people.hit, signed(scratch.seats[index]), scratch.causes[index])
-        people.next_day[scratch.seats[index]] = day.number
+        there = (
+            slot_in(whole_itinerary(people, rooms, day, target), stretch_of(scratch.causes[index])) == slot
+        )
+        kept = _keep_if(scratch, index, kept, there & (people.flags[target] & signed(Flag.IN_CENTER) == 0))
+
+    for index in range(kept):  # An atomic write waits for its memory, so all of that is asked for first.
+        prefetch(people.hit, signed(scratch.seats[index] >> 3))
+        people.next_day[scratch.seats[index] >> 3] = day.number
+    for index in range(kept):
+        atomic_min(people.hit, signed(scratch.seats[index] >> 3), scratch.causes[index])
+
+
+@inline
+def _target_ahead(scratch: Scratch, index: int, queued: int) -> int:
+    return signed(scratch.seats[min(index + 2 * _AHEAD, queued - 1)] >> 3)
+
+
+@inline
+def _keep_if(scratch: Scratch, index: int, kept: int, passed: bool) -> int:
+    """Move an attempt up behind those that have passed a test. Returns how many have, with it."""
+    at = max(kept, 0)  # An index that cannot be negative needs no test for that.
+    scratch.seats[at], scratch.draws[at] = scratch.seats[index], scratch.draws[index]
+    scratch.causes[at] = scratch.causes[index]
+    return kept + passed

@@ -21,10 +21,12 @@ from abm.kernels.columns import (
 )
 from abm.kernels.draws import bits, branch, draw, uniform
 from abm.kernels.immunity import TRANSMISSIBILITY, severity
+from abm.kernels.intrinsics import prefetch
 from abm.kernels.jit import inline, kernel
 from abm.kernels.lanes import signed
 from abm.kernels.scan import claim_block, find_in_block
 
+_AHEAD = 8
 # A person's draws are numbered: first one for each duration, then these.
 _FATE, _INFECTIOUSNESS, _BEDRIDDEN, _IMMUNE_DAYS = range(len(Duration), len(Duration) + 4)
 
@@ -43,7 +45,9 @@ def advance(
     """Move on the people who are due today. Someone who was hit is due."""
     start = claim_block(cursor)
     while start < len(people.state):
-        for index in range(find_in_block(people.next_day, day, day, start, scratch.found)):
+        count = find_in_block(people.next_day, day, day, start, scratch.found)
+        for index in range(count):
+            _fetch(people, signed(scratch.found[min(index + _AHEAD, count - 1)]))
             person = signed(scratch.found[index])
             while people.next_day[person] == day:  # A stretch may last no time at all.
                 before = people.state[person]
@@ -108,6 +112,17 @@ def days_of_admission(course: Course, run_key: np.uint64, who: Array, infections
     for index, person in enumerate(who):
         key = draw(run_key, Purpose.COURSE, signed(infections[index]), signed(person))
         days[index] = _days(course, key, Duration.TO_HOSPITAL)
+
+
+@inline
+def _fetch(people: People, person: int) -> None:
+    """Start to load what a change of state reads."""
+    prefetch(people.state, person)
+    prefetch(people.flags, person)
+    prefetch(people.fate, person)
+    prefetch(people.infections, person)
+    prefetch(people.peak_day, person)
+    prefetch(people.hit, person)
 
 
 @inline

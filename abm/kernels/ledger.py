@@ -8,7 +8,7 @@ from typing import Any
 from abm.kernels.codes import VISIT_BITS, WHOLE_DAY, WORKING, Cost, Flag, Job, Slot, State, Trade
 from abm.kernels.columns import CERTAIN, Accounts, Cursor, Day, Itineraries, People, Prices, Scratch, Ties
 from abm.kernels.everyone import lay_out_span
-from abm.kernels.intrinsics import for_job, total
+from abm.kernels.intrinsics import all_bits_if, for_job, prefetch, total
 from abm.kernels.itineraries import how_many, periods_of, routine
 from abm.kernels.jit import inline, kernel, stage
 from abm.kernels.lanes import BATCH, batch, signed, wide
@@ -18,6 +18,7 @@ SPAN = 2048
 """The people whose itineraries are kept at once. So few stay in the nearest cache."""
 EARNED = len(Trade)
 """The last row of `Accounts.pay`."""
+_AHEAD = 16
 _UNABLE = Flag.LAID_UP.value | Flag.IN_CENTER.value | Flag.LAID_OFF.value
 
 
@@ -163,11 +164,18 @@ def _pay(
         sums[Trade.PAY_GIVEN.value][at] = (periods * pay - pay_lost) * formal
         sums[Trade.PAY_BARRED.value][at] = barred * pay * formal
     houses, places = ties.house[first:stop], ties.places[Slot.WORK.value - 1][first:stop]
-    for found in range(find_in_span(stages.marks, 1, WHOLE_DAY, 0, stop - first, stages.found)):
+    count = find_in_span(stages.marks, 1, WHOLE_DAY, 0, stop - first, stages.found)
+    earned, house = 0, -1
+    for found in range(count):
+        prefetch(accounts.trade, EARNED * signed(places[wide(stages.found[min(found + _AHEAD, count - 1)])]))
         index = wide(stages.found[found])
-        accounts.earned[wide(houses[index])] += sums[EARNED, index]
+        # A family's sum is carried along, since reading back what was just written is slow.
+        earned = (earned & all_bits_if(houses[index] == house)) + sums[EARNED, index]
+        house = signed(houses[index])
+        accounts.earned[wide(house)] = earned
+        firm = accounts.trade[wide(max(places[index], 0))]
         for kind in range(EARNED):
-            accounts.trade[wide(max(places[index], 0)), kind] += sums[kind, index]
+            firm[kind] += sums[kind, index]
 
 
 @stage
