@@ -247,11 +247,7 @@ class CityModel(LazyAgentsModel):
         self._take_agents(added)
 
     def _collect(self, day: int) -> None:
-        simulation = self.simulation
-        self._last_row = {
-            "day": day,
-            **records.named_counts(simulation.journal.rows[day], self.settings.city),
-        }
+        self._last_row = {"day": day}
         # Mesa 3.3's batch_run finds a step's model data by position and its agent data by `steps`. They
         # agree only if `steps` counts from 0. Later versions, which have `time`, record both together.
         lag = 0 if hasattr(self, "time") else 1
@@ -262,6 +258,9 @@ class CityModel(LazyAgentsModel):
             self.steps += lag
 
     def _reported(self, name: str) -> int:
+        if name not in self._last_row:  # It is worked out only for a collector that asks.
+            totals = self.simulation.journal.rows[self._last_row["day"]]
+            self._last_row |= records.named_counts(totals, self.settings.city)
         return self._last_row[name]
 
     def __init_subclass__(cls, **kwargs: Any) -> None:

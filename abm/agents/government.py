@@ -78,12 +78,16 @@ class Government(BuiltInOrganization):
 
     def apply_settings(self, settings: Scenario) -> None:
         self._rules: dict[str, RuleSettings] = vars(settings.rules) | vars(settings.measures)
+        # The others are off, and nobody is tired of them.
+        self._to_look_at = {
+            name: own for name, own in self._rules.items() if own.enabled or self.weary_days.get(name)
+        }
 
     def act(self) -> None:
         """Turn the rules in force into today's restrictions."""
         run, today, settings = self.simulation, self.simulation.restrictions, self.simulation.current
         yesterday, self.in_force, due = self.in_force, {}, list[_Due]()
-        for name, written in self._rules.items():
+        for name, written in self._to_look_at.items():
             rule = settings.terms_on(written, run.day) if written.enabled else None
             if rule and is_triggered(
                 rule.trigger, self.days_on_end.get(name, 0), run.journal, run.day, settings

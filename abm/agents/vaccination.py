@@ -10,10 +10,13 @@ from abm.kernels.columns import NEVER, Array
 from abm.scenario.city import MAX_AGE
 from abm.scenario.fields import each_decade
 from abm.scenario.health import VaccinationSettings
+from abm.scenario.settings import Scenario
 from abm.simulation.groups import in_group
 from abm.simulation.simulation import Simulation
 from abm.state import all_below, require
 from abm.translation import msg
+
+_NO_DOSES = np.empty(0, dtype=bool)
 
 
 class VaccinationCampaign(BuiltInOrganization):
@@ -34,6 +37,11 @@ class VaccinationCampaign(BuiltInOrganization):
         self.given: dict[str, tuple[int, int]] = {}
         # A queue follows from its terms and from who has had a dose, so it is no state of its own.
         self._queues: dict[int, tuple[tuple[object, ...], Array]] = {}
+        self.apply_settings(simulation.current)
+
+    def apply_settings(self, settings: Scenario) -> None:
+        campaigns = enumerate(settings.all_campaigns.items())
+        self._switched_on = [(vaccine, key, own) for vaccine, (key, own) in campaigns if own.enabled]
 
     def before_first_day(self) -> None:
         """Give the earlier doses, to the most willing first."""
@@ -48,8 +56,8 @@ class VaccinationCampaign(BuiltInOrganization):
 
     def act(self) -> None:
         """Give today's doses."""
-        run, doses = self.simulation, [np.empty(0, dtype=bool)]
-        for vaccine, (key, own) in enumerate(run.current.all_campaigns.items()):
+        run, doses = self.simulation, [_NO_DOSES]
+        for vaccine, key, own in self._switched_on:
             if run.current.is_due(own, run.day):
                 doses.append(self._give(self._called(vaccine, own), vaccine, run.day + own.delay_days))
                 if vaccine:

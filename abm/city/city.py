@@ -193,7 +193,8 @@ class City:
 
     def sum_by_district(self, column: Array) -> Array:
         """Of a whole number for each person."""
-        return np.add.reduceat(column, self.district_bounds[:-1], dtype=np.int64)
+        # NumPy's reduceat would first copy the whole column into 64 bits.
+        return np.array([own.sum(dtype=np.int64) for own in np.split(column, self.district_bounds[1:-1])])
 
     @cached_property
     def jobs_by_district(self) -> Array:
@@ -205,7 +206,7 @@ class City:
     @cached_property
     def routine_shares(self) -> Array:
         """Routine → the share of people who follow it."""
-        return np.bincount(self.routine, minlength=len(Routine)) / self.population
+        return np.array([np.count_nonzero(self.routine == own.value) for own in Routine]) / self.population
 
     @cached_property
     def share_invited(self) -> float:

@@ -174,6 +174,17 @@ class Engine(Part):
 
     def progress_disease(self, day: int) -> None:
         """Move on everyone whose state changes today."""
+        if self.people.hit is not self.people.cause or self._anyone_in(State.EXPOSED, State.INTENSIVE_CARE):
+            self._advance(day)
+
+    def _anyone_in(self, first: State, last: State) -> bool:
+        """Most days of a small city's run have no epidemic, and then need no kernel for it."""
+        rows, left = self.counters.tolist(), len(State)
+        return bool(
+            sum(sum(own[first : last + 1]) - sum(own[left + first : left + last + 1]) for own in rows)
+        )
+
+    def _advance(self, day: int) -> None:
         self.in_parallel(
             lambda thread, cursor: advance(
                 self.people,
@@ -189,6 +200,8 @@ class Engine(Part):
 
     def meet(self, day: Day) -> None:
         """Let people meet through the day, and start the infections that result."""
+        if not self._anyone_in(State.ASYMPTOMATIC, State.SYMPTOMATIC):
+            return
         self.in_parallel(
             lambda thread, cursor: meet(
                 self.people, self.city.rooms, self.exposure, day, self.scratch[thread], cursor
@@ -196,7 +209,7 @@ class Engine(Part):
         )
         if self.people.hit is not self.people.cause:
             self._keep_earlier(self.sampler.find(self.people.next_day, day.number))
-        self.progress_disease(day.number)
+        self._advance(day.number)
 
     def infect(self, who: Array, day: int, variant: int = 0) -> None:
         """Infect people from outside the city. They must be open to it."""
@@ -204,7 +217,7 @@ class Engine(Part):
         self.people.hit[who] = IMPORTED
         self.people.variant[who] = variant
         self.people.next_day[who] = day
-        self.progress_disease(day)
+        self._advance(day)
 
     def settle(self, who: Array, state: State, day: int) -> None:
         """End people's course here and now, as recovered or dead."""
@@ -256,7 +269,7 @@ class Engine(Part):
 
     def totals(self) -> Array:
         """The `COUNTERS` so far."""
-        return np.asarray(self.counters.sum(axis=0))
+        return np.asarray(np.add.reduce(self.counters))
 
     def in_parallel(self, work: Callable[[int, Cursor], None]) -> None:
         """Call `work` on each thread, with the thread's number and the cursor from which it claims blocks."""

@@ -11,8 +11,8 @@ from abm.scenario.settings import PROGRAMS, Scenario
 from abm.translation import joined, msg
 
 MAX_THREADS = 256
-_PLAIN_BYTES_PER_PERSON, _MOST_BYTES_PER_PERSON = 140, 240
-"""The benchmark's peaks for `town` and for `everything`, with a margin."""
+_PLAIN_BYTES_PER_PERSON, _MOST_BYTES_PER_PERSON = 170, 260
+"""The benchmark's peaks for `lockdown` and for `everything`, with a margin."""
 _ALWAYS_FITS_BYTES = 20e6
 _PEOPLE_PER_THREAD = 100_000
 

@@ -44,7 +44,7 @@ class Journal(Part):
 
     def close_day(self, counters: Array, costs: Array) -> None:
         """Finish today's row with the running totals."""
-        self._today[: len(TOTALS)] = np.concatenate([counters, costs])
+        self._today[: len(COUNTERS)], self._today[len(COUNTERS) : len(TOTALS)] = counters, costs
         self.rows.append(self._today)
         self._today = self._blank.copy()
 

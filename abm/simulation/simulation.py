@@ -132,7 +132,7 @@ class Simulation(Part):
         """Settle the accounts, and close the journal's row."""
         for part in self.parts.values():
             part.end_day()
-        self.journal.close_day(self.engine.totals(), self.ledger.costs.sum(axis=(0, 1)))
+        self.journal.close_day(self.engine.totals(), np.add.reduce(self.ledger.costs, (0, 1)))
         self.day, self.mid_day = self.day + 1, False
 
     def change(self, values: Mapping[str, Any]) -> None:
