@@ -27,6 +27,7 @@ benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.rule_effects
 	$(BIN)/python -m benchmarks.large_tables
 	$(BIN)/python -m benchmarks.experiments
+	$(BIN)/python -m benchmarks.beside_release --turns 3
 	$(BIN)/python -m benchmarks.dashboard
 	$(BIN)/python -m pytest tests/engine/test_twin.py --twin-runs 200
 

@@ -1,6 +1,6 @@
-"""What experiments cost now, beside the first release. It needs a git checkout, and Linux or macOS.
+"""What commands cost now, beside the first release. It needs a git checkout, and Linux or macOS.
 
-python -m benchmarks.beside_release [coordinator ensemble rules]
+python -m benchmarks.beside_release [coordinator ensemble rules command]
 
 The two versions take turns. Times are of the CPU, unless they say otherwise.
 """
@@ -63,12 +63,17 @@ def environment(source: Path) -> dict[str, str]:
     return os.environ | {"PYTHONPATH": str(source), "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
-def output_of(source: Path, *arguments: object) -> str:
+def output_of(source: Path, *arguments: object, **variables: str) -> str:
     """What Python prints, in an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, *map(str, arguments)]
         return subprocess.run(
-            command, check=True, capture_output=True, text=True, cwd=folder, env=environment(source)
+            command,
+            check=True,
+            capture_output=True,
+            text=True,
+            cwd=folder,
+            env=environment(source) | variables,
         ).stdout
 
 
@@ -149,9 +154,29 @@ def ensemble(release: Path, turns: int) -> str:
     )
 
 
+def command(release: Path, turns: int) -> str:
+    """Wall time of `abm run town` with nothing compiled, and of the three runs after that."""
+
+    def seconds(source: Path, cache: str) -> float:
+        start = time.perf_counter()
+        output_of(source, "-m", "abm", "run", "town", NUMBA_CACHE_DIR=cache)
+        return time.perf_counter() - start
+
+    found: dict[Path, list[tuple[float, float]]] = {release: [], CHECKOUT: []}
+    for source in [*found] * turns:
+        with tempfile.TemporaryDirectory() as cache:
+            first, *later = (seconds(source, cache) for _ in range(4))
+        found[source].append((first, median(later)))
+    old, new = ([median(part) for part in zip(*own, strict=True)] for own in found.values())
+    return "; ".join(
+        f"{name} {now:.1f} s against {then:.1f} s ({now / then:.2f} of it)"
+        for name, now, then in zip(("first", "later"), new, old, strict=True)
+    )
+
+
 def main() -> None:
-    """Print the figures of docs/many_runs.md that compare with the release."""
-    parts = {part.__name__: part for part in (coordinator, ensemble, rules)}
+    """Print the figures of docs/performance.md that compare with the release."""
+    parts = {part.__name__: part for part in (coordinator, ensemble, rules, command)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--turns", type=int, default=1, help="Measure each this often, and take the median.")

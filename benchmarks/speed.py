@@ -1,6 +1,6 @@
 """Speed and memory beside four peers, in one run. For Linux and macOS; leave the machine alone meanwhile.
 
-python -m benchmarks.speed
+python -m benchmarks.speed [headline] [sizes]
 """
 
 import argparse
@@ -9,14 +9,13 @@ import os
 import platform
 import subprocess
 import sys
-import tempfile
-import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from benchmarks.timed import MATCHED, city_abm
+from benchmarks.timed import BOGOTA, MATCHED
 
 HERE = Path(__file__).parent
 VERSIONS = {"covasim": "4.0.1", "starsim": "3.7.4", "epiworldpy": "0.17.0.post2", "laser-generic": "1.1.0"}
@@ -24,22 +23,18 @@ SIZES, MILLION = (10_000, 100_000, 1_000_000), 1_000_000
 Case = tuple[str, int, int]
 """The simulator or scenario, its people and its threads."""
 
-# Those that are compared follow each other, since a machine's speed drifts.
-QUICK: list[Case] = [
+LASER, COVASIM = ("laser-generic", MILLION, 2), (f"covasim-{MATCHED}", MILLION, 1)
+TOWN, LOCKDOWN, EVERYTHING = ((name, MILLION, 2) for name in ("town", "lockdown", MATCHED))
+CAPITAL, LARGE = ("bogota", BOGOTA, 2), ("town", 10 * MILLION, 2)
+# A machine's speed drifts, so each is set against the runs of laser-generic just before and after it.
+ROUND: list[Case] = [LASER, LOCKDOWN, LASER, TOWN, LASER, CAPITAL, LASER, EVERYTHING]
+BY_SIZE: list[Case] = [
     *(
-        (name, people, threads)
+        (name, people, 1)
         for people in SIZES
-        for threads in (1, 2)
-        for name in ("town", "laser-generic")
+        for name in ("lockdown", "town", "laser-generic", "starsim", "covasim")
     ),
-    ("town", 10 * MILLION, 2),
-    ("everything", MILLION, 2),
-    (MATCHED, MILLION, 2),
-]
-SLOW: list[Case] = [
-    *((name, people, 1) for people in SIZES for name in ("covasim", "starsim")),
     *(("epiworldpy", people, 1) for people in SIZES[:2]),  # Its time to build grows with their square.
-    (f"covasim-{MATCHED}", MILLION, 1),
 ]
 
 
@@ -65,65 +60,61 @@ def timed(python: Path, case: Case) -> dict[str, Any]:
     return dict(zip(("simulator", "people", "threads"), case, strict=True)) | json.loads(last)
 
 
-def command_seconds() -> list[float]:
-    """Of `abm run town` with nothing compiled, and again."""
-    seconds = []
-    with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "compiled"))}
-        for _ in range(2):
-            start = time.perf_counter()
-            command = [sys.executable, "-m", "abm", "run", "town"]
-            subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment)
-            seconds.append(time.perf_counter() - start)
-    return seconds
+Measure = Callable[[Case], dict[str, Any]]
 
 
-def thread_gains(pairs: int = 15) -> pd.Series:
-    """Two threads against one at a million, run by turns: the machine drifts by more than this ratio can."""
-    seconds = []
-    for threads in (1, 2) * pairs:
-        _, build, run = city_abm("town", threads)
-        model, start = build(MILLION), time.perf_counter()
-        run(model)
-        seconds.append(time.perf_counter() - start)
-    return pd.Series(seconds[::2]) / pd.Series(seconds[1::2])
+def headline(measure: Measure, rounds: int) -> str:
+    """Ratios of speed: the median of the rounds, with the lowest and the highest."""
+    cases = ROUND * rounds
+    cases.insert(len(ROUND) * (rounds // 2), COVASIM)
+    table = pd.DataFrame(map(measure, [*cases, LARGE]))
+    table["whole_s"] = table["run_s"] + table["build_s"]
+    peer = table[["run_s", "whole_s"]].where(table["simulator"] == LASER[0])
+    peer = (peer.ffill() + peer.bfill()) / 2
 
+    def of(case: Case, column: str = "run_s") -> pd.Series:
+        return table.loc[(table["simulator"] == case[0]) & (table["people"] == case[1]), column]
 
-def ratios(table: pd.DataFrame) -> dict[str, float]:
-    """The headline ones."""
-    run, whole = table["run_s"], table["run_s"] + table["build_s"]
-    town, large = ("town", MILLION, 2), ("town", 10 * MILLION, 2)
-    return {
-        "1 million, against laser-generic on two threads": run["laser-generic", MILLION, 2] / run[town],
-        "1 million, against covasim": run["covasim", MILLION, 1] / run[town],
-        "10,000, against covasim": run["covasim", 10_000, 1] / run["town", 10_000, 1],
-        "everything, against covasim with its programs": run[f"covasim-{MATCHED}", MILLION, 1]
-        / run[MATCHED, MILLION, 2],
-        "10 million against 1 million, time a person": whole[large] / whole[town] / 10,
-        "Bytes a person at 10 million": table["bytes_a_person"][large],
+    ratios = {
+        "lockdown against laser-generic": peer["run_s"] / of(LOCKDOWN),
+        "town against laser-generic": peer["run_s"] / of(TOWN),
+        "town against laser-generic, with building": peer["whole_s"] / of(TOWN, "whole_s"),
+        "bogota against laser-generic, by person-day": peer["run_s"] / of(CAPITAL) * BOGOTA / MILLION,
+        "everything against covasim with its programs": of(COVASIM).item() / of(EVERYTHING),
     }
+    spread = pd.DataFrame({name: own.agg(["median", "min", "max"]) for name, own in ratios.items()}).T
+    return f"{_medians(table.drop(columns='whole_s'))}\n{spread.round(2).to_string()}"
+
+
+def sizes(measure: Measure, _: int) -> str:
+    """Each simulator once, on one thread."""
+    return _medians(pd.DataFrame(map(measure, BY_SIZE)))
+
+
+def _medians(table: pd.DataFrame) -> str:
+    medians = table.drop(columns="version").groupby(["simulator", "people", "threads"]).median()
+    return str(medians.round(3).to_string())
 
 
 def main() -> None:
     """Print the figures of docs/performance.md."""
+    parts = {part.__name__: part for part in (headline, sizes)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--rounds", type=int, default=1, help="each has the slow peers once, and the rest twice"
-    )
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--rounds", type=int, default=5, help="of the headline, but for its slow cases")
     parser.add_argument("--environments", type=Path, default=HERE.parent / ".venv-peers")
     arguments = parser.parse_args()
 
     own, pythons = Path(sys.executable), {name: python_of(name, arguments.environments) for name in VERSIONS}
-    for name in ("town", "everything"):  # Compiling takes memory, which would hide part of the next peak.
-        timed(own, (name, 5000, 1))
-    cases = [*QUICK, *SLOW, *QUICK] * arguments.rounds
-    rows = [timed(pythons.get(case[0].removesuffix(f"-{MATCHED}"), own), case) for case in cases]
-    table = pd.DataFrame(rows).drop(columns="version").groupby(["simulator", "people", "threads"]).median()
+
+    def measure(case: Case) -> dict[str, Any]:
+        return timed(pythons.get(case[0].removesuffix(f"-{MATCHED}"), own), case)
+
+    for name in ("town", "bogota", "everything"):  # Compiling takes memory, which would hide part of a peak.
+        measure((name, 5000, 1))
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    print(table.round(3).to_string(), pd.Series(ratios(table)).round(2).to_string(), sep="\n")
-    gains = thread_gains().quantile([0.5, 0.25, 0.75])
-    print("Two threads against one, 1 million: {:.2f}, with quartiles of {:.2f} and {:.2f}".format(*gains))
-    print("abm run town: {:.1f} s at first, then {:.1f} s".format(*command_seconds()))
+    for name in arguments.parts:
+        print(parts[name](measure, arguments.rounds), flush=True)
 
 
 if __name__ == "__main__":

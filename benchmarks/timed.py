@@ -15,6 +15,7 @@ Build = Callable[[int], Any]
 Run = Callable[[Any], int]
 DAYS = 180
 SEEDS = 20
+BOGOTA = 7_732_161
 MATCHED = "everything-80"
 """`everything`, and covasim with its programs, with a virus that still infects 80 % of a million."""
 _LEAST_SECONDS = 3.0
@@ -30,6 +31,8 @@ def city_abm(scenario: str, threads: int) -> tuple[str, Build, Run]:
 
     def build(people: int) -> Any:
         settings = {"city.population": people, "days": DAYS, "disease.initial_infections": SEEDS}
+        if scenario == "bogota":  # It keeps its own people and first cases, of which a sample is taken.
+            settings = {"city.scale": round(BOGOTA / people), "days": DAYS}
         return abm.CityModel(abm.load_scenario(scenario, settings | virus), threads=threads)
 
     return abm.__version__, build, lambda model: int(model.run().daily["new_infections"].sum())

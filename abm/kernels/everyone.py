@@ -7,12 +7,13 @@ district, and holds whole families.
 from abm.kernels.codes import Flag, Slot
 from abm.kernels.columns import CERTAIN, Day, Itineraries, People, Ties
 from abm.kernels.draws import bits
-from abm.kernels.intrinsics import EVERY_QUARTER, all_bits_if, trips_kept_out
+from abm.kernels.intrinsics import all_bits_if
 from abm.kernels.itineraries import periods_of, routine, trip_in
 from abm.kernels.jit import inline, stage
 from abm.kernels.lanes import BATCH, batch, signed, wide
 from abm.kernels.making_up import made_up
 from abm.kernels.orders import ANY_SIZE, is_bound
+from abm.kernels.quarters import EVERY_QUARTER, trips_kept_out
 from abm.kernels.visits import guests_before, invitation_to
 from abm.kernels.whereabouts import (
     as_moved,

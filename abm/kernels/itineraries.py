@@ -12,9 +12,9 @@ import numpy as np
 from abm.kernels.codes import ABOVE_TRIPS, ALL_DAY, DAYTIME, EVERY_TRIP, Period, Purpose, Routine, Slot
 from abm.kernels.columns import Array, Day, People
 from abm.kernels.draws import draw
-from abm.kernels.intrinsics import quarters_reaching
 from abm.kernels.jit import inline
 from abm.kernels.lanes import signed
+from abm.kernels.quarters import quarters_reaching
 
 PERIODS = len(Period)
 STRETCHES = 2 * PERIODS

@@ -23,12 +23,13 @@ from abm.kernels.codes import (
 )
 from abm.kernels.columns import Array, Day, People, Rooms
 from abm.kernels.draws import bits, branch, draw
-from abm.kernels.intrinsics import all_bits_if, for_job, trips_kept_out
+from abm.kernels.intrinsics import all_bits_if, for_job
 from abm.kernels.itineraries import PERIODS, periods_at_home, periods_of, routine, slot_in, trip_in
 from abm.kernels.jit import inline, kernel, stage
 from abm.kernels.lanes import signed
 from abm.kernels.making_up import made_up
 from abm.kernels.orders import barred_outright, binding
+from abm.kernels.quarters import trips_kept_out
 from abm.kernels.visits import guests_before, invitation, usual_gatherings
 
 ADULT_AGE = 18

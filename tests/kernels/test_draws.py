@@ -8,7 +8,7 @@ from scipy import stats
 from abm.kernels import jit, sampling
 from abm.kernels.cause import KIND_MASK, infectors_of, pack_cause, stretch_of
 from abm.kernels.draws import draw, uniform
-from abm.kernels.intrinsics import quarters_reaching
+from abm.kernels.quarters import quarters_reaching
 from abm.kernels.scan import BLOCK, find_in_block
 
 COUNT = 200_000
