@@ -8,7 +8,8 @@ from typing import Any
 
 import numba
 from llvmlite import binding as llvm
-from numba.core import codegen, compiler, types
+from numba.core import codegen, compiler
+from numba.core.types.misc import unliteral
 
 
 class _ForLinking(codegen.JITCodeLibrary):
@@ -48,5 +49,5 @@ def compiled_as_part(function: Any, **options: Any) -> Any:
     if hasattr(part, "py_func"):  # With NUMBA_DISABLE_JIT it is plain Python.
         # Numba would compile it again for each constant that it is given.
         typed = part.get_call_template
-        part.get_call_template = lambda given, named: typed(tuple(map(types.unliteral, given)), named)
+        part.get_call_template = lambda given, named: typed(tuple(map(unliteral, given)), named)
     return part
