@@ -4,6 +4,7 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+from abm.engine.resources import available_cores
 from tests.support.translation import flattened_messages
 
 matplotlib.use("Agg")
@@ -18,6 +19,12 @@ def pytest_addoption(parser):
     parser.addoption(
         "--twin-runs", type=int, default=50, help="runs of the plain twin in each comparison with the engine"
     )
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a browser or another process."""
+    return available_cores() + 1
 
 
 def pytest_collection_finish():

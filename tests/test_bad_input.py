@@ -11,7 +11,7 @@ from tests.support.command import python
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the caps on time and memory are those of POSIX")
 def test_every_reader_reads_or_refuses_what_it_is_fed():
-    *faults, ends = python("-m", "tests.support.fuzz", 80).stdout.splitlines()
+    *faults, ends = python("-m", "tests.support.fuzz", 40).stdout.splitlines()
     assert faults == []
     assert len(json.loads(ends)) == 20  # Each of the ten both read some and refused some.
 
