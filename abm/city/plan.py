@@ -63,7 +63,9 @@ class Plan:
         order = within_groups(district, along)
         counts, points = np.bincount(district, minlength=len(self.centers)), np.empty((len(along), 2))
         drawn = (
-            _inside(*own, rng) for own in zip(self.outlines, self.centers, counts, strict=True) if own[2]
+            _inside(*own, rng)
+            for own in zip(self.outlines, self.centers, counts.tolist(), strict=True)
+            if own[2]
         )
         points[order] = np.concatenate([own[along_the_curve(own, by_position=False)] for own in drawn])
         return points

@@ -116,7 +116,7 @@ class TravelOnMap(Travel):
         # Counts are dealt out and not drawn, so that even a small sample has the flows.
         reached = np.cumsum(shares, axis=1)
         reached = reached / reached[:, -1:] * np.bincount(home, minlength=count)[:, None]
-        going = np.diff((reached + 0.999 * rng.random((count, 1))).astype(np.int64), prepend=0)
+        going: Array = np.diff((reached + 0.999 * rng.random((count, 1))).astype(np.int64), prepend=0)
         to = np.empty(len(home), dtype=np.uint16)
         to[within_groups(home, rng.random(len(home), dtype=np.float32))] = np.repeat(
             np.tile(np.arange(count, dtype=np.uint16), count), going.ravel()

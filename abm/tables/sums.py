@@ -113,7 +113,7 @@ def _of_column(
 
 def _all_climb(figures: np.ndarray) -> bool:
     steps = np.concatenate([np.diff(own[~np.isnan(own)]) for own in figures[:200]])
-    return bool((steps > 0).sum() > 10 * max((steps < 0).sum(), 1))
+    return bool((steps > 0).sum() > 10 * max(int((steps < 0).sum()), 1))
 
 
 def summed_by_date(table: Table, frame: pd.DataFrame, apart: list[str], blanks: str | None) -> pd.DataFrame:

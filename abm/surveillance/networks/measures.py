@@ -126,7 +126,7 @@ def _jackknife(
     measures: Callable[[Columns], Columns], columns: Columns, factor: float, weights: dict[str, int]
 ) -> Estimates:
     count = len(next(iter(columns.values())))
-    means = {key: own.mean() for key, own in columns.items()}
+    means: dict[str, Any] = {key: own.mean() for key, own in columns.items()}
     with np.errstate(all="ignore"):
         shifts = {key: weights.get(key, 1) * (own - means[key]) / (count - 1) for key, own in columns.items()}
         without = measures({key: means[key] - shift for key, shift in shifts.items()})
