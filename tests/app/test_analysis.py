@@ -21,6 +21,7 @@ from tests.support import fits, maps
 from tests.support.browser import browser_window
 from tests.support.dashboard import serving, watched
 from tests.support.printing import PAPERS, printed, words_in_figures
+from tests.support.processes import count_of
 from tests.support.translation import english_in
 
 MARKUP = "<img src=x onerror=alert(1)>{{7*7}}$\\frac{$"
@@ -115,9 +116,7 @@ def test_from_a_messy_file_to_a_brief_in_spanish_that_its_commands_repeat(addres
         page.locator("#work progress[value]").wait_for()
         press("Cancelar")
         expect(settled(page, "section.error")).to_contain_text("Cancelado")
-        assert not [
-            own for own in psutil.Process().children(recursive=True) if "abm.cli.recorded" in own.cmdline()
-        ]
+        assert not count_of(psutil.Process().children(recursive=True), "abm.cli.recorded")
         press("Ajustar y pronosticar")
         page.reload()
         finding = settled(page, "#forecast .finding", minutes=4).inner_text()
@@ -159,7 +158,7 @@ def test_from_a_messy_file_to_a_brief_in_spanish_that_its_commands_repeat(addres
             "Ñuñoa",
         ):
             assert words in text
-        assert repeating.wait() == 0
+        assert repeating.wait(300) == 0
         page.emulate_media(media="screen")
         page.set_content(Path("again/brief-again.html").read_text(encoding="utf-8"))
         assert page.inner_text("body") == text

@@ -65,7 +65,7 @@ def test_play_advances_through_the_periods_and_pause_stops_it(visitor):
     visitor.page.emulate_media(reduced_motion="no-preference")
     visitor.press("Play")
     expect(visitor.page.get_by_role("button", name="Evening", exact=True)).to_have_attribute(
-        "aria-pressed", "true", timeout=60_000
+        "aria-pressed", "true"
     )
     visitor.await_day(2)
     visitor.press("Pause")
@@ -334,7 +334,7 @@ def test_one_click_fits_sair_and_one_ranks_the_rules_and_a_reload_loses_neither(
     expect(visitor.page.get_by_role("dialog")).to_be_hidden()
     wait_until(lambda: not held_by_server(folder)["jobs"], 60)
     visitor.press("Rank the rules")
-    expect(visitor.page.locator(".abm-ranking tbody tr")).to_have_count(32, timeout=120_000)
+    expect(visitor.page.locator(".abm-ranking tbody tr")).to_have_count(32)
     fitted = visitor.curve("fit")
     visitor.reload()
     expect(visitor.page.get_by_role("dialog").locator("tbody tr")).to_have_count(32)

@@ -7,10 +7,10 @@ import sys
 from contextlib import contextmanager
 
 import nbformat
-import psutil
 from playwright.sync_api import expect
 
 from tests.support.browser import browser_window
+from tests.support.processes import end
 
 CELL = 'import abm\nabm.dashboard({"city": {"population": 500}}, "es")'
 
@@ -30,8 +30,7 @@ def jupyterlab(folder):
             pattern = r"(http://127\.0\.0\.1:[1-9]\d*)/lab\?token=(\w+)"
             yield next(found.groups() for line in server.stderr if (found := re.search(pattern, line)))
         finally:
-            for own in [*psutil.Process(server.pid).children(recursive=True), server]:
-                own.kill()
+            end(server)
 
 
 def test_in_jupyterlab_it_plays_and_the_page_asks_no_other_host_for_anything(tmp_path):
@@ -47,6 +46,6 @@ def test_in_jupyterlab_it_plays_and_the_page_asks_no_other_host_for_anything(tmp
         page.get_by_text("| Idle").wait_for()
         page.locator(".jp-CodeCell .cm-content").press("Control+Enter")
         page.get_by_role("button", name="Paso", exact=True).click()
-        expect(page.locator(".abm-clock b")).to_have_text("Día 0", timeout=120_000)
+        expect(page.locator(".abm-clock b")).to_have_text("Día 0")
         expect(page.locator(".abm-analyse")).to_have_count(0)
         assert elsewhere == []

@@ -49,7 +49,7 @@ def test_a_sweep_that_is_stopped_halfway_finishes_on_restart_and_repeats_no_stor
         abm.sweep(VILLAGE, AREAS, 30, out="sweep")
     process.send_signal(getattr(signal, name))
     process.send_signal(signal.SIGCONT)
-    assert process.wait() == status
+    assert process.wait(120) == status
     stored = log.read_bytes()
     done = command(*SWEEP, "--workers", 1)
     assert log.read_bytes().startswith(stored)

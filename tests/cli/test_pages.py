@@ -5,7 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +17,7 @@ from tests.support.command import command
 from tests.support.experiments import wait_until
 from tests.support.fits import counts
 from tests.support.pages import PAGES, blocks
+from tests.support.processes import end, family_of
 from tests.support.reference import reference_path
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
@@ -157,19 +158,9 @@ def free_port():
         return str(server.getsockname()[1])
 
 
-def family_of(process):
-    return [own := psutil.Process(process.pid), *own.children(recursive=True)]
-
-
 def listening_at(process):
     sockets = [own for member in family_of(process) for own in member.net_connections()]
     return {own.laddr.ip for own in sockets if own.status == psutil.CONN_LISTEN}
-
-
-def end(process):
-    for own in family_of(process):
-        with suppress(psutil.NoSuchProcess):
-            own.kill()
 
 
 def test_the_cluster_runs_a_sweep_and_listens_on_this_machine_alone():

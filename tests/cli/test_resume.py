@@ -61,7 +61,7 @@ def test_ctrl_c_in_the_first_replicate_leaves_a_checkpoint_to_go_on_from(elsewhe
         while b"Simulating" not in (elsewhere / "log").read_bytes() and process.poll() is None:
             time.sleep(0.02)
         process.send_signal(signal.SIGINT)
-        assert process.wait() == 130
+        assert process.wait(120) == 130
     (checkpoint,) = elsewhere.glob("cut/checkpoints/*.abm")
     assert b"abm resume" in (elsewhere / "log").read_bytes()
     assert 0 < abm.CityModel.load(checkpoint).day < 3650

@@ -85,7 +85,7 @@ def test_ctrl_c_keeps_the_finished_replicates(elsewhere):
         while b" 1%" not in (elsewhere / "log").read_bytes() and process.poll() is None:
             time.sleep(0.02)
         process.send_signal(signal.SIGINT)
-        assert process.wait() == 130
+        assert process.wait(120) == 130
     results = abm.load_results("cut")
     assert 0 < results.replicates < 3000
     assert "interrupted" in results.warnings[0]

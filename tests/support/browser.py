@@ -5,10 +5,12 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"]  # Nor is one emulated, which is slow to start.
+
+expect.set_options(timeout=120_000)  # On a busy machine, an answer can take more than its usual 5 s.
 
 
 @contextmanager

@@ -1,7 +1,8 @@
-"""A real dashboard on loopback, and a visitor to it. Run as a script, it serves and reports what it holds."""
+"""A real dashboard on loopback, and a visitor to it. Run as a module, it serves and reports what it holds."""
 
 import gc
 import json
+import os
 import re
 import subprocess
 import sys
@@ -15,26 +16,31 @@ from unittest.mock import patch
 import numpy as np
 import psutil
 
+from tests.support.experiments import wait_until
+from tests.support.processes import count_of, end
+
 
 @contextmanager
 def serving(folder, *arguments):
     """The address of `abm app`. Its errors go to the file `log` in the folder."""
-    command = [sys.executable, __file__, folder, "app", "--port", 0, "--no-browser", *arguments]
+    command = [sys.executable, "-m", __name__, folder, "app", "--port", 0, "--no-browser", *arguments]
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
     with (
         (folder / "log").open("wb") as log,
-        subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=log, text=True) as server,
+        subprocess.Popen(
+            list(map(str, command)), stdout=subprocess.PIPE, stderr=log, text=True, env=environment
+        ) as server,
     ):
         try:
             yield next(found[0] for line in server.stdout if (found := re.search(r"http://\S+", line)))
         finally:
-            server.kill()
+            end(server)
 
 
 def held_by_server(folder):
     """How many cities, models, jobs and worker processes it has, as if closed tabs had been gone for long."""
     (folder / "ask").touch()
-    while (folder / "ask").exists():
-        time.sleep(0.02)
+    wait_until(lambda: not (folder / "ask").exists(), 60)
     return json.loads((folder / "held").read_text(encoding="utf-8"))
 
 
@@ -55,11 +61,7 @@ def _answer(folder):
             kinds = [own.__name__ for own in types]
             held = {name: kinds.count(name) for name in ("City", "CityModel")}
             held["jobs"] = sum(own.name == "abm-job" for own in threading.enumerate())
-            held["workers"] = sum(
-                "LokyProcess" in " ".join(own.cmdline())
-                for own in psutil.Process().children()
-                if own.status() != psutil.STATUS_ZOMBIE
-            )
+            held["workers"] = count_of(psutil.Process().children(), "LokyProcess")
             (folder / "held").write_text(json.dumps(held), encoding="utf-8")
             (folder / "ask").unlink()
 
