@@ -226,13 +226,19 @@ class City:
         return np.where(seats > 1, seats, 0).astype(np.float32)
 
     @cached_property
+    def circles(self) -> range:
+        """The rooms in which circles of families gather."""
+        is_one = self.rooms.kind == Kind.VISIT
+        return range(first := int(is_one.argmax()), first + np.count_nonzero(is_one))
+
+    @cached_property
     def ties(self) -> Ties:
         """For the days on which everyone's itinerary is worked out. It has no places."""
         rooms = self.rooms
-        house, circle = (rooms.of_person[:, slot].astype(np.int32) for slot in (Slot.HOUSE, Slot.VISIT))
-        seats = np.diff(rooms.first_seat).astype(np.uint16).take(circle)
+        house = rooms.of_person[:, Slot.HOUSE].astype(np.int32)
+        circle = rooms.of_person[:, Slot.VISIT].astype(np.uint32) - self.circles.start
         no_places = np.empty((0, 0), dtype=np.int32)
-        return Ties(house, circle, seats, rooms.seat_in_circle, no_places, self.district_bounds)
+        return Ties(house, circle, rooms.seat_in_circle, no_places, self.district_bounds)
 
     @cached_property
     def ties_with_places(self) -> Ties:

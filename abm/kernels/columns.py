@@ -209,7 +209,7 @@ class Ties(NamedTuple):
 
     house: Array
     circle: Array
-    circle_seats: Array
+    """Counted from the first circle."""
     seat_in_circle: Array
     places: Array
     """Work, shop or leisure, and person → the place, from the first that is no house."""
@@ -226,6 +226,9 @@ class Itineraries(NamedTuple):
     marks: Array
     found: Array
     """Working memory for the same people."""
+    gathering: Array
+    gatherings: Array
+    """Today's of each of their circles, and of every circle, which all threads share."""
 
 
 class Accounts(NamedTuple):

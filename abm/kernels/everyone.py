@@ -33,11 +33,15 @@ _CLAIMS = 4
 def lay_out_span(people: People, ties: Ties, day: Day, stages: Itineraries, first: int, stop: int) -> None:
     """Fill their part of `day.laid_out`, and `stages` from its start."""
     district = signed(people.district[first])
+    if day.any_visits:
+        circles = ties.circle[first:stop]
+        for index in range(len(circles)):
+            stages.gathering[index] = stages.gatherings[circles[index]]
     for start in range(first, stop, BATCH):
         who, at = batch(start, stop), batch(start - first, stop - first)
         wished, invited, barred = routine(people, day, who, 0), 0, 0
         if day.any_visits:
-            invited = invitation_to(day, ties.circle[who], ties.circle_seats[who], ties.seat_in_circle[who])
+            invited = invitation_to(stages.gathering[at], ties.seat_in_circle[who])
             wished = with_visits(wished, invited)
         if day.anyone_moved:
             wished = as_moved(day, who, wished)

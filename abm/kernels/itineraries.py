@@ -60,7 +60,8 @@ def periods_at_home(trips: int) -> int:
 @inline
 def how_many(periods: int) -> int:
     """The size of a set of periods, or of rides."""
-    return periods - (periods >> 1) - (periods >> 2) - (periods >> 3) - (periods >> 4)
+    # The mask changes nothing, but tells the compiler that a product with it needs few bits.
+    return periods - (periods >> 1) - (periods >> 2) - (periods >> 3) - (periods >> 4) & 7
 
 
 @inline

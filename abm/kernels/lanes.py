@@ -1,4 +1,4 @@
-"""Numbers that stand for 16 people at once, so that a kernel's function serves one person or a batch.
+"""Numbers that stand for 32 people at once, so that a kernel's function serves one person or a batch.
 
 Give a function a `batch` in place of a person. Reading a column then gives *lanes*, one number for each of
 the batch, and the operators work on all lanes in one instruction. A lane holds 32 bits with a sign; those

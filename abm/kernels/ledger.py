@@ -106,9 +106,8 @@ def _work_lost(people: People, prices: Prices, district: int, person: int, misse
     missed *= (job != Job.PUPIL) & ((job != Job.REMOTE) & (job != Job.NONE) | (flags & _UNABLE != 0))
     has_no_leave = (flags & signed(Flag.LAID_OFF) != 0) | (people.state[person] == State.DEAD)
     unpaid = wide(for_job(prices.unpaid[district], job))
-    return missed, wide(missed) * (
-        unpaid + (wide(for_job(prices.pay[district], job)) - unpaid) * wide(has_no_leave)
-    )
+    of_leave = wide(for_job(prices.pay[district], job)) - unpaid
+    return missed, wide(missed) * (unpaid + (of_leave & wide(all_bits_if(has_no_leave))))
 
 
 @stage

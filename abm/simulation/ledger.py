@@ -8,6 +8,7 @@ from abm.engine.people import LONG_AGO
 from abm.kernels.codes import Cost, Job, Slot, Trade
 from abm.kernels.columns import CERTAIN, Accounts, Array, Day, Itineraries, Prices
 from abm.kernels.ledger import EARNED, SPAN, count_everyone, count_the_ill
+from abm.kernels.visits import draw_gatherings
 from abm.scenario.money import CostsSettings
 from abm.scenario.settings import Scenario
 from abm.simulation.journal import Journal
@@ -48,7 +49,11 @@ class Ledger(Part):
         self.trade = np.zeros((engine.threads, places * on, len(Trade)), dtype=np.int64)
         self.visits = np.zeros((engine.threads, places * on), dtype=np.int64)
         room = SPAN + LARGEST_HOUSE
-        self._stages = [Itineraries(*own) for own in np.empty((engine.threads, 5, room), dtype=np.int32)]
+        self._gatherings = np.empty(len(city.circles), dtype=np.uint64)
+        self._stages = [
+            Itineraries._make([*own, np.empty(room, dtype=np.uint64), self._gatherings])
+            for own in np.empty((engine.threads, 5, room), dtype=np.int32)
+        ]
         self._pay_of_span = np.empty((engine.threads, EARNED + 1, room * on), dtype=np.int64)
         self._laid_out = np.empty(city.population, dtype=np.uint32)
         self._taken_up: tuple[object, ...] = ()
@@ -83,6 +88,9 @@ class Ledger(Part):
         restricted = restricted or (day.any_caution and bool(day.caution[Slot.WORK].any()))
         if (restricted and self._counts_costs) or self._watches_everyone:
             day = day._replace(laid_out=self._laid_out)
+            if day.any_visits:
+                circles = engine.city.rooms.first_seat, engine.city.circles.start, self._gatherings
+                draw_gatherings(day.gatherings, day.weekday, day.run_key, day.number, *circles)
             ties = engine.city.ties_with_places if len(self.earned) else engine.city.ties
             engine.in_parallel(
                 lambda thread, cursor: count_everyone(
