@@ -4,6 +4,8 @@ import gc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import mesa  # noqa: F401 (it inspects every module that is loaded, so it loads sooner before the others)
+
 from abm.city.build import build_city
 from abm.engine.resources import choose_threads, peak_bytes, require_memory, require_memory_for
 from abm.execution.first_cases import WatchedSetup

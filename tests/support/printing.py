@@ -58,8 +58,7 @@ def overprinted(figure):
             box = Text.get_window_extent(text, renderer)
             boxes.append((text, box.padded(-1.2 * figure.dpi / 72)))
 
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    figure.set_layout_engine("none")  # It keeps the layout with which it was saved.
     Text.draw = noted
     try:
         figure.draw_without_rendering()
