@@ -154,7 +154,7 @@ def search(_: argparse.Namespace) -> str:
 
 
 def main() -> None:
-    """Print the figures of docs/experiments.md and docs/many_runs.md."""
+    """Print the figures of docs/experiments.md and docs/performance.md."""
     parts = {part.__name__: part for part in (workers, overhead, memory, rules, pairing, search)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
