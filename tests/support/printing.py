@@ -58,7 +58,8 @@ def overprinted(figure):
             box = Text.get_window_extent(text, renderer)
             boxes.append((text, box.padded(-1.2 * figure.dpi / 72)))
 
-    figure.set_layout_engine("none")  # It keeps the layout with which it was saved.
+    figure.draw_without_rendering()  # The saved layout is that of another renderer, whose text is narrower.
+    figure.set_layout_engine("none")
     Text.draw = noted
     try:
         figure.draw_without_rendering()
