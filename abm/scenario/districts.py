@@ -21,8 +21,8 @@ MAX_DISTRICTS = 1000
 MAX_KM = 20_000
 MAX_OUTLINE_CORNERS = 2000
 _CORNER = r"-?\d{1,5}(?:\.\d{1,9})?,-?\d{1,5}(?:\.\d{1,9})?"
-_RING = rf"{_CORNER}(?: {_CORNER}){{2,}}"
-_FLOW = r"\d{1,3}:\d{1,12}(?:\.\d{1,12})?"
+_RING = re.compile(rf"{_CORNER}(?: {_CORNER}){{2,}}")
+_FLOW = re.compile(r"\d{1,3}:\d{1,12}(?:\.\d{1,12})?")
 
 
 def district_numbers(districts: Iterable[Any], names: tuple[str, ...], key: str = "districts") -> list[Any]:
@@ -63,7 +63,7 @@ def _number_of(name: str, index: dict[object, list[int]], names: tuple[str, ...]
 
 @lru_cache(maxsize=4 * MAX_DISTRICTS)
 def _checked_flows(text: str) -> str:
-    if not re.fullmatch(rf"\s*(?:{_FLOW}(?:\s+{_FLOW})*+)?\s*", text):
+    if not all(map(_FLOW.fullmatch, text.split())):
         raise ValueError(msg('it takes pairs of a district\'s number and its people, like "0:620 3:45"'))
     return text
 
@@ -72,7 +72,7 @@ def _checked_flows(text: str) -> str:
 def _checked_outline(text: str) -> str:
     if text.count(",") > MAX_OUTLINE_CORNERS:
         raise ValueError(msg("it may have {most:,} corners. Simplify it", most=MAX_OUTLINE_CORNERS))
-    if not re.fullmatch(rf"{_RING}(?:; ?{_RING})*+", text):
+    if not all(map(_RING.fullmatch, re.split("; ?", text))):
         raise ValueError(msg('it takes three or more corners in km, like "0,0 2.5,0 2.5,1.8"'))
     return text
 

@@ -228,6 +228,7 @@ def test_ages_are_read_for_each_district(wide):
         ({"district_work_flows": ["0:1", "2:5"]}, "has 2, but the districts are numbered 0 to 1"),
         ({"district_work_flows": ["Centro:1"]}, "pairs of a district's number"),
         ({"district_outlines": ["0,0 1,1"]}, "three or more corners"),
+        ({"district_outlines": ["0,0 1,0 1,1;"]}, "three or more corners"),
         ({"district_outlines": ["0,0 1,1 1,0"]}, "needs their centers"),
         ({"district_jobs": [0, 0]}, "0 in every district"),
         ({"district_household_size": [1, 9], "inhabitants_per_house": 20}, "up to 100 people"),

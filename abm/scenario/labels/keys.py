@@ -16,7 +16,7 @@ RULE_LABELS: dict[str, str] = {
     **{name: TABLES[f"measures.{name}"] for name in MEASURE_NAMES},
 }
 """By the name of a rule or measure. The five rules have their numbers."""
-_DOTTED_KEY = re.compile(r"""(?<![\w./\\"`-])[a-z_]+(?:\.\w+)++(?:@\d+(?:-\d+)*+)?+(?![=/\\])""")
+_DOTTED_KEY = re.compile(r"""(?<![\w./\\"`-])[a-z_]+(?:\.\w+)+(?:@\d+(?:-\d+)*)?(?=(?P<typed>[=/\\])?)""")
 """But not within a path or quotes, nor as KEY=VALUE: those are to be typed."""
 _FILE_ENDINGS = (".toml", ".csv", ".json", ".xlsx", ".parquet", ".html", ".png")
 
@@ -34,7 +34,7 @@ def with_labels(text: str, code: str) -> str:
 
     def quoted(found: re.Match[str]) -> str:
         key = found[0]
-        if key.endswith(_FILE_ENDINGS) or (label := label_of(key)) == key:
+        if found["typed"] or key.endswith(_FILE_ENDINGS) or (label := label_of(key)) == key:
             return key
         return msg("“{label}”", label=label).in_language(code)
 
