@@ -34,7 +34,9 @@ def test_a_run_folder_opens_and_can_be_saved_and_run_again(folder, tmp_path):
 def test_a_checkpoint_opens_with_all_its_days_and_goes_on(folder):
     model = abm.CityModel.load(folder / "checkpoints" / "replicate-0-day-160.abm")
     assert_holds_all_of(model.results(line_list=True), folder)
-    table = model.fork({"days": 260}).run().daily
+    longer = model.fork({"days": 260}).run()
+    assert "Days before 160 were simulated by version 0.1.0." in longer.warnings
+    table = longer.daily
     assert table["expected_dead"].iloc[-1] == pytest.approx(table["dead"].iloc[-1], abs=4)
     assert (table.loc[:, "susceptible":"dead"].sum(axis=1) == 300).all()
     assert table[["new_infections", "tests", "doses"]][160:].any().all()
@@ -52,6 +54,7 @@ def test_a_sweep_opens_and_goes_on_from_its_stored_runs(folder, tmp_path):
     village = {"days": 30, "city": {"population": 300}}
     more = abm.sweep(village, {"city.free_area": [0.05, 0.3]}, 3, out=tmp_path / "sweep")
     assert more.facts["simulated"] == 2
+    assert f"The runs were made by different versions: 0.1.0, {abm.__version__}." in more.warnings
     assert (more.runs["expected_admissions"] > 0).all()
     for old, new in ((stored.runs, more.runs), (stored.daily().drop(columns="run"), more.daily())):
         pd.testing.assert_frame_equal(new.query("replicate < 2")[list(old)].reset_index(drop=True), old)
