@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from abm.tables.bands import band_of
-from abm.tables.numbers import is_missing, is_number
+from abm.tables.numbers import is_missing, is_number, lacks_its_number
 from abm.tables.questions import choose_one, column_answers, listed, say_which, value_answers
 from abm.tables.selection import years_of_columns
 from abm.tables.table import Table
@@ -79,7 +79,9 @@ def tidied(table: Table) -> Table:
 
 def _is_note(row: list[str]) -> bool:
     is_band = len(row[0]) < _LONGEST_BAND and band_of(row[0]) and not re.search(r"\d{4}", row[0])
-    return not is_band and not (sum(map(bool, row)) > 1 and any(map(is_number, row)))
+    filled = list(filter(None, row))
+    has_figure = len(filled) > 1 and (any(map(is_number, filled)) or lacks_its_number(filled[-1]))
+    return not is_band and not has_figure
 
 
 def require_counts(table: Table, counts: pd.DataFrame) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from abm.tables.dates import excel_date, is_date
-from abm.tables.numbers import is_missing, is_number, number
+from abm.tables.numbers import is_missing, is_number, lacks_its_number, number
 from abm.tables.vocabulary import DATE, OF_A_LABEL, YEAR_NUMBER, meaning_of, words_of
 
 _ROWS_SEARCHED = 60
@@ -103,7 +103,7 @@ def _is_value(cell: str) -> bool:
 
 def _likeness(row: Row) -> tuple[int, int]:
     """How much like a header a row is."""
-    names = [cell for cell in row if cell and not is_number(cell) and not is_date(cell)]
+    names = [cell for cell in row if not (is_number(cell) or is_date(cell) or lacks_its_number(cell))]
     return len(names), sum(bool(meaning_of(cell) or DATE & set(words_of(cell))) for cell in names)
 
 

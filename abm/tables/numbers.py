@@ -9,6 +9,7 @@ _MISSING_WORDS = r"- -- – — . .. ... : ? na n/a #n/a #n/d n.a. nan null none
 # untranslated: cells of users' files
 _MISSING = frozenset(("", *_MISSING_WORDS.split(), "sin dato", "sin datos", "sem dado", "sem dados"))
 _HIDDEN = re.compile(r"<\s*\d{1,2}|-9{3,}(?:\.0+)?|\*+|suppressed", re.I)
+_FAILED_FORMULA = re.compile(r"#\S+[!?]")
 _FOOTNOTE = re.compile(r"(?<=\d)(?: ?(?:\([\da-z]\)|\*+|[¹²³†])| [bep]{1,2})$")
 _NO_DATE = re.compile(
     r"(9999[-/]99[-/]99|99[-/]99[-/]9999|0000[-/]00[-/]00|00[-/]00[-/]0000"
@@ -32,6 +33,11 @@ def is_missing(cell: str) -> bool:
 def is_hidden(cell: str) -> bool:
     """Whether it stands, among counts, for one that the publisher keeps back."""
     return bool(_HIDDEN.fullmatch(cell))
+
+
+def lacks_its_number(cell: str) -> bool:
+    """Whether it is missing, hidden, or a spreadsheet's error such as #REF!."""
+    return is_missing(cell) or is_hidden(cell) or bool(_FAILED_FORMULA.fullmatch(cell))
 
 
 def has_footnote(cell: str) -> bool:

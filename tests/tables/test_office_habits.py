@@ -190,3 +190,13 @@ def test_a_name_that_disagrees_with_the_shape_draws_a_question(name, header, dou
     table.to_csv(path := tmp_path / f"{name}.csv", index=False)
     with pytest.raises(abm.InputError, match=doubt):
         abm.read_cases(path)
+
+
+@pytest.mark.parametrize("cell", ["NA", "-", "<5", "#REF!", "#¡VALOR!"])
+@pytest.mark.parametrize("at", range(5))
+def test_a_row_that_lacks_its_number_is_named_and_is_not_taken_for_the_header(cell, at, tmp_path):
+    people = [cell if own == at else 1200 + 370 * own for own in range(5)]
+    table = pd.DataFrame({"district": ["Norte", "Sur", "Centro", "Este", "Oeste"], "population": people})
+    table.to_csv(path := tmp_path / "districts.csv", index=False)
+    with pytest.raises(abm.InputError, match=f"row {at + 2} .*'population'"):
+        abm.read_city(districts=path)
