@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from matplotlib import pyplot
 
 import abm
+from abm.reports.briefs.effects import effect_of
 from abm.reports.briefs.policies import difference_in_words, policy_in_words
 from abm.reports.numbers import change_cell, mean_and_interval, rounded
 from abm.reports.saving import report_of
-from abm.results.estimates import Estimate
+from abm.results.estimates import Estimate, difference
 from abm.translation import speaking
 from tests.support.command import QUICK, command
 from tests.support.reports import MASKS, STAY_HOME, TOWN, result
@@ -55,10 +56,11 @@ def test_a_policy_that_helps_is_said_to_avert_what_the_table_has():
     )
 
 
-def test_a_harmful_policy_is_called_so_and_its_saving_is_no_negative_cost():
+def test_the_worse_of_two_policies_is_called_so_and_its_saving_is_no_negative_cost():
     table, finding, report = compared(home=town(STAY_HOME), lifted=TOWN)
     assert table.loc["lifted", "expected_deaths_change_low"] > 0
-    assert "“lifted” does harm: it adds" in finding and "averts" not in finding
+    assert "“lifted” does worse than “home”: it adds" in finding and "averts" not in finding
+    assert "harm" not in finding, "A policy that loses to another may still be better than none."
     assert re.match(r"Work days lost: [\d,]+ fewer\.", dict(report.brief.costs)["lifted"])
     assert (
         dict(report.brief.policies)["lifted"]
@@ -67,6 +69,11 @@ def test_a_harmful_policy_is_called_so_and_its_saving_is_no_negative_cost():
     assert not re.search(
         r"-\d", "".join(own.table.to_string() for own in report.sections if own.table is not None)
     )
+
+
+def test_a_policy_with_more_deaths_than_its_baseline_is_called_harmful():
+    added = difference(*(abm.run(own, replicates=6).as_case for own in (TOWN, town(STAY_HOME))))
+    assert effect_of("It", added, "expected_deaths").startswith("It does harm: it adds")
 
 
 def test_a_tie_is_called_a_tie_and_no_policy_the_best():

@@ -39,11 +39,13 @@ def comparison_brief(experiment: Experiment, observed: pd.DataFrame | None = Non
     if not effects.nobody_is_infected(cases):
         dates = {"first": written_date(first.date_of(since)), "last": written_date(last_date(first))}
         opening = tr("Under {name}, from {first} to {last}", name=quoted(shown[0]), **dates)
+        rival = quoted(shown[0])
+        is_named = all(effects.direction(changes[at], outcome) == "more" for at in told)
         finding += [
             *_the_best(shown, cases, outcome),
             sentences(
-                *(effects.effect_of(quoted(shown[at]), changes[at], outcome) for at in told),
-                tr("That is against {name}.", name=quoted(shown[0])),
+                *(effects.effect_of(quoted(shown[at]), changes[at], outcome, rival) for at in told),
+                tr("That is against {name}.", name=rival) * (not is_named),
                 tr("The tables have the other scenarios.") * (len(cases) > _MOST_TOLD),
                 *how_often_it_stands(experiment),
             ),

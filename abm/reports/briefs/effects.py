@@ -23,6 +23,11 @@ _EFFECTS = {
         "likely_more": msg(
             "{name} probably does harm: it adds {size} deaths on average, but they may be {range}."
         ),
+        "worse": msg("{name} does worse than {rival}: it adds {size} deaths."),
+        "likely_worse": msg(
+            "{name} probably does worse than {rival}: it adds {size} deaths on average, but they may be "
+            "{range}."
+        ),
         "unclear": msg("{name} has no detectable effect on deaths: they may be {size}."),
         "none": msg("{name} changes nothing in the deaths."),
         "split": msg("What {name} does to deaths depends on chance ({size})."),
@@ -33,6 +38,11 @@ _EFFECTS = {
         "likely_fewer": msg("{name} probably averts infections: {size} on average, but they may be {range}."),
         "likely_more": msg(
             "{name} probably does harm: it adds {size} infections on average, but they may be {range}."
+        ),
+        "worse": msg("{name} does worse than {rival}: it adds {size} infections."),
+        "likely_worse": msg(
+            "{name} probably does worse than {rival}: it adds {size} infections on average, but they may be "
+            "{range}."
         ),
         "unclear": msg("{name} has no detectable effect on infections: they may be {size}."),
         "none": msg("{name} changes nothing in the infections."),
@@ -98,17 +108,19 @@ def direction(change: Estimates, outcome: str) -> str:
     return "unclear" if own.may_be_chance else "fewer" if own.mean < 0 else "more"
 
 
-def effect_of(name: str, change: Estimates, outcome: str) -> str:
-    """`change` is the policy less what it is set against."""
+def effect_of(name: str, change: Estimates, outcome: str, rival: str = "") -> str:
+    """`change` is the policy less what it is set against.
+
+    If that is another policy, name it as the `rival`: one that loses to it may still do good.
+    """
     way, own = direction(change, outcome), change[outcome]
     cell = change_cell(own, outcome)
     size = "; ".join(cell.notes)
     if way not in ("fewer", "more"):
         return tr(_EFFECTS[outcome][way], name=name, size=size)
     mean = mean_and_interval(*(own.negated if way == "fewer" else own)[:3], outcome)[0]
+    way, names = "worse" if rival and way == "more" else way, {"name": name, "rival": rival}
     # An ensemble's mean can be clear while some of its members go the other way.
     if reaches_zero(own, outcome):
-        return tr(
-            _EFFECTS[outcome][f"likely_{way}"], name=name, size=mean, range=span_of_change(own, outcome)
-        )
-    return tr(_EFFECTS[outcome][way], name=name, size=bracketed(mean, size))
+        return tr(_EFFECTS[outcome][f"likely_{way}"], size=mean, range=span_of_change(own, outcome), **names)
+    return tr(_EFFECTS[outcome][way], size=bracketed(mean, size), **names)

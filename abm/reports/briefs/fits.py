@@ -161,8 +161,8 @@ def the_coming_weeks(experiment: Experiment) -> list[str]:
         own = experiment.effect[experiment.effect["target"] == TARGETS[leading]].iloc[-1]
         found.append(
             tr(
-                "That is with the action. Without it, {count} are expected in all the weeks to then. What "
-                "the action changes in those: {change}.",
+                "That is with the action. Without it, the median forecast for all the weeks to then is "
+                "{count}. What the action changes in those: {change}.",
                 count=to_two_figures(own["not_acting"]),
                 change=change_by_acting(own["median"], own["low"], own["high"]),
             )
