@@ -79,7 +79,7 @@ class Scene:
 
     def day(self, model: CityModel) -> dict[str, Array]:
         """The day last simulated. Nowhere, and no line taken, is the position after the last place's."""
-        where = np.stack([model.simulation.locate(period, self.people) for period in PERIOD_NAMES])
+        where, lines = model.simulation.whereabouts(self.people)
         position_type = np.uint16 if len(self.places) < 2**16 else np.uint32
         at = np.full(len(self.city.place_kind) + 1, len(self.places), position_type)
         at[self.places] = np.arange(len(self.places))
@@ -89,7 +89,6 @@ class Scene:
         now, ever = (
             self.city.count_by_district(own) / inhabitants for own in (infected, everyone.infections)
         )
-        lines = np.stack([model.simulation.lines_taken(period, self.people) for period in PERIOD_NAMES])
         return {
             "where": at[where],
             "by": at[lines],

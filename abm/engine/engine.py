@@ -252,15 +252,18 @@ class Engine(Part):
         lay_out(self.people, self.city.rooms, day, who, found)
         return found
 
-    def rooms_of(self, day: Day, stretch: int, who: Array) -> Array:
-        """The room of each of these people in a period or on a ride; -1 for those who meet nobody."""
-        rooms = self.itineraries(day, who)
+    def rooms_of(self, day: Day, stretch: int, who: Array, trips: Array | None = None) -> Array:
+        """The room of each of these people in a period or on a ride; -1 for those who meet nobody.
+
+        `trips` are their `itineraries`, if those are known already.
+        """
+        rooms = self.itineraries(day, who) if trips is None else trips.copy()
         rooms_in(self.people, self.city.rooms, stretch, who, rooms)
         return rooms
 
-    def locate(self, day: Day, period: int, who: Array) -> Array:
+    def locate(self, day: Day, period: int, who: Array, trips: Array | None = None) -> Array:
         """The place of each of these people; -1 for the dead, and for patients in a city with no hospital."""
-        rooms = self.rooms_of(day, period, who)
+        rooms = self.rooms_of(day, period, who, trips)
         places = np.where(rooms < 0, rooms, self.city.rooms.place[rooms])
         if len(who) and places.min() < 0:
             patients = (places < 0) & (self.people.state[who] != State.DEAD)

@@ -144,19 +144,26 @@ class Simulation(Part):
     def remarks(self) -> list[str]:
         return [*self.notices, *(own for part in self.parts.values() for own in part.remarks())]
 
-    def locate(self, period: str, who: Array) -> Array:
+    def locate(self, period: str, who: Array, trips: Array | None = None) -> Array:
         """The place of each of these people in a period of the day last simulated; -1 if dead."""
         code = code_of("period", period, PERIOD_NAMES)
         if self.today is None:  # Before the first day, and before anyone has left on a day under way.
             return self.engine.locate(self.engine.free_day(self.day), Period.NIGHT.value, who)
-        return self.engine.locate(self.today, code, who)
+        return self.engine.locate(self.today, code, who, trips)
 
-    def lines_taken(self, period: str, who: Array) -> Array:
+    def lines_taken(self, period: str, who: Array, trips: Array | None = None) -> Array:
         """The line of transport by which each of these people came to that place; -1 if by none."""
         if self.today is None:
             return np.full(len(who), -1)
-        rooms = self.engine.rooms_of(self.today, len(Period) + code_of("period", period, PERIOD_NAMES), who)
+        ride = len(Period) + code_of("period", period, PERIOD_NAMES)
+        rooms = self.engine.rooms_of(self.today, ride, who, trips)
         return np.where(rooms < 0, rooms, self.city.rooms.place[rooms])
+
+    def whereabouts(self, who: Array) -> tuple[Array, Array]:
+        """`locate` and `lines_taken` with a row for each period. Each itinerary is worked out once."""
+        trips = None if self.today is None else self.engine.itineraries(self.today, who)
+        places = [self.locate(period, who, trips) for period in PERIOD_NAMES]
+        return np.stack(places), np.stack([self.lines_taken(period, who, trips) for period in PERIOD_NAMES])
 
     def snapshot(self) -> Snapshot:
         """Its arrays may be the run's own, so use it before the run goes on."""
