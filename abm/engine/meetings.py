@@ -26,9 +26,10 @@ class Meetings(NamedTuple):
 def meetings_of(engine: Engine, day: Day) -> Iterator[Meetings]:
     """Those of each period and ride of the day last simulated."""
     everyone = np.arange(engine.city.population)
+    trips = engine.itineraries(day, everyone)
     seats = np.maximum(np.diff(engine.city.rooms.first_seat), 1)
     highest = highest_susceptibility(engine.settings)
     for stretch, hours in enumerate(engine.exposure.hours):
-        rooms = engine.rooms_of(day, stretch, everyone)
+        rooms = engine.rooms_of(day, stretch, everyone, trips)
         exposure = hours * engine.exposure.room_rate.astype(float) / seats / highest
         yield Meetings(everyone[rooms >= 0], rooms[rooms >= 0], float(hours), exposure)
