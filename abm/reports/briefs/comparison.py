@@ -38,8 +38,8 @@ def comparison_brief(experiment: Experiment, observed: pd.DataFrame | None = Non
     finding = effects.no_epidemic(cases)
     if not effects.nobody_is_infected(cases):
         dates = {"first": written_date(first.date_of(since)), "last": written_date(last_date(first))}
-        opening = tr("Under {name}, from {first} to {last}", name=quoted(shown[0]), **dates)
         rival = quoted(shown[0])
+        opening = tr("Under {name}, from {first} to {last}", name=rival, **dates)
         is_named = all(effects.direction(changes[at], outcome) == "more" for at in told)
         finding += [
             *_the_best(shown, cases, outcome),

@@ -119,7 +119,9 @@ def effect_of(name: str, change: Estimates, outcome: str, rival: str = "") -> st
     if way not in ("fewer", "more"):
         return tr(_EFFECTS[outcome][way], name=name, size=size)
     mean = mean_and_interval(*(own.negated if way == "fewer" else own)[:3], outcome)[0]
-    way, names = "worse" if rival and way == "more" else way, {"name": name, "rival": rival}
+    if rival and way == "more":
+        way = "worse"
+    names = {"name": name, "rival": rival}
     # An ensemble's mean can be clear while some of its members go the other way.
     if reaches_zero(own, outcome):
         return tr(_EFFECTS[outcome][f"likely_{way}"], size=mean, range=span_of_change(own, outcome), **names)
